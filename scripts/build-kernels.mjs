@@ -1,0 +1,66 @@
+// Compiles each file of kernels/ into a typed module of src/dsp/generated/ that carries its own WebAssembly.
+import { mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const KERNELS = join(ROOT, 'kernels');
+const GENERATED = join(ROOT, 'src/dsp/generated');
+// No runtime, no data and no memory of its own: all modules of a thread work in one imported memory.
+const FLAGS = ['-O3', '--runtime', 'stub', '--enable', 'simd', '--importMemory', '--noAssert', '--use', 'abort='];
+
+/** @param {string} path */
+const changedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+/** @param {string} name */
+async function compile(name) {
+  const { default: asc } = await import('assemblyscript/asc');
+  /** @type {Uint8Array | undefined} */
+  let binary;
+  const { error } = await asc.main([`${name}.ts`, '--baseDir', KERNELS, '--outFile', 'out.wasm', ...FLAGS], {
+    stderr: process.stderr,
+    writeFile(_, contents) {
+      if (contents instanceof Uint8Array) binary = contents;
+    },
+  });
+  if (error || !binary) throw new Error(`kernels/${name}.ts does not compile`);
+  return binary;
+}
+
+/**
+ * The exported functions as members of an interface, so that `tsc` checks every call of a kernel.
+ * @param {string} source
+ */
+function signatures(source) {
+  return [...source.matchAll(/^export function (\w+\([^)]*\): \w+)/gm)].map(
+    ([, signature]) => `  ${signature.replace(/\s+/g, ' ').replace(/: (usize|[iuf]32|f64)\b/g, ': number')};`,
+  );
+}
+
+/** @param {string} name */
+async function generate(name) {
+  const camelName = name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
+  const type = `${camelName[0].toUpperCase()}${camelName.slice(1)}Kernels`;
+  const base64 = Buffer.from(await compile(name)).toString('base64');
+  return [
+    `// Generated from kernels/${name}.ts by \`npm run kernels\`.`,
+    `import { lazyKernels } from '../kernels.js';`,
+    `export interface ${type} {`,
+    ...signatures(readFileSync(join(KERNELS, `${name}.ts`), 'utf8')),
+    '}',
+    `export const ${camelName}Kernels: () => ${type} = /* @__PURE__ */ lazyKernels('${base64}');`,
+    '',
+  ].join('\n');
+}
+
+mkdirSync(GENERATED, { recursive: true });
+const shared = readdirSync(join(KERNELS, 'lib')).map((file) => join(KERNELS, 'lib', file));
+const sharedMs = Math.max(...[fileURLToPath(import.meta.url), ...shared].map(changedMs));
+for (const file of readdirSync(KERNELS).filter((each) => each.endsWith('.ts'))) {
+  const target = join(GENERATED, file);
+  if (changedMs(target) > Math.max(sharedMs, changedMs(join(KERNELS, file)))) continue;
+  // Renamed when whole, so that a broken-off build leaves nothing that looks up to date.
+  const partial = `${target}.${process.pid}.partial`;
+  writeFileSync(partial, await generate(file.slice(0, -'.ts'.length)));
+  renameSync(partial, target);
+}

@@ -1,0 +1,62 @@
+import { GlissaError, show } from './errors.js';
+import { CHANNELS, checkRange, SAMPLE_RATE } from './options.js';
+import { checkBlock, type Processor } from './processor.js';
+
+/** A whole piece of audio in memory: one array for each channel, all of one length, with full scale at ±1. */
+export interface AudioClip {
+  readonly sampleRate: number;
+  readonly channelData: readonly Float32Array[];
+}
+
+/** The part of a Web Audio `AudioBuffer` that glissa reads. */
+export interface AudioBufferLike {
+  readonly sampleRate: number;
+  readonly numberOfChannels: number;
+  getChannelData(channel: number): Float32Array;
+}
+
+/** Small enough for a block and its copies to stay in the processor's cache. */
+const BLOCK_FRAMES = 8192;
+/** The longest array that Node 20 and current browsers all make. */
+const MAX_CLIP_FRAMES = 2 ** 29 - 2 ** 20;
+
+function channelsOf(audio: AudioClip | AudioBufferLike): readonly Float32Array[] {
+  if (typeof audio === 'object' && audio !== null) {
+    if ('getChannelData' in audio) {
+      return Array.from({ length: audio.numberOfChannels }, (_, channel) => audio.getChannelData(channel));
+    }
+    if (Array.isArray(audio.channelData)) return audio.channelData;
+  }
+  throw new GlissaError(
+    'BAD_AUDIO',
+    `Expected an AudioBuffer or { sampleRate, channelData: Float32Array[] }, got ${show(audio)}.`,
+  );
+}
+
+/** Checks what a caller gave as a clip. The samples are shared, not copied. */
+export function toClip(audio: AudioClip | AudioBufferLike): AudioClip {
+  const channelData = channelsOf(audio);
+  checkBlock(channelData, checkRange(channelData.length, CHANNELS), undefined, 0);
+  return { sampleRate: checkRange(audio.sampleRate, SAMPLE_RATE), channelData };
+}
+
+/** Runs all of `clip` through a new `processor`. */
+export function processClip(processor: Processor, { channelData }: AudioClip): AudioClip {
+  const inputFrames = channelData[0].length;
+  const outputFrames = processor.outputFrames(inputFrames);
+  if (outputFrames > MAX_CLIP_FRAMES) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `The result would have ${outputFrames} frames, and a clip holds at most ${MAX_CLIP_FRAMES}. Process it as a stream.`,
+    );
+  }
+  const output = Array.from({ length: processor.outputChannels }, () => new Float32Array(outputFrames));
+  let filled = 0;
+  for (let start = 0; start < inputFrames; start += BLOCK_FRAMES) {
+    processor.write(channelData, Math.min(BLOCK_FRAMES, inputFrames - start), start);
+    filled += processor.read(output, outputFrames - filled, filled);
+  }
+  processor.end();
+  processor.read(output, outputFrames - filled, filled);
+  return { sampleRate: processor.outputSampleRate, channelData: output };
+}

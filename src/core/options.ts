@@ -1,0 +1,50 @@
+// Options are checked once, at the public door. The code behind it trusts its arguments.
+import { GlissaError, show } from './errors.js';
+
+/** The values that a numeric option may take. It is data, so that the library and the command line share it. */
+export interface OptionRange {
+  readonly name: string;
+  readonly min: number;
+  readonly max: number;
+  readonly hint: string;
+  readonly whole?: boolean;
+}
+
+export const SAMPLE_RATE: OptionRange = { name: 'sampleRate', min: 1000, max: 768_000, hint: 'in Hz, such as 44100' };
+export const CHANNELS: OptionRange = { name: 'channels', min: 1, max: 32, hint: '2 is stereo', whole: true };
+export const RATE: OptionRange = { name: 'rate', min: 0.02, max: 50, hint: '2 is twice as fast and an octave up' };
+
+export function checkRange(value: unknown, { name, min, max, hint, whole }: OptionRange): number {
+  // Asked this way round so that NaN fails too.
+  if (typeof value === 'number' && value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
+  const kind = whole ? 'whole number' : 'number';
+  throw new GlissaError('BAD_OPTION', `${name} must be a ${kind} from ${min} to ${max}, got ${show(value)} (${hint}).`);
+}
+
+/** `fallback` if the option was left out. */
+export function checkOptional(value: unknown, range: OptionRange, fallback: number): number {
+  return value === undefined ? fallback : checkRange(value, range);
+}
+
+export function checkChoice<Choice>(value: unknown, name: string, choices: readonly Choice[]): Choice {
+  if (choices.includes(value as Choice)) return value as Choice;
+  throw new GlissaError('BAD_OPTION', `${name} must be one of ${choices.map(show).join(', ')}, got ${show(value)}.`);
+}
+
+/** Refuses a misspelt option, which would otherwise be ignored without a word. `owner` is the function called. */
+export function checkKeys(options: unknown, known: readonly string[], owner: string): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `${owner} takes an options object (${known.join(', ')}), got ${show(options)}.`,
+    );
+  }
+  for (const key in options) {
+    const value = (options as Record<string, unknown>)[key];
+    if (known.includes(key) || value === undefined) continue;
+    throw new GlissaError(
+      'BAD_OPTION',
+      `${owner} has no option ${key} (got ${show(value)}). Its options are ${known.join(', ')}.`,
+    );
+  }
+}

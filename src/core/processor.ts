@@ -1,0 +1,79 @@
+import { GlissaError, show } from './errors.js';
+
+/** Anything that turns a stream of audio into another. Blocks are planar: one array for each channel. */
+export interface Processor {
+  readonly inputChannels: number;
+  readonly outputChannels: number;
+  readonly inputSampleRate: number;
+  readonly outputSampleRate: number;
+  /** In input frames: after n frames in, at least floor((n − latencyFrames) × ratio) have become available. */
+  readonly latencyFrames: number;
+  /** Output frames that are ready to read. */
+  readonly availableFrames: number;
+  /** The exact length that `inputFrames` become at the current settings. */
+  outputFrames(inputFrames: number): number;
+  /** The input still needed before `outputFrames` can be read. */
+  requiredFrames(outputFrames: number): number;
+  /** Copies `frames` frames, from `offset` on. By default, all that the arrays hold. Throws after `end`. */
+  write(input: readonly Float32Array[], frames?: number, offset?: number): void;
+  /** Says that no more input will come, which makes the rest of the output available. */
+  end(): void;
+  /** Fills up to `frames` frames, from `offset` on, and returns how many it filled. */
+  read(output: readonly Float32Array[], frames?: number, offset?: number): number;
+  /** Makes it as new, with the current settings. */
+  reset(): void;
+}
+
+export function checkCount(value: unknown, name: string): number {
+  if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0) return value;
+  throw new GlissaError('BAD_OPTION', `${name} must be a whole number, 0 or more, got ${show(value)}.`);
+}
+
+/** Asks the array for its kind, because `instanceof` fails for arrays from another frame or context. */
+export function isSampleArray(value: unknown): value is Float32Array | Float64Array {
+  const kind = (value as Float32Array | undefined)?.[Symbol.toStringTag] as string | undefined;
+  return kind === 'Float32Array' || kind === 'Float64Array';
+}
+
+/**
+ * Checks the arguments of `write` or `read`, and returns the number of frames they mean.
+ * @realtime
+ */
+export function checkBlock(
+  block: readonly Float32Array[],
+  channels: number,
+  frames: number | undefined,
+  offset: number,
+): number {
+  if (!Array.isArray(block) || block.length !== channels) {
+    throw new GlissaError(
+      'BAD_AUDIO',
+      `Expected an array of ${channels} Float32Array, one for each channel, got ${show(block)}.`,
+    );
+  }
+  const endFrame = checkCount(offset, 'offset') + (frames === undefined ? 0 : checkCount(frames, 'frames'));
+  for (let channel = 0; channel < channels; channel++) {
+    const samples = block[channel];
+    if (!isSampleArray(samples)) {
+      throw new GlissaError('BAD_AUDIO', `Channel ${channel} must be a Float32Array, got ${show(samples)}.`);
+    }
+    if (samples.length < endFrame) {
+      throw new GlissaError(
+        'BAD_AUDIO',
+        `Channel ${channel} holds ${samples.length} frames, but offset and frames ask for ${endFrame}.`,
+      );
+    }
+    if (frames === undefined && samples.length !== block[0].length) {
+      throw new GlissaError(
+        'BAD_AUDIO',
+        `Channels must be of one length: channel 0 has ${block[0].length} frames, channel ${channel} has ${samples.length}.`,
+      );
+    }
+  }
+  return frames ?? block[0].length - offset;
+}
+
+/** @realtime */
+export function checkNotEnded(ended: boolean): void {
+  if (ended) throw new GlissaError('BAD_STATE', 'write() was called after end(). Call reset() to start a new stream.');
+}
