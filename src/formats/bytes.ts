@@ -1,0 +1,94 @@
+/** Where a reader's bytes come from: a file, a pipe or memory. */
+export interface ByteSource {
+  /** Undefined for a stream, which can only be read in order. */
+  readonly sizeBytes: number | undefined;
+  /** Fills some of the start of `target` from `position` on, and returns how much: 0 only at the end. */
+  read(target: Uint8Array, position: number): Promise<number>;
+}
+
+/** Where a writer's bytes go. */
+export interface ByteSink {
+  /** `bytes` may be kernel memory, so they must be used or copied before anything is awaited. */
+  write(bytes: Uint8Array): Promise<void>;
+  /** Puts `head` in place of the first `oldBytes` bytes. Returns false if it cannot, as a pipe cannot. */
+  replaceHead(oldBytes: number, head: Uint8Array): Promise<boolean>;
+}
+
+/** The most that a `ByteReader` shows at once. */
+export const WINDOW_BYTES = 256 * 1024;
+
+/** A window that moves over a source, so that one parser serves files and pipes, in fixed memory. */
+export class ByteReader {
+  /** Of the window's first byte in the source. */
+  position = 0;
+  private readonly source: ByteSource;
+  private readonly buffer = new Uint8Array(WINDOW_BYTES);
+  private start = 0;
+  private end = 0;
+  private ended = false;
+
+  constructor(source: ByteSource) {
+    this.source = source;
+  }
+
+  get sizeBytes(): number | undefined {
+    return this.source.sizeBytes;
+  }
+
+  /** The bytes ahead: at least `leastBytes`, unless the source ends first. They hold until the next call. */
+  async peek(leastBytes: number): Promise<Uint8Array> {
+    if (this.end - this.start < leastBytes) {
+      this.buffer.copyWithin(0, this.start, this.end);
+      this.end -= this.start;
+      this.start = 0;
+      while (this.end < leastBytes && !this.ended) {
+        const count = await this.source.read(this.buffer.subarray(this.end), this.position + this.end);
+        this.end += count;
+        this.ended = count === 0;
+      }
+    }
+    return this.buffer.subarray(this.start, this.end);
+  }
+
+  /** Moves past bytes that `peek` has shown. */
+  advance(bytes: number): void {
+    this.start += bytes;
+    this.position += bytes;
+  }
+
+  /** Moves to `position`, or to the end if that comes first. A stream only moves forward. */
+  async seek(position: number): Promise<void> {
+    const distance = position - this.position;
+    if (this.sizeBytes !== undefined && (distance < -this.start || distance > this.end - this.start)) {
+      this.position = Math.min(position, this.sizeBytes);
+      this.start = 0;
+      this.end = 0;
+      this.ended = false;
+    } else if (distance < 0) {
+      this.advance(distance);
+    } else {
+      while (this.position < position && (await this.peek(1)).length > 0) {
+        this.advance(Math.min(position - this.position, this.end - this.start));
+      }
+    }
+  }
+}
+
+/** Bytes as characters, one each, for comparing with the names in a header. */
+export function textAt(bytes: Uint8Array, start: number, length: number): string {
+  return String.fromCharCode(...bytes.subarray(start, start + length));
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}

@@ -1,0 +1,44 @@
+// A RIFF file is a row of chunks: a name of four characters, a 32-bit size, the body, and a pad byte if that is odd.
+import { concatBytes, textAt, viewOf } from '../bytes.js';
+
+export const CHUNK_HEADER_BYTES = 8;
+/** `RIFF`, a size and `WAVE`. */
+export const FILE_HEADER_BYTES = 12;
+/** In place of a size: "see the ds64 chunk" in RF64, and "to the end" on a pipe. */
+export const NO_SIZE = 0xffff_ffff;
+
+export interface ChunkHeader {
+  readonly id: string;
+  readonly sizeBytes: number;
+}
+
+export function chunkAt(bytes: Uint8Array, at: number, bigEndian: boolean): ChunkHeader | undefined {
+  if (at + CHUNK_HEADER_BYTES > bytes.length) return undefined;
+  return { id: textAt(bytes, at, 4), sizeBytes: viewOf(bytes).getUint32(at + 4, !bigEndian) };
+}
+
+export function isChunkId(id: string): boolean {
+  return /^[ -~]{4}$/.test(id);
+}
+
+/** The length of the pad at `at`, after a chunk of `sizeBytes`. Some programs leave it out. */
+export function padBytes(bytes: Uint8Array, at: number, sizeBytes: number): number {
+  if (sizeBytes % 2 === 0 || at >= bytes.length) return 0;
+  const unpadded = textAt(bytes, at, 4);
+  const missing = /^(fmt |data|fact|LIST|I[A-Z]{3})$/.test(unpadded) || !isChunkId(textAt(bytes, at + 1, 4));
+  return missing && isChunkId(unpadded) ? 0 : 1;
+}
+
+export function idBytes(id: string): Uint8Array {
+  return Uint8Array.from(id, (character) => character.charCodeAt(0));
+}
+
+/** A whole number as `width` little-endian bytes. */
+export function uintBytes(value: number, width: number): Uint8Array {
+  return Uint8Array.from({ length: width }, (_, index) => Math.floor(value / 256 ** index) % 256);
+}
+
+export function chunkBytes(id: string, parts: readonly Uint8Array[]): Uint8Array {
+  const body = concatBytes(parts);
+  return concatBytes([idBytes(id), uintBytes(body.length, 4), body, new Uint8Array(body.length % 2)]);
+}
