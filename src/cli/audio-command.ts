@@ -1,0 +1,96 @@
+// What all commands that write audio share: their arguments, their output flags, and how they run.
+import { extname } from 'node:path';
+import type { Command } from 'commander';
+import { GlissaError } from '../core/errors.js';
+import type { OptionRange } from '../core/options.js';
+import { OUTPUT_FORMATS, type OutputFormat } from '../formats/writers.js';
+import { type FileJob, type FileResult, type OutputOptions, processFile } from '../node/process-file.js';
+import { removeUnfinished } from '../node/temporary.js';
+import { checkExclusive, choiceFlag, numberFlag } from './flags.js';
+import { Progress } from './progress.js';
+import { warn } from './report.js';
+
+/** What a command does to its input. */
+export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength'>;
+
+const BIT_DEPTHS = { '16': 's16', '24': 's24', '32': 's32', float: 'f32' } as const;
+const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
+const FORMAT_NAMES = OUTPUT_FORMATS.map(({ extensions }) => extensions[0]);
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+interface OutputFlags {
+  readonly format?: string;
+  readonly bitDepth?: keyof typeof BIT_DEPTHS;
+  readonly gain?: number;
+  readonly normalize?: true;
+  readonly dither: boolean;
+}
+
+function formatOf(path: string, name: string | undefined): OutputFormat {
+  const extension = name ?? extname(path).slice(1).toLowerCase();
+  const format =
+    extension === '' ? OUTPUT_FORMATS[0] : OUTPUT_FORMATS.find((each) => each.extensions.includes(extension));
+  if (format) return format;
+  throw new GlissaError(
+    'BAD_OPTION',
+    `Cannot write ${path}: glissa writes ${FORMAT_NAMES.join(', ')}, not ${extension}. ` +
+      `End the name in .${FORMAT_NAMES[0]}, or give --format.`,
+  );
+}
+
+function outputOptions(path: string, flags: OutputFlags): OutputOptions {
+  checkExclusive({ '--gain': flags.gain, '--normalize': flags.normalize });
+  return {
+    format: formatOf(path, flags.format),
+    sampleFormat: flags.bitDepth && BIT_DEPTHS[flags.bitDepth],
+    gain: flags.normalize ? 'normalize' : 10 ** ((flags.gain ?? 0) / 20),
+    dither: flags.dither,
+  };
+}
+
+function clippingWarning({ clippedSamples, peak, gain }: FileResult): string {
+  const overDb = 20 * Math.log10(peak);
+  const safeGainDb = Math.floor(10 * (20 * Math.log10(gain) - overDb)) / 10;
+  return (
+    `${clippedSamples} ${clippedSamples === 1 ? 'sample' : 'samples'} clipped: ` +
+    `the peak is ${Math.max(0.01, overDb).toFixed(2)} dB over full scale. ` +
+    `Use --gain ${safeGainDb}, --normalize or --bit-depth float.`
+  );
+}
+
+async function runJob(job: FileJob): Promise<void> {
+  const progress = new Progress();
+  for (const signal of ENDING_SIGNALS) {
+    process.once(signal, () => {
+      removeUnfinished();
+      progress.stop();
+      // Dying of the signal itself tells a shell to stop its loop too.
+      process.kill(process.pid, signal);
+    });
+  }
+  const onProgress = progress.update.bind(progress);
+  const result = await processFile({ ...job, onProgress }).finally(() => progress.stop());
+  for (const warning of result.warnings) warn(warning);
+  if (result.clippedSamples > 0) warn(clippingWarning(result));
+}
+
+/** Completes a command whose own flags are declared. `treatmentFor` checks them, before any file is touched. */
+export function defineAudioCommand<Flags>(command: Command, treatmentFor: (flags: Flags) => Treatment): void {
+  const depths = Object.keys(BIT_DEPTHS);
+  command
+    .argument('<in>', 'a WAV file, or - for standard input')
+    .argument('<out>', 'the file to write, or - for standard output')
+    .optionsGroup('Output:')
+    .option('--bit-depth <bits>', `${depths.join(', ')} (default: the input's)`, choiceFlag('--bit-depth', depths))
+    .option('--gain <dB>', 'change the level', numberFlag('--gain', GAIN))
+    .option('--normalize', 'bring the peak to -0.1 dB')
+    .option('--no-dither', 'round to integers without adding noise')
+    .option(
+      '--format <name>',
+      `${FORMAT_NAMES.join(', ')} (default: by the extension)`,
+      choiceFlag('--format', FORMAT_NAMES),
+    )
+    .action((inputPath: string, outputPath: string, flags: Flags & OutputFlags) =>
+      runJob({ inputPath, outputPath, output: outputOptions(outputPath, flags), ...treatmentFor(flags) }),
+    );
+}

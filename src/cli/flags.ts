@@ -1,0 +1,46 @@
+// Parsers for the values of flags. They check against the library's own ranges, but speak of the flag.
+import { GlissaError, show } from '../core/errors.js';
+import { checkChoice, checkRange, type OptionRange } from '../core/options.js';
+
+/** `Number` alone would also take "", "0x10" and "Infinity". */
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const CLOCK = /^(\d+:){1,2}[0-5]?\d(\.\d*)?$/;
+
+export function numberFlag(flag: string, range: OptionRange): (text: string) => number {
+  return (text) => checkRange(DECIMAL.test(text) ? Number(text) : text, { ...range, name: flag });
+}
+
+export function choiceFlag<Choice extends string>(flag: string, choices: readonly Choice[]): (text: string) => Choice {
+  return (text) => checkChoice(text, flag, choices);
+}
+
+/** Seconds, which may also be written as M:S or H:M:S. */
+export function durationFlag(flag: string, range: OptionRange): (text: string) => number {
+  return (text) => {
+    if (!DECIMAL.test(text) && !CLOCK.test(text)) {
+      throw new GlissaError('BAD_OPTION', `${flag} must be seconds or M:S, such as 95.5 or 1:35.5, got ${show(text)}.`);
+    }
+    const seconds = text.split(':').reduce((sum, part) => 60 * sum + Number(part), 0);
+    return checkRange(seconds, { ...range, name: flag });
+  };
+}
+
+/** Runs a check of the library's, and words its refusal with flags. `flags` maps the options' names to them. */
+export function withFlagNames<Result>(flags: Readonly<Record<string, string>>, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    if (!(error instanceof GlissaError) || error.code !== 'BAD_OPTION') throw error;
+    // Only the subject names options. Later on, a word such as "tempo" is plain English.
+    const message = error.message.replace(/^.*? must /, (subject) =>
+      subject.replace(/\w+/g, (word) => (Object.hasOwn(flags, word) ? flags[word] : word)),
+    );
+    throw new GlissaError('BAD_OPTION', message, { cause: error });
+  }
+}
+
+export function checkExclusive(flags: Readonly<Record<string, unknown>>): void {
+  const given = Object.keys(flags).filter((flag) => flags[flag] !== undefined);
+  if (given.length > 1)
+    throw new GlissaError('BAD_OPTION', `${given.join(' and ')} cannot be used together. Give one.`);
+}

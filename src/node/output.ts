@@ -1,0 +1,148 @@
+import {
+  accessSync,
+  type BigIntStats,
+  closeSync,
+  constants,
+  fchmodSync,
+  fstatSync,
+  ftruncateSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { isatty } from 'node:tty';
+import { GlissaError } from '../core/errors.js';
+import type { ByteSink } from '../formats/bytes.js';
+import { moveTail, openPatiently, writeToFile, writeToPipe } from './descriptor.js';
+import { attempt, systemCode } from './errors.js';
+import { temporaryPath, unfinishedPaths } from './temporary.js';
+
+const STDOUT = 1;
+const STDOUT_PATHS = ['-', '/dev/stdout', '/dev/fd/1'];
+
+export interface Output extends ByteSink {
+  /** Makes what was written the output. */
+  commit(): void | Promise<void>;
+  /** Frees it. If it was not committed, a file is left as it was before. */
+  close(): void;
+}
+
+/** Written under a temporary name beside its target, and renamed when whole. */
+class FileOutput implements Output {
+  private readonly path: string;
+  private readonly partialPath: string;
+  private readonly descriptor: number;
+  private isOpen = true;
+  private sizeBytes = 0;
+
+  constructor(path: string, replaced: BigIntStats | undefined) {
+    // A rename would go through even where the file is protected against writing.
+    if (replaced) accessSync(path, constants.W_OK);
+    this.path = path;
+    this.partialPath = temporaryPath(dirname(path));
+    this.descriptor = openSync(this.partialPath, 'wx+');
+    unfinishedPaths.add(this.partialPath);
+    try {
+      if (replaced) fchmodSync(this.descriptor, Number(replaced.mode) & 0o777);
+    } catch (error) {
+      // Some disks, such as a camera's card, have no permissions to keep.
+      if (systemCode(error) === undefined) throw error;
+    }
+  }
+
+  write(bytes: Uint8Array): Promise<void> {
+    this.sizeBytes += bytes.length;
+    return writeToFile(this.descriptor, bytes, this.sizeBytes - bytes.length);
+  }
+
+  async replaceHead(oldBytes: number, head: Uint8Array): Promise<boolean> {
+    if (head.length !== oldBytes) await moveTail(this.descriptor, oldBytes, head.length - oldBytes);
+    this.sizeBytes += head.length - oldBytes;
+    await writeToFile(this.descriptor, head, 0);
+    return true;
+  }
+
+  commit(): void {
+    // A network disk may report a failed write only on closing.
+    this.isOpen = false;
+    closeSync(this.descriptor);
+    renameSync(this.partialPath, this.path);
+    unfinishedPaths.delete(this.partialPath);
+  }
+
+  close(): void {
+    if (unfinishedPaths.delete(this.partialPath)) rmSync(this.partialPath, { force: true });
+    if (this.isOpen) closeSync(this.descriptor);
+    this.isOpen = false;
+  }
+}
+
+/** Whether an empty file takes writes at a position. One opened by `>>` does not, and only a trial shows that. */
+function takesPositions(descriptor: number): boolean {
+  for (let trial = 0; trial < 2; trial++) writeSync(descriptor, Uint8Array.of(0), 0, 1, 0);
+  const { size } = fstatSync(descriptor);
+  ftruncateSync(descriptor, 0);
+  return size === 1;
+}
+
+/** The standard output, a FIFO or a device: written in place, since it cannot be replaced. */
+function streamOutput(descriptor: number): Output {
+  if (isatty(descriptor)) {
+    throw new GlissaError('BAD_OPTION', 'The output is a terminal. Name a file, or pipe it into another program.');
+  }
+  const stats = fstatSync(descriptor);
+  const canGoBack = stats.isFile() && stats.size === 0 && takesPositions(descriptor);
+  return {
+    write: (bytes) => (stats.isFIFO() || stats.isSocket() ? writeToPipe : writeToFile)(descriptor, bytes),
+    async replaceHead(oldBytes, head) {
+      if (!canGoBack || head.length !== oldBytes) return false;
+      await writeToFile(descriptor, head, 0);
+      return true;
+    },
+    commit() {},
+    close() {
+      if (descriptor !== STDOUT) closeSync(descriptor);
+    },
+  };
+}
+
+/** Where a path leads, even if nothing is there yet, so that an output goes through a link and does not replace it. */
+function followLinks(path: string): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path)));
+}
+
+async function openTarget(path: string, name: string, input: BigIntStats): Promise<Output> {
+  const isStdout = STDOUT_PATHS.includes(path);
+  const stats = isStdout
+    ? fstatSync(STDOUT, { bigint: true })
+    : statSync(path, { bigint: true, throwIfNoEntry: false });
+  if (stats?.isFile() && stats.dev === input.dev && stats.ino === input.ino) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `${name} is the same file as the input, which is never replaced. Name another.`,
+    );
+  }
+  if (isStdout) return streamOutput(STDOUT);
+  if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'));
+  return new FileOutput(followLinks(path), stats);
+}
+
+/** Opens a file, or with the path `-` the standard output. `input` is the file that it must not be. */
+export async function openOutput(path: string, input: BigIntStats): Promise<Output> {
+  const name = path === '-' ? 'standard output' : path;
+  const what = `write ${name}`;
+  const output = await attempt(what, () => openTarget(path, name, input));
+  return {
+    write: (bytes) => attempt(what, () => output.write(bytes)),
+    replaceHead: (oldBytes, head) => attempt(what, () => output.replaceHead(oldBytes, head)),
+    commit: () => attempt(what, () => output.commit()),
+    close: () => output.close(),
+  };
+}
