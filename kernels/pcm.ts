@@ -124,9 +124,9 @@ export function countOvers(samples: usize, count: i32): i32 {
   return overs;
 }
 
-/** Rounds and limits steps to `[-fullScale, fullScale - 1]`. At 32 bits the conversion itself saturates. */
+/** Limits whole steps to `[-fullScale, fullScale - 1]`. At 32 bits the conversion itself saturates. */
 function toIntegers(steps: v128, lowest: v128, highest: v128): v128 {
-  return i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.pmin(f32x4.pmax(steps, lowest), highest)));
+  return i32x4.trunc_sat_f32x4_s(f32x4.pmin(f32x4.pmax(steps, lowest), highest));
 }
 
 /** Turns floats into 32-bit integers of which `fullScale` stands for 1, in place. */
@@ -135,7 +135,7 @@ export function quantize(samples: usize, count: i32, fullScale: f32): void {
   const lowest = f32x4.splat(-fullScale);
   const highest = f32x4.splat(fullScale - 1);
   for (let at = samples, end = samples + (count << 2); at < end; at += 16) {
-    v128.store(at, toIntegers(f32x4.mul(v128.load(at), scales), lowest, highest));
+    v128.store(at, toIntegers(f32x4.nearest(f32x4.mul(v128.load(at), scales)), lowest, highest));
   }
 }
 

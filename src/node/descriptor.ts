@@ -13,7 +13,7 @@ const MOVE_BYTES = 2 ** 20;
 let lastTurnMs = Date.now();
 
 /** Gives the event loop a turn now and then. Awaiting what is already done does not. */
-async function shareEventLoop(): Promise<void> {
+export async function shareEventLoop(): Promise<void> {
   if (Math.abs(Date.now() - lastTurnMs) < TURN_MS) return;
   await new Promise((resolve) => setImmediate(resolve));
   lastTurnMs = Date.now();
@@ -56,11 +56,10 @@ export function pipeSource(descriptor: number): ByteSource {
 }
 
 /** Without a position, it carries on where the last such write ended. */
-export function writeToFile(descriptor: number, bytes: Uint8Array, position?: number): Promise<void> {
+export function writeToFile(descriptor: number, bytes: Uint8Array, position?: number): void {
   for (let at = 0; at < bytes.length; ) {
     at += writeSync(descriptor, bytes, at, bytes.length - at, position === undefined ? null : position + at);
   }
-  return shareEventLoop();
 }
 
 export async function writeToPipe(descriptor: number, bytes: Uint8Array): Promise<void> {
@@ -79,7 +78,8 @@ export async function moveTail(descriptor: number, start: number, distance: numb
     // In the order that overwrites only what has been moved already.
     const from = start + MOVE_BYTES * (distance > 0 ? pieces - 1 - piece : piece);
     const count = readSync(descriptor, buffer, 0, Math.min(MOVE_BYTES, size - from), from);
-    await writeToFile(descriptor, buffer.subarray(0, count), from + distance);
+    writeToFile(descriptor, buffer.subarray(0, count), from + distance);
+    await shareEventLoop();
   }
   ftruncateSync(descriptor, size + distance);
 }

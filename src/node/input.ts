@@ -63,7 +63,7 @@ export class Input {
       rmSync(path);
       const buffer = new Uint8Array(WINDOW_BYTES);
       for (let count = await pipe.read(buffer, 0); count > 0; count = await pipe.read(buffer, 0)) {
-        await writeToFile(descriptor, buffer.subarray(0, count));
+        writeToFile(descriptor, buffer.subarray(0, count));
       }
       this.source = fileSource(descriptor);
     });

@@ -19,12 +19,14 @@ import { dirname, resolve } from 'node:path';
 import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
 import type { ByteSink } from '../formats/bytes.js';
-import { moveTail, openPatiently, writeToFile, writeToPipe } from './descriptor.js';
+import { moveTail, openPatiently, shareEventLoop, writeToFile, writeToPipe } from './descriptor.js';
 import { attempt, systemCode } from './errors.js';
 import { temporaryPath, unfinishedPaths } from './temporary.js';
 
 const STDOUT = 1;
 const STDOUT_PATHS = ['-', '/dev/stdout', '/dev/fd/1'];
+/** Linux takes writes that start and end on a large power of two in half the time of any others. */
+const WRITE_BYTES = 2 ** 18;
 
 export interface Output extends ByteSink {
   /** Makes what was written the output. */
@@ -39,7 +41,9 @@ class FileOutput implements Output {
   private readonly partialPath: string;
   private readonly descriptor: number;
   private isOpen = true;
-  private sizeBytes = 0;
+  private readonly pending = new Uint8Array(WRITE_BYTES);
+  private pendingBytes = 0;
+  private writtenBytes = 0;
 
   constructor(path: string, replaced: BigIntStats | undefined) {
     // A rename would go through even where the file is protected against writing.
@@ -57,18 +61,26 @@ class FileOutput implements Output {
   }
 
   write(bytes: Uint8Array): Promise<void> {
-    this.sizeBytes += bytes.length;
-    return writeToFile(this.descriptor, bytes, this.sizeBytes - bytes.length);
+    for (let at = 0; at < bytes.length; ) {
+      const piece = bytes.subarray(at, at + WRITE_BYTES - this.pendingBytes);
+      this.pending.set(piece, this.pendingBytes);
+      this.pendingBytes += piece.length;
+      at += piece.length;
+      if (this.pendingBytes === WRITE_BYTES) this.flush();
+    }
+    return shareEventLoop();
   }
 
   async replaceHead(oldBytes: number, head: Uint8Array): Promise<boolean> {
+    this.flush();
     if (head.length !== oldBytes) await moveTail(this.descriptor, oldBytes, head.length - oldBytes);
-    this.sizeBytes += head.length - oldBytes;
-    await writeToFile(this.descriptor, head, 0);
+    this.writtenBytes += head.length - oldBytes;
+    writeToFile(this.descriptor, head, 0);
     return true;
   }
 
   commit(): void {
+    this.flush();
     // A network disk may report a failed write only on closing.
     this.isOpen = false;
     closeSync(this.descriptor);
@@ -80,6 +92,12 @@ class FileOutput implements Output {
     if (unfinishedPaths.delete(this.partialPath)) rmSync(this.partialPath, { force: true });
     if (this.isOpen) closeSync(this.descriptor);
     this.isOpen = false;
+  }
+
+  private flush(): void {
+    writeToFile(this.descriptor, this.pending.subarray(0, this.pendingBytes), this.writtenBytes);
+    this.writtenBytes += this.pendingBytes;
+    this.pendingBytes = 0;
   }
 }
 
@@ -99,10 +117,14 @@ function streamOutput(descriptor: number): Output {
   const stats = fstatSync(descriptor);
   const canGoBack = stats.isFile() && stats.size === 0 && takesPositions(descriptor);
   return {
-    write: (bytes) => (stats.isFIFO() || stats.isSocket() ? writeToPipe : writeToFile)(descriptor, bytes),
+    write(bytes) {
+      if (stats.isFIFO() || stats.isSocket()) return writeToPipe(descriptor, bytes);
+      writeToFile(descriptor, bytes);
+      return shareEventLoop();
+    },
     async replaceHead(oldBytes, head) {
       if (!canGoBack || head.length !== oldBytes) return false;
-      await writeToFile(descriptor, head, 0);
+      writeToFile(descriptor, head, 0);
       return true;
     },
     commit() {},

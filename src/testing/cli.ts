@@ -1,0 +1,42 @@
+// Runs the built command as a user does. `npm test` builds it first.
+import { spawn, spawnSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const CLI_PATH = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+
+/** A folder that holds `files`, in which commands run. It is removed when the test ends. */
+export function sandbox(files: Record<string, Uint8Array | string> = {}) {
+  const cwd = mkdtempSync(join(tmpdir(), 'glissa-test-'));
+  onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
+  for (const [name, bytes] of Object.entries(files)) writeFileSync(join(cwd, name), bytes);
+  // Bare, so that the developer's NODE_OPTIONS or certificates neither change nor slow the runs.
+  const env = { PATH: process.env.PATH, TMPDIR: cwd };
+
+  function run(program: string, words: readonly string[], input?: Uint8Array) {
+    const { status, stdout, stderr } = spawnSync(program, words, { cwd, env, input, maxBuffer: 2 ** 28 });
+    return { status, stdout, stderr: stderr.toString() };
+  }
+  const wordsOf = (line: string) => [CLI_PATH, ...line.split(' ').filter(Boolean)];
+  return {
+    run,
+    path: (name: string) => join(cwd, name),
+    read: (name: string) => readFileSync(join(cwd, name)),
+    list: () => readdirSync(cwd).sort(),
+    /** `line` is split at spaces. */
+    glissa: (line: string, input?: Uint8Array) => run(process.execPath, wordsOf(line), input),
+    start: (line: string) => spawn(process.execPath, wordsOf(line), { cwd, env }),
+    /** A bash script in which `glissa` is a command. It stops at the first failure. */
+    shell: (script: string) =>
+      run('bash', [
+        '--norc',
+        '-c',
+        `set -eo pipefail; glissa() { "$0" "$CLI" "$@"; }; CLI=$1\n${script}`,
+        process.execPath,
+        CLI_PATH,
+      ]),
+  };
+}
