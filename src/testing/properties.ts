@@ -1,0 +1,23 @@
+import fc from 'fast-check';
+
+/** `TEST_SEED=7 TEST_EFFORT=20 npx vitest run` tries other cases, and twenty times as many. */
+const SEED = Number(process.env.TEST_SEED ?? 1);
+const EFFORT = Number(process.env.TEST_EFFORT ?? 1);
+
+/** Checks a property on seeded cases. A failure prints the smallest case found. */
+export function forAll<Case>(cases: fc.Arbitrary<Case>, runs: number, check: (each: Case) => void): void {
+  fc.assert(fc.property(cases, check), { seed: SEED, numRuns: Math.ceil(runs * EFFORT), includeErrorInReport: true });
+}
+
+/** Evenly spread from `min` to `max`. `fc.double` spreads over bit patterns, so most of its values are next to 0. */
+export function between(min: number, max: number): fc.Arbitrary<number> {
+  const steps = 1_000_000;
+  return fc.noBias(fc.integer({ min: 0, max: steps })).map((step) => min + ((max - min) * step) / steps);
+}
+
+/** Evenly spread in octaves. */
+export function ratioBetween(min: number, max: number): fc.Arbitrary<number> {
+  return between(0, 1).map((share) => Math.min(max, min * (max / min) ** share));
+}
+
+export const SEEDS = fc.noShrink(fc.nat());
