@@ -1,0 +1,49 @@
+// `npm run bench -- [--only GROUP]... [--input FILE.wav]`: times the built package beside its peers.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { arch, availableParallelism, cpus, loadavg, tmpdir, type } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import type { AudioClip } from 'glissa';
+import { synthesisePiece } from '../examples/demo-piece.mjs';
+import { readClip } from './audio.js';
+import type { Group } from './group.js';
+import { command } from './groups/command.js';
+import { fast } from './groups/fast.js';
+import { raceRow } from './race.js';
+
+const GROUPS: readonly Group[] = [fast, command];
+
+function groupNamed(name: string): Group {
+  const group = GROUPS.find((each) => each.name === name);
+  if (group) return group;
+  throw new Error(`--only must be one of ${GROUPS.map((each) => each.name).join(', ')}, got "${name}".`);
+}
+
+async function runGroup(group: Group, music: AudioClip): Promise<void> {
+  console.log(`\n${group.name}: ${group.title}, best of ${group.rounds}`);
+  const folder = mkdtempSync(join(tmpdir(), 'glissa-bench-'));
+  try {
+    for (const row of await group.rows(music, folder)) console.log(raceRow(row, group.rounds).join('\n'));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function main(): Promise<void> {
+  const { values } = parseArgs({ options: { only: { type: 'string', multiple: true }, input: { type: 'string' } } });
+  const groups = values.only?.flatMap((names) => names.split(',')).map(groupNamed) ?? GROUPS;
+  // npm runs scripts in the package's folder, and keeps the one where the command was typed in INIT_CWD.
+  const music = values.input ? await readClip(resolve(process.env.INIT_CWD ?? '', values.input)) : synthesisePiece();
+  const { sampleRate, channelData } = music;
+
+  console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${type()} ${arch()}, Node ${process.version}`);
+  console.log(`Load average at the start: ${loadavg()[0].toFixed(2)}`);
+  console.log(`Input: ${values.input ?? 'a synthesised piece'}, ${channelData.length} channels at ${sampleRate} Hz`);
+  console.log('Times are CPU time, in ms for each second of input. The input is cut or repeated to each length.');
+  for (const group of groups) await runGroup(group, music);
+}
+
+main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
