@@ -8,6 +8,10 @@ const KERNELS = join(ROOT, 'kernels');
 const GENERATED = join(ROOT, 'src/dsp/generated');
 // No runtime, no data and no memory of its own: all modules of a thread work in one imported memory.
 const FLAGS = ['-O3', '--runtime', 'stub', '--enable', 'simd', '--importMemory', '--noAssert', '--use', 'abort='];
+// Warning 112 is about vectors passed to JavaScript, but the helpers of kernels/lib export them only to other kernels.
+FLAGS.push('--disableWarning', '112');
+// Keeps the functions' names, for a profiler.
+if (process.env.GLISSA_KERNEL_NAMES) FLAGS.push('--debug');
 
 /** @param {string} path */
 const changedMs = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;

@@ -2,6 +2,8 @@ import { copySamples } from './samples.js';
 
 /** Audio that can be read at any position: a stream's recent input, or a whole recording. */
 export interface FrameSource {
+  /** How far it can be read now. */
+  readonly endFrame: number;
   /** The length, or Infinity while it is not known. */
   readonly lengthFrames: number;
   /** Copies frames that exist. They are as the user gave them, so they may be NaN. */
@@ -17,8 +19,8 @@ export class FrameFifo implements FrameSource {
   ended = false;
   private rings: Float32Array[];
 
-  constructor(channels: number, capacityFrames: number) {
-    this.rings = Array.from({ length: channels }, () => new Float32Array(Math.ceil(capacityFrames)));
+  constructor(channels: number) {
+    this.rings = Array.from({ length: channels }, () => new Float32Array(1));
   }
 
   get lengthFrames(): number {
@@ -28,7 +30,8 @@ export class FrameFifo implements FrameSource {
   /** @realtime */
   write(input: readonly Float32Array[], frames: number, offset: number): void {
     const neededFrames = this.endFrame + frames - this.startFrame;
-    if (neededFrames > this.rings[0].length) this.grow(neededFrames);
+    // Half as much again, so that a stream with uneven blocks soon stops growing.
+    if (neededFrames > this.rings[0].length) this.reserve(1.5 * neededFrames);
     this.place(this.rings, this.endFrame, input, frames, offset);
     this.endFrame += frames;
   }
@@ -45,6 +48,17 @@ export class FrameFifo implements FrameSource {
     const head = Math.min(frames - lost, ring.length - index);
     copySamples(ring, index, target, targetIndex + lost, head);
     copySamples(ring, 0, target, targetIndex + lost + head, frames - lost - head);
+  }
+
+  /** Grows to hold `capacityFrames` at once, which must be more than it holds now. */
+  reserve(capacityFrames: number): void {
+    const old = this.rings;
+    this.rings = old.map(() => new Float32Array(Math.ceil(capacityFrames)));
+    const heldFrames = this.endFrame - this.startFrame;
+    const index = this.startFrame % old[0].length;
+    const head = Math.min(heldFrames, old[0].length - index);
+    this.place(this.rings, this.startFrame, old, head, index);
+    this.place(this.rings, this.startFrame + head, old, heldFrames - head, 0);
   }
 
   /** Lets the frames before `frame` be overwritten. */
@@ -71,16 +85,5 @@ export class FrameFifo implements FrameSource {
       copySamples(input[channel], offset, rings[channel], index, head);
       copySamples(input[channel], offset + head, rings[channel], 0, frames - head);
     }
-  }
-
-  private grow(neededFrames: number): void {
-    const old = this.rings;
-    // Half as much again, so that a stream with uneven blocks soon stops growing.
-    this.rings = old.map(() => new Float32Array(Math.ceil(1.5 * neededFrames)));
-    const heldFrames = this.endFrame - this.startFrame;
-    const index = this.startFrame % old[0].length;
-    const head = Math.min(heldFrames, old[0].length - index);
-    this.place(this.rings, this.startFrame, old, head, index);
-    this.place(this.rings, this.startFrame + head, old, heldFrames - head, 0);
   }
 }

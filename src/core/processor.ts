@@ -77,3 +77,15 @@ export function checkBlock(
 export function checkNotEnded(ended: boolean): void {
   if (ended) throw new GlissaError('BAD_STATE', 'write() was called after end(). Call reset() to start a new stream.');
 }
+
+/**
+ * The least further input for which `isEnough` holds, by doubling and halving. A processor answers `requiredFrames`
+ * with it from the same rule as `availableFrames`, so that the two cannot disagree.
+ */
+export function leastFrames(isEnough: (frames: number) => boolean): number {
+  if (isEnough(0)) return 0;
+  let enough = 1;
+  while (!isEnough(enough)) enough *= 2;
+  for (let step = enough / 4; step >= 1; step /= 2) if (isEnough(enough - step)) enough -= step;
+  return enough;
+}

@@ -18,7 +18,7 @@ const signal = (frames, valueAt) => sampled({ seconds: frames, sampleRate: 1 }, 
 /** Reads at `origin + i × step`, in runs of `runFrames`. Outside its stated reach it finds NaN. */
 function interpolate(makeChannels, origin, step, { design = LIVE_SINC, runFrames = FRAMES } = {}) {
   const workspace = new Workspace();
-  const interpolator = new SincInterpolator(workspace, design);
+  const interpolator = new SincInterpolator(workspace, design, 64);
   const reachFrames = interpolator.reachFrames(step);
   const endFrame = Math.floor(origin + (FRAMES - 1) * step + reachFrames) + 1;
   const channelData = makeChannels(endFrame);

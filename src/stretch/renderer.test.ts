@@ -24,6 +24,7 @@ function read(renderer, frames) {
 describe.each(ENGINES)('%s', (engine) => {
   function rendererOf(samples) {
     const source = {
+      endFrame: samples.length,
       lengthFrames: samples.length,
       copyTo(_channel, startFrame, frames, target, targetIndex) {
         assertBelow(-startFrame, 0, 'frames asked for before the start');
@@ -31,7 +32,11 @@ describe.each(ENGINES)('%s', (engine) => {
         target.set(samples.subarray(startFrame, startFrame + frames), targetIndex);
       },
     };
-    return new Renderer(source, { sampleRate, channels: 1 }, (context) => new ENGINE_CLASSES[engine](context));
+    return new Renderer(
+      source,
+      { sampleRate, channels: 1, maxPace: 2 },
+      (context) => new ENGINE_CLASSES[engine](context),
+    );
   }
 
   test('a whole recording renders as its stream does', () => {

@@ -11,5 +11,5 @@ export interface EnginePromises {
 }
 
 export const PROMISES: Record<StretchEngine, EnginePromises> = {
-  fast: { attackSeconds: 0.005, heldSeconds: 0.03, hopSeconds: 0.03 },
+  fast: { attackSeconds: 0.005, heldSeconds: 0.03, hopSeconds: 0.032 },
 };

@@ -11,3 +11,13 @@ export function clean(samples: usize, count: i32, floor: f32): void {
     v128.store(at, v128.and(vector, v128.and(f32x4.ge(size, least), f32x4.le(size, most))));
   }
 }
+
+/** Copies `count` frames of each channel, in whole pairs of vectors. It beats `memory.copy` on short runs. */
+export function copy(from: usize, fromStride: i32, to: usize, toStride: i32, channels: i32, count: i32): void {
+  for (; channels > 0; channels--, from += fromStride, to += toStride) {
+    for (let at = 0; at < count << 2; at += 32) {
+      v128.store(to + at, v128.load(from + at));
+      v128.store(to + at, v128.load(from + at, 16), 16);
+    }
+  }
+}

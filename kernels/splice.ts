@@ -1,0 +1,168 @@
+// The inner loops of waveform-similarity overlap-add. Channels are compared one by one and the sums added, so that
+// nothing cancels as it would in a mix.
+import { mulAdd, sumEach, sumLanes } from './lib/vector';
+
+/** The sum of `count` frames, a multiple of 4, from `at`, still spread over the lanes. */
+function sumRun(at: usize, count: i32): v128 {
+  let sum = v128.load(at);
+  for (let i = 4; i < count; i += 4) sum = f32x4.add(sum, v128.load(at + (i << 2)));
+  return sum;
+}
+
+/**
+ * One channel's guide: sums of `factor` frames (1, 2 or a multiple of 4), each less `emphasis` times the sum before it.
+ * It writes whole vectors, and reads `factor` frames before `input`.
+ */
+export function decimate(input: usize, factor: i32, emphasis: f32, guide: usize, count: i32): void {
+  if (factor < 4) decimateSlightly(input, factor, emphasis, guide, count);
+  else decimateByVectors(input, factor, emphasis, guide, count);
+}
+
+function decimateSlightly(input: usize, factor: i32, emphasis: f32, guide: usize, count: i32): void {
+  const last = (factor - 1) << 2;
+  let previous = load<f32>(input - 4) + load<f32>(input - 4 - last);
+  for (const end = guide + (count << 2); guide < end; guide += 4, input += factor << 2) {
+    const sum = load<f32>(input) + load<f32>(input + last);
+    store<f32>(guide, sum - emphasis * previous);
+    previous = sum;
+  }
+}
+
+function decimateByVectors(input: usize, factor: i32, emphasis: f32, guide: usize, count: i32): void {
+  const runBytes = factor << 2;
+  const tilt = f32x4.splat(-emphasis);
+  const first = sumRun(input - runBytes, factor);
+  let previous = sumEach(first, first, first, first);
+  for (const end = guide + (count << 2); guide < end; guide += 16, input += 4 * runBytes) {
+    const sums = inline.always(
+      sumEach(
+        inline.always(sumRun(input, factor)),
+        inline.always(sumRun(input + runBytes, factor)),
+        inline.always(sumRun(input + 2 * runBytes, factor)),
+        inline.always(sumRun(input + 3 * runBytes, factor)),
+      ),
+    );
+    v128.store(guide, mulAdd(sums, tilt, v128.shuffle<f32>(previous, sums, 3, 4, 5, 6)));
+    previous = sums;
+  }
+}
+
+/** Over all channels. `count` is a multiple of 4. */
+export function dot(a: usize, b: usize, stride: i32, channels: i32, count: i32): f32 {
+  let sum = f32x4.splat(0);
+  for (let channel = 0; channel < channels; channel++, a += stride, b += stride) {
+    for (let at = 0; at < count << 2; at += 16) sum = mulAdd(sum, v128.load(a + at), v128.load(b + at));
+  }
+  return sumLanes(sum);
+}
+
+/** The products of `model` with the signal at `lags` offsets from `region`, 16 at a time with the lags in the lanes. */
+export function correlate(
+  model: usize,
+  region: usize,
+  stride: i32,
+  channels: i32,
+  count: i32,
+  lags: i32,
+  products: usize,
+): void {
+  for (const end = products + (lags << 2); products < end; products += 64, region += 64) {
+    let a = f32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let channel = 0; channel < channels; channel++) {
+      let from = model + channel * stride;
+      let at = region + channel * stride;
+      for (const last = from + (count << 2); from < last; from += 4, at += 4) {
+        const sample = v128.load32_splat(from);
+        a = mulAdd(a, sample, v128.load(at));
+        b = mulAdd(b, sample, v128.load(at, 16));
+        c = mulAdd(c, sample, v128.load(at, 32));
+        d = mulAdd(d, sample, v128.load(at, 48));
+      }
+    }
+    v128.store(products, a);
+    v128.store(products, b, 16);
+    v128.store(products, c, 32);
+    v128.store(products, d, 48);
+  }
+}
+
+/**
+ * Turns products into mismatches: Σ(x − y)² / Σ(x² + y²), which is 0 for a perfect match and 1 for unrelated sound.
+ * Unlike a normalised correlation it also counts a difference in level. Silence matches silence.
+ */
+export function toMismatches(
+  model: usize,
+  region: usize,
+  stride: i32,
+  channels: i32,
+  count: i32,
+  lags: i32,
+  products: usize,
+): void {
+  let energy = f64(dot(model, model, stride, channels, count)) + f64(dot(region, region, stride, channels, count));
+  // Covers the rounding that the running sum is left with when a loud sound slides out of it.
+  const floor = 1e-6 * energy + 1e-30;
+  for (const end = products + (lags << 2); products < end; products += 4, region += 4) {
+    store<f32>(products, f32((energy - 2 * f64(load<f32>(products))) / (energy + floor)));
+    for (let channel = 0; channel < channels; channel++) {
+      const leaving = f64(load<f32>(region + channel * stride));
+      const entering = f64(load<f32>(region + channel * stride + (count << 2)));
+      energy += entering * entering - leaving * leaving;
+    }
+  }
+}
+
+function emphasisedGap(a: usize, b: usize, tilt: v128): v128 {
+  return mulAdd(f32x4.sub(v128.load(a, 4), v128.load(b, 4)), tilt, f32x4.sub(v128.load(a), v128.load(b)));
+}
+
+/** Σ(x − y)² over all channels, after the pre-emphasis x[n + 1] − emphasis × x[n]. `count` is a multiple of 8. */
+export function distance(a: usize, b: usize, stride: i32, channels: i32, count: i32, emphasis: f32): f32 {
+  const tilt = f32x4.splat(-emphasis);
+  let even = f32x4.splat(0);
+  let odd = even;
+  for (; channels > 0; channels--, a += stride, b += stride) {
+    for (let at = 0; at < count << 2; at += 32) {
+      const first = inline.always(emphasisedGap(a + at, b + at, tilt));
+      const second = inline.always(emphasisedGap(a + at + 16, b + at + 16, tilt));
+      even = mulAdd(even, first, first);
+      odd = mulAdd(odd, second, second);
+    }
+  }
+  return sumLanes(f32x4.add(even, odd));
+}
+
+/**
+ * Fades from one signal into another along an S curve. Signals that differ by `mismatch` lose level in the middle of
+ * a plain fade, up to 3 dB when they are unrelated; a gain makes up for that.
+ */
+export function crossfade(
+  from: usize,
+  to: usize,
+  inputStride: i32,
+  output: usize,
+  outputStride: i32,
+  channels: i32,
+  count: i32,
+  mismatch: f32,
+): void {
+  const one = f32x4.splat(1);
+  const three = f32x4.splat(3);
+  const step = f32x4.splat(1 / f32(count));
+  // The power dips to 1 − 2 × mismatch × share × (1 − share). This parabola meets the inverse root of that at the
+  // ends and in the middle, and is within 0.2 dB between.
+  const lift = f32x4.splat(4 * (1 / sqrt<f32>(1 - mismatch / 2) - 1));
+  for (; channels > 0; channels--, from += inputStride, to += inputStride, output += outputStride) {
+    let t = f32x4.mul(f32x4(0.5, 1.5, 2.5, 3.5), step);
+    const advance = f32x4.mul(f32x4.splat(4), step);
+    for (let at = 0; at < count << 2; at += 16, t = f32x4.add(t, advance)) {
+      const share = f32x4.mul(f32x4.mul(t, t), f32x4.sub(three, f32x4.add(t, t)));
+      const gain = mulAdd(one, lift, f32x4.mul(share, f32x4.sub(one, share)));
+      const old = v128.load(from + at);
+      v128.store(output + at, f32x4.mul(gain, mulAdd(old, share, f32x4.sub(v128.load(to + at), old))));
+    }
+  }
+}

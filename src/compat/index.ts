@@ -1,0 +1,2 @@
+export { SoundTouch } from './soundtouch.js';
+export { Setting } from './soundtouch-settings.js';

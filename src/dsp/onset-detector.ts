@@ -1,0 +1,128 @@
+import { roundUp } from '../core/samples.js';
+import { onsetKernels } from './generated/onset.js';
+import { heap } from './heap.js';
+import type { SlidingWindow } from './sliding-window.js';
+import type { Workspace } from './workspace.js';
+
+/** The precision of an onset's position. */
+const BLOCK_SECONDS = 0.00145;
+/** The remembered peak outlasts the period of a low voice, so that its pulses do not count as onsets. */
+const PEAK_SECONDS = 0.03;
+/** An onset has this many times the energy of the peak before it. */
+const MIN_RISE = 5;
+/** Bass waves swing slowly enough to look like rises, so the lowest band counts for less. */
+const LOW_WEIGHT = 0.5;
+/** Rises closer together than this are heard as one attack. */
+const MIN_GAP_SECONDS = 0.04;
+/** Within that gap, a rise this many times the last takes its place. */
+const OVERRULING_RISE = 2;
+/** Mean square of about −100 dB: the rounding noise of 16 bits has no onsets. */
+const FLOOR = 1e-10;
+/** An attack's strength is its largest rise within this many blocks. */
+const ATTACK_BLOCKS = 3;
+const BATCH_BLOCKS = 64;
+/** More onsets than this wait only at tempos that skip most of them anyway. */
+const CAPACITY = 64;
+
+/** Finds sudden rises of energy in a signal as it is loaded, and queues them. */
+export class OnsetDetector {
+  /** Onsets waiting. */
+  count = 0;
+  /** An onset is known, with its strength, once the signal reaches this far past it. */
+  readonly delayFrames: number;
+  private readonly kernels = onsetKernels();
+  private readonly workspace: Workspace;
+  private readonly blockFrames: number;
+  private readonly decay: number;
+  private readonly gapFrames: number;
+  private readonly energiesOffset: number;
+  private readonly stateOffset: number;
+  private readonly frames = new Float64Array(CAPACITY);
+  private readonly rises = new Float64Array(CAPACITY);
+  private head = 0;
+  private scannedFrame = 0;
+  private lastOnsetFrame = 0;
+  private lastRise = 0;
+  private earliestFrame = 0;
+
+  constructor(workspace: Workspace, sampleRate: number) {
+    this.workspace = workspace;
+    this.blockFrames = roundUp(BLOCK_SECONDS * sampleRate, 4);
+    this.decay = Math.exp(-this.blockFrames / (PEAK_SECONDS * sampleRate));
+    this.gapFrames = MIN_GAP_SECONDS * sampleRate;
+    this.delayFrames = (ATTACK_BLOCKS + 2) * this.blockFrames;
+    this.energiesOffset = workspace.reserve(16 * BATCH_BLOCKS);
+    this.stateOffset = workspace.reserve(3 * 16);
+  }
+
+  /** Where the `nth` waiting onset begins: its attack lies in the block after. */
+  frameOf(nth: number): number {
+    return this.frames[(this.head + nth) % CAPACITY];
+  }
+
+  /** How many times the energy rises at the `nth` waiting onset. */
+  riseOf(nth: number): number {
+    return this.rises[(this.head + nth) % CAPACITY];
+  }
+
+  /** Drops the first waiting onset. */
+  shift(): void {
+    this.head = (this.head + 1) % CAPACITY;
+    this.count--;
+  }
+
+  /** Starts anew on a signal that begins at `startFrame`. What lies before `earliestFrame` only sets the level. */
+  restart(startFrame: number, earliestFrame: number): void {
+    const state = this.workspace.base + this.stateOffset;
+    heap.u8.fill(0, state, state + 3 * 16);
+    this.count = 0;
+    // The differences reach two frames back.
+    this.scannedFrame = startFrame + 2;
+    this.lastOnsetFrame = -Infinity;
+    this.earliestFrame = earliestFrame;
+  }
+
+  /**
+   * Looks at the frames of `signal` that are new since the last call, up to `endFrame`.
+   * @realtime
+   */
+  scan(signal: SlidingWindow, endFrame: number): void {
+    const { blockFrames, kernels } = this;
+    const energies = this.workspace.base + this.energiesOffset;
+    const floor = FLOOR * blockFrames;
+    while (endFrame - this.scannedFrame >= blockFrames) {
+      const blocks = Math.min(BATCH_BLOCKS, Math.floor((endFrame - this.scannedFrame) / blockFrames));
+      const address = signal.address(this.scannedFrame);
+      kernels.blockEnergies(address, signal.strideBytes, signal.channels, blockFrames, blocks, energies);
+      kernels.blockRises(energies, blocks, this.workspace.base + this.stateOffset, this.decay, floor, LOW_WEIGHT);
+      const rises = heap.f32;
+      for (let block = 0; block < blocks; block++) {
+        const rise = rises[(energies >>> 2) + 4 * block];
+        if (rise >= MIN_RISE) this.note(this.scannedFrame + block * blockFrames, rise);
+      }
+      this.scannedFrame += blocks * blockFrames;
+    }
+  }
+
+  private note(frame: number, rise: number): void {
+    if (frame < this.earliestFrame) return;
+    const sinceFrames = frame - this.lastOnsetFrame;
+    const last = (this.head + this.count - 1) % CAPACITY;
+    if (sinceFrames <= ATTACK_BLOCKS * this.blockFrames) {
+      this.lastRise = Math.max(this.lastRise, rise);
+      if (this.count > 0) this.rises[last] = this.lastRise;
+      return;
+    }
+    if (sinceFrames < this.gapFrames) {
+      // A faint rise must not hide a real attack just after it.
+      if (rise < OVERRULING_RISE * this.lastRise) return;
+      if (this.count > 0) this.count--;
+    }
+    if (this.count === CAPACITY) this.shift();
+    const next = (this.head + this.count++) % CAPACITY;
+    this.frames[next] = frame;
+    this.rises[next] = rise;
+    this.lastOnsetFrame = frame;
+    this.lastRise = rise;
+  }
+}

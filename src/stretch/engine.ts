@@ -1,0 +1,44 @@
+import type { SlidingWindow } from '../dsp/sliding-window.js';
+import type { Workspace } from '../dsp/workspace.js';
+import type { InputWindow } from './input-window.js';
+import type { Course } from './timeline.js';
+
+export interface EngineFormat {
+  readonly sampleRate: number;
+  readonly channels: number;
+  /** The most input frames for each stretched frame to reserve memory for. Going faster makes the memory grow. */
+  readonly maxPace: number;
+}
+
+/** What the renderer gives an engine. The workspace is open during every call of the engine. */
+export interface EngineContext extends EngineFormat {
+  readonly workspace: Workspace;
+  readonly input: InputWindow;
+  readonly course: Course;
+}
+
+/**
+ * Changes duration and keeps pitch. It knows nothing of streams, lengths or resampling: it renders hop after hop of
+ * the stretched signal, following the input positions that the course gives. Those may stand still or race ahead.
+ *
+ * For a hop that starts at stretched frame m it may ask the course about times up to m + `leadFrames`, and load the
+ * input up to `lookaheadFrames` past the position at that time. Within those bounds nothing can change any more,
+ * which is what makes the result independent of how the stream was cut into blocks.
+ */
+export interface Engine {
+  /** In stretched frames. */
+  readonly leadFrames: number;
+  /** In input frames. */
+  readonly lookaheadFrames: number;
+  /** How much input before its position `start` needs. */
+  readonly lookbehindFrames: number;
+  /** No hop is longer. */
+  readonly maxHopFrames: number;
+  /**
+   * Forgets the past and restarts the input window, to go on at `stretchedFrame` as if the input had played
+   * unchanged up to `inputFrame`. So the first hop is at full level, and joins a plain copy without a seam.
+   */
+  start(stretchedFrame: number, inputFrame: number): void;
+  /** Appends one hop, of any length from 1, at `stretched.endFrame`. There is room for it. */
+  render(stretched: SlidingWindow): void;
+}

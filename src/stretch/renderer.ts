@@ -1,0 +1,187 @@
+import type { FrameSource } from '../core/fifo.js';
+import { copySamples } from '../core/samples.js';
+import { heap } from '../dsp/heap.js';
+import { SlidingWindow, TINY_SAMPLE } from '../dsp/sliding-window.js';
+import { Workspace } from '../dsp/workspace.js';
+import { LIVE_SINC, type SincDesign } from '../resample/sinc-design.js';
+import { SincInterpolator, type Walk } from '../resample/sinc-interpolator.js';
+import type { Engine, EngineContext, EngineFormat } from './engine.js';
+import { InputWindow } from './input-window.js';
+import { Timeline } from './timeline.js';
+
+/** Rendered at a time: enough to spread the cost of a call, and little enough to stay in the cache. */
+const RUN_FRAMES = 2048;
+/** The hop while nothing has been stretched yet. */
+const COPY_FRAMES = 256;
+/** The resampler's filter fades in over this, just before the first shift. The look-ahead covers it. */
+const FILTER_FADE_FRAMES = 24;
+/** Six octaves up. The filter widens no further, since every stream would have to keep the history for it. */
+const MAX_FILTERED_PITCH = 64;
+/** Kept behind the read position, since the pitch may jump and the filter widen at any time. */
+const HISTORY_FRAMES = 1600;
+
+/**
+ * Renders output from a random-access source along a timeline: an engine stretches, then a resampler shifts.
+ * Until the timeline first asks for either, that stage is a plain copy.
+ */
+export class Renderer {
+  readonly timeline = new Timeline();
+  readonly engine: Engine;
+  private readonly interpolator: SincInterpolator;
+  /** The next frame to be read. */
+  outputFrame = 0;
+  private readonly workspace = new Workspace();
+  private readonly input: InputWindow;
+  private readonly stretched: SlidingWindow;
+  private readonly shifted: SlidingWindow;
+  private readonly walk: Walk = { origin: 0, first: 0, step: 1 };
+  /** Input position less stretched position while copying, which ends when the engine starts. */
+  private copyOffset: number | undefined;
+
+  constructor(source: FrameSource, format: EngineFormat, createEngine: (context: EngineContext) => Engine) {
+    const { workspace } = this;
+    const { channels } = format;
+    this.input = new InputWindow(workspace, channels, source);
+    this.engine = createEngine({ ...format, workspace, input: this.input, course: this.timeline });
+    this.input.mirrorFrames = Math.floor(this.engine.lookaheadFrames / 2);
+    this.interpolator = new SincInterpolator(workspace, LIVE_SINC, MAX_FILTERED_PITCH);
+    const spanFrames = HISTORY_FRAMES + RUN_FRAMES + this.engine.maxHopFrames;
+    this.stretched = new SlidingWindow(workspace, channels, 2 * spanFrames);
+    this.shifted = new SlidingWindow(workspace, channels, RUN_FRAMES);
+  }
+
+  /** The source may forget what lies before this. */
+  get oldestNeededFrame(): number {
+    return this.input.nextSourceFrame - Math.max(this.engine.lookbehindFrames, this.input.mirrorFrames);
+  }
+
+  /** Starts anew at a whole `inputFrame`, anywhere in the source. A `speed` of 0 holds the sound. */
+  restart(inputFrame: number, speed: number, pitch: number): void {
+    this.timeline.restart(inputFrame, speed, pitch);
+    this.outputFrame = 0;
+    this.copyOffset = inputFrame;
+    this.input.restart(inputFrame);
+    this.stretched.restart(-HISTORY_FRAMES);
+    this.workspace.open();
+    this.stretched.appendSilence(HISTORY_FRAMES);
+  }
+
+  /** Shifts through another filter. That changes the look-ahead, so no settled output may be waiting. */
+  setFilter(design: SincDesign, antiAlias: boolean): void {
+    const maxWidth = Math.min(MAX_FILTERED_PITCH, Math.floor(HISTORY_FRAMES / design.reachFrames) - 1);
+    this.interpolator.redesign(design, antiAlias ? maxWidth : 1);
+  }
+
+  /** How far the input must run ahead of the output's position, in input frames, while the pitch keeps to a range. */
+  latencyFrames(speed: number, minPitch: number, maxPitch: number): number {
+    // At worst the pitch has just dropped: the filter is still at its widest, and its input now comes slowest.
+    const stretchedFrames = this.engine.leadFrames + this.interpolator.reachFrames(maxPitch);
+    return Math.ceil(this.engine.lookaheadFrames + 1 + (stretchedFrames * speed) / minPitch);
+  }
+
+  /** Where the output that `inputFrames` of input settle ends. What lies before `fromFrame` is known to be settled. */
+  settledFrames(inputFrames: number, fromFrame: number): number {
+    const { timeline, engine } = this;
+    const lastHopFrame = timeline.stretchedAt(inputFrames - engine.lookaheadFrames - 1) - engine.leadFrames;
+    for (let frame = fromFrame; ; ) {
+      const segment = timeline.segmentAt(frame);
+      const pitch = timeline.pitchOf(segment);
+      const stretchedFrames = lastHopFrame - this.interpolator.reachFrames(pitch) - timeline.stretchedStartOf(segment);
+      const endFrame = Math.floor(timeline.outputStartOf(segment) + stretchedFrames / pitch) + 1;
+      if (endFrame < timeline.outputEndOf(segment)) return Math.max(frame, endFrame);
+      frame = timeline.outputEndOf(segment);
+    }
+  }
+
+  /**
+   * Renders the next `frames` frames, which must be settled.
+   * @realtime
+   */
+  read(output: readonly Float32Array[], frames: number, offset: number): void {
+    this.workspace.open();
+    for (let done = 0; done < frames; ) {
+      const filterFrame = Math.ceil(this.timeline.firstShiftFrame) - FILTER_FADE_FRAMES;
+      const isFiltered = this.outputFrame >= filterFrame;
+      const runFrames = isFiltered
+        ? this.shiftRun(frames - done, filterFrame)
+        : this.copyRun(Math.min(frames - done, filterFrame - this.outputFrame));
+      const window = isFiltered ? this.shifted : this.stretched;
+      for (let channel = 0; channel < output.length; channel++) {
+        copySamples(heap.f32, window.index(this.outputFrame, channel), output[channel], offset + done, runFrames);
+      }
+      this.outputFrame += runFrames;
+      done += runFrames;
+    }
+    this.timeline.release(this.outputFrame);
+  }
+
+  /** Before the first shift, stretched and output frames are the same. */
+  private copyRun(maxFrames: number): number {
+    const frames = Math.min(maxFrames, RUN_FRAMES);
+    this.stretchTo(this.outputFrame, this.outputFrame + frames);
+    return frames;
+  }
+
+  private shiftRun(maxFrames: number, filterFrame: number): number {
+    const { timeline, walk, outputFrame } = this;
+    const segment = timeline.segmentAt(outputFrame);
+    const wholeStart = Math.ceil(timeline.outputStartOf(segment));
+    walk.step = timeline.pitchOf(segment);
+    walk.origin = timeline.stretchedStartOf(segment) + (wholeStart - timeline.outputStartOf(segment)) * walk.step;
+    walk.first = outputFrame - wholeStart;
+    const frames = Math.min(
+      maxFrames,
+      timeline.outputEndOf(segment) - outputFrame,
+      Math.ceil(RUN_FRAMES / Math.max(1, walk.step)),
+    );
+    const lastPosition = walk.origin + (walk.first + frames - 1) * walk.step;
+    this.stretchTo(
+      Math.floor(walk.origin + walk.first * walk.step),
+      Math.floor(lastPosition) + Math.floor(this.interpolator.reachFrames(walk.step)) + 1,
+    );
+    this.shifted.restart(outputFrame);
+    this.interpolator.render(this.stretched, walk, frames, this.shifted);
+    if (outputFrame < filterFrame + FILTER_FADE_FRAMES) this.fadeFilterIn(filterFrame);
+    return frames;
+  }
+
+  /** The filter takes away the very top of the band. Doing so from one frame to the next would click. */
+  private fadeFilterIn(filterFrame: number): void {
+    const { shifted, stretched } = this;
+    const endFrame = Math.min(shifted.endFrame, filterFrame + FILTER_FADE_FRAMES);
+    for (let channel = 0; channel < shifted.channels; channel++) {
+      for (let frame = shifted.startFrame; frame < endFrame; frame++) {
+        const plainShare = Math.cos((Math.PI / 2) * ((frame - filterFrame + 0.5) / FILTER_FADE_FRAMES)) ** 2;
+        const index = shifted.index(frame, channel);
+        heap.f32[index] += plainShare * (heap.f32[stretched.index(frame, channel)] - heap.f32[index]);
+      }
+    }
+  }
+
+  /** Extends the stretched signal to `endFrame`, for a reader that stands at `readFrame`. */
+  private stretchTo(readFrame: number, endFrame: number): void {
+    const { stretched, engine } = this;
+    if (stretched.endFrame >= endFrame) return;
+    stretched.makeRoom(readFrame - HISTORY_FRAMES, endFrame + Math.max(COPY_FRAMES, engine.maxHopFrames));
+    while (stretched.endFrame < endFrame) {
+      if (this.copyOffset === undefined) engine.render(stretched);
+      else this.copyHop(stretched.endFrame + this.copyOffset);
+    }
+  }
+
+  /** Copies a hop bit for bit, or hands over to the engine as the first stretch comes into its view. */
+  private copyHop(inputFrame: number): void {
+    const { stretched, engine, input, timeline } = this;
+    const frames = Math.min(COPY_FRAMES, engine.lookaheadFrames);
+    if (stretched.endFrame + frames + engine.leadFrames > timeline.firstStretchFrame) {
+      engine.start(stretched.endFrame, inputFrame);
+      this.copyOffset = undefined;
+      return;
+    }
+    const startFrame = stretched.endFrame;
+    input.load(inputFrame, inputFrame + frames, 0);
+    stretched.appendFrom(input, inputFrame, frames);
+    // Samples too small to hear stay as they are, unless the filter is going to compute with them.
+    if (startFrame >= timeline.firstShiftFrame) stretched.clean(startFrame, TINY_SAMPLE);
+  }
+}

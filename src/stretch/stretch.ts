@@ -1,0 +1,28 @@
+import { type AudioBufferLike, type AudioClip, processClip, toClip } from '../core/clip.js';
+import { GlissaError, show } from '../core/errors.js';
+import { checkKeys } from '../core/options.js';
+import { tempoForDuration } from './options.js';
+import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
+
+export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'> {
+  /** The length that the result should have, instead of `tempo`. */
+  durationSeconds?: number;
+}
+
+/** Returns a new clip with another tempo, pitch or both. */
+export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): AudioClip {
+  const clip = toClip(audio);
+  checkKeys(options, [...STRETCH_OPTION_NAMES, 'durationSeconds'], 'stretch');
+  const { durationSeconds, ...streamOptions } = options;
+  const { sampleRate, channelData } = clip;
+  if (durationSeconds !== undefined) {
+    if (options.tempo !== undefined) {
+      throw new GlissaError(
+        'BAD_OPTION',
+        `Give tempo or durationSeconds, not both: got tempo ${show(options.tempo)} and durationSeconds ${show(durationSeconds)}.`,
+      );
+    }
+    streamOptions.tempo = tempoForDuration(channelData[0].length, sampleRate, durationSeconds, options.rate);
+  }
+  return processClip(new Stretcher({ ...streamOptions, sampleRate, channels: channelData.length }), clip);
+}

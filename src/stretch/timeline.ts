@@ -1,0 +1,153 @@
+// Audio is stretched first and resampled after, so a moment has three positions, each in frames:
+//
+//   input ── engine ──▶ stretched ── resampler ──▶ output
+//
+// The timeline ties them together. It is a list of segments, and within each all three move at steady rates.
+
+// A segment is five numbers: where it starts on each axis, and its input and stretched frames per output frame.
+const INPUT = 0;
+const STRETCHED = 1;
+const OUTPUT = 2;
+const SPEED = 3;
+const PITCH = 4;
+const FIELDS = 5;
+/** A change at every block of a live stream, for as long as the look-ahead lasts, fits without growing. */
+const INITIAL_SEGMENTS = 128;
+
+/** What an engine may ask of the timeline. It never asks about the time before its present hop. */
+export interface Course {
+  inputAt(stretchedFrame: number): number;
+  /** Infinity if the input stands still before it gets there. */
+  stretchedAt(inputFrame: number): number;
+}
+
+export class Timeline implements Course {
+  /** The stretched position from which the input no longer just runs alongside it; Infinity until then. */
+  firstStretchFrame = Infinity;
+  /** The output position from which the pitch is no longer just 1; Infinity until then. */
+  firstShiftFrame = Infinity;
+  private segments = new Float64Array(INITIAL_SEGMENTS * FIELDS);
+  /** Segments are named by their index into `segments`, which holds until the next change. */
+  private first = 0;
+  private last = 0;
+
+  /** Forgets all, and starts at `inputFrame`. Stretched and output time start at 0. */
+  restart(inputFrame: number, speed: number, pitch: number): void {
+    this.first = 0;
+    this.last = 0;
+    this.segments.fill(0, 0, FIELDS);
+    this.segments[INPUT] = inputFrame;
+    this.firstStretchFrame = Infinity;
+    this.firstShiftFrame = Infinity;
+    this.setRates(speed, pitch);
+  }
+
+  /**
+   * New rates from `inputFrame` on, which lies no earlier than the last change.
+   * @realtime
+   */
+  change(inputFrame: number, speed: number, pitch: number): void {
+    if (speed === this.segments[this.last + SPEED] && pitch === this.segments[this.last + PITCH]) return;
+    if (inputFrame > this.segments[this.last + INPUT]) {
+      const outputFrame = this.outputAt(inputFrame);
+      const stretchedFrame = this.stretchedAt(inputFrame);
+      this.addSegment();
+      this.segments[this.last + INPUT] = inputFrame;
+      this.segments[this.last + STRETCHED] = stretchedFrame;
+      this.segments[this.last + OUTPUT] = outputFrame;
+    }
+    this.setRates(speed, pitch);
+  }
+
+  /** Drops the segments that end before `outputFrame`. */
+  release(outputFrame: number): void {
+    this.first = this.segmentAt(outputFrame);
+  }
+
+  inputAt(stretchedFrame: number): number {
+    const { segments } = this;
+    const at = this.find(STRETCHED, stretchedFrame);
+    const ratio = segments[at + SPEED] / segments[at + PITCH];
+    return segments[at + INPUT] + (stretchedFrame - segments[at + STRETCHED]) * ratio;
+  }
+
+  stretchedAt(inputFrame: number): number {
+    const at = this.find(INPUT, inputFrame);
+    return this.segments[at + STRETCHED] + this.outputSince(at, inputFrame) * this.segments[at + PITCH];
+  }
+
+  outputAt(inputFrame: number): number {
+    const at = this.find(INPUT, inputFrame);
+    return this.segments[at + OUTPUT] + this.outputSince(at, inputFrame);
+  }
+
+  inputAtOutput(outputFrame: number): number {
+    const at = this.segmentAt(outputFrame);
+    return this.segments[at + INPUT] + (outputFrame - this.segments[at + OUTPUT]) * this.segments[at + SPEED];
+  }
+
+  segmentAt(outputFrame: number): number {
+    return this.find(OUTPUT, outputFrame);
+  }
+
+  pitchOf(segment: number): number {
+    return this.segments[segment + PITCH];
+  }
+
+  stretchedStartOf(segment: number): number {
+    return this.segments[segment + STRETCHED];
+  }
+
+  outputStartOf(segment: number): number {
+    return this.segments[segment + OUTPUT];
+  }
+
+  /** The first whole output frame after the segment. The last segment has no end. */
+  outputEndOf(segment: number): number {
+    return segment === this.last ? Infinity : Math.ceil(this.segments[segment + FIELDS + OUTPUT]);
+  }
+
+  private outputSince(segment: number, inputFrame: number): number {
+    const inputFrames = inputFrame - this.segments[segment + INPUT];
+    return inputFrames === 0 ? 0 : inputFrames / this.segments[segment + SPEED];
+  }
+
+  /** The last segment that starts at or before `position` on `axis`, or else the first. */
+  private find(axis: number, position: number): number {
+    let low = this.first;
+    let high = this.last;
+    while (low < high) {
+      const middle = high - FIELDS * Math.floor((high - low) / (2 * FIELDS));
+      if (this.segments[middle + axis] <= position) low = middle;
+      else high = middle - FIELDS;
+    }
+    return low;
+  }
+
+  private setRates(speed: number, pitch: number): void {
+    const { segments, last } = this;
+    segments[last + SPEED] = speed;
+    segments[last + PITCH] = pitch;
+    // A change that replaces another at the same frame also takes back what that one began.
+    if (this.firstStretchFrame >= segments[last + STRETCHED]) {
+      this.firstStretchFrame = speed === pitch ? Infinity : segments[last + STRETCHED];
+    }
+    if (this.firstShiftFrame >= segments[last + OUTPUT]) {
+      this.firstShiftFrame = pitch === 1 ? Infinity : segments[last + OUTPUT];
+    }
+  }
+
+  private addSegment(): void {
+    if (this.last + FIELDS === this.segments.length) {
+      this.segments.copyWithin(0, this.first);
+      this.last -= this.first;
+      this.first = 0;
+      if (2 * this.last > this.segments.length) {
+        const grown = new Float64Array(2 * this.segments.length);
+        grown.set(this.segments);
+        this.segments = grown;
+      }
+    }
+    this.last += FIELDS;
+  }
+}
