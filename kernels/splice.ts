@@ -56,7 +56,11 @@ export function dot(a: usize, b: usize, stride: i32, channels: i32, count: i32):
   return sumLanes(sum);
 }
 
-/** The products of `model` with the signal at `lags` offsets from `region`, 16 at a time with the lags in the lanes. */
+/**
+ * The products of `model` with the signal at `lags` offsets from `region`, 24 at a time with the lags in the lanes.
+ * It takes every fourth sample of the model in one pass: the vectors of the signal then move up by one whole vector
+ * each time, so only one has to be loaded. `count` is a multiple of 4.
+ */
 export function correlate(
   model: usize,
   region: usize,
@@ -66,26 +70,44 @@ export function correlate(
   lags: i32,
   products: usize,
 ): void {
-  for (const end = products + (lags << 2); products < end; products += 64, region += 64) {
+  for (const end = products + (lags << 2); products < end; products += 96, region += 96) {
     let a = f32x4.splat(0);
     let b = a;
     let c = a;
     let d = a;
-    for (let channel = 0; channel < channels; channel++) {
-      let from = model + channel * stride;
-      let at = region + channel * stride;
-      for (const last = from + (count << 2); from < last; from += 4, at += 4) {
+    let e = a;
+    let f = a;
+    for (let pass = 0; pass < 4 * channels; pass++) {
+      const offset = (pass >> 2) * stride + ((pass & 3) << 2);
+      let from = model + offset;
+      let at = region + offset;
+      let forA = v128.load(at);
+      let forB = v128.load(at, 16);
+      let forC = v128.load(at, 32);
+      let forD = v128.load(at, 48);
+      let forE = v128.load(at, 64);
+      for (const last = from + (count << 2); from < last; from += 16, at += 16) {
         const sample = v128.load32_splat(from);
-        a = mulAdd(a, sample, v128.load(at));
-        b = mulAdd(b, sample, v128.load(at, 16));
-        c = mulAdd(c, sample, v128.load(at, 32));
-        d = mulAdd(d, sample, v128.load(at, 48));
+        const forF = v128.load(at, 80);
+        a = mulAdd(a, sample, forA);
+        b = mulAdd(b, sample, forB);
+        c = mulAdd(c, sample, forC);
+        d = mulAdd(d, sample, forD);
+        e = mulAdd(e, sample, forE);
+        f = mulAdd(f, sample, forF);
+        forA = forB;
+        forB = forC;
+        forC = forD;
+        forD = forE;
+        forE = forF;
       }
     }
     v128.store(products, a);
     v128.store(products, b, 16);
     v128.store(products, c, 32);
     v128.store(products, d, 48);
+    v128.store(products, e, 64);
+    v128.store(products, f, 80);
   }
 }
 

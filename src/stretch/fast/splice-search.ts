@@ -153,7 +153,7 @@ export class SpliceSearch {
     // One more on each side, so that a dip at the very edge has its neighbours.
     const firstJump = Math.floor((request.minFrame - request.fromFrame) / factor) - 1;
     const jumps = Math.ceil((request.maxFrame - request.fromFrame) / factor) + 2 - firstJump;
-    this.mismatches.makeRoom(0, roundUp(jumps, 16));
+    this.mismatches.makeRoom(0, jumps);
     const modelFrame = Math.round(request.fromFrame / factor);
     const model = guide.address(modelFrame);
     const region = guide.address(modelFrame + firstJump);
