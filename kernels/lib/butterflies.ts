@@ -1,0 +1,211 @@
+// Small DFTs, for 32-bit or 64-bit lanes.
+// Each reads points `leg` bytes apart, and writes them `toLeg` bytes apart, which may be in place.
+// If `isTurned`, output j is then multiplied by complex scalar j − 1 of `twiddles`.
+import { add, im, mul, re, splat, storePoint, sub } from './points';
+
+// COS_j_n is the cosine of j/n of a turn.
+const SIN_1_3 = 0.8660254037844386;
+const SIN_1_8 = Math.SQRT1_2;
+const COS_1_5 = 0.30901699437494745;
+const SIN_1_5 = 0.9510565162951535;
+const COS_2_5 = -0.8090169943749473;
+const SIN_2_5 = 0.5877852522924732;
+const COS_1_7 = 0.6234898018587336;
+const SIN_1_7 = 0.7818314824680298;
+const COS_2_7 = -0.22252093395631434;
+const SIN_2_7 = 0.9749279121818236;
+const COS_3_7 = -0.900968867902419;
+const SIN_3_7 = 0.43388373911755823;
+
+function put<T>(j: i32, real: v128, imaginary: v128, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  if (isTurned) {
+    const cos = v128.load_splat<T>(twiddles + (2 * j - 2) * sizeof<T>());
+    const sin = v128.load_splat<T>(twiddles + (2 * j - 1) * sizeof<T>());
+    const turnedReal = sub<T>(mul<T>(real, cos), mul<T>(imaginary, sin));
+    storePoint(to + j * toLeg, turnedReal, add<T>(mul<T>(real, sin), mul<T>(imaginary, cos)));
+  } else {
+    storePoint(to + j * toLeg, real, imaginary);
+  }
+}
+
+/** Output j is a − ib, and output k is a + ib. */
+// biome-ignore format: the arguments go in groups
+function putPair<T>(
+  j: i32, k: i32, aRe: v128, aIm: v128, bRe: v128, bIm: v128,
+  to: usize, toLeg: i32, isTurned: bool, twiddles: usize,
+): void {
+  inline.always(put<T>(j, add<T>(aRe, bIm), sub<T>(aIm, bRe), to, toLeg, isTurned, twiddles));
+  inline.always(put<T>(k, sub<T>(aRe, bIm), add<T>(aIm, bRe), to, toLeg, isTurned, twiddles));
+}
+
+function weigh<T>(vector: v128, weight: f64): v128 {
+  return mul<T>(vector, inline.always(splat<T>(weight)));
+}
+
+function weigh2<T>(a: v128, b: v128, aWeight: f64, bWeight: f64): v128 {
+  return add<T>(inline.always(weigh<T>(a, aWeight)), inline.always(weigh<T>(b, bWeight)));
+}
+
+function weigh3<T>(a: v128, b: v128, c: v128, aWeight: f64, bWeight: f64, cWeight: f64): v128 {
+  return add<T>(inline.always(weigh2<T>(a, b, aWeight, bWeight)), inline.always(weigh<T>(c, cWeight)));
+}
+
+function dft2<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const sumRe = add<T>(re(from), re(from + leg));
+  const gapRe = sub<T>(re(from), re(from + leg));
+  const sumIm = add<T>(im(from), im(from + leg));
+  const gapIm = sub<T>(im(from), im(from + leg));
+  storePoint(to, sumRe, sumIm);
+  inline.always(put<T>(1, gapRe, gapIm, to, toLeg, isTurned, twiddles));
+}
+
+function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const sumRe = add<T>(re(from + leg), re(from + 2 * leg));
+  const gapRe = sub<T>(re(from + leg), re(from + 2 * leg));
+  const sumIm = add<T>(im(from + leg), im(from + 2 * leg));
+  const gapIm = sub<T>(im(from + leg), im(from + 2 * leg));
+  const aRe = sub<T>(re(from), weigh<T>(sumRe, 0.5));
+  const aIm = sub<T>(im(from), weigh<T>(sumIm, 0.5));
+  storePoint(to, add<T>(re(from), sumRe), add<T>(im(from), sumIm));
+  inline.always(
+    putPair<T>(1, 2, aRe, aIm, weigh<T>(gapRe, SIN_1_3), weigh<T>(gapIm, SIN_1_3), to, toLeg, isTurned, twiddles),
+  );
+}
+
+function dft4<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const sum0Re = add<T>(re(from), re(from + 2 * leg));
+  const gap0Re = sub<T>(re(from), re(from + 2 * leg));
+  const sum0Im = add<T>(im(from), im(from + 2 * leg));
+  const gap0Im = sub<T>(im(from), im(from + 2 * leg));
+  const sum1Re = add<T>(re(from + leg), re(from + 3 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 3 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 3 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 3 * leg));
+  storePoint(to, add<T>(sum0Re, sum1Re), add<T>(sum0Im, sum1Im));
+  inline.always(put<T>(2, sub<T>(sum0Re, sum1Re), sub<T>(sum0Im, sum1Im), to, toLeg, isTurned, twiddles));
+  inline.always(putPair<T>(1, 3, gap0Re, gap0Im, gap1Re, gap1Im, to, toLeg, isTurned, twiddles));
+}
+
+function dft5<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const firstRe = re(from);
+  const firstIm = im(from);
+  const sum1Re = add<T>(re(from + leg), re(from + 4 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 4 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 4 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 4 * leg));
+  const sum2Re = add<T>(re(from + 2 * leg), re(from + 3 * leg));
+  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 3 * leg));
+  const sum2Im = add<T>(im(from + 2 * leg), im(from + 3 * leg));
+  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 3 * leg));
+  storePoint(to, add<T>(firstRe, add<T>(sum1Re, sum2Re)), add<T>(firstIm, add<T>(sum1Im, sum2Im)));
+  let aRe = add<T>(firstRe, inline.always(weigh2<T>(sum1Re, sum2Re, COS_1_5, COS_2_5)));
+  let aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_1_5, COS_2_5)));
+  let bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_1_5, SIN_2_5));
+  let bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_1_5, SIN_2_5));
+  inline.always(putPair<T>(1, 4, aRe, aIm, bRe, bIm, to, toLeg, isTurned, twiddles));
+  aRe = add<T>(firstRe, inline.always(weigh2<T>(sum1Re, sum2Re, COS_2_5, COS_1_5)));
+  aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_2_5, COS_1_5)));
+  bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_2_5, -SIN_1_5));
+  bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_2_5, -SIN_1_5));
+  inline.always(putPair<T>(2, 3, aRe, aIm, bRe, bIm, to, toLeg, isTurned, twiddles));
+}
+
+function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const firstRe = re(from);
+  const firstIm = im(from);
+  const sum1Re = add<T>(re(from + leg), re(from + 6 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 6 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 6 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 6 * leg));
+  const sum2Re = add<T>(re(from + 2 * leg), re(from + 5 * leg));
+  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 5 * leg));
+  const sum2Im = add<T>(im(from + 2 * leg), im(from + 5 * leg));
+  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 5 * leg));
+  const sum3Re = add<T>(re(from + 3 * leg), re(from + 4 * leg));
+  const gap3Re = sub<T>(re(from + 3 * leg), re(from + 4 * leg));
+  const sum3Im = add<T>(im(from + 3 * leg), im(from + 4 * leg));
+  const gap3Im = sub<T>(im(from + 3 * leg), im(from + 4 * leg));
+  storePoint(
+    to,
+    add<T>(add<T>(firstRe, sum1Re), add<T>(sum2Re, sum3Re)),
+    add<T>(add<T>(firstIm, sum1Im), add<T>(sum2Im, sum3Im)),
+  );
+  let aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_1_7, COS_2_7, COS_3_7)));
+  let aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_1_7, COS_2_7, COS_3_7)));
+  let bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_1_7, SIN_2_7, SIN_3_7));
+  let bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_1_7, SIN_2_7, SIN_3_7));
+  inline.always(putPair<T>(1, 6, aRe, aIm, bRe, bIm, to, toLeg, isTurned, twiddles));
+  aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_2_7, COS_3_7, COS_1_7)));
+  aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_2_7, COS_3_7, COS_1_7)));
+  bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_2_7, -SIN_3_7, -SIN_1_7));
+  bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_2_7, -SIN_3_7, -SIN_1_7));
+  inline.always(putPair<T>(2, 5, aRe, aIm, bRe, bIm, to, toLeg, isTurned, twiddles));
+  aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_3_7, COS_1_7, COS_2_7)));
+  aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_3_7, COS_1_7, COS_2_7)));
+  bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_3_7, -SIN_1_7, SIN_2_7));
+  bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_3_7, -SIN_1_7, SIN_2_7));
+  inline.always(putPair<T>(3, 4, aRe, aIm, bRe, bIm, to, toLeg, isTurned, twiddles));
+}
+
+function dft8<T>(from: usize, leg: i32, to: usize, toLeg: i32, isTurned: bool, twiddles: usize): void {
+  const sum0Re = add<T>(re(from), re(from + 4 * leg));
+  const gap0Re = sub<T>(re(from), re(from + 4 * leg));
+  const sum0Im = add<T>(im(from), im(from + 4 * leg));
+  const gap0Im = sub<T>(im(from), im(from + 4 * leg));
+  const sum2Re = add<T>(re(from + 2 * leg), re(from + 6 * leg));
+  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 6 * leg));
+  const sum2Im = add<T>(im(from + 2 * leg), im(from + 6 * leg));
+  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 6 * leg));
+  const sum1Re = add<T>(re(from + leg), re(from + 5 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 5 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 5 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 5 * leg));
+  const sum3Re = add<T>(re(from + 3 * leg), re(from + 7 * leg));
+  const gap3Re = sub<T>(re(from + 3 * leg), re(from + 7 * leg));
+  const sum3Im = add<T>(im(from + 3 * leg), im(from + 7 * leg));
+  const gap3Im = sub<T>(im(from + 3 * leg), im(from + 7 * leg));
+  // The even outputs are a DFT of the four sums.
+  const evenRe = add<T>(sum0Re, sum2Re);
+  const evenIm = add<T>(sum0Im, sum2Im);
+  const oddRe = add<T>(sum1Re, sum3Re);
+  const oddIm = add<T>(sum1Im, sum3Im);
+  storePoint(to, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm));
+  inline.always(put<T>(4, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm), to, toLeg, isTurned, twiddles));
+  let aRe = sub<T>(sum0Re, sum2Re);
+  let aIm = sub<T>(sum0Im, sum2Im);
+  inline.always(
+    putPair<T>(2, 6, aRe, aIm, sub<T>(sum1Re, sum3Re), sub<T>(sum1Im, sum3Im), to, toLeg, isTurned, twiddles),
+  );
+  const cosRe = weigh<T>(sub<T>(gap1Re, gap3Re), SIN_1_8);
+  const cosIm = weigh<T>(sub<T>(gap1Im, gap3Im), SIN_1_8);
+  const sinRe = weigh<T>(add<T>(gap1Re, gap3Re), SIN_1_8);
+  const sinIm = weigh<T>(add<T>(gap1Im, gap3Im), SIN_1_8);
+  aRe = add<T>(gap0Re, cosRe);
+  aIm = add<T>(gap0Im, cosIm);
+  inline.always(
+    putPair<T>(1, 7, aRe, aIm, add<T>(sinRe, gap2Re), add<T>(sinIm, gap2Im), to, toLeg, isTurned, twiddles),
+  );
+  aRe = sub<T>(gap0Re, cosRe);
+  aIm = sub<T>(gap0Im, cosIm);
+  inline.always(
+    putPair<T>(3, 5, aRe, aIm, sub<T>(sinRe, gap2Re), sub<T>(sinIm, gap2Im), to, toLeg, isTurned, twiddles),
+  );
+}
+
+/** Inlined with a constant `radix`, only that branch remains. */
+export function dft<T>(
+  radix: i32,
+  from: usize,
+  leg: i32,
+  to: usize,
+  toLeg: i32,
+  isTurned: bool,
+  twiddles: usize,
+): void {
+  if (radix === 2) inline.always(dft2<T>(from, leg, to, toLeg, isTurned, twiddles));
+  else if (radix === 3) inline.always(dft3<T>(from, leg, to, toLeg, isTurned, twiddles));
+  else if (radix === 4) inline.always(dft4<T>(from, leg, to, toLeg, isTurned, twiddles));
+  else if (radix === 5) inline.always(dft5<T>(from, leg, to, toLeg, isTurned, twiddles));
+  else if (radix === 7) inline.always(dft7<T>(from, leg, to, toLeg, isTurned, twiddles));
+  else inline.always(dft8<T>(from, leg, to, toLeg, isTurned, twiddles));
+}
