@@ -5,7 +5,7 @@ import { dft } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 
 /** Splits each block of `radix × leg` bytes into `radix` shorter transforms. */
-function splitBlocks<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32, twiddles: usize): void {
+export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32, twiddles: usize): void {
   const end = to + bytes;
   const lastTwiddles = twiddles + (leg / POINT_BYTES) * (radix - 1) * 2 * sizeof<T>();
   let at = twiddles;
@@ -22,28 +22,14 @@ function splitBlocks<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32
   } while (to < end);
 }
 
-export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32, twiddles: usize): void {
-  if (radix === 4) inline.always(splitBlocks<T>(4, from, to, bytes, leg, twiddles));
-  else if (radix === 2) inline.always(splitBlocks<T>(2, from, to, bytes, leg, twiddles));
-  else if (radix === 3) inline.always(splitBlocks<T>(3, from, to, bytes, leg, twiddles));
-  else if (radix === 5) inline.always(splitBlocks<T>(5, from, to, bytes, leg, twiddles));
-  else inline.always(splitBlocks<T>(7, from, to, bytes, leg, twiddles));
-}
-
-function finishBlocks<T>(radix: i32, from: usize, to: usize, bytes: i32, toLeg: i32, places: usize): void {
+/** The last pass needs no twiddles. It writes each block at the offset that `places` gives. */
+export function lastPass<T>(radix: i32, from: usize, to: usize, bytes: i32, toLeg: i32, places: usize): void {
   const end = from + bytes;
   do {
     inline.always(dft<T>(radix, from, POINT_BYTES, to + load<i32>(places), toLeg, false, 0));
     from += radix * POINT_BYTES;
     places += 4;
   } while (from < end);
-}
-
-/** The last pass needs no twiddles. It writes each block at the offset that `places` gives. */
-export function lastPass<T>(radix: i32, from: usize, to: usize, bytes: i32, toLeg: i32, places: usize): void {
-  if (radix === 4) inline.always(finishBlocks<T>(4, from, to, bytes, toLeg, places));
-  else if (radix === 8) inline.always(finishBlocks<T>(8, from, to, bytes, toLeg, places));
-  else inline.always(finishBlocks<T>(7, from, to, bytes, toLeg, places));
 }
 
 function reverse<T>(vector: v128): v128 {

@@ -45,6 +45,8 @@ export class RealFft {
   private readonly kernels: FftKernels;
   private readonly workspace: Workspace;
   private readonly plan: FftPlan;
+  private readonly splits: readonly FftKernels['split4'][];
+  private readonly finish: FftKernels['finish4'];
   private readonly tablesOffset: number;
   private readonly stashOffset: number;
   private isLoaded = false;
@@ -58,6 +60,8 @@ export class RealFft {
     this.kernels = precision.kernels();
     this.workspace = workspace;
     this.plan = plans.get(`${size} ${sampleBytes} ${gain}`, () => planFft(size, sampleBytes, gain));
+    this.splits = this.plan.splits.map(({ radix }) => this.kernels[`split${radix}` as 'split4']);
+    this.finish = this.kernels[`finish${this.plan.lastRadix}` as 'finish4'];
     this.tablesOffset = workspace.reserve(this.plan.tables.length);
     // The points follow the stash. The inverse writes one more than it uses.
     this.stashOffset = workspace.reserve(STASH_BYTES + (this.plan.points + 1) * POINT_BYTES);
@@ -74,7 +78,7 @@ export class RealFft {
     const stash = this.workspace.base + this.stashOffset;
     const points = stash + STASH_BYTES;
     const from = this.split(samples, points, tables);
-    kernels.finish(plan.lastRadix, from, points, plan.points * POINT_BYTES, POINT_BYTES, tables + plan.inPlaceOffset);
+    this.finish(from, points, plan.points * POINT_BYTES, POINT_BYTES, tables + plan.inPlaceOffset);
     kernels.join(points, plan.points, tables + plan.pairsOffset, tables, stash, real, imaginary);
   }
 
@@ -91,15 +95,15 @@ export class RealFft {
     const bytes = plan.points * POINT_BYTES;
     kernels.part(real, imaginary, plan.points, tables, stash, points);
     this.split(points, points, tables);
-    kernels.finish(plan.lastRadix, points, samples, bytes, bytes / plan.lastRadix, tables + plan.inOrderOffset);
+    this.finish(points, samples, bytes, bytes / plan.lastRadix, tables + plan.inOrderOffset);
   }
 
   /** Runs every pass but the last, and returns where the result lies. */
   private split(from: number, to: number, tables: number): number {
     const { splits, points } = this.plan;
     for (let pass = 0; pass < splits.length; pass++, from = to) {
-      const { radix, legBytes, twiddlesOffset } = splits[pass];
-      this.kernels.split(radix, from, to, points * POINT_BYTES, legBytes, tables + twiddlesOffset);
+      const { legBytes, twiddlesOffset } = splits[pass];
+      this.splits[pass](from, to, points * POINT_BYTES, legBytes, tables + twiddlesOffset);
     }
     return from;
   }
