@@ -9,9 +9,10 @@ import { readClip } from './audio.js';
 import type { Group } from './group.js';
 import { command } from './groups/command.js';
 import { fast } from './groups/fast.js';
+import { resampling } from './groups/resample.js';
 import { raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [fast, command];
+const GROUPS: readonly Group[] = [fast, resampling, command];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

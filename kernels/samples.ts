@@ -1,15 +1,20 @@
+import { cleaned } from './lib/vector';
+
 /**
  * Silences, in place, what is NaN, beyond 2³² or smaller than `floor`. It works in whole vectors, so it may also
  * touch up to three samples past `count`.
  */
 export function clean(samples: usize, count: i32, floor: f32): void {
   const least = f32x4.splat(floor);
-  const most = f32x4.splat(4294967296);
-  for (let at = samples, end = samples + (count << 2); at < end; at += 16) {
-    const vector = v128.load(at);
-    const size = f32x4.abs(vector);
-    v128.store(at, v128.and(vector, v128.and(f32x4.ge(size, least), f32x4.le(size, most))));
+  const end = samples + (count << 2);
+  let at = samples;
+  for (; at + 48 < end; at += 64) {
+    v128.store(at, inline.always(cleaned(v128.load(at), least)));
+    v128.store(at, inline.always(cleaned(v128.load(at, 16), least)), 16);
+    v128.store(at, inline.always(cleaned(v128.load(at, 32), least)), 32);
+    v128.store(at, inline.always(cleaned(v128.load(at, 48), least)), 48);
   }
+  for (; at < end; at += 16) v128.store(at, inline.always(cleaned(v128.load(at), least)));
 }
 
 /** Copies `count` frames of each channel, in whole pairs of vectors. It beats `memory.copy` on short runs. */

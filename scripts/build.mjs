@@ -7,7 +7,13 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const ENTRIES = { index: 'src/index.ts', compat: 'src/compat/index.ts', cli: 'src/cli/main.ts' };
+const ENTRIES = {
+  index: 'src/index.ts',
+  compat: 'src/compat/index.ts',
+  node: 'src/node/index.ts',
+  web: 'src/web/index.ts',
+  cli: 'src/cli/main.ts',
+};
 
 rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
 await build({

@@ -1,6 +1,10 @@
 export type { AudioClip } from './core/clip.js';
 export { GlissaError } from './core/errors.js';
+export { InterleavedProcessor, type PcmSamples } from './core/interleaved-processor.js';
 export type { Processor } from './core/processor.js';
+export type { ResampleQuality } from './resample/options.js';
+export { type ResampleOptions, resample } from './resample/resample.js';
+export { Resampler, type ResamplerOptions } from './resample/resampler.js';
 export type { StretchSettings } from './stretch/options.js';
 export { type StretchOptions, stretch } from './stretch/stretch.js';
 export { Stretcher, type StretcherOptions } from './stretch/stretcher.js';

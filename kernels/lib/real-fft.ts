@@ -1,7 +1,7 @@
 // A real FFT for either precision. With L lanes to a vector, the samples are read as they lie as M = size / 2L points.
 // Each lane is then a complex signal made of two of the 2L interleaved real ones, and all go through one FFT of M
 // points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L spectra.
-import { dft } from './butterflies';
+import { dft, FROM_BINS, PLAIN, TO_BINS, TURNED } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 
 /** Splits each block of `radix × leg` bytes into `radix` shorter transforms. */
@@ -10,7 +10,7 @@ export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg
   const lastTwiddles = twiddles + (leg / POINT_BYTES) * (radix - 1) * 2 * sizeof<T>();
   let at = twiddles;
   do {
-    inline.always(dft<T>(radix, from, leg, to, leg, true, at));
+    inline.always(dft<T>(radix, from, leg, to, leg, TURNED, at, 0));
     from += POINT_BYTES;
     to += POINT_BYTES;
     at += (radix - 1) * 2 * sizeof<T>();
@@ -26,14 +26,10 @@ export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg
 export function lastPass<T>(radix: i32, from: usize, to: usize, bytes: i32, toLeg: i32, places: usize): void {
   const end = from + bytes;
   do {
-    inline.always(dft<T>(radix, from, POINT_BYTES, to + load<i32>(places), toLeg, false, 0));
+    inline.always(dft<T>(radix, from, POINT_BYTES, to + load<i32>(places), toLeg, PLAIN, 0, 0));
     from += radix * POINT_BYTES;
     places += 4;
   } while (from < end);
-}
-
-function reverse<T>(vector: v128): v128 {
-  return sizeof<T>() === 4 ? v128.shuffle<f32>(vector, vector, 3, 2, 1, 0) : v128.shuffle<f64>(vector, vector, 1, 0);
 }
 
 /** Lane `lane` of each of the L vectors. Inlined for every lane, the calls share their first shuffles. */
@@ -97,31 +93,6 @@ function partLanes<T>(isOdd: bool, points: usize, places: usize, to: usize, twid
   inline.always(turnLane<T>(3, to, twiddles, re0, re1, re2, re3, im0, im1, im2, im3));
 }
 
-/** Moves bins k + qM, and the mirror images of bins M − k + qM, between the spectrum and `stash`. */
-function moveBins<T>(isOut: bool, q: i32, stash: usize, bins: usize, mirrors: usize, toImaginary: i32): void {
-  const radix = 32 / i32(sizeof<T>());
-  // Read in the opposite order, the inputs of a DFT make it the inverse.
-  const point = stash + (isOut ? q : (radix - q) % radix) * POINT_BYTES;
-  const mirror = stash + (isOut ? radix - 1 - q : q + 1) * POINT_BYTES;
-  if (isOut) {
-    v128.store(bins, re(point));
-    v128.store(bins + toImaginary, im(point));
-    v128.store(mirrors, reverse<T>(re(mirror)));
-    v128.store(mirrors + toImaginary, reverse<T>(v128.neg<T>(im(mirror))));
-  } else {
-    storePoint(point, v128.load(bins), v128.load(bins + toImaginary));
-    storePoint(mirror, reverse<T>(v128.load(mirrors)), reverse<T>(v128.neg<T>(v128.load(mirrors + toImaginary))));
-  }
-}
-
-function moveGroup<T>(isOut: bool, stash: usize, bins: usize, mirrors: usize, leg: i32, toImaginary: i32): void {
-  inline.always(moveBins<T>(isOut, 0, stash, bins, mirrors, toImaginary));
-  inline.always(moveBins<T>(isOut, 1, stash, bins + leg, mirrors + leg, toImaginary));
-  if (sizeof<T>() === 8) return;
-  inline.always(moveBins<T>(isOut, 2, stash, bins + 2 * leg, mirrors + 2 * leg, toImaginary));
-  inline.always(moveBins<T>(isOut, 3, stash, bins + 3 * leg, mirrors + 3 * leg, toImaginary));
-}
-
 /** Makes the spectrum, L values of k at a time. `places` says where points k and M − k lie. */
 // biome-ignore format: the arguments go in groups
 export function joinPass<T>(
@@ -134,8 +105,7 @@ export function joinPass<T>(
   for (let bins = real, mirrors = real + leg - 16 + sizeof<T>(); bins <= real + leg / 2; bins += 16, mirrors -= 16) {
     inline.always(partLanes<T>(false, points, places, stash, twiddles));
     inline.always(partLanes<T>(true, points, places, stash + half, twiddles + half));
-    inline.always(dft<T>(2 * lanes, stash, POINT_BYTES, stash, POINT_BYTES, false, 0));
-    inline.always(moveGroup<T>(true, stash, bins, mirrors, leg, toImaginary));
+    inline.always(dft<T>(2 * lanes, stash, POINT_BYTES, bins, leg, TO_BINS, mirrors, toImaginary));
     places += 8 * lanes;
     twiddles += 2 * half;
   }
@@ -180,8 +150,7 @@ export function partPass<T>(
   v128.store_lane<T>(imaginary + lanes * leg, f32x4.splat(0), 0);
   let falling = points + count * POINT_BYTES;
   for (let bins = real, mirrors = real + leg - 16 + sizeof<T>(); bins <= real + leg / 2; bins += 16, mirrors -= 16) {
-    inline.always(moveGroup<T>(false, stash, bins, mirrors, leg, toImaginary));
-    inline.always(dft<T>(2 * lanes, stash, POINT_BYTES, stash, POINT_BYTES, false, 0));
+    inline.always(dft<T>(2 * lanes, bins, leg, stash, POINT_BYTES, FROM_BINS, mirrors, toImaginary));
     inline.always(pairUp<T>(stash, twiddles));
     inline.always(pairUp<T>(stash + POINT_BYTES, twiddles + POINT_BYTES));
     if (lanes === 4) {

@@ -16,3 +16,12 @@ export function sumEach(a: v128, b: v128, c: v128, d: v128): v128 {
   const cd = f32x4.add(v128.shuffle<f32>(c, d, 0, 4, 1, 5), v128.shuffle<f32>(c, d, 2, 6, 3, 7));
   return f32x4.add(v128.shuffle<f32>(ab, cd, 0, 1, 4, 5), v128.shuffle<f32>(ab, cd, 2, 3, 6, 7));
 }
+
+/** With 0 for what is NaN, beyond 2³² or smaller than `least`. */
+export function cleaned(vector: v128, least: v128): v128 {
+  // Without their signs, floats are in the order of their bits, and NaN comes last. With the top of the range shifted
+  // to the largest integer, all beyond it wraps around, and one comparison tests both ends.
+  const shift = i32x4.splat(0x7fffffff - 0x4f800000);
+  const size = i32x4.add(v128.and(vector, i32x4.splat(0x7fffffff)), shift);
+  return v128.andnot(vector, i32x4.gt_s(i32x4.add(least, shift), size));
+}

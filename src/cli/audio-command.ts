@@ -2,11 +2,12 @@
 import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { GlissaError } from '../core/errors.js';
-import type { OptionRange } from '../core/options.js';
+import { CHANNELS, type OptionRange, SAMPLE_RATE } from '../core/options.js';
+import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../formats/writers.js';
 import { type FileJob, type FileResult, type OutputOptions, processFile } from '../node/process-file.js';
 import { removeUnfinished } from '../node/temporary.js';
-import { checkExclusive, choiceFlag, numberFlag } from './flags.js';
+import { checkExclusive, choiceFlag, numberFlag, withFlagNames } from './flags.js';
 import { Progress } from './progress.js';
 import { warn } from './report.js';
 
@@ -15,10 +16,14 @@ export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength'>;
 
 const BIT_DEPTHS = { '16': 's16', '24': 's24', '32': 's32', float: 'f32' } as const;
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
+const CHANNEL: OptionRange = { ...CHANNELS, hint: '1 is the first, which in stereo is the left' };
 const FORMAT_NAMES = OUTPUT_FORMATS.map(({ extensions }) => extensions[0]);
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-interface OutputFlags {
+export interface OutputFlags {
+  readonly sampleRate?: number;
+  readonly channels?: number;
+  readonly channel?: number;
   readonly format?: string;
   readonly bitDepth?: keyof typeof BIT_DEPTHS;
   readonly gain?: number;
@@ -38,9 +43,19 @@ function formatOf(path: string, name: string | undefined): OutputFormat {
   );
 }
 
+function mixFor({ channels, channel }: OutputFlags): OutputOptions['mix'] {
+  const names = { channels: '--channels', channel: '--channel' };
+  if (channel !== undefined) return (input) => withFlagNames(names, () => pickChannel(input, channel));
+  if (channels !== undefined) return (input) => withFlagNames(names, () => mixToChannels(input, channels));
+  return undefined;
+}
+
 function outputOptions(path: string, flags: OutputFlags): OutputOptions {
   checkExclusive({ '--gain': flags.gain, '--normalize': flags.normalize });
+  checkExclusive({ '--channels': flags.channels, '--channel': flags.channel });
   return {
+    sampleRate: flags.sampleRate,
+    mix: mixFor(flags),
     format: formatOf(path, flags.format),
     sampleFormat: flags.bitDepth && BIT_DEPTHS[flags.bitDepth],
     gain: flags.normalize ? 'normalize' : 10 ** ((flags.gain ?? 0) / 20),
@@ -75,12 +90,18 @@ async function runJob(job: FileJob): Promise<void> {
 }
 
 /** Completes a command whose own flags are declared. `treatmentFor` checks them, before any file is touched. */
-export function defineAudioCommand<Flags>(command: Command, treatmentFor: (flags: Flags) => Treatment): void {
+export function defineAudioCommand<Flags>(
+  command: Command,
+  treatmentFor: (flags: Flags & OutputFlags) => Treatment,
+): void {
   const depths = Object.keys(BIT_DEPTHS);
   command
     .argument('<in>', 'a WAV file, or - for standard input')
     .argument('<out>', 'the file to write, or - for standard output')
     .optionsGroup('Output:')
+    .option('--sample-rate <Hz>', 'convert to this rate', numberFlag('--sample-rate', { ...SAMPLE_RATE, whole: true }))
+    .option('--channels <count>', 'mix down, following the speaker layout', numberFlag('--channels', CHANNELS))
+    .option('--channel <number>', 'keep only this channel, counted from 1', numberFlag('--channel', CHANNEL))
     .option('--bit-depth <bits>', `${depths.join(', ')} (default: the input's)`, choiceFlag('--bit-depth', depths))
     .option('--gain <dB>', 'change the level', numberFlag('--gain', GAIN))
     .option('--normalize', 'bring the peak to -0.1 dB')

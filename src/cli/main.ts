@@ -11,6 +11,7 @@ const commander: typeof import('commander') = createRequire(import.meta.url)('co
 /** Each is loaded only when it is named, or for the list in the help. */
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
   ['stretch', () => import('./commands/stretch.js')],
+  ['resample', () => import('./commands/resample.js')],
   ['info', () => import('./commands/info.js')],
 ]);
 

@@ -41,7 +41,7 @@ export function deinterleave(
 export function interleave(
   planar: readonly Float32Array[],
   frames: number,
-  samples: InterleavedSamples,
+  samples: InterleavedSamples | Int16Array,
   startFrame: number,
 ): void {
   const channels = planar.length;

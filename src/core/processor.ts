@@ -24,6 +24,18 @@ export interface Processor {
   reset(): void;
 }
 
+/** Refuses what is plainly no processor, where an adapter is given one. `owner` is the function called. */
+export function checkProcessor<Given extends Processor>(value: Given, owner: string): Given {
+  const methods = ['write', 'read', 'end', 'reset', 'outputFrames'] as const;
+  if (
+    methods.every((name) => typeof value?.[name] === 'function') &&
+    value.inputChannels > 0 &&
+    value.outputChannels > 0
+  )
+    return value;
+  throw new GlissaError('BAD_OPTION', `${owner} takes a Processor, such as a Resampler, got ${show(value)}.`);
+}
+
 export function checkCount(value: unknown, name: string): number {
   if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0) return value;
   throw new GlissaError('BAD_OPTION', `${name} must be a whole number, 0 or more, got ${show(value)}.`);

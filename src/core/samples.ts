@@ -21,3 +21,8 @@ export function clamp(value: number, min: number, max: number): number {
 export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
+
+/** NaN and samples beyond 2³² count as silence. */
+export function cleanSample(sample: number): number {
+  return Math.abs(sample) <= 2 ** 32 ? sample : 0;
+}

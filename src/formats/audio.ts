@@ -72,6 +72,23 @@ export function newBlock(channels: number): Float32Array[] {
   return Array.from({ length: channels }, () => new Float32Array(blockFrames(channels)));
 }
 
+/** A reader that stands on `reader`, and follows it as it learns its length, tags and damage. */
+export function derivedReader(
+  reader: AudioReader,
+  describe: (info: AudioInfo) => AudioInfo,
+  read: AudioReader['read'],
+): AudioReader {
+  return {
+    get info() {
+      return describe(reader.info);
+    },
+    get warnings() {
+      return reader.warnings;
+    },
+    read,
+  };
+}
+
 /** Refuses a header that is past the limits, before anything is sized by it. */
 export function checkLimits(sampleRate: number, channels: number): void {
   if (sampleRate === 0 || channels === 0) {

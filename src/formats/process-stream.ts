@@ -1,5 +1,5 @@
 import type { Processor } from '../core/processor.js';
-import { type AudioReader, type AudioWriter, newBlock } from './audio.js';
+import { type AudioInfo, type AudioReader, type AudioWriter, derivedReader, newBlock } from './audio.js';
 
 /** Runs all that `reader` holds through `processor` into `writer`, in fixed memory. It does not end the writer. */
 export async function processStream(
@@ -31,6 +31,36 @@ export async function processStream(
       await onBlock?.(writtenFrames);
     }
   }
+}
+
+/** What `processor` makes of audio that `info` describes. */
+export function processedInfo(info: AudioInfo, processor: Processor): AudioInfo {
+  return {
+    ...info,
+    sampleRate: processor.outputSampleRate,
+    channels: processor.outputChannels,
+    channelMask: processor.outputChannels === info.channels ? info.channelMask : undefined,
+    frames: info.frames === undefined ? undefined : processor.outputFrames(info.frames),
+  };
+}
+
+/** A reader of what `processor` makes of `reader`. */
+export function processedReader(reader: AudioReader, processor: Processor): AudioReader {
+  const input = newBlock(processor.inputChannels);
+  let ended = false;
+  return derivedReader(
+    reader,
+    (info) => processedInfo(info, processor),
+    async (block) => {
+      while (!ended && processor.availableFrames === 0) {
+        const frames = await reader.read(input);
+        ended = frames === 0;
+        if (ended) processor.end();
+        else processor.write(input, frames);
+      }
+      return processor.read(block);
+    },
+  );
 }
 
 /** Reads to the end, and returns the number of frames that were left. */

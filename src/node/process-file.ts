@@ -1,13 +1,18 @@
 import type { Processor } from '../core/processor.js';
 import type { AudioInfo, AudioReader, AudioSpec, Levels, SampleFormat } from '../formats/audio.js';
+import { type ChannelMix, mixedReader } from '../formats/channel-mix.js';
 import { PcmEncoder } from '../formats/pcm-encoder.js';
-import { processStream } from '../formats/process-stream.js';
+import { processedInfo, processedReader, processStream } from '../formats/process-stream.js';
 import type { OutputFormat } from '../formats/writers.js';
 import { Input } from './input.js';
 import { type Output, openOutput } from './output.js';
 
 export interface OutputOptions {
   readonly format: OutputFormat;
+  /** By default, the processor's. */
+  readonly sampleRate?: number;
+  /** It comes before the processor, which then has fewer channels to work on. */
+  readonly mix?: (input: AudioInfo) => ChannelMix;
   /** By default, the input's. */
   readonly sampleFormat?: SampleFormat;
   /** A factor, or `normalize` for the one that brings the peak just under full scale. */
@@ -37,21 +42,29 @@ const NORMALIZED_PEAK = 10 ** (-0.1 / 20);
 /** Below this, −300 dB, there is no sound to bring up. */
 const SILENT_PEAK = 1e-15;
 
-function outputSpec(input: AudioInfo, processor: Processor, { sampleFormat }: OutputOptions): AudioSpec {
+/** What remains to be done: `processor` is the last step, and `reader` gives the result of all before it. */
+interface Route {
+  readonly reader: AudioReader;
+  readonly processor: Processor;
+}
+
+async function openRoute(job: FileJob, input: Input): Promise<Route> {
+  const { mix, sampleRate } = job.output;
+  const whole = await input.reader();
+  const reader = mix ? mixedReader(whole, mix(whole.info)) : whole;
+  const processor = job.createProcessor(reader.info);
+  const { outputSampleRate: inputSampleRate, outputChannels: channels } = processor;
+  if (sampleRate === undefined || sampleRate === inputSampleRate) return { reader, processor };
+  const { Resampler } = await import('../resample/resampler.js');
   return {
-    sampleRate: processor.outputSampleRate,
-    channels: processor.outputChannels,
-    channelMask: processor.outputChannels === input.channels ? input.channelMask : undefined,
-    sampleFormat: sampleFormat ?? input.sampleFormat,
-    frames: input.frames === undefined ? undefined : processor.outputFrames(input.frames),
-    tags: input.tags,
+    reader: processedReader(reader, processor),
+    processor: new Resampler({ inputSampleRate, outputSampleRate: sampleRate, channels }),
   };
 }
 
 /** Processes everything once only to find its peak. A second run gives the same samples, and needs no disk. */
 async function normalizingGain(
-  reader: AudioReader,
-  processor: Processor,
+  { reader, processor }: Route,
   onBlock: (outputFrames: number) => void | Promise<void>,
 ): Promise<number> {
   const meter = new PcmEncoder('f32', processor.outputChannels, { gain: 1, dither: false });
@@ -59,20 +72,20 @@ async function normalizingGain(
     meter.encode(block, frames, 0);
   };
   await processStream(reader, processor, { write }, onBlock);
-  processor.reset();
   return meter.levels.peak > SILENT_PEAK ? NORMALIZED_PEAK / meter.levels.peak : 1;
 }
 
-async function run(job: FileJob, input: Input, reader: AudioReader, sink: Output): Promise<FileResult> {
-  const processor = job.createProcessor(reader.info);
-  const spec = outputSpec(reader.info, processor, job.output);
+async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult> {
+  const { reader, processor } = await openRoute(job, input);
+  const sampleFormat = job.output.sampleFormat ?? reader.info.sampleFormat;
+  const spec: AudioSpec = { ...processedInfo(reader.info, processor), sampleFormat };
   const passes = job.output.gain === 'normalize' ? 2 : 1;
   const progressOf = (pass: number) => (frames: number) =>
     job.onProgress?.(frames / spec.sampleRate, spec.frames && (pass + frames / spec.frames) / passes);
 
   const gain =
     job.output.gain === 'normalize'
-      ? await normalizingGain(await input.reader(), processor, progressOf(0))
+      ? await normalizingGain(await openRoute(job, input), progressOf(0))
       : job.output.gain;
   const writer = await job.output.format.open(sink, spec, { gain, dither: job.output.dither });
   await processStream(reader, processor, writer, progressOf(passes - 1));
@@ -89,7 +102,7 @@ export async function processFile(job: FileJob): Promise<FileResult> {
     // Before any reading, so that an output that cannot be written is refused at once.
     sink = await openOutput(job.outputPath, input.stats);
     if (job.needsLength || job.output.gain === 'normalize') await input.spool();
-    return await run(job, input, await input.reader(), sink);
+    return await run(job, input, sink);
   } finally {
     sink?.close();
     input.close();

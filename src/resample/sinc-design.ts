@@ -2,6 +2,24 @@ import { kaiserWindow } from '../dsp/kaiser.js';
 
 /** Enough for cubic interpolation between the points to err by less than −160 dB. */
 const POINTS_PER_FRAME = 128;
+/** Coefficients of the powers 0 to 3. They are handed over here, since returning them would allocate. */
+const TAYLOR = /* @__PURE__ */ new Float64Array(4);
+
+/** A table holds a vector of c0, one of c1 and one of c2 for every vector of taps. */
+function setTap(
+  table: Float32Array | Float64Array,
+  start: number,
+  lanes: number,
+  tap: number,
+  c0: number,
+  c1: number,
+  c2: number,
+): void {
+  const index = start + 3 * tap - 2 * (tap & (lanes - 1));
+  table[index] = c0;
+  table[index + lanes] = c1;
+  table[index + 2 * lanes] = c2;
+}
 
 /** A Kaiser-windowed sinc, measured in frames of the lower rate. */
 export class SincDesign {
@@ -9,7 +27,7 @@ export class SincDesign {
   readonly reachFrames: number;
   /** Polynomial pieces for each frame. */
   readonly phases: number;
-  /** −6 dB at this share of Nyquist. */
+  /** −6 dB at this share of Nyquist. 0 leaves the bare window. */
   private readonly cutoff: number;
   private readonly beta: number;
   private points: Float64Array | undefined;
@@ -21,35 +39,73 @@ export class SincDesign {
     this.phases = shape.phases;
   }
 
-  /** Its value at `frames` from the centre: a table look-up, since a sweep redraws the filter often. */
+  /** Its value at `frames` from the centre. */
   at(frames: number): number {
-    const position = Math.abs(frames) * POINTS_PER_FRAME;
-    if (position >= this.reachFrames * POINTS_PER_FRAME) return 0;
-    this.points ??= this.draw();
-    const { points } = this;
-    const index = Math.floor(position);
-    const t = position - index;
-    // Lagrange's cubic through the four nearest points.
-    const outer = t * (t - 1);
-    const inner = (t + 1) * (t - 2);
-    return (
-      (outer * ((t + 1) * points[index + 3] - (t - 2) * points[index])) / 6 +
-      (inner * ((t - 1) * points[index + 1] - t * points[index + 2])) / 2
-    );
+    this.expand(frames);
+    return TAYLOR[0];
   }
 
-  /** Point 1 is the centre, so that every look-up has a neighbour on each side. */
+  /**
+   * Draws the table that kernels/lib/interpolate.ts reads, at `start`, for the filter made `width` times as wide.
+   * @realtime
+   */
+  drawTable(width: number, taps: number, phases: number, table: Float32Array | Float64Array, start: number): void {
+    const lanes = 16 / table.BYTES_PER_ELEMENT;
+    const scale = 1 / width;
+    const phaseFrames = scale / phases;
+    // The second half of the rows is the first half backwards.
+    for (let phase = 0; 2 * phase < phases; phase++) {
+      const firstFrames = taps / 2 - 1 + (phase + 0.5) / phases;
+      for (let tap = 0; tap < taps; tap++) {
+        this.expand((firstFrames - tap) * scale);
+        // On −½ to ½, the line nearest to u³ is 3u/16 (Chebyshev).
+        const slope = scale * phaseFrames * (TAYLOR[1] + (3 / 16) * phaseFrames * phaseFrames * TAYLOR[3]);
+        const bend = scale * phaseFrames * phaseFrames * TAYLOR[2];
+        const level = scale * TAYLOR[0] + bend / 4;
+        // With u = t − ½, multiplied out.
+        const at = phase * taps + tap;
+        setTap(table, start, lanes, at, level - slope / 2, slope - bend, bend);
+        setTap(table, start, lanes, phases * taps - 1 - at, level + slope / 2, -slope - bend, bend);
+      }
+    }
+  }
+
+  /** Puts the filter's cubic around `frames` into `TAYLOR`. It is a look-up, since a sweep redraws the table often. */
+  private expand(frames: number): void {
+    this.points ??= this.draw();
+    const { points } = this;
+    const position = (frames + this.reachFrames) * POINTS_PER_FRAME;
+    if (!(position > 0 && position < points.length - 3)) {
+      TAYLOR.fill(0);
+      return;
+    }
+    const index = position | 0;
+    const t = position - index;
+    // The cubic through the four nearest points.
+    const c2 = (points[index] + points[index + 2]) / 2 - points[index + 1];
+    const c3 = (points[index + 3] - points[index]) * (1 / 6) + (points[index + 1] - points[index + 2]) / 2;
+    const c1 = points[index + 2] - points[index + 1] - c2 - c3;
+    TAYLOR[0] = points[index + 1] + t * (c1 + t * (c2 + t * c3));
+    TAYLOR[1] = (c1 + t * (2 * c2 + 3 * t * c3)) * POINTS_PER_FRAME;
+    TAYLOR[2] = (c2 + 3 * t * c3) * (POINTS_PER_FRAME * POINTS_PER_FRAME);
+    TAYLOR[3] = c3 * (POINTS_PER_FRAME * POINTS_PER_FRAME * POINTS_PER_FRAME);
+  }
+
+  /** Point 1 is the filter's start, so that every look-up has a neighbour on each side. */
   private draw(): Float64Array {
+    const { cutoff, reachFrames } = this;
     const window = kaiserWindow(this.beta);
-    const points = new Float64Array(this.reachFrames * POINTS_PER_FRAME + 3);
-    for (let index = 0; index < points.length; index++) {
-      const frames = (index - 1) / POINTS_PER_FRAME;
-      const sinc = frames === 0 ? this.cutoff : Math.sin(Math.PI * this.cutoff * frames) / (Math.PI * frames);
-      points[index] = sinc * window(frames / this.reachFrames);
+    const centre = reachFrames * POINTS_PER_FRAME + 1;
+    const points = new Float64Array(2 * centre + 1);
+    for (let index = 0; index <= centre; index++) {
+      const frames = index / POINTS_PER_FRAME;
+      const sinc = cutoff === 0 ? 1 : index === 0 ? cutoff : Math.sin(Math.PI * cutoff * frames) / (Math.PI * frames);
+      points[centre + index] = sinc * window(frames / reachFrames);
+      points[centre - index] = points[centre + index];
     }
     return points;
   }
 }
 
 /** 48 taps: flat to 79% of Nyquist, and more than 90 dB down from Nyquist on. */
-export const LIVE_SINC = /* @__PURE__ */ new SincDesign({ reachFrames: 24, cutoff: 0.872, beta: 9.4, phases: 24 });
+export const LIVE_SINC = /* @__PURE__ */ new SincDesign({ reachFrames: 24, cutoff: 0.8775, beta: 9.1, phases: 24 });

@@ -9,11 +9,9 @@ import type { SincDesign } from './sinc-design.js';
 const WIDTHS_PER_OCTAVE = 48;
 /** A step this little past a width still uses it, so that a clock's drift around 1 redraws nothing. */
 const WIDTH_SLACK = 0.05;
-/** Chebyshev's nodes on 0 to 1 lie this far from the middle, and give the quadratic of least error. */
-const NODE = Math.sqrt(3) / 4;
 const TAP_BYTES = 12;
 /** The kernel steps in fixed point from exact positions this far apart, wherever a call begins, so it cannot drift. */
-const ANCHOR_FRAMES = 1024;
+export const ANCHOR_FRAMES = 1024;
 
 /** Where a run of output frames lies in the input: frame i is at `origin + (first + i) × step`. */
 export interface Walk {
@@ -106,25 +104,7 @@ export class SincInterpolator {
     this.width = width;
     this.taps = roundUp(2 * this.design.reachFrames * width, 4);
     this.phases = Math.ceil(this.design.phases / width);
-    for (let phase = 0; phase < this.phases; phase++) this.drawRow(phase);
-  }
-
-  private drawRow(phase: number): void {
-    const { design, width, taps, phases } = this;
-    const row = (this.workspace.base + this.tableOffset + phase * taps * TAP_BYTES) >>> 2;
-    const nodeFrames = NODE / phases / width;
-    for (let tap = 0; tap < taps; tap++) {
-      const frames = (taps / 2 - 1 - tap + (phase + 0.5) / phases) / width;
-      const before = design.at(frames - nodeFrames) / width;
-      const middle = design.at(frames) / width;
-      const after = design.at(frames + nodeFrames) / width;
-      const slope = (after - before) / (2 * NODE);
-      const bend = (after + before - 2 * middle) / (2 * NODE * NODE);
-      // middle + slope × (t − ½) + bend × (t − ½)², multiplied out.
-      const index = row + 3 * (tap & ~3) + (tap & 3);
-      heap.f32[index] = middle - slope / 2 + bend / 4;
-      heap.f32[index + 4] = slope - bend;
-      heap.f32[index + 8] = bend;
-    }
+    const table = (this.workspace.base + this.tableOffset) >>> 2;
+    this.design.drawTable(width, this.taps, this.phases, heap.f32, table);
   }
 }

@@ -1,0 +1,121 @@
+import { GlissaError, show } from '../core/errors.js';
+import {
+  checkInterleaved,
+  checkSamples,
+  deinterleave,
+  type InterleavedSamples,
+  interleave,
+} from '../core/interleave.js';
+import { checkKeys } from '../core/options.js';
+import { checkBlock, checkProcessor, type Processor } from '../core/processor.js';
+import { Resampler, type ResamplerOptions } from '../resample/resampler.js';
+
+const BLOCK_FRAMES = 4096;
+/** How `fromCustom` hands its processor to the constructor. */
+const CUSTOM = Symbol('custom');
+
+type Options = Pick<ResamplerOptions, 'inputSampleRate' | 'outputSampleRate' | 'channels' | 'quality'>;
+
+function checkCallback(onProcessed: unknown): void {
+  if (typeof onProcessed === 'function') return;
+  throw new GlissaError('BAD_OPTION', `onProcessed must be a function, got ${show(onProcessed)}.`);
+}
+
+/** Resamples clips piece by piece, and hands the output to a callback. After `NonRtResampler` of fixed-resample. */
+export class OfflineResampler {
+  readonly channels: number;
+  /** The most that one call of a callback gets. */
+  readonly maxProcessedFrames = BLOCK_FRAMES;
+  private readonly processor: Processor;
+  private readonly input: Float32Array[];
+  private readonly output: Float32Array[];
+  private readonly interleaved: Float32Array;
+
+  constructor(options: Options) {
+    checkKeys(options, ['inputSampleRate', 'outputSampleRate', 'channels', 'quality'], 'OfflineResampler');
+    this.processor = (options as { [CUSTOM]?: Processor })[CUSTOM] ?? new Resampler(options);
+    this.channels = this.processor.inputChannels;
+    this.input = Array.from({ length: this.channels }, () => new Float32Array(BLOCK_FRAMES));
+    this.output = Array.from({ length: this.processor.outputChannels }, () => new Float32Array(BLOCK_FRAMES));
+    this.interleaved = new Float32Array(this.output.length * BLOCK_FRAMES);
+  }
+
+  /** Around a resampler of the caller's own, or any other processor. */
+  static fromCustom(processor: Processor): OfflineResampler {
+    return new OfflineResampler({ [CUSTOM]: checkProcessor(processor, 'OfflineResampler.fromCustom') } as never);
+  }
+
+  /** How far the output may lag behind the input. It does not show in the output, which is aligned. */
+  get outputDelayFrames(): number {
+    return this.processor.outputFrames(this.processor.latencyFrames);
+  }
+
+  /** The exact length of a clip of `inputFrames`. */
+  outputFrames(inputFrames: number): number {
+    return this.processor.outputFrames(inputFrames);
+  }
+
+  /** Room for all that `inputFrames` can bring out, as a whole clip or as any one piece of it. */
+  outputAllocFrames(inputFrames: number): number {
+    // Each of the two is rounded, and so is the output so far.
+    return this.outputFrames(inputFrames) + this.outputDelayFrames + 3;
+  }
+
+  /** The callback's arrays are reused, and only their first `frames` frames count. */
+  process(
+    planar: readonly (Float32Array | Float64Array)[],
+    onProcessed: (channelData: readonly Float32Array[], frames: number) => void,
+    isLast = false,
+  ): void {
+    checkCallback(onProcessed);
+    const block = planar as readonly Float32Array[];
+    const frames = Array.isArray(block) && block.length === 0 ? 0 : checkBlock(block, this.channels, undefined, 0);
+    this.run(
+      frames,
+      isLast,
+      (start, count) => this.processor.write(block, count, start),
+      (count) => onProcessed(this.output, count),
+    );
+  }
+
+  /** The callback's array is a view of a reused buffer. */
+  processInterleaved(
+    samples: InterleavedSamples | readonly [],
+    onProcessed: (samples: Float32Array) => void,
+    isLast = false,
+  ): void {
+    checkCallback(onProcessed);
+    if (!Array.isArray(samples) || samples.length > 0) checkSamples(samples);
+    const write = (start: number, count: number): void => {
+      deinterleave(samples, start, count, this.input);
+      this.processor.write(this.input, count);
+    };
+    this.run(checkInterleaved(samples, this.channels), isLast, write, (count) => {
+      interleave(this.output, count, this.interleaved, 0);
+      onProcessed(this.interleaved.subarray(0, count * this.output.length));
+    });
+  }
+
+  /** Makes it ready for the next clip. */
+  reset(): void {
+    this.processor.reset();
+  }
+
+  private run(
+    frames: number,
+    isLast: boolean,
+    write: (start: number, count: number) => void,
+    deliver: (count: number) => void,
+  ): void {
+    const { processor, output } = this;
+    const drain = (): void => {
+      while (processor.availableFrames > 0) deliver(processor.read(output));
+    };
+    for (let start = 0; start < frames; start += BLOCK_FRAMES) {
+      write(start, Math.min(BLOCK_FRAMES, frames - start));
+      drain();
+    }
+    if (isLast) processor.end();
+    drain();
+  }
+}

@@ -1,0 +1,122 @@
+// Picks a channel, or mixes down by where each speaker stands, with the gains of ITU-R BS.775.
+import { GlissaError } from '../core/errors.js';
+import { cleanSample } from '../core/samples.js';
+import { type AudioReader, type AudioSpec, derivedReader, newBlock } from './audio.js';
+
+/** One row for each output channel, with the gain of each input channel. */
+export interface ChannelMix {
+  readonly gains: readonly (readonly number[])[];
+  readonly channelMask?: number;
+}
+
+type Layout = Pick<AudioSpec, 'channels' | 'channelMask'>;
+
+/** In the order of their bits in a WAV channel mask: front, back, side and top; left, right and centre. */
+const SPEAKERS = 'FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR'.split(' ');
+/** By channel count, as in FLAC: mono, stereo, 3.0, quad, 5.0, 5.1, 6.1 and 7.1. */
+const USUAL_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+const HALF_POWER = Math.SQRT1_2;
+
+/**
+ * Where a speaker's sound goes if the output lacks it: to the first group that the output has in full, or else to the
+ * last, and on from there. Nothing takes the low-frequency effects.
+ */
+const FALLBACKS: Readonly<Record<string, readonly (readonly [gain: number, ...speakers: string[]])[]>> = {
+  FL: [[HALF_POWER, 'FC']],
+  FR: [[HALF_POWER, 'FC']],
+  FC: [[HALF_POWER, 'FL', 'FR']],
+  LFE: [[0]],
+  BL: [
+    [1, 'SL'],
+    [HALF_POWER, 'FL'],
+  ],
+  BR: [
+    [1, 'SR'],
+    [HALF_POWER, 'FR'],
+  ],
+  SL: [
+    [1, 'BL'],
+    [HALF_POWER, 'FL'],
+  ],
+  SR: [
+    [1, 'BR'],
+    [HALF_POWER, 'FR'],
+  ],
+  BC: [[HALF_POWER, 'BL', 'BR']],
+  FLC: [[1, 'FL']],
+  FRC: [[1, 'FR']],
+  TC: [[HALF_POWER, 'FC']],
+};
+
+function speakersOf(mask: number): string[] {
+  return SPEAKERS.filter((_, bit) => mask & (1 << bit));
+}
+
+/** The gain from the speaker `from` to the speaker `to`, which is one of `outputs`. */
+function gainBetween(from: string, to: string, outputs: readonly string[]): number {
+  if (outputs.includes(from)) return from === to ? 1 : 0;
+  // A top speaker goes to the one below it.
+  const groups = FALLBACKS[from] ?? [[HALF_POWER, from.slice(1)]];
+  const [gain, ...speakers] =
+    groups.find(([, ...group]) => group.every((each) => outputs.includes(each))) ?? groups[groups.length - 1];
+  return gain * speakers.reduce((sum, each) => sum + gainBetween(each, to, outputs), 0);
+}
+
+/** `channel` counts from 1. */
+export function pickChannel({ channels }: Layout, channel: number): ChannelMix {
+  if (channel > channels) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `channel must be from 1 to ${channels}, as the input has no more, got ${channel}.`,
+    );
+  }
+  return { gains: [Array.from({ length: channels }, (_, index) => Number(index + 1 === channel))] };
+}
+
+/** Mixes down to the usual layout of `count` channels, scaled so that it cannot clip. Mono may also become stereo. */
+export function mixToChannels({ channels, channelMask }: Layout, count: number): ChannelMix {
+  if (count === channels) {
+    const gains = Array.from({ length: count }, (_, index) => pickChannel({ channels }, index + 1).gains[0]);
+    return { gains, channelMask };
+  }
+  if (channels === 1 && count === 2) return { gains: [[1], [1]] };
+  const most = Math.min(Math.max(2, channels), USUAL_MASKS.length - 1);
+  if (count > most) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `channels must be from 1 to ${most} for an input of ${channels}, got ${count}.`,
+    );
+  }
+  const inputs = speakersOf(channelMask ?? USUAL_MASKS[channels] ?? 0);
+  const outputs = speakersOf(USUAL_MASKS[count]);
+  // A channel without a speaker stands in the centre.
+  const gains = outputs.map((to) =>
+    Array.from({ length: channels }, (_, channel) => gainBetween(inputs[channel] ?? 'FC', to, outputs)),
+  );
+  const loudest = Math.max(...gains.map((row) => row.reduce((sum, gain) => sum + gain)));
+  return { gains: gains.map((row) => row.map((gain) => gain / loudest)), channelMask: USUAL_MASKS[count] };
+}
+
+function addScaled(from: Float32Array, gain: number, to: Float32Array, frames: number): void {
+  for (let frame = 0; frame < frames; frame++) {
+    to[frame] += gain * cleanSample(from[frame]);
+  }
+}
+
+export function mixedReader(reader: AudioReader, { gains, channelMask }: ChannelMix): AudioReader {
+  const input = newBlock(reader.info.channels);
+  return derivedReader(
+    reader,
+    (info) => ({ ...info, channels: gains.length, channelMask }),
+    async (block) => {
+      const frames = await reader.read(input.map((samples) => samples.subarray(0, block[0].length)));
+      gains.forEach((row, channel) => {
+        block[channel].fill(0, 0, frames);
+        row.forEach((gain, from) => {
+          if (gain !== 0) addScaled(input[from], gain, block[channel], frames);
+        });
+      });
+      return frames;
+    },
+  );
+}

@@ -1,0 +1,19 @@
+// The filters behind each quality. docs/resample.md has their measured figures.
+import { SINGLE } from '../dsp/fft.js';
+import { DOUBLE } from '../dsp/fft64.js';
+import type { BlockDesign } from './block-plan.js';
+import type { ResampleQuality } from './options.js';
+import { LIVE_SINC, SincDesign } from './sinc-design.js';
+
+/** For a fixed ratio. Each leaks less than the rounding of 32-bit floats: in the FFT for `high`, in the output for `best`. */
+export const BLOCK_DESIGNS: Record<'high' | 'best', BlockDesign> = {
+  high: { precision: SINGLE, edgeShare: 0.074, edgeBeta: 13.5, oversampling: 2.5, taps: 8, phases: 128 },
+  best: { precision: DOUBLE, edgeShare: 0.051, edgeBeta: 16.8, oversampling: 2, taps: 10, phases: 256 },
+};
+
+/** For a ratio that changes. Each stop band begins at Nyquist. */
+export const SINC_DESIGNS: Record<ResampleQuality, SincDesign> = {
+  live: LIVE_SINC,
+  high: /* @__PURE__ */ new SincDesign({ reachFrames: 64, cutoff: 0.931, beta: 13.6, phases: 96 }),
+  best: /* @__PURE__ */ new SincDesign({ reachFrames: 144, cutoff: 0.967, beta: 14.6, phases: 128 }),
+};

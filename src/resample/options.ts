@@ -1,0 +1,21 @@
+import { GlissaError } from '../core/errors.js';
+import { checkRange, RATE } from '../core/options.js';
+
+export const QUALITIES = ['live', 'high', 'best'] as const;
+/** `live` looks ahead the least, and `best` computes in 64 bits. */
+export type ResampleQuality = (typeof QUALITIES)[number];
+export const DEFAULT_QUALITY: ResampleQuality = 'high';
+
+/** The most input frames for each output frame. The filter is as many times longer, and its history must be kept. */
+export const MAX_STEP = 1024;
+
+export function checkRate(value: unknown, inputSampleRate: number, outputSampleRate: number): number {
+  const rate = checkRange(value, RATE);
+  const maxRate = (MAX_STEP * outputSampleRate) / inputSampleRate;
+  if (rate <= maxRate) return rate;
+  throw new GlissaError(
+    'BAD_OPTION',
+    `rate must be from ${RATE.min} to ${maxRate} between ${inputSampleRate} and ${outputSampleRate} Hz, got ${rate}. ` +
+      'Go down in two stages.',
+  );
+}
