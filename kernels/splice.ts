@@ -124,15 +124,15 @@ export function toMismatches(
   lags: i32,
   products: usize,
 ): void {
-  let energy = f64(dot(model, model, stride, channels, count)) + f64(dot(region, region, stride, channels, count));
+  let total = f64(dot(model, model, stride, channels, count)) + f64(dot(region, region, stride, channels, count));
   // Covers the rounding that the running sum is left with when a loud sound slides out of it.
-  const floor = 1e-6 * energy + 1e-30;
+  const floor = 1e-6 * total + 1e-30;
   for (const end = products + (lags << 2); products < end; products += 4, region += 4) {
-    store<f32>(products, f32((energy - 2 * f64(load<f32>(products))) / (energy + floor)));
+    store<f32>(products, f32((total - 2 * f64(load<f32>(products))) / (total + floor)));
     for (let channel = 0; channel < channels; channel++) {
       const leaving = f64(load<f32>(region + channel * stride));
       const entering = f64(load<f32>(region + channel * stride + (count << 2)));
-      energy += entering * entering - leaving * leaving;
+      total += entering * entering - leaving * leaving;
     }
   }
 }
@@ -155,6 +155,19 @@ export function distance(a: usize, b: usize, stride: i32, channels: i32, count: 
     }
   }
   return sumLanes(f32x4.add(even, odd));
+}
+
+/** Σx² over all channels, after the same pre-emphasis. */
+export function energy(a: usize, stride: i32, channels: i32, count: i32, emphasis: f32): f32 {
+  const tilt = f32x4.splat(-emphasis);
+  let sum = f32x4.splat(0);
+  for (; channels > 0; channels--, a += stride) {
+    for (let at = a; at < a + (count << 2); at += 16) {
+      const samples = mulAdd(v128.load(at, 4), tilt, v128.load(at));
+      sum = mulAdd(sum, samples, samples);
+    }
+  }
+  return sumLanes(sum);
 }
 
 /**

@@ -3,7 +3,16 @@ import fc from 'fast-check';
 import { describe, test } from 'vitest';
 import { stretch } from '../index.js';
 import { assertRefused } from '../testing/errors.js';
-import { assertBelow, assertNear, assertSameSamples, gainDb, largestTick, middle, TICK } from '../testing/measures.js';
+import {
+  assertBelow,
+  assertNear,
+  assertSameSamples,
+  gainDb,
+  largestTick,
+  levelSwingDb,
+  middle,
+  TICK,
+} from '../testing/measures.js';
 import { between, forAll, ratioBetween } from '../testing/properties.js';
 import { busySignal, harmonicTone, sampled, sine, whiteNoise } from '../testing/signals.js';
 import { centsBetween, impurityDb, spectrumOf, strongestHz } from '../testing/spectrum.js';
@@ -174,6 +183,11 @@ describe('settings', () => {
     assertNear(soundTouch.getSetting(Setting.NOMINAL_INPUT_SEQUENCE), pieceFrames / 2, 1, 'nominal input frames');
     assertNear((fades[11].start - fades[1].start) / 10, pieceFrames, 5, 'frames between fades');
     assertNear((fades[1].end - fades[1].start) / 44.1, overlapMs, 1, 'ms of fade');
+  });
+
+  test('a piece longer than the clip leaves no hole', () => {
+    const output = withSettings({ SEQUENCE_MS: 500 }).setTempo(0.1).generateAudio(new Float32Array(20_000).fill(0.25));
+    assertBelow(levelSwingDb(output, 100), 0.1, 'dB of swing');
   });
 
   test('any of them may change mid-stream, with no click and no frame lost', () => {

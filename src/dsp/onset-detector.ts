@@ -8,18 +8,22 @@ import type { Workspace } from './workspace.js';
 const BLOCK_SECONDS = 0.00145;
 /** The remembered peak outlasts the period of a low voice, so that its pulses do not count as onsets. */
 const PEAK_SECONDS = 0.03;
+/** After a gap, a stroke counts even if it is no louder than the last: a second peak falls this fast, from this high. */
+const GAP_SECONDS = 0.004;
+const GAP_WEIGHT = 30;
 /** An onset has this many times the energy of the peak before it. */
 const MIN_RISE = 5;
 /** Bass waves swing slowly enough to look like rises, so the lowest band counts for less. */
 const LOW_WEIGHT = 0.5;
 /** Rises closer together than this are heard as one attack. */
-const MIN_GAP_SECONDS = 0.04;
-/** Within that gap, a rise this many times the last takes its place. */
+const MIN_APART_SECONDS = 0.025;
+/** Within that time, a rise this many times the last takes its place. */
 const OVERRULING_RISE = 2;
 /** Mean square of about −100 dB: the rounding noise of 16 bits has no onsets. */
 const FLOOR = 1e-10;
 /** An attack's strength is its largest rise within this many blocks. */
 const ATTACK_BLOCKS = 3;
+const STATE_BYTES = 4 * 16;
 const BATCH_BLOCKS = 64;
 /** More onsets than this wait only at tempos that skip most of them anyway. */
 const CAPACITY = 64;
@@ -34,7 +38,8 @@ export class OnsetDetector {
   private readonly workspace: Workspace;
   private readonly blockFrames: number;
   private readonly decay: number;
-  private readonly gapFrames: number;
+  private readonly gapDecay: number;
+  private readonly apartFrames: number;
   private readonly energiesOffset: number;
   private readonly stateOffset: number;
   private readonly frames = new Float64Array(CAPACITY);
@@ -49,10 +54,11 @@ export class OnsetDetector {
     this.workspace = workspace;
     this.blockFrames = roundUp(BLOCK_SECONDS * sampleRate, 4);
     this.decay = Math.exp(-this.blockFrames / (PEAK_SECONDS * sampleRate));
-    this.gapFrames = MIN_GAP_SECONDS * sampleRate;
+    this.gapDecay = Math.exp(-this.blockFrames / (GAP_SECONDS * sampleRate));
+    this.apartFrames = MIN_APART_SECONDS * sampleRate;
     this.delayFrames = (ATTACK_BLOCKS + 2) * this.blockFrames;
     this.energiesOffset = workspace.reserve(16 * BATCH_BLOCKS);
-    this.stateOffset = workspace.reserve(3 * 16);
+    this.stateOffset = workspace.reserve(STATE_BYTES);
   }
 
   /** Where the `nth` waiting onset begins: its attack lies in the block after. */
@@ -71,34 +77,38 @@ export class OnsetDetector {
     this.count--;
   }
 
-  /** Starts anew on a signal that begins at `startFrame`. What lies before `earliestFrame` only sets the level. */
-  restart(startFrame: number, earliestFrame: number): void {
+  /** Starts anew, to find onsets from `firstFrame` on. The signal is there from `startFrame`. */
+  restart(startFrame: number, firstFrame: number): void {
     const state = this.workspace.base + this.stateOffset;
-    heap.u8.fill(0, state, state + 3 * 16);
+    heap.u8.fill(0, state, state + STATE_BYTES);
     this.count = 0;
-    // The differences reach two frames back.
-    this.scannedFrame = startFrame + 2;
+    // The differences reach two frames back. What lies before frame 0 is made up, and could hide a real onset.
+    this.scannedFrame = Math.max(0, startFrame + 2);
     this.lastOnsetFrame = -Infinity;
-    this.earliestFrame = earliestFrame;
+    // The first blocks rise from nothing, and only set the level.
+    this.earliestFrame = Math.max(firstFrame, this.scannedFrame + 2 * this.blockFrames);
   }
 
   /**
-   * Looks at the frames of `signal` that are new since the last call, up to `endFrame`.
+   * Looks at the frames of `signal` that are new since the last call, up to `endFrame`. Blocks that reach
+   * past `lengthFrames` hold made-up sound, whose seam is no onset.
    * @realtime
    */
-  scan(signal: SlidingWindow, endFrame: number): void {
+  scan(signal: SlidingWindow, endFrame: number, lengthFrames: number): void {
     const { blockFrames, kernels } = this;
     const energies = this.workspace.base + this.energiesOffset;
+    const state = this.workspace.base + this.stateOffset;
     const floor = FLOOR * blockFrames;
     while (endFrame - this.scannedFrame >= blockFrames) {
       const blocks = Math.min(BATCH_BLOCKS, Math.floor((endFrame - this.scannedFrame) / blockFrames));
       const address = signal.address(this.scannedFrame);
       kernels.blockEnergies(address, signal.strideBytes, signal.channels, blockFrames, blocks, energies);
-      kernels.blockRises(energies, blocks, this.workspace.base + this.stateOffset, this.decay, floor, LOW_WEIGHT);
+      kernels.blockRises(energies, blocks, state, this.decay, this.gapDecay, GAP_WEIGHT, floor, LOW_WEIGHT);
       const rises = heap.f32;
       for (let block = 0; block < blocks; block++) {
         const rise = rises[(energies >>> 2) + 4 * block];
-        if (rise >= MIN_RISE) this.note(this.scannedFrame + block * blockFrames, rise);
+        const frame = this.scannedFrame + block * blockFrames;
+        if (rise >= MIN_RISE && frame + blockFrames <= lengthFrames) this.note(frame, rise);
       }
       this.scannedFrame += blocks * blockFrames;
     }
@@ -113,7 +123,7 @@ export class OnsetDetector {
       if (this.count > 0) this.rises[last] = this.lastRise;
       return;
     }
-    if (sinceFrames < this.gapFrames) {
+    if (sinceFrames < this.apartFrames) {
       // A faint rise must not hide a real attack just after it.
       if (rise < OVERRULING_RISE * this.lastRise) return;
       if (this.count > 0) this.count--;

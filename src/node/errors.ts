@@ -5,7 +5,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EPERM: 'permission denied',
   EISDIR: 'it is a folder, not a file',
   ENOENT: 'no such file or folder',
-  ENOTDIR: 'part of its path is a file, not a folder',
+  ENOTDIR: 'part of its path is not a folder',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the file is too large for this disk or for the limit on file size',

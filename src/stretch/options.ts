@@ -76,10 +76,12 @@ export function tempoForDuration(inputFrames: number, sampleRate: number, durati
   const slowest = TEMPO.min / Math.min(1, rate);
   const fastest = TEMPO.max / Math.max(1, rate);
   if (tempo >= slowest && tempo <= fastest) return tempo;
-  const secondsAt = (each: number): number => Number((inputFrames / sampleRate / each / rate).toPrecision(6));
+  // Whole frames, rounded inwards, so that both bounds are themselves allowed.
+  const secondsOf = (frames: number): number => Number((frames / sampleRate).toPrecision(10));
   throw new GlissaError(
     'BAD_OPTION',
-    `durationSeconds must be from ${secondsAt(fastest)} to ${secondsAt(slowest)} for this input, ` +
+    `durationSeconds must be from ${secondsOf(Math.ceil(inputFrames / fastest / rate))} ` +
+      `to ${secondsOf(Math.floor(inputFrames / slowest / rate))} for this input, ` +
       `got ${durationSeconds} (the tempo can be ${TEMPO.min} to ${TEMPO.max}).`,
   );
 }

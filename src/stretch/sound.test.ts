@@ -103,7 +103,7 @@ describe.each(ENGINES)('%s', (engine) => {
   test.each([{ semitones: -5 }, { semitones: 3 }, { tempo: 0.7 }, { tempo: 1.5 }])(
     'a steady tone stays one steady tone at %j, with no tremolo and no sidebands',
     (options) => {
-      for (const hz of [82.4, 440, 1234]) {
+      for (const hz of [82.4, 440, 1234, 3000]) {
         const output = middle(run([sine({ ...span, hz })], options)[0]);
         const outputHz = hz * pitchOf(options);
         assertBelow(levelSwingDb(output, Math.ceil(sampleRate / 50)), 0.25, `dB of tremolo at ${hz} Hz`);

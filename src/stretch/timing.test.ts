@@ -3,7 +3,16 @@ import fc from 'fast-check';
 import { describe, test } from 'vitest';
 import { Stretcher, stretch } from '../index.js';
 import { PROMISES } from '../testing/engines.js';
-import { assertBelow, assertNear, assertSameSamples, eventFrames, gainDb, peak, rms } from '../testing/measures.js';
+import {
+  assertBelow,
+  assertNear,
+  assertSameSamples,
+  eventFrames,
+  gainDb,
+  levelSwingDb,
+  peak,
+  rms,
+} from '../testing/measures.js';
 import { between, forAll, ratioBetween } from '../testing/properties.js';
 import { busySignal, clicks, joined, mix, sampled, sine } from '../testing/signals.js';
 import { bandDb, spectrumOf } from '../testing/spectrum.js';
@@ -39,8 +48,8 @@ describe.each(ENGINES)('%s', (engine) => {
     });
 
     test('clicks in any rhythm are neither doubled nor dropped, alone or over a held note', () => {
-      // No closer than sixteenth notes at 150 beats a minute.
-      const gaps = fc.array(between(0.1, 0.3), { minLength: 1, maxLength: 6 });
+      // From a roll of 30 strokes a second on.
+      const gaps = fc.array(ratioBetween(0.033, 0.3), { minLength: 1, maxLength: 6 });
       const options = fc.record({ tempo: ratioBetween(0.5, 2) });
       forAll(fc.tuple(gaps, options, fc.constantFrom(0, 0.05)), 40, ([gapSeconds, each, bed]) => {
         let seconds = 0;
@@ -56,13 +65,21 @@ describe.each(ENGINES)('%s', (engine) => {
       assertClicksKept([0.1, 0.33, 0.51, 0.8], { tempo: 1, semitones });
     });
 
-    test.each([0.5, 2])('a click in the first or last 10 ms is heard once at tempo %d', (tempo) => {
-      for (const at of [0.002, 0.01, 0.49, 0.498]) {
+    test.each([0.5, 2])('a click near either end is heard once at tempo %d', (tempo) => {
+      for (const at of [0.002, 0.006, 0.01, 0.015, 0.02, 0.025, 0.04, 0.46, 0.475, 0.48, 0.485, 0.49, 0.494, 0.498]) {
         const found = eventFrames(run(clicks({ sampleRate, seconds: 0.5, atSeconds: [at] }), { tempo }), 0.15, 48);
         assert.equal(found.length, 1, `the click at ${at} s came at frames [${found}]`);
         // Near an end there is no room to make up the time, so it keeps its distance from that end.
         assertNear(found[0] / sampleRate, at / tempo, 0.01 + attackSeconds, `second of the click at ${at} s`);
       }
+    });
+  });
+
+  test('a held note keeps its level up to the last frame, wherever in its cycle the clip ends', () => {
+    const options = fc.constantFrom({ semitones: -5 }, { semitones: 4 }, { tempo: 0.7 }, { tempo: 1.4 });
+    forAll(fc.tuple(between(0.4, 0.45), ratioBetween(110, 1000), options), 40, ([seconds, hz, each]) => {
+      const output = run(sine({ sampleRate, seconds, hz }), each);
+      assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -30), framesIn(0.013)), 1.5, 'dB of swing');
     });
   });
 

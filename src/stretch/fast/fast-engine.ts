@@ -60,7 +60,7 @@ export class FastEngine implements Engine {
     const { input } = this.context;
     input.restart(inputFrame - this.lookbehindFrames);
     this.search.restart();
-    this.onsets.restart(input.startFrame, Math.max(inputFrame, this.planner.spans.beforeAttack));
+    this.onsets.restart(input.startFrame, inputFrame);
     this.planner.restart(stretchedFrame);
     this.readFrame = inputFrame;
   }
@@ -74,7 +74,7 @@ export class FastEngine implements Engine {
     const keepFromFrame = Math.min(readFrame, Math.floor(timelineFrame)) - this.lookbehindFrames;
     input.load(keepFromFrame, Math.floor(leadFrame) + this.lookaheadFrames, TINY_SAMPLE);
     this.search.follow(keepFromFrame);
-    this.onsets.scan(input, input.horizonFrame);
+    this.onsets.scan(input, input.horizonFrame, input.knownLengthFrames);
 
     planner.plan(stretched.endFrame, readFrame, paceBetween(timelineFrame, leadFrame, this.leadFrames));
     const toFrame = planner.isSplice ? this.search.find(planner.request, this.quickSeek) : readFrame;

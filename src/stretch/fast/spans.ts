@@ -43,6 +43,8 @@ const FIXED_MS = {
   strongAttackSlack: 6,
   /** The most that an attack is moved for the sake of the splice before it. */
   attackReach: 5,
+  /** The same for the end of the input: half a period of a bass note. */
+  endReach: 10,
   /** The last splice before an attack may come once it would leave the sound no further from its time than this. */
   approach: 15,
 } as const;

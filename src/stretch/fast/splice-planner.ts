@@ -20,6 +20,8 @@ const JUMP_WEIGHT = 0.3;
 /** A fade fills at most this share of the time between two splices, and lasts at most this many jumps. */
 const FADE_SHARE = 0.9;
 const FADE_JUMPS = 4;
+/** This many fades must fit between two walls, or there would be no room to go back and put the second on time. */
+const FADES_BETWEEN_WALLS = 3;
 /** The last splice before an attack waits until only this share of its fade is left. */
 const LAST_FADE_SHARE = 0.7;
 /** In the most restless sound, the timing is this many times as strict as in steady sound. */
@@ -55,6 +57,7 @@ export class SplicePlanner {
   private nextWallRise = 0;
   /** If the input ends within the attack at the next wall, what is left of it. The end is then what must be on time. */
   private tailFrames = 0;
+  private isEndNext = false;
   /** The wall that needs no further splice. */
   private pinnedFrame = 0;
   private recentJumpFrames = 0;
@@ -149,10 +152,11 @@ export class SplicePlanner {
     const { knownLengthFrames, horizonFrame } = this.context.input;
     const endFrame = knownLengthFrames + onsets.delayFrames <= horizonFrame ? knownLengthFrames : Infinity;
     const attackFrame = onsets.count > 0 ? onsets.frameOf(0) : Infinity;
+    this.isEndNext = endFrame <= attackFrame;
     this.tailFrames = attackFrame < endFrame && endFrame - attackFrame <= spans.attack ? endFrame - attackFrame : 0;
     if (readFrame > endFrame) this.lastWallFrame = endFrame;
     this.nextWallFrame = readFrame > endFrame ? Infinity : Math.min(attackFrame, endFrame);
-    this.nextWallRise = attackFrame < endFrame ? onsets.riseOf(0) : STRONG_RISE;
+    this.nextWallRise = this.isEndNext ? 1 : onsets.riseOf(0);
     this.squeeze = Math.min(1, (this.nextWallFrame - this.lastWallFrame) / (ROOMY_ATTACKS * spans.attack));
   }
 
@@ -175,7 +179,8 @@ export class SplicePlanner {
       spans.fade,
       spans.maxFade,
     );
-    return Math.max(1, Math.round(fadeFrames * this.squeeze * this.squeeze));
+    const fittingFrames = (this.nextWallFrame - this.earliestFrame) / FADES_BETWEEN_WALLS;
+    return Math.max(1, Math.round(Math.min(fadeFrames, fittingFrames)));
   }
 
   /** The read position that would be on time in the middle of a fade that starts now. */
@@ -187,8 +192,8 @@ export class SplicePlanner {
     const { pace, spans } = this;
     const driftFrames = this.readFrame - this.idealFrame(fadeFrames);
     // A change of tempo can leave a drift that the new tempo would take long to undo, or never.
-    if (Math.abs(driftFrames) > spans.maxDrift + spans.attack + spans.decay)
-      return spans.piece > 0 ? this.framesUntilPieceEnds() : 0;
+    const limitFrames = spans.maxDrift + spans.attack + spans.decay;
+    if (driftFrames > limitFrames || (driftFrames < -limitFrames && spans.piece === 0)) return 0;
     if (pace === 1) return Infinity;
     if (spans.piece > 0) return this.framesUntilPieceEnds();
     return (this.triggerFrames - Math.sign(1 - pace) * driftFrames) / Math.abs(1 - pace);
@@ -209,7 +214,9 @@ export class SplicePlanner {
     const { request, spans } = this;
     const latestFrame = Math.floor(this.nextWallFrame - spans.beforeAttack * this.squeeze - fadeFrames);
     const strength = Math.min(1, Math.log(this.nextWallRise) / Math.log(STRONG_RISE)) ** 2;
-    const reachFrames = this.tailFrames > 0 ? 0 : spans.attackReach;
+    // Nothing follows the end, so a good match matters more there than the exact time.
+    const wallReachFrames = this.isEndNext ? spans.endReach : spans.attackReach;
+    const reachFrames = this.tailFrames > 0 ? 0 : wallReachFrames;
     request.idealFrame = Math.min(onTimeFrame, latestFrame);
     request.maxFrame = Math.min(request.idealFrame + reachFrames, latestFrame);
     const minFrame = Math.max(request.idealFrame - reachFrames, Math.min(this.readFrame, this.earliestFrame));

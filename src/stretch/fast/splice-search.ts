@@ -1,7 +1,7 @@
 import { clamp, roundUp } from '../../core/samples.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
 import { heap } from '../../dsp/heap.js';
-import { SlidingWindow } from '../../dsp/sliding-window.js';
+import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
 
 /** The coarse search runs near this rate, which holds the partials that decide whether a splice is heard. */
@@ -145,6 +145,8 @@ export class SpliceSearch {
       least = this.leastDistance;
       bestFrame = frame;
     }
+    // The guide is deaf to tones at some frequencies, and would have a perfect match made louder.
+    if (this.mismatch > PURE_MISMATCH) this.mismatch = Math.min(this.mismatch, least / this.fineEnergy(request));
     return bestFrame;
   }
 
@@ -224,6 +226,14 @@ export class SpliceSearch {
     }
     this.leastDistance = least;
     return bestFrame;
+  }
+
+  /** What `distance` would be for unrelated sound: twice the distance from silence. */
+  private fineEnergy({ fromFrame, matchFrames }: SpliceRequest): number {
+    const { input } = this;
+    const count = roundUp(Math.min(matchFrames, this.fineFrames), 8);
+    const from = input.address(fromFrame);
+    return 2 * this.kernels.energy(from, input.strideBytes, input.channels, count, this.emphasis) + TINY_SAMPLE ** 2;
   }
 
   /** Over the middle of the match, where both pieces sound. */
