@@ -5,6 +5,7 @@ export type { Processor } from './core/processor.js';
 export type { ResampleQuality } from './resample/options.js';
 export { type ResampleOptions, resample } from './resample/resample.js';
 export { Resampler, type ResamplerOptions } from './resample/resampler.js';
+export type { PitchMapPoint, TimeMapPoint } from './stretch/maps.js';
 export type { StretchSettings } from './stretch/options.js';
 export { type StretchOptions, stretch } from './stretch/stretch.js';
 export { Stretcher, type StretcherOptions } from './stretch/stretcher.js';

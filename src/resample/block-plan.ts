@@ -10,6 +10,8 @@ export interface BlockDesign {
   readonly edgeShare: number;
   /** Its slope is a Kaiser window with this β. The larger it is, the less a block's ends leak, and the further in. */
   readonly edgeBeta: number;
+  /** The input block that suits the cache. Longer ones waste less on their margins, but wait longer. */
+  readonly usualSize: number;
   /** The interpolator reads a signal at this many times the lower rate, or a little more. */
   readonly oversampling: number;
   /** The length of the interpolator, in whole vectors of taps. */
@@ -32,11 +34,10 @@ export interface BlockPlan {
   readonly table: Float32Array | Float64Array | undefined;
 }
 
-/** A block is at least this many margins long. Longer ones waste less, but wait longer and outgrow the cache. */
-const BLOCK_MARGINS = 16;
-/** At steep ratios blocks are long anyway, and shrink to this many margins to stay near `USUAL_MAX_SIZE`. */
-const MIN_BLOCK_MARGINS = 3;
-const USUAL_MAX_SIZE = 16_384;
+/** A shorter block has too few bins in the band's edge to draw it cleanly. */
+const MIN_BLOCK_MARGINS = 6;
+/** A longer block hardly saves more. */
+const MAX_BLOCK_MARGINS = 17.5;
 /** Further up, interpolating is as fast as a larger FFT, and needs less memory. */
 const MAX_DIRECT_RATIO = 12;
 
@@ -50,10 +51,10 @@ function edgeGains({ edgeShare, edgeBeta }: BlockDesign, nyquistBin: number): Fl
   const gains = new Float64Array(Math.floor(nyquistBin) + 1);
   const halfBins = (edgeShare * nyquistBin) / 2;
   let sum = 0;
-  for (let bin = gains.length - 2; bin >= 0; bin--) {
+  for (let bin = gains.length - 1; bin >= 0; bin--) {
     const position = (bin + 0.5 - nyquistBin) / halfBins + 1;
     // Lowered to end at 0, which makes the tails of the impulse response die away faster.
-    if (position > -1) sum += window(position) - window(1);
+    if (Math.abs(position) < 1) sum += window(position) - window(1);
     gains[bin] = sum;
   }
   return gains.map((gain) => gain / sum);
@@ -102,9 +103,10 @@ export function planBlocks(design: BlockDesign, period: readonly number[]): Bloc
   const ratio = period[1] / period[0];
   const width = Math.max(1, 1 / ratio);
   // The impulse response is a sinc under the spectrum of the edge's slope, whose main lobe ends here.
-  const ringFrames = (2 * Math.hypot(edgeBeta, Math.PI)) / (Math.PI * edgeShare);
+  // The side lobes that follow still count, so the margin takes in the first.
+  const ringFrames = (2 * Math.hypot(edgeBeta, 2 * Math.PI)) / (Math.PI * edgeShare);
   const minMarginFrames = Math.ceil((ringFrames + taps / 2 / oversampling) * width);
-  const minSize = clamp(USUAL_MAX_SIZE, MIN_BLOCK_MARGINS * minMarginFrames, BLOCK_MARGINS * minMarginFrames);
+  const minSize = clamp(design.usualSize, MIN_BLOCK_MARGINS * minMarginFrames, MAX_BLOCK_MARGINS * minMarginFrames);
   const direct = directSizes(period, minSize, precision);
   const [inputSize, outputSize] = direct ?? oversampledSizes(ratio, minSize, design);
   // Without an interpolator, every block must start on an output frame.

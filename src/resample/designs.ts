@@ -7,8 +7,24 @@ import { LIVE_SINC, SincDesign } from './sinc-design.js';
 
 /** For a fixed ratio. Each leaks less than the rounding of 32-bit floats: in the FFT for `high`, in the output for `best`. */
 export const BLOCK_DESIGNS: Record<'high' | 'best', BlockDesign> = {
-  high: { precision: SINGLE, edgeShare: 0.074, edgeBeta: 13.5, oversampling: 2.5, taps: 8, phases: 128 },
-  best: { precision: DOUBLE, edgeShare: 0.051, edgeBeta: 16.8, oversampling: 2, taps: 10, phases: 256 },
+  high: {
+    precision: SINGLE,
+    edgeShare: 0.074,
+    edgeBeta: 14.2,
+    usualSize: 4096,
+    oversampling: 2.5,
+    taps: 8,
+    phases: 128,
+  },
+  best: {
+    precision: DOUBLE,
+    edgeShare: 0.0503,
+    edgeBeta: 16.8,
+    usualSize: 8192,
+    oversampling: 2,
+    taps: 10,
+    phases: 256,
+  },
 };
 
 /** For a ratio that changes. Each stop band begins at Nyquist. */

@@ -2,6 +2,8 @@ import { kaiserWindow } from '../dsp/kaiser.js';
 
 /** Enough for cubic interpolation between the points to err by less than −160 dB. */
 const POINTS_PER_FRAME = 128;
+/** Where the lift is centred, as a share of the cutoff. */
+const LIFT_SHARE = 0.945;
 /** Coefficients of the powers 0 to 3. They are handed over here, since returning them would allocate. */
 const TAYLOR = /* @__PURE__ */ new Float64Array(4);
 
@@ -30,13 +32,16 @@ export class SincDesign {
   /** −6 dB at this share of Nyquist. 0 leaves the bare window. */
   private readonly cutoff: number;
   private readonly beta: number;
+  /** A small rise of the gain just under the cutoff, which keeps the band flat for longer. */
+  private readonly lift: number;
   private points: Float64Array | undefined;
 
-  constructor(shape: { reachFrames: number; cutoff: number; beta: number; phases: number }) {
+  constructor(shape: { reachFrames: number; cutoff: number; beta: number; phases: number; lift?: number }) {
     this.reachFrames = shape.reachFrames;
     this.cutoff = shape.cutoff;
     this.beta = shape.beta;
     this.phases = shape.phases;
+    this.lift = shape.lift ?? 0;
   }
 
   /** Its value at `frames` from the centre. */
@@ -100,7 +105,8 @@ export class SincDesign {
     for (let index = 0; index <= centre; index++) {
       const frames = index / POINTS_PER_FRAME;
       const sinc = cutoff === 0 ? 1 : index === 0 ? cutoff : Math.sin(Math.PI * cutoff * frames) / (Math.PI * frames);
-      points[centre + index] = sinc * window(frames / reachFrames);
+      points[centre + index] =
+        (sinc + this.lift * Math.cos(Math.PI * LIFT_SHARE * cutoff * frames)) * window(frames / reachFrames);
       points[centre - index] = points[centre + index];
     }
     return points;
@@ -108,4 +114,10 @@ export class SincDesign {
 }
 
 /** 48 taps: flat to 79% of Nyquist, and more than 90 dB down from Nyquist on. */
-export const LIVE_SINC = /* @__PURE__ */ new SincDesign({ reachFrames: 24, cutoff: 0.8775, beta: 9.1, phases: 24 });
+export const LIVE_SINC = /* @__PURE__ */ new SincDesign({
+  reachFrames: 24,
+  cutoff: 0.8775,
+  beta: 9.1,
+  lift: 0.0006,
+  phases: 24,
+});

@@ -100,3 +100,10 @@ export function joined(parts: readonly Float32Array[]): Float32Array {
   }
   return whole;
 }
+
+export function interleaved(channelData: readonly Float32Array[]): Float32Array {
+  const channels = channelData.length;
+  return new Float32Array(channels * channelData[0].length).map(
+    (_, at) => channelData[at % channels][Math.floor(at / channels)],
+  );
+}
