@@ -3,7 +3,7 @@ import { interpolateChannels } from './lib/interpolate';
 import { mul } from './lib/points';
 import { cleaned, mulAdd, sumEach } from './lib/vector';
 
-/** Cleans samples as samples.ts does, and takes them from 32 to 64 bits, in fours. `from` may be the upper half of `to`. */
+/** Cleans samples and takes them from 32 to 64 bits, in fours. `from` may be the upper half of `to`. */
 export function widen(from: usize, to: usize, count: i32, floor: f32): void {
   const least = f32x4.splat(floor);
   for (const end = from + (count << 2); from < end; from += 16, to += 32) {
@@ -35,7 +35,9 @@ export function interpolate(
   input: usize, inputStride: i32, channels: i32, table: usize, taps: i32, phases: i32,
   fraction: f64, first: i32, step: f64, output: usize, outputStride: i32, count: i32,
 ): void {
-  interpolateChannels<f64>(input, inputStride, channels, table, taps, phases, fraction, first, step, output, outputStride, count);
+  interpolateChannels<f64>(
+    input, inputStride, channels, table, taps, phases, fraction, first, step, output, outputStride, count,
+  );
 }
 
 /** Four frames read the same input vectors, each with its own row of taps, so that loads do not limit the speed. */

@@ -7,8 +7,8 @@ export const PLAIN = 0;
 /** Output j is multiplied by complex scalar j − 1 at `aside`. */
 export const TURNED = 1;
 /**
- * The outputs are bins of a real signal's spectrum, whose imaginary parts lie `toImaginary` bytes after the real ones. The
- * upper half of them is stored as its mirror image, from `aside` on.
+ * The outputs are bins of a real signal's spectrum, with the imaginary parts `toImaginary` bytes further on. The
+ * upper half of the bins is stored as its mirror image, from `aside` on.
  */
 export const TO_BINS = 2;
 /** The inputs are such bins. They are read in the opposite order, which makes the DFT its inverse. */

@@ -1,6 +1,7 @@
 // A real FFT for either precision. With L lanes to a vector, the samples are read as they lie as M = size / 2L points.
 // Each lane is then a complex signal made of two of the 2L interleaved real ones, and all go through one FFT of M
-// points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L spectra.
+// points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L
+// spectra.
 import { dft, FROM_BINS, PLAIN, TO_BINS, TURNED } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 

@@ -5,7 +5,7 @@ import type { BlockDesign } from './block-plan.js';
 import type { ResampleQuality } from './options.js';
 import { LIVE_SINC, SincDesign } from './sinc-design.js';
 
-/** For a fixed ratio. Each leaks less than the rounding of 32-bit floats: in the FFT for `high`, in the output for `best`. */
+/** For a fixed ratio. Each leaks less than 32-bit floats round: in the FFT for `high`, in the output for `best`. */
 export const BLOCK_DESIGNS: Record<'high' | 'best', BlockDesign> = {
   high: {
     precision: SINGLE,

@@ -5,7 +5,7 @@ const INITIAL_SPANS = 64;
 // A span is three numbers: where it starts in the input and in the output, and the input frames it takes a second.
 const [INPUT, OUTPUT, INPUT_HZ, FIELDS] = [0, 1, 2, 3];
 
-/** Ties output positions to input positions, in spans of a steady rate. Spans are numbered from 0, and kept in a ring. */
+/** Ties output positions to input positions, in spans of a steady rate. Spans count from 0, and lie in a ring. */
 export class Schedule {
   /** The span that new input falls in. */
   last = 0;

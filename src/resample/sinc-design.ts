@@ -113,7 +113,7 @@ export class SincDesign {
   }
 }
 
-/** 48 taps: flat to 79% of Nyquist, and more than 90 dB down from Nyquist on. */
+/** 48 taps: flat to 79% of Nyquist, and 90 dB down from Nyquist on. */
 export const LIVE_SINC = /* @__PURE__ */ new SincDesign({
   reachFrames: 24,
   cutoff: 0.8775,
