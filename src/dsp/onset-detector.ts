@@ -28,6 +28,15 @@ const BATCH_BLOCKS = 64;
 /** More onsets than this wait only at tempos that skip most of them anyway. */
 const CAPACITY = 64;
 
+function slopeAt(signal: SlidingWindow, frame: number): number {
+  let sum = 0;
+  for (let channel = 0; channel < signal.channels; channel++) {
+    const index = signal.index(frame, channel);
+    sum += Math.abs(heap.f32[index] - heap.f32[index - 1]);
+  }
+  return sum;
+}
+
 /** Finds sudden rises of energy in a signal as it is loaded, and queues them. */
 export class OnsetDetector {
   /** Onsets waiting. */
@@ -44,6 +53,8 @@ export class OnsetDetector {
   private readonly stateOffset: number;
   private readonly frames = new Float64Array(CAPACITY);
   private readonly rises = new Float64Array(CAPACITY);
+  private readonly lags = new Float64Array(CAPACITY);
+  private lastSlope = 0;
   private head = 0;
   private scannedFrame = 0;
   private lastOnsetFrame = 0;
@@ -66,6 +77,11 @@ export class OnsetDetector {
     return this.frames[(this.head + nth) % CAPACITY];
   }
 
+  /** How far after `frameOf` the attack itself lies: where the wave first gets half as steep as it will. */
+  lagOf(nth: number): number {
+    return this.lags[(this.head + nth) % CAPACITY];
+  }
+
   /** How many times the energy rises at the `nth` waiting onset. */
   riseOf(nth: number): number {
     return this.rises[(this.head + nth) % CAPACITY];
@@ -82,11 +98,11 @@ export class OnsetDetector {
     const state = this.workspace.base + this.stateOffset;
     heap.u8.fill(0, state, state + STATE_BYTES);
     this.count = 0;
-    // The differences reach two frames back. What lies before frame 0 is made up, and could hide a real onset.
+    // The differences reach two frames back. Nothing lies before frame 0.
     this.scannedFrame = Math.max(0, startFrame + 2);
     this.lastOnsetFrame = -Infinity;
     // The first blocks rise from nothing, and only set the level.
-    this.earliestFrame = Math.max(firstFrame, this.scannedFrame + 2 * this.blockFrames);
+    this.earliestFrame = Math.max(firstFrame, this.scannedFrame + 3 * this.blockFrames);
   }
 
   /**
@@ -108,19 +124,21 @@ export class OnsetDetector {
       for (let block = 0; block < blocks; block++) {
         const rise = rises[(energies >>> 2) + 4 * block];
         const frame = this.scannedFrame + block * blockFrames;
-        if (rise >= MIN_RISE && frame + blockFrames <= lengthFrames) this.note(frame, rise);
+        if (rise >= MIN_RISE && frame + blockFrames <= lengthFrames) this.note(signal, frame, rise);
       }
       this.scannedFrame += blocks * blockFrames;
     }
   }
 
-  private note(frame: number, rise: number): void {
+  private note(signal: SlidingWindow, frame: number, rise: number): void {
     if (frame < this.earliestFrame) return;
     const sinceFrames = frame - this.lastOnsetFrame;
     const last = (this.head + this.count - 1) % CAPACITY;
     if (sinceFrames <= ATTACK_BLOCKS * this.blockFrames) {
       this.lastRise = Math.max(this.lastRise, rise);
-      if (this.count > 0) this.rises[last] = this.lastRise;
+      if (this.count === 0) return;
+      this.rises[last] = this.lastRise;
+      this.locate(signal, frame, last);
       return;
     }
     if (sinceFrames < this.apartFrames) {
@@ -134,5 +152,21 @@ export class OnsetDetector {
     this.rises[next] = rise;
     this.lastOnsetFrame = frame;
     this.lastRise = rise;
+    this.lastSlope = 0;
+    this.lags[next] = 0;
+    this.locate(signal, frame, next);
+  }
+
+  /** Moves the attack of the onset in `slot` into the block at `blockFrame`, if that is much steeper than those before. */
+  private locate(signal: SlidingWindow, blockFrame: number, slot: number): void {
+    let steepest = 0;
+    for (let frame = 0; frame < this.blockFrames; frame++) {
+      steepest = Math.max(steepest, slopeAt(signal, blockFrame + frame));
+    }
+    if (steepest <= 2 * this.lastSlope) return;
+    this.lastSlope = steepest;
+    let frame = blockFrame;
+    while (slopeAt(signal, frame) < steepest / 2) frame++;
+    this.lags[slot] = frame - this.frames[slot];
   }
 }

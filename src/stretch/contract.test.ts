@@ -14,10 +14,16 @@ const ANY_SETTINGS = fc.oneof(
   fc.record({ tempo: fc.constant(1), semitones: fc.constant(0), rate: SPEED }),
 );
 
-for (const engine of ENGINES) {
+const VARIANTS = [
+  ...ENGINES.map((engine) => ({ engine })),
+  { engine: 'music', latency: 'low', preserveFormants: true },
+];
+
+for (const variant of VARIANTS) {
+  const { engine } = variant;
   const { attackSeconds, hopSeconds } = PROMISES[engine];
-  testContract(`Stretcher (${engine})`, {
-    create: (format, settings) => new Stretcher({ ...format, engine, ...settings }),
+  testContract(`Stretcher ${JSON.stringify(variant)}`, {
+    create: (format, settings) => new Stretcher({ ...format, ...variant, ...settings }),
     ratio: ({ tempo = 1, rate = 1 }) => 1 / (tempo * rate),
     anySettings: ANY_SETTINGS,
     usualSettings: [{ tempo: 0.8 }, { tempo: 1.5, semitones: -2 }, { semitones: 3 }, { rate: 1.1 }],

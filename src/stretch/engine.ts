@@ -1,11 +1,13 @@
 import type { SlidingWindow } from '../dsp/sliding-window.js';
 import type { Workspace } from '../dsp/workspace.js';
 import type { InputWindow } from './input-window.js';
+import type { StretchLatency } from './options.js';
 import type { Course } from './timeline.js';
 
 export interface EngineFormat {
   readonly sampleRate: number;
   readonly channels: number;
+  readonly latency: StretchLatency;
   /** The most input frames for each stretched frame to reserve memory for. Going faster makes the memory grow. */
   readonly maxPace: number;
 }

@@ -7,12 +7,14 @@ import type { Workspace } from '../dsp/workspace.js';
 export const PREFETCH_FRAMES = 2048;
 
 /**
- * The cleaned input around the place being rendered. Past both ends of the source it holds the nearest sound,
- * mirrored, so that the first and last moments keep their level and a clip of one frame can still be stretched.
+ * The cleaned input around the place being rendered. Before the source it holds silence. After it comes the last
+ * sound, mirrored, so that the last moments keep their level and a clip of one frame can still be stretched.
  */
 export class InputWindow extends SlidingWindow {
-  /** How much of each end is mirrored. Any further, the mirror is mirrored again. */
+  /** How much of the end is mirrored. Any further, the mirror is mirrored again. */
   mirrorFrames = 1;
+  /** A source longer than this is followed by silence instead. */
+  maxMirroredFrames = Infinity;
   /** How far loading was asked for. What lies beyond depends on the timing of writes, and must not be looked at. */
   horizonFrame = 0;
   private readonly source: FrameSource;
@@ -50,13 +52,20 @@ export class InputWindow extends SlidingWindow {
     const { lengthFrames } = this.source;
     const spanFrames = Math.min(this.mirrorFrames, lengthFrames);
     for (let frame = startFrame; frame < endFrame; ) {
-      if (frame < 0) frame += this.copyMirrored(frame, Math.min(0, endFrame), 0, spanFrames);
-      else if (frame >= lengthFrames)
-        frame += this.copyMirrored(frame, endFrame, lengthFrames - spanFrames, spanFrames);
-      else frame += this.copy(frame, frame, Math.min(endFrame, lengthFrames) - frame);
+      if (frame < 0) frame += this.silence(frame, Math.min(0, endFrame));
+      else if (frame < lengthFrames) frame += this.copy(frame, frame, Math.min(endFrame, lengthFrames) - frame);
+      else if (lengthFrames > this.maxMirroredFrames) frame += this.silence(frame, endFrame);
+      else frame += this.copyMirrored(frame, endFrame, lengthFrames - spanFrames, spanFrames);
     }
     this.endFrame = endFrame;
     this.clean(startFrame, floor);
+  }
+
+  private silence(frame: number, endFrame: number): number {
+    for (let channel = 0; channel < this.channels; channel++) {
+      heap.f32.fill(0, this.index(frame, channel), this.index(endFrame, channel));
+    }
+    return endFrame - frame;
   }
 
   private copy(frame: number, sourceFrame: number, frames: number): number {

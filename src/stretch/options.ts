@@ -1,9 +1,12 @@
 import { GlissaError } from '../core/errors.js';
-import { checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
+import { checkChoice, checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
 
-export type StretchEngine = 'fast';
-export const ENGINES: readonly StretchEngine[] = ['fast'];
-export const DEFAULT_ENGINE: StretchEngine = 'fast';
+export type StretchEngine = 'music' | 'fast';
+export const ENGINES: readonly StretchEngine[] = ['music', 'fast'];
+export const DEFAULT_ENGINE: StretchEngine = 'music';
+
+export type StretchLatency = 'normal' | 'low';
+export const LATENCIES: readonly StretchLatency[] = ['normal', 'low'];
 
 /** What can change while a stream runs. */
 export interface StretchSettings {
@@ -13,15 +16,20 @@ export interface StretchSettings {
   semitones?: number;
   /** Tempo and pitch together, like tape. It multiplies with both. From 0.02 to 50; the default is 1. */
   rate?: number;
+  /** Keeps a voice's formants where they are while the pitch moves. Not with the `fast` engine. */
+  preserveFormants?: boolean;
+  /** Moves the formants, from where they would otherwise be. From −48 to 48. Not with the `fast` engine. */
+  formantSemitones?: number;
 }
 
 export type Settings = Readonly<Required<StretchSettings>>;
 
-export const NEUTRAL: Settings = { tempo: 1, semitones: 0, rate: 1 };
-export const SETTING_NAMES: readonly string[] = ['tempo', 'semitones', 'rate'];
+export const NEUTRAL: Settings = { tempo: 1, semitones: 0, rate: 1, preserveFormants: false, formantSemitones: 0 };
+export const SETTING_NAMES: readonly string[] = ['tempo', 'semitones', 'rate', 'preserveFormants', 'formantSemitones'];
 
 export const TEMPO: OptionRange = { name: 'tempo', min: 0.02, max: 50, hint: '1 is unchanged, 2 is twice as fast' };
 export const SEMITONES: OptionRange = { name: 'semitones', min: -48, max: 48, hint: '12 is an octave up' };
+export const FORMANT_SEMITONES: OptionRange = { ...SEMITONES, name: 'formantSemitones', hint: '3 is a smaller voice' };
 export const MAX_SEMITONES: OptionRange = {
   name: 'maxSemitones',
   min: 0,
@@ -35,27 +43,37 @@ export const DURATION_SECONDS: OptionRange = {
   hint: 'the length that the result should have',
 };
 
+const BOOLEANS: readonly boolean[] = [true, false];
+
 /** Lets a product such as 0.1 × 0.2 count as the limit that it is meant to be. */
-const ROUNDING = 1 + 1e-12;
+const ROUNDING = 1 + 1e-9;
+
+export function isSpeedAllowed(speed: number): boolean {
+  return speed * ROUNDING >= TEMPO.min && speed <= TEMPO.max * ROUNDING;
+}
 
 /** `current` with `changes` applied and checked. */
-export function changeSettings(current: Settings, changes: StretchSettings, maxSemitones?: number): Settings {
+export function changeSettings(current: Settings, changes: StretchSettings, engine = DEFAULT_ENGINE): Settings {
   const tempo = checkOptional(changes.tempo, TEMPO, current.tempo);
   const semitones = checkOptional(changes.semitones, SEMITONES, current.semitones);
   const rate = checkOptional(changes.rate, RATE, current.rate);
-  if (tempo * rate * ROUNDING < TEMPO.min || tempo * rate > TEMPO.max * ROUNDING) {
+  if (!isSpeedAllowed(tempo * rate)) {
     throw new GlissaError(
       'BAD_OPTION',
       `tempo × rate must be from ${TEMPO.min} to ${TEMPO.max}, got ${tempo} × ${rate} = ${tempo * rate}.`,
     );
   }
-  if (maxSemitones !== undefined && Math.abs(semitones) > maxSemitones) {
+  const { preserveFormants = current.preserveFormants } = changes;
+  checkChoice(preserveFormants, 'preserveFormants', BOOLEANS);
+  const formantSemitones = checkOptional(changes.formantSemitones, FORMANT_SEMITONES, current.formantSemitones);
+  if (engine === 'fast' && (preserveFormants || formantSemitones !== 0)) {
+    const [name, value] = preserveFormants ? ['preserveFormants', true] : ['formantSemitones', formantSemitones];
     throw new GlissaError(
       'BAD_OPTION',
-      `semitones must be from ${-maxSemitones} to ${maxSemitones}, got ${semitones} (the range that maxSemitones set).`,
+      `${name} must be left out with the "fast" engine, which cannot move formants, got ${value}. Use "music".`,
     );
   }
-  return { tempo, semitones, rate };
+  return { tempo, semitones, rate, preserveFormants, formantSemitones };
 }
 
 /** Input frames for each output frame. */
@@ -68,9 +86,20 @@ export function pitchOf({ semitones, rate }: Pick<Settings, 'semitones' | 'rate'
   return 2 ** (semitones / 12) * rate;
 }
 
-/** The tempo at which `inputFrames` last `durationSeconds`, to the nearest frame. */
-export function tempoForDuration(inputFrames: number, sampleRate: number, durationSeconds: number, rate = 1): number {
-  const outputFrames = Math.round(checkRange(durationSeconds, DURATION_SECONDS) * sampleRate);
+/** How far the engine must move the formants, given that resampling will then move them by `pitch`. */
+export function formantFactorOf({ preserveFormants, formantSemitones }: Settings, pitch: number): number {
+  return 2 ** (formantSemitones / 12) / (preserveFormants ? pitch : 1);
+}
+
+/** The tempo at which `inputFrames`, played after `earlierFrames` of output, end at `durationSeconds`. */
+export function tempoForDuration(
+  inputFrames: number,
+  sampleRate: number,
+  durationSeconds: number,
+  rate = 1,
+  earlierFrames = 0,
+): number {
+  const outputFrames = Math.round(checkRange(durationSeconds, DURATION_SECONDS) * sampleRate) - earlierFrames;
   if (inputFrames === 0 && outputFrames === 0) return 1;
   const tempo = inputFrames / outputFrames / checkRange(rate, RATE);
   const slowest = TEMPO.min / Math.min(1, rate);
@@ -80,8 +109,8 @@ export function tempoForDuration(inputFrames: number, sampleRate: number, durati
   const secondsOf = (frames: number): number => Number((frames / sampleRate).toPrecision(10));
   throw new GlissaError(
     'BAD_OPTION',
-    `durationSeconds must be from ${secondsOf(Math.ceil(inputFrames / fastest / rate))} ` +
-      `to ${secondsOf(Math.floor(inputFrames / slowest / rate))} for this input, ` +
+    `durationSeconds must be from ${secondsOf(Math.ceil(earlierFrames + inputFrames / fastest / rate))} ` +
+      `to ${secondsOf(Math.floor(earlierFrames + inputFrames / slowest / rate))} for this input, ` +
       `got ${durationSeconds} (the tempo can be ${TEMPO.min} to ${TEMPO.max}).`,
   );
 }

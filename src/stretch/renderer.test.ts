@@ -6,10 +6,11 @@ import { between, forAll } from '../testing/properties.js';
 import { busySignal, joined, silence, sine } from '../testing/signals.js';
 import { centsBetween, spectrumOf, strongestHz } from '../testing/spectrum.js';
 import { FastEngine } from './fast/fast-engine.js';
+import { MusicEngine } from './music/music-engine.js';
 import { ENGINES } from './options.js';
 import { Renderer } from './renderer.js';
 
-const ENGINE_CLASSES = { fast: FastEngine };
+const ENGINE_CLASSES = { music: MusicEngine, fast: FastEngine };
 const sampleRate = 48_000;
 const NOTES_HZ = [400, 600, 900];
 /** A second of each note. */
@@ -34,7 +35,7 @@ describe.each(ENGINES)('%s', (engine) => {
     };
     return new Renderer(
       source,
-      { sampleRate, channels: 1, maxPace: 2 },
+      { sampleRate, channels: 1, latency: 'normal', maxPace: 2 },
       (context) => new ENGINE_CLASSES[engine](context),
     );
   }

@@ -1,7 +1,7 @@
 import { type AudioBufferLike, type AudioClip, processClip, toClip } from '../core/clip.js';
 import { GlissaError, show } from '../core/errors.js';
 import { checkKeys } from '../core/options.js';
-import { tempoForDuration } from './options.js';
+import { fitDuration } from './maps.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
 
 export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'> {
@@ -22,7 +22,8 @@ export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOpti
         `Give tempo or durationSeconds, not both: got tempo ${show(options.tempo)} and durationSeconds ${show(durationSeconds)}.`,
       );
     }
-    streamOptions.tempo = tempoForDuration(channelData[0].length, sampleRate, durationSeconds, options.rate);
+    const fit = fitDuration(options.timeMap, channelData[0].length, sampleRate, durationSeconds, options.rate);
+    streamOptions.tempo = fit.tempo;
   }
   return processClip(new Stretcher({ ...streamOptions, sampleRate, channels: channelData.length }), clip);
 }

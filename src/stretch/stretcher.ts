@@ -3,32 +3,50 @@ import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../co
 import { checkBlock, checkCount, checkNotEnded, leastFrames, type Processor } from '../core/processor.js';
 import type { Engine, EngineContext } from './engine.js';
 import { FastEngine } from './fast/fast-engine.js';
+import type { PitchMapPoint, TimeMapPoint } from './maps.js';
+import { MusicEngine } from './music/music-engine.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
   ENGINES,
+  LATENCIES,
   MAX_SEMITONES,
   NEUTRAL,
-  pitchOf,
   SETTING_NAMES,
   type Settings,
   type StretchEngine,
+  type StretchLatency,
   type StretchSettings,
-  speedOf,
 } from './options.js';
 import { Renderer } from './renderer.js';
+import { Schedule } from './schedule.js';
 
 export interface StretcherOptions extends StretchSettings {
   sampleRate: number;
   channels: number;
+  /** `music` sounds best on most things, and is the default. `fast` costs a tenth as much. */
   engine?: StretchEngine;
+  /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. */
+  latency?: StretchLatency;
+  /** Fixed points, in rising order from an implied (0, 0). `tempo` applies after the last. */
+  timeMap?: readonly TimeMapPoint[];
+  /** Added to `semitones`: linear between points, and held at both ends. Two points at one time make a step. */
+  pitchMap?: readonly PitchMapPoint[];
   /** The most that `semitones` will ever be, up or down. `latencyFrames` then covers that whole range. */
   maxSemitones?: number;
 }
 
-export const STRETCH_OPTION_NAMES: readonly string[] = [...SETTING_NAMES, 'engine', 'maxSemitones'];
+export const STRETCH_OPTION_NAMES: readonly string[] = [
+  ...SETTING_NAMES,
+  'engine',
+  'latency',
+  'timeMap',
+  'pitchMap',
+  'maxSemitones',
+];
 
 const CREATE_ENGINE: Record<StretchEngine, (context: EngineContext) => Engine> = {
+  music: (context) => new MusicEngine(context),
   fast: (context) => new FastEngine(context),
 };
 
@@ -44,7 +62,8 @@ export class Stretcher implements Processor {
   /** @internal */
   readonly renderer: Renderer;
   private readonly input: FrameFifo;
-  private readonly maxSemitones: number | undefined;
+  private readonly engineName: StretchEngine;
+  private readonly schedule: Schedule;
   private settings: Settings;
   /** The end of the output that later input can no longer change. */
   private settledFrames = 0;
@@ -53,24 +72,27 @@ export class Stretcher implements Processor {
     checkKeys(options, ['sampleRate', 'channels', ...STRETCH_OPTION_NAMES], 'Stretcher');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);
-    const { engine = DEFAULT_ENGINE, maxSemitones } = options;
-    const createEngine = CREATE_ENGINE[checkChoice(engine, 'engine', ENGINES)];
-    this.maxSemitones = maxSemitones === undefined ? undefined : checkRange(maxSemitones, MAX_SEMITONES);
-    this.settings = changeSettings(NEUTRAL, options, this.maxSemitones);
+    const { engine = DEFAULT_ENGINE, latency = 'normal', maxSemitones } = options;
+    this.engineName = checkChoice(engine, 'engine', ENGINES);
+    checkChoice(latency, 'latency', LATENCIES);
+    if (maxSemitones !== undefined) checkRange(maxSemitones, MAX_SEMITONES);
+    this.schedule = new Schedule(sampleRate, maxSemitones, options.timeMap, options.pitchMap);
+    this.settings = this.changed(NEUTRAL, options);
     this.inputChannels = channels;
     this.outputChannels = channels;
     this.inputSampleRate = sampleRate;
     this.outputSampleRate = sampleRate;
     this.input = new FrameFifo(channels);
-    const maxPace = speedOf(this.settings) / this.extremePitch(-1);
-    this.renderer = new Renderer(this.input, { sampleRate, channels, maxPace }, createEngine);
+    const { maxSpeed, minPitch } = this.schedule.extremes(this.settings);
+    const format = { sampleRate, channels, latency, maxPace: maxSpeed / minPitch };
+    this.renderer = new Renderer(this.input, format, CREATE_ENGINE[engine]);
     this.input.reserve(this.latencyFrames + this.renderer.engine.lookbehindFrames + USUAL_BLOCK_FRAMES);
     this.reset();
   }
 
   get latencyFrames(): number {
-    const speed = speedOf(this.settings);
-    return this.renderer.latencyFrames(speed, this.extremePitch(-1), this.extremePitch(1));
+    const { maxSpeed, minPitch, maxPitch } = this.schedule.extremes(this.settings);
+    return this.renderer.latencyFrames(maxSpeed, minPitch, maxPitch);
   }
 
   get availableFrames(): number {
@@ -86,33 +108,30 @@ export class Stretcher implements Processor {
   /** Changes any of the settings, from the next frame written. After an error, none has changed. */
   set(settings: StretchSettings): void {
     checkKeys(settings, SETTING_NAMES, 'Stretcher.set');
-    this.settings = changeSettings(this.settings, settings, this.maxSemitones);
-    if (this.input.ended) return;
-    this.renderer.timeline.change(this.input.endFrame, speedOf(this.settings), pitchOf(this.settings));
+    this.settings = this.changed(this.settings, settings);
+    if (!this.input.ended) this.schedule.apply(this.renderer.timeline, this.input.endFrame, this.settings);
   }
 
   outputFrames(inputFrames: number): number {
-    return Math.round(checkCount(inputFrames, 'inputFrames') / speedOf(this.settings));
+    return this.schedule.outputFrames(checkCount(inputFrames, 'inputFrames'), this.settings);
   }
 
   requiredFrames(outputFrames: number): number {
     const endFrame = this.renderer.outputFrame + checkCount(outputFrames, 'outputFrames');
     if (this.input.ended) return 0;
-    return leastFrames(
-      (more) => this.renderer.settledFrames(this.input.endFrame + more, this.settledFrames) >= endFrame,
-    );
+    return leastFrames((more) => this.settledAfter(this.input.endFrame + more) >= endFrame);
   }
 
   write(input: readonly Float32Array[], frames?: number, offset = 0): void {
     checkNotEnded(this.input.ended);
     this.input.write(input, checkBlock(input, this.inputChannels, frames, offset), offset);
-    this.settledFrames = this.renderer.settledFrames(this.input.endFrame, this.settledFrames);
+    this.settledFrames = this.settledAfter(this.input.endFrame);
   }
 
   end(): void {
     if (this.input.ended) return;
     this.input.ended = true;
-    this.settledFrames = Math.round(this.renderer.timeline.outputAt(this.input.endFrame));
+    this.settledFrames = this.schedule.round(this.renderer.timeline.outputAt(this.input.endFrame));
   }
 
   read(output: readonly Float32Array[], frames?: number, offset = 0): number {
@@ -125,12 +144,18 @@ export class Stretcher implements Processor {
   reset(): void {
     this.input.reset();
     this.settledFrames = 0;
-    this.renderer.restart(0, speedOf(this.settings), pitchOf(this.settings));
+    this.renderer.restart(0, 1, 1);
+    this.schedule.apply(this.renderer.timeline, 0, this.settings);
   }
 
-  /** The lowest or highest pitch that was announced, or else the present one. */
-  private extremePitch(direction: -1 | 1): number {
-    const { rate, semitones } = this.settings;
-    return pitchOf({ rate, semitones: this.maxSemitones === undefined ? semitones : direction * this.maxSemitones });
+  private changed(current: Settings, changes: StretchSettings): Settings {
+    const settings = changeSettings(current, changes, this.engineName);
+    this.schedule.check(settings);
+    return settings;
+  }
+
+  private settledAfter(inputFrames: number): number {
+    this.schedule.extend(this.renderer.timeline, inputFrames, this.settings);
+    return this.renderer.settledFrames(inputFrames, this.settledFrames);
   }
 }

@@ -4,13 +4,15 @@
 //
 // The timeline ties them together. It is a list of segments, and within each all three move at steady rates.
 
-// A segment is five numbers: where it starts on each axis, and its input and stretched frames per output frame.
+// A segment is six numbers: where it starts on each axis, its input and stretched frames per output frame,
+// and the factor by which the engine moves the formants.
 const INPUT = 0;
 const STRETCHED = 1;
 const OUTPUT = 2;
 const SPEED = 3;
 const PITCH = 4;
-const FIELDS = 5;
+const FORMANT_FACTOR = 5;
+const FIELDS = 6;
 /** A change at every block of a live stream, for as long as the look-ahead lasts, fits without growing. */
 const INITIAL_SEGMENTS = 128;
 
@@ -19,10 +21,12 @@ export interface Course {
   inputAt(stretchedFrame: number): number;
   /** Infinity if the input stands still before it gets there. */
   stretchedAt(inputFrame: number): number;
+  /** How far the spectral envelope must move, as a factor on its frequencies. */
+  formantFactorAt(stretchedFrame: number): number;
 }
 
 export class Timeline implements Course {
-  /** The stretched position from which the input no longer just runs alongside it; Infinity until then. */
+  /** The stretched position from which a plain copy of the input will not do; Infinity until then. */
   firstStretchFrame = Infinity;
   /** The output position from which the pitch is no longer just 1; Infinity until then. */
   firstShiftFrame = Infinity;
@@ -39,16 +43,21 @@ export class Timeline implements Course {
     this.segments[INPUT] = inputFrame;
     this.firstStretchFrame = Infinity;
     this.firstShiftFrame = Infinity;
-    this.setRates(speed, pitch);
+    this.setRates(speed, pitch, 1);
   }
 
   /**
-   * New rates from `inputFrame` on, which lies no earlier than the last change.
+   * New rates from `inputFrame` on, in place of any later changes.
    * @realtime
    */
-  change(inputFrame: number, speed: number, pitch: number): void {
-    if (speed === this.segments[this.last + SPEED] && pitch === this.segments[this.last + PITCH]) return;
-    if (inputFrame > this.segments[this.last + INPUT]) {
+  change(inputFrame: number, speed: number, pitch: number, formantFactor: number): void {
+    const { segments } = this;
+    this.last = this.find(INPUT, inputFrame);
+    if (this.firstStretchFrame > segments[this.last + STRETCHED]) this.firstStretchFrame = Infinity;
+    if (this.firstShiftFrame > segments[this.last + OUTPUT]) this.firstShiftFrame = Infinity;
+    const isSame = speed === segments[this.last + SPEED] && pitch === segments[this.last + PITCH];
+    if (isSame && formantFactor === segments[this.last + FORMANT_FACTOR]) return;
+    if (inputFrame > segments[this.last + INPUT]) {
       const outputFrame = this.outputAt(inputFrame);
       const stretchedFrame = this.stretchedAt(inputFrame);
       this.addSegment();
@@ -56,7 +65,7 @@ export class Timeline implements Course {
       this.segments[this.last + STRETCHED] = stretchedFrame;
       this.segments[this.last + OUTPUT] = outputFrame;
     }
-    this.setRates(speed, pitch);
+    this.setRates(speed, pitch, formantFactor);
   }
 
   /** Drops the segments that end before `outputFrame`. */
@@ -74,6 +83,10 @@ export class Timeline implements Course {
   stretchedAt(inputFrame: number): number {
     const at = this.find(INPUT, inputFrame);
     return this.segments[at + STRETCHED] + this.outputSince(at, inputFrame) * this.segments[at + PITCH];
+  }
+
+  formantFactorAt(stretchedFrame: number): number {
+    return this.segments[this.find(STRETCHED, stretchedFrame) + FORMANT_FACTOR];
   }
 
   outputAt(inputFrame: number): number {
@@ -124,13 +137,14 @@ export class Timeline implements Course {
     return low;
   }
 
-  private setRates(speed: number, pitch: number): void {
+  private setRates(speed: number, pitch: number, formantFactor: number): void {
     const { segments, last } = this;
     segments[last + SPEED] = speed;
     segments[last + PITCH] = pitch;
+    segments[last + FORMANT_FACTOR] = formantFactor;
     // A change that replaces another at the same frame also takes back what that one began.
     if (this.firstStretchFrame >= segments[last + STRETCHED]) {
-      this.firstStretchFrame = speed === pitch ? Infinity : segments[last + STRETCHED];
+      this.firstStretchFrame = speed === pitch && formantFactor === 1 ? Infinity : segments[last + STRETCHED];
     }
     if (this.firstShiftFrame >= segments[last + OUTPUT]) {
       this.firstShiftFrame = pitch === 1 ? Infinity : segments[last + OUTPUT];

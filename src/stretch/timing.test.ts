@@ -23,7 +23,7 @@ const sampleRate = 48_000;
 const framesIn = (seconds) => Math.round(seconds * sampleRate);
 
 describe.each(ENGINES)('%s', (engine) => {
-  const { attackSeconds, heldSeconds, hopSeconds } = PROMISES[engine];
+  const { attackSeconds, apartSeconds, heldSeconds, hopSeconds } = PROMISES[engine];
   const run = (samples, options) =>
     stretch({ sampleRate, channelData: [samples] }, { engine, ...options }).channelData[0];
 
@@ -48,8 +48,7 @@ describe.each(ENGINES)('%s', (engine) => {
     });
 
     test('clicks in any rhythm are neither doubled nor dropped, alone or over a held note', () => {
-      // From a roll of 30 strokes a second on.
-      const gaps = fc.array(ratioBetween(0.033, 0.3), { minLength: 1, maxLength: 6 });
+      const gaps = fc.array(ratioBetween(apartSeconds, 0.3), { minLength: 1, maxLength: 6 });
       const options = fc.record({ tempo: ratioBetween(0.5, 2) });
       forAll(fc.tuple(gaps, options, fc.constantFrom(0, 0.05)), 40, ([gapSeconds, each, bed]) => {
         let seconds = 0;

@@ -4,6 +4,8 @@ import type { StretchEngine } from '../stretch/options.js';
 export interface EnginePromises {
   /** How far an attack may lie from its place in the output, at tempo 0.5 to 2. */
   readonly attackSeconds: number;
+  /** Attacks at least this far apart stay separate. Closer ones may be taken for a low note. */
+  readonly apartSeconds: number;
   /** How far held sound may lie from its place, in input time. */
   readonly heldSeconds: number;
   /** Its longest hop. */
@@ -11,5 +13,6 @@ export interface EnginePromises {
 }
 
 export const PROMISES: Record<StretchEngine, EnginePromises> = {
-  fast: { attackSeconds: 0.005, heldSeconds: 0.03, hopSeconds: 0.032 },
+  music: { attackSeconds: 0.002, apartSeconds: 0.05, heldSeconds: 0.03, hopSeconds: 0.008 },
+  fast: { attackSeconds: 0.005, apartSeconds: 0.033, heldSeconds: 0.03, hopSeconds: 0.032 },
 };

@@ -161,10 +161,12 @@ export class SplicePlanner {
   }
 
   private framesUntilWallIsDue(timelineFrame: number): number {
-    const frame = this.nextWallFrame + this.tailFrames;
+    // What must be on time lies a little behind the wall.
+    const lagFrames = this.tailFrames || (this.isEndNext ? 0 : this.onsets.lagOf(0));
+    const frame = this.nextWallFrame + lagFrames;
     if (frame === Infinity) return Infinity;
     if (frame <= timelineFrame) return 0;
-    return Math.max(0, this.context.course.stretchedAt(frame) - this.tailFrames - this.stretchedFrame);
+    return Math.max(0, this.context.course.stretchedAt(frame) - lagFrames - this.stretchedFrame);
   }
 
   private get triggerFrames(): number {

@@ -1,0 +1,85 @@
+// Elementary functions on vectors, as polynomials. Angles are in turns, which wrap by plain rounding.
+import { mulAdd } from './vector';
+
+/** Keeps logarithms and quotients of silence finite. It is far below the square of any sample that counts. */
+export const FLOOR: f32 = 1e-36;
+
+export function constant(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+export function clampUnit(x: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(x, constant(0)), constant(1));
+}
+
+/** Into −½ to ½. */
+export function wrap(turns: v128): v128 {
+  return f32x4.sub(turns, f32x4.nearest(turns));
+}
+
+/** Of positive numbers, within 10⁻⁴: the exponent, plus a quartic in the mantissa. */
+export function log2(x: v128): v128 {
+  const exponent = f32x4.convert_i32x4_s(i32x4.sub(i32x4.shr_u(x, 23), i32x4.splat(127)));
+  const m = f32x4.sub(v128.or(v128.and(x, i32x4.splat(0x007fffff)), constant(1)), constant(1));
+  const upper = mulAdd(constant(0.3218797), m, constant(-0.0821307));
+  return mulAdd(exponent, m, mulAdd(constant(1.438638), m, mulAdd(constant(-0.6777433), m, upper)));
+}
+
+/** For −126 to 127, within 10⁻⁴ of the result. */
+export function exp2(x: v128): v128 {
+  const whole = f32x4.nearest(x);
+  const f = f32x4.mul(f32x4.sub(x, whole), constant(f32(Math.LN2)));
+  const upper = mulAdd(constant(0.5), f, mulAdd(constant(1.0 / 6), f, constant(1.0 / 24)));
+  const series = mulAdd(constant(1), f, mulAdd(constant(1), f, upper));
+  return i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(whole), 23));
+}
+
+/** Within 4 × 10⁻⁶: Taylor's series, after folding into a quarter turn each way. */
+export function sine(turns: v128): v128 {
+  const t = wrap(turns);
+  const folded = f32x4.pmin(f32x4.pmax(t, f32x4.sub(constant(-0.5), t)), f32x4.sub(constant(0.5), t));
+  const x = f32x4.mul(folded, constant(6.2831853));
+  const xx = f32x4.mul(x, x);
+  const upper = mulAdd(constant(1.0 / 120), xx, mulAdd(constant(-1.0 / 5040), xx, constant(1.0 / 362880)));
+  return f32x4.mul(x, mulAdd(constant(1), xx, mulAdd(constant(-1.0 / 6), xx, upper)));
+}
+
+/** The angle of a complex number, within 10⁻⁶ turn: an odd polynomial in the first octant, then unfolded. */
+export function angle(re: v128, im: v128): v128 {
+  const across = f32x4.abs(re);
+  const up = f32x4.abs(im);
+  const x = f32x4.div(f32x4.pmin(across, up), f32x4.add(f32x4.pmax(across, up), constant(FLOOR)));
+  const xx = f32x4.mul(x, x);
+  const upper = mulAdd(constant(-0.11643287), xx, mulAdd(constant(0.05265332), xx, constant(-0.0117212)));
+  const lower = mulAdd(constant(-0.33262347), xx, mulAdd(constant(0.19354346), xx, upper));
+  const octant = f32x4.mul(f32x4.mul(x, constant(0.15915494)), mulAdd(constant(0.99997726), xx, lower));
+  const quadrant = v128.bitselect(f32x4.sub(constant(0.25), octant), octant, f32x4.gt(up, across));
+  const half = v128.bitselect(f32x4.sub(constant(0.5), quadrant), quadrant, f32x4.lt(re, constant(0)));
+  return v128.xor(half, v128.and(im, i32x4.splat(0x80000000)));
+}
+
+/** What turns a complex number of any size into one of size 1, without squaring anything out of range. */
+export function inverseSize(re: v128, im: v128): v128 {
+  const scale = f32x4.div(constant(1), f32x4.add(f32x4.pmax(f32x4.abs(re), f32x4.abs(im)), constant(FLOOR)));
+  const x = f32x4.mul(re, scale);
+  const y = f32x4.mul(im, scale);
+  return f32x4.div(scale, f32x4.sqrt(f32x4.pmax(mulAdd(f32x4.mul(x, x), y, y), constant(0.25))));
+}
+
+/** `a × b − c × d`. */
+export function cross(a: v128, b: v128, c: v128, d: v128): v128 {
+  return f32x4.sub(f32x4.mul(a, b), f32x4.mul(c, d));
+}
+
+/** `a × b + c × d`. */
+export function dot(a: v128, b: v128, c: v128, d: v128): v128 {
+  return f32x4.add(f32x4.mul(a, b), f32x4.mul(c, d));
+}
+
+/** The values of a row at four byte offsets, which lie at `offsets`. */
+export function gather(row: usize, offsets: usize): v128 {
+  const first = v128.load32_zero(row + load<u32>(offsets));
+  const second = v128.load32_lane(row + load<u32>(offsets, 4), first, 1);
+  const third = v128.load32_lane(row + load<u32>(offsets, 8), second, 2);
+  return v128.load32_lane(row + load<u32>(offsets, 12), third, 3);
+}

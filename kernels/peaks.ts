@@ -1,0 +1,153 @@
+// The phase vocoder with identity locking (Laroche and Dolson 1999), on rotors: each bin of the output is the same bin
+// of the input, turned by the unit complex number of its peak. Peaks and owners are listed as byte offsets into rows.
+// Frequencies are in turns for each frame. Rows of one call share `stride`.
+import { angle, constant, cross, dot, FLOOR, gather, inverseSize, log2, sine, wrap } from './lib/functions';
+import { mulAdd } from './lib/vector';
+
+/**
+ * Lists the peaks of `power`, and for each bin the place in that list of the peak that owns it, from trough to
+ * trough. Returns their number. It has no branches, since peaks in noise cannot be predicted.
+ */
+export function findPeaks(power: usize, bins: i32, peaks: usize, owners: usize): i32 {
+  let found = 0;
+  let owner = 0;
+  let rose = 1;
+  // Positive floats order as their bits do.
+  let here = load<i32>(power);
+  for (let at = 0; at < bins << 2; at += 4) {
+    const next = load<i32>(power + at, 4);
+    const rises = i32(next >= here);
+    store<i32>(owners + at, owner);
+    store<i32>(peaks + found, at);
+    found += (rose & (rises ^ 1)) << 2;
+    owner += (rises & (rose ^ 1)) << 2;
+    rose = rises;
+    here = next;
+  }
+  // A slope that still rises at the end peaks at its last bin. The list is padded to whole vectors.
+  v128.store(peaks + found, i32x4.splat((bins - 1) << 2));
+  return (found >> 2) + rose;
+}
+
+/** Gives each bin the value of its owner. */
+export function spread(values: usize, owners: usize, bins: i32, row: usize): void {
+  for (let at = 0; at < bins << 2; at += 16) v128.store(row + at, inline.always(gather(values, owners + at)));
+}
+
+function sumAround(row: usize, peaks: usize): v128 {
+  const sides = f32x4.add(inline.always(gather(row - 4, peaks)), inline.always(gather(row + 4, peaks)));
+  return f32x4.add(sides, inline.always(gather(row, peaks)));
+}
+
+/** The top of a parabola through the logarithms of a peak and its neighbours, in bins. */
+function peakBins(power: usize, peaks: usize): v128 {
+  const top = f32x4.div(constant(1), inline.always(gather(power, peaks)));
+  const least = constant(1e-12);
+  const below = inline.always(log2(mulAdd(least, top, inline.always(gather(power - 4, peaks)))));
+  const above = inline.always(log2(mulAdd(least, top, inline.always(gather(power + 4, peaks)))));
+  const shift = f32x4.div(f32x4.sub(below, above), f32x4.pmin(f32x4.add(below, above), constant(-1e-3)));
+  const bins = f32x4.convert_i32x4_s(i32x4.shr_u(v128.load(peaks), 2));
+  // What peaks at bin 0 is an offset, which does not turn.
+  return v128.and(mulAdd(bins, shift, constant(0.5)), f32x4.gt(bins, constant(0)));
+}
+
+/**
+ * Each peak's frequency, and the rotor that lets it go on from `field`, the rotors of the last frame at any size.
+ * The input has moved by `inputHop` and the output by `outputHop`. `measures` are the rows of `measure`.
+ */
+export function advance(
+  peaks: usize,
+  count: i32,
+  measures: usize,
+  field: usize,
+  stride: i32,
+  size: i32,
+  inputHop: f32,
+  outputHop: f32,
+  frequencies: usize,
+  rotors: usize,
+): void {
+  const perInputHop = f32x4.splat(inputHop > 0 ? 1 / inputHop : 0);
+  for (const end = peaks + (count << 2); peaks < end; peaks += 16, frequencies += 16, rotors += 16) {
+    const rough = f32x4.mul(inline.always(peakBins(measures, peaks)), f32x4.splat(1 / f32(size)));
+    const advanceRe = inline.always(sumAround(measures + stride, peaks));
+    const inputTurns = inline.always(angle(advanceRe, inline.always(sumAround(measures + 2 * stride, peaks))));
+    // Phase hides whole turns, so only the departure from the rough frequency can be measured.
+    const frequency = mulAdd(rough, wrap(mulAdd(inputTurns, rough, f32x4.splat(-inputHop))), perInputHop);
+    v128.store(frequencies, frequency);
+
+    const turns = f32x4.sub(wrap(f32x4.mul(frequency, f32x4.splat(outputHop))), inputTurns);
+    const cos = inline.always(sine(f32x4.add(turns, constant(0.25))));
+    const sin = inline.always(sine(turns));
+    const re = f32x4.add(inline.always(gather(field, peaks)), constant(FLOOR));
+    const im = inline.always(gather(field + stride, peaks));
+    const scale = inline.always(inverseSize(re, im));
+    v128.store(rotors, f32x4.mul(scale, cross(re, cos, im, sin)));
+    v128.store(rotors + stride, f32x4.mul(scale, dot(re, sin, im, cos)));
+  }
+}
+
+/** Turns the rotors by `share` of the way to (re, im) turned by `turns`. */
+function blend(rotors: usize, stride: i32, re: v128, im: v128, turns: v128, share: v128): void {
+  const cos = inline.always(sine(f32x4.add(turns, constant(0.25))));
+  const sin = inline.always(sine(turns));
+  const kept = f32x4.sub(constant(1), share);
+  const sumRe = f32x4.add(dot(kept, v128.load(rotors), share, cross(re, cos, im, sin)), constant(1e-12));
+  const sumIm = dot(kept, v128.load(rotors + stride), share, dot(re, sin, im, cos));
+  const scale = inline.always(inverseSize(sumRe, sumIm));
+  v128.store(rotors, f32x4.mul(scale, sumRe));
+  v128.store(rotors + stride, f32x4.mul(scale, sumIm));
+}
+
+/** Draws the rotors towards those of a plain shift in time, which would keep the shape of a wave. */
+export function pull(frequencies: usize, count: i32, shiftFrames: f32, share: f32, rotors: usize, stride: i32): void {
+  for (let at = 0; at < count << 2; at += 16) {
+    const turns = f32x4.mul(v128.load(frequencies + at), f32x4.splat(shiftFrames));
+    inline.always(blend(rotors + at, stride, constant(1), constant(0), turns, f32x4.splat(share)));
+  }
+}
+
+/**
+ * As far as `claims` left a peak to a spectrum of a quarter of the size, takes over the rotor that it had there, in
+ * `coarse`. Since then the output has gained `slipFrames` on the input.
+ */
+export function inherit(
+  peaks: usize,
+  frequencies: usize,
+  count: i32,
+  claims: usize,
+  coarse: usize,
+  coarseStride: i32,
+  slipFrames: f32,
+  rotors: usize,
+  stride: i32,
+  scratch: usize,
+): void {
+  for (let at = 0; at < count << 2; at += 16) {
+    v128.store(scratch, i32x4.shl(i32x4.shr_u(i32x4.add(v128.load(peaks + at), i32x4.splat(8)), 4), 2));
+    const re = inline.always(gather(coarse, scratch));
+    const im = inline.always(gather(coarse + coarseStride, scratch));
+    const share = f32x4.sub(constant(1), inline.always(gather(claims, peaks + at)));
+    const turns = f32x4.mul(v128.load(frequencies + at), f32x4.splat(slipFrames));
+    inline.always(blend(rotors + at, stride, re, im, turns, share));
+  }
+}
+
+/** Sets to 1 the rotors of the peaks that have `rise` times the power that `before` had near them. */
+export function resetRisen(
+  peaks: usize,
+  count: i32,
+  power: usize,
+  before: usize,
+  rise: f32,
+  rotors: usize,
+  stride: i32,
+): void {
+  for (const end = peaks + (count << 2); peaks < end; peaks += 16, rotors += 16) {
+    const sides = f32x4.pmax(inline.always(gather(before - 4, peaks)), inline.always(gather(before + 4, peaks)));
+    const most = f32x4.pmax(sides, inline.always(gather(before, peaks)));
+    const hasRisen = f32x4.gt(inline.always(gather(power, peaks)), f32x4.mul(most, f32x4.splat(rise)));
+    v128.store(rotors, v128.bitselect(constant(1), v128.load(rotors), hasRisen));
+    v128.store(rotors + stride, v128.andnot(v128.load(rotors + stride), hasRisen));
+  }
+}

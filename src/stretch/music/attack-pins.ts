@@ -1,0 +1,145 @@
+// Frames that overlap agree on where an attack lies only if the input moves as fast as the output there. So around
+// each attack the position is bent to a pace of 1, through the attack's own place on the timeline, and the difference
+// is made up just before and after (Ottosen and Dörfler 2017).
+import { OnsetDetector } from '../../dsp/onset-detector.js';
+import type { Engine, EngineContext } from '../engine.js';
+import type { Geometry } from './geometry.js';
+
+/** The bend on each side of an attack is this many times as long as the part that is played at a pace of 1. */
+const BEND_PINS = 2.2;
+/** The pinned part takes no more than this of the bend, nor of the input that the bend spans. */
+const MAX_PINNED_SHARE = 0.85;
+const MAX_INPUT_SHARE = 0.7;
+/** Two pins closer than this many pinned lengths cannot both hold. */
+const CROWDED_PINS = 3;
+/** An attack rules the short frame from this many hops ahead of its middle to this many behind. */
+const AHEAD_HOPS = 2.75;
+const BEHIND_HOPS = 1;
+
+export class AttackPins {
+  /** Whether the last position lies at an attack. */
+  isAttack = false;
+  private readonly context: EngineContext;
+  private readonly onsets: OnsetDetector;
+  private readonly hopFrames: number;
+  /** Half an output frame: every frame that puts out an attack is pinned, or the attack would have a faint double. */
+  private readonly pinnedFrames: number;
+  /** How far ahead of the timeline's position an attack is known. */
+  private readonly viewFrames: number;
+  /** The last attack, and the one ahead: its input frame, and the stretched frame at which it is due. */
+  private lastFrame = 0;
+  private lastDueFrame = 0;
+  private nextFrame = 0;
+  private nextDueFrame = 0;
+  private endDueFrame = 0;
+  /** Keeps the silence before the input out of the output. */
+  private earliestFrame = 0;
+  /** The last attack, pinned or not, and never the start. */
+  private lastOnsetFrame = 0;
+
+  constructor(context: EngineContext, { hopFrames }: Geometry, engine: Pick<Engine, 'leadFrames' | 'lookaheadFrames'>) {
+    this.context = context;
+    this.onsets = new OnsetDetector(context.workspace, context.sampleRate);
+    this.hopFrames = hopFrames;
+    this.pinnedFrames = engine.leadFrames;
+    this.viewFrames = engine.lookaheadFrames - this.onsets.delayFrames;
+  }
+
+  /** The start counts as an attack, so that the first sound is as it was. */
+  restart(stretchedFrame: number, inputFrame: number): void {
+    this.onsets.restart(this.context.input.startFrame, inputFrame);
+    this.lastFrame = inputFrame;
+    this.lastDueFrame = stretchedFrame;
+    this.nextFrame = Infinity;
+    this.endDueFrame = Infinity;
+    this.lastOnsetFrame = -Infinity;
+    this.isAttack = false;
+  }
+
+  /**
+   * Where the input would have to be at the first hop, to run straight into the first frame. That is the start itself,
+   * unless the stream opens with an attack so soon that it must have the pin instead.
+   */
+  begin(stretchedCentre: number, timelineFrame: number, pace: number): number {
+    const startFrame = this.lastFrame;
+    this.follow(startFrame);
+    const apartFrames = Math.min(this.nextFrame - startFrame, this.nextDueFrame - this.lastDueFrame);
+    this.earliestFrame = this.pinnedFrames;
+    if (startFrame > 0 || apartFrames >= CROWDED_PINS * this.pinnedFrames) return startFrame;
+    this.lastDueFrame = -Infinity;
+    this.earliestFrame = -Infinity;
+    const position = this.positionAt(stretchedCentre, timelineFrame, pace);
+    return Math.round(position) - this.pinnedFrames;
+  }
+
+  /**
+   * The input position for a frame at `stretchedFrame`, which the timeline puts at `timelineFrame`.
+   * @realtime
+   */
+  positionAt(stretchedFrame: number, timelineFrame: number, pace: number): number {
+    this.follow(timelineFrame);
+    const sinceFrames = stretchedFrame - this.lastDueFrame;
+    const untilFrames = this.nextDueFrame - stretchedFrame;
+    const isNextNearer = untilFrames < sinceFrames;
+    const awayFrames = isNextNearer ? untilFrames : sinceFrames;
+    const pinnedFrame = isNextNearer ? this.nextFrame - untilFrames : this.lastFrame + sinceFrames;
+    const share = this.shareAt(awayFrames, (sinceFrames + untilFrames) / 2, pace);
+    const bentFrame = share > 0 ? timelineFrame + share * (pinnedFrame - timelineFrame) : timelineFrame;
+    const position = Math.max(bentFrame, this.earliestFrame);
+    this.isAttack =
+      this.nextFrame - position < AHEAD_HOPS * this.hopFrames ||
+      (position - this.lastFrame < BEHIND_HOPS * this.hopFrames && sinceFrames < BEND_PINS * this.pinnedFrames);
+    return Math.min(position, timelineFrame + this.pinnedFrames, this.latestPosition(stretchedFrame, timelineFrame));
+  }
+
+  /** The output must not run into the silence after the input. So it waits before the end, then plays up to it. */
+  private latestPosition(stretchedFrame: number, timelineFrame: number): number {
+    const { input, course } = this.context;
+    const endFrame = input.knownLengthFrames;
+    if (endFrame === Infinity || endFrame <= input.maxMirroredFrames) return Infinity;
+    if (endFrame > timelineFrame) this.endDueFrame = course.stretchedAt(endFrame);
+    else if (this.endDueFrame === Infinity) {
+      this.endDueFrame = course.stretchedAt(Math.max(endFrame, course.inputAt(stretchedFrame - this.pinnedFrames)));
+    }
+    // Waiting on top of an attack would repeat it.
+    const attackFrame = this.nextFrame < Infinity ? this.nextFrame : this.lastOnsetFrame;
+    const waitFrames = endFrame - attackFrame > 2 * this.pinnedFrames ? this.pinnedFrames : 0;
+    return endFrame - Math.min(waitFrames, this.endDueFrame - stretchedFrame);
+  }
+
+  /** The input frames between the attacks on either side of the last position. */
+  get gapFrames(): number {
+    return this.nextFrame - this.lastOnsetFrame;
+  }
+
+  private get firstAttackFrame(): number {
+    return this.onsets.frameOf(0) + this.onsets.lagOf(0);
+  }
+
+  private follow(timelineFrame: number): void {
+    const { onsets } = this;
+    const { input, course } = this.context;
+    onsets.scan(input, input.horizonFrame, input.knownLengthFrames);
+    for (; onsets.count > 0 && this.firstAttackFrame <= timelineFrame; onsets.shift()) {
+      this.lastOnsetFrame = this.firstAttackFrame;
+      // One that went by between two frames was never due.
+      if (this.lastOnsetFrame !== this.nextFrame) continue;
+      this.lastFrame = this.nextFrame;
+      this.lastDueFrame = this.nextDueFrame;
+    }
+    this.nextFrame = onsets.count > 0 ? this.firstAttackFrame : Infinity;
+    this.nextDueFrame = onsets.count > 0 ? course.stretchedAt(this.nextFrame) : Infinity;
+  }
+
+  /** How far the position follows the pin: wholly near the attack, and not at all from the end of the bend on. */
+  private shareAt(awayFrames: number, roomFrames: number, pace: number): number {
+    if (pace === 0) return 0;
+    const wantedFrames = Math.max(BEND_PINS, 1 / (MAX_INPUT_SHARE * pace)) * this.pinnedFrames;
+    const bendFrames = Math.min(wantedFrames, roomFrames, this.viewFrames / pace);
+    const maxShare = Math.min(MAX_PINNED_SHARE, MAX_INPUT_SHARE * pace);
+    const pinnedFrames = Math.min(this.pinnedFrames, maxShare * bendFrames);
+    if (awayFrames >= bendFrames) return 0;
+    if (awayFrames <= pinnedFrames) return 1;
+    return (pinnedFrames / awayFrames) * ((bendFrames - awayFrames) / (bendFrames - pinnedFrames));
+  }
+}

@@ -1,0 +1,61 @@
+import { nearestFftSize } from '../../dsp/fft.js';
+import { Recent } from '../../dsp/recent.js';
+
+/** The short frame follows vibrato and speech, and still tells the harmonics of a low voice apart. */
+const FRAME_SECONDS = 0.0464;
+/** The long frame is this many short ones, which keeps bass partials 11 Hz apart. */
+export const LONG_FRAMES = 4;
+export const HOPS_PER_FRAME = 8;
+/** Steady partials are followed up to half of about this rate. Higher ones lie far enough apart for the short frame. */
+const LOW_RATE_HZ = 11_025;
+const DECIMATIONS: readonly number[] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
+
+/** The sizes that the engine works with at one sample rate, in frames, and its windows. */
+export interface Geometry {
+  readonly sampleRate: number;
+  /** The short frame's length, and its bins up to Nyquist. */
+  readonly size: number;
+  readonly bins: number;
+  readonly hopFrames: number;
+  /** Input frames for each frame of the low band, and the short frame's length there. */
+  readonly decimation: number;
+  readonly lowSize: number;
+  /** Hann windows of the short frame, of the same in the low band, and of the long frame. Each sums to 1. */
+  readonly window: Float32Array;
+  readonly lowWindow: Float32Array;
+  readonly longWindow: Float32Array;
+}
+
+const geometries = /* @__PURE__ */ new Recent<Geometry>(4);
+
+/** From 0 at the ends to 1 in the middle. */
+export function hann(index: number, size: number): number {
+  return Math.sin((Math.PI * index) / size) ** 2;
+}
+
+export function table(length: number, valueAt: (index: number) => number): Float32Array {
+  const values = new Float32Array(length);
+  for (let index = 0; index < length; index++) values[index] = valueAt(index);
+  return values;
+}
+
+const unitHann = (size: number): Float32Array => table(size, (index) => (2 * hann(index, size)) / size);
+
+export function geometryOf(sampleRate: number): Geometry {
+  return geometries.get(String(sampleRate), () => {
+    const decimation = DECIMATIONS.findLast((each) => each <= (1.1 * sampleRate) / LOW_RATE_HZ) ?? 1;
+    const lowSize = nearestFftSize((FRAME_SECONDS * sampleRate) / decimation);
+    const size = lowSize * decimation;
+    return {
+      sampleRate,
+      size,
+      bins: size / 2 + 1,
+      hopFrames: size / HOPS_PER_FRAME,
+      decimation,
+      lowSize,
+      window: unitHann(size),
+      lowWindow: unitHann(lowSize),
+      longWindow: unitHann(LONG_FRAMES * size),
+    };
+  });
+}

@@ -1,0 +1,133 @@
+// All that is not a held note, seen through the short frame: attacks, moving pitches, the treble and noise.
+import { clamp } from '../../core/samples.js';
+import { peaksKernels } from '../../dsp/generated/peaks.js';
+import { spectrumKernels } from '../../dsp/generated/spectrum.js';
+import { textureKernels } from '../../dsp/generated/texture.js';
+import { Rows } from '../../dsp/rows.js';
+import type { EngineContext } from '../engine.js';
+import type { Geometry } from './geometry.js';
+import { Partials, type Step } from './partials.js';
+
+/** A peak belongs to an attack if it has this many times the power that was there before. The others play on. */
+const ATTACK_RISE = 2;
+/** Noise is judged over this many groups of four bins on each side. */
+const NOISE_REACH = 4;
+/** The mean power of noise lies 0.83 levels (2.5 dB) over its mean level. Partials lift it past this. */
+const MAX_NOISE_PEAKINESS = 1.5;
+const MAX_NOISE_UNREST = 0.2;
+/** For each hop. Only noise that lasts is treated as such, since renewing it would blur a short one. */
+const NOISE_RISE = 0.15;
+/** Frames of noise partly cancel where they overlap, the more the further the pace is from 1. */
+const NOISE_LIFT = 0.15;
+/** The share of noise that is renewed, for each unit by which the pace is below 1. */
+const FRESH_PER_SLOWING = 1.8;
+/** A Hann window's mean square, of which output windows that sum to 1 keep 4 / overlaps times as much. */
+const HANN_POWER = 3 / 8;
+
+export class MovingLayer {
+  readonly partials: Partials;
+  /** Each bin's rotor times its power, summed over both layers, so that a partial can pass from one to the other. */
+  readonly field: Rows;
+  /** Complex: what each bin of the input is multiplied by. */
+  readonly factors: Rows;
+  private readonly textureKernels = textureKernels();
+  private readonly spectrumKernels = spectrumKernels();
+  private readonly powerBeforeAttack: Rows;
+  private readonly noisiness: Rows;
+  private readonly freshGain: number;
+  private wasAttack = false;
+  private seed = 0;
+
+  constructor({ workspace, channels }: EngineContext, { size, bins }: Geometry, overlaps: number) {
+    this.partials = new Partials(workspace, channels, size, bins);
+    this.field = new Rows(workspace, 2, bins);
+    this.factors = new Rows(workspace, 2, bins);
+    this.powerBeforeAttack = new Rows(workspace, 1, bins);
+    this.noisiness = new Rows(workspace, 1, this.partials.groups);
+    // New noise is spread over the whole frame, and adds to that of other frames in power, not in amplitude.
+    this.freshGain = 1 / Math.sqrt((HANN_POWER * HANN_POWER * 4) / overlaps);
+  }
+
+  reset(): void {
+    this.partials.reset();
+    this.field.clear();
+    this.noisiness.clear();
+    this.factors.clear();
+    this.wasAttack = false;
+    this.seed = 0;
+  }
+
+  /**
+   * Works out the peaks' rotors for the spectra in `partials`.
+   * @realtime
+   */
+  advance(step: Step | undefined, isAttack: boolean): void {
+    if (isAttack && !this.wasAttack) this.powerBeforeAttack.copyFrom(this.partials.measures.at(), 0);
+    this.wasAttack = isAttack;
+    this.partials.advance(this.field, step);
+  }
+
+  /**
+   * Turns the peaks' rotors into `factors` and `field`. A voice is never taken for noise.
+   * @realtime
+   */
+  finish(pace: number, voicing: number): void {
+    const { partials, field, spectrumKernels: kernels } = this;
+    const { measures, rotors } = partials;
+    if (this.wasAttack) this.resetAttack();
+    partials.lock();
+    kernels.multiply(rotors.at(0), measures.at(), field.at(0), field.length);
+    kernels.multiply(rotors.at(1), measures.at(), field.at(1), field.length);
+    this.treatNoise(pace, 1 - voicing);
+  }
+
+  /** An attack keeps its own phases, and so its shape (Röbel 2003). */
+  private resetAttack(): void {
+    const { peaks, peakCount, measures, peakRotors } = this.partials;
+    const before = this.powerBeforeAttack.at();
+    peaksKernels().resetRisen(
+      peaks.at(),
+      peakCount,
+      measures.at(),
+      before,
+      ATTACK_RISE,
+      peakRotors.at(),
+      peakRotors.strideBytes,
+    );
+  }
+
+  /** Slowed noise holds each chance peak for too long, and rings. So it is mixed with new noise (Moliner et al. 2023). */
+  private treatNoise(pace: number, share: number): void {
+    const { partials, noisiness, factors, textureKernels: kernels } = this;
+    const { texture, groups, rotors } = partials;
+    if (this.wasAttack) noisiness.clear();
+    else {
+      partials.describe(NOISE_REACH, NOISE_REACH);
+      kernels.followNoise(
+        texture.at(),
+        texture.strideBytes,
+        groups,
+        MAX_NOISE_PEAKINESS,
+        MAX_NOISE_UNREST,
+        NOISE_RISE,
+        noisiness.at(),
+      );
+    }
+    kernels.renewNoise(
+      rotors.at(),
+      partials.measures.at(),
+      rotors.strideBytes,
+      texture.at(),
+      noisiness.at(),
+      groups,
+      share * NOISE_LIFT * Math.min(1, Math.abs(1 - pace)),
+      share * clamp(FRESH_PER_SLOWING * (1 - pace), 0, 1),
+      this.freshGain,
+      this.seed,
+      factors.at(),
+    );
+    this.seed = (this.seed + factors.length) | 0;
+    // The bin at Nyquist belongs to no group, and has no phase to turn.
+    factors.fill(0, 1, factors.length - 1);
+  }
+}

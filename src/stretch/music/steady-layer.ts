@@ -1,0 +1,242 @@
+// Held notes, seen through a long frame. The peaks that it claims are resynthesised twice in the low band: as they
+// are, to be taken out of the short frame, and rotated, to be put back. What is left over is the moving layer's, so
+// the two layers always add up to the input. Steady sound changes slowly, so one long frame serves several hops.
+import { clamp } from '../../core/samples.js';
+import { RealFft } from '../../dsp/fft.js';
+import { peaksKernels } from '../../dsp/generated/peaks.js';
+import { spectrumKernels } from '../../dsp/generated/spectrum.js';
+import { textureKernels } from '../../dsp/generated/texture.js';
+import { Recent } from '../../dsp/recent.js';
+import { Rows } from '../../dsp/rows.js';
+import type { EngineContext } from '../engine.js';
+import { type Geometry, hann, LONG_FRAMES, table } from './geometry.js';
+import { Partials, type Step } from './partials.js';
+
+const DB_PER_LEVEL = 10 * Math.log10(2);
+/** A peak as prominent and restless as those of noise is half claimed at this frequency. */
+const EVEN_HZ = 700;
+const NOISE_PROMINENCE_DB = 8;
+const NOISE_UNREST = 0.1;
+/** What moves a claim from there. The ear resolves frequency best in the bass, and time best in the treble. */
+const CLAIM_PER_OCTAVE = -0.5;
+const CLAIM_PER_DB = 0.04;
+const CLAIM_PER_UNREST = 5;
+const MAX_PROMINENCE_DB = 20;
+/** The strokes of a roll comb the spectrum into peaks up to this prominent, which must not be held like notes. */
+const ROLL_PROMINENCE_DB = 9;
+/** Going lower than this adds no more to a claim, or a kick drum would always be claimed. */
+const BASS_HZ = 100;
+/** Claims end below the low band's Nyquist frequency, where they would alias. */
+const TOP_SHARE = 0.95;
+/** Neighbourhoods, in groups of four bins on each side. */
+const UNREST_REACH = 3;
+const LEVEL_REACH = 2;
+/** The band in which a moving pitch blurs the harmonics, and held notes stand out. */
+const STEADINESS_HZ: readonly [number, number] = [250, 3000];
+/** Peaks outside it count a little, so that a lone bass note is known to be steady. */
+const OUTSIDE_WEIGHT = 0.05;
+
+// Rows of `tables`.
+const BIAS = 0;
+const WEIGHTS = 1;
+// Rows of `sounds`, for each channel.
+const PLAIN = 0;
+const ROTATED = 1;
+
+const tableCache = /* @__PURE__ */ new Recent<Record<'bias' | 'weights' | 'unwindow', Float32Array>>(4);
+
+export class SteadyLayer {
+  /** How far the partials stand over their surroundings, in dB: about 5 for speech and drums, and 10 or more for notes. */
+  steadinessDb = 0;
+  readonly partials: Partials;
+  private readonly spectrumKernels = spectrumKernels();
+  private readonly context: EngineContext;
+  private readonly geometry: Geometry;
+  private readonly longFft: RealFft;
+  private readonly lowLongFft: RealFft;
+  private readonly lowFft: RealFft;
+  private readonly longWindow: Rows;
+  private readonly frame: Rows;
+  private readonly wholeSpectrum: Rows;
+  private readonly tables: Rows;
+  private readonly peakClaims: Rows;
+  private readonly claims: Rows;
+  private readonly claimed: Rows;
+  private readonly unwindow: Rows;
+  private readonly sounds: Rows;
+  private readonly lowWindow: Rows;
+  /** The plain and the rotated sound of each channel, as short spectra. */
+  private readonly shortSpectra: Rows;
+
+  constructor(context: EngineContext, geometry: Geometry) {
+    const { workspace, channels } = context;
+    const longSize = LONG_FRAMES * geometry.size;
+    const lowLongSize = LONG_FRAMES * geometry.lowSize;
+    const bins = lowLongSize / 2 + 1;
+    this.context = context;
+    this.geometry = geometry;
+    this.partials = new Partials(workspace, channels, longSize, bins);
+    this.longFft = new RealFft(workspace, longSize);
+    this.lowLongFft = new RealFft(workspace, lowLongSize);
+    this.lowFft = new RealFft(workspace, geometry.lowSize);
+    this.longWindow = new Rows(workspace, 1, longSize);
+    this.frame = new Rows(workspace, 1, longSize);
+    this.wholeSpectrum = new Rows(workspace, 2, longSize / 2 + 1);
+    this.tables = new Rows(workspace, 2, bins);
+    this.peakClaims = new Rows(workspace, 1, bins);
+    this.claims = new Rows(workspace, 1, bins);
+    this.claimed = new Rows(workspace, 2, bins);
+    this.unwindow = new Rows(workspace, 1, lowLongSize);
+    this.sounds = new Rows(workspace, 2 * channels, lowLongSize);
+    this.lowWindow = new Rows(workspace, 1, geometry.lowSize);
+    this.shortSpectra = new Rows(workspace, 4 * channels, geometry.lowSize / 2 + 1);
+  }
+
+  reset(): void {
+    const { geometry } = this;
+    const { bias, weights, unwindow } = tableCache.get(String(geometry.sampleRate), () => drawTables(geometry));
+    this.longWindow.set(0, geometry.longWindow);
+    this.lowWindow.set(0, geometry.lowWindow);
+    this.tables.set(BIAS, bias);
+    this.tables.set(WEIGHTS, weights);
+    this.unwindow.set(0, unwindow);
+    this.partials.reset();
+    this.claims.clear();
+    this.steadinessDb = 0;
+  }
+
+  /**
+   * Analyses the long frame around `centreFrame`, and judges its peaks.
+   * @realtime
+   */
+  analyse(centreFrame: number, step: Step | undefined, isRoll: boolean): void {
+    const { partials, frame, wholeSpectrum, tables } = this;
+    const { input } = this.context;
+    partials.turnPage();
+    for (let channel = 0; channel < input.channels; channel++) {
+      const samples = input.address(centreFrame - frame.length / 2, channel);
+      this.spectrumKernels.multiply(samples, this.longWindow.at(), frame.at(), frame.length);
+      this.longFft.forward(frame.at(), wholeSpectrum.at(0), wholeSpectrum.at(1));
+      partials.spectra.copyFrom(wholeSpectrum.at(0), 2 * channel);
+      partials.spectra.copyFrom(wholeSpectrum.at(1), 2 * channel + 1);
+    }
+    partials.advance(partials.rotors, step);
+    partials.describe(UNREST_REACH, LEVEL_REACH);
+    const prominence = textureKernels().claim(
+      partials.peaks.at(),
+      partials.peakCount,
+      partials.measures.at(),
+      partials.texture.at(),
+      partials.texture.strideBytes,
+      tables.at(BIAS),
+      tables.at(WEIGHTS),
+      (isRoll ? ROLL_PROMINENCE_DB : 0) / DB_PER_LEVEL,
+      MAX_PROMINENCE_DB / DB_PER_LEVEL,
+      CLAIM_PER_DB * DB_PER_LEVEL,
+      CLAIM_PER_UNREST,
+      this.peakClaims.at(),
+    );
+    this.steadinessDb = prominence * DB_PER_LEVEL;
+  }
+
+  /**
+   * Lets the peaks that were the moving layer's until now go on from its `rotors`, which are `slipFrames` old.
+   * @realtime
+   */
+  inherit(rotors: Rows, slipFrames: number): void {
+    const { partials } = this;
+    peaksKernels().inherit(
+      partials.peaks.at(),
+      partials.frequencies.at(),
+      partials.peakCount,
+      this.claims.at(),
+      rotors.at(),
+      rotors.strideBytes,
+      slipFrames,
+      partials.peakRotors.at(),
+      partials.peakRotors.strideBytes,
+      this.frame.at(),
+    );
+  }
+
+  /**
+   * Resynthesises `share` of what it claims.
+   * @realtime
+   */
+  synthesise(share: number): void {
+    const { partials, claims, claimed, peakClaims, spectrumKernels: kernels } = this;
+    const bins = claims.length;
+    partials.lock();
+    kernels.addScaled(peakClaims.at(), share - 1, peakClaims.at(), partials.peakCount);
+    partials.spread(peakClaims.at(), claims.at());
+    claims.fill(0, 0, Math.floor(TOP_SHARE * bins));
+    for (let channel = 0; channel < this.context.channels; channel++) {
+      kernels.multiply(partials.spectra.at(2 * channel), claims.at(), claimed.at(0), bins);
+      kernels.multiply(partials.spectra.at(2 * channel + 1), claims.at(), claimed.at(1), bins);
+      this.resynthesise(2 * channel + PLAIN);
+      kernels.multiplyComplex(claimed.at(), partials.rotors.at(), claimed.at(), claimed.strideBytes, bins);
+      this.resynthesise(2 * channel + ROTATED);
+    }
+  }
+
+  /**
+   * Takes the plain sound out of the short `spectra`, whose frame lies `since` the long one.
+   * @realtime
+   */
+  subtractFrom(spectra: Rows, since: Step): void {
+    for (let channel = 0; channel < this.context.channels; channel++) {
+      this.transform(2 * channel + PLAIN, since.inputFrames);
+      this.transform(2 * channel + ROTATED, since.outputFrames);
+      this.mix(2 * channel + PLAIN, -1, spectra, 2 * channel);
+    }
+  }
+
+  /** Adds one channel's rotated sound to a short spectrum. */
+  addTo(spectrum: Rows, channel: number): void {
+    this.mix(2 * channel + ROTATED, 1, spectrum, 0);
+  }
+
+  /** Adds its rotors, each times its power, to the complex `field` of the short frame. */
+  addRotorsTo(field: Rows): void {
+    const { shortSpectra: spectra } = this;
+    for (let channel = 0; channel < this.context.channels; channel++) {
+      const rotated = spectra.at(2 * (2 * channel + ROTATED));
+      const plain = spectra.at(2 * (2 * channel + PLAIN));
+      this.spectrumKernels.addCross(rotated, plain, spectra.strideBytes, field.at(), field.strideBytes, spectra.length);
+    }
+  }
+
+  private resynthesise(sound: number): void {
+    const { sounds, claimed } = this;
+    this.lowLongFft.inverse(claimed.at(0), claimed.at(1), sounds.at(sound));
+    this.spectrumKernels.multiply(sounds.at(sound), this.unwindow.at(), sounds.at(sound), sounds.length);
+  }
+
+  private transform(sound: number, offsetFrames: number): void {
+    const { lowSize, decimation } = this.geometry;
+    const { frame, sounds, shortSpectra } = this;
+    const samples = sounds.at(sound, (sounds.length - lowSize) / 2 + offsetFrames / decimation);
+    this.spectrumKernels.multiply(samples, this.lowWindow.at(), frame.at(), lowSize);
+    this.lowFft.forward(frame.at(), shortSpectra.at(2 * sound), shortSpectra.at(2 * sound + 1));
+  }
+
+  private mix(sound: number, gain: number, target: Rows, row: number): void {
+    const { shortSpectra: spectra } = this;
+    this.spectrumKernels.addScaled(spectra.at(2 * sound), gain, target.at(row), spectra.length);
+    this.spectrumKernels.addScaled(spectra.at(2 * sound + 1), gain, target.at(row + 1), spectra.length);
+  }
+}
+
+function drawTables({ sampleRate, size, lowSize }: Geometry): Record<'bias' | 'weights' | 'unwindow', Float32Array> {
+  const lowLongSize = LONG_FRAMES * lowSize;
+  const bins = lowLongSize / 2 + 1;
+  const binHz = sampleRate / (LONG_FRAMES * size);
+  const noiseClaim = CLAIM_PER_DB * NOISE_PROMINENCE_DB - CLAIM_PER_UNREST * NOISE_UNREST;
+  const octavesAt = (bin: number): number => Math.log2(Math.max(bin * binHz, BASS_HZ) / EVEN_HZ);
+  return {
+    bias: table(bins, (bin) => 0.5 - noiseClaim + CLAIM_PER_OCTAVE * octavesAt(bin)),
+    weights: table(bins, (bin) => (bin * binHz === clamp(bin * binHz, ...STEADINESS_HZ) ? 1 : OUTSIDE_WEIGHT)),
+    // The ends of the frame are never used.
+    unwindow: table(lowLongSize, (index) => 1 / Math.max(0.1, hann(index, lowLongSize))),
+  };
+}

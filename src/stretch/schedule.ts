@@ -1,0 +1,131 @@
+import { GlissaError } from '../core/errors.js';
+import { checkPitchMap, checkTimeMap, type PitchMapPoint, type TimeMapPoint, tempoBetween } from './maps.js';
+import { formantFactorOf, isSpeedAllowed, pitchOf, SEMITONES, type Settings, TEMPO } from './options.js';
+import type { Timeline } from './timeline.js';
+
+/** A slide is played in steps this long, which is far too short to hear as steps. */
+const SLIDE_STEP_SECONDS = 0.0015;
+/** Sums over a map's many pieces pick up rounding, which must not tip a length that ends on half a frame. */
+const TIE_FRAMES = 1e-4;
+
+/** The extremes that a stream may reach at its present settings. */
+export interface Extremes {
+  readonly maxSpeed: number;
+  readonly minPitch: number;
+  readonly maxPitch: number;
+}
+
+/** The number of `frames`, which are in order, that lie at or before `frame`. */
+function countUpTo(frames: readonly number[], frame: number): number {
+  let low = 0;
+  for (let high = frames.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (frames[middle] <= frame) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const least = (a: number, b: number): number => Math.min(a, b);
+const most = (a: number, b: number): number => Math.max(a, b);
+
+/** Turns a stream's settings and maps into changes on its timeline, a little ahead of the input. */
+export class Schedule {
+  private readonly sampleRate: number;
+  private readonly maxSemitones: number | undefined;
+  private readonly timeMap: readonly TimeMapPoint[];
+  private readonly pitchMap: readonly PitchMapPoint[];
+  private readonly timeFrames: readonly number[];
+  private readonly pitchFrames: readonly number[];
+  /** The least and the most that the maps hold. */
+  private readonly tempos: readonly [number, number];
+  private readonly shifts: readonly [number, number];
+  /** The next change that the timeline does not have yet. */
+  private nextFrame = Infinity;
+
+  constructor(sampleRate: number, maxSemitones: number | undefined, timeMap: unknown, pitchMap: unknown) {
+    this.sampleRate = sampleRate;
+    this.maxSemitones = maxSemitones;
+    this.timeMap = checkTimeMap(timeMap);
+    this.pitchMap = checkPitchMap(pitchMap);
+    this.timeFrames = this.timeMap.map((point) => point.inputSeconds * sampleRate);
+    this.pitchFrames = this.pitchMap.map((point) => point.inputSeconds * sampleRate);
+    const tempos = this.timeMap.slice(1).map((point, index) => tempoBetween(this.timeMap[index], point));
+    this.tempos = [tempos.reduce(least, Infinity), tempos.reduce(most, 0)];
+    const shifts = this.pitchMap.map((point) => point.semitones);
+    this.shifts = shifts.length > 0 ? [shifts.reduce(least), shifts.reduce(most)] : [0, 0];
+  }
+
+  /** Refuses settings that the maps would take out of range. */
+  check({ semitones, rate }: Settings): void {
+    const limit = this.maxSemitones ?? SEMITONES.max;
+    const [lowest, highest] = this.shifts;
+    if (semitones + lowest < -limit || semitones + highest > limit) {
+      const name = this.pitchMap.length > 0 ? 'semitones + pitchMap' : 'semitones';
+      const value = semitones + (semitones + highest > limit ? highest : lowest);
+      const reason = this.maxSemitones === undefined ? '' : ' (the range that maxSemitones set)';
+      throw new GlissaError('BAD_OPTION', `${name} must be from ${-limit} to ${limit}, got ${value}${reason}.`);
+    }
+    const [slowest, fastest] = this.tempos;
+    if (fastest > 0 && !(isSpeedAllowed(slowest * rate) && isSpeedAllowed(fastest * rate))) {
+      throw new GlissaError(
+        'BAD_OPTION',
+        `rate must keep the time map's tempos, ${slowest} to ${fastest}, within ${TEMPO.min} to ${TEMPO.max}, got ${rate}.`,
+      );
+    }
+  }
+
+  extremes({ tempo, semitones, rate }: Settings): Extremes {
+    const { maxSemitones, shifts } = this;
+    return {
+      maxSpeed: Math.max(tempo, this.tempos[1]) * rate,
+      minPitch: pitchOf({ rate, semitones: maxSemitones === undefined ? semitones + shifts[0] : -maxSemitones }),
+      maxPitch: pitchOf({ rate, semitones: maxSemitones ?? semitones + shifts[1] }),
+    };
+  }
+
+  /** The length of the first `inputFrames` at steady settings. */
+  outputFrames(inputFrames: number, settings: Settings): number {
+    const index = countUpTo(this.timeFrames, inputFrames) - 1;
+    const startFrames = (this.timeMap[index].outputSeconds * this.sampleRate) / settings.rate;
+    return this.round(startFrames + (inputFrames - this.timeFrames[index]) / this.speedAt(inputFrames, settings));
+  }
+
+  round(outputFrames: number): number {
+    return Math.round(this.timeMap.length > 1 || this.pitchMap.length > 0 ? outputFrames + TIE_FRAMES : outputFrames);
+  }
+
+  /**
+   * Puts `settings` on the timeline from `frame` on, in place of all that was planned there.
+   * @realtime
+   */
+  apply(timeline: Timeline, frame: number, settings: Settings): void {
+    const nextTime = this.timeFrames[countUpTo(this.timeFrames, frame)] ?? Infinity;
+    const passed = countUpTo(this.pitchFrames, frame);
+    let nextPitch = this.pitchFrames[passed] ?? Infinity;
+    let shift = this.pitchMap[Math.max(0, passed - 1)]?.semitones ?? 0;
+    if (passed > 0 && nextPitch < Infinity && this.pitchMap[passed].semitones !== shift) {
+      const fromFrame = this.pitchFrames[passed - 1];
+      const slope = (this.pitchMap[passed].semitones - shift) / (nextPitch - fromFrame);
+      const stepFrames = Math.ceil(SLIDE_STEP_SECONDS * this.sampleRate);
+      nextPitch = Math.min(nextPitch, (Math.floor(frame / stepFrames) + 1) * stepFrames);
+      shift += slope * ((frame + nextPitch) / 2 - fromFrame);
+    }
+    const pitch = pitchOf(settings) * 2 ** (shift / 12);
+    timeline.change(frame, this.speedAt(frame, settings), pitch, formantFactorOf(settings, pitch));
+    this.nextFrame = Math.min(nextTime, nextPitch);
+  }
+
+  /**
+   * Makes the timeline hold the maps' changes up to `frame`.
+   * @realtime
+   */
+  extend(timeline: Timeline, frame: number, settings: Settings): void {
+    while (this.nextFrame <= frame) this.apply(timeline, this.nextFrame, settings);
+  }
+
+  private speedAt(frame: number, { tempo, rate }: Settings): number {
+    const passed = countUpTo(this.timeFrames, frame);
+    return rate * (passed < this.timeMap.length ? tempoBetween(this.timeMap[passed - 1], this.timeMap[passed]) : tempo);
+  }
+}
