@@ -1,6 +1,7 @@
 export type { AudioClip } from './core/clip.js';
 export { GlissaError } from './core/errors.js';
 export { InterleavedProcessor, type PcmSamples } from './core/interleaved-processor.js';
+export { LiveProcessor } from './core/live-processor.js';
 export type { Processor } from './core/processor.js';
 export type { ResampleQuality } from './resample/options.js';
 export { type ResampleOptions, resample } from './resample/resample.js';

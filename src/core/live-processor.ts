@@ -1,0 +1,85 @@
+import { GlissaError } from './errors.js';
+import { checkBlock, checkProcessor, type Processor } from './processor.js';
+
+/** A day at 48 kHz. A processor that keeps this length to the frame does not change duration. */
+const LONG_FRAMES = 2 ** 32;
+const RANGE_ADVICE = 'Give a Stretcher maxSemitones, so that its latency covers every shift from the start.';
+
+/** Runs a processor in step with live audio: n frames in give n frames out, a constant `delayFrames` late. */
+export class LiveProcessor<Inner extends Processor = Processor> {
+  /** For `set`. Writing and reading are left to `process`. */
+  readonly processor: Inner;
+  /** The processor's latency at the start. The output begins with this much silence. */
+  readonly delayFrames: number;
+  /** What is left of that silence. */
+  private silentFrames = 0;
+
+  /** Resets `processor`, since anything that it held would add to the delay. */
+  constructor(processor: Inner) {
+    this.processor = checkProcessor(processor, 'LiveProcessor');
+    const { inputSampleRate, outputSampleRate } = processor;
+    if (inputSampleRate !== outputSampleRate) {
+      throw new GlissaError(
+        'BAD_OPTION',
+        `LiveProcessor needs one sample rate, but the processor turns ${inputSampleRate} Hz into ` +
+          `${outputSampleRate} Hz. Use its own write() and read().`,
+      );
+    }
+    this.checkDuration('BAD_OPTION');
+    this.delayFrames = Math.ceil(processor.latencyFrames);
+    this.reset();
+  }
+
+  /**
+   * Takes `frames` frames and fills as many. By default, all that `input` holds. The two may be the same arrays.
+   * @realtime
+   */
+  process(input: readonly Float32Array[], output: readonly Float32Array[], frames?: number): void {
+    const { processor } = this;
+    const count = checkBlock(input, processor.inputChannels, frames, 0);
+    checkBlock(output, processor.outputChannels, count, 0);
+    // Before anything is written, so that the stream can go on once the setting is taken back.
+    this.checkDuration('BAD_STATE');
+    this.checkLatency();
+    processor.write(input, count);
+    const silentFrames = Math.min(count, this.silentFrames);
+    this.silentFrames -= silentFrames;
+    for (let channel = 0; channel < output.length; channel++) output[channel].fill(0, 0, silentFrames);
+    if (silentFrames + processor.read(output, count - silentFrames, silentFrames) === count) return;
+    throw new GlissaError(
+      'BAD_STATE',
+      `The processor fell behind LiveProcessor's delay of ${this.delayFrames} frames. ${RANGE_ADVICE} ` +
+        'Give it no timeMap.',
+    );
+  }
+
+  /**
+   * Starts a new stream, with the same settings and the same delay.
+   * @realtime
+   */
+  reset(): void {
+    this.processor.reset();
+    this.silentFrames = this.delayFrames;
+  }
+
+  private checkDuration(code: 'BAD_OPTION' | 'BAD_STATE'): void {
+    // A tail, which is all that no input gives, is no change of duration.
+    const outputFrames = this.processor.outputFrames(LONG_FRAMES) - this.processor.outputFrames(0);
+    if (outputFrames === LONG_FRAMES) return;
+    throw new GlissaError(
+      code,
+      `LiveProcessor cannot change duration, but the processor gives ${outputFrames / LONG_FRAMES} frames for each ` +
+        'one. Keep tempo × rate at 1, with no timeMap, and shift with semitones.',
+    );
+  }
+
+  private checkLatency(): void {
+    const { latencyFrames } = this.processor;
+    if (latencyFrames <= this.delayFrames) return;
+    throw new GlissaError(
+      'BAD_STATE',
+      `The processor's latency grew to ${latencyFrames} frames, past LiveProcessor's delay of ${this.delayFrames}. ` +
+        RANGE_ADVICE,
+    );
+  }
+}
