@@ -1,3 +1,5 @@
+import { looseText } from './text.js';
+
 /**
  * Text by name: `title`, `artist`, `album` and so on, or the format's own key where there is no common name.
  * Values stay bytes, because WAV does not say how its text is encoded, and a wrong guess must not reach an output.
@@ -6,9 +8,5 @@ export type Tags = ReadonlyMap<string, Uint8Array>;
 
 /** A value for display: UTF-8 if it is valid as that, otherwise Latin-1. */
 export function tagText(value: Uint8Array): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(value);
-  } catch {
-    return Array.from(value, (byte) => String.fromCharCode(byte)).join('');
-  }
+  return looseText(value);
 }

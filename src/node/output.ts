@@ -140,27 +140,35 @@ function followLinks(path: string): string {
   return followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path)));
 }
 
-async function openTarget(path: string, name: string, input: BigIntStats): Promise<Output> {
-  const isStdout = STDOUT_PATHS.includes(path);
-  const stats = isStdout
+function outputName(path: string): string {
+  return path === '-' ? 'standard output' : path;
+}
+
+/** Looks at what an output would replace, and refuses if that is `source`. `role` says what that file is. */
+export function checkOutputIsNot(path: string, source: BigIntStats, role: string): BigIntStats | undefined {
+  const stats = STDOUT_PATHS.includes(path)
     ? fstatSync(STDOUT, { bigint: true })
     : statSync(path, { bigint: true, throwIfNoEntry: false });
-  if (stats?.isFile() && stats.dev === input.dev && stats.ino === input.ino) {
+  if (stats?.isFile() && stats.dev === source.dev && stats.ino === source.ino) {
     throw new GlissaError(
       'BAD_OPTION',
-      `${name} is the same file as the input, which is never replaced. Name another.`,
+      `${outputName(path)} is the same file as ${role}, which is never replaced. Name another.`,
     );
   }
-  if (isStdout) return streamOutput(STDOUT);
+  return stats;
+}
+
+async function openTarget(path: string, input: BigIntStats): Promise<Output> {
+  const stats = checkOutputIsNot(path, input, 'the input');
+  if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT);
   if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'));
   return new FileOutput(followLinks(path), stats);
 }
 
 /** Opens a file, or with the path `-` the standard output. `input` is the file that it must not be. */
 export async function openOutput(path: string, input: BigIntStats): Promise<Output> {
-  const name = path === '-' ? 'standard output' : path;
-  const what = `write ${name}`;
-  const output = await attempt(what, () => openTarget(path, name, input));
+  const what = `write ${outputName(path)}`;
+  const output = await attempt(what, () => openTarget(path, input));
   return {
     write: (bytes) => attempt(what, () => output.write(bytes)),
     replaceHead: (oldBytes, head) => attempt(what, () => output.replaceHead(oldBytes, head)),

@@ -20,6 +20,8 @@ function stretched(input, flags = '') {
 test.each([
   ['--tempo 0.8 --semitones -2', { tempo: 0.8, semitones: -2 }],
   ['--pitch=3 --rate 1.1 --engine fast', { semitones: 3, rate: 1.1, engine: 'fast' }],
+  ['--semitones 4 --preserve-formants', { semitones: 4, preserveFormants: true }],
+  ['--formant-semitones -3 --latency low', { formantSemitones: -3, latency: 'low' }],
 ])('%s gives what the library gives', (flags, options) => {
   const expected = stretch({ sampleRate: 8000, channelData }, options);
   expect(stretched(SONG, `${flags} --bit-depth float`)).toMatchObject({ ...expected, stderr: '' });
@@ -75,7 +77,8 @@ const LOUD = buildWav({ format: 'f32', channelData: steppedTones(1, 8000, 16, 2)
 
 test('float input that peaks at 2 keeps its level as float, without a warning', () => {
   const output = stretched(LOUD, '--tempo 0.8');
-  expect(peakOf(output.channelData[0])).toBeCloseTo(2, 1);
+  // Half a decibel: a spectral engine moves phases, and with them the peak.
+  expect(Math.abs(20 * Math.log10(peakOf(output.channelData[0]) / 2))).toBeLessThan(0.5);
   expect(output.stderr).toBe('');
 });
 
@@ -109,3 +112,13 @@ for (const [program, command] of Object.entries(PIPED_BY)) {
     expect(parseWav(box.read('out.wav')).frames).toBe(20_000);
   });
 }
+
+test.each([
+  ['--engine fast --preserve-formants', '--preserve-formants must be left out'],
+  ['--engine fast --formant-semitones 2', '--formant-semitones must be left out'],
+  ['--formant-semitones 49', '--formant-semitones must be a number from -48 to 48'],
+  ['--latency none', '--latency must be one of'],
+])('%s is refused in the words of the flags', (flags, message) => {
+  const result = sandbox({ 'in.wav': SONG }).glissa(`stretch in.wav out.wav ${flags}`);
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});

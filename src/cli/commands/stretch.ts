@@ -1,49 +1,64 @@
 import type { Command } from 'commander';
 import { RATE } from '../../core/options.js';
+import type { AudioInfo } from '../../formats/audio.js';
+import { fitDuration } from '../../stretch/maps.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
   DURATION_SECONDS,
   ENGINES,
+  FORMANT_SEMITONES,
+  LATENCIES,
   NEUTRAL,
   SEMITONES,
-  type StretchEngine,
+  type StretchSettings,
   TEMPO,
-  tempoForDuration,
 } from '../../stretch/options.js';
-import { Stretcher } from '../../stretch/stretcher.js';
+import { Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
 import { defineAudioCommand, type Treatment } from '../audio-command.js';
 import { checkExclusive, choiceFlag, durationFlag, numberFlag, withFlagNames } from '../flags.js';
+import type { MapPaths, Maps } from '../map-files.js';
 
-interface StretchFlags {
-  readonly tempo?: number;
+interface StretchFlags extends StretchSettings, MapPaths, Pick<StretcherOptions, 'engine' | 'latency'> {
   readonly duration?: number;
-  readonly semitones?: number;
   readonly pitch?: number;
-  readonly rate?: number;
-  readonly engine?: StretchEngine;
 }
 
-const FLAG_NAMES = { tempo: '--tempo', rate: '--rate', durationSeconds: '--duration' };
+type MapsFor = (input: AudioInfo) => Maps;
 
-function treatmentFor(flags: StretchFlags): Treatment {
-  const { tempo, duration, rate, engine, semitones = flags.pitch } = flags;
+const FLAG_NAMES = {
+  tempo: '--tempo',
+  rate: '--rate',
+  semitones: '--semitones',
+  durationSeconds: '--duration',
+  preserveFormants: '--preserve-formants',
+  formantSemitones: '--formant-semitones',
+  timeMap: '--time-map',
+  pitchMap: '--pitch-map',
+};
+
+function treatmentFor(flags: StretchFlags, mapsFor: MapsFor | undefined): Treatment {
+  const { tempo, duration, rate, engine, latency, preserveFormants, formantSemitones, semitones = flags.pitch } = flags;
   checkExclusive({ '--tempo': tempo, '--duration': duration });
   checkExclusive({ '--semitones': flags.semitones, '--pitch': flags.pitch });
-  withFlagNames(FLAG_NAMES, () => changeSettings(NEUTRAL, { tempo, rate }));
+  const settings = { tempo, semitones, rate, preserveFormants, formantSemitones };
+  withFlagNames(FLAG_NAMES, () => changeSettings(NEUTRAL, settings, engine));
 
-  const tempoFor = (frames: number, sampleRate: number): number | undefined =>
-    duration === undefined
-      ? tempo
-      : withFlagNames(FLAG_NAMES, () => tempoForDuration(frames, sampleRate, duration, rate));
+  const createStretcher = (input: AudioInfo): Stretcher => {
+    const { sampleRate, channels, frames = 0 } = input;
+    const maps = mapsFor?.(input);
+    const fit = duration === undefined ? {} : fitDuration(maps?.timeMap, frames, sampleRate, duration, rate);
+    return new Stretcher({ sampleRate, channels, engine, latency, ...settings, ...maps, ...fit });
+  };
   return {
-    needsLength: duration !== undefined,
-    createProcessor: ({ sampleRate, channels, frames = 0 }) =>
-      new Stretcher({ sampleRate, channels, tempo: tempoFor(frames, sampleRate), semitones, rate, engine }),
+    // A map is checked against the length.
+    needsLength: duration !== undefined || mapsFor !== undefined,
+    createProcessor: (input) => withFlagNames(FLAG_NAMES, () => createStretcher(input)),
   };
 }
 
 export function define(command: Command): void {
+  let mapsFor: MapsFor | undefined;
   command
     .description('Change the tempo, the pitch or both.')
     .option('--tempo <factor>', TEMPO.hint, numberFlag('--tempo', TEMPO))
@@ -55,7 +70,22 @@ export function define(command: Command): void {
     .option('--semitones <number>', SEMITONES.hint, numberFlag('--semitones', SEMITONES))
     .option('--pitch <number>', 'the same as --semitones', numberFlag('--pitch', SEMITONES))
     .option('--rate <factor>', `like tape: ${RATE.hint}`, numberFlag('--rate', RATE))
+    .option('--preserve-formants', "keep a voice's character while its pitch moves")
+    .option(
+      '--formant-semitones <number>',
+      `move the formants: ${FORMANT_SEMITONES.hint}`,
+      numberFlag('--formant-semitones', FORMANT_SEMITONES),
+    )
+    .option('--time-map <file>', "fixed points: CSV of inputSeconds,outputSeconds, or Rubber Band's frames")
+    .option('--pitch-map <file>', "shifts over time: CSV of inputSeconds,semitones, or Rubber Band's frames")
     .option('--engine <name>', `${ENGINES.join(', ')} (default: ${DEFAULT_ENGINE})`, choiceFlag('--engine', ENGINES))
-    .addHelpText('after', '\nExample:\n  glissa stretch song.wav slow.wav --tempo 0.8 --semitones -2');
-  defineAudioCommand(command, treatmentFor);
+    .option('--latency <name>', `${LATENCIES.join(', ')} (default: normal)`, choiceFlag('--latency', LATENCIES))
+    .addHelpText('after', '\nExample:\n  glissa stretch song.wav slow.wav --tempo 0.8 --semitones -2')
+    .hook('preAction', async () => {
+      const paths = command.opts<MapPaths>();
+      if (paths.timeMap === undefined && paths.pitchMap === undefined) return;
+      const { openMaps } = await import('../map-files.js');
+      mapsFor = await openMaps(paths, command.args[1]);
+    });
+  defineAudioCommand<StretchFlags>(command, (flags) => treatmentFor(flags, mapsFor));
 }

@@ -1,0 +1,163 @@
+// Two columns of numbers in a text file: found by name under a header, or else alone on their lines.
+import { type Delimiter, type Row, rowsOf } from './rows.js';
+import { decodeText, lineError, quoted, type TextFile } from './text.js';
+
+export interface Column {
+  readonly name: string;
+  /** Matches its heading, once that is cut down to lower-case letters and digits. */
+  readonly spelling: RegExp;
+}
+
+export interface Pair {
+  readonly line: number;
+  readonly texts: readonly string[];
+  readonly values: readonly number[];
+}
+
+export interface PairTable {
+  readonly hasHeader: boolean;
+  readonly pairs: readonly Pair[];
+}
+
+interface Header {
+  readonly line: number;
+  readonly delimiter: Delimiter;
+  /** Where the wanted columns are. */
+  readonly indexes: readonly number[];
+  readonly width: number;
+}
+
+type TextPair = Omit<Pair, 'values'>;
+
+/** A comma comes after a semicolon and a tab, because beside those it is a decimal mark. */
+const DELIMITERS: readonly Delimiter[] = [';', '\t', ' ', ',', '|'];
+/** How far down a header may stand, under titles and comments. */
+const HEADER_LINES = 1000;
+const NUMBER = /^[+−-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
+/** Not a spreadsheet's error, such as #DIV/0! or #N/A, which stands where a number was meant. */
+const COMMENT = /(^|\s)#(?!(N\/A|NV|[A-Z][A-Z/0]{2,9}[!?])$).*/s;
+/** Such as 1,500 or 44.100, where the mark may set off thousands. */
+export const MAYBE_THOUSANDS = /^[1-9]\d{0,2}[.,]\d{3}$/;
+
+const isNumber = (text: string): boolean => NUMBER.test(text);
+const isHeading = (cell: string, { spelling }: Column): boolean =>
+  spelling.test(cell.toLowerCase().replace(/[^a-z\d]/g, ''));
+
+/** The cells before a comment. */
+function uncommented(cells: readonly string[]): readonly string[] {
+  const at = cells.findIndex((cell) => COMMENT.test(cell));
+  return at < 0 ? cells : [...cells.slice(0, at), cells[at].replace(COMMENT, '').trim()];
+}
+
+const filled = (cells: readonly string[]): string[] => uncommented(cells).filter((cell) => cell !== '');
+
+function cellsOf(line: string, delimiter: Delimiter): readonly string[] {
+  const [row] = rowsOf(line, delimiter);
+  return row?.cells ?? [];
+}
+
+function headerIn(file: TextFile, text: string, line: number, columns: readonly Column[]): Header | undefined {
+  for (const delimiter of DELIMITERS) {
+    let cells = cellsOf(text, delimiter);
+    // NumPy writes its header as a comment. A sentence that only mentions the columns is not one.
+    if (delimiter === ' ' && text.trimStart().startsWith('#')) {
+      cells = cellsOf(text.replace('#', '').trim(), delimiter);
+      if (cells.length !== columns.length) continue;
+    }
+    // Padding after commas or bars must not pass for the delimiter.
+    if (delimiter === ' ' && /[,|]/.test(text)) continue;
+    const indexes = columns.map((column) => cells.findIndex((cell) => isHeading(cell, column)));
+    if (indexes.includes(-1)) continue;
+    const twice = columns.find((column) => cells.filter((cell) => isHeading(cell, column)).length > 1);
+    if (twice) throw lineError(file, line, `two columns are named ${twice.name}. Rename one.`);
+    return { line, delimiter, indexes, width: cells.length };
+  }
+  return undefined;
+}
+
+/** The delimiter by which a line is nothing but numbers, two or more. */
+function delimiterOfNumbers(text: string): Delimiter | undefined {
+  return DELIMITERS.find((delimiter) => {
+    const cells = filled(cellsOf(text, delimiter));
+    return delimiter !== '\t' && cells.length > 1 && cells.every(isNumber);
+  });
+}
+
+function* pairsUnder(
+  file: TextFile,
+  rows: Iterable<Row>,
+  header: Header,
+  columns: readonly Column[],
+): Generator<TextPair> {
+  for (const { line, cells } of rows) {
+    if (line <= header.line) continue;
+    const texts = header.indexes.map((index) => (cells[index] ?? '').replace(COMMENT, '').trim());
+    const bad = texts.findIndex((text) => !isNumber(text));
+    if (bad >= 0) {
+      // Asked only now, because a first column of labels such as "#1" is no comment.
+      const mayBeLabel = !header.indexes.includes(0) && texts.some(isNumber);
+      if (cells[0].search(COMMENT) === 0 && !mayBeLabel) continue;
+      if (texts.every((text, index) => isHeading(text, columns[index]))) continue;
+      const got = texts[bad] === '' ? 'nothing' : quoted(texts[bad]);
+      throw lineError(file, line, `${columns[bad].name} must be a plain number, such as 1.5, got ${got}.`);
+    }
+    if (uncommented(cells).some((cell, index) => index >= header.width && cell !== '')) {
+      const advice = header.delimiter === ',' ? ' With decimal commas, put semicolons between the columns.' : '';
+      throw lineError(file, line, `it has more columns than the ${header.width} of the header.${advice}`);
+    }
+    yield { line, texts };
+  }
+}
+
+function* barePairs(file: TextFile, text: string, delimiter: Delimiter, expected: string): Generator<TextPair> {
+  for (const { line, cells } of rowsOf(text, delimiter)) {
+    const texts = filled(cells);
+    if (texts.length === 0) continue;
+    if (texts.length !== 2 || !texts.every(isNumber)) {
+      throw lineError(file, line, `expected ${expected}, got ${quoted(texts.join(delimiter))}.`);
+    }
+    yield { line, texts };
+  }
+}
+
+/** A comma is a decimal mark only where it cannot be setting off thousands. */
+function checkDecimalMarks(file: TextFile, pairs: readonly TextPair[], delimiter: Delimiter): void {
+  const having = (test: (text: string) => boolean): TextPair | undefined => pairs.find(({ texts }) => texts.some(test));
+  const comma = having((text) => text.includes(','));
+  if (!comma) return;
+  const point = having((text) => text.includes('.'));
+  const isDecimal = delimiter === ';' || having((text) => text.includes(',') && !MAYBE_THOUSANDS.test(text));
+  if (isDecimal && !point) return;
+  const shown = quoted(comma.texts.find((text) => text.includes(',')) ?? '');
+  const reason = point ? `, since line ${point.line} has a point` : '';
+  throw lineError(
+    file,
+    comma.line,
+    `the comma in ${shown} may mark decimals or thousands${reason}. Use one decimal mark, and none for thousands.`,
+  );
+}
+
+/** `expected` describes a good line, for a file that has neither a header nor bare pairs. */
+export function readPairTable(file: TextFile, columns: readonly Column[], expected: string): PairTable {
+  const text = decodeText(file);
+  let header: Header | undefined;
+  let delimiter: Delimiter | undefined;
+  // Titles may stand above a header, but numbers may not: they would be lost.
+  for (const [index, line] of text.split('\n', HEADER_LINES).entries()) {
+    header = headerIn(file, line, index + 1, columns);
+    delimiter = header?.delimiter ?? delimiterOfNumbers(line);
+    if (delimiter) break;
+  }
+  delimiter ??= ' ';
+  const found = [
+    ...(header
+      ? pairsUnder(file, rowsOf(text, delimiter), header, columns)
+      : barePairs(file, text, delimiter, expected)),
+  ];
+  checkDecimalMarks(file, found, delimiter);
+  const numberOf = (cell: string): number => Number(cell.replace(',', '.').replace('−', '-'));
+  return {
+    hasHeader: header !== undefined,
+    pairs: found.map((pair) => ({ ...pair, values: pair.texts.map(numberOf) })),
+  };
+}

@@ -1,0 +1,33 @@
+import { type BigIntStats, closeSync, fstatSync } from 'node:fs';
+import { GlissaError } from '../core/errors.js';
+import type { TextFile } from '../formats/text.js';
+import { openPatiently, pipeSource } from './descriptor.js';
+import { attempt } from './errors.js';
+
+export interface SmallFile extends TextFile {
+  readonly stats: BigIntStats;
+}
+
+/** Reads all of a file or named pipe, but never much more than `maxBytes`. `kind` is such as "a map". */
+export function readSmallFile(path: string, maxBytes: number, kind: string): Promise<SmallFile> {
+  const tooLarge = (): GlissaError =>
+    new GlissaError('UNSUPPORTED', `${path} is larger than ${maxBytes / 1e6} MB, the limit for ${kind}.`);
+  return attempt(`read ${path}`, async () => {
+    const descriptor = await openPatiently(path, 'r');
+    try {
+      const stats = fstatSync(descriptor, { bigint: true });
+      if (stats.size > maxBytes) throw tooLarge();
+      const source = pipeSource(descriptor);
+      // Pages that are never touched cost nothing.
+      const buffer = new Uint8Array(maxBytes + 1);
+      for (let filled = 0; filled <= maxBytes; ) {
+        const count = await source.read(buffer.subarray(filled), filled);
+        if (count === 0) return { name: path, bytes: buffer.slice(0, filled), stats };
+        filled += count;
+      }
+      throw tooLarge();
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}
