@@ -30,6 +30,15 @@ export interface Row {
   readonly peers: readonly (Rival | Missing)[];
 }
 
+/** A job that must make each block before that block is due. */
+export interface Deadline {
+  readonly title: string;
+  /** How long a block plays. */
+  readonly blockMs: number;
+  /** Does the job once, and returns the time that each block took by the clock. */
+  run(): number[];
+}
+
 /** Rows that belong together. `--only` picks groups by name. */
 export interface Group {
   readonly name: string;
@@ -37,5 +46,5 @@ export interface Group {
   /** The best of this many runs counts. */
   readonly rounds: number;
   /** `folder` is for files, and is removed afterwards. */
-  rows(music: AudioClip, folder: string): Row[] | Promise<Row[]>;
+  rows(music: AudioClip, folder: string): (Row | Deadline)[] | Promise<Row[]>;
 }

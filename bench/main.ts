@@ -9,10 +9,11 @@ import { readClip } from './audio.js';
 import type { Group } from './group.js';
 import { command } from './groups/command.js';
 import { fast } from './groups/fast.js';
+import { music as musicEngine } from './groups/music.js';
 import { resampling } from './groups/resample.js';
-import { raceRow } from './race.js';
+import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [fast, resampling, command];
+const GROUPS: readonly Group[] = [musicEngine, fast, resampling, command];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);
@@ -24,7 +25,9 @@ async function runGroup(group: Group, music: AudioClip): Promise<void> {
   console.log(`\n${group.name}: ${group.title}, best of ${group.rounds}`);
   const folder = mkdtempSync(join(tmpdir(), 'glissa-bench-'));
   try {
-    for (const row of await group.rows(music, folder)) console.log(raceRow(row, group.rounds).join('\n'));
+    for (const row of await group.rows(music, folder)) {
+      console.log(('ours' in row ? raceRow(row, group.rounds) : deadlineRow(row, group.rounds)).join('\n'));
+    }
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

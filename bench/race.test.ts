@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'vitest';
-import { raceRow } from './race.js';
+import { deadlineRow, raceRow } from './race.js';
 
 test('rivals take turns, the best time of each counts, and a missing peer is named', () => {
   const order = [];
@@ -25,4 +25,11 @@ test('rivals take turns, the best time of each counts, and a missing peer is nam
       'absent is skipped: it needs a package',
     ],
   );
+});
+
+test('a deadline passes over the slowest block in a thousand, and the best round counts', () => {
+  const slowMs = [3, 1, 2];
+  const run = () => [50, slowMs.shift(), ...Array(998).fill(0.1)];
+  const [, line] = deadlineRow({ title: 'live', blockMs: 4, run }, 3);
+  assert.match(line, /1\.000 ms .* 25\.0%/);
 });

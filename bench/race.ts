@@ -1,4 +1,4 @@
-import type { Cost, Rival, Row } from './group.js';
+import type { Cost, Deadline, Rival, Row } from './group.js';
 
 /** Rivals take turns, so that a busy spell slows them all. Each keeps its least time and its most memory. */
 function race(rivals: readonly Rival[], rounds: number): Cost[] {
@@ -21,4 +21,15 @@ export function raceRow({ title, inputSeconds, ours, peers }: Row, rounds: numbe
   });
   const skipped = peers.filter((peer) => 'missing' in peer);
   return [`  ${title}`, ...timed, ...skipped.map(({ name, missing }) => `    ${name} is skipped: it needs ${missing}`)];
+}
+
+/** Reports a deadline's 99.9th percentile as a share of the block. The first round also warms up. */
+export function deadlineRow({ title, blockMs, run }: Deadline, rounds: number): string[] {
+  const slowMs = (): number => {
+    const timesMs = run().sort((a, b) => a - b);
+    return timesMs[Math.ceil(0.999 * timesMs.length) - 1];
+  };
+  const bestMs = Math.min(...Array.from({ length: rounds }, slowMs));
+  const share = `${((100 * bestMs) / blockMs).toFixed(1)}% of the block's duration`;
+  return [`  ${title}`, `    99.9th percentile ${bestMs.toFixed(3)} ms by the clock, ${share}`];
 }
