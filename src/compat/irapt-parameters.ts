@@ -1,0 +1,91 @@
+import { GlissaError } from '../core/errors.js';
+import { checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '../core/options.js';
+import { IRAPT_DEFAULTS, IraptGeometry, type IraptSettings } from '../pitch/irapt/settings.js';
+
+export interface IraptParameters extends IraptSettings {
+  /** Checked as in the irapt crate, which approximates the correlation with it. Here the correlation is exact. */
+  readonly candidateGeneratorFftSize: number;
+  /** Likewise checked, and without effect. */
+  readonly halfInterpolationWindowFrames: number;
+}
+
+export const DEFAULT_PARAMETERS: IraptParameters = /* @__PURE__ */ withCrateDefaults();
+
+function withCrateDefaults(): IraptParameters {
+  return Object.freeze({ ...IRAPT_DEFAULTS, candidateGeneratorFftSize: 16_384, halfInterpolationWindowFrames: 12 });
+}
+
+const RANGES: Record<keyof IraptParameters, Omit<OptionRange, 'name'>> = {
+  sampleRate: SAMPLE_RATE,
+  // The shortest is a frame at the lowest sample rate.
+  harmonicsEstimationIntervalSeconds: { min: 0.001, max: 1, hint: '0.005 is usual' },
+  harmonicsEstimationWindowSeconds: { min: 0.005, max: 1, hint: '0.05 is usual' },
+  candidateSelectionWindowSeconds: { min: 0.001, max: 60, hint: '0.3 is usual' },
+  minHz: { min: 10, max: 20_000, hint: '50 suits speech' },
+  maxHz: { min: 10, max: 20_000, hint: '450 suits speech' },
+  interpolationFactor: { min: 1, max: 64, hint: '2 is usual', whole: true },
+  candidateTaper: { min: 0, max: 1, hint: '0.25 is usual' },
+  candidateStepDecay: { min: 0, max: 1, hint: '0.95 is usual' },
+  candidateMaxJump: { min: 0, max: 10_000, hint: '23 is usual', whole: true },
+  candidateGeneratorFftSize: { min: 2, max: 2 ** 24, hint: '16384 is usual', whole: true },
+  halfInterpolationWindowFrames: { min: 0, max: 2 ** 24, hint: '12 is usual', whole: true },
+};
+
+/** The defaults take 0.2 MB. */
+const MAX_WINDOW_MB = 128;
+
+function refuse(message: string, cause?: object): never {
+  throw new GlissaError('BAD_OPTION', message, cause && { cause });
+}
+
+function checkPitchRange({ sampleRate, minHz, maxHz }: IraptParameters): void {
+  if (minHz >= maxHz) refuse(`minHz must be below maxHz, got ${minHz} and ${maxHz}.`);
+  if (maxHz > sampleRate / 2) refuse(`maxHz must be at most half of sampleRate, ${sampleRate / 2}, got ${maxHz}.`);
+}
+
+function checkInterpolation(parameters: IraptParameters, { shortestLag, longestLag }: IraptGeometry): void {
+  const { candidateGeneratorFftSize: fftSize, halfInterpolationWindowFrames: frames } = parameters;
+  if (fftSize < longestLag) {
+    refuse(`candidateGeneratorFftSize must be at least sampleRate / minHz, ${longestLag}, got ${fftSize}.`);
+  }
+  const maxFrames = Math.min(shortestLag, fftSize - longestLag);
+  if (frames <= maxFrames) return;
+  refuse(
+    `halfInterpolationWindowFrames must be at most ${maxFrames}, got ${frames} ` +
+      '(it can exceed neither sampleRate / maxHz nor candidateGeneratorFftSize − sampleRate / minHz).',
+    { maxHalfInterpolationWindowFrames: maxFrames },
+  );
+}
+
+function checkSelectionWindow(parameters: IraptParameters, geometry: IraptGeometry): void {
+  const { candidateSelectionWindowSeconds: seconds, harmonicsEstimationIntervalSeconds: intervalSeconds } = parameters;
+  if (geometry.windowSteps < 1) {
+    refuse(
+      'candidateSelectionWindowSeconds must hold at least one harmonicsEstimationIntervalSeconds, ' +
+        `${intervalSeconds}, got ${seconds}.`,
+    );
+  }
+  // Each step keeps its bands, a correlation and a jump for each candidate, and room for its samples twice over.
+  const stepBytes = 4 * (geometry.fftSize + 2 * geometry.candidates + 2 * geometry.hopFrames);
+  const megabytes = Math.ceil((geometry.windowSteps * stepBytes) / 2 ** 20);
+  if (megabytes <= MAX_WINDOW_MB) return;
+  refuse(
+    `These parameters need ${megabytes} MB, and the limit is ${MAX_WINDOW_MB}. ` +
+      'Lower candidateSelectionWindowSeconds, sampleRate or interpolationFactor, or raise minHz.',
+  );
+}
+
+/** All parameters, with the defaults for those left out. */
+export function checkParameters(given: Partial<IraptParameters>): IraptParameters {
+  const names = Object.keys(RANGES) as (keyof IraptParameters)[];
+  checkKeys(given, names, 'Irapt');
+  const parameters = { ...DEFAULT_PARAMETERS };
+  for (const name of names) {
+    if (given[name] !== undefined) parameters[name] = checkRange(given[name], { ...RANGES[name], name });
+  }
+  checkPitchRange(parameters);
+  const geometry = new IraptGeometry(parameters);
+  checkInterpolation(parameters, geometry);
+  checkSelectionWindow(parameters, geometry);
+  return Object.freeze(parameters);
+}
