@@ -34,9 +34,16 @@ export function spread(values: usize, owners: usize, bins: i32, row: usize): voi
   for (let at = 0; at < bins << 2; at += 16) v128.store(row + at, inline.always(gather(values, owners + at)));
 }
 
+/** Each peak's value in `row`, with those of its two neighbours. */
 function sumAround(row: usize, peaks: usize): v128 {
-  const sides = f32x4.add(inline.always(gather(row - 4, peaks)), inline.always(gather(row + 4, peaks)));
-  return f32x4.add(sides, inline.always(gather(row, peaks)));
+  const a = v128.load(row - 4 + load<u32>(peaks));
+  const b = v128.load(row - 4 + load<u32>(peaks, 4));
+  const c = v128.load(row - 4 + load<u32>(peaks, 8));
+  const d = v128.load(row - 4 + load<u32>(peaks, 12));
+  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  const above = v128.shuffle<f64>(v128.shuffle<f32>(a, b, 2, 6, 3, 7), v128.shuffle<f32>(c, d, 2, 6, 3, 7), 0, 2);
+  return f32x4.add(f32x4.add(v128.shuffle<f64>(abLow, cdLow, 0, 2), v128.shuffle<f64>(abLow, cdLow, 1, 3)), above);
 }
 
 /** The top of a parabola through the logarithms of a peak and its neighbours, in bins. */

@@ -1,11 +1,13 @@
 import { nearestFftSize } from '../../dsp/fft.js';
 import { Recent } from '../../dsp/recent.js';
+import type { StretchLatency } from '../options.js';
 
 /** The short frame follows vibrato and speech, and still tells the harmonics of a low voice apart. */
 const FRAME_SECONDS = 0.0464;
-/** The long frame is this many short ones, which keeps bass partials 11 Hz apart. */
+/** The long frame is this many short ones, which keeps bass partials apart down to about 20 Hz between them. */
 export const LONG_FRAMES = 4;
-export const HOPS_PER_FRAME = 8;
+/** More hops cost more, and follow a voice more closely. They also shorten the look-ahead. */
+const HOPS_PER_FRAME: Record<StretchLatency, number> = { normal: 6.4, low: 9 };
 /** Steady partials are followed up to half of about this rate. Higher ones lie far enough apart for the short frame. */
 const LOW_RATE_HZ = 11_025;
 const DECIMATIONS: readonly number[] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
@@ -20,7 +22,7 @@ export interface Geometry {
   /** Input frames for each frame of the low band, and the short frame's length there. */
   readonly decimation: number;
   readonly lowSize: number;
-  /** Hann windows of the short frame, of the same in the low band, and of the long frame. Each sums to 1. */
+  /** Hann windows of the short frame, and of the short and the long frame in the low band. Each sums to 1. */
   readonly window: Float32Array;
   readonly lowWindow: Float32Array;
   readonly longWindow: Float32Array;
@@ -41,8 +43,8 @@ export function table(length: number, valueAt: (index: number) => number): Float
 
 const unitHann = (size: number): Float32Array => table(size, (index) => (2 * hann(index, size)) / size);
 
-export function geometryOf(sampleRate: number): Geometry {
-  return geometries.get(String(sampleRate), () => {
+export function geometryOf(sampleRate: number, latency: StretchLatency): Geometry {
+  return geometries.get(`${sampleRate} ${latency}`, () => {
     const decimation = DECIMATIONS.findLast((each) => each <= (1.1 * sampleRate) / LOW_RATE_HZ) ?? 1;
     const lowSize = nearestFftSize((FRAME_SECONDS * sampleRate) / decimation);
     const size = lowSize * decimation;
@@ -50,12 +52,12 @@ export function geometryOf(sampleRate: number): Geometry {
       sampleRate,
       size,
       bins: size / 2 + 1,
-      hopFrames: size / HOPS_PER_FRAME,
+      hopFrames: decimation * 4 * Math.round(lowSize / HOPS_PER_FRAME[latency] / 4),
       decimation,
       lowSize,
       window: unitHann(size),
       lowWindow: unitHann(lowSize),
-      longWindow: unitHann(LONG_FRAMES * size),
+      longWindow: unitHann(LONG_FRAMES * lowSize),
     };
   });
 }

@@ -15,8 +15,10 @@ const NOISE_REACH = 4;
 /** The mean power of noise lies 0.83 levels (2.5 dB) over its mean level. Partials lift it past this. */
 const MAX_NOISE_PEAKINESS = 1.5;
 const MAX_NOISE_UNREST = 0.2;
-/** For each hop. Only noise that lasts is treated as such, since renewing it would blur a short one. */
-const NOISE_RISE = 0.15;
+/** Noise is looked for once in this many hops. */
+const NOISE_HOPS = 2;
+/** For each look. Only noise that lasts is treated as such, since renewing it would blur a short one. */
+const NOISE_RISE = 0.35;
 /** Frames of noise partly cancel where they overlap, the more the further the pace is from 1. */
 const NOISE_LIFT = 0.15;
 /** The share of noise that is renewed, for each unit by which the pace is below 1. */
@@ -36,7 +38,7 @@ export class MovingLayer {
   private readonly noisiness: Rows;
   private readonly freshGain: number;
   private wasAttack = false;
-  private seed = 0;
+  private hops = 0;
 
   constructor({ workspace, channels }: EngineContext, { size, bins }: Geometry, overlaps: number) {
     this.partials = new Partials(workspace, channels, size, bins);
@@ -52,9 +54,10 @@ export class MovingLayer {
     this.partials.reset();
     this.field.clear();
     this.noisiness.clear();
+    this.partials.texture.clear();
     this.factors.clear();
     this.wasAttack = false;
-    this.seed = 0;
+    this.hops = 0;
   }
 
   /**
@@ -101,7 +104,7 @@ export class MovingLayer {
     const { partials, noisiness, factors, textureKernels: kernels } = this;
     const { texture, groups, rotors } = partials;
     if (this.wasAttack) noisiness.clear();
-    else {
+    else if (this.hops % NOISE_HOPS === 0) {
       partials.describe(NOISE_REACH, NOISE_REACH);
       kernels.followNoise(
         texture.at(),
@@ -123,10 +126,10 @@ export class MovingLayer {
       share * NOISE_LIFT * Math.min(1, Math.abs(1 - pace)),
       share * clamp(FRESH_PER_SLOWING * (1 - pace), 0, 1),
       this.freshGain,
-      this.seed,
+      Math.imul(this.hops, factors.length),
       factors.at(),
     );
-    this.seed = (this.seed + factors.length) | 0;
+    this.hops++;
     // The bin at Nyquist belongs to no group, and has no phase to turn.
     factors.fill(0, 1, factors.length - 1);
   }

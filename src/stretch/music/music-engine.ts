@@ -25,7 +25,7 @@ import { VoiceLock } from './voice-lock.js';
 /** Hops in an output frame. More smooth the joins, and fewer keep attacks and the look-ahead short. */
 const OVERLAPS: Record<StretchLatency, number> = { normal: 3, low: 2 };
 /** A long frame serves until the output or the input has moved this many hops. */
-const LONG_HOPS = 5;
+const LONG_HOPS = 4;
 /** Attacks closer than this many short frames both weigh in the long one. */
 const ROLL_FRAMES = 2.5;
 /** The share of the way to a plain shift that a voice's rotors go at each frame, short or long. */
@@ -40,7 +40,7 @@ export class MusicEngine implements Engine {
   private readonly context: EngineContext;
   private readonly geometry: Geometry;
   private readonly overlaps: number;
-  /** At low latency the long frame ends where the short one does. It then only judges the sound, and claims none. */
+  /** At low latency the long frame ends at the position. It then only judges the sound, and claims none. */
   private readonly hasSteadyLayer: boolean;
   private readonly fft: RealFft;
   private readonly pins: AttackPins;
@@ -60,7 +60,7 @@ export class MusicEngine implements Engine {
 
   constructor(context: EngineContext) {
     const { workspace, input } = context;
-    const geometry = geometryOf(context.sampleRate);
+    const geometry = geometryOf(context.sampleRate, context.latency);
     const { size, hopFrames } = geometry;
     this.context = context;
     this.geometry = geometry;
@@ -68,12 +68,13 @@ export class MusicEngine implements Engine {
     this.hasSteadyLayer = context.latency === 'normal';
     this.maxHopFrames = hopFrames;
     this.leadFrames = (this.overlaps * hopFrames) / 2;
+    this.steady = new SteadyLayer(context, geometry);
+    const reachFrames = this.hasSteadyLayer ? (LONG_FRAMES * size) / 2 + this.steady.low.reachFrames : size / 2;
     // A position is bent forwards by up to the lead, and rounded to a frame of the low band.
-    this.lookaheadFrames = ((this.hasSteadyLayer ? LONG_FRAMES : 1) * size) / 2 + this.leadFrames + geometry.decimation;
-    this.lookbehindFrames = LONG_FRAMES * size + size / 2;
+    this.lookaheadFrames = reachFrames + this.leadFrames + geometry.decimation;
+    this.lookbehindFrames = (LONG_FRAMES + 1) * size;
     this.fft = new RealFft(workspace, size);
     this.pins = new AttackPins(context, geometry, this);
-    this.steady = new SteadyLayer(context, geometry);
     this.moving = new MovingLayer(context, geometry, this.overlaps);
     this.voice = new VoiceLock(context, geometry);
     this.formants = new FormantShifter(context, geometry, this.fft);
@@ -92,7 +93,6 @@ export class MusicEngine implements Engine {
     this.context.input.restart(inputFrame - this.lookbehindFrames);
     this.window.set(0, this.geometry.window);
     this.pins.restart(stretchedFrame, inputFrame);
-    this.steady.reset();
     this.moving.reset();
     this.voice.reset();
     this.formants.reset();
@@ -121,6 +121,7 @@ export class MusicEngine implements Engine {
   /** Adds the frames that would have overlapped the first hop, had the input played unchanged up to `inputFrame`. */
   private prime(inputFrame: number, formantFactor: number): void {
     this.centreFrame = inputFrame - this.leadFrames;
+    this.steady.reset(this.centreFrame);
     for (let missing = this.overlaps - 1; missing > 0; missing--) {
       this.addFrame(this.geometry.hopFrames, 1, formantFactor);
       this.output.finishHop();
@@ -181,7 +182,7 @@ export class MusicEngine implements Engine {
 
   private analyseLong(spectra: Rows): void {
     const { steady, sinceLong } = this;
-    const behindFrames = this.hasSteadyLayer ? 0 : ((LONG_FRAMES - 1) * this.geometry.size) / 2;
+    const behindFrames = this.hasSteadyLayer ? 0 : (LONG_FRAMES * this.geometry.size) / 2;
     const isRoll = this.pins.gapFrames < ROLL_FRAMES * this.geometry.size;
     steady.analyse(this.centreFrame - behindFrames, this.hasFrame ? sinceLong : undefined, isRoll);
     this.voice.judge(spectra, steady.steadinessDb);

@@ -10,6 +10,7 @@ import { Recent } from '../../dsp/recent.js';
 import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
 import { type Geometry, hann, LONG_FRAMES, table } from './geometry.js';
+import { CLEAN_SHARE, LowBand } from './low-band.js';
 import { Partials, type Step } from './partials.js';
 
 const DB_PER_LEVEL = 10 * Math.log10(2);
@@ -26,8 +27,6 @@ const MAX_PROMINENCE_DB = 20;
 const ROLL_PROMINENCE_DB = 9;
 /** Going lower than this adds no more to a claim, or a kick drum would always be claimed. */
 const BASS_HZ = 100;
-/** Claims end below the low band's Nyquist frequency, where they would alias. */
-const TOP_SHARE = 0.95;
 /** Neighbourhoods, in groups of four bins on each side. */
 const UNREST_REACH = 3;
 const LEVEL_REACH = 2;
@@ -43,21 +42,23 @@ const WEIGHTS = 1;
 const PLAIN = 0;
 const ROTATED = 1;
 
-const tableCache = /* @__PURE__ */ new Recent<Record<'bias' | 'weights' | 'unwindow', Float32Array>>(4);
+type Tables = Record<'bias' | 'weights' | 'unwindow', Float32Array>;
+
+const tableCache = /* @__PURE__ */ new Recent<Tables>(4);
 
 export class SteadyLayer {
   /** How far the partials stand over their surroundings, in dB: about 5 for speech and drums, and 10 or more for notes. */
   steadinessDb = 0;
   readonly partials: Partials;
+  readonly low: LowBand;
   private readonly spectrumKernels = spectrumKernels();
   private readonly context: EngineContext;
   private readonly geometry: Geometry;
   private readonly longFft: RealFft;
-  private readonly lowLongFft: RealFft;
   private readonly lowFft: RealFft;
   private readonly longWindow: Rows;
   private readonly frame: Rows;
-  private readonly wholeSpectrum: Rows;
+  private readonly tableValues: Tables;
   private readonly tables: Rows;
   private readonly peakClaims: Rows;
   private readonly claims: Rows;
@@ -76,12 +77,12 @@ export class SteadyLayer {
     this.context = context;
     this.geometry = geometry;
     this.partials = new Partials(workspace, channels, longSize, bins);
-    this.longFft = new RealFft(workspace, longSize);
-    this.lowLongFft = new RealFft(workspace, lowLongSize);
+    this.low = new LowBand(context, geometry.decimation, lowLongSize);
+    this.longFft = new RealFft(workspace, lowLongSize);
     this.lowFft = new RealFft(workspace, geometry.lowSize);
-    this.longWindow = new Rows(workspace, 1, longSize);
-    this.frame = new Rows(workspace, 1, longSize);
-    this.wholeSpectrum = new Rows(workspace, 2, longSize / 2 + 1);
+    this.longWindow = new Rows(workspace, 1, lowLongSize);
+    this.frame = new Rows(workspace, 1, lowLongSize);
+    this.tableValues = tableCache.get(String(geometry.sampleRate), () => drawTables(geometry));
     this.tables = new Rows(workspace, 2, bins);
     this.peakClaims = new Rows(workspace, 1, bins);
     this.claims = new Rows(workspace, 1, bins);
@@ -92,9 +93,11 @@ export class SteadyLayer {
     this.shortSpectra = new Rows(workspace, 4 * channels, geometry.lowSize / 2 + 1);
   }
 
-  reset(): void {
+  /** Later frames are centred a whole number of the low band's frames from `originFrame`. */
+  reset(originFrame: number): void {
     const { geometry } = this;
-    const { bias, weights, unwindow } = tableCache.get(String(geometry.sampleRate), () => drawTables(geometry));
+    const { bias, weights, unwindow } = this.tableValues;
+    this.low.reset(originFrame);
     this.longWindow.set(0, geometry.longWindow);
     this.lowWindow.set(0, geometry.lowWindow);
     this.tables.set(BIAS, bias);
@@ -110,15 +113,12 @@ export class SteadyLayer {
    * @realtime
    */
   analyse(centreFrame: number, step: Step | undefined, isRoll: boolean): void {
-    const { partials, frame, wholeSpectrum, tables } = this;
-    const { input } = this.context;
+    const { partials, frame, low, tables } = this;
     partials.turnPage();
-    for (let channel = 0; channel < input.channels; channel++) {
-      const samples = input.address(centreFrame - frame.length / 2, channel);
-      this.spectrumKernels.multiply(samples, this.longWindow.at(), frame.at(), frame.length);
-      this.longFft.forward(frame.at(), wholeSpectrum.at(0), wholeSpectrum.at(1));
-      partials.spectra.copyFrom(wholeSpectrum.at(0), 2 * channel);
-      partials.spectra.copyFrom(wholeSpectrum.at(1), 2 * channel + 1);
+    const startFrame = low.cover(centreFrame, frame.length);
+    for (let channel = 0; channel < low.channels; channel++) {
+      this.spectrumKernels.multiply(low.address(startFrame, channel), this.longWindow.at(), frame.at(), frame.length);
+      this.longFft.forward(frame.at(), partials.spectra.at(2 * channel), partials.spectra.at(2 * channel + 1));
     }
     partials.advance(partials.rotors, step);
     partials.describe(UNREST_REACH, LEVEL_REACH);
@@ -169,7 +169,7 @@ export class SteadyLayer {
     partials.lock();
     kernels.addScaled(peakClaims.at(), share - 1, peakClaims.at(), partials.peakCount);
     partials.spread(peakClaims.at(), claims.at());
-    claims.fill(0, 0, Math.floor(TOP_SHARE * bins));
+    claims.fill(0, 0, Math.floor(CLEAN_SHARE * bins));
     for (let channel = 0; channel < this.context.channels; channel++) {
       kernels.multiply(partials.spectra.at(2 * channel), claims.at(), claimed.at(0), bins);
       kernels.multiply(partials.spectra.at(2 * channel + 1), claims.at(), claimed.at(1), bins);
@@ -208,7 +208,7 @@ export class SteadyLayer {
 
   private resynthesise(sound: number): void {
     const { sounds, claimed } = this;
-    this.lowLongFft.inverse(claimed.at(0), claimed.at(1), sounds.at(sound));
+    this.longFft.inverse(claimed.at(0), claimed.at(1), sounds.at(sound));
     this.spectrumKernels.multiply(sounds.at(sound), this.unwindow.at(), sounds.at(sound), sounds.length);
   }
 
@@ -227,7 +227,7 @@ export class SteadyLayer {
   }
 }
 
-function drawTables({ sampleRate, size, lowSize }: Geometry): Record<'bias' | 'weights' | 'unwindow', Float32Array> {
+function drawTables({ sampleRate, size, lowSize }: Geometry): Tables {
   const lowLongSize = LONG_FRAMES * lowSize;
   const bins = lowLongSize / 2 + 1;
   const binHz = sampleRate / (LONG_FRAMES * size);
