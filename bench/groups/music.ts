@@ -75,7 +75,7 @@ function deadlines(music: AudioClip): Deadline[] {
 export const music: Group = {
   name: 'music',
   title: `the music engine, warm, on ${SECONDS} s, and block by block on ${LIVE_SECONDS} s`,
-  rounds: 3,
+  rounds: 7,
   rows(piece, folder) {
     const clip = looped(piece, SECONDS);
     const path = join(folder, 'input.f32');

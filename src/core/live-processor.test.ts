@@ -137,3 +137,12 @@ test('a time map that hurries and then waits is an error, not a gap', () => {
   const live = new LiveProcessor(stretcher({ timeMap, engine: 'fast' }));
   assertRefused(() => playLive(live, new Float32Array(sampleRate)), 'BAD_STATE', 'fell behind', 'timeMap');
 });
+
+test('a time map that comes back to the timeline is refused too', () => {
+  const timeMap = [
+    { inputSeconds: 1, outputSeconds: 0.5 },
+    { inputSeconds: 2, outputSeconds: 2 },
+  ];
+  const stretcher = new Stretcher({ sampleRate: 8000, channels: 1, timeMap });
+  assertRefused(() => new LiveProcessor(stretcher), 'BAD_OPTION', 'duration', 'timeMap');
+});

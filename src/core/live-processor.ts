@@ -3,6 +3,8 @@ import { checkBlock, checkProcessor, type Processor } from './processor.js';
 
 /** A day at 48 kHz. A processor that keeps this length to the frame does not change duration. */
 const LONG_FRAMES = 2 ** 32;
+/** The lengths that the constructor tries lie this far apart. */
+const PROBE_GROWTH = 1.02;
 const RANGE_ADVICE = 'Give a Stretcher maxSemitones, so that its latency covers every shift from the start.';
 
 /** Runs a processor in step with live audio: n frames in give n frames out, a constant `delayFrames` late. */
@@ -25,7 +27,11 @@ export class LiveProcessor<Inner extends Processor = Processor> {
           `${outputSampleRate} Hz. Use its own write() and read().`,
       );
     }
-    this.checkDuration('BAD_OPTION');
+    this.checkDuration('BAD_OPTION', LONG_FRAMES);
+    // A time map may leave the timeline and come back to it.
+    for (let frames = 1; frames < LONG_FRAMES; frames = Math.ceil(PROBE_GROWTH * frames)) {
+      this.checkDuration('BAD_OPTION', frames);
+    }
     this.delayFrames = Math.ceil(processor.latencyFrames);
     this.reset();
   }
@@ -39,7 +45,7 @@ export class LiveProcessor<Inner extends Processor = Processor> {
     const count = checkBlock(input, processor.inputChannels, frames, 0);
     checkBlock(output, processor.outputChannels, count, 0);
     // Before anything is written, so that the stream can go on once the setting is taken back.
-    this.checkDuration('BAD_STATE');
+    this.checkDuration('BAD_STATE', LONG_FRAMES);
     this.checkLatency();
     processor.write(input, count);
     const silentFrames = Math.min(count, this.silentFrames);
@@ -62,13 +68,13 @@ export class LiveProcessor<Inner extends Processor = Processor> {
     this.silentFrames = this.delayFrames;
   }
 
-  private checkDuration(code: 'BAD_OPTION' | 'BAD_STATE'): void {
+  private checkDuration(code: 'BAD_OPTION' | 'BAD_STATE', inputFrames: number): void {
     // A tail, which is all that no input gives, is no change of duration.
-    const outputFrames = this.processor.outputFrames(LONG_FRAMES) - this.processor.outputFrames(0);
-    if (outputFrames === LONG_FRAMES) return;
+    const outputFrames = this.processor.outputFrames(inputFrames) - this.processor.outputFrames(0);
+    if (outputFrames === inputFrames) return;
     throw new GlissaError(
       code,
-      `LiveProcessor cannot change duration, but the processor gives ${outputFrames / LONG_FRAMES} frames for each ` +
+      `LiveProcessor cannot change duration, but the processor gives ${outputFrames / inputFrames} frames for each ` +
         'one. Keep tempo × rate at 1, with no timeMap, and shift with semitones.',
     );
   }

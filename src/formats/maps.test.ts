@@ -62,6 +62,7 @@ test("Rubber Band's pitch lines are steps, with no shift before the first", () =
 });
 
 test('a pitch map in seconds keeps its start at 0,0, and its steps', () => {
+  assert.deepEqual(shifts('seconds,semitones\n1,2').flat(), [1, 2]);
   assert.deepEqual(shifts('inputSeconds,semitones\n0,0\n1,+2\n1,2\n1,-3').flat(), [0, 0, 1, 2, 1, -3]);
 });
 

@@ -15,7 +15,7 @@ export interface MapTarget {
   readonly frames?: number;
 }
 
-const INPUT: Column = { name: 'inputSeconds', spelling: /^input(time)?(seconds?|secs?|s)$/ };
+const INPUT: Column = { name: 'inputSeconds', spelling: /^(input(time)?(seconds?|secs?|s)|(time)?seconds)$/ };
 const OUTPUT: Column = { name: 'outputSeconds', spelling: /^output(time)?(seconds?|secs?|s)$/ };
 const SHIFT: Column = { name: 'semitones', spelling: /^semitones?$/ };
 const MAX_SECONDS = 1e9;

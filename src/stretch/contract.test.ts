@@ -17,6 +17,7 @@ const ANY_SETTINGS = fc.oneof(
 const VARIANTS = [
   ...ENGINES.map((engine) => ({ engine })),
   { engine: 'music', latency: 'low', preserveFormants: true },
+  { engine: 'fast', latency: 'low' },
 ];
 
 for (const variant of VARIANTS) {

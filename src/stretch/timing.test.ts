@@ -78,7 +78,10 @@ describe.each(ENGINES)('%s', (engine) => {
     const options = fc.constantFrom({ semitones: -5 }, { semitones: 4 }, { tempo: 0.7 }, { tempo: 1.4 });
     forAll(fc.tuple(between(0.4, 0.45), ratioBetween(110, 1000), options), 40, ([seconds, hz, each]) => {
       const output = run(sine({ sampleRate, seconds, hz }), each);
-      assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -30), framesIn(0.013)), 1.5, 'dB of swing');
+      const swingDb = (endFrames) => levelSwingDb(output.subarray(framesIn(0.1), -endFrames), framesIn(0.013));
+      assertBelow(swingDb(framesIn(0.01)), 0.5, 'dB of swing');
+      // A wave that is cut off overshoots at the cut once its phase is turned.
+      assertBelow(swingDb(30), 3, 'dB of swing with the last 10 ms');
     });
   });
 

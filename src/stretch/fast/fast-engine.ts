@@ -32,7 +32,7 @@ export class FastEngine implements Engine {
     this.context = context;
     this.onsets = new OnsetDetector(context.workspace, context.sampleRate);
     this.search = new SpliceSearch(context);
-    this.planner = new SplicePlanner(context, this.onsets, this.search, spansOf(DEFAULT_TUNING, context.sampleRate));
+    this.planner = new SplicePlanner(context, this.onsets, this.search, spansOf(DEFAULT_TUNING, context));
     this.tune(DEFAULT_TUNING);
     // The read position lags by up to an attack and a hop, however fast the timeline runs.
     const lagFrames = Math.max(1, context.maxPace) * (this.leadFrames + 2 * this.maxHopFrames);
@@ -43,7 +43,7 @@ export class FastEngine implements Engine {
 
   /** Takes effect at the next hop. It changes the look-ahead, so no settled output may be waiting. */
   tune(tuning: FastTuning): void {
-    const spans = spansOf(tuning, this.context.sampleRate);
+    const spans = spansOf(tuning, this.context);
     const { marginFrames } = this.search;
     this.planner.spans = spans;
     this.quickSeek = tuning.quickSeek;

@@ -1,3 +1,5 @@
+import type { EngineFormat } from '../engine.js';
+
 /** What the `SoundTouch` class lets its users set. 0 leaves a length to the engine. */
 export interface FastTuning {
   /** The length of each piece, its crossfade included. */
@@ -49,20 +51,36 @@ const FIXED_MS = {
   approach: 15,
 } as const;
 
+/** At low latency everything shrinks to what a voice needs. Chords and bass below about 60 Hz then splice worse. */
+const LOW_LATENCY_MS = {
+  maxDrift: 9,
+  maxMatch: 12,
+  copy: 4,
+  attack: 4,
+  decay: 9,
+  attackReach: 3,
+  endReach: 5,
+  approach: 6,
+};
+
 export type Spans = Readonly<Record<keyof typeof FIXED_MS | 'fade' | 'maxFade' | 'piece' | 'seek', number>>;
 
 /** Every length that the engine works with, in frames. `piece` and `seek` are 0 unless the user set them. */
-export function spansOf({ sequenceMs, seekWindowMs, overlapMs }: FastTuning, sampleRate: number): Spans {
+export function spansOf(
+  { sequenceMs, seekWindowMs, overlapMs }: FastTuning,
+  { sampleRate, latency }: EngineFormat,
+): Spans {
+  const fixedMs = latency === 'low' ? { ...FIXED_MS, ...LOW_LATENCY_MS } : FIXED_MS;
   const pieceMs = sequenceMs > 0 ? Math.max(overlapMs, sequenceMs - overlapMs) : 0;
   const spansMs: Spans = {
-    ...FIXED_MS,
+    ...fixedMs,
     minFade: Math.min(FIXED_MS.minFade, overlapMs),
     fade: overlapMs,
-    maxFade: pieceMs > 0 ? overlapMs : STEADY_FADES * overlapMs,
+    maxFade: pieceMs > 0 || latency === 'low' ? overlapMs : STEADY_FADES * overlapMs,
     piece: pieceMs,
     seek: seekWindowMs,
     // A piece of fixed length strays by up to half of it, and the search by half of its window.
-    maxDrift: pieceMs / 2 + (seekWindowMs > 0 ? seekWindowMs / 2 : FIXED_MS.maxDrift),
+    maxDrift: pieceMs / 2 + (seekWindowMs > 0 ? seekWindowMs / 2 : fixedMs.maxDrift),
   };
   const toFrames = ([name, ms]: [string, number]): [string, number] => [name, Math.ceil((ms * sampleRate) / 1000)];
   return Object.fromEntries(Object.entries(spansMs).map(toFrames)) as Spans;

@@ -103,8 +103,8 @@ export class AttackPins {
     }
     // Waiting on top of an attack would repeat it.
     const attackFrame = this.nextFrame < Infinity ? this.nextFrame : this.lastOnsetFrame;
-    const waitFrames = endFrame - attackFrame > 2 * this.pinnedFrames ? this.pinnedFrames : 0;
-    return endFrame - Math.min(waitFrames, this.endDueFrame - stretchedFrame);
+    if (endFrame - attackFrame <= 2 * this.pinnedFrames) return Infinity;
+    return endFrame - Math.min(this.pinnedFrames, this.endDueFrame - stretchedFrame);
   }
 
   /** The input frames between the attacks on either side of the last position. */

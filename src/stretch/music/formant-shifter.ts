@@ -10,8 +10,8 @@ import { MEASURE_ROWS } from './partials.js';
 
 /** The envelope ignores power this far (80 dB) under the loudest bin. */
 const POWER_RANGE = 1e-8;
-/** The most gain or cut, in factors of 2: 36 dB. */
-const MAX_GAIN_LEVELS = 6;
+/** The most gain or cut, in factors of 2: 24 dB. More would sink a pure tone into the noise around it. */
+const MAX_GAIN_LEVELS = 4;
 /** A harmonic tops all within this share of the harmonics' spacing. */
 const REACH_SHARE = 0.6;
 /** The cepstrum is faded out by this time, which rounds the envelope's corners. */
