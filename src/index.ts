@@ -3,6 +3,7 @@ export { GlissaError } from './core/errors.js';
 export { InterleavedProcessor, type PcmSamples } from './core/interleaved-processor.js';
 export { LiveProcessor } from './core/live-processor.js';
 export type { Processor } from './core/processor.js';
+export { type Note, type NoteOptions, nearestNote } from './pitch/note.js';
 export type { ResampleQuality } from './resample/options.js';
 export { type ResampleOptions, resample } from './resample/resample.js';
 export { Resampler, type ResamplerOptions } from './resample/resampler.js';
