@@ -6,9 +6,8 @@ import { CHANNELS, type OptionRange, SAMPLE_RATE } from '../core/options.js';
 import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../formats/writers.js';
 import { type FileJob, type FileResult, type OutputOptions, processFile } from '../node/process-file.js';
-import { removeUnfinished } from '../node/temporary.js';
-import { checkExclusive, choiceFlag, numberFlag, withFlagNames } from './flags.js';
-import { Progress } from './progress.js';
+import { CHANNEL, checkExclusive, choiceFlag, numberFlag, withFlagNames } from './flags.js';
+import { withProgress } from './progress.js';
 import { warn } from './report.js';
 
 /** What a command does to its input. */
@@ -16,9 +15,7 @@ export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength'>;
 
 const BIT_DEPTHS = { '16': 's16', '24': 's24', '32': 's32', float: 'f32' } as const;
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
-const CHANNEL: OptionRange = { ...CHANNELS, hint: '1 is the first, which in stereo is the left' };
 const FORMAT_NAMES = OUTPUT_FORMATS.map(({ extensions }) => extensions[0]);
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export interface OutputFlags {
   readonly sampleRate?: number;
@@ -74,17 +71,7 @@ function clippingWarning({ clippedSamples, peak, gain }: FileResult): string {
 }
 
 async function runJob(job: FileJob): Promise<void> {
-  const progress = new Progress();
-  for (const signal of ENDING_SIGNALS) {
-    process.once(signal, () => {
-      removeUnfinished();
-      progress.stop();
-      // Dying of the signal itself tells a shell to stop its loop too.
-      process.kill(process.pid, signal);
-    });
-  }
-  const onProgress = progress.update.bind(progress);
-  const result = await processFile({ ...job, onProgress }).finally(() => progress.stop());
+  const result = await withProgress((onProgress) => processFile({ ...job, onProgress }));
   for (const warning of result.warnings) warn(warning);
   if (result.clippedSamples > 0) warn(clippingWarning(result));
 }

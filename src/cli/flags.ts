@@ -1,10 +1,12 @@
 // Parsers for the values of flags. They check against the library's own ranges, but speak of the flag.
 import { GlissaError, show } from '../core/errors.js';
-import { checkChoice, checkRange, type OptionRange } from '../core/options.js';
+import { CHANNELS, checkChoice, checkRange, type OptionRange } from '../core/options.js';
 
 /** `Number` alone would also take "", "0x10" and "Infinity". */
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const CLOCK = /^(\d+:){1,2}[0-5]?\d(\.\d*)?$/;
+
+export const CHANNEL: OptionRange = { ...CHANNELS, hint: '1 is the first, which in stereo is the left' };
 
 export function numberFlag(flag: string, range: OptionRange): (text: string) => number {
   return (text) => checkRange(DECIMAL.test(text) ? Number(text) : text, { ...range, name: flag });

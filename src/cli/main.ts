@@ -12,6 +12,7 @@ const commander: typeof import('commander') = createRequire(import.meta.url)('co
 const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
   ['stretch', () => import('./commands/stretch.js')],
   ['resample', () => import('./commands/resample.js')],
+  ['pitch', () => import('./commands/pitch.js')],
   ['info', () => import('./commands/info.js')],
 ]);
 

@@ -1,13 +1,15 @@
 import { isatty } from 'node:tty';
 import type { SingleBar } from 'cli-progress';
+import { removeUnfinished } from '../node/temporary.js';
 import { clockText } from './report.js';
 
 const STDERR = 2;
 /** A job that is over by then never shows a bar, nor pays for loading one. */
 const QUIET_MS = 200;
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** A line on stderr that shows how far a job is, on a terminal only. It is wiped at the end. */
-export class Progress {
+class Progress {
   private readonly showFromMs = isatty(STDERR) ? Date.now() + QUIET_MS : Infinity;
   private bar: SingleBar | undefined;
 
@@ -28,4 +30,18 @@ export class Progress {
   stop(): void {
     this.bar?.stop();
   }
+}
+
+/** Runs a job that writes a file. It shows its progress, and a signal that ends it leaves no part of the file. */
+export function withProgress<Result>(job: (onProgress: Progress['update']) => Promise<Result>): Promise<Result> {
+  const progress = new Progress();
+  for (const signal of ENDING_SIGNALS) {
+    process.once(signal, () => {
+      removeUnfinished();
+      progress.stop();
+      // Dying of the signal itself tells a shell to stop its loop too.
+      process.kill(process.pid, signal);
+    });
+  }
+  return job(progress.update.bind(progress)).finally(() => progress.stop());
 }

@@ -110,8 +110,8 @@ function takesPositions(descriptor: number): boolean {
 }
 
 /** The standard output, a FIFO or a device: written in place, since it cannot be replaced. */
-function streamOutput(descriptor: number): Output {
-  if (isatty(descriptor)) {
+function streamOutput(descriptor: number, isText: boolean): Output {
+  if (!isText && isatty(descriptor)) {
     throw new GlissaError('BAD_OPTION', 'The output is a terminal. Name a file, or pipe it into another program.');
   }
   const stats = fstatSync(descriptor);
@@ -158,17 +158,20 @@ export function checkOutputIsNot(path: string, source: BigIntStats, role: string
   return stats;
 }
 
-async function openTarget(path: string, input: BigIntStats): Promise<Output> {
+async function openTarget(path: string, input: BigIntStats, isText: boolean): Promise<Output> {
   const stats = checkOutputIsNot(path, input, 'the input');
-  if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT);
-  if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'));
+  if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT, isText);
+  if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'), isText);
   return new FileOutput(followLinks(path), stats);
 }
 
-/** Opens a file, or with the path `-` the standard output. `input` is the file that it must not be. */
-export async function openOutput(path: string, input: BigIntStats): Promise<Output> {
+/**
+ * Opens a file, or with the path `-` the standard output. `input` is the file that it must not be. Only text may go
+ * to a terminal.
+ */
+export async function openOutput(path: string, input: BigIntStats, isText = false): Promise<Output> {
   const what = `write ${outputName(path)}`;
-  const output = await attempt(what, () => openTarget(path, input));
+  const output = await attempt(what, () => openTarget(path, input, isText));
   return {
     write: (bytes) => attempt(what, () => output.write(bytes)),
     replaceHead: (oldBytes, head) => attempt(what, () => output.replaceHead(oldBytes, head)),

@@ -1,0 +1,52 @@
+// What every format of pitch tracks offers, so that the code above needs to know none of them.
+import { newTrack, type PitchTrack } from '../../pitch/track.js';
+import type { ByteSink } from '../bytes.js';
+
+/** What was tracked, and how. */
+export interface TrackSpec {
+  /** The input's name, without its folder. */
+  readonly name: string;
+  readonly sampleRate: number;
+  readonly channels: number;
+  readonly method: string;
+  readonly minHz: number;
+  readonly maxHz: number;
+  readonly hopMs: number;
+  readonly lookaheadMs: number;
+}
+
+export interface TrackWriter {
+  /** Only for a format that shows the audio too. */
+  writeAudio?(block: readonly Float32Array[], frames: number): void;
+  /** Takes the first `count` frames of `track`, which the caller may then fill again. */
+  write(track: PitchTrack, count: number): Promise<void>;
+  end(durationSeconds: number): Promise<void>;
+}
+
+export type OpenTrackWriter = (sink: ByteSink, spec: TrackSpec) => TrackWriter;
+
+export const COLUMNS = ['seconds', 'hz', 'confidence', 'energy'] as const;
+
+function copyFrames(from: PitchTrack, count: number, to: PitchTrack, offset: number): void {
+  for (const column of COLUMNS) to[column].set(from[column].subarray(0, count), offset);
+}
+
+/** A writer for a format that needs the whole track before it can begin. */
+export function wholeTrackWriter(finish: (track: PitchTrack, durationSeconds: number) => Promise<void>): TrackWriter {
+  let kept = newTrack(0);
+  let length = 0;
+  const resize = (capacity: number): PitchTrack => {
+    const resized = newTrack(capacity);
+    copyFrames(kept, length, resized, 0);
+    kept = resized;
+    return kept;
+  };
+  return {
+    async write(track, count) {
+      if (length + count > kept.hz.length) resize(2 * (length + count));
+      copyFrames(track, count, kept, length);
+      length += count;
+    },
+    end: (durationSeconds) => finish(resize(length), durationSeconds),
+  };
+}

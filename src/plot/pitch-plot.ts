@@ -1,0 +1,95 @@
+// A pitch track over its spectrogram, as SVG.
+import { type TrackSpec, type TrackWriter, wholeTrackWriter } from '../formats/track/writer.js';
+import { hzToMidi, midiToHz, nearestNote } from '../pitch/note.js';
+import type { PitchTrack } from '../pitch/track.js';
+import { hzAxis, noteAxis, rightTick, timeAxis } from './axes.js';
+import { backdrop } from './backdrop.js';
+import { confidenceAreas, pitchContour, quantile } from './contour.js';
+import { COLORS, FONT_FAMILY, MAIN, PAGE, STRIP, type View } from './layout.js';
+import { Spectrogram } from './spectrogram.js';
+import { element, text } from './svg.js';
+
+/** Room under the lowest pitch, and over the highest for its second harmonic, which shows that the octave is right. */
+const BELOW_SEMITONES = 6.5;
+const ABOVE_SEMITONES = 14.5;
+/** This share of the frames may fall outside at either end, so that a few strays do not shrink the rest. */
+const STRAY_SHARE = 0.005;
+const MAX_TITLE_CHARACTERS = 80;
+
+function viewOf(spec: TrackSpec, voicedHz: Float32Array, durationSeconds: number): View {
+  const [lowHz, highHz] =
+    voicedHz.length > 0
+      ? [quantile(voicedHz, STRAY_SHARE), quantile(voicedHz, 1 - STRAY_SHARE)]
+      : [spec.minHz, spec.maxHz];
+  return {
+    durationSeconds: Math.max(durationSeconds, spec.hopMs / 1000),
+    lowMidi: Math.round(hzToMidi(lowHz)) - BELOW_SEMITONES,
+    highMidi: Math.round(hzToMidi(highHz)) + ABOVE_SEMITONES,
+  };
+}
+
+function summary({ minHz, maxHz }: TrackSpec, voicedHz: Float32Array, frames: number): string {
+  if (voicedHz.length === 0) return `No pitch found from ${minHz} to ${maxHz} Hz`;
+  const [low, median, high] = [0.05, 0.5, 0.95].map((share) => quantile(voicedHz, share));
+  return [
+    `Median ${median.toFixed(1)} Hz (${nearestNote(median).name})`,
+    `middle 90% from ${nearestNote(low).name} to ${nearestNote(high).name}`,
+    `voiced ${Math.round((100 * voicedHz.length) / frames)}% of the time`,
+  ].join(' · ');
+}
+
+/** Both ends stay, since takes of one piece differ at the end. */
+function shortened(name: string): string {
+  const characters = [...name];
+  if (characters.length <= MAX_TITLE_CHARACTERS) return name;
+  return [...characters.slice(0, MAX_TITLE_CHARACTERS / 2), '…', ...characters.slice(-MAX_TITLE_CHARACTERS / 2)].join(
+    '',
+  );
+}
+
+async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectrogram: Spectrogram): Promise<string> {
+  const voicedHz = track.hz.filter((hz) => hz > 0).sort();
+  const view = viewOf(spec, voicedHz, seconds);
+  const frame = { fill: 'none', stroke: COLORS.rule };
+  const root = {
+    xmlns: 'http://www.w3.org/2000/svg',
+    'xmlns:xlink': 'http://www.w3.org/1999/xlink',
+    ...PAGE,
+    viewBox: `0 0 ${PAGE.width} ${PAGE.height}`,
+    role: 'img',
+    'font-family': FONT_FAMILY,
+    'font-size': 12,
+    fill: COLORS.muted,
+  };
+  return element('svg', root, [
+    text(`Pitch of ${spec.name}`, {}, 'title'),
+    element('clipPath', { id: 'panel' }, [element('rect', MAIN)]),
+    element('rect', { ...PAGE, fill: '#fff' }),
+    text(shortened(spec.name), { x: MAIN.x, y: 42, 'font-size': 20, fill: COLORS.ink }),
+    text(summary(spec, voicedHz, track.hz.length), { x: MAIN.x, y: 66, 'font-size': 13 }),
+    await backdrop(spectrogram, view),
+    ...noteAxis(view),
+    ...hzAxis(view),
+    element('g', { 'clip-path': 'url(#panel)' }, pitchContour(track, view, spec.hopMs / 1000)),
+    element('rect', { ...MAIN, ...frame }),
+    ...confidenceAreas(track, view),
+    element('rect', { ...STRIP, ...frame }),
+    text('Confidence', { x: STRIP.x - 8, y: STRIP.y + STRIP.height / 2 + 4, 'text-anchor': 'end' }),
+    rightTick('1', STRIP.y),
+    rightTick('0', STRIP.y + STRIP.height),
+    ...timeAxis(view),
+  ]);
+}
+
+/** A writer that hands the finished plot to `save`. */
+export function plotWriter(spec: TrackSpec, save: (svg: string) => Promise<void>): TrackWriter {
+  const topHz = midiToHz(hzToMidi(spec.maxHz) + ABOVE_SEMITONES + 1);
+  const spectrogram = new Spectrogram(spec.sampleRate, spec.channels, spec.minHz, topHz);
+  return {
+    writeAudio: (block, frames) => spectrogram.write(block, frames),
+    ...wholeTrackWriter(async (track, durationSeconds) => {
+      spectrogram.end();
+      await save(await draw(spec, track, durationSeconds, spectrogram));
+    }),
+  };
+}
