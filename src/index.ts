@@ -4,6 +4,10 @@ export { InterleavedProcessor, type PcmSamples } from './core/interleaved-proces
 export { LiveProcessor } from './core/live-processor.js';
 export type { Processor } from './core/processor.js';
 export { type Note, type NoteOptions, nearestNote } from './pitch/note.js';
+export type { TrackOptions } from './pitch/options.js';
+export { PitchTracker, type PitchTrackerOptions } from './pitch/pitch-tracker.js';
+export type { PitchTrack } from './pitch/track.js';
+export { trackPitch } from './pitch/track-pitch.js';
 export type { ResampleQuality } from './resample/options.js';
 export { type ResampleOptions, resample } from './resample/resample.js';
 export { Resampler, type ResamplerOptions } from './resample/resampler.js';

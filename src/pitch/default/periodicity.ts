@@ -1,0 +1,174 @@
+// How well a frame repeats at each lag: its autocorrelation, divided by the window's own (Boersma 1993), with three
+// changes. The noise floor is taken out first. Harmonics count by size and not by power, so a formant cannot pass for
+// the pitch. And a frame that does not repeat well is tried again along glides, which a steady window would blur.
+import { roundUp } from '../../core/samples.js';
+import { nearestFftSize, RealFft } from '../../dsp/fft.js';
+import { periodKernels } from '../../dsp/generated/period.js';
+import { heap } from '../../dsp/heap.js';
+import { Rows } from '../../dsp/rows.js';
+import type { Workspace } from '../../dsp/workspace.js';
+import type { MethodSettings } from '../method.js';
+import { NoiseFloor } from './noise-floor.js';
+
+/** The window holds this many of the longest periods, and is never shorter than noise needs. */
+const WINDOW_PERIODS = 2.5;
+const MIN_WINDOW_SECONDS = 0.056;
+/** Lags for each frame, so that a parabola fits the peaks of short periods. */
+export const LAGS_PER_FRAME = 2;
+/** Harmonics above about this, or above this share of the highest pitch, count less: they are the first to blur. */
+const TILT_SHARE = 0.7;
+const TILT_HZ = 640;
+/** Power up to this many times the noise floor is taken for noise. */
+const NOISE_EXCESS = 1.8;
+/** This share of the noise's size counts against a frame, or the few peaks that survive in noise would seem to repeat. */
+const NOISE_SHARE = 0.2;
+/**
+ * With sizes for powers, the correlation of a clean tone falls as the window does, cos². Taking out the noise narrows
+ * the partials and slows that fall. It is made up for only so far, since long lags in noise would gain as much.
+ */
+const WINDOW_FALL = 1.5;
+const LEAST_WINDOW_SHARE = 0.65;
+/** Changes of pitch, in shares of itself for each window. Each is tried both ways. */
+const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
+/** For each glide tried, since trying more would otherwise make noise repeat better. */
+const GLIDE_PENALTY = 0.05;
+/** No further glide is tried once a frame repeats this well, nor if the last one lost this much. */
+const CLEAR_PERIODICITY = 0.8;
+const GLIDE_GIVE_UP = 0.1;
+
+export class Periodicity {
+  private readonly windowFrames: number;
+  /** How far the signal is read on each side of a frame's centre. */
+  readonly reachFrames: number;
+  /** Entry i is for a lag of i / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
+  readonly values: Rows;
+  readonly noise: NoiseFloor;
+  /** The last frame's weighted size above the noise. */
+  size = 0;
+  /** The shortest lag of a pitch in range, in whole vectors. */
+  private readonly firstLag: number;
+  private readonly binsPerHz: number;
+  private readonly kernels = periodKernels();
+  private readonly fft: RealFft;
+  private readonly wideFft: RealFft;
+  private readonly window: Rows;
+  /** A row for no glide, then one up and one down for each. */
+  private readonly positions: Rows;
+  private readonly frame: Rows;
+  private readonly spectrum: Rows;
+  private readonly powers: Rows;
+  private readonly weights: Rows;
+  private readonly sizes: Rows;
+  private readonly correlation: Rows;
+  private readonly lagWeights: Rows;
+  private noiseSize = 0;
+
+  constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
+    const windowFrames = roundUp(Math.max(WINDOW_PERIODS / minHz, MIN_WINDOW_SECONDS) * sampleRate, 4);
+    const size = nearestFftSize(windowFrames + (1.2 * sampleRate) / minHz + 32);
+    const bins = size / 2;
+    this.windowFrames = windowFrames;
+    this.reachFrames = windowFrames / 2 + 2;
+    this.firstLag = 4 * Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz / 4);
+    this.binsPerHz = size / sampleRate;
+    const lags = Math.ceil((LAGS_PER_FRAME * sampleRate) / minHz) + 2;
+    this.fft = new RealFft(workspace, size);
+    this.wideFft = new RealFft(workspace, LAGS_PER_FRAME * size);
+    this.noise = new NoiseFloor(workspace, bins, hopFrames / sampleRate, windowFrames / sampleRate);
+    this.values = new Rows(workspace, 1, lags);
+    this.lagWeights = new Rows(workspace, 1, lags);
+    this.window = new Rows(workspace, 1, windowFrames);
+    this.positions = new Rows(workspace, 1 + 2 * GLIDES.length, windowFrames);
+    this.frame = new Rows(workspace, 1, size);
+    this.spectrum = new Rows(workspace, 2, bins + 1);
+    this.powers = new Rows(workspace, 1, bins);
+    this.weights = new Rows(workspace, 1, bins);
+    this.sizes = new Rows(workspace, 2, LAGS_PER_FRAME * bins + 1);
+    this.correlation = new Rows(workspace, 1, LAGS_PER_FRAME * size);
+    workspace.open();
+    this.drawTables(minHz, maxHz);
+  }
+
+  /**
+   * Fills `values` for the frame around an address.
+   * @realtime
+   */
+  measure(centre: number): void {
+    const { kernels, noise, weights, sizes } = this;
+    this.values.fill(0, 0);
+    this.size = 0;
+    if (this.transform(centre, 0) === 0) return;
+    noise.follow(this.powers);
+    this.noiseSize = kernels.denoise(noise.power.at(), noise.power.at(), 0, weights.at(), weights.length, sizes.at());
+    let best = this.correlate(0);
+    for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
+      this.transform(centre, 2 * glide - 1);
+      const rising = this.correlate(glide);
+      this.transform(centre, 2 * glide);
+      const either = Math.max(rising, this.correlate(glide));
+      if (either < best - GLIDE_GIVE_UP) break;
+      best = Math.max(best, either);
+    }
+  }
+
+  private transform(centre: number, row: number): number {
+    const { kernels, frame, spectrum, powers } = this;
+    kernels.warpFrame(centre, this.positions.at(row), this.window.at(), this.windowFrames, frame.at());
+    this.fft.forward(frame.at(), spectrum.at(0), spectrum.at(1));
+    return kernels.toPower(spectrum.at(0), spectrum.at(1), powers.length, powers.at());
+  }
+
+  /** Returns how well the frame repeats at best. */
+  private correlate(glide: number): number {
+    const { kernels, weights, sizes, correlation, values } = this;
+    const size = kernels.denoise(
+      this.powers.at(),
+      this.noise.power.at(),
+      NOISE_EXCESS,
+      weights.at(),
+      weights.length,
+      sizes.at(),
+    );
+    if (glide === 0) this.size = size;
+    if (size === 0) return 0;
+    this.wideFft.inverse(sizes.at(0), sizes.at(1), correlation.at());
+    const gain = 1 / (size + NOISE_SHARE * this.noiseSize);
+    const penalty = GLIDE_PENALTY * glide;
+    const { firstLag, lagWeights } = this;
+    kernels.keepBest(correlation.at(), lagWeights.at(), gain, penalty, firstLag, values.at());
+    const lags = values.length - firstLag;
+    return kernels.keepBest(
+      correlation.at(0, firstLag),
+      lagWeights.at(0, firstLag),
+      gain,
+      penalty,
+      lags,
+      values.at(0, firstLag),
+    );
+  }
+
+  private drawTables(minHz: number, maxHz: number): void {
+    const { windowFrames, window, positions, weights, lagWeights } = this;
+    const values = heap.f32;
+    for (let frame = 0; frame < windowFrames; frame++) {
+      const share = frame / windowFrames - 0.5;
+      values[window.index(0, frame)] = Math.cos(Math.PI * share) ** 2 / windowFrames;
+      values[positions.index(0, frame)] = share * windowFrames;
+      for (let row = 1; row <= 2 * GLIDES.length; row++) {
+        // Where a pitch that glides in a straight line has gone through as many cycles as a steady one.
+        const glide = GLIDES[(row - 1) >> 1] * (row % 2 === 1 ? 1 : -1);
+        const warped = (Math.sqrt(1 + 2 * glide * share) - 1) / glide;
+        values[positions.index(row, frame)] = Math.max(-0.5, Math.min(0.5, warped)) * windowFrames;
+      }
+    }
+    for (let bin = 0; bin < weights.length; bin++) {
+      const hz = bin / this.binsPerHz;
+      const rumble = Math.min(1, (hz / minHz) ** 2);
+      values[weights.index(0, bin)] = rumble / (1 + (hz / Math.max(TILT_HZ, TILT_SHARE * maxHz)) ** 2);
+    }
+    for (let lag = 0; lag < lagWeights.length; lag++) {
+      const share = lag / LAGS_PER_FRAME / windowFrames;
+      values[lagWeights.index(0, lag)] = 1 / Math.max(LEAST_WINDOW_SHARE, Math.cos(Math.PI * share) ** WINDOW_FALL);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+/**
+ * A way to track one channel at a rate of its own, a step at a time. Step k is centred on frame k × its hop, with
+ * silence before frame 0. The caller puts the next `neededFrames` into `input` and calls `advance`.
+ */
+export interface Method {
+  readonly input: Float32Array;
+  readonly neededFrames: number;
+  /** The step that the last `advance` settled. It is negative until the look-ahead has filled. */
+  readonly finalStep: number;
+  advance(): void;
+  /** Of the final step. 0 where unvoiced. */
+  hzAt(step: number): number;
+  confidenceAt(step: number): number;
+  reset(): void;
+}
+
+/** What a method is made from. */
+export interface MethodSettings {
+  readonly sampleRate: number;
+  readonly hopFrames: number;
+  readonly minHz: number;
+  readonly maxHz: number;
+  readonly lookaheadSteps: number;
+}

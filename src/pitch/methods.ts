@@ -1,0 +1,60 @@
+import { DefaultTracker } from './default/tracker.js';
+import { IRAPT_DEFAULTS } from './irapt/settings.js';
+import { IraptTracker } from './irapt/tracker.js';
+import type { Method, MethodSettings } from './method.js';
+import type { TrackMethod, TrackOptions } from './options.js';
+
+interface MethodKind {
+  /** It steps at least this often, whatever the hop of the track. */
+  readonly maxStepMs: number;
+  /** Its rate is at least this, and at least `ratePerMaxHz` times the highest pitch. */
+  readonly minRateHz: number;
+  readonly ratePerMaxHz: number;
+  create(settings: MethodSettings): Method;
+}
+
+const KINDS: Record<TrackMethod, MethodKind> = {
+  default: { maxStepMs: 10, minRateHz: 8000, ratePerMaxHz: 4, create: (settings) => new DefaultTracker(settings) },
+  irapt: { maxStepMs: 5, minRateHz: IRAPT_DEFAULTS.sampleRate, ratePerMaxHz: 4, create: createIrapt },
+};
+
+/** IRAPT has no voicing decision of its own. A step is unvoiced where it repeats less well than this. */
+const IRAPT_VOICED_CONFIDENCE = 0.5;
+
+class VoicedIrapt extends IraptTracker {
+  override hzAt(step: number): number {
+    return this.confidenceAt(step) >= IRAPT_VOICED_CONFIDENCE ? super.hzAt(step) : 0;
+  }
+}
+
+function createIrapt({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }: MethodSettings): Method {
+  const stepSeconds = hopFrames / sampleRate;
+  // Its limits are for each step, and in lags, so they scale with the step and the rate.
+  const stepShare = stepSeconds / IRAPT_DEFAULTS.harmonicsEstimationIntervalSeconds;
+  return new VoicedIrapt({
+    ...IRAPT_DEFAULTS,
+    sampleRate,
+    minHz,
+    maxHz,
+    harmonicsEstimationIntervalSeconds: stepSeconds,
+    candidateSelectionWindowSeconds: (lookaheadSteps + 1) * stepSeconds,
+    candidateStepDecay: IRAPT_DEFAULTS.candidateStepDecay ** stepShare,
+    candidateMaxJump: Math.ceil((IRAPT_DEFAULTS.candidateMaxJump * stepShare * sampleRate) / IRAPT_DEFAULTS.sampleRate),
+  });
+}
+
+/** The method, at a rate at which its steps are whole frames, and the track's hop is whole steps. */
+export function planMethod(options: Required<TrackOptions>): {
+  method: Method;
+  sampleRate: number;
+  stepsPerFrame: number;
+} {
+  const { minHz, maxHz, hopMs, lookaheadMs } = options;
+  const kind = KINDS[options.method];
+  const stepsPerFrame = Math.ceil(hopMs / kind.maxStepMs);
+  const stepMs = hopMs / stepsPerFrame;
+  const hopFrames = Math.ceil((stepMs * Math.max(kind.minRateHz, kind.ratePerMaxHz * maxHz)) / 1000);
+  const sampleRate = (1000 * hopFrames) / stepMs;
+  const lookaheadSteps = Math.floor(lookaheadMs / stepMs);
+  return { method: kind.create({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }), sampleRate, stepsPerFrame };
+}
