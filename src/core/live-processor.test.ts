@@ -132,10 +132,9 @@ test.each([
   assertSameSamples([output], [delayed(input, live.delayFrames)]);
 });
 
-test('a time map that hurries and then waits is an error, not a gap', () => {
-  const timeMap = [1, 3].map((outputSeconds, index) => ({ inputSeconds: 2 + index, outputSeconds }));
-  const live = new LiveProcessor(stretcher({ timeMap, engine: 'fast' }));
-  assertRefused(() => playLive(live, new Float32Array(sampleRate)), 'BAD_STATE', 'fell behind', 'timeMap');
+test('a processor that is later than it says is an error, not a gap', () => {
+  const late = Object.defineProperty(stretcher({ engine: 'fast' }), 'latencyFrames', { value: 100 });
+  assertRefused(() => playLive(new LiveProcessor(late), new Float32Array(sampleRate)), 'BAD_STATE', 'fell behind');
 });
 
 test('a time map that comes back to the timeline is refused too', () => {

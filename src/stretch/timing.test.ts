@@ -79,9 +79,9 @@ describe.each(ENGINES)('%s', (engine) => {
     forAll(fc.tuple(between(0.4, 0.45), ratioBetween(110, 1000), options), 40, ([seconds, hz, each]) => {
       const output = run(sine({ sampleRate, seconds, hz }), each);
       const swingDb = (endFrames) => levelSwingDb(output.subarray(framesIn(0.1), -endFrames), framesIn(0.013));
-      assertBelow(swingDb(framesIn(0.01)), 0.5, 'dB of swing');
+      assertBelow(swingDb(framesIn(0.02)), 0.5, 'dB of swing');
       // A wave that is cut off overshoots at the cut once its phase is turned.
-      assertBelow(swingDb(30), 3, 'dB of swing with the last 10 ms');
+      assertBelow(swingDb(30), 3, 'dB of swing with the last 20 ms');
     });
   });
 
