@@ -7,6 +7,7 @@ import {
   assertBelow,
   assertNear,
   assertSameSamples,
+  decibels,
   eventFrames,
   gainDb,
   levelSwingDb,
@@ -78,10 +79,10 @@ describe.each(ENGINES)('%s', (engine) => {
     const options = fc.constantFrom({ semitones: -5 }, { semitones: 4 }, { tempo: 0.7 }, { tempo: 1.4 });
     forAll(fc.tuple(between(0.4, 0.45), ratioBetween(110, 1000), options), 40, ([seconds, hz, each]) => {
       const output = run(sine({ sampleRate, seconds, hz }), each);
-      const swingDb = (endFrames) => levelSwingDb(output.subarray(framesIn(0.1), -endFrames), framesIn(0.013));
-      assertBelow(swingDb(framesIn(0.02)), 0.5, 'dB of swing');
-      // A wave that is cut off overshoots at the cut once its phase is turned.
-      assertBelow(swingDb(30), 3, 'dB of swing with the last 20 ms');
+      assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -framesIn(0.02)), framesIn(0.013)), 0.5, 'dB of swing');
+      // A wave that is cut off overshoots at the cut once its phase is turned, so there only a dip is a fault.
+      const lastPeak = peak(output.subarray(-framesIn(0.013)));
+      assertBelow(-decibels(lastPeak / 0.5), 1.5, 'dB lost at the very end');
     });
   });
 
