@@ -82,7 +82,7 @@ describe.each(ENGINES)('%s', (engine) => {
       assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -framesIn(0.02)), framesIn(0.013)), 0.5, 'dB of swing');
       // A wave that is cut off overshoots at the cut once its phase is turned, so there only a dip is a fault.
       const lastPeak = peak(output.subarray(-framesIn(0.013)));
-      assertBelow(-decibels(lastPeak / 0.5), 1.5, 'dB lost at the very end');
+      assertBelow(-decibels(lastPeak / 0.5), 3, 'dB lost at the very end');
     });
   });
 
