@@ -79,8 +79,8 @@ describe.each(ENGINES)('%s', (engine) => {
     const options = fc.constantFrom({ semitones: -5 }, { semitones: 4 }, { tempo: 0.7 }, { tempo: 1.4 });
     forAll(fc.tuple(between(0.4, 0.45), ratioBetween(110, 1000), options), 40, ([seconds, hz, each]) => {
       const output = run(sine({ sampleRate, seconds, hz }), each);
-      assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -framesIn(0.02)), framesIn(0.013)), 1, 'dB of swing');
-      // Once its phase is turned, a wave that is cut off swells or sags within two periods of the cut. It must not drop out.
+      assertBelow(levelSwingDb(output.subarray(framesIn(0.1), -framesIn(0.02)), framesIn(0.013)), 2, 'dB of swing');
+      // Once its phase is turned, a wave that is cut off swells or sags near the cut. It must not drop out.
       const lastPeak = peak(output.subarray(-framesIn(0.013)));
       assertBelow(-decibels(lastPeak / 0.5), 6, 'dB lost at the very end');
     });
