@@ -10,10 +10,11 @@ import type { Group } from './group.js';
 import { command } from './groups/command.js';
 import { fast } from './groups/fast.js';
 import { music as musicEngine } from './groups/music.js';
+import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, fast, resampling, command];
+const GROUPS: readonly Group[] = [musicEngine, fast, resampling, pitch, command];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

@@ -28,6 +28,8 @@ const NOISE_SHARE = 0.2;
  */
 const WINDOW_FALL = 1.5;
 const LEAST_WINDOW_SHARE = 0.65;
+/** A frame that rises over the noise by less than this share of it is not worth trying further. */
+const HOPELESS_SHARE = 0.25;
 /** Changes of pitch, in shares of itself for each window. Each is tried both ways. */
 const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
 /** For each glide tried, since trying more would otherwise make noise repeat better. */
@@ -101,6 +103,7 @@ export class Periodicity {
     noise.follow(this.powers);
     this.noiseSize = kernels.denoise(noise.power.at(), noise.power.at(), 0, weights.at(), weights.length, sizes.at());
     let best = this.correlate(0);
+    if (this.size < HOPELESS_SHARE * this.noiseSize) return;
     for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
       this.transform(centre, 2 * glide - 1);
       const rising = this.correlate(glide);
