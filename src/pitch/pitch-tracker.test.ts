@@ -160,3 +160,35 @@ test('mistakes are named', () => {
   tracker.end();
   assertRefused(() => tracker.write([note]), 'BAD_STATE', 'reset');
 });
+
+describe.each(METHODS)('%s, on awkward input', (method) => {
+  test.each([82, 110, 440])('a sine of %i Hz is not taken for the top of the range', (hz) => {
+    assertBelow(worstCents(between(trackOf(sine({ ...span, hz }), { method }).hz, 0.1, 0.5), hz), 30, 'cents');
+  });
+
+  test('an offset hides no quiet note, in its own channel or beside it', () => {
+    const note = harmonicTone({ ...span, hz: 200, amplitude: 0.001 });
+    const offset = sampled(span, () => 0.2);
+    for (const channelData of [[mix(note, offset)], [offset, note]]) {
+      assertBelow(
+        worstCents(between(trackPitch({ sampleRate, channelData }, { method }).hz, 0.1, 0.5), 200),
+        1,
+        'cents',
+      );
+    }
+  });
+});
+
+test('a bang does not mute the quiet note after it', () => {
+  const note = harmonicTone({ ...span, hz: 200, amplitude: 0.001 });
+  note[100] = 1000;
+  assertBelow(worstCents(between(trackOf(note).hz, 0.2, 0.5), 200), 1, 'cents');
+});
+
+test.each([
+  [51, {}],
+  [55, {}],
+  [41.2, { minHz: 40, maxHz: 45 }],
+])('a low note of %d Hz reads steadily with %j', (hz, options) => {
+  assertBelow(worstCents(between(trackOf(harmonicTone({ ...span, hz }), options).hz, 0.2, 0.4), hz), 3, 'cents');
+});

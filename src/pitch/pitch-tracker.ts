@@ -4,6 +4,7 @@ import { CHANNELS, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js
 import { checkBlock, checkNotEnded } from '../core/processor.js';
 import { Resampler } from '../resample/resampler.js';
 import { ChannelMix } from './channel-mix.js';
+import { DcBlocker } from './dc-blocker.js';
 import { EnergyMeter } from './energy-meter.js';
 import type { Method } from './method.js';
 import { planMethod } from './methods.js';
@@ -19,6 +20,7 @@ const PIECE_FRAMES = 8192;
 
 /** What depends on the number of channels, which the first write tells. */
 interface Front {
+  readonly blocker: DcBlocker;
   readonly resampler: Resampler;
   readonly mix: ChannelMix;
   readonly block: Float32Array[];
@@ -63,7 +65,8 @@ export class PitchTracker {
     for (let done = 0; done < count; done += PIECE_FRAMES) {
       const pieceFrames = Math.min(PIECE_FRAMES, count - done);
       this.energy.write(input, pieceFrames, offset + done);
-      front.resampler.write(input, pieceFrames, offset + done);
+      front.blocker.filter(input, pieceFrames, offset + done);
+      front.resampler.write(front.blocker.output, pieceFrames);
       while (front.resampler.availableFrames >= this.method.neededFrames) this.advance(front);
     }
     this.writtenFrames += count;
@@ -92,6 +95,7 @@ export class PitchTracker {
 
   /** Makes it as new. */
   reset(): void {
+    this.front?.blocker.reset();
     this.front?.resampler.reset();
     this.front?.mix.reset();
     this.method.reset();
@@ -106,6 +110,7 @@ export class PitchTracker {
     const channels = Array.isArray(input) ? checkRange(input.length, CHANNELS) : 1;
     const rates = { inputSampleRate: this.sampleRate, outputSampleRate: this.methodRate };
     this.front = {
+      blocker: new DcBlocker(channels, this.sampleRate, PIECE_FRAMES),
       resampler: new Resampler({ ...rates, channels, quality: 'live' }),
       mix: new ChannelMix(channels),
       block: Array.from({ length: channels }, (_, channel) =>

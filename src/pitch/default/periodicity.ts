@@ -15,6 +15,8 @@ const WINDOW_PERIODS = 2.5;
 const MIN_WINDOW_SECONDS = 0.056;
 /** Lags for each frame, so that a parabola fits the peaks of short periods. */
 export const LAGS_PER_FRAME = 2;
+/** The window pulls the peak of a long period off its place, so the lags go on past the longest. */
+const LAG_MARGIN = 1.1;
 /** Harmonics above about this, or above this share of the highest pitch, count less: they are the first to blur. */
 const TILT_SHARE = 0.7;
 const TILT_HZ = 640;
@@ -47,6 +49,8 @@ export class Periodicity {
   readonly noise: NoiseFloor;
   /** The last frame's weighted size above the noise. */
   size = 0;
+  /** How well it repeats at best, along no glide. */
+  plainBest = 0;
   /** The shortest lag of a pitch in range, in whole vectors. */
   private readonly firstLag: number;
   private readonly binsPerHz: number;
@@ -73,7 +77,7 @@ export class Periodicity {
     this.reachFrames = windowFrames / 2 + 2;
     this.firstLag = 4 * Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz / 4);
     this.binsPerHz = size / sampleRate;
-    const lags = Math.ceil((LAGS_PER_FRAME * sampleRate) / minHz) + 2;
+    const lags = Math.ceil((LAG_MARGIN * LAGS_PER_FRAME * sampleRate) / minHz) + 2;
     this.fft = new RealFft(workspace, size);
     this.wideFft = new RealFft(workspace, LAGS_PER_FRAME * size);
     this.noise = new NoiseFloor(workspace, bins, hopFrames / sampleRate, windowFrames / sampleRate);
@@ -103,6 +107,7 @@ export class Periodicity {
     noise.follow(this.powers);
     this.noiseSize = kernels.denoise(noise.power.at(), noise.power.at(), 0, weights.at(), weights.length, sizes.at());
     let best = this.correlate(0);
+    this.plainBest = best;
     if (this.size < HOPELESS_SHARE * this.noiseSize) return;
     for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
       this.transform(centre, 2 * glide - 1);

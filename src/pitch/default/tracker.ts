@@ -13,6 +13,8 @@ const VOICED_PERIODICITY = 0.25;
 /** A frame under the recent peak must repeat better: by this much for each dB past the first, and more past the second. */
 const QUIET = { fromDb: 8, perDb: 0.012 };
 const FAINT = { fromDb: 32, perDb: 0.04 };
+/** Only frames that repeat this well set that peak, so that a click or a bang mutes nothing after it. */
+const PEAK_PERIODICITY = 0.4;
 const PEAK_FALL_DB_PER_SECOND = 2;
 /** The glide is read from the path within this time on each side. */
 const GLIDE_SECONDS = 0.01;
@@ -21,6 +23,7 @@ const MAX_GLIDE_SHARE = 0.25;
 /** The exact pitch is measured over this many periods on each side, or this time if that is more. */
 const EXACT_PERIODS = 2;
 const EXACT_SECONDS = 0.027;
+const FEW_PERIODS = 4;
 /** A pitch that moves by less than this many octaves for each second is held, and gets the whole window. */
 const HELD_OCTAVES_PER_SECOND = 0.2;
 
@@ -33,6 +36,7 @@ export class DefaultTracker implements Method {
   private readonly refiner: Refiner;
   private readonly signal: SlidingWindow;
   private readonly glideSteps: number;
+  private readonly exactReachFrames: number;
   private newestStep = -1;
   private peakDb = -Infinity;
   private finalHz = 0;
@@ -45,9 +49,12 @@ export class DefaultTracker implements Method {
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
     this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
-    this.refiner = new Refiner(workspace, reachFrames);
+    // The lowest pitches need more than the window, and get it as far as the look-ahead has already loaded it.
+    const lowFrames = Math.ceil((EXACT_PERIODS * sampleRate) / settings.minHz) + 2;
+    this.exactReachFrames = clamp(lowFrames, reachFrames, reachFrames + lookaheadSteps * hopFrames);
+    this.refiner = new Refiner(workspace, this.exactReachFrames);
     this.input = new Float32Array(Math.max(hopFrames, reachFrames + 1));
-    this.signal = new SlidingWindow(workspace, 1, 3 * (2 * reachFrames + (lookaheadSteps + 1) * hopFrames));
+    this.signal = new SlidingWindow(workspace, 1, 3 * (2 * this.exactReachFrames + (lookaheadSteps + 1) * hopFrames));
     this.reset();
   }
 
@@ -66,7 +73,7 @@ export class DefaultTracker implements Method {
     this.workspace.open();
     const step = ++this.newestStep;
     const { endFrame } = signal;
-    signal.makeRoom(this.finalStep * hopFrames - periodicity.reachFrames, endFrame + neededFrames);
+    signal.makeRoom(this.finalStep * hopFrames - this.exactReachFrames, endFrame + neededFrames);
     copySamples(this.input, 0, heap.f32, signal.index(endFrame), neededFrames);
     signal.endFrame += neededFrames;
     signal.clean(endFrame, TINY_SAMPLE);
@@ -87,37 +94,44 @@ export class DefaultTracker implements Method {
   }
 
   reset(): void {
-    const { reachFrames } = this.periodicity;
     this.workspace.open();
     this.newestStep = -1;
     this.peakDb = -Infinity;
     this.periodicity.noise.reset();
-    this.signal.restart(-reachFrames);
-    this.signal.appendSilence(reachFrames);
+    this.signal.restart(-this.exactReachFrames);
+    this.signal.appendSilence(this.exactReachFrames);
   }
 
   /** Hum and the tail of a room repeat well too, but they are faint against the sound around them. */
   private faintness(): number {
-    const { size } = this.periodicity;
+    const { size, plainBest } = this.periodicity;
     const { hopFrames, sampleRate } = this.settings;
     if (size === 0) return 1;
     const levelDb = 20 * Math.log10(size);
-    this.peakDb = Math.max(levelDb, this.peakDb - (PEAK_FALL_DB_PER_SECOND * hopFrames) / sampleRate);
+    this.peakDb -= (PEAK_FALL_DB_PER_SECOND * hopFrames) / sampleRate;
+    if (plainBest > PEAK_PERIODICITY) this.peakDb = Math.max(levelDb, this.peakDb);
     const underDb = this.peakDb - levelDb;
     return QUIET.perDb * Math.max(0, underDb - QUIET.fromDb) + FAINT.perDb * Math.max(0, underDb - FAINT.fromDb);
   }
 
   private exactHz(step: number): number {
-    const { sampleRate, hopFrames } = this.settings;
     const roughHz = this.path.hzAt(step);
     if (roughHz === 0) return 0;
     const glide = this.glideAt(step, roughHz);
+    const hz = this.refinedHz(step, roughHz, glide);
+    // With few periods in the window the rough pitch can be a few percent off, which one round does not mend.
+    const periods = (2 * this.periodicity.reachFrames * hz) / this.settings.sampleRate;
+    return periods < FEW_PERIODS ? this.refinedHz(step, hz, glide) : hz;
+  }
+
+  private refinedHz(step: number, roughHz: number, glide: number): number {
+    const { sampleRate, hopFrames } = this.settings;
     const isHeld = Math.abs(glide) * sampleRate < HELD_OCTAVES_PER_SECOND * Math.LN2;
-    const wantedFrames = isHeld ? Infinity : Math.max(EXACT_PERIODS / roughHz, EXACT_SECONDS) * sampleRate;
+    const seconds = isHeld ? this.periodicity.reachFrames / sampleRate : EXACT_SECONDS;
+    const wantedFrames = Math.max(EXACT_PERIODS / roughHz, seconds) * sampleRate + 1;
     // A whole number of half periods puts each harmonic's neighbours on the zeros of the window.
     const halfPeriod = sampleRate / roughHz / 2;
-    const reachFrames =
-      halfPeriod * Math.floor(Math.min(wantedFrames * 1.001, this.periodicity.reachFrames - 1) / halfPeriod);
+    const reachFrames = halfPeriod * Math.floor(Math.min(wantedFrames, this.exactReachFrames - 1) / halfPeriod);
     const centre = this.signal.address(step * hopFrames);
     const turns = this.refiner.refine(centre, reachFrames, roughHz / sampleRate, glide);
     return sampleRate * turns;

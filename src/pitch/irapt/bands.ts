@@ -85,7 +85,21 @@ export class Bands {
     this.energies[slot] = kernels.measureBands(early, late, spectra.strideBytes, count, bands, stride);
     const correlation = this.correlations.at(slot);
     kernels.correlate(bands, stride, count, this.cosines.at(), shortestLag, lagStep, candidates, correlation);
+    this.dropFirstSlope(this.correlations.index(slot));
     return correlation;
+  }
+
+  /**
+   * A low sound is still much like itself at the shortest lags of a wide range, though they are no period. A true
+   * period there would reach its trough within half its length, so a longer fall is set to no correlation.
+   */
+  private dropFirstSlope(first: number): void {
+    const { candidates, shortestLag, lagStep } = this.geometry;
+    const values = heap.f32;
+    let falling = 1;
+    while (falling < candidates && values[first + falling] < values[first + falling - 1]) falling++;
+    if ((falling - 1) * lagStep <= shortestLag / 2 + 1) return;
+    for (let at = first; at < first + falling; at++) values[at] = Math.min(0, values[at]);
   }
 
   /** The mean square of the signal around a step. */
