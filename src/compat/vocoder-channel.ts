@@ -1,7 +1,9 @@
 // The classic phase vocoder (Dolson 1986): a bin's frequency comes from its phase's advance over a hop, and the
 // synthesis adds those advances up again.
+
 import { cleanSample } from '../core/samples.js';
 import { AnySizeDft, type ComplexArray, complexArray } from '../dsp/any-size-dft.js';
+import { hann } from '../dsp/formulas.js';
 
 const TURN = 2 * Math.PI;
 
@@ -42,7 +44,7 @@ export class Framing {
     this.dft = new AnySizeDft(size);
     this.frame = new Float64Array(size);
     // Hann's window, but frames that do not overlap must keep their edges.
-    const shape = this.frame.map((_, n) => (overlap === 1 ? 1 : Math.sin((Math.PI * n) / size) ** 2));
+    const shape = this.frame.map((_, n) => (overlap === 1 ? 1 : hann(n, size)));
     const area = shape.reduce((sum, value) => sum + value);
     this.analysisWindow = shape.map((value) => (2 * value) / area);
     // Dividing by the overlapped squares gives unit gain at any overlap (Griffin and Lim 1984).

@@ -1,7 +1,7 @@
+import { cleanSample } from '../core/samples.js';
+
 /** Well under the lowest pitch, and high enough to settle within a frame or two. */
 const CORNER_HZ = 5;
-/** Samples beyond this count as silence, as do NaNs. */
-const MAX_SAMPLE = 2 ** 32;
 /** Keeps the offset from decaying into the denormal floats. */
 const TINY_OFFSET = 1e-30;
 
@@ -29,9 +29,9 @@ export class DcBlocker {
       const samples = input[channel];
       const output = this.output[channel];
       // Starting from the first sample, a constant offset makes no step.
-      let offset = this.hasStarted ? this.offsets[channel] : cleaned(samples[startFrame]);
+      let offset = this.hasStarted ? this.offsets[channel] : cleanSample(samples[startFrame]);
       for (let frame = 0; frame < frames; frame++) {
-        const rest = cleaned(samples[startFrame + frame]) - offset;
+        const rest = cleanSample(samples[startFrame + frame]) - offset;
         output[frame] = rest;
         offset += share * rest + TINY_OFFSET;
       }
@@ -39,8 +39,4 @@ export class DcBlocker {
     }
     this.hasStarted = true;
   }
-}
-
-function cleaned(sample: number): number {
-  return Math.abs(sample) <= MAX_SAMPLE ? sample : 0;
 }

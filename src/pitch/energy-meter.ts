@@ -1,11 +1,11 @@
 import { FrameFifo } from '../core/fifo.js';
+import { cleanSample } from '../core/samples.js';
+import { hann } from '../dsp/formulas.js';
 
 /** A cell is about this long, so that a frame's energy needs few of them however short its hop. */
 const CELL_SECONDS = 0.0025;
 /** Cells on each side of a frame. Their window of 35 ms evens out the period of a low voice. */
 const REACH_CELLS = 7;
-/** Samples beyond this count as silence, as do NaNs. */
-const MAX_SQUARE = 2 ** 64;
 
 /** The mean square of the whole input, over all its channels, around any moment. */
 export class EnergyMeter {
@@ -32,8 +32,7 @@ export class EnergyMeter {
     let { sum } = this;
     for (let frame = offset; frame < offset + frames; frame++) {
       for (let channel = 0; channel < channels; channel++) {
-        const square = input[channel][frame] ** 2;
-        if (square <= MAX_SQUARE) sum += square;
+        sum += cleanSample(input[channel][frame]) ** 2;
       }
       if (++this.filledFrames < this.cellFrames) continue;
       this.cell[0][0] = sum / (channels * this.cellFrames);
@@ -63,5 +62,5 @@ export class EnergyMeter {
 
 const WINDOW = /* @__PURE__ */ Float64Array.from(
   { length: 2 * REACH_CELLS },
-  (_, cell) => Math.sin((Math.PI * (cell + 0.5)) / (2 * REACH_CELLS)) ** 2 / REACH_CELLS,
+  (_, cell) => hann(cell + 0.5, 2 * REACH_CELLS) / REACH_CELLS,
 );

@@ -1,5 +1,6 @@
 import { clamp, cleanSample } from '../core/samples.js';
 import { nearestFftSize, RealFft } from '../dsp/fft.js';
+import { hann } from '../dsp/formulas.js';
 import { heap } from '../dsp/heap.js';
 import { Workspace } from '../dsp/workspace.js';
 
@@ -42,7 +43,7 @@ export class Spectrogram {
     this.offset = this.workspace.reserve(4 * size + 2 * this.fft.spectrumBytes);
     this.binHz = sampleRate / size;
     this.bins = Math.min(this.fft.bins, Math.ceil(topHz / this.binHz) + 2);
-    this.window = Float32Array.from({ length: frames }, (_, i) => Math.sin((Math.PI * i) / frames) ** 2 / frames);
+    this.window = Float32Array.from({ length: frames }, (_, i) => hann(i, frames) / frames);
     this.recent = Array.from({ length: channels }, () => new Float32Array(frames));
     this.recentFrames = frames / 2;
     this.hopFrames = frames / FIRST_OVERLAP;

@@ -1,3 +1,4 @@
+import { lowPassTap } from '../dsp/formulas.js';
 import { kaiserWindow } from '../dsp/kaiser.js';
 
 /** Enough for cubic interpolation between the points to err by less than −160 dB. */
@@ -104,7 +105,7 @@ export class SincDesign {
     const points = new Float64Array(2 * centre + 1);
     for (let index = 0; index <= centre; index++) {
       const frames = index / POINTS_PER_FRAME;
-      const sinc = cutoff === 0 ? 1 : index === 0 ? cutoff : Math.sin(Math.PI * cutoff * frames) / (Math.PI * frames);
+      const sinc = cutoff === 0 ? 1 : lowPassTap(cutoff / 2, frames);
       points[centre + index] =
         (sinc + this.lift * Math.cos(Math.PI * LIFT_SHARE * cutoff * frames)) * window(frames / reachFrames);
       points[centre - index] = points[centre + index];

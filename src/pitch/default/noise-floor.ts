@@ -1,3 +1,4 @@
+import { clamp } from '../../core/samples.js';
 import { periodKernels } from '../../dsp/generated/period.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
@@ -46,7 +47,7 @@ export class NoiseFloor {
     const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
     for (let band = 0; band < levels.length; band++) {
       const level = this.kernels.meanLevel(spectrum.at(0, edges[band]), edges[band + 1] - edges[band]);
-      const change = Math.max(-FALL_PER_SECOND * seconds, Math.min(RISE_PER_SECOND * seconds, level - levels[band]));
+      const change = clamp(level - levels[band], -FALL_PER_SECOND * seconds, RISE_PER_SECOND * seconds);
       levels[band] = this.frames < this.fillingFrames ? level : levels[band] + change;
       this.power.fill(0, 2 ** (levels[band] + MEAN_OVER_LEVEL), edges[band], edges[band + 1]);
     }

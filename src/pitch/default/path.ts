@@ -1,4 +1,6 @@
 // The likeliest way through each step's candidates, or through no pitch at all, by Viterbi's algorithm.
+import { clamp } from '../../core/samples.js';
+import { vertexShift } from '../../dsp/formulas.js';
 import { heap } from '../../dsp/heap.js';
 import type { MethodSettings } from '../method.js';
 import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
@@ -99,10 +101,10 @@ export class Path {
       if (value <= before || value < after || value < MIN_PERIODICITY || index < firstIndex) continue;
       // A ripple on the slope down from lag 0 is no period: a wave must first have differed from itself.
       if (least > value / 2) continue;
-      const shift = (before - after) / (2 * (before + after - 2 * value));
+      const shift = vertexShift(before, value, after);
       const top = Math.min(MAX_PERIODICITY, value - (shift * (before - after)) / 4);
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + shift);
-      const octave = Math.log2(Math.max(minHz, Math.min(maxHz, hz)));
+      const octave = Math.log2(clamp(hz, minHz, maxHz));
       const merit = top * (1 - OCTAVE_COST * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;

@@ -1,7 +1,7 @@
 // How well a frame repeats at each lag: its autocorrelation, divided by the window's own (Boersma 1993), with three
 // changes. The noise floor is taken out first. Harmonics count by size and not by power, so a formant cannot pass for
 // the pitch. And a frame that does not repeat well is tried again along glides, which a steady window would blur.
-import { roundUp } from '../../core/samples.js';
+import { clamp, roundUp } from '../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../dsp/fft.js';
 import { periodKernels } from '../../dsp/generated/period.js';
 import { heap } from '../../dsp/heap.js';
@@ -166,7 +166,7 @@ export class Periodicity {
         // Where a pitch that glides in a straight line has gone through as many cycles as a steady one.
         const glide = GLIDES[(row - 1) >> 1] * (row % 2 === 1 ? 1 : -1);
         const warped = (Math.sqrt(1 + 2 * glide * share) - 1) / glide;
-        values[positions.index(row, frame)] = Math.max(-0.5, Math.min(0.5, warped)) * windowFrames;
+        values[positions.index(row, frame)] = clamp(warped, -0.5, 0.5) * windowFrames;
       }
     }
     for (let bin = 0; bin < weights.length; bin++) {

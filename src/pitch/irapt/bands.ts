@@ -1,11 +1,11 @@
 import { RealFft } from '../../dsp/fft.js';
+import { lowPassTap } from '../../dsp/formulas.js';
 import { iraptKernels } from '../../dsp/generated/irapt.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
-import { lowPassTap } from './low-pass.js';
 import { HALF_BAND_HZ, type IraptGeometry } from './settings.js';
 
 /** A band counts as a harmonic if it misses one by at most this share of the pitch. */

@@ -1,5 +1,7 @@
 // IRAPT 2: the signal is resampled so that a rough pitch contour becomes a constant. The harmonics then stand still,
 // however fast the pitch glides, and long filters can measure them.
+
+import { lowPassTap } from '../../dsp/formulas.js';
 import { warpKernels } from '../../dsp/generated/warp.js';
 import { heap } from '../../dsp/heap.js';
 import { kaiserWindow } from '../../dsp/kaiser.js';
@@ -7,7 +9,6 @@ import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import { SincDesign } from '../../resample/sinc-design.js';
-import { lowPassTap } from './low-pass.js';
 
 const TURN = 2 * Math.PI;
 /** Warped samples in one period. */

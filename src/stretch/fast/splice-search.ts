@@ -1,4 +1,5 @@
 import { clamp, roundUp } from '../../core/samples.js';
+import { vertexShift } from '../../dsp/formulas.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
 import { heap } from '../../dsp/heap.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
@@ -184,7 +185,7 @@ export class SpliceSearch {
       let frame = nearestFrame;
       if (mismatch < before && mismatch <= after) {
         // The bottom of a parabola through the three, since the true dip lies between the guide's frames.
-        const shift = (before - after) / (2 * (before + after - 2 * mismatch));
+        const shift = vertexShift(before, mismatch, after);
         mismatch -= (shift * (before - after)) / 4;
         frame = fromFrame + (firstJump + index + shift) * factor;
         if (frame < minFrame || frame > maxFrame) continue;

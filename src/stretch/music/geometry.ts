@@ -1,4 +1,5 @@
 import { nearestFftSize } from '../../dsp/fft.js';
+import { hann } from '../../dsp/formulas.js';
 import { Recent } from '../../dsp/recent.js';
 import type { StretchLatency } from '../options.js';
 
@@ -29,11 +30,6 @@ export interface Geometry {
 }
 
 const geometries = /* @__PURE__ */ new Recent<Geometry>(4);
-
-/** From 0 at the ends to 1 in the middle. */
-export function hann(index: number, size: number): number {
-  return Math.sin((Math.PI * index) / size) ** 2;
-}
 
 export function table(length: number, valueAt: (index: number) => number): Float32Array {
   const values = new Float32Array(length);

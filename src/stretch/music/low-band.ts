@@ -1,4 +1,5 @@
 import { roundUp } from '../../core/samples.js';
+import { lowPassTap } from '../../dsp/formulas.js';
 import { decimateKernels } from '../../dsp/generated/decimate.js';
 import { kaiserWindow } from '../../dsp/kaiser.js';
 import { Rows } from '../../dsp/rows.js';
@@ -33,8 +34,7 @@ export class LowBand extends SlidingWindow {
     this.reachFrames = reachFrames;
     this.tapValues = table(2 * reachFrames + 1, (tap) => {
       const frames = tap - reachFrames;
-      if (frames === 0) return 1 / decimation;
-      return (window(frames / (reachFrames + 1)) * Math.sin((Math.PI * frames) / decimation)) / (Math.PI * frames);
+      return window(frames / (reachFrames + 1)) * lowPassTap(0.5 / decimation, frames);
     });
     this.taps = new Rows(workspace, 1, roundUp(this.tapValues.length, 4));
   }

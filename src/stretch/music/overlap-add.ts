@@ -1,9 +1,10 @@
+import { hann } from '../../dsp/formulas.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
-import { type Geometry, hann, table } from './geometry.js';
+import { type Geometry, table } from './geometry.js';
 
 /** Adds up the middles of resynthesised frames, a hop apart. */
 export class OverlapAdd {

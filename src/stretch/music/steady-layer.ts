@@ -1,15 +1,17 @@
 // Held notes, seen through a long frame. The peaks that it claims are resynthesised twice in the low band: as they
 // are, to be taken out of the short frame, and rotated, to be put back. What is left over is the moving layer's, so
 // the two layers always add up to the input. Steady sound changes slowly, so one long frame serves several hops.
+
 import { clamp } from '../../core/samples.js';
 import { RealFft } from '../../dsp/fft.js';
+import { hann } from '../../dsp/formulas.js';
 import { peaksKernels } from '../../dsp/generated/peaks.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { textureKernels } from '../../dsp/generated/texture.js';
 import { Recent } from '../../dsp/recent.js';
 import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
-import { type Geometry, hann, LONG_FRAMES, table } from './geometry.js';
+import { type Geometry, LONG_FRAMES, table } from './geometry.js';
 import { CLEAN_SHARE, LowBand } from './low-band.js';
 import { Partials, type Step } from './partials.js';
 

@@ -1,8 +1,10 @@
 // A voice sounds dry and near only while its harmonics keep their phases against each other. That holds as long as
 // all rotors amount to one shift in time (Röbel 2010). So while the sound is one voice, this finds the shift that the
 // rotors are nearest to, and they are drawn back towards it. A chord has no such shift, and is left alone.
+
 import { clamp } from '../../core/samples.js';
 import { RealFft } from '../../dsp/fft.js';
+import { vertexShift } from '../../dsp/formulas.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { textureKernels } from '../../dsp/generated/texture.js';
 import { heap } from '../../dsp/heap.js';
@@ -132,8 +134,8 @@ export class VoiceLock {
     }
     const before = values[first + ((bestLag - 1 + turns) % size)];
     const after = values[first + ((bestLag + 1 + turns) % size)];
-    const bend = before + after - 2 * values[first + ((bestLag + turns) % size)];
-    const between = bend < 0 ? clamp((before - after) / (2 * bend), -0.5, 0.5) : 0;
+    const middle = values[first + ((bestLag + turns) % size)];
+    const between = before + after < 2 * middle ? clamp(vertexShift(before, middle, after), -0.5, 0.5) : 0;
     return slipFrames - (bestLag + between) * lagFrames;
   }
 

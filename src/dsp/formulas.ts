@@ -1,0 +1,14 @@
+/** The ideal low-pass filter at `frames` from its centre. `cutoff` is in turns per frame. */
+export function lowPassTap(cutoff: number, frames: number): number {
+  return frames === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * frames) / (Math.PI * frames);
+}
+
+/** From 0 at the ends to 1 in the middle. */
+export function hann(index: number, size: number): number {
+  return Math.sin((Math.PI * index) / size) ** 2;
+}
+
+/** How far from the middle one of three evenly spaced values their parabola turns, in steps. */
+export function vertexShift(before: number, middle: number, after: number): number {
+  return (before - after) / (2 * (before + after - 2 * middle));
+}
