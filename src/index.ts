@@ -15,3 +15,8 @@ export type { PitchMapPoint, TimeMapPoint } from './stretch/maps.js';
 export type { StretchSettings } from './stretch/options.js';
 export { type StretchOptions, stretch } from './stretch/stretch.js';
 export { Stretcher, type StretcherOptions } from './stretch/stretcher.js';
+export type { TuneContour } from './tune/contour.js';
+export type { TuneNote } from './tune/melody.js';
+export type { TuneSettings } from './tune/options.js';
+export { PitchCorrector, type PitchCorrectorOptions, type TuneOptions } from './tune/pitch-corrector.js';
+export { tune } from './tune/tune.js';

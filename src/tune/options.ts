@@ -1,0 +1,139 @@
+import { GlissaError } from '../core/errors.js';
+import { checkOptional, checkRange, type OptionRange } from '../core/options.js';
+import { Contour, type TuneContour } from './contour.js';
+import { Melody, type TuneNote } from './melody.js';
+import { Scale } from './scale.js';
+import { namedDegrees } from './scale-names.js';
+import { CONCERT_HZ, centsOf } from './units.js';
+
+/** What can change while a stream runs. Give one of `scale`, `notes` and `target`; the default is chromatic. */
+export interface TuneSettings {
+  /**
+   * A name, such as `A minor`, `F# major pentatonic` or `chromatic`. Or the cents of each degree above `rootHz`, in
+   * any order, repeated every `periodCents`. The root is a degree only if it is listed. `[]` leaves the voice alone.
+   */
+  scale?: string | readonly number[];
+  /** For a scale in cents: the pitch of 0 cents. The default is middle C at `referenceHz`. */
+  rootHz?: number;
+  /** For a scale in cents: the interval at which it repeats. The default is 1200, an octave. */
+  periodCents?: number;
+  /** A melody. Between notes the voice is left alone. Of overlapping notes, the one that began last counts. */
+  notes?: readonly TuneNote[];
+  /** A contour, such as a `PitchTrack`: linear in Hz between points, and held at both ends. */
+  target?: TuneContour;
+  /** 0 is the hard effect. From about 100 on, vibrato and slides stay. The default is 100, or 0 with `target`. */
+  retuneMs?: number;
+  /** The share of the change that is made, from 0 (none) to 1, the default. */
+  amount?: number;
+  /** The frequency of A4. The default is 440. */
+  referenceHz?: number;
+  /** A harmony: 2 is a third up in a major scale. With `notes` or `target`, a degree is a semitone. */
+  shiftDegrees?: number;
+}
+
+export interface Settings {
+  readonly goal: Scale | Melody | Contour;
+  /** The degrees of a scale that was given in cents. */
+  readonly degrees: readonly number[] | undefined;
+  readonly rootHz: number | undefined;
+  readonly periodCents: number;
+  readonly retuneMs: number | undefined;
+  readonly amount: number;
+  readonly referenceHz: number;
+  readonly shiftDegrees: number;
+}
+
+export const ROOT_HZ: OptionRange = { name: 'rootHz', min: 1, max: 20_000, hint: 'middle C is 261.63' };
+export const PERIOD_CENTS: OptionRange = { name: 'periodCents', min: 1, max: 100_000, hint: '1200 is an octave' };
+export const RETUNE_MS: OptionRange = { name: 'retuneMs', min: 0, max: 1000, hint: '0 is hard, 100 keeps vibrato' };
+export const AMOUNT: OptionRange = { name: 'amount', min: 0, max: 1, hint: '1 corrects fully' };
+export const REFERENCE_HZ: OptionRange = { name: 'referenceHz', min: 220, max: 880, hint: 'A4, such as 442' };
+export const SHIFT_DEGREES: OptionRange = {
+  name: 'shiftDegrees',
+  min: -48,
+  max: 48,
+  hint: '2 is a third up in a major scale',
+  whole: true,
+};
+
+const GOAL_NAMES = ['scale', 'notes', 'target'] as const;
+export const SETTING_NAMES: readonly string[] = [
+  ...GOAL_NAMES,
+  ...[ROOT_HZ, PERIOD_CENTS, RETUNE_MS, AMOUNT, REFERENCE_HZ, SHIFT_DEGREES].map(({ name }) => name),
+];
+
+const OCTAVE_CENTS = 1200;
+const MIDDLE_C_CENTS = 6000;
+const MAX_DEGREES = 10_000;
+const DEGREE_CENTS: Omit<OptionRange, 'name'> = { min: -1e6, max: 1e6, hint: 'in cents above rootHz' };
+/** The shortest that leaves a vibrato of 5 Hz whole. */
+const DEFAULT_RETUNE_MS = 100;
+
+export const DEFAULTS: Settings = {
+  goal: new Scale(namedDegrees('chromatic'), OCTAVE_CENTS),
+  degrees: undefined,
+  rootHz: undefined,
+  periodCents: OCTAVE_CENTS,
+  retuneMs: undefined,
+  amount: 1,
+  referenceHz: CONCERT_HZ,
+  shiftDegrees: 0,
+};
+
+/** `current` with `changes` applied and checked. Arrays are copied. */
+export function changeSettings(current: Settings, changes: TuneSettings): Settings {
+  const periodCents = checkOptional(changes.periodCents, PERIOD_CENTS, current.periodCents);
+  const numbers = {
+    periodCents,
+    rootHz: changes.rootHz === undefined ? current.rootHz : checkRange(changes.rootHz, ROOT_HZ),
+    retuneMs: changes.retuneMs === undefined ? current.retuneMs : checkRange(changes.retuneMs, RETUNE_MS),
+    amount: checkOptional(changes.amount, AMOUNT, current.amount),
+    referenceHz: checkOptional(changes.referenceHz, REFERENCE_HZ, current.referenceHz),
+    shiftDegrees: checkOptional(changes.shiftDegrees, SHIFT_DEGREES, current.shiftDegrees),
+  };
+  const { goal, degrees } = changeGoal(current, changes, periodCents);
+  const idle = (['rootHz', 'periodCents'] as const).find((name) => changes[name] !== undefined && !degrees);
+  if (idle) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `${idle} must be left out unless scale is an array of cents, got ${changes[idle]}. ` +
+        'A named scale takes its key from its name, and its tuning from referenceHz.',
+    );
+  }
+  return { ...numbers, goal, degrees };
+}
+
+function changeGoal(current: Settings, changes: TuneSettings, periodCents: number): Pick<Settings, 'goal' | 'degrees'> {
+  const given = GOAL_NAMES.filter((name) => changes[name] !== undefined);
+  if (given.length > 1) {
+    throw new GlissaError('BAD_OPTION', `Give one of scale, notes and target, got ${given.join(' and ')}.`);
+  }
+  const { scale, notes, target } = changes;
+  if (notes !== undefined) return { goal: new Melody(notes), degrees: undefined };
+  if (target !== undefined) return { goal: new Contour(target), degrees: undefined };
+  if (scale !== undefined && !Array.isArray(scale)) {
+    return { goal: new Scale(namedDegrees(scale), OCTAVE_CENTS), degrees: undefined };
+  }
+  const degrees = scale === undefined ? current.degrees : checkDegrees(scale);
+  if (!degrees || (degrees === current.degrees && periodCents === current.periodCents)) return current;
+  return { goal: new Scale(degrees, periodCents), degrees };
+}
+
+function checkDegrees(scale: readonly unknown[]): number[] {
+  if (scale.length > MAX_DEGREES) {
+    throw new GlissaError('BAD_OPTION', `scale must have at most ${MAX_DEGREES} degrees, got ${scale.length}.`);
+  }
+  return Array.from(scale, (cents, index) => checkRange(cents, { ...DEGREE_CENTS, name: `scale[${index}]` }));
+}
+
+/** A contour is drawn to be followed exactly. */
+export function retuneMsOf({ retuneMs, goal }: Settings): number {
+  return retuneMs ?? (goal instanceof Contour ? 0 : DEFAULT_RETUNE_MS);
+}
+
+/** The pitch that the goal's own cents count from. */
+export function originCentsOf({ goal, degrees, rootHz, referenceHz }: Settings): number {
+  if (goal instanceof Contour) return 0;
+  if (degrees && rootHz !== undefined) return centsOf(rootHz);
+  return centsOf(referenceHz) - centsOf(CONCERT_HZ) + (degrees ? MIDDLE_C_CENTS : 0);
+}

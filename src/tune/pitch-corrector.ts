@@ -1,0 +1,92 @@
+import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
+import type { Processor } from '../core/processor.js';
+import { LATENCIES, type StretchLatency } from '../stretch/options.js';
+import { Stretcher } from '../stretch/stretcher.js';
+import { changeSettings, DEFAULTS, SETTING_NAMES, type Settings, type TuneSettings } from './options.js';
+import { TuneGuide } from './tune-guide.js';
+
+export interface TuneOptions extends TuneSettings {
+  /** `low` suits live input. It cannot see a note coming, so it follows a change of note a little later. */
+  latency?: StretchLatency;
+}
+
+export interface PitchCorrectorOptions extends TuneOptions {
+  sampleRate: number;
+  channels: number;
+}
+
+export const TUNE_OPTION_NAMES: readonly string[] = [...SETTING_NAMES, 'latency'];
+
+/** Moves the pitch of one voice to a scale, a melody or a contour. Formants, timing and unvoiced sound stay. */
+export class PitchCorrector implements Processor {
+  readonly inputChannels: number;
+  readonly outputChannels: number;
+  readonly inputSampleRate: number;
+  readonly outputSampleRate: number;
+  private readonly guide: TuneGuide;
+  private readonly stretcher: Stretcher;
+  private settings: Settings;
+  private writtenFrames = 0;
+  private ended = false;
+
+  constructor(options: PitchCorrectorOptions) {
+    checkKeys(options, ['sampleRate', 'channels', ...TUNE_OPTION_NAMES], 'PitchCorrector');
+    const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
+    const channels = checkRange(options.channels, CHANNELS);
+    const { latency = 'normal' } = options;
+    checkChoice(latency, 'latency', LATENCIES);
+    this.settings = changeSettings(DEFAULTS, options);
+    this.inputChannels = this.outputChannels = channels;
+    this.inputSampleRate = this.outputSampleRate = sampleRate;
+    this.guide = new TuneGuide(sampleRate, latency, this.settings);
+    this.stretcher = new Stretcher({ sampleRate, channels, engine: 'voice', latency }, this.guide);
+  }
+
+  /** It depends on `latency` and the sample rate alone. */
+  get latencyFrames(): number {
+    return this.stretcher.latencyFrames;
+  }
+
+  get availableFrames(): number {
+    return this.stretcher.availableFrames;
+  }
+
+  /**
+   * Changes any of the settings, from the next frame written. Each of `scale`, `notes` and `target` replaces the
+   * others. After an error, nothing has changed.
+   */
+  set(settings: TuneSettings): void {
+    checkKeys(settings, SETTING_NAMES, 'PitchCorrector.set');
+    this.settings = changeSettings(this.settings, settings);
+    if (!this.ended) this.guide.change(this.writtenFrames, this.settings);
+  }
+
+  outputFrames(inputFrames: number): number {
+    return this.stretcher.outputFrames(inputFrames);
+  }
+
+  requiredFrames(outputFrames: number): number {
+    return this.stretcher.requiredFrames(outputFrames);
+  }
+
+  write(input: readonly Float32Array[], frames?: number, offset = 0): void {
+    this.stretcher.write(input, frames, offset);
+    this.writtenFrames += frames ?? input[0].length - offset;
+  }
+
+  end(): void {
+    this.ended = true;
+    this.stretcher.end();
+  }
+
+  read(output: readonly Float32Array[], frames?: number, offset = 0): number {
+    return this.stretcher.read(output, frames, offset);
+  }
+
+  reset(): void {
+    this.writtenFrames = 0;
+    this.ended = false;
+    this.guide.change(0, this.settings);
+    this.stretcher.reset();
+  }
+}

@@ -1,0 +1,148 @@
+// Cuts a sung line into notes as it arrives. It knows no scale: a note is a pitch that the singer stays around.
+
+/** The line is kept at even steps of this length. */
+export const STEP_MS = 5;
+/** Covers the widest average, and the look-ahead. */
+const KEPT_STEPS = 512;
+/** A note's centre is its mean over at most this long. */
+const CENTRE_STEPS = 1000 / STEP_MS;
+/** A cycle of vibrato. Only after it can a note's centre be trusted. */
+const MATURE_STEPS = 180 / STEP_MS;
+/** A slide has arrived once it turns, or moves less than this in `SLOPE_STEPS`. */
+const ARRIVED_CENTS = 6;
+const SLOPE_STEPS = 20 / STEP_MS;
+/** Further from the centre than a held note drifts. */
+const AWAY_CENTS = 25;
+/** Longer than half a cycle of the slowest vibrato. Staying away for so long makes a new note. */
+const AWAY_STEPS = 120 / STEP_MS;
+/** Vibrato is expected to reach this far, or this many times the note's standard deviation (1.3 × √2). */
+const REACH_CENTS = 60;
+const REACH_DEVIATIONS = 1.84;
+/** So much travel beyond that reach makes a new note at once: a semitone for 12 ms. */
+const LEAP_CENT_STEPS = 500 / STEP_MS;
+
+/** A slide or scoop from `startStep`, and then a body from `bodyStep`. */
+export interface SungNote {
+  readonly startStep: number;
+  /** Infinity while it is still sliding. */
+  bodyStep: number;
+  /** Infinity while it lasts. */
+  endStep: number;
+  /** NaN while it is still sliding. */
+  centreCents: number;
+}
+
+export class SungNotes {
+  /** The step that `add` takes next. */
+  endStep = 0;
+  private readonly line = new Float32Array(KEPT_STEPS);
+  private readonly notes: SungNote[] = [];
+  private current: SungNote | undefined;
+  /** How far the current note's slide is known to go on. */
+  private slideStep = 0;
+  private reachCents = REACH_CENTS;
+  /** The run of steps on one side of the centre, which may turn out to be a new note. */
+  private awaySteps = 0;
+  private awaySide = 0;
+  private leapCentSteps = 0;
+
+  restart(): void {
+    this.endStep = 0;
+    this.notes.length = 0;
+    this.current = undefined;
+  }
+
+  /** NaN where unvoiced, or not known. */
+  centsAt(step: number): number {
+    const isKept = step >= 0 && step < this.endStep && step >= this.endStep - KEPT_STEPS;
+    return isKept ? this.line[step % KEPT_STEPS] : Number.NaN;
+  }
+
+  noteAt(step: number): SungNote | undefined {
+    for (let index = this.notes.length - 1; index >= 0; index--) {
+      const note = this.notes[index];
+      if (note.startStep <= step) return step < note.endStep ? note : undefined;
+    }
+    return undefined;
+  }
+
+  /** Takes the next step's pitch, or NaN. */
+  add(cents: number): void {
+    const step = this.endStep++;
+    this.line[step % KEPT_STEPS] = cents;
+    if (Number.isNaN(cents)) {
+      if (this.current) this.current.endStep = step;
+      this.current = undefined;
+      return;
+    }
+    let note = this.current ?? this.begin(step);
+    if (note.bodyStep <= step && this.hasLeft(note, cents)) note = this.split(note, cents);
+    if (note.bodyStep > step) this.followSlide(note);
+    // A departure that may be the next note is kept out of the centre, once there is a centre to trust.
+    const isInDoubt = this.awaySteps > 0 && this.endStep - this.awaySteps - note.bodyStep >= MATURE_STEPS;
+    if (note.bodyStep <= step && !isInDoubt) this.measure(note, this.endStep);
+  }
+
+  private begin(startStep: number): SungNote {
+    while (this.notes.length > 0 && this.notes[0].endStep < this.endStep - KEPT_STEPS) this.notes.shift();
+    this.current = { startStep, bodyStep: Infinity, endStep: Infinity, centreCents: Number.NaN };
+    this.notes.push(this.current);
+    this.slideStep = startStep;
+    this.awaySide = 0;
+    this.awaySteps = 0;
+    return this.current;
+  }
+
+  /** With vibrato, the body starts at a crest or a trough. A mean from there is right after half a cycle. */
+  private followSlide(note: SungNote): void {
+    const direction = Math.sign(this.riseFrom(note.startStep));
+    for (; this.slideStep + SLOPE_STEPS < this.endStep; this.slideStep++) {
+      if (direction * this.riseFrom(this.slideStep) >= ARRIVED_CENTS) continue;
+      note.bodyStep = this.slideStep + SLOPE_STEPS / 2;
+      return;
+    }
+  }
+
+  private riseFrom(step: number): number {
+    return this.centsAt(step + SLOPE_STEPS) - this.centsAt(step);
+  }
+
+  private hasLeft(note: SungNote, cents: number): boolean {
+    const offCents = cents - note.centreCents;
+    const side = Math.abs(offCents) > AWAY_CENTS ? Math.sign(offCents) : 0;
+    if (side !== this.awaySide) {
+      this.awaySide = side;
+      this.awaySteps = 0;
+      this.leapCentSteps = 0;
+    }
+    if (side === 0) return false;
+    this.awaySteps++;
+    this.leapCentSteps += Math.max(0, Math.abs(offCents) - this.reachCents);
+    return this.awaySteps >= AWAY_STEPS || this.leapCentSteps >= LEAP_CENT_STEPS;
+  }
+
+  /** Ends the note where the line came half of the way to `cents`, and begins the next there. */
+  private split(note: SungNote, cents: number): SungNote {
+    const awayStep = this.endStep - this.awaySteps;
+    this.measure(note, awayStep);
+    let step = awayStep;
+    while (Math.abs(this.centsAt(step) - cents) > Math.abs(this.centsAt(step) - note.centreCents)) step++;
+    note.endStep = step;
+    return this.begin(step);
+  }
+
+  private measure(note: SungNote, endStep: number): void {
+    const startStep = Math.max(note.bodyStep, endStep - CENTRE_STEPS);
+    let sum = 0;
+    let squares = 0;
+    for (let step = startStep; step < endStep; step++) {
+      const cents = this.line[step % KEPT_STEPS];
+      sum += cents;
+      squares += cents * cents;
+    }
+    note.centreCents = sum / (endStep - startStep);
+    if (this.awaySteps > 0) return;
+    const variance = Math.max(0, squares / (endStep - startStep) - note.centreCents ** 2);
+    this.reachCents = Math.max(REACH_CENTS, REACH_DEVIATIONS * Math.sqrt(variance));
+  }
+}
