@@ -34,6 +34,8 @@ export interface Engine {
   readonly lookaheadFrames: number;
   /** How much input before its position `start` needs. */
   readonly lookbehindFrames: number;
+  /** The stretched frame from which it has work of its own, whatever the course. */
+  readonly firstWorkFrame?: number;
   /** No hop is longer. */
   readonly maxHopFrames: number;
   /**

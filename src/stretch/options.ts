@@ -1,8 +1,9 @@
 import { GlissaError } from '../core/errors.js';
 import { checkChoice, checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
+import { clamp } from '../core/samples.js';
 
-export type StretchEngine = 'music' | 'fast';
-export const ENGINES: readonly StretchEngine[] = ['music', 'fast'];
+export type StretchEngine = 'music' | 'voice' | 'fast';
+export const ENGINES: readonly StretchEngine[] = ['music', 'voice', 'fast'];
 export const DEFAULT_ENGINE: StretchEngine = 'music';
 
 export type StretchLatency = 'normal' | 'low';
@@ -46,7 +47,7 @@ export const DURATION_SECONDS: OptionRange = {
 const BOOLEANS: readonly boolean[] = [true, false];
 
 /** Lets a product such as 0.1 × 0.2 count as the limit that it is meant to be. */
-const ROUNDING = 1 + 1e-9;
+export const ROUNDING = 1 + 1e-9;
 
 export function isSpeedAllowed(speed: number): boolean {
   return speed * ROUNDING >= TEMPO.min && speed <= TEMPO.max * ROUNDING;
@@ -70,7 +71,7 @@ export function changeSettings(current: Settings, changes: StretchSettings, engi
     const [name, value] = preserveFormants ? ['preserveFormants', true] : ['formantSemitones', formantSemitones];
     throw new GlissaError(
       'BAD_OPTION',
-      `${name} must be left out with the "fast" engine, which cannot move formants, got ${value}. Use "music".`,
+      `${name} must be left out with the "fast" engine, which cannot move formants, got ${value}. Use "music" or "voice".`,
     );
   }
   return { tempo, semitones, rate, preserveFormants, formantSemitones };
@@ -86,9 +87,23 @@ export function pitchOf({ semitones, rate }: Pick<Settings, 'semitones' | 'rate'
   return 2 ** (semitones / 12) * rate;
 }
 
-/** How far the engine must move the formants, given that resampling will then move them by `pitch`. */
-export function formantFactorOf({ preserveFormants, formantSemitones }: Settings, pitch: number): number {
-  return 2 ** (formantSemitones / 12) / (preserveFormants ? pitch : 1);
+/** The most that the `voice` engine moves the pitch against the formants. Beyond, they go along. */
+export const MAX_VOICE_RATIO = 4;
+
+/** How far the formants must move against the pitch, which is to move by `pitch`. */
+export function formantFactorOf(settings: Settings, pitch: number, engine: StretchEngine): number {
+  const factor = 2 ** (settings.formantSemitones / 12) / (settings.preserveFormants ? pitch : 1);
+  return engine === 'voice' ? clamp(factor, 1 / MAX_VOICE_RATIO, MAX_VOICE_RATIO) : factor;
+}
+
+/**
+ * The resampler's share of a shift by `pitch`. It moves pitch and formants alike. `music` then has only the formants
+ * to put right, and `voice` only the pitch.
+ */
+export function resamplingOf(settings: Settings, pitch: number, engine: StretchEngine): number {
+  if (engine !== 'voice') return pitch;
+  const formants = 2 ** (settings.formantSemitones / 12) * (settings.preserveFormants ? 1 : pitch);
+  return clamp(formants, pitch / MAX_VOICE_RATIO, pitch * MAX_VOICE_RATIO);
 }
 
 /** The tempo at which `inputFrames`, played after `earlierFrames` of output, end at `durationSeconds`. */

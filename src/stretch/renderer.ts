@@ -173,7 +173,8 @@ export class Renderer {
   private copyHop(inputFrame: number): void {
     const { stretched, engine, input, timeline } = this;
     const frames = Math.min(COPY_FRAMES, engine.lookaheadFrames);
-    if (stretched.endFrame + frames + engine.leadFrames > timeline.firstStretchFrame) {
+    const firstWorkFrame = Math.min(timeline.firstStretchFrame, engine.firstWorkFrame ?? Infinity);
+    if (stretched.endFrame + frames + engine.leadFrames > firstWorkFrame) {
       engine.start(stretched.endFrame, inputFrame);
       this.copyOffset = undefined;
       return;

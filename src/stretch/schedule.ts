@@ -1,6 +1,6 @@
 import { GlissaError } from '../core/errors.js';
 import { checkPitchMap, checkTimeMap, type PitchMapPoint, type TimeMapPoint, tempoBetween } from './maps.js';
-import { formantFactorOf, isSpeedAllowed, pitchOf, SEMITONES, type Settings, TEMPO } from './options.js';
+import { formantFactorOf, isSpeedAllowed, pitchOf, ROUNDING, resamplingOf, SEMITONES, type Settings, type StretchEngine, TEMPO } from './options.js';
 import type { Timeline } from './timeline.js';
 
 /** A slide is played in steps this long, which is far too short to hear as steps. */
@@ -8,7 +8,7 @@ const SLIDE_STEP_SECONDS = 0.0015;
 /** Sums over a map's many pieces pick up rounding, which must not tip a length that ends on half a frame. */
 const TIE_FRAMES = 1e-4;
 
-/** The extremes that a stream may reach at its present settings. */
+/** The extremes that a stream may reach at its present settings. The pitch is the resampler's. */
 export interface Extremes {
   readonly maxSpeed: number;
   readonly minPitch: number;
@@ -32,6 +32,7 @@ const most = (a: number, b: number): number => Math.max(a, b);
 /** Turns a stream's settings and maps into changes on its timeline, a little ahead of the input. */
 export class Schedule {
   private readonly sampleRate: number;
+  private readonly engine: StretchEngine;
   private readonly maxSemitones: number | undefined;
   private readonly timeMap: readonly TimeMapPoint[];
   private readonly pitchMap: readonly PitchMapPoint[];
@@ -43,8 +44,9 @@ export class Schedule {
   /** The next change that the timeline does not have yet. */
   private nextFrame = Infinity;
 
-  constructor(sampleRate: number, maxSemitones: number | undefined, timeMap: unknown, pitchMap: unknown) {
+  constructor(sampleRate: number, engine: StretchEngine, maxSemitones: number | undefined, timeMap: unknown, pitchMap: unknown) {
     this.sampleRate = sampleRate;
+    this.engine = engine;
     this.maxSemitones = maxSemitones;
     this.timeMap = checkTimeMap(timeMap);
     this.pitchMap = checkPitchMap(pitchMap);
@@ -57,7 +59,8 @@ export class Schedule {
   }
 
   /** Refuses settings that the maps would take out of range. */
-  check({ semitones, rate }: Settings): void {
+  check(settings: Settings): void {
+    const { semitones, rate } = settings;
     const limit = this.maxSemitones ?? SEMITONES.max;
     const [lowest, highest] = this.shifts;
     if (semitones + lowest < -limit || semitones + highest > limit) {
@@ -66,6 +69,7 @@ export class Schedule {
       const reason = this.maxSemitones === undefined ? '' : ' (the range that maxSemitones set)';
       throw new GlissaError('BAD_OPTION', `${name} must be from ${-limit} to ${limit}, got ${value}${reason}.`);
     }
+    this.checkFormants(settings);
     const [slowest, fastest] = this.tempos;
     if (fastest > 0 && !(isSpeedAllowed(slowest * rate) && isSpeedAllowed(fastest * rate))) {
       throw new GlissaError(
@@ -75,12 +79,16 @@ export class Schedule {
     }
   }
 
-  extremes({ tempo, semitones, rate }: Settings): Extremes {
-    const { maxSemitones, shifts } = this;
+  extremes(settings: Settings): Extremes {
+    const { tempo, semitones, rate } = settings;
+    const { maxSemitones, shifts, engine } = this;
+    const lowest = resamplingOf(settings, pitchOf({ rate, semitones: semitones + shifts[0] }), engine);
+    const highest = resamplingOf(settings, pitchOf({ rate, semitones: semitones + shifts[1] }), engine);
+    const isAnnounced = maxSemitones !== undefined;
     return {
       maxSpeed: Math.max(tempo, this.tempos[1]) * rate,
-      minPitch: pitchOf({ rate, semitones: maxSemitones === undefined ? semitones + shifts[0] : -maxSemitones }),
-      maxPitch: pitchOf({ rate, semitones: maxSemitones ?? semitones + shifts[1] }),
+      minPitch: isAnnounced ? Math.min(lowest * ROUNDING, pitchOf({ rate, semitones: -maxSemitones })) : lowest,
+      maxPitch: isAnnounced ? Math.max(highest / ROUNDING, pitchOf({ rate, semitones: maxSemitones })) : highest,
     };
   }
 
@@ -112,7 +120,8 @@ export class Schedule {
       shift += slope * ((frame + nextPitch) / 2 - fromFrame);
     }
     const pitch = pitchOf(settings) * 2 ** (shift / 12);
-    timeline.change(frame, this.speedAt(frame, settings), pitch, formantFactorOf(settings, pitch));
+    const resampling = resamplingOf(settings, pitch, this.engine);
+    timeline.change(frame, this.speedAt(frame, settings), resampling, formantFactorOf(settings, pitch, this.engine));
     this.nextFrame = Math.min(nextTime, nextPitch);
   }
 
@@ -122,6 +131,20 @@ export class Schedule {
    */
   extend(timeline: Timeline, frame: number, settings: Settings): void {
     while (this.nextFrame <= frame) this.apply(timeline, this.nextFrame, settings);
+  }
+
+  /** The `voice` engine leaves the formants to the resampler, so they count in the latency that `maxSemitones` fixes. */
+  private checkFormants({ semitones, preserveFormants, formantSemitones }: Settings): void {
+    const { maxSemitones, shifts } = this;
+    if (this.engine !== 'voice' || maxSemitones === undefined) return;
+    const lowest = formantSemitones + (preserveFormants ? 0 : semitones + shifts[0]);
+    const highest = formantSemitones + (preserveFormants ? 0 : semitones + shifts[1]);
+    if (lowest >= -maxSemitones && highest <= maxSemitones) return;
+    throw new GlissaError(
+      'BAD_OPTION',
+      `formantSemitones must keep the formants within ±${maxSemitones} semitones with the "voice" engine, got ` +
+        `${formantSemitones}, which moves them by ${highest > maxSemitones ? highest : lowest}. Raise maxSemitones.`,
+    );
   }
 
   private speedAt(frame: number, { tempo, rate }: Settings): number {

@@ -20,11 +20,13 @@ import {
 } from './options.js';
 import { Renderer } from './renderer.js';
 import { Schedule } from './schedule.js';
+import type { PitchGuide } from './voice/guide.js';
+import { VoiceEngine } from './voice/voice-engine.js';
 
 export interface StretcherOptions extends StretchSettings {
   sampleRate: number;
   channels: number;
-  /** `music` sounds best on most things, and is the default. `fast` costs a tenth as much. */
+  /** `music` sounds best on most things, and is the default. `voice` is for one speaker or singer. `fast` costs a tenth as much. */
   engine?: StretchEngine;
   /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. */
   latency?: StretchLatency;
@@ -45,8 +47,9 @@ export const STRETCH_OPTION_NAMES: readonly string[] = [
   'maxSemitones',
 ];
 
-const CREATE_ENGINE: Record<StretchEngine, (context: EngineContext) => Engine> = {
+const CREATE_ENGINE: Record<StretchEngine, (context: EngineContext, guide?: PitchGuide) => Engine> = {
   music: (context) => new MusicEngine(context),
+  voice: (context, guide) => new VoiceEngine(context, guide),
   fast: (context) => new FastEngine(context),
 };
 
@@ -68,7 +71,10 @@ export class Stretcher implements Processor {
   /** The end of the output that later input can no longer change. */
   private settledFrames = 0;
 
-  constructor(options: StretcherOptions) {
+  constructor(options: StretcherOptions);
+  /** @internal */
+  constructor(options: StretcherOptions, guide: PitchGuide);
+  constructor(options: StretcherOptions, guide?: PitchGuide) {
     checkKeys(options, ['sampleRate', 'channels', ...STRETCH_OPTION_NAMES], 'Stretcher');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);
@@ -76,7 +82,7 @@ export class Stretcher implements Processor {
     this.engineName = checkChoice(engine, 'engine', ENGINES);
     checkChoice(latency, 'latency', LATENCIES);
     if (maxSemitones !== undefined) checkRange(maxSemitones, MAX_SEMITONES);
-    this.schedule = new Schedule(sampleRate, maxSemitones, options.timeMap, options.pitchMap);
+    this.schedule = new Schedule(sampleRate, engine, maxSemitones, options.timeMap, options.pitchMap);
     this.settings = this.changed(NEUTRAL, options);
     this.inputChannels = channels;
     this.outputChannels = channels;
@@ -85,7 +91,7 @@ export class Stretcher implements Processor {
     this.input = new FrameFifo(channels);
     const { maxSpeed, minPitch } = this.schedule.extremes(this.settings);
     const format = { sampleRate, channels, latency, maxPace: maxSpeed / minPitch };
-    this.renderer = new Renderer(this.input, format, CREATE_ENGINE[engine]);
+    this.renderer = new Renderer(this.input, format, (context) => CREATE_ENGINE[engine](context, guide));
     this.input.reserve(this.latencyFrames + this.renderer.engine.lookbehindFrames + USUAL_BLOCK_FRAMES);
     this.reset();
   }

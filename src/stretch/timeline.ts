@@ -5,7 +5,7 @@
 // The timeline ties them together. It is a list of segments, and within each all three move at steady rates.
 
 // A segment is six numbers: where it starts on each axis, its input and stretched frames per output frame,
-// and the factor by which the engine moves the formants.
+// and the factor by which the engine moves the formants against the pitch.
 const INPUT = 0;
 const STRETCHED = 1;
 const OUTPUT = 2;
@@ -21,7 +21,7 @@ export interface Course {
   inputAt(stretchedFrame: number): number;
   /** Infinity if the input stands still before it gets there. */
   stretchedAt(inputFrame: number): number;
-  /** How far the spectral envelope must move, as a factor on its frequencies. */
+  /** How far the spectral envelope must move against the pitch, as a factor on its frequencies. */
   formantFactorAt(stretchedFrame: number): number;
 }
 

@@ -3,6 +3,7 @@ import { vertexShift } from '../../dsp/formulas.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
 import { heap } from '../../dsp/heap.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
+import { compare } from '../compare.js';
 import type { EngineContext } from '../engine.js';
 
 /** The coarse search runs near this rate, which holds the partials that decide whether a splice is heard. */
@@ -152,18 +153,14 @@ export class SpliceSearch {
   }
 
   private searchGuide(request: SpliceRequest): void {
-    const { guide, factor, kernels } = this;
+    const { guide, factor } = this;
     // One more on each side, so that a dip at the very edge has its neighbours.
     const firstJump = Math.floor((request.minFrame - request.fromFrame) / factor) - 1;
     const jumps = Math.ceil((request.maxFrame - request.fromFrame) / factor) + 2 - firstJump;
     this.mismatches.makeRoom(0, jumps);
     const modelFrame = Math.round(request.fromFrame / factor);
-    const model = guide.address(modelFrame);
-    const region = guide.address(modelFrame + firstJump);
     const count = roundUp(request.matchFrames / factor, 4);
-    const results = this.mismatches.address(0);
-    kernels.correlate(model, region, guide.strideBytes, guide.channels, count, jumps, results);
-    kernels.toMismatches(model, region, guide.strideBytes, guide.channels, count, jumps, results);
+    compare(guide, modelFrame, modelFrame + firstJump, count, jumps, this.mismatches.address(0));
     this.rankDips(request, firstJump, jumps);
   }
 

@@ -1,0 +1,22 @@
+/** A piece of the input under a window that rises to its centre and falls after it. */
+export class Grain {
+  /** Where its centre lies in the stretched signal. */
+  centreFrame = 0;
+  /** Input position less stretched position. */
+  offsetFrames = 0;
+  /** It is mixed with `share` of the cycle `lagFrames` later, so that it can stand between two cycles. */
+  share = 0;
+  lagFrames = 0;
+  gain = 1;
+  /** For a grain on the marks of a voiced run: its place among them, which need not be whole. Otherwise −1. */
+  place = -1;
+  /** What the marks say at that place, kept here since a high tempo may overwrite them before the next grain. */
+  periodFrames = 0;
+  nudgesFrames = 0;
+  runFrame = 0;
+
+  /** Where its centre lies in the input, before any mixing. */
+  get inputFrame(): number {
+    return this.centreFrame + this.offsetFrames;
+  }
+}

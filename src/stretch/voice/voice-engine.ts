@@ -1,0 +1,89 @@
+// Pitch-synchronous overlap-add (Moulines and Charpentier 1990). Each cycle of a voice is a grain. Laying grains down
+// more or less often than they come changes the duration, and laying them closer or further apart changes the pitch,
+// while each keeps its formants.
+import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
+import type { Engine, EngineContext } from '../engine.js';
+import { PREFETCH_FRAMES } from '../input-window.js';
+import { MAX_VOICE_RATIO } from '../options.js';
+import { DELAY_TAPS, GrainMixer } from './grain-mixer.js';
+import { GrainPlanner } from './grain-planner.js';
+import type { PitchGuide } from './guide.js';
+import { Marks } from './marks.js';
+import { PeriodFinder } from './period-finder.js';
+import { type Spans, spansOf } from './spans.js';
+
+export class VoiceEngine implements Engine {
+  readonly leadFrames: number;
+  readonly lookaheadFrames: number;
+  readonly lookbehindFrames: number;
+  readonly maxHopFrames: number;
+  private readonly context: EngineContext;
+  private readonly guide: PitchGuide | undefined;
+  private readonly spans: Spans;
+  private readonly finder: PeriodFinder;
+  private readonly marks: Marks;
+  private readonly planner: GrainPlanner;
+  private readonly mixer: GrainMixer;
+  /** No later grain reaches back before this. */
+  private finalFrame = 0;
+
+  constructor(context: EngineContext, guide?: PitchGuide) {
+    const spans = spansOf(context);
+    this.context = context;
+    this.guide = guide;
+    this.spans = spans;
+    this.leadFrames = spans.maxPeriod;
+    this.maxHopFrames = spans.maxPeriod;
+    this.lookaheadFrames = spans.lookahead + DELAY_TAPS / 2 + (guide?.lookaheadFrames ?? 0);
+    this.lookbehindFrames = 4 * spans.maxPeriod + spans.match + 2 * DELAY_TAPS;
+    this.finder = new PeriodFinder(context, spans);
+    this.marks = new Marks(this.finder, spans, context.sampleRate, guide);
+    this.planner = new GrainPlanner(context, spans, this.marks, this.finder, guide);
+    const maxSpacingFrames = 2 * MAX_VOICE_RATIO * spans.maxPeriod;
+    this.mixer = new GrainMixer(context, maxSpacingFrames, maxSpacingFrames + 2 * spans.maxPeriod);
+    const lagFrames = Math.max(1, context.maxPace) * (this.leadFrames + maxSpacingFrames / 2);
+    const windowFrames = 1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
+    context.input.reserve(windowFrames);
+    // The end is a wall, so only a clip too short to hold a cycle is drawn out with its mirror image.
+    context.input.maxMirroredFrames = 2 * spans.maxPeriod;
+    this.finder.sketch.reserve(windowFrames / this.finder.sketch.factor);
+  }
+
+  get firstWorkFrame(): number {
+    return this.guide ? (this.guide.firstFrame ?? 0) : Infinity;
+  }
+
+  start(stretchedFrame: number, inputFrame: number): void {
+    this.context.input.restart(inputFrame - this.lookbehindFrames);
+    this.finder.sketch.rewind();
+    this.guide?.restart();
+    this.marks.restart(inputFrame - 2 * this.spans.maxPeriod);
+    this.planner.restart(stretchedFrame, inputFrame);
+    this.mixer.restart(stretchedFrame);
+    this.finalFrame = stretchedFrame;
+  }
+
+  /** @realtime */
+  render(stretched: SlidingWindow): void {
+    const { mixer } = this;
+    while (this.finalFrame <= mixer.frame) this.addGrain();
+    mixer.handOut(Math.min(this.finalFrame - mixer.frame, this.maxHopFrames), stretched);
+  }
+
+  private addGrain(): void {
+    const { input, course } = this.context;
+    const { planner, mixer, marks } = this;
+    const leadFrame = mixer.frame + this.leadFrames;
+    const oldestFrame = Math.min(planner.to.inputFrame, marks.frameOf(marks.last), course.inputAt(mixer.frame));
+    const keepFromFrame = Math.floor(oldestFrame) - this.lookbehindFrames;
+    input.load(keepFromFrame, Math.floor(course.inputAt(leadFrame)) + this.lookaheadFrames, TINY_SAMPLE);
+    this.finder.sketch.follow(keepFromFrame);
+    marks.extend(input.horizonFrame);
+    planner.plan(leadFrame);
+    const { from, to, slopeFrames } = planner;
+    mixer.join(from, to, slopeFrames, planner.mismatch);
+    // Where grains overlap further than to the next centre, the next will too.
+    const overlapFrames = Math.max(0, slopeFrames - (to.centreFrame - from.centreFrame));
+    this.finalFrame = Math.floor(to.centreFrame - Math.min(overlapFrames, this.leadFrames));
+  }
+}
