@@ -5,6 +5,7 @@ import { GlissaError } from '../core/errors.js';
 import { checkPitchMap, checkTimeMap } from '../stretch/maps.js';
 import { assertRefused } from '../testing/errors.js';
 import { forAll } from '../testing/properties.js';
+import { TEXT_SAVINGS } from '../testing/text-files.js';
 import { buildWav, steppedTones } from '../testing/wav.js';
 import { readPitchMap, readTimeMap } from './maps.js';
 
@@ -21,15 +22,8 @@ const POINTS = [
 ];
 
 const SAVINGS = {
-  'as they are': (text) => text,
-  'with a byte-order mark': (text) => `\ufeff${text}`,
-  'in UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
-  'in big-endian UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
-  'in UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le'),
+  ...TEXT_SAVINGS,
   'in Latin-1': (text) => Buffer.from(`# café\n${text}`, 'latin1'),
-  'with CRLF': (text) => text.replaceAll('\n', '\r\n'),
-  'with CR': (text) => text.replaceAll('\n', '\r'),
-  'without the last line end': (text) => text.trimEnd(),
   'with tabs': (text) => text.replace(/[ ,]/g, '\t'),
   'with runs of spaces': (text) => text.replace(/[ ,]|^|$/gm, '   '),
   'with padded commas': (text) => text.replace(/[ ,]/g, ' , '),

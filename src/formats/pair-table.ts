@@ -1,11 +1,18 @@
 // Two columns of numbers in a text file: found by name under a header, or else alone on their lines.
+// Under a header, optional columns may be asked for too.
 import { type Delimiter, type Row, rowsOf } from './rows.js';
-import { decodeText, lineError, quoted, type TextFile } from './text.js';
+import { decodeText, isNumber, lineError, numberOf, quoted, type TextFile } from './text.js';
 
 export interface Column {
   readonly name: string;
   /** Matches its heading, once that is cut down to lower-case letters and digits. */
   readonly spelling: RegExp;
+  /** Matches the cells that stand for no value. They give NaN. */
+  readonly blank?: RegExp;
+  /** It follows the two that are needed, and gives NaN where the file lacks it. */
+  readonly isOptional?: boolean;
+  /** Without a header, a label in words may follow it. */
+  readonly mayHaveLabel?: boolean;
 }
 
 export interface Pair {
@@ -22,7 +29,7 @@ export interface PairTable {
 interface Header {
   readonly line: number;
   readonly delimiter: Delimiter;
-  /** Where the wanted columns are. */
+  /** Where the wanted columns are, or −1. */
   readonly indexes: readonly number[];
   readonly width: number;
 }
@@ -33,13 +40,12 @@ type TextPair = Omit<Pair, 'values'>;
 const DELIMITERS: readonly Delimiter[] = [';', '\t', ' ', ',', '|'];
 /** How far down a header may stand, under titles and comments. */
 const HEADER_LINES = 1000;
-const NUMBER = /^[+−-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 /** Not a spreadsheet's error, such as #DIV/0! or #N/A, which stands where a number was meant. */
 const COMMENT = /(^|\s)#(?!(N\/A|NV|[A-Z][A-Z/0]{2,9}[!?])$).*/s;
 /** Such as 1,500 or 44.100, where the mark may set off thousands. */
 export const MAYBE_THOUSANDS = /^[1-9]\d{0,2}[.,]\d{3}$/;
 
-const isNumber = (text: string): boolean => NUMBER.test(text);
+const fits = (text: string, { blank }: Column): boolean => isNumber(text) || blank?.test(text) === true;
 const isHeading = (cell: string, { spelling }: Column): boolean =>
   spelling.test(cell.toLowerCase().replace(/[^a-z\d]/g, ''));
 
@@ -50,6 +56,13 @@ function uncommented(cells: readonly string[]): readonly string[] {
 }
 
 const filled = (cells: readonly string[]): string[] => uncommented(cells).filter((cell) => cell !== '');
+
+/** The cells of a line without a header, but for its label. */
+function bareTexts(cells: readonly string[], second: Column): string[] {
+  const texts = filled(cells);
+  if (texts.length === 1 && cells[1] === '' && cells[0] !== '' && fits('', second)) return [texts[0], ''];
+  return second.mayHaveLabel && texts.length > 2 && /^\p{L}/u.test(texts[2]) ? texts.slice(0, 2) : texts;
+}
 
 function cellsOf(line: string, delimiter: Delimiter): readonly string[] {
   const [row] = rowsOf(line, delimiter);
@@ -62,12 +75,12 @@ function headerIn(file: TextFile, text: string, line: number, columns: readonly 
     // NumPy writes its header as a comment. A sentence that only mentions the columns is not one.
     if (delimiter === ' ' && text.trimStart().startsWith('#')) {
       cells = cellsOf(text.replace('#', '').trim(), delimiter);
-      if (cells.length !== columns.length) continue;
+      if (cells.length > 2 && !cells.every((cell) => columns.some((column) => isHeading(cell, column)))) continue;
     }
     // Padding after commas or bars must not pass for the delimiter.
     if (delimiter === ' ' && /[,|]/.test(text)) continue;
     const indexes = columns.map((column) => cells.findIndex((cell) => isHeading(cell, column)));
-    if (indexes.includes(-1)) continue;
+    if (columns.some(({ isOptional }, at) => indexes[at] < 0 && !isOptional)) continue;
     const twice = columns.find((column) => cells.filter((cell) => isHeading(cell, column)).length > 1);
     if (twice) throw lineError(file, line, `two columns are named ${twice.name}. Rename one.`);
     return { line, delimiter, indexes, width: cells.length };
@@ -76,10 +89,12 @@ function headerIn(file: TextFile, text: string, line: number, columns: readonly 
 }
 
 /** The delimiter by which a line is nothing but numbers, two or more. */
-function delimiterOfNumbers(text: string): Delimiter | undefined {
+function delimiterOfNumbers(text: string, second: Column): Delimiter | undefined {
   return DELIMITERS.find((delimiter) => {
-    const cells = filled(cellsOf(text, delimiter));
-    return delimiter !== '\t' && cells.length > 1 && cells.every(isNumber);
+    const [first = '', ...rest] = bareTexts(cellsOf(text, delimiter), second);
+    // In "0, 220" the comma is the delimiter, though "0," would pass for a number.
+    const isFirstWhole = isNumber(first) && !first.endsWith(',');
+    return delimiter !== '\t' && isFirstWhole && rest.length > 0 && rest.every((cell) => fits(cell, second));
   });
 }
 
@@ -92,12 +107,12 @@ function* pairsUnder(
   for (const { line, cells } of rows) {
     if (line <= header.line) continue;
     const texts = header.indexes.map((index) => (cells[index] ?? '').replace(COMMENT, '').trim());
-    const bad = texts.findIndex((text) => !isNumber(text));
+    const bad = texts.findIndex((text, at) => header.indexes[at] >= 0 && !fits(text, columns[at]));
     if (bad >= 0) {
       // Asked only now, because a first column of labels such as "#1" is no comment.
       const mayBeLabel = !header.indexes.includes(0) && texts.some(isNumber);
       if (cells[0].search(COMMENT) === 0 && !mayBeLabel) continue;
-      if (texts.every((text, index) => isHeading(text, columns[index]))) continue;
+      if (texts.every((text, at) => header.indexes[at] < 0 || isHeading(text, columns[at]))) continue;
       const got = texts[bad] === '' ? 'nothing' : quoted(texts[bad]);
       throw lineError(file, line, `${columns[bad].name} must be a plain number, such as 1.5, got ${got}.`);
     }
@@ -109,11 +124,17 @@ function* pairsUnder(
   }
 }
 
-function* barePairs(file: TextFile, text: string, delimiter: Delimiter, expected: string): Generator<TextPair> {
+function* barePairs(
+  file: TextFile,
+  text: string,
+  delimiter: Delimiter,
+  columns: readonly Column[],
+  expected: string,
+): Generator<TextPair> {
   for (const { line, cells } of rowsOf(text, delimiter)) {
-    const texts = filled(cells);
+    const texts = bareTexts(cells, columns[1]);
     if (texts.length === 0) continue;
-    if (texts.length !== 2 || !texts.every(isNumber)) {
+    if (texts.length !== 2 || !texts.every((cell, at) => fits(cell, columns[at]))) {
       throw lineError(file, line, `expected ${expected}, got ${quoted(texts.join(delimiter))}.`);
     }
     yield { line, texts };
@@ -145,17 +166,16 @@ export function readPairTable(file: TextFile, columns: readonly Column[], expect
   // Titles may stand above a header, but numbers may not: they would be lost.
   for (const [index, line] of text.split('\n', HEADER_LINES).entries()) {
     header = headerIn(file, line, index + 1, columns);
-    delimiter = header?.delimiter ?? delimiterOfNumbers(line);
+    delimiter = header?.delimiter ?? delimiterOfNumbers(line, columns[1]);
     if (delimiter) break;
   }
   delimiter ??= ' ';
   const found = [
     ...(header
       ? pairsUnder(file, rowsOf(text, delimiter), header, columns)
-      : barePairs(file, text, delimiter, expected)),
+      : barePairs(file, text, delimiter, columns, expected)),
   ];
   checkDecimalMarks(file, found, delimiter);
-  const numberOf = (cell: string): number => Number(cell.replace(',', '.').replace('−', '-'));
   return {
     hasHeader: header !== undefined,
     pairs: found.map((pair) => ({ ...pair, values: pair.texts.map(numberOf) })),

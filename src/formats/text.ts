@@ -9,6 +9,7 @@ export interface TextFile {
 
 /** Enough to tell the encoding by. */
 const SNIFF_BYTES = 256;
+const NUMBER = /^[+−-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 
 /** UTF-8 if it is valid as that, otherwise Latin-1. */
 export function looseText(bytes: Uint8Array): string {
@@ -37,6 +38,26 @@ export function decodeText({ name, bytes }: TextFile): string {
   }
   // Files that were joined have a mark at each seam.
   return text.replace(/\r\n?/g, '\n').replaceAll('\ufeff', '').replaceAll('\x1a', '');
+}
+
+/** A plain decimal number, with a point or a comma. */
+export function isNumber(text: string): boolean {
+  return NUMBER.test(text);
+}
+
+/** NaN for any other text. */
+export function numberOf(text: string): number {
+  return isNumber(text) ? Number(text.replace(',', '.').replace('−', '-')) : Number.NaN;
+}
+
+/** Each line with its number, one at a time, so that a file of nothing but line ends needs no memory. */
+export function* linesOf(text: string): Generator<{ line: number; text: string }> {
+  for (let line = 1, start = 0; start < text.length; line++) {
+    const found = text.indexOf('\n', start);
+    const end = found < 0 ? text.length : found;
+    yield { line, text: text.slice(start, end) };
+    start = end + 1;
+  }
 }
 
 /** `line` counts from 1, as an editor does. */

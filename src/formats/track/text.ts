@@ -4,7 +4,7 @@ import type { ByteSink } from '../bytes.js';
 import { COLUMNS, type OpenTrackWriter, type TrackSpec, wholeTrackWriter } from './writer.js';
 
 /** It rises only if a field changes its meaning or goes. */
-const JSON_VERSION = 1;
+export const JSON_VERSION = 1;
 /** Text goes out in pieces of about this size, so that a long track is never one string. */
 const PIECE_CHARACTERS = 2 ** 14;
 

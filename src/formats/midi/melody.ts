@@ -1,0 +1,109 @@
+// A melody from a MIDI file: the notes of one channel in one track.
+import { GlissaError } from '../../core/errors.js';
+import type { TuneNote } from '../../tune/melody.js';
+import { quoted, type TextFile } from '../text.js';
+import { type MidiSequence, readMidi } from './events.js';
+
+/** Tracks and channels count from 1. */
+export interface PartChoice {
+  /** A number, or a name in any case. */
+  readonly midiTrack?: number | string;
+  readonly midiChannel?: number;
+}
+
+interface Note extends TuneNote {
+  endSeconds: number;
+}
+
+/** The notes of one channel in one track, in the order of their starts. */
+interface Part {
+  readonly track: number;
+  readonly name: string | undefined;
+  readonly channel: number;
+  readonly notes: Note[];
+}
+
+interface PartSoFar extends Part {
+  /** By key: its latest note, and how many releases are still to come. */
+  readonly held: Map<number, { readonly note: Note; releases: number }>;
+}
+
+/** In General MIDI its keys are drums, not pitches. */
+const DRUM_CHANNEL = 10;
+/** The controllers "all sound off" and "all notes off". */
+const SILENCERS = [120, 123];
+const LISTED_PARTS = 24;
+
+function cutOff(note: Note, seconds: number): void {
+  note.endSeconds = Math.min(note.endSeconds, seconds);
+}
+
+function partsOf({ events, trackNames }: MidiSequence): Part[] {
+  const lastSeconds = events.at(-1)?.seconds ?? 0;
+  const parts = new Map<string, PartSoFar>();
+  for (const { seconds, track, event } of events) {
+    if (!('channel' in event)) continue;
+    const channel = event.channel + 1;
+    const id = `${track} ${channel}`;
+    const part: PartSoFar = parts.get(id) ?? {
+      track,
+      name: trackNames.get(track),
+      channel,
+      notes: [],
+      held: new Map(),
+    };
+    parts.set(id, part);
+    if (event.type === 'noteOn') {
+      // One that is never released lasts to the end.
+      const note = { startSeconds: seconds, endSeconds: lastSeconds, midi: event.noteNumber };
+      part.notes.push(note);
+      const before = part.held.get(note.midi);
+      if (before) cutOff(before.note, seconds);
+      part.held.set(note.midi, { note, releases: 1 + (before?.releases ?? 0) });
+    } else if (event.type === 'noteOff') {
+      // A repeated key may go down again before its release is written, so the last release counts.
+      const key = part.held.get(event.noteNumber);
+      if (key) key.note.endSeconds = seconds;
+      if (key && --key.releases === 0) part.held.delete(event.noteNumber);
+    } else if (event.type === 'controller' && SILENCERS.includes(event.controllerType)) {
+      for (const { note } of part.held.values()) cutOff(note, seconds);
+      part.held.clear();
+    }
+  }
+  return [...parts.values()]
+    .filter(({ notes }) => notes.length > 0)
+    .sort((first, second) => first.track - second.track || first.channel - second.channel);
+}
+
+function isChosen({ track, name, channel }: Part, { midiTrack, midiChannel }: PartChoice): boolean {
+  const isTrack =
+    typeof midiTrack === 'string' ? name?.toLowerCase() === midiTrack.toLowerCase() : track === (midiTrack ?? track);
+  return isTrack && (midiChannel === undefined ? channel !== DRUM_CHANNEL : channel === midiChannel);
+}
+
+function listOf(parts: readonly Part[]): string {
+  const lines = parts.slice(0, LISTED_PARTS).map(({ track, name, channel, notes }) => {
+    const title = `track ${track}${name === undefined ? '' : ` ${quoted(name)}`}`;
+    const drums = channel === DRUM_CHANNEL ? ' (drums, unless this channel is chosen)' : '';
+    return `\n  ${title}, channel ${channel}${drums}: ${notes.length} ${notes.length === 1 ? 'note' : 'notes'}`;
+  });
+  return lines.join('') + (parts.length > LISTED_PARTS ? `\n  and ${parts.length - LISTED_PARTS} more` : '');
+}
+
+/**
+ * In the order of their starts; they may overlap. A file without any note is an empty melody. Otherwise `choice` has
+ * to leave exactly one part.
+ */
+export function readMelody(file: TextFile, choice: PartChoice = {}): TuneNote[] {
+  const parts = partsOf(readMidi(file));
+  if (parts.length === 0) return [];
+  const chosen = parts.filter((part) => isChosen(part, choice));
+  if (chosen.length !== 1) {
+    const problem = chosen.length === 0 ? 'one of the parts that hold notes' : `one of the ${chosen.length} parts`;
+    throw new GlissaError(
+      'BAD_OPTION',
+      `midiTrack or midiChannel must choose ${problem} in ${file.name}:${listOf(chosen.length === 0 ? parts : chosen)}`,
+    );
+  }
+  return chosen[0].notes.filter((note) => note.endSeconds > note.startSeconds);
+}
