@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ['stretch', () => import('./commands/stretch.js')],
   ['resample', () => import('./commands/resample.js')],
   ['pitch', () => import('./commands/pitch.js')],
+  ['tune', () => import('./commands/tune.js')],
   ['info', () => import('./commands/info.js')],
 ]);
 

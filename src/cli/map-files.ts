@@ -1,11 +1,9 @@
 // The files of `--time-map` and `--pitch-map`. This module is loaded only when one is given.
 import { MAX_MAP_BYTES, type MapTarget, readPitchMap, readTimeMap } from '../formats/maps.js';
 import type { TextFile } from '../formats/text.js';
-import { attempt } from '../node/errors.js';
-import { checkOutputIsNot } from '../node/output.js';
-import { readSmallFile } from '../node/small-file.js';
 import type { PitchMapPoint, TimeMapPoint } from '../stretch/maps.js';
 import { warn } from './report.js';
+import { readSideFile } from './side-file.js';
 
 export interface MapPaths {
   readonly timeMap?: string;
@@ -21,10 +19,7 @@ export interface Maps {
 const END_SLACK_SECONDS = 0.001;
 
 async function load(path: string | undefined, role: string, outputPath: string): Promise<TextFile | undefined> {
-  if (path === undefined) return undefined;
-  const file = await readSmallFile(path, MAX_MAP_BYTES, 'a map');
-  await attempt(`write ${outputPath}`, () => checkOutputIsNot(outputPath, file.stats, role));
-  return file;
+  return path === undefined ? undefined : readSideFile(path, { role, maxBytes: MAX_MAP_BYTES }, outputPath);
 }
 
 function pointsOf<Point extends { readonly inputSeconds: number }>(

@@ -8,7 +8,7 @@ export interface SmallFile extends TextFile {
   readonly stats: BigIntStats;
 }
 
-/** Reads all of a file or named pipe, but never much more than `maxBytes`. `kind` is such as "a map". */
+/** Reads all of a file or named pipe, but never much more than `maxBytes`. `kind` is such as "the time map". */
 export function readSmallFile(path: string, maxBytes: number, kind: string): Promise<SmallFile> {
   const tooLarge = (): GlissaError =>
     new GlissaError('UNSUPPORTED', `${path} is larger than ${maxBytes / 1e6} MB, the limit for ${kind}.`);

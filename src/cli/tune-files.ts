@@ -1,0 +1,68 @@
+// The files of `--scale`, `--midi` and `--target`. This module is loaded only when one is given.
+import type { AudioInfo } from '../formats/audio.js';
+import type { PartChoice } from '../formats/midi/melody.js';
+import type { TuneNote } from '../tune/melody.js';
+import type { TuneSettings } from '../tune/options.js';
+import { withFlagNames } from './flags.js';
+import { warn } from './report.js';
+import { readSideFile } from './side-file.js';
+
+/** What to tune an input to. */
+export type GoalFor = (input: AudioInfo) => Pick<TuneSettings, 'scale' | 'periodCents' | 'notes' | 'target'>;
+
+const PART_FLAGS = { midiTrack: '--midi-track', midiChannel: '--midi-channel' };
+/** A take may well be cut a little shorter than its score. */
+const END_SLACK_SECONDS = 1;
+
+/** Warns of a file that is empty, and once of one that seems to be for other audio. */
+function checkedAgainstInput(name: string, lastSeconds: number | undefined, goal: ReturnType<GoalFor>): GoalFor {
+  if (lastSeconds === undefined) warn(`${name} holds no pitch, so nothing is corrected.`);
+  let hasWarned = false;
+  return ({ frames = Infinity, sampleRate }) => {
+    const endSeconds = frames / sampleRate;
+    if (!hasWarned && lastSeconds !== undefined && lastSeconds > endSeconds + END_SLACK_SECONDS) {
+      hasWarned = true;
+      warn(
+        `${name} reaches to ${lastSeconds.toFixed(3)} s, past the end of the input at ${endSeconds.toFixed(3)} s. ` +
+          'Check that it is for this file, and that both start together.',
+      );
+    }
+    return goal;
+  };
+}
+
+/** In a legato, the note before has ended by the middle of the next. In a chord it has not. */
+function firstChord(notes: readonly TuneNote[]): TuneNote | undefined {
+  return notes.find(
+    (note, index) => index > 0 && notes[index - 1].endSeconds > (note.startSeconds + note.endSeconds) / 2,
+  );
+}
+
+export async function openScale(path: string, outputPath: string): Promise<GoalFor> {
+  const { MAX_SCALE_BYTES, readScala } = await import('../formats/scala.js');
+  const file = await readSideFile(path, { role: 'the scale', maxBytes: MAX_SCALE_BYTES }, outputPath);
+  const { cents, periodCents } = readScala(file);
+  return () => ({ scale: cents, periodCents });
+}
+
+export async function openMelody(path: string, choice: PartChoice, outputPath: string): Promise<GoalFor> {
+  const { MAX_MIDI_BYTES } = await import('../formats/midi/events.js');
+  const { readMelody } = await import('../formats/midi/melody.js');
+  const file = await readSideFile(path, { role: 'the melody', maxBytes: MAX_MIDI_BYTES }, outputPath);
+  const notes = withFlagNames(PART_FLAGS, () => readMelody(file, choice));
+  const chord = firstChord(notes);
+  if (chord) {
+    warn(
+      `${path} has notes that sound together, first at ${chord.startSeconds.toFixed(3)} s. ` +
+        'The voice follows the one that began last, or the top of a chord.',
+    );
+  }
+  return checkedAgainstInput(path, notes.at(-1)?.startSeconds, { notes });
+}
+
+export async function openTarget(path: string, outputPath: string): Promise<GoalFor> {
+  const { MAX_CONTOUR_BYTES, readContour } = await import('../formats/contour/read.js');
+  const file = await readSideFile(path, { role: 'the target', maxBytes: MAX_CONTOUR_BYTES }, outputPath);
+  const target = readContour(file);
+  return checkedAgainstInput(path, target.hz.some((hz) => hz > 0) ? target.seconds.at(-1) : undefined, { target });
+}
