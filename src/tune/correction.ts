@@ -19,7 +19,7 @@ const HANDOVER_MS = 20;
 /** After a longer pause, nothing is carried over. */
 const PAUSE_STEPS = 40 / STEP_MS;
 /** A note keeps its degree until its centre is this far past the middle between two. */
-const HYSTERESIS_CENTS = 8;
+const HYSTERESIS_CENTS = 6;
 /** Before its body is this long, a note has no centre worth keeping to. */
 const UNDECIDED_STEPS = 30 / STEP_MS;
 /** A singer may change note this much before or after the melody does, and keep the slide. */

@@ -20,6 +20,8 @@ const REACH_CENTS = 60;
 const REACH_DEVIATIONS = 1.84;
 /** So much travel beyond that reach makes a new note at once: a semitone for 12 ms. */
 const LEAP_CENT_STEPS = 500 / STEP_MS;
+/** The halves of the widest vibrato have their centres this far apart. A whole tone is a trill. */
+const SWING_CENTS = 170;
 
 /** A slide or scoop from `startStep`, and then a body from `bodyStep`. */
 export interface SungNote {
@@ -88,6 +90,7 @@ export class SungNotes {
     this.current = { startStep, bodyStep: Infinity, endStep: Infinity, centreCents: Number.NaN };
     this.notes.push(this.current);
     this.slideStep = startStep;
+    this.reachCents = REACH_CENTS;
     this.awaySide = 0;
     this.awaySteps = 0;
     return this.current;
@@ -128,21 +131,49 @@ export class SungNotes {
     let step = awayStep;
     while (Math.abs(this.centsAt(step) - cents) > Math.abs(this.centsAt(step) - note.centreCents)) step++;
     note.endStep = step;
-    return this.begin(step);
+    const before = this.notes.at(-2);
+    return before && this.isSwing(before, note) ? this.rejoin(before) : this.begin(step);
   }
 
+  /** Whether two brief notes, there and back, were the halves of a vibrato that was wider than expected. */
+  private isSwing(before: SungNote, note: SungNote): boolean {
+    const backCents = this.awaySide * (before.centreCents - note.centreCents);
+    return (
+      before.endStep === note.startStep &&
+      before.endStep - before.bodyStep < MATURE_STEPS &&
+      note.endStep - note.startStep <= AWAY_STEPS &&
+      backCents > 0 &&
+      backCents < SWING_CENTS
+    );
+  }
+
+  /** Makes the current note a part of the one `before` it. */
+  private rejoin(before: SungNote): SungNote {
+    this.notes.pop();
+    before.endStep = Infinity;
+    this.awaySide = 0;
+    this.awaySteps = 0;
+    this.current = before;
+    return before;
+  }
+
+  /** The mean of means over one cycle of vibrato, which cancels it. That makes the weights a trapezium. */
   private measure(note: SungNote, endStep: number): void {
     const startStep = Math.max(note.bodyStep, endStep - CENTRE_STEPS);
+    const topWeight = Math.max(1, Math.min(MATURE_STEPS, endStep - startStep - MATURE_STEPS));
+    let weights = 0;
     let sum = 0;
     let squares = 0;
     for (let step = startStep; step < endStep; step++) {
       const cents = this.line[step % KEPT_STEPS];
-      sum += cents;
-      squares += cents * cents;
+      const weight = Math.min(topWeight, step + 1 - startStep, endStep - step);
+      weights += weight;
+      sum += weight * cents;
+      squares += weight * cents * cents;
     }
-    note.centreCents = sum / (endStep - startStep);
+    note.centreCents = sum / weights;
     if (this.awaySteps > 0) return;
-    const variance = Math.max(0, squares / (endStep - startStep) - note.centreCents ** 2);
+    const variance = Math.max(0, squares / weights - note.centreCents ** 2);
     this.reachCents = Math.max(REACH_CENTS, REACH_DEVIATIONS * Math.sqrt(variance));
   }
 }
