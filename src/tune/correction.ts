@@ -1,5 +1,6 @@
 // How far each cycle is to move. There are two answers, and `retuneMs` blends them: the hard one puts this very
 // cycle on the goal, and the soft one moves the note's average there, which keeps all that is faster than the average.
+import { clamp } from '../core/samples.js';
 import { Contour } from './contour.js';
 import { STRAY_CENTS } from './cycle-line.js';
 import { Melody } from './melody.js';
@@ -16,6 +17,8 @@ const AVERAGE_REACH = 15 / 8;
 const AHEAD_STEPS = 130 / STEP_MS;
 /** The soft answer passes from note to note with this time constant, or `retuneMs` if that is less. */
 const HANDOVER_MS = 20;
+/** The handover ends here, so that a voice which is left alone is soon not moved at all. */
+const NEGLIGIBLE_CENTS = 0.01;
 /** After a longer pause, nothing is carried over. */
 const PAUSE_STEPS = 40 / STEP_MS;
 /** A note keeps its degree until its centre is this far past the middle between two. */
@@ -35,6 +38,7 @@ export class Correction {
   /** The pitch of the degree that `heldNote` was last given. */
   private heldCents = 0;
   private heldNote: SungNote | undefined;
+  private heldScale: Scale | undefined;
 
   constructor(sung: SungNotes) {
     this.sung = sung;
@@ -51,9 +55,9 @@ export class Correction {
     const note = this.sung.noteAt(step) ?? this.sung.noteAt(step + 1);
     const cents = this.believed(measuredCents, step, note);
     const isSliding = !note || (step < note.bodyStep && !(Math.abs(cents - note.centreCents) < SEMITONE_CENTS));
-    const hardCents = this.goalCents(settings, position, isSliding ? undefined : note, cents) - cents;
     const sinceSteps = position - this.lastPosition;
     this.lastPosition = position;
+    const hardCents = this.goalCents(settings, position, isSliding ? undefined : note, cents) - cents;
     const isFresh = sinceSteps > PAUSE_STEPS;
     const retuneMs = retuneMsOf(settings);
     const hard = Number.isNaN(hardCents) ? 0 : hardCents;
@@ -64,7 +68,8 @@ export class Correction {
     // A slide whose end is not yet in sight keeps the correction that it began with.
     if (!Number.isNaN(wantedCents)) {
       const kept = isFresh ? 0 : Math.exp((-sinceSteps * STEP_MS) / Math.min(retuneMs, HANDOVER_MS));
-      this.softCents = wantedCents + kept * (this.softCents - wantedCents);
+      const leftCents = kept * (this.softCents - wantedCents);
+      this.softCents = wantedCents + (Math.abs(leftCents) < NEGLIGIBLE_CENTS ? 0 : leftCents);
     }
     return this.softCents + Math.exp(-retuneMs / HARD_MS) * (hard - this.softCents);
   }
@@ -89,7 +94,7 @@ export class Correction {
     const meanCents = this.mean(Math.max(step, note.bodyStep), reachSteps, note.bodyStep, note.endStep, undefined);
     // The melody is read a little inside the sung note, so that both change together.
     const marginSteps = Math.min(Math.min(retuneMs, TIMING_MS) / STEP_MS, (note.endStep - note.startStep) / 2);
-    const inside = Math.min(Math.max(position, note.startStep + marginSteps), note.endStep - marginSteps);
+    const inside = clamp(position, note.startStep + marginSteps, note.endStep - marginSteps);
     const goalCents = this.goalCents(settings, inside, note, meanCents);
     return (Number.isNaN(goalCents) ? this.goalCents(settings, position, note, meanCents) : goalCents) - meanCents;
   }
@@ -130,9 +135,12 @@ export class Correction {
       // Looked up anew, since the scale may have changed.
       const held = scale.nearestDegree(this.heldCents - originCents);
       const gainCents = Math.abs(scale.centsOf(held) - centreCents) - Math.abs(scale.centsOf(degree) - centreCents);
-      if (gainCents < 2 * HYSTERESIS_CENTS) degree = held;
+      // What may be the next note must not draw this one after it.
+      const isInDoubt = this.sung.mayEndAfter(note, this.lastPosition) && scale === this.heldScale;
+      if (isInDoubt || gainCents < 2 * HYSTERESIS_CENTS) degree = held;
     }
     this.heldNote = note;
+    this.heldScale = scale;
     this.heldCents = originCents + scale.centsOf(degree);
     return degree;
   }

@@ -1,4 +1,5 @@
 // Cuts a sung line into notes as it arrives. It knows no scale: a note is a pitch that the singer stays around.
+import { clamp } from '../core/samples.js';
 
 /** The line is kept at even steps of this length. */
 export const STEP_MS = 5;
@@ -18,6 +19,8 @@ const AWAY_STEPS = 120 / STEP_MS;
 /** Vibrato is expected to reach this far, or this many times the note's standard deviation (1.3 × √2). */
 const REACH_CENTS = 60;
 const REACH_DEVIATIONS = 1.84;
+/** A note that varies more than this has no vibrato, but wrong cycles. */
+const MAX_REACH_CENTS = 120;
 /** So much travel beyond that reach makes a new note at once: a semitone for 12 ms. */
 const LEAP_CENT_STEPS = 500 / STEP_MS;
 /** The halves of the widest vibrato have their centres this far apart. A whole tone is a trill. */
@@ -66,6 +69,11 @@ export class SungNotes {
       if (note.startStep <= step) return step < note.endStep ? note : undefined;
     }
     return undefined;
+  }
+
+  /** Whether the line leaves `note` some time after `step`, and it is too soon to say if for good. */
+  mayEndAfter(note: SungNote, step: number): boolean {
+    return note === this.current && this.awaySteps > 0 && step < this.endStep - this.awaySteps;
   }
 
   /** Takes the next step's pitch, or NaN. */
@@ -174,6 +182,6 @@ export class SungNotes {
     note.centreCents = sum / weights;
     if (this.awaySteps > 0) return;
     const variance = Math.max(0, squares / weights - note.centreCents ** 2);
-    this.reachCents = Math.max(REACH_CENTS, REACH_DEVIATIONS * Math.sqrt(variance));
+    this.reachCents = clamp(REACH_DEVIATIONS * Math.sqrt(variance), REACH_CENTS, MAX_REACH_CENTS);
   }
 }

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { between, forAll, SEEDS } from '../testing/properties.js';
+import { seededRandom } from '../testing/signals.js';
 import { carelessMelody, cyclesOf, hzOf, timed } from '../testing/singer.js';
 import { changeSettings, DEFAULTS } from './options.js';
 import { TuneGuide } from './tune-guide.js';
@@ -42,6 +43,24 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
       // The centre shows only after the scoop and a cycle or so of vibrato.
       const played = playedIn(steer(song, { retuneMs: 0, latency }), isLow ? 0.5 : 0.38, 2.1);
       expect(stepsOf(played)).toEqual([100 * midi]);
+    });
+  });
+
+  test('a vibrato of ±80 cents is one note, and no trill', () => {
+    forAll(SEEDS, 10, (seed) => {
+      const song = { notes: [{ midi: 57, cents: 20, seconds: 1.5 }], vibratoCents: 80, seed };
+      expect(stepsOf(playedIn(steer(song, { retuneMs: 0, latency }), 0.5, 1.6))).toEqual([5700]);
+    });
+  });
+
+  test('wild measurements give a finite pitch, and the next clean note is corrected', () => {
+    const notes = [60, 57].map((midi) => ({ midi, cents: 30, seconds: 0.6 }));
+    forAll(fc.tuple(SEEDS, fc.constantFrom(0, 3, 100)), 20, ([seed, retuneMs]) => {
+      const random = seededRandom(seed);
+      const wild = (hz, index) => (index < 150 ? hz * 4 ** ((2 * random() - 1) ** 5) : hz);
+      const cycles = steer({ notes, seed }, { retuneMs, latency }, wild);
+      expect(cycles.every(({ played }) => Number.isFinite(played))).toBe(true);
+      expect(Math.abs(mean(playedIn(cycles, 0.85, 1.25)) - 5700)).toBeLessThan(5);
     });
   });
 

@@ -8,8 +8,6 @@ import { centsOf } from './units.js';
 
 /** With the engine's own, enough to tell the smallest step from vibrato before its first cycle is played. */
 const LOOKAHEAD_MS: Record<StretchLatency, number> = { normal: 100, low: 0 };
-/** Two octaves. Further than that, overlap-add no longer gives a voice. */
-const MAX_CORRECTION_CENTS = 2400;
 /** `ratioAt` is never this far behind `observe`. */
 const MAX_LAG_STEPS = 1000 / STEP_MS;
 
@@ -55,8 +53,7 @@ export class TuneGuide implements PitchGuide {
   ratioAt(inputFrame: number, hz: number): number {
     this.reach(inputFrame);
     const cents = this.correction.centsAt(inputFrame / this.stepFrames, centsOf(hz), this.settings);
-    const limitedCents = Math.max(-MAX_CORRECTION_CENTS, Math.min(MAX_CORRECTION_CENTS, cents));
-    return 2 ** ((this.settings.amount * limitedCents) / 1200);
+    return 2 ** ((this.settings.amount * cents) / 1200);
   }
 
   private reach(inputFrame: number): void {
