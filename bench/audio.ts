@@ -1,7 +1,7 @@
 // The benchmark's input. None of this is timed.
 import { statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { AudioClip } from 'glissa';
+import { type AudioClip, resample } from 'glissa';
 import { blockFrames, newBlock } from '../src/formats/audio.js';
 import { WavWriter } from '../src/formats/wav/writer.js';
 import { Input } from '../src/node/input.js';
@@ -68,4 +68,10 @@ export function writeInterleavedFloats(path: string, { channelData }: AudioClip)
     interleaved[index] = channelData[index % channels][Math.floor(index / channels)];
   }
   writeFileSync(path, interleaved);
+}
+
+/** The first channel, cut or repeated to `seconds`. */
+export function monoAt(sampleRate: number, input: AudioClip, seconds: number): AudioClip {
+  const mono = { sampleRate: input.sampleRate, channelData: input.channelData.slice(0, 1) };
+  return resample(looped(mono, seconds), { sampleRate });
 }

@@ -12,9 +12,10 @@ import { fast } from './groups/fast.js';
 import { music as musicEngine } from './groups/music.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
+import { voice } from './groups/voice.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, fast, resampling, pitch, command];
+const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

@@ -57,3 +57,15 @@ test('a workspace larger than all the usual room works, and takes turns with a s
   assert.deepEqual(takeTurns(), bases);
   for (const [index, region] of regions.entries()) assertHolds(region, index + 1);
 });
+
+test('a workspace that is too large is refused, and later ones work as before', () => {
+  const huge = new Workspace();
+  huge.reserve(2 ** 33);
+  assert.throws(() => huge.open(), /Out of memory/);
+  const heapBytes = heap.u8.length;
+  for (let count = 0; count < 300; count++) {
+    const small = new Workspace();
+    small.reserve(2 ** 20);
+    assert.ok(small.open() < Math.max(heapBytes, 2 ** 25));
+  }
+});

@@ -46,10 +46,12 @@ export class Workspace {
   private moveIn(): void {
     if (this.residentBytes > 0) this.moveOut();
     // A very large workspace must leave room for those that it works with.
-    arenaBytes = Math.max(arenaBytes, this.bytes + ARENA_BYTES / 2);
-    if (cursor + this.bytes > arenaBytes) cursor = 0;
+    const neededBytes = Math.max(arenaBytes, this.bytes + ARENA_BYTES / 2);
+    if (cursor + this.bytes > neededBytes) cursor = 0;
     const end = cursor + this.bytes;
     growHeap(end);
+    // Only now, since a workspace that was refused must not send later ones to where there is no memory.
+    arenaBytes = neededBytes;
 
     let index = 0;
     while (index < residents.length && residents[index].base + residents[index].residentBytes <= cursor) index++;

@@ -16,8 +16,13 @@ export interface NoteOptions {
 }
 
 const HZ: OptionRange = { name: 'hz', min: 1, max: 384_000, hint: 'an unvoiced frame has 0, and no note' };
-const REFERENCE_HZ: OptionRange = { name: 'referenceHz', min: 220, max: 880, hint: 'the frequency of A4, such as 442' };
-const CONCERT_HZ = 440;
+export const REFERENCE_HZ: OptionRange = {
+  name: 'referenceHz',
+  min: 220,
+  max: 880,
+  hint: 'the frequency of A4, such as 442',
+};
+export const CONCERT_HZ = 440;
 const A4_MIDI = 69;
 const NAMES = ['C', 'C#', 'D', 'D#', 'E', 'F', 'F#', 'G', 'G#', 'A', 'A#', 'B'];
 

@@ -46,3 +46,9 @@ export interface Engine {
   /** Appends one hop, of any length from 1, at `stretched.endFrame`. There is room for it. */
   render(stretched: SlidingWindow): void;
 }
+
+/** Input frames for each stretched frame. Exactly 1 where only rounding says otherwise. */
+export function paceBetween(fromFrame: number, toFrame: number, stretchedFrames: number): number {
+  const pace = (toFrame - fromFrame) / stretchedFrames;
+  return Math.abs(pace - 1) < 1e-7 ? 1 : pace;
+}

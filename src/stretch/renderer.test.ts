@@ -9,8 +9,9 @@ import { FastEngine } from './fast/fast-engine.js';
 import { MusicEngine } from './music/music-engine.js';
 import { ENGINES } from './options.js';
 import { Renderer } from './renderer.js';
+import { VoiceEngine } from './voice/voice-engine.js';
 
-const ENGINE_CLASSES = { music: MusicEngine, fast: FastEngine };
+const ENGINE_CLASSES = { music: MusicEngine, voice: VoiceEngine, fast: FastEngine };
 const sampleRate = 48_000;
 const NOTES_HZ = [400, 600, 900];
 /** A second of each note. */

@@ -1,6 +1,16 @@
 import { GlissaError } from '../core/errors.js';
 import { checkPitchMap, checkTimeMap, type PitchMapPoint, type TimeMapPoint, tempoBetween } from './maps.js';
-import { formantFactorOf, isSpeedAllowed, pitchOf, ROUNDING, resamplingOf, SEMITONES, type Settings, type StretchEngine, TEMPO } from './options.js';
+import {
+  formantFactorOf,
+  isSpeedAllowed,
+  pitchOf,
+  ROUNDING,
+  resamplingOf,
+  SEMITONES,
+  type Settings,
+  type StretchEngine,
+  TEMPO,
+} from './options.js';
 import type { Timeline } from './timeline.js';
 
 /** A slide is played in steps this long, which is far too short to hear as steps. */
@@ -44,7 +54,13 @@ export class Schedule {
   /** The next change that the timeline does not have yet. */
   private nextFrame = Infinity;
 
-  constructor(sampleRate: number, engine: StretchEngine, maxSemitones: number | undefined, timeMap: unknown, pitchMap: unknown) {
+  constructor(
+    sampleRate: number,
+    engine: StretchEngine,
+    maxSemitones: number | undefined,
+    timeMap: unknown,
+    pitchMap: unknown,
+  ) {
     this.sampleRate = sampleRate;
     this.engine = engine;
     this.maxSemitones = maxSemitones;

@@ -14,5 +14,6 @@ export interface EnginePromises {
 
 export const PROMISES: Record<StretchEngine, EnginePromises> = {
   music: { attackSeconds: 0.002, apartSeconds: 0.06, heldSeconds: 0.03, hopSeconds: 0.012 },
+  voice: { attackSeconds: 0.005, apartSeconds: 0.04, heldSeconds: 0.03, hopSeconds: 0.021 },
   fast: { attackSeconds: 0.005, apartSeconds: 0.033, heldSeconds: 0.03, hopSeconds: 0.032 },
 };

@@ -1,6 +1,6 @@
 // A seeded singer: glottal pulses and breath through the formants of a vowel. It shares no code with the product.
 import { peak, rms } from './measures.js';
-import { sampled, scaled, seededRandom } from './signals.js';
+import { type Span, sampled, scaled, seededRandom } from './signals.js';
 
 export interface SungNote {
   readonly midi: number;
@@ -148,4 +148,18 @@ export function sing(song: Song, sampleRate: number): Float32Array {
   const breathGain = (10 ** (BREATH_DB / 20) * rms(voice)) / rms(breath);
   const whole = voice.map((sample, frame) => sample + breathGain * breath[frame]);
   return scaled(whole, 0.5 / peak(whole));
+}
+
+/** A train of clean pulses through one formant. */
+export function buzzedVowel(span: Span, hzAt: (seconds: number) => number, formantHz: number): Float32Array {
+  const radius = Math.exp((-Math.PI * 150) / span.sampleRate);
+  const feedback = 2 * radius * Math.cos((TURN * formantHz) / span.sampleRate);
+  let [cycles, last, beforeLast] = [0, 0, 0];
+  return sampled(span, (seconds) => {
+    cycles += hzAt(seconds) / span.sampleRate;
+    let pulse = 0;
+    for (let harmonic = 1; harmonic <= 30; harmonic++) pulse += Math.cos(TURN * harmonic * cycles);
+    [beforeLast, last] = [last, 1e-4 * pulse + feedback * last - radius ** 2 * beforeLast];
+    return last;
+  });
 }

@@ -1,10 +1,11 @@
 import { GlissaError } from '../core/errors.js';
 import { checkOptional, checkRange, type OptionRange } from '../core/options.js';
+import { CONCERT_HZ, REFERENCE_HZ } from '../pitch/note.js';
 import { Contour, type TuneContour } from './contour.js';
 import { Melody, type TuneNote } from './melody.js';
 import { Scale } from './scale.js';
 import { namedDegrees } from './scale-names.js';
-import { CONCERT_HZ, centsOf } from './units.js';
+import { centsOf } from './units.js';
 
 /** What can change while a stream runs. Give one of `scale`, `notes` and `target`; the default is chromatic. */
 export interface TuneSettings {
@@ -47,7 +48,6 @@ export const ROOT_HZ: OptionRange = { name: 'rootHz', min: 1, max: 20_000, hint:
 export const PERIOD_CENTS: OptionRange = { name: 'periodCents', min: 1, max: 100_000, hint: '1200 is an octave' };
 export const RETUNE_MS: OptionRange = { name: 'retuneMs', min: 0, max: 1000, hint: '0 is hard, 100 keeps vibrato' };
 export const AMOUNT: OptionRange = { name: 'amount', min: 0, max: 1, hint: '1 corrects fully' };
-export const REFERENCE_HZ: OptionRange = { name: 'referenceHz', min: 220, max: 880, hint: 'A4, such as 442' };
 export const SHIFT_DEGREES: OptionRange = {
   name: 'shiftDegrees',
   min: -48,

@@ -14,6 +14,7 @@ const MAX_LAG_STEPS = 1000 / STEP_MS;
 /** Steers the `voice` engine to the goal. What it observes does not depend on the settings, so they can change freely. */
 export class TuneGuide implements PitchGuide {
   readonly lookaheadFrames: number;
+  firstFrame = Infinity;
   private readonly stepFrames: number;
   private readonly sung = new SungNotes();
   private readonly line = new CycleLine(this.sung);
@@ -26,14 +27,18 @@ export class TuneGuide implements PitchGuide {
     this.lookaheadFrames = Math.round((LOOKAHEAD_MS[latency] * sampleRate) / 1000);
     this.stepFrames = (STEP_MS * sampleRate) / 1000;
     this.settings = settings;
+    this.change(0, settings);
   }
 
   /** Uses `settings` from `inputFrame` on, in place of any change there or later. */
   change(inputFrame: number, settings: Settings): void {
     const { changes } = this;
     while (changes.length > 0 && changes[changes.length - 1].inputFrame >= inputFrame) changes.pop();
+    if (this.firstFrame >= inputFrame) this.firstFrame = settings.amount > 0 ? inputFrame : Infinity;
+    // Until the engine starts it asks nothing, so changes would pile up.
+    if (this.firstFrame >= inputFrame) this.settings = { ...settings, amount: 0 };
     if (inputFrame === 0) this.settings = settings;
-    else changes.push({ inputFrame, settings });
+    else if (this.firstFrame <= inputFrame) changes.push({ inputFrame, settings });
   }
 
   restart(): void {

@@ -1,6 +1,5 @@
 import { hzToMidi } from '../pitch/note.js';
 
-export const CONCERT_HZ = 440;
 export const SEMITONE_CENTS = 100;
 
 /** Pitch in this folder is in cents above MIDI note 0, so A4 is 6900. */

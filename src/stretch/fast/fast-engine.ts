@@ -3,7 +3,7 @@
 import { spliceKernels } from '../../dsp/generated/splice.js';
 import { OnsetDetector } from '../../dsp/onset-detector.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
-import type { Engine, EngineContext } from '../engine.js';
+import { type Engine, type EngineContext, paceBetween } from '../engine.js';
 import { PREFETCH_FRAMES } from '../input-window.js';
 import { DEFAULT_TUNING, type FastTuning, spansOf } from './spans.js';
 import { SplicePlanner } from './splice-planner.js';
@@ -98,10 +98,4 @@ export class FastEngine implements Engine {
     );
     stretched.endFrame += frames;
   }
-}
-
-/** Input frames for each stretched frame. Exactly 1 where only rounding says otherwise. */
-function paceBetween(fromFrame: number, toFrame: number, stretchedFrames: number): number {
-  const pace = (toFrame - fromFrame) / stretchedFrames;
-  return Math.abs(pace - 1) < 1e-7 ? 1 : pace;
 }

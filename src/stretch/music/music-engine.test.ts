@@ -13,7 +13,8 @@ import {
   rms,
   TICK,
 } from '../../testing/measures.js';
-import { clicks, harmonicTone, mix, sampled, sine, whiteNoise } from '../../testing/signals.js';
+import { clicks, harmonicTone, mix, sine, whiteNoise } from '../../testing/signals.js';
+import { buzzedVowel } from '../../testing/singer.js';
 import { bandDb, centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
 import { play } from '../../testing/streams.js';
 
@@ -32,21 +33,6 @@ function splatterDb(samples, frequencies, topHz, rate = sampleRate) {
   const sums = [0, 0];
   for (let edge = 1; edge < edges.length; edge++) sums[edge % 2] += powerOf(edges[edge - 1], edges[edge]);
   return 10 * Math.log10(sums[1] / sums[0]);
-}
-
-/** Pulses at a gliding pitch through one resonance: the simplest vowel. */
-function vowel(hzAt, formantHz) {
-  const radius = Math.exp((-Math.PI * 150) / sampleRate);
-  let [cycles, last, beforeLast] = [0, 0, 0];
-  return sampled(span, (seconds) => {
-    cycles += hzAt(seconds) / sampleRate;
-    let pulse = 0;
-    for (let harmonic = 1; harmonic <= 30; harmonic++) pulse += Math.cos(TURN * harmonic * cycles);
-    const next =
-      1e-4 * pulse + 2 * radius * Math.cos((TURN * formantHz) / sampleRate) * last - radius ** 2 * beforeLast;
-    [beforeLast, last] = [last, next];
-    return next;
-  });
 }
 
 describe('held notes', () => {
@@ -76,7 +62,7 @@ describe('held notes', () => {
 });
 
 describe.each(['normal', 'low'])('a voice at %s latency', (latency) => {
-  const gliding = vowel((seconds) => 120 * 2 ** (0.2 * Math.sin(TURN * 1.7 * seconds)), 1000);
+  const gliding = buzzedVowel(span, (seconds) => 120 * 2 ** (0.2 * Math.sin(TURN * 1.7 * seconds)), 1000);
   const crestDb = (samples) => {
     const pieces = Array.from({ length: Math.floor(samples.length / 2400) }, (_, n) =>
       samples.subarray(n * 2400, (n + 1) * 2400),
@@ -97,7 +83,7 @@ describe.each(['normal', 'low'])('a voice at %s latency', (latency) => {
     [{ semitones: 4, preserveFormants: true, formantSemitones: -4 }, 4, -4],
     [{ semitones: 4, formantSemitones: 3 }, 4, 7],
   ])('with %j its pitch moves by %d and its formant by %d semitones', (options, pitchSemitones, formantSemitones) => {
-    const input = vowel(() => 100, 1500);
+    const input = buzzedVowel(span, () => 100, 1500);
     const output = middle(run(input, { ...options, latency }));
     const fundamentalHz = 100 * 2 ** (pitchSemitones / 12);
     const strongest = strongestHz(spectrumOf(output, sampleRate));

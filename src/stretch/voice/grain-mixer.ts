@@ -61,10 +61,19 @@ export class GrainMixer {
   private addHalf(grain: Grain, startFrame: number, endFrame: number, startShare: number, lift: number): void {
     const { offsetFrames, lagFrames, share, gain } = grain;
     this.addSlope(offsetFrames, startFrame, endFrame, startShare, 1 - startShare, gain * (1 - share), lift);
-    if (share > 0) this.addSlope(offsetFrames + lagFrames, startFrame, endFrame, startShare, 1 - startShare, gain * share, lift);
+    if (share > 0)
+      this.addSlope(offsetFrames + lagFrames, startFrame, endFrame, startShare, 1 - startShare, gain * share, lift);
   }
 
-  private addSlope(offsetFrames: number, startFrame: number, endFrame: number, startShare: number, endShare: number, gain: number, lift: number): void {
+  private addSlope(
+    offsetFrames: number,
+    startFrame: number,
+    endFrame: number,
+    startShare: number,
+    endShare: number,
+    gain: number,
+    lift: number,
+  ): void {
     const { kernels, input, taps, delayed } = this;
     const firstFrame = Math.ceil(startFrame);
     const count = Math.ceil(endFrame) - firstFrame;

@@ -1,36 +1,46 @@
-// Chooses each grain. In voiced sound grains lie a period apart, and each is taken from the marks nearest to the
-// timeline. In unvoiced sound the input plays straight, and jumps by a random amount when it has strayed too far: equal
-// jumps would give noise a pitch.
+// Chooses each grain. In voiced sound grains lie a period apart, and each comes from the marks nearest to the timeline.
+// In unvoiced sound the input plays straight, and jumps by a random amount when it has strayed: equal jumps would give
+// noise a pitch. No grain crosses a wall, or goes back into the run before its own, so nothing is said twice.
 import { clamp } from '../../core/samples.js';
-import type { EngineContext } from '../engine.js';
+import { type EngineContext, paceBetween } from '../engine.js';
 import { MAX_VOICE_RATIO } from '../options.js';
-import { Grain } from './grain.js';
 import { DELAY_TAPS } from './grain-mixer.js';
+import { GrainPair, SAME_FRAMES } from './grain-pair.js';
 import type { PitchGuide } from './guide.js';
+import { Loudness } from './loudness.js';
 import type { Marks } from './marks.js';
 import type { PeriodFinder } from './period-finder.js';
-import { type Spans, X } from './spans.js';
+import type { Spans } from './spans.js';
 import { Walls } from './walls.js';
 
+/** Passing from one cycle to the next takes at most this many grains. A longer mix would make the breath swell and sag. */
+const MIXED_GRAINS = 3;
+/** Slowed, cycles that differ by this much are not mixed at all, since mixing would make their noise repeat. */
+const UNMIXED_MISMATCH = 0.1;
+/** Unvoiced jumps scatter wider as the tempo falls, so that there is enough to choose from. This is the limit. */
+const MAX_SCATTERS = 6;
+/** A grain spans a period each way, but at most this many spacings, so that a rise of an octave keeps its fundamental. */
+const MAX_OVERLAP = 1.7;
+
 export class GrainPlanner {
-  from = new Grain();
-  to = new Grain();
-  /** Of the way from one to the other. */
+  readonly pair: GrainPair;
+  /** How long the last grain falls, and the next rises. */
   slopeFrames = 0;
-  mismatch = 0;
   private readonly context: EngineContext;
   private readonly spans: Spans;
   private readonly marks: Marks;
-  private readonly finder: PeriodFinder;
   private readonly guide: PitchGuide | undefined;
   private readonly walls: Walls;
+  private readonly loudness: Loudness;
   private seed = 1;
-  private ratio = 1;
+  /** Input frames for each stretched frame. */
   private pace = 1;
   /** The wall that needs no further jump. */
   private pinnedFrame = 0;
   private guidedFrame = 0;
-  /** Where the next grain may come from. */
+  /** No grain may reach past this. */
+  private loadedFrame = 0;
+  /** Where the next grain may come from, unless it follows straight on. */
   private earliestFrame = 0;
   private latestFrame = 0;
 
@@ -38,219 +48,136 @@ export class GrainPlanner {
     this.context = context;
     this.spans = spans;
     this.marks = marks;
-    this.finder = finder;
     this.guide = guide;
+    this.pair = new GrainPair(marks, finder, guide !== undefined);
     this.walls = new Walls(context, spans);
+    this.loudness = new Loudness(context, finder.longestFrames);
   }
 
   restart(stretchedFrame: number, inputFrame: number): void {
     this.walls.restart(inputFrame);
-    this.to.centreFrame = stretchedFrame;
-    this.to.offsetFrames = inputFrame - stretchedFrame;
-    this.free(this.to);
-    this.to.runFrame = -Infinity;
+    this.pair.to.free(stretchedFrame, inputFrame - stretchedFrame, -Infinity);
     this.seed = 1;
     this.pinnedFrame = -1;
     this.guidedFrame = -Infinity;
   }
 
   /**
-   * Makes `to` the next grain. The course is known up to `leadFrame`.
+   * Moves the pair on by one grain. The course is known up to `leadFrame`.
    * @realtime
    */
   plan(leadFrame: number): void {
-    const { spans, walls, marks } = this;
+    const { pair } = this;
     const { course, input } = this.context;
-    const from = this.to;
-    const to = this.from;
-    this.from = from;
-    this.to = to;
+    pair.advance();
+    const { from, to } = pair;
     const knownFrame = Math.min(from.centreFrame, leadFrame - 1);
     const timelineFrame = course.inputAt(knownFrame);
-    const pace = (course.inputAt(leadFrame) - timelineFrame) / (leadFrame - knownFrame);
-    this.pace = Math.abs(pace - 1) < 1e-7 ? 1 : pace;
-    walls.update(from.inputFrame, timelineFrame, from.centreFrame);
+    this.pace = paceBetween(timelineFrame, course.inputAt(leadFrame), leadFrame - knownFrame);
+    this.loadedFrame = input.horizonFrame - DELAY_TAPS / 2 - 1;
+    const comingFrames = this.pace * (from.isFree ? this.spans.piece : from.periodFrames);
+    this.walls.update(from.inputFrame, timelineFrame, comingFrames, from.centreFrame);
+    pair.stepFrames = from.isFree ? this.freeStep() : from.periodFrames;
+    pair.ratio = from.isFree ? 1 : this.ratioAt(Math.min(leadFrame, from.centreFrame + pair.stepFrames / 2));
 
-    const stepFrames = this.straightStep();
-    this.ratio = from.place < 0 ? 1 : this.ratioAt(Math.min(leadFrame, from.centreFrame + stepFrames / 2), stepFrames);
-    const centreFrame = from.centreFrame + stepFrames / this.ratio;
-    const straightFrame = from.inputFrame + stepFrames;
-    let targetFrame = course.inputAt(Math.min(centreFrame, leadFrame)) + Math.max(0, centreFrame - leadFrame) * this.pace;
-    const reachFrames = Math.max(stepFrames, marks.periodOf(marks.before(targetFrame)) || 2 * spans.piece);
-    const loadedFrame = input.horizonFrame - reachFrames - DELAY_TAPS / 2 - 1;
+    const beyondFrames = Math.max(0, pair.nextCentreFrame - leadFrame);
+    this.choose(course.inputAt(Math.min(pair.nextCentreFrame, leadFrame)) + beyondFrames * this.pace);
+
+    const fallFrames = this.loadedFrame - from.inputFrame - Math.ceil(from.share) * from.lagFrames;
+    this.slopeFrames = Math.min((to.centreFrame - from.centreFrame) * Math.min(pair.ratio, MAX_OVERLAP), fallFrames);
+    if (to.isFree || pair.ratio === 1) return;
+    const periodFrames = Math.min(to.periodFrames, this.loadedFrame - to.inputFrame);
+    to.gain *= this.loudness.gainFor(to.inputFrame, periodFrames, pair.ratio, MAX_OVERLAP);
+  }
+
+  private choose(timelineFrame: number): void {
+    const { pair, spans, walls, marks, loadedFrame } = this;
+    const { from, stepFrames, straightFrame } = pair;
     const wallFrame = walls.nextFrame - spans.beforeAttack;
     const clearFrame = walls.lastFrame + spans.attack;
+    const lastLoadedFrame = marks.latestBefore(loadedFrame);
+    // The search for a cycle's period reads a little past it, and an attack there would have spoilt it.
+    const holdFrame = wallFrame < Infinity ? marks.latestBefore(wallFrame - spans.minMatch / 2) : Infinity;
     this.earliestFrame = Math.max(clearFrame + (this.pace > 1 ? 0 : stepFrames), from.runFrame);
-    this.latestFrame = Math.min(loadedFrame, wallFrame - reachFrames);
-    const onTimeFrame = centreFrame + walls.dueOffsetFrames;
-    const isBound =
-      walls.nextFrame === this.pinnedFrame ||
-      (walls.nextFrame < Infinity && straightFrame > wallFrame) ||
-      from.inputFrame < clearFrame ||
-      straightFrame < this.earliestFrame;
-    const maxLeadFrames = spans.maxPeriod + spans.attack + spans.drift;
-    if (isBound && straightFrame <= Math.min(loadedFrame, targetFrame + maxLeadFrames)) {
-      this.goStraight(stepFrames);
-    } else if (walls.nextFrame < Infinity && onTimeFrame > wallFrame - 1.5 * reachFrames) {
+    // After the end comes silence, which does less harm than the last attack would.
+    this.latestFrame = Math.min(lastLoadedFrame, walls.isEndNext ? Math.max(holdFrame, this.earliestFrame) : holdFrame);
+
+    const isAtWall =
+      walls.nextFrame === this.pinnedFrame || (!walls.isEndNext && straightFrame > wallFrame + SAME_FRAMES);
+    // At a high tempo, lingering on an attack would cost the syllable after it.
+    const isLate = straightFrame < timelineFrame - spans.maxLag;
+    const isAfterWall = !isLate && (from.inputFrame < clearFrame || straightFrame < this.earliestFrame);
+    // Between close attacks there may be no room to go back, but the input must not run away.
+    const farthestFrame = Math.min(loadedFrame - stepFrames, timelineFrame + spans.maxLead);
+    const onTimeFrame = pair.nextCentreFrame + walls.dueOffsetFrames;
+    // Speeding up, what is played straight costs more of what comes before, so the pin waits for its last chance.
+    const pinFrame = Math.min(wallFrame - stepFrames, this.pace > 1 ? Infinity : holdFrame - stepFrames / 2);
+    if ((isAtWall || isAfterWall) && straightFrame <= farthestFrame) pair.goStraight();
+    else if (onTimeFrame > pinFrame) {
       this.pinnedFrame = walls.nextFrame;
-      this.latestFrame = Math.min(loadedFrame, wallFrame);
-      this.goTo(this.bounded(onTimeFrame), stepFrames, true);
-    } else {
-      targetFrame = this.bounded(targetFrame);
-      this.goTo(targetFrame, stepFrames, false);
-    }
-    const spacingFrames = to.centreFrame - from.centreFrame;
-    this.slopeFrames = Math.min(spacingFrames * Math.min(this.ratio, X.cap ?? 2), input.horizonFrame - DELAY_TAPS / 2 - 1 - from.inputFrame - (from.share > 0 ? from.lagFrames : 0));
-    if (this.ratio === 1) this.slopeFrames = spacingFrames;
-    if (to.place >= 0) to.gain *= this.ratio ** -(X.g ?? 0.5);
+      this.latestFrame = Math.min(lastLoadedFrame, wallFrame);
+      this.goNear(onTimeFrame, true);
+    } else this.goNear(timelineFrame, false);
   }
 
-  private bounded(frame: number): number {
-    return Math.min(this.latestFrame, Math.max(this.earliestFrame, frame));
+  /** A pin is the last jump before a wall, and puts it on time. */
+  private goNear(wantedFrame: number, isPin: boolean): void {
+    const { pair, marks, spans, pace } = this;
+    const { from, straightFrame } = pair;
+    const frame = Math.min(this.latestFrame, Math.max(this.earliestFrame, wantedFrame));
+    const mark = marks.before(frame);
+    const periodFrames = marks.periodOf(mark);
+    const driftFrames = straightFrame <= this.latestFrame + SAME_FRAMES ? Math.abs(straightFrame - frame) : Infinity;
+    if (periodFrames > 0) {
+      if (from.isFree && driftFrames <= periodFrames / 2) pair.goStraight();
+      else pair.goToMarks(this.placeNear(frame, mark, isPin), mark);
+    } else if (isPin || pace === 1) {
+      // So at its own pace, unvoiced sound is back in its very place.
+      if (driftFrames <= 0.5 + SAME_FRAMES && Number.isInteger(from.mainOffsetFrames)) pair.goStraight();
+      else pair.goToFrame(frame, pace === 1 ? 0 : spans.align);
+    } else if (driftFrames <= spans.drift) pair.goStraight();
+    else pair.goToFrame(this.scattered(frame, mark), pace > 1 ? spans.align : 0);
   }
 
-  /** The input from the last grain to the one that would follow it if the input played straight. */
-  private straightStep(): number {
-    const { from, marks, spans } = this;
-    if (from.place >= marks.first) this.describe(from, from.place);
-    if (from.place >= 0) return from.periodFrames;
-    const frame = from.inputFrame;
-    const pieceFrames = spans.piece * (1 + this.random());
-    let mark = marks.before(frame + 1) + 1;
-    for (; mark <= marks.last && marks.frameOf(mark) < frame + 2 * spans.piece; mark++) {
-      if (marks.periodOf(mark) > 0) return marks.frameOf(mark) - frame;
-    }
-    return pieceFrames;
-  }
-
-  private ratioAt(stretchedFrame: number, periodFrames: number): number {
-    const { course, sampleRate } = this.context;
-    if (!this.guide) return 1 / course.formantFactorAt(stretchedFrame);
-    this.guidedFrame = Math.max(this.guidedFrame, course.inputAt(stretchedFrame));
-    return clamp(this.guide.ratioAt(this.guidedFrame, sampleRate / periodFrames), 1 / MAX_VOICE_RATIO, MAX_VOICE_RATIO);
-  }
-
-  private goStraight(stepFrames: number): void {
-    const { from, to, marks } = this;
-    const nextMark = from.place < 0 ? marks.before(from.inputFrame + stepFrames + 0.01) : Math.round(from.place) + 1;
-    const isOnMark =
-      nextMark <= marks.last && nextMark > marks.first &&
-      (from.place < 0
-        ? marks.periodOf(nextMark) > 0 && Math.abs(marks.frameOf(nextMark) - from.inputFrame - stepFrames) < 0.01
-        : marks.periodOf(nextMark - 1) > 0);
-    this.mismatch = 0;
-    if (isOnMark) {
-      this.onMarks(nextMark, stepFrames, true);
-      if (this.ratio !== 1 || from.share > 0) return;
-      to.centreFrame = marks.frameOf(nextMark) - from.offsetFrames;
-      to.offsetFrames = from.offsetFrames;
-      return;
-    }
-    this.free(to);
-    to.centreFrame = from.centreFrame + stepFrames / this.ratio;
-    to.offsetFrames = from.offsetFrames + (stepFrames - stepFrames / this.ratio) + Math.round(from.share) * from.lagFrames;
-    to.runFrame = marks.runOf(marks.before(to.inputFrame));
-  }
-
-  private goTo(targetFrame: number, stepFrames: number, isPin: boolean): void {
-    const { from, to, marks, spans } = this;
-    const mark = marks.before(targetFrame);
-    const straightFrame = from.inputFrame + stepFrames;
-    const isVoiced = marks.periodOf(mark) > 0;
-    const canGoStraight = straightFrame <= this.latestFrame;
-    const driftFrames = straightFrame - targetFrame;
-    if (isVoiced && (from.place >= 0 || !canGoStraight || Math.abs(driftFrames) > marks.periodOf(mark) / 2)) {
-      const place = this.placeNear(targetFrame, mark, isPin);
-      const isSameRun = from.place >= 0 && marks.runOf(mark) === from.runFrame;
-      if (isSameRun && from.share === 0 && place === from.place + 1) return this.goStraight(stepFrames);
-      this.onMarks(place, stepFrames, isSameRun);
-      if (isSameRun) {
-        const skipped = Math.abs(to.place - from.place - 1);
-        this.mismatch = (X.vl ?? 0.5) * Math.min(1, skipped) * marks.mismatchOf(mark);
-        return;
-      }
-    } else {
-      const isExact = isPin || (this.pace === 1 && !isVoiced);
-      const limitFrames = isVoiced ? Infinity : isExact ? 0.51 : spans.drift * (X.d0 ?? 0.5);
-      const isWhole = !isExact || Number.isInteger(from.offsetFrames);
-      if (canGoStraight && isWhole && Math.abs(driftFrames) <= limitFrames) return this.goStraight(stepFrames);
-      this.free(to);
-      to.centreFrame = from.centreFrame + stepFrames / this.ratio;
-      to.offsetFrames = Math.round((isExact ? targetFrame : this.scattered(targetFrame, mark)) - to.centreFrame);
-      to.runFrame = marks.runOf(mark);
-    }
-    const frames = Math.min(stepFrames, to.centreFrame - from.centreFrame);
-    this.mismatch = this.finder.mismatchBetween(from.inputFrame, to.inputFrame - frames, frames);
-  }
-
-  /** A random place near `targetFrame`, in the unvoiced run of `mark`. */
-  private scattered(targetFrame: number, mark: number): number {
-    const { marks, spans } = this;
-    const lean = this.pace < 1 ? (X.l0 ?? -1) : (X.l1 ?? -0.5);
-    const lowFrame = Math.max(this.earliestFrame, marks.runOf(mark), targetFrame + lean * spans.drift);
-    let highFrame = Math.min(this.latestFrame, lowFrame + (X.wd ?? 1.5) * spans.drift);
-    for (let next = mark + 1; next <= marks.last && marks.frameOf(next) < highFrame; next++) {
-      if (marks.periodOf(next) > 0) highFrame = Math.max(targetFrame, marks.frameOf(next) - spans.piece);
-    }
-    return Math.min(highFrame, lowFrame + this.random() * (highFrame - lowFrame));
-  }
-
-  /** The place among the marks for `targetFrame`, which lies in the voiced cycle after `mark`. */
-  private placeNear(targetFrame: number, mark: number, isWhole: boolean): number {
-    const { marks } = this;
+  /** The place among the marks for `frame`, which lies in the voiced cycle after `mark`. */
+  private placeNear(frame: number, mark: number, isWhole: boolean): number {
+    const { marks, pace } = this;
     if (mark === marks.last || marks.frameOf(mark + 1) > this.latestFrame) return mark;
     if (marks.frameOf(mark) < this.earliestFrame) return mark + 1;
-    const share = (targetFrame - marks.frameOf(mark)) / (marks.frameOf(mark + 1) - marks.frameOf(mark));
-    const cyclesGained = Math.abs(this.pace / this.ratio - 1);
-    const width = isWhole ? 0 : Math.min(1, (X.w ?? 4) * cyclesGained) * clamp(1 - marks.mismatchOf(mark) / (X.wm ?? 0.5), 0, 1);
+    const share = (frame - marks.frameOf(mark)) / (marks.frameOf(mark + 1) - marks.frameOf(mark));
+    const gainedCycles = pace / this.pair.ratio - 1;
+    const likeness = gainedCycles < 0 ? 1 - marks.mismatchOf(mark) / UNMIXED_MISMATCH : 1;
+    const width = isWhole ? 0 : Math.min(1, MIXED_GRAINS * Math.abs(gainedCycles)) * likeness;
     return mark + (width > 0 ? clamp(0.5 + (share - 0.5) / width, 0, 1) : Math.round(share));
   }
 
-  private onMarks(place: number, stepFrames: number, isSameRun: boolean): void {
-    const { from, to, marks } = this;
-    const mark = Math.floor(place);
-    this.describe(to, place);
-    to.share = place - mark;
-    to.lagFrames = marks.periodOf(mark);
-    to.gain = 1 / Math.sqrt(1 - 2 * to.share * (1 - to.share) * marks.mismatchOf(mark) * (X.bl ?? 1));
-    let spacingFrames = stepFrames / this.ratio;
-    if (isSameRun && from.place >= 0) {
-      const beforeFrames = this.guide ? stepFrames : this.periodAt(place - 1) || stepFrames;
-      const nudgeFrames = to.nudgesFrames - from.nudgesFrames;
-      const periodFrames = (stepFrames + beforeFrames) / 2;
-      const turns = nudgeFrames / periodFrames;
-      spacingFrames = periodFrames / this.ratio + clamp((turns - Math.round(turns)) * periodFrames, -spacingFrames / 2, spacingFrames / 2);
-    }
-    to.centreFrame = from.centreFrame + spacingFrames;
-    to.offsetFrames = marks.frameOf(mark) + to.nudgesFrames - marks.nudgesOf(mark) - to.centreFrame;
+  /** A random place near `frame`, in the unvoiced run of `mark`. */
+  private scattered(frame: number, mark: number): number {
+    const { marks, spans } = this;
+    const widthFrames = spans.scatter * clamp(1 / this.pace, 1, MAX_SCATTERS);
+    const lowFrame = Math.max(this.earliestFrame, marks.runOf(mark), frame - widthFrames / 2);
+    const endFrame = Math.min(this.latestFrame, lowFrame + widthFrames);
+    const highFrame = Math.min(endFrame, Math.max(frame, marks.voicedAfter(mark, endFrame) - spans.piece));
+    return Math.min(highFrame, lowFrame + this.random() * (highFrame - lowFrame));
   }
 
-  private periodAt(place: number): number {
-    const { marks } = this;
-    const mark = Math.floor(place);
-    if (mark < marks.first) return 0;
-    const periodFrames = marks.periodOf(mark);
-    const nextFrames = mark < marks.last ? marks.periodOf(mark + 1) : 0;
-    if (periodFrames === 0 || nextFrames === 0) return periodFrames || (place > mark ? nextFrames : 0);
-    return periodFrames + (place - mark) * (nextFrames - periodFrames);
+  /** A piece of random length, unless a voiced mark or a wall is in reach. */
+  private freeStep(): number {
+    const { marks, spans, walls } = this;
+    const frame = this.pair.from.inputFrame;
+    const pieceFrames = spans.piece * (1 + this.random());
+    const voicedFrame = marks.voicedAfter(marks.before(frame + 1), frame + 2 * spans.piece);
+    const stepFrames = voicedFrame < Infinity ? voicedFrame - frame : pieceFrames;
+    const roomFrames = walls.nextFrame - spans.beforeAttack - frame;
+    return roomFrames >= spans.beforeAttack ? Math.min(stepFrames, roomFrames) : stepFrames;
   }
 
-  private describe(grain: Grain, place: number): void {
-    const { marks } = this;
-    const mark = Math.floor(place);
-    // The last mark of a run belongs to the cycle before it.
-    const cycle = marks.periodOf(mark) > 0 ? mark : mark - 1;
-    grain.place = place;
-    grain.periodFrames = this.periodAt(place) || marks.periodOf(cycle);
-    grain.runFrame = marks.runOf(cycle);
-    grain.nudgesFrames = marks.nudgesOf(mark);
-    if (place > mark) grain.nudgesFrames += (place - mark) * (marks.nudgesOf(mark + 1) - marks.nudgesOf(mark));
-  }
-
-  private free(grain: Grain): void {
-    grain.place = -1;
-    grain.share = 0;
-    grain.gain = 1;
+  private ratioAt(stretchedFrame: number): number {
+    const { course, sampleRate } = this.context;
+    if (!this.guide) return 1 / course.formantFactorAt(stretchedFrame);
+    this.guidedFrame = Math.max(this.guidedFrame, course.inputAt(stretchedFrame));
+    const ratio = this.guide.ratioAt(this.guidedFrame, sampleRate / this.pair.stepFrames);
+    return clamp(ratio, 1 / MAX_VOICE_RATIO, MAX_VOICE_RATIO);
   }
 
   /** From 0 to 1, by Lehmer's generator. */

@@ -8,7 +8,7 @@ export class Grain {
   share = 0;
   lagFrames = 0;
   gain = 1;
-  /** For a grain on the marks of a voiced run: its place among them, which need not be whole. Otherwise −1. */
+  /** Its place among the marks of a voiced run, which need not be whole. A free grain, on no mark, has −1. */
   place = -1;
   /** What the marks say at that place, kept here since a high tempo may overwrite them before the next grain. */
   periodFrames = 0;
@@ -18,5 +18,27 @@ export class Grain {
   /** Where its centre lies in the input, before any mixing. */
   get inputFrame(): number {
     return this.centreFrame + this.offsetFrames;
+  }
+
+  /** The offset of the cycle that it holds more of. */
+  get mainOffsetFrames(): number {
+    return this.offsetFrames + Math.round(this.share) * this.lagFrames;
+  }
+
+  get mainFrame(): number {
+    return this.centreFrame + this.mainOffsetFrames;
+  }
+
+  get isFree(): boolean {
+    return this.place < 0;
+  }
+
+  free(centreFrame: number, offsetFrames: number, runFrame: number): void {
+    this.centreFrame = centreFrame;
+    this.offsetFrames = offsetFrames;
+    this.runFrame = runFrame;
+    this.place = -1;
+    this.share = 0;
+    this.gain = 1;
   }
 }

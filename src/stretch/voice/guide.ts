@@ -5,8 +5,8 @@
 export interface PitchGuide {
   /** Added to the engine's latency, for `observe` to run that much further ahead of `ratioAt`. */
   readonly lookaheadFrames: number;
-  /** Up to this input frame it asks for no change, so the input is copied bit for bit. 0 if left out. */
-  readonly firstFrame?: number;
+  /** Up to this input frame it asks for no change, so the input is copied bit for bit. */
+  readonly firstFrame: number;
   /** Forgets all that it has seen. */
   restart(): void;
   /**

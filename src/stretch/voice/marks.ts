@@ -2,10 +2,19 @@
 import { clamp } from '../../core/samples.js';
 import type { PitchGuide } from './guide.js';
 import type { PeriodFinder } from './period-finder.js';
-import { type Spans, X } from './spans.js';
+import type { Spans } from './spans.js';
 
 /** More than the shortest periods in the engine's whole view. Older marks are overwritten. */
 const CAPACITY = 1024;
+/** Sound is voiced from a mismatch under `enter`, until one over `leave`. */
+const LENIENT = { enter: 0.38, leave: 0.55 };
+/** For slowing: cycles that hardly repeat would buzz if they were repeated. */
+const STRICT = { enter: 0.25, leave: 0.36 };
+/** A voiced run starts only if the whole band repeats this well. The few low bands of a hiss can do so by chance. */
+const MAX_FIRST_MISMATCH = 0.7;
+/** A mark moves by this share of its distance from a sharp pulse, and by at most this share of its period. */
+const NUDGE_SHARE = 0.5;
+const MAX_NUDGE_PERIODS = 0.1;
 
 export class Marks {
   /** The newest mark. Marks are numbered from 0 up; the cycle after the newest is not known yet. */
@@ -45,6 +54,16 @@ export class Marks {
     return this.periods[mark % CAPACITY];
   }
 
+  /** The same between marks, and 0 for one that is gone. */
+  periodAt(place: number): number {
+    const mark = Math.floor(place);
+    if (mark < this.first) return 0;
+    const periodFrames = this.periodOf(mark);
+    const nextFrames = mark < this.last && place > mark ? this.periodOf(mark + 1) : 0;
+    if (periodFrames === 0 || nextFrames === 0) return periodFrames || nextFrames;
+    return periodFrames + (place - mark) * (nextFrames - periodFrames);
+  }
+
   /** How unlike the next cycle a voiced one is, from 0 to 1. */
   mismatchOf(mark: number): number {
     return this.mismatches[mark % CAPACITY];
@@ -71,6 +90,28 @@ export class Marks {
     return low;
   }
 
+  /** The frame of the first voiced mark after `mark` and before `endFrame`, or else Infinity. */
+  voicedAfter(mark: number, endFrame: number): number {
+    for (let next = mark + 1; next <= this.last && this.frameOf(next) < endFrame; next++) {
+      if (this.periodOf(next) > 0) return this.frameOf(next);
+    }
+    return Infinity;
+  }
+
+  /** The latest place for a grain that must fall silent by `limitFrame`. */
+  latestBefore(limitFrame: number): number {
+    const fallFrames = 2 * this.spans.piece;
+    let mark = this.before(limitFrame);
+    let frame = limitFrame - fallFrames;
+    for (; mark > this.first; mark--) {
+      const periodFrames = this.periodOf(mark);
+      if (periodFrames > 0 && this.frameOf(mark) + periodFrames <= limitFrame) return this.frameOf(mark);
+      if (periodFrames === 0 && this.frameOf(mark) < frame) break;
+      if (periodFrames > 0) frame = Math.min(frame, this.frameOf(mark) - fallFrames);
+    }
+    return frame;
+  }
+
   restart(frame: number): void {
     this.last = 0;
     this.frames[0] = frame;
@@ -86,28 +127,37 @@ export class Marks {
    * Adds all the marks that the input before `horizonFrame` decides.
    * @realtime
    */
-  extend(horizonFrame: number): void {
+  extend(horizonFrame: number, isSlowed: boolean): void {
     const { finder, spans } = this;
+    const { enter, leave } = isSlowed ? STRICT : LENIENT;
     for (;;) {
       const frame = this.frameOf(this.last);
       if (frame >= this.staleFrame) {
         const lastFrames = this.periodOf(this.last);
         if (frame + finder.roughReach(lastFrames) > horizonFrame) return;
         const roughFrames = finder.rough(frame, lastFrames);
-        this.roughFrames = finder.mismatch < (lastFrames > 0 ? (X.stay ?? 0.6) : (X.enter ?? 0.45)) ? roughFrames : 0;
+        this.roughFrames = finder.mismatch < (lastFrames > 0 ? leave : enter) ? roughFrames : 0;
         this.staleFrame = frame + spans.minMatch / 2;
       }
       const { roughFrames } = this;
-      if (roughFrames === 0) {
-        this.isOnPulse = false;
-        this.add(0, spans.step);
-      } else if (frame + finder.exactReach(roughFrames) > horizonFrame) return;
+      if (roughFrames === 0) this.addUnvoiced();
+      else if (frame + finder.exactReach(roughFrames) > horizonFrame) return;
       else if (this.isOnPulse) this.addCycle(frame, roughFrames);
       else this.addFirstPulse(frame, roughFrames);
     }
   }
 
+  private addUnvoiced(): void {
+    this.isOnPulse = false;
+    this.add(0, this.spans.step);
+  }
+
   private addFirstPulse(frame: number, roughFrames: number): void {
+    this.finder.exact(frame, roughFrames);
+    if (this.finder.mismatch > MAX_FIRST_MISMATCH) {
+      this.addUnvoiced();
+      return;
+    }
     const aheadFrames = roughFrames / 2 + this.finder.pulseOffset(frame + roughFrames / 2, roughFrames);
     this.isOnPulse = true;
     if (aheadFrames >= 1) this.add(0, aheadFrames);
@@ -118,8 +168,8 @@ export class Marks {
     const periodFrames = finder.exact(frame, roughFrames);
     this.mismatches[this.last % CAPACITY] = Math.min(1, finder.mismatch);
     const offsetFrames = finder.pulseOffset(frame + periodFrames, periodFrames);
-    const most = (X.maxn ?? 0.1) * periodFrames;
-    this.add(periodFrames, periodFrames + clamp((X.nudge ?? 0.5) * finder.focus * offsetFrames, -most, most));
+    const most = MAX_NUDGE_PERIODS * periodFrames;
+    this.add(periodFrames, periodFrames + clamp(NUDGE_SHARE * finder.focus * offsetFrames, -most, most));
   }
 
   /** Closes the cycle after the newest mark with a new one, `stepFrames` on. */

@@ -5,7 +5,13 @@ import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
-import { X } from './spans.js';
+
+/** Its rate is near this, so that the period of a soprano still spans several frames. */
+const RATE_HZ = 8000;
+/** It is smoothed over this time, which leaves what lies under about 1 kHz. Higher harmonics seldom repeat well. */
+const SMOOTH_SECONDS = 0.0013;
+/** Below this it falls by 6 dB an octave, against rumble. */
+const EMPHASIS_HZ = 500;
 
 /** The lowest harmonics of the input, at a low rate. Its frame g ends at input frame g × `factor`. */
 export class Sketch extends SlidingWindow {
@@ -18,9 +24,9 @@ export class Sketch extends SlidingWindow {
   constructor({ workspace, input, channels, sampleRate }: EngineContext) {
     super(workspace, channels, 0);
     this.input = input;
-    this.factor = Math.max(1, Math.round(sampleRate / (X.sk ?? 8000)));
-    const smoothFrames = Math.max(2, ((X.lp ?? 1.3) / 1000) * sampleRate);
-    const emphasis = Math.exp((-2 * Math.PI * (X.emph ?? 500)) / sampleRate);
+    this.factor = Math.max(1, Math.round(sampleRate / RATE_HZ));
+    const smoothFrames = Math.max(2, SMOOTH_SECONDS * sampleRate);
+    const emphasis = Math.exp((-2 * Math.PI * EMPHASIS_HZ) / sampleRate);
     const smooth = (tap: number): number => (tap > 0 && tap < smoothFrames ? hann(tap, smoothFrames) : 0);
     this.taps = new Rows(workspace, 1, roundUp(smoothFrames + 1, 4));
     workspace.open();

@@ -2,7 +2,7 @@
 // more or less often than they come changes the duration, and laying them closer or further apart changes the pitch,
 // while each keeps its formants.
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
-import type { Engine, EngineContext } from '../engine.js';
+import { type Engine, type EngineContext, paceBetween } from '../engine.js';
 import { PREFETCH_FRAMES } from '../input-window.js';
 import { MAX_VOICE_RATIO } from '../options.js';
 import { DELAY_TAPS, GrainMixer } from './grain-mixer.js';
@@ -41,7 +41,7 @@ export class VoiceEngine implements Engine {
     this.planner = new GrainPlanner(context, spans, this.marks, this.finder, guide);
     const maxSpacingFrames = 2 * MAX_VOICE_RATIO * spans.maxPeriod;
     this.mixer = new GrainMixer(context, maxSpacingFrames, maxSpacingFrames + 2 * spans.maxPeriod);
-    const lagFrames = Math.max(1, context.maxPace) * (this.leadFrames + maxSpacingFrames / 2);
+    const lagFrames = Math.max(1, context.maxPace) * (this.leadFrames + this.finder.longestFrames);
     const windowFrames = 1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
     context.input.reserve(windowFrames);
     // The end is a wall, so only a clip too short to hold a cycle is drawn out with its mirror image.
@@ -50,7 +50,7 @@ export class VoiceEngine implements Engine {
   }
 
   get firstWorkFrame(): number {
-    return this.guide ? (this.guide.firstFrame ?? 0) : Infinity;
+    return this.guide?.firstFrame ?? Infinity;
   }
 
   start(stretchedFrame: number, inputFrame: number): void {
@@ -74,14 +74,17 @@ export class VoiceEngine implements Engine {
     const { input, course } = this.context;
     const { planner, mixer, marks } = this;
     const leadFrame = mixer.frame + this.leadFrames;
-    const oldestFrame = Math.min(planner.to.inputFrame, marks.frameOf(marks.last), course.inputAt(mixer.frame));
+    const oldestFrame = Math.min(planner.pair.to.inputFrame, marks.frameOf(marks.last), course.inputAt(mixer.frame));
     const keepFromFrame = Math.floor(oldestFrame) - this.lookbehindFrames;
     input.load(keepFromFrame, Math.floor(course.inputAt(leadFrame)) + this.lookaheadFrames, TINY_SAMPLE);
     this.finder.sketch.follow(keepFromFrame);
-    marks.extend(input.horizonFrame);
+    const pace = paceBetween(course.inputAt(mixer.frame), course.inputAt(leadFrame), this.leadFrames);
+    // Where the pitch moves, a cycle taken for unvoiced would stay behind, which is worse than a buzz.
+    marks.extend(input.horizonFrame, pace < 1 && course.formantFactorAt(mixer.frame) === 1);
     planner.plan(leadFrame);
-    const { from, to, slopeFrames } = planner;
-    mixer.join(from, to, slopeFrames, planner.mismatch);
+    const { slopeFrames } = planner;
+    const { from, to, mismatch } = planner.pair;
+    mixer.join(from, to, slopeFrames, mismatch);
     // Where grains overlap further than to the next centre, the next will too.
     const overlapFrames = Math.max(0, slopeFrames - (to.centreFrame - from.centreFrame));
     this.finalFrame = Math.floor(to.centreFrame - Math.min(overlapFrames, this.leadFrames));

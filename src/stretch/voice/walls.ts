@@ -1,12 +1,14 @@
 // An attack is a wall: the input plays straight through it, once and on time. The two ends of the input are walls too.
 import { OnsetDetector } from '../../dsp/onset-detector.js';
 import type { EngineContext } from '../engine.js';
-import { type Spans, X } from './spans.js';
+import type { Spans } from './spans.js';
 
 export class Walls {
   /** The walls on both sides of the playing position. */
   lastFrame = 0;
   nextFrame = Infinity;
+  /** Whether the next is the end of the input. */
+  isEndNext = false;
   /** The input's offset from the stretched signal that puts the next wall on time. */
   dueOffsetFrames = 0;
   private readonly context: EngineContext;
@@ -25,10 +27,11 @@ export class Walls {
   }
 
   /**
-   * Finds the walls around `playedFrame`, while the timeline stands at `timelineFrame`.
+   * Finds the walls around `playedFrame`, while the timeline stands at `timelineFrame`, and gets `comingFrames`
+   * further by the next grain.
    * @realtime
    */
-  update(playedFrame: number, timelineFrame: number, stretchedFrame: number): void {
+  update(playedFrame: number, timelineFrame: number, comingFrames: number, stretchedFrame: number): void {
     const { onsets, spans } = this;
     const { input, course } = this.context;
     const endFrame = input.knownLengthFrames;
@@ -37,13 +40,15 @@ export class Walls {
       const frame = onsets.frameOf(0);
       if (frame <= playedFrame) this.lastFrame = frame;
       // At a high tempo attacks fall due faster than they can be played, and those long overdue are let go.
-      else if (frame > timelineFrame - spans.maxPeriod || frame < playedFrame + spans.maxPeriod) break;
+      else if (frame > timelineFrame + comingFrames - spans.maxLag || frame < playedFrame + spans.maxPeriod / 2) break;
     }
     const attackFrame = onsets.count > 0 ? onsets.frameOf(0) : Infinity;
-    this.nextFrame = Math.min(attackFrame, playedFrame < endFrame ? endFrame : Infinity);
+    const isEndAhead = endFrame > input.maxMirroredFrames && timelineFrame < endFrame + spans.attack;
+    this.nextFrame = Math.min(attackFrame, isEndAhead ? endFrame : Infinity);
+    this.isEndNext = this.nextFrame === endFrame;
     if (this.nextFrame === Infinity) return;
     // An attack just before the end leaves no room to make up time, so it keeps its distance from the end.
-    const isLast = endFrame - attackFrame < spans.attack + (X.tail ?? 2) * spans.piece;
+    const isLast = endFrame - attackFrame < spans.attack + 2 * spans.piece;
     const frame = isLast ? endFrame : attackFrame + onsets.lagOf(0);
     this.dueOffsetFrames = frame - (frame > timelineFrame ? course.stretchedAt(frame) : stretchedFrame);
   }

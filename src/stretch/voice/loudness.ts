@@ -1,0 +1,66 @@
+// Grains laid at a new spacing sample the voice's spectrum at new harmonics. That changes the level, and by much where
+// one harmonic holds most of the power. The new power is the sum of the grain's autocorrelation at all its spacings.
+import { clamp, roundUp } from '../../core/samples.js';
+import { grainKernels } from '../../dsp/generated/grain.js';
+import { spliceKernels } from '../../dsp/generated/splice.js';
+import { Rows } from '../../dsp/rows.js';
+import type { SlidingWindow } from '../../dsp/sliding-window.js';
+import type { EngineContext } from '../engine.js';
+
+/** 12 dB. More would raise the noise around a harmonic that has all but cancelled. */
+const MAX_GAIN = 4;
+
+export class Loudness {
+  private readonly kernels = grainKernels();
+  private readonly products = spliceKernels();
+  private readonly input: SlidingWindow;
+  private readonly grain: Rows;
+  private count = 0;
+
+  constructor({ workspace, input, channels }: EngineContext, maxPeriodFrames: number) {
+    this.input = input;
+    this.grain = new Rows(workspace, channels, 2 * maxPeriodFrames + 2);
+  }
+
+  /**
+   * The gain that keeps the level of the cycle around `frame` when its pitch moves by `ratio`, and its grain spans at
+   * most `maxOverlap` spacings each way.
+   * @realtime
+   */
+  gainFor(frame: number, periodFrames: number, ratio: number, maxOverlap: number): number {
+    this.cut(frame, periodFrames);
+    const power = this.powerAt(periodFrames);
+    if (ratio > maxOverlap) this.cut(frame, (periodFrames * maxOverlap) / ratio);
+    const gain = Math.sqrt(power / this.powerAt(periodFrames / ratio));
+    return gain > 0 ? clamp(gain, 1 / MAX_GAIN, MAX_GAIN) : 1;
+  }
+
+  private cut(frame: number, slopeFrames: number): void {
+    const { kernels, input, grain } = this;
+    const half = Math.max(1, Math.round(slopeFrames));
+    const centreFrame = Math.round(frame);
+    this.count = 2 * half;
+    for (let channel = 0; channel < input.channels; channel++) {
+      grain.fill(channel, 0, 0, this.count + 4);
+      kernels.addSlope(input.address(centreFrame - half, channel), grain.at(channel), half, 0, 1 / half, 1, 0);
+      kernels.addSlope(input.address(centreFrame, channel), grain.at(channel, half), half, 1, -1 / half, 1, 0);
+    }
+  }
+
+  private powerAt(spacingFrames: number): number {
+    const { grain, count } = this;
+    let energy = 0;
+    for (let exactLag = 0; exactLag < count - 1; exactLag += spacingFrames) {
+      const lag = Math.round(exactLag);
+      const product = this.products.dot(
+        grain.at(),
+        grain.at(0, lag),
+        grain.strideBytes,
+        this.input.channels,
+        roundUp(count - lag, 4),
+      );
+      energy += exactLag === 0 ? product : 2 * product;
+    }
+    return energy / spacingFrames;
+  }
+}

@@ -1,0 +1,149 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { describe, test } from 'vitest';
+import { Stretcher, stretch, trackPitch } from '../../index.js';
+import {
+  assertBelow,
+  assertNear,
+  assertSameSamples,
+  eventFrames,
+  gainDb,
+  middle,
+  peak,
+  rms,
+} from '../../testing/measures.js';
+import { between, forAll, ratioBetween } from '../../testing/properties.js';
+import { harmonicTone, joined, mix, scaled, whiteNoise } from '../../testing/signals.js';
+import { buzzedVowel } from '../../testing/singer.js';
+import { bandDb, centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
+
+const sampleRate = 24_000;
+const lasting = (seconds) => ({ sampleRate, seconds });
+const framesIn = (seconds) => Math.round(seconds * sampleRate);
+const gap = (seconds) => new Float32Array(framesIn(seconds));
+const run = (samples, options) =>
+  stretch({ sampleRate, channelData: [samples] }, { engine: 'voice', ...options }).channelData[0];
+const atLevel = (samples, level) => scaled(samples, level / rms(samples));
+const vowel = (seconds, hz, formantHz) =>
+  atLevel(
+    buzzedVowel(lasting(seconds), () => hz, formantHz),
+    0.1,
+  );
+
+/** The tallest peak of the autocorrelation at the lag of a pitch, as a mean over windows of 85 ms. */
+function buzz(samples) {
+  const heights = [];
+  for (let start = 0; start + 2048 + 480 <= samples.length; start += 2048) {
+    const productAt = (lag) => {
+      let sum = 0;
+      for (let frame = start; frame < start + 2048; frame++) sum += samples[frame] * samples[frame + lag];
+      return sum;
+    };
+    heights.push(Math.max(...Array.from({ length: 440 }, (_, lag) => productAt(40 + lag))) / productAt(0));
+  }
+  return heights.reduce((sum, height) => sum + height) / heights.length;
+}
+
+describe.each(['normal', 'low'])('at %s latency', (latency) => {
+  test.each([
+    [{ semitones: 7, preserveFormants: true }, 7, 0],
+    [{ semitones: 12, preserveFormants: true, tempo: 0.8 }, 12, 0],
+    [{ semitones: -5, preserveFormants: true }, -5, 0],
+    [{ rate: 1.5, preserveFormants: true }, 12 * Math.log2(1.5), 0],
+    [{ formantSemitones: 5 }, 0, 5],
+    [{ semitones: 4, preserveFormants: true, formantSemitones: -4 }, 4, -4],
+    [{ semitones: 4, formantSemitones: 3 }, 4, 7],
+  ])(
+    'with %j a vowel moves its pitch by %d and its formant by %d semitones',
+    (options, semitones, formantSemitones) => {
+      const input = vowel(1, 100, 1500);
+      const output = middle(run(input, { ...options, latency }));
+      const hz = 100 * 2 ** (semitones / 12);
+      const strongest = strongestHz(spectrumOf(output, sampleRate));
+      assertNear(strongest, 1500 * 2 ** (formantSemitones / 12), 0.7 * hz, 'Hz of the strongest harmonic');
+      assertNear(centsBetween(hz, trackPitch({ sampleRate, channelData: [output] }).hz[15]), 0, 3, 'cents');
+      assertNear(gainDb(output, input), 0, 1, 'dB');
+    },
+  );
+
+  test('a gliding voice keeps its pitch at every moment, and its pulses stay as sharp', () => {
+    const hzAt = (seconds) => 140 * 2 ** (0.3 * Math.sin(2 * Math.PI * seconds));
+    const input = buzzedVowel(lasting(1), hzAt, 900);
+    for (const tempo of [0.4, 0.8, 2]) {
+      const output = run(input, { tempo, latency });
+      const track = trackPitch({ sampleRate, channelData: [output] });
+      for (let frame = 5; frame < track.hz.length - 5; frame++) {
+        assertNear(centsBetween(hzAt(track.seconds[frame] * tempo), track.hz[frame]), 0, 20, `cents at tempo ${tempo}`);
+      }
+      assertNear(peak(output) / rms(output) / (peak(input) / rms(input)), 1, 0.06, 'crest, against the input');
+    }
+  });
+
+  test.each([0.1, 0.25, 0.5])('a fricative does not buzz at tempo %d', (tempo) => {
+    const hiss = whiteNoise({ ...lasting(0.6 * tempo + 0.1), seed: 5, amplitude: 0.1 });
+    const input = joined([vowel(0.1, 120, 700), hiss, vowel(0.1, 120, 700)]);
+    const output = run(input, { tempo, latency }).subarray(framesIn(0.15 / tempo), -framesIn(0.15 / tempo));
+    // Fresh noise gives 0.07, and pieces repeated at one spacing 0.5 or more.
+    assertBelow(buzz(output), 0.2, 'periodicity');
+    assertNear(gainDb(output, hiss), 0, 1, 'dB');
+  });
+
+  test('unvoiced sound passes a shift with its formants untouched', () => {
+    const input = joined([vowel(0.2, 150, 700), whiteNoise({ ...lasting(0.3), seed: 6, amplitude: 0.1 })]);
+    const output = run(input, { semitones: 5, preserveFormants: true, latency });
+    assertSameSamples([output.subarray(framesIn(0.26))], [input.subarray(framesIn(0.26))]);
+  });
+});
+
+test('a plosive before a vowel is heard once, and as loud', () => {
+  const burst = whiteNoise({ ...lasting(0.03), seed: 7, amplitude: 0.9 }).map(
+    (sample, frame) => sample * Math.exp(-frame / framesIn(0.0015)),
+  );
+  forAll(fc.tuple(ratioBetween(0.25, 3), between(0.04, 0.1), between(90, 240)), 30, ([tempo, closure, hz]) => {
+    const voice = scaled(vowel(0.15, hz, 600), 0.2);
+    const output = run(joined([voice, gap(closure), burst, voice]), { tempo });
+    const found = eventFrames(output, 0.3, framesIn(0.002));
+    assert.equal(found.length, 1);
+    assertNear(found[0] / sampleRate, (0.15 + closure) / tempo, 0.005, 'second of the burst');
+    assertNear(peak(output) / peak(burst), 1, 0.25, 'height, against the input');
+  });
+});
+
+test('no syllable is lost at tempo 3', () => {
+  // Each has a formant of its own, 400 Hz or more from the others, and lasts as long as a quick speaker's.
+  const formantsHz = [500, 2300, 900, 1800, 1300, 2700];
+  forAll(fc.tuple(between(0.06, 0.12), between(0, 0.05), between(95, 240)), 20, ([seconds, restSeconds, hz]) => {
+    const syllables = formantsHz.map((formantHz) => joined([vowel(seconds, hz, formantHz), gap(restSeconds)]));
+    const output = run(joined(syllables), { tempo: 3 });
+    for (const [index, formantHz] of formantsHz.entries()) {
+      const startFrame = (index * syllables[0].length) / 3;
+      const part = output.subarray(Math.round(startFrame), Math.round(startFrame) + framesIn(seconds / 3));
+      assertNear(strongestHz(spectrumOf(part, sampleRate)), formantHz, 200, `Hz of syllable ${index}`);
+      assertNear(gainDb(part, vowel(seconds, hz, formantHz)), 0, 3, `dB of syllable ${index}`);
+    }
+  });
+});
+
+test.each([0.7, 1.4])('two speakers and a chord keep their level and their spectrum at tempo %d', (tempo) => {
+  const speakers = mix(vowel(1, 113, 600), vowel(1, 197, 1700));
+  const chord = mix(...[262, 330, 392].map((hz) => harmonicTone({ ...lasting(1), hz, amplitude: 0.1 })));
+  for (const input of [speakers, chord]) {
+    const output = middle(run(input, { tempo }));
+    const [before, after] = [input, output].map((samples) => spectrumOf(samples, sampleRate));
+    for (const hz of [225, 450, 900])
+      assertNear(bandDb(after, hz, 2 * hz), bandDb(before, hz, 2 * hz), 3, `dB from ${hz} Hz`);
+    for (let start = 0; start + 1200 <= output.length; start += 1200) {
+      assertNear(gainDb(output.subarray(start, start + 1200), input), 0, 3, 'dB in 50 ms');
+    }
+  }
+});
+
+test('under maxSemitones the latency holds for any formants in that range, and others are refused', () => {
+  const stretcher = new Stretcher({ sampleRate, channels: 1, engine: 'voice', maxSemitones: 7 });
+  const { latencyFrames } = stretcher;
+  for (const change of [{ semitones: -7 }, { preserveFormants: true }, { formantSemitones: -7, semitones: 7 }]) {
+    stretcher.set(change);
+    assert.equal(stretcher.latencyFrames, latencyFrames);
+  }
+  assert.throws(() => stretcher.set({ formantSemitones: 8 }), /formantSemitones.*±7.*8.*maxSemitones/);
+});
