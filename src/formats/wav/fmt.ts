@@ -1,8 +1,8 @@
 // The "fmt " chunk, which says how the samples are stored: WAVEFORMATEX, or WAVEFORMATEXTENSIBLE.
 import { GlissaError } from '../../core/errors.js';
-import { type AudioSpec, checkLimits, isFloat, SAMPLE_BYTES, type SampleFormat, unsupportedCodec } from '../audio.js';
+import { type AudioSpec, checkLimits, foreignCodec, isFloat, SAMPLE_BYTES, type SampleFormat } from '../audio.js';
 import { viewOf } from '../bytes.js';
-import { chunkBytes, uintBytes } from './riff.js';
+import { chunkBytes, uintBytes } from '../chunks/chunk.js';
 
 export interface WavFormat extends Omit<AudioSpec, 'frames' | 'tags'> {
   readonly bitDepth: number;
@@ -34,7 +34,7 @@ function sampleFormatOf(codec: number, sampleBytes: number): SampleFormat {
   const format = formats.find((each) => SAMPLE_BYTES[each] === sampleBytes && isFloat(each) === (codec === FLOAT));
   if (format) return format;
   if (sampleBytes === 0) throw new GlissaError('BAD_FILE', 'The header is damaged: it gives 0 bits for a sample.');
-  throw unsupportedCodec(`a WAV file of ${8 * sampleBytes}-bit ${codec === FLOAT ? 'floats' : 'integers'}`);
+  throw foreignCodec(`a WAV file of ${8 * sampleBytes}-bit ${codec === FLOAT ? 'floats' : 'integers'}`);
 }
 
 export function readFmt(body: Uint8Array, bigEndian: boolean): WavFormat {
@@ -48,7 +48,7 @@ export function readFmt(body: Uint8Array, bigEndian: boolean): WavFormat {
   // In RIFX, programs differ on whether the GUID starts with a 16-bit or a 32-bit number.
   const codec = extensible ? u16(24) || u16(26) : u16(0);
   if (codec !== INTEGER && codec !== FLOAT) {
-    throw unsupportedCodec(`a WAV file that holds ${OTHER_CODECS.get(codec) ?? `codec 0x${codec.toString(16)}`}`);
+    throw foreignCodec(`a WAV file that holds ${OTHER_CODECS.get(codec) ?? `codec 0x${codec.toString(16)}`}`);
   }
   const [channels, sampleRate, frameBytes, bits] = [u16(2), u32(4), u16(12), u16(14)];
   checkLimits(sampleRate, channels);

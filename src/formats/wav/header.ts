@@ -1,8 +1,6 @@
 // Walks the chunks around the audio. No size is trusted: programs that write into pipes, or that crash, leave them wrong.
 import { GlissaError } from '../../core/errors.js';
 import { type ByteReader, textAt, viewOf, WINDOW_BYTES } from '../bytes.js';
-import { readFmt, type WavFormat } from './fmt.js';
-import { readInfoList } from './info-list.js';
 import {
   CHUNK_HEADER_BYTES,
   type ChunkHeader,
@@ -11,7 +9,9 @@ import {
   isChunkId,
   NO_SIZE,
   padBytes,
-} from './riff.js';
+} from '../chunks/chunk.js';
+import { readFmt, type WavFormat } from './fmt.js';
+import { readInfoList } from './info-list.js';
 
 /** Far more than any real file has. It ends the walk through a damaged one quickly. */
 const MAX_CHUNKS = 4096;

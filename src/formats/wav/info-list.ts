@@ -1,7 +1,7 @@
 // WAV's own tags: a LIST chunk of the kind INFO, which holds one small chunk for each text.
 import { textAt } from '../bytes.js';
+import { CHUNK_HEADER_BYTES, chunkAt, chunkBytes, idBytes, isChunkId, padBytes } from '../chunks/chunk.js';
 import type { Tags } from '../tags.js';
-import { CHUNK_HEADER_BYTES, chunkAt, chunkBytes, idBytes, isChunkId, padBytes } from './riff.js';
 
 const NAMES = new Map([
   ['INAM', 'title'],

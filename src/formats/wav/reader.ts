@@ -1,9 +1,9 @@
 import { type AudioInfo, type AudioReader, SAMPLE_BYTES } from '../audio.js';
 import { type ByteReader, textAt } from '../bytes.js';
+import { isChunkId } from '../chunks/chunk.js';
 import { PcmDecoder } from '../pcm-decoder.js';
 import type { WavFormat } from './fmt.js';
 import { audioBytesIn, TRAILER_BYTES, WavHeader } from './header.js';
-import { isChunkId } from './riff.js';
 
 class WavReader implements AudioReader {
   readonly warnings: string[] = [];
@@ -34,6 +34,7 @@ class WavReader implements AudioReader {
       format: 'wav',
       codec: `pcm_${sampleFormat}${sampleFormat === 'u8' ? '' : byteOrder}`,
       frames: this.dataBytes === undefined ? undefined : this.framesIn(this.dataBytes),
+      hasExactLength: this.bytes.sizeBytes !== undefined,
       tags: this.header.tags,
     };
   }

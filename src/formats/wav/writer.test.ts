@@ -15,7 +15,7 @@ async function writeToPipe(sampleFormat, channelData, frames) {
   const spec = { sampleRate: 8000, channels: channelData.length, sampleFormat, frames, tags };
   const writer = await WavWriter.open(sink, spec, { gain: 1, dither: true });
   await writer.write(channelData, FRAMES);
-  await writer.end(tags);
+  await writer.end({ tags });
   return Buffer.concat(pieces);
 }
 

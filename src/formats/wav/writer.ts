@@ -1,10 +1,18 @@
-import { type AudioSpec, type AudioWriter, isFloat, type LevelOptions, type Levels, SAMPLE_BYTES } from '../audio.js';
+import {
+  type AudioSpec,
+  type AudioWriter,
+  type Encoding,
+  isFloat,
+  type LevelOptions,
+  type Levels,
+  SAMPLE_BYTES,
+} from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
+import { CHUNK_HEADER_BYTES, chunkBytes, idBytes, NO_SIZE, uintBytes } from '../chunks/chunk.js';
+import type { Metadata } from '../metadata.js';
 import { PcmEncoder } from '../pcm-encoder.js';
-import type { Tags } from '../tags.js';
 import { fmtBytes } from './fmt.js';
 import { infoListBytes } from './info-list.js';
-import { CHUNK_HEADER_BYTES, chunkBytes, idBytes, NO_SIZE, uintBytes } from './riff.js';
 
 /** Three 64-bit sizes and an empty table, with the chunk's own header. */
 const DS64_BYTES = 36;
@@ -76,7 +84,7 @@ export class WavWriter implements AudioWriter {
     }
   }
 
-  async end(tags: Tags): Promise<void> {
+  async end({ tags }: Metadata): Promise<void> {
     const frames = this.encoder.encodedFrames;
     const replaced = await this.sink.replaceHead(this.header.length, wavHeader({ ...this.spec, frames, tags }));
     // Where the size is not stated, a pad byte would be taken for audio.
@@ -84,3 +92,5 @@ export class WavWriter implements AudioWriter {
     if (sizeIsStated && dataBytesOf(this.spec, frames) % 2 === 1) await this.sink.write(Uint8Array.of(0));
   }
 }
+
+export const encoding: Encoding = { fit: (spec) => spec, open: WavWriter.open };

@@ -1,8 +1,8 @@
-// A RIFF file is a row of chunks: a name of four characters, a 32-bit size, the body, and a pad byte if that is odd.
+// WAV and AIFF are rows of chunks: a name of four characters, a 32-bit size, the body, and a pad byte if that is odd.
 import { concatBytes, textAt, viewOf } from '../bytes.js';
 
 export const CHUNK_HEADER_BYTES = 8;
-/** `RIFF`, a size and `WAVE`. */
+/** `RIFF`, a size and `WAVE`, or `FORM`, a size and `AIFF`. */
 export const FILE_HEADER_BYTES = 12;
 /** In place of a size: "see the ds64 chunk" in RF64, and "to the end" on a pipe. */
 export const NO_SIZE = 0xffff_ffff;
@@ -25,7 +25,8 @@ export function isChunkId(id: string): boolean {
 export function padBytes(bytes: Uint8Array, at: number, sizeBytes: number): number {
   if (sizeBytes % 2 === 0 || at >= bytes.length) return 0;
   const unpadded = textAt(bytes, at, 4);
-  const missing = /^(fmt |data|fact|LIST|I[A-Z]{3})$/.test(unpadded) || !isChunkId(textAt(bytes, at + 1, 4));
+  const missing =
+    /^(fmt |data|fact|LIST|COMM|SSND|ID3 |I[A-Z]{3})$/.test(unpadded) || !isChunkId(textAt(bytes, at + 1, 4));
   return missing && isChunkId(unpadded) ? 0 : 1;
 }
 
@@ -33,12 +34,13 @@ export function idBytes(id: string): Uint8Array {
   return Uint8Array.from(id, (character) => character.charCodeAt(0));
 }
 
-/** A whole number as `width` little-endian bytes. */
-export function uintBytes(value: number, width: number): Uint8Array {
-  return Uint8Array.from({ length: width }, (_, index) => Math.floor(value / 256 ** index) % 256);
+/** A whole number as `width` bytes. */
+export function uintBytes(value: number, width: number, bigEndian = false): Uint8Array {
+  const bytes = Uint8Array.from({ length: width }, (_, index) => Math.floor(value / 256 ** index) % 256);
+  return bigEndian ? bytes.reverse() : bytes;
 }
 
-export function chunkBytes(id: string, parts: readonly Uint8Array[]): Uint8Array {
+export function chunkBytes(id: string, parts: readonly Uint8Array[], bigEndian = false): Uint8Array {
   const body = concatBytes(parts);
-  return concatBytes([idBytes(id), uintBytes(body.length, 4), body, new Uint8Array(body.length % 2)]);
+  return concatBytes([idBytes(id), uintBytes(body.length, 4, bigEndian), body, new Uint8Array(body.length % 2)]);
 }
