@@ -53,7 +53,7 @@ export async function write16BitWav(path: string, { sampleRate, channelData }: A
       const block = channelData.map((samples) => samples.subarray(start, start + blockFrames(channels)));
       await writer.write(block, block[0].length);
     }
-    await writer.end(spec.tags);
+    await writer.end(spec);
     await sink.commit();
   } finally {
     sink.close();

@@ -10,6 +10,7 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const ENTRIES = {
   index: 'src/index.ts',
   compat: 'src/compat/index.ts',
+  formats: 'src/formats/index.ts',
   node: 'src/node/index.ts',
   web: 'src/web/index.ts',
   cli: 'src/cli/main.ts',

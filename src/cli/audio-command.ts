@@ -1,43 +1,32 @@
 // What all commands that write audio share: their arguments, their output flags, and how they run.
 import { extname } from 'node:path';
 import type { Command } from 'commander';
-import { GlissaError } from '../core/errors.js';
 import { CHANNELS, type OptionRange, SAMPLE_RATE } from '../core/options.js';
 import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
-import { OUTPUT_FORMATS, type OutputFormat } from '../formats/writers.js';
-import { type FileJob, type FileResult, type OutputOptions, processFile } from '../node/process-file.js';
-import { CHANNEL, checkExclusive, choiceFlag, numberFlag, withFlagNames } from './flags.js';
+import { BIT_DEPTHS } from '../formats/encode-options.js';
+import { BITRATE, checkTarget } from '../formats/target.js';
+import { FORMAT_NAMES, formatFor } from '../formats/writers.js';
+import { type FileJob, type FileResult, type OutputOptions, runFileJob } from '../node/file-job.js';
+import { CHANNEL, checkExclusive, choiceFlag, inFlagNames, numberFlag, rawOption, withFlagNames } from './flags.js';
 import { withProgress } from './progress.js';
 import { warn } from './report.js';
 
 /** What a command does to its input. */
-export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength'>;
+export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones'>;
 
-const BIT_DEPTHS = { '16': 's16', '24': 's24', '32': 's32', float: 'f32' } as const;
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
-const FORMAT_NAMES = OUTPUT_FORMATS.map(({ extensions }) => extensions[0]);
+const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrate: '--bitrate' };
 
-export interface OutputFlags {
+export interface OutputFlags extends Pick<FileJob, 'raw'> {
   readonly sampleRate?: number;
   readonly channels?: number;
   readonly channel?: number;
   readonly format?: string;
   readonly bitDepth?: keyof typeof BIT_DEPTHS;
+  readonly bitrate?: number;
   readonly gain?: number;
   readonly normalize?: true;
   readonly dither: boolean;
-}
-
-function formatOf(path: string, name: string | undefined): OutputFormat {
-  const extension = name ?? extname(path).slice(1).toLowerCase();
-  const format =
-    extension === '' ? OUTPUT_FORMATS[0] : OUTPUT_FORMATS.find((each) => each.extensions.includes(extension));
-  if (format) return format;
-  throw new GlissaError(
-    'BAD_OPTION',
-    `Cannot write ${path}: glissa writes ${FORMAT_NAMES.join(', ')}, not ${extension}. ` +
-      `End the name in .${FORMAT_NAMES[0]}, or give --format.`,
-  );
 }
 
 function mixFor({ channels, channel }: OutputFlags): OutputOptions['mix'] {
@@ -50,30 +39,34 @@ function mixFor({ channels, channel }: OutputFlags): OutputOptions['mix'] {
 function outputOptions(path: string, flags: OutputFlags): OutputOptions {
   checkExclusive({ '--gain': flags.gain, '--normalize': flags.normalize });
   checkExclusive({ '--channels': flags.channels, '--channel': flags.channel });
-  return {
+  return checkTarget({
     sampleRate: flags.sampleRate,
     mix: mixFor(flags),
-    format: formatOf(path, flags.format),
+    format: formatFor(path, extname(path), flags.format),
     sampleFormat: flags.bitDepth && BIT_DEPTHS[flags.bitDepth],
+    bitrate: flags.bitrate,
     gain: flags.normalize ? 'normalize' : 10 ** ((flags.gain ?? 0) / 20),
     dither: flags.dither,
-  };
+  });
 }
 
-function clippingWarning({ clippedSamples, peak, gain }: FileResult): string {
+function clippingWarning(
+  { clippedSamples, peak, gain }: FileResult,
+  { extensions, isLossy }: OutputOptions['format'],
+): string {
   const overDb = 20 * Math.log10(peak);
   const safeGainDb = Math.floor(10 * (20 * Math.log10(gain) - overDb)) / 10;
   return (
     `${clippedSamples} ${clippedSamples === 1 ? 'sample' : 'samples'} clipped: ` +
     `the peak is ${Math.max(0.01, overDb).toFixed(2)} dB over full scale. ` +
-    `Use --gain ${safeGainDb}, --normalize or --bit-depth float.`
+    `Use --gain ${safeGainDb}${isLossy || extensions[0] === 'flac' ? ' or --normalize' : ', --normalize or --bit-depth float'}.`
   );
 }
 
 async function runJob(job: FileJob): Promise<void> {
-  const result = await withProgress((onProgress) => processFile({ ...job, onProgress }));
+  const result = await withProgress((onProgress) => runFileJob({ ...job, onProgress }));
   for (const warning of result.warnings) warn(warning);
-  if (result.clippedSamples > 0) warn(clippingWarning(result));
+  if (result.clippedSamples > 0) warn(clippingWarning(result, job.output.format));
 }
 
 /** Completes a command whose own flags are declared. `treatmentFor` checks them, before any file is touched. */
@@ -82,14 +75,17 @@ export function defineAudioCommand<Flags>(
   treatmentFor: (flags: Flags & OutputFlags) => Treatment,
 ): void {
   const depths = Object.keys(BIT_DEPTHS);
+  const bitrate = numberFlag('--bitrate', BITRATE);
+  rawOption(command);
   command
-    .argument('<in>', 'a WAV file, or - for standard input')
+    .argument('<in>', 'an audio file, or - for standard input')
     .argument('<out>', 'the file to write, or - for standard output')
     .optionsGroup('Output:')
     .option('--sample-rate <Hz>', 'convert to this rate', numberFlag('--sample-rate', { ...SAMPLE_RATE, whole: true }))
     .option('--channels <count>', 'mix down, following the speaker layout', numberFlag('--channels', CHANNELS))
     .option('--channel <number>', 'keep only this channel, counted from 1', numberFlag('--channel', CHANNEL))
     .option('--bit-depth <bits>', `${depths.join(', ')} (default: the input's)`, choiceFlag('--bit-depth', depths))
+    .option('--bitrate <kbit/s>', 'for mp3, ogg, opus and m4a, such as 192', (text) => bitrate(text.replace(/k$/i, '')))
     .option('--gain <dB>', 'change the level', numberFlag('--gain', GAIN))
     .option('--normalize', 'bring the peak to -0.1 dB')
     .option('--no-dither', 'round to integers without adding noise')
@@ -98,7 +94,17 @@ export function defineAudioCommand<Flags>(
       `${FORMAT_NAMES.join(', ')} (default: by the extension)`,
       choiceFlag('--format', FORMAT_NAMES),
     )
-    .action((inputPath: string, outputPath: string, flags: Flags & OutputFlags) =>
-      runJob({ inputPath, outputPath, output: outputOptions(outputPath, flags), ...treatmentFor(flags) }),
-    );
+    .action(async (inputPath: string, outputPath: string, flags: Flags & OutputFlags) => {
+      try {
+        await runJob({
+          inputPath,
+          outputPath,
+          raw: flags.raw,
+          output: outputOptions(outputPath, flags),
+          ...treatmentFor(flags),
+        });
+      } catch (error) {
+        throw inFlagNames(FLAG_NAMES, error);
+      }
+    });
 }

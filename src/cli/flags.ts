@@ -1,4 +1,5 @@
 // Parsers for the values of flags. They check against the library's own ranges, but speak of the flag.
+import type { Command } from 'commander';
 import { GlissaError, show } from '../core/errors.js';
 import { CHANNELS, checkChoice, checkRange, type OptionRange } from '../core/options.js';
 
@@ -27,18 +28,37 @@ export function durationFlag(flag: string, range: OptionRange): (text: string) =
   };
 }
 
-/** Runs a check of the library's, and words its refusal with flags. `flags` maps the options' names to them. */
+/** Words a refusal of the library's with flags. `flags` maps the options' names to them. */
+export function inFlagNames(flags: Readonly<Record<string, string>>, error: unknown): unknown {
+  if (!(error instanceof GlissaError) || error.code !== 'BAD_OPTION') return error;
+  // Only the subject names options. Later on, a word such as "tempo" is plain English.
+  const message = error.message.replace(/^.*? must /, (subject) =>
+    subject.replace(/[\w-]+/g, (word) => (Object.hasOwn(flags, word) ? flags[word] : word)),
+  );
+  return new GlissaError('BAD_OPTION', message, { cause: error });
+}
+
 export function withFlagNames<Result>(flags: Readonly<Record<string, string>>, check: () => Result): Result {
   try {
     return check();
   } catch (error) {
-    if (!(error instanceof GlissaError) || error.code !== 'BAD_OPTION') throw error;
-    // Only the subject names options. Later on, a word such as "tempo" is plain English.
-    const message = error.message.replace(/^.*? must /, (subject) =>
-      subject.replace(/\w+/g, (word) => (Object.hasOwn(flags, word) ? flags[word] : word)),
-    );
-    throw new GlissaError('BAD_OPTION', message, { cause: error });
+    throw inFlagNames(flags, error);
   }
+}
+
+/** Adds `--raw`, whose value becomes what `Input.open` takes. */
+export function rawOption(command: Command): Command {
+  return command
+    .option('--raw <format:Hz:channels>', 'the input is PCM without a header, such as s16le:44100:2')
+    .hook('preAction', async () => {
+      const text: string | undefined = command.getOptionValue('raw');
+      if (text === undefined) return;
+      const { parseRawLayout } = await import('../formats/raw.js');
+      command.setOptionValue(
+        'raw',
+        withFlagNames({ raw: '--raw' }, () => parseRawLayout(text)),
+      );
+    });
 }
 
 export function checkExclusive(flags: Readonly<Record<string, unknown>>): void {

@@ -18,7 +18,7 @@ export interface AudioBufferLike {
 /** Small enough for a block and its copies to stay in the processor's cache. */
 const BLOCK_FRAMES = 8192;
 /** The longest array that Node 20 and current browsers all make. */
-const MAX_CLIP_FRAMES = 2 ** 29 - 2 ** 20;
+export const MAX_CLIP_FRAMES = 2 ** 29 - 2 ** 20;
 
 function channelsOf(audio: AudioClip | AudioBufferLike): readonly Float32Array[] {
   if (typeof audio === 'object' && audio !== null) {

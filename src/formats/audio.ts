@@ -1,7 +1,8 @@
 // What every codec offers, so that the code above needs to know none of them.
 import { GlissaError } from '../core/errors.js';
 import { CHANNELS, SAMPLE_RATE } from '../core/options.js';
-import type { Tags } from './tags.js';
+import type { ByteReader, ByteSink } from './bytes.js';
+import type { Metadata } from './metadata.js';
 
 /** Unsigned, signed or floating-point, and the bits that a sample takes up. */
 export type SampleFormat = 'u8' | 's16' | 's24' | 's32' | 'f32' | 'f64';
@@ -13,23 +14,24 @@ export function isFloat(format: SampleFormat): boolean {
 }
 
 /** What carries over from an input to an output. */
-export interface AudioSpec {
+export interface AudioSpec extends Metadata {
   readonly sampleRate: number;
   readonly channels: number;
   /** The speakers, as the bits of a WAV channel mask, if the file names them. */
   readonly channelMask?: number;
   readonly sampleFormat: SampleFormat;
-  /** Exact for a file. For a pipe, until it ends, this is what the header claims, if it claims anything. */
+  /** What the header claims, if anything, until the end is read. `hasExactLength` says whether it can be trusted. */
   readonly frames?: number;
-  readonly tags: Tags;
 }
 
 export interface AudioInfo extends AudioSpec {
   readonly format: string;
   /** Named as FFmpeg names it, such as `pcm_s16le`. */
   readonly codec: string;
-  /** The bits of a sample that are in use. */
-  readonly bitDepth: number;
+  /** The bits of a sample that are in use. Lossy codecs have none, and decode to `f32`. */
+  readonly bitDepth?: number;
+  /** Whether `frames` is sure before any audio is read, as it is for PCM in a file. */
+  readonly hasExactLength?: boolean;
 }
 
 export interface AudioReader {
@@ -39,12 +41,22 @@ export interface AudioReader {
   readonly warnings: readonly string[];
   /** Fills some of the start of `block`, and returns the number of frames: 0 only at the end. */
   read(block: readonly Float32Array[]): Promise<number>;
+  /** Frees what the garbage collector cannot, such as a library's decoder. It may be called at any time, and twice. */
+  close?(): void;
 }
+
+/** `bytes` stands at the format's signature. */
+export type OpenReader = (bytes: ByteReader) => Promise<AudioReader>;
 
 export interface LevelOptions {
   /** A factor. */
   readonly gain: number;
   readonly dither: boolean;
+}
+
+export interface WriteOptions extends LevelOptions {
+  /** For a lossy format, in kbit/s for all channels together. Each has a default. */
+  readonly bitrate?: number;
 }
 
 export interface Levels {
@@ -56,8 +68,21 @@ export interface Levels {
 export interface AudioWriter {
   readonly levels: Levels;
   write(block: readonly Float32Array[], frames: number): Promise<void>;
-  /** Completes the file. `tags` are the final ones, because a pipe may hold some after its audio. */
-  end(tags: Tags): Promise<void>;
+  /** Completes the file. `metadata` is final, because a pipe may hold some after its audio. */
+  end(metadata: Metadata): Promise<void>;
+  /** As a reader's. */
+  close?(): void;
+}
+
+/** What the module of each output format exports. */
+export interface Encoding {
+  /**
+   * The nearest to `spec` that the format holds: the sample rate that the caller must convert to, and the sample
+   * format. It throws `foreignCodec` for what only FFmpeg can write, such as too many channels.
+   */
+  fit(spec: AudioSpec): AudioSpec;
+  /** `spec` has been through `fit`. Its `frames` may be missing, or turn out wrong. */
+  open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter>;
 }
 
 /** Large enough to make calls to the system rare, and small enough for a block to stay in the processor's cache. */
@@ -86,6 +111,7 @@ export function derivedReader(
       return reader.warnings;
     },
     read,
+    close: () => reader.close?.(),
   };
 }
 
@@ -105,9 +131,29 @@ export function checkLimits(sampleRate: number, channels: number): void {
   }
 }
 
-export function unsupportedCodec(found: string): GlissaError {
+/** The cause of an error that FFmpeg may get around. */
+export class ForeignCodec {
+  /** Such as `AAC in MP4`. Empty for bytes of no known kind. */
+  readonly name: string;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+}
+
+export type ForeignError = GlissaError & { readonly cause: ForeignCodec };
+
+export function isForeign(error: unknown): error is ForeignError {
+  return error instanceof GlissaError && error.cause instanceof ForeignCodec;
+}
+
+/** For audio that glissa has no codec of its own for. In Node, FFmpeg is tried next. */
+export function foreignCodec(name: string): GlissaError {
   return new GlissaError(
     'UNSUPPORTED',
-    `This is ${found}, and glissa reads only integer and float WAV. Convert it first: ffmpeg -i INPUT converted.wav`,
+    `glissa has no codec of its own for ${name}. In Node, readAudio and writeAudio use FFmpeg for it.`,
+    {
+      cause: new ForeignCodec(name),
+    },
   );
 }

@@ -1,3 +1,5 @@
+import { GlissaError, show } from '../core/errors.js';
+
 /** Where a reader's bytes come from: a file, a pipe or memory. */
 export interface ByteSource {
   /** Undefined for a stream, which can only be read in order. */
@@ -50,6 +52,22 @@ export class ByteReader {
     return this.buffer.subarray(this.start, this.end);
   }
 
+  /**
+   * Copies out the next `count` bytes, or as many as there are. Memory grows only as they come, so `count` may be a
+   * header's claim.
+   */
+  async take(count: number): Promise<Uint8Array> {
+    const parts: Uint8Array[] = [];
+    for (let left = count; left > 0; ) {
+      const part = (await this.peek(1)).slice(0, left);
+      if (part.length === 0) break;
+      parts.push(part);
+      this.advance(part.length);
+      left -= part.length;
+    }
+    return concatBytes(parts);
+  }
+
   /** Moves past bytes that `peek` has shown. */
   advance(bytes: number): void {
     this.start += bytes;
@@ -83,7 +101,7 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
@@ -91,4 +109,47 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
     at += part.length;
   }
   return whole;
+}
+
+export function memorySource(bytes: Uint8Array): ByteSource {
+  return {
+    sizeBytes: bytes.length,
+    async read(target, position) {
+      const piece = bytes.subarray(position, position + target.length);
+      target.set(piece);
+      return piece.length;
+    },
+  };
+}
+
+export class MemorySink implements ByteSink {
+  private parts: Uint8Array[] = [];
+
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return concatBytes(this.parts);
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    this.parts.push(new Uint8Array(bytes));
+  }
+
+  async replaceHead(oldBytes: number, head: Uint8Array): Promise<boolean> {
+    const { parts } = this;
+    let leftBytes = oldBytes;
+    while (parts.length > 0 && parts[0].length <= leftBytes) leftBytes -= parts.shift()?.length ?? 0;
+    if (leftBytes > 0) parts[0] = parts[0].subarray(leftBytes);
+    parts.unshift(new Uint8Array(head));
+    return true;
+  }
+}
+
+/** A caller's bytes, not copied. `owner` is the function called. */
+export function checkedBytes(bytes: ArrayBuffer | ArrayBufferView, owner: string): Uint8Array {
+  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  // Not `instanceof`, which fails for a buffer from another frame.
+  if (Object.prototype.toString.call(bytes) === '[object ArrayBuffer]') return new Uint8Array(bytes);
+  throw new GlissaError(
+    'BAD_OPTION',
+    `${owner} takes a file's bytes, as an ArrayBuffer or a Uint8Array, got ${show(bytes)}.`,
+  );
 }

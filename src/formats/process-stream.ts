@@ -1,5 +1,24 @@
 import type { Processor } from '../core/processor.js';
-import { type AudioInfo, type AudioReader, type AudioWriter, derivedReader, newBlock } from './audio.js';
+import {
+  type AudioInfo,
+  type AudioReader,
+  type AudioSpec,
+  type AudioWriter,
+  derivedReader,
+  type Encoding,
+  type Levels,
+  newBlock,
+  type WriteOptions,
+} from './audio.js';
+import type { ByteSink } from './bytes.js';
+
+/** What remains to be done: `processor` is the last step, and `reader` gives the result of all before it. */
+export interface Route {
+  readonly reader: AudioReader;
+  readonly processor: Processor;
+  readonly encoding: Encoding;
+  readonly spec: AudioSpec;
+}
 
 /** Runs all that `reader` holds through `processor` into `writer`, in fixed memory. It does not end the writer. */
 export async function processStream(
@@ -33,14 +52,42 @@ export async function processStream(
   }
 }
 
+/** Writes a whole file into `sink`. */
+export async function writeRoute(
+  { reader, processor, encoding, spec }: Route,
+  sink: ByteSink,
+  options: WriteOptions,
+  onBlock?: (outputFrames: number) => void | Promise<void>,
+): Promise<Levels> {
+  const writer = await encoding.open(sink, spec, options);
+  try {
+    await processStream(reader, processor, writer, onBlock);
+    await writer.end(processedInfo(reader.info, processor));
+    return writer.levels;
+  } finally {
+    writer.close?.();
+  }
+}
+
 /** What `processor` makes of audio that `info` describes. */
 export function processedInfo(info: AudioInfo, processor: Processor): AudioInfo {
+  // What no input gives is a tail, which moves nothing.
+  const placeOf = (frame: number): number => processor.outputFrames(frame) - processor.outputFrames(0);
   return {
     ...info,
     sampleRate: processor.outputSampleRate,
     channels: processor.outputChannels,
     channelMask: processor.outputChannels === info.channels ? info.channelMask : undefined,
     frames: info.frames === undefined ? undefined : processor.outputFrames(info.frames),
+    cues: info.cues?.map(({ frame, endFrame, label }) => ({
+      frame: placeOf(frame),
+      endFrame: endFrame === undefined ? undefined : placeOf(endFrame),
+      label,
+    })),
+    loops: info.loops?.map((loop) => {
+      const startFrame = placeOf(loop.startFrame);
+      return { ...loop, startFrame, endFrame: Math.max(startFrame + 1, placeOf(loop.endFrame)) };
+    }),
   };
 }
 

@@ -1,65 +1,70 @@
 // Chooses a reader by a file's content, never by its name.
 import { GlissaError } from '../core/errors.js';
-import { type AudioReader, unsupportedCodec } from './audio.js';
+import { type AudioReader, derivedReader, ForeignCodec, foreignCodec, type OpenReader } from './audio.js';
 import { ByteReader, type ByteSource, textAt } from './bytes.js';
-import { openWav } from './wav/reader.js';
+import { mergedMetadata } from './metadata.js';
 
 interface InputFormat {
   readonly name: string;
   /** Matches the first bytes, read as one character each. */
   readonly signature: RegExp;
-  /** Left out for a format that is known only so that the error can name it. */
-  readonly open?: (bytes: ByteReader) => Promise<AudioReader>;
+  /** Left out for a format that only FFmpeg reads, and that is known so that an error can name it. */
+  readonly load?: () => Promise<OpenReader>;
 }
 
 const SIGNATURE_BYTES = 40;
-const ID3_HEADER_BYTES = 10;
 
 const INPUT_FORMATS: readonly InputFormat[] = [
-  { name: 'WAV', signature: /^(RIFF|RIFX|RF64|BW64).{4}WAVE/s, open: openWav },
+  {
+    name: 'WAV',
+    signature: /^(RIFF|RIFX|RF64|BW64).{4}WAVE/s,
+    load: async () => (await import('./wav/reader.js')).openWav,
+  },
+  { name: 'AIFF', signature: /^FORM.{4}AIF[FC]/s, load: async () => (await import('./aiff/reader.js')).openAiff },
+  { name: 'FLAC', signature: /^fLaC/, load: async () => (await import('./flac/reader.js')).openFlac },
+  { name: 'Ogg', signature: /^OggS/, load: async () => (await import('./ogg/reader.js')).openOgg },
+  { name: 'MP4', signature: /^.{4}ftyp/s, load: async () => (await import('./container/reader.js')).openContainer },
+  { name: 'WebM', signature: /^.E\xdf\xa3/s, load: async () => (await import('./container/reader.js')).openContainer },
   { name: 'Wave64', signature: /^riff\.\x91/ },
-  { name: 'AIFF', signature: /^FORM.{4}AIF[FC]/s },
-  { name: 'FLAC', signature: /^fLaC/ },
-  { name: 'Ogg Opus', signature: /^OggS.*OpusHead/s },
-  { name: 'Ogg Vorbis', signature: /^OggS.*vorbis/s },
-  { name: 'Ogg', signature: /^OggS/ },
-  { name: 'MP4 (M4A)', signature: /^.{4}ftyp/s },
-  { name: 'WebM or Matroska', signature: /^.E\xdf\xa3/s },
   { name: 'Core Audio (CAF)', signature: /^caff/ },
   { name: 'Sun audio (AU)', signature: /^\.snd/ },
+  { name: 'NIST SPHERE', signature: /^NIST_1A/ },
   { name: 'Windows Media', signature: /^0&\xb2u/ },
   { name: 'WavPack', signature: /^wvpk/ },
   { name: 'AAC', signature: /^\xff[\xf0\xf1\xf8\xf9]/ },
-  { name: 'MP3', signature: /^\xff[\xe2\xe3\xf2\xf3\xfa\xfb]/ },
 ];
 
-/** Taggers put ID3v2 in front of any kind of file, sometimes twice, and sometimes with more padding than it declares. */
-async function skipId3(bytes: ByteReader): Promise<void> {
-  for (;;) {
-    const head = await bytes.peek(ID3_HEADER_BYTES);
-    if (head.length < ID3_HEADER_BYTES || textAt(head, 0, 3) !== 'ID3') return;
-    const bodyBytes = head.subarray(6, 10).reduce((size, byte) => size * 128 + (byte & 127), 0);
-    const footerBytes = head[5] & 0x10 ? ID3_HEADER_BYTES : 0;
-    await bytes.seek(bytes.position + ID3_HEADER_BYTES + bodyBytes + footerBytes);
-    await skipZeros(bytes);
-  }
+/** MP3 has no signature, and a recording of a stream may start anywhere, so it is what is left. */
+async function openUnsigned(bytes: ByteReader, head: string): Promise<AudioReader> {
+  const { isMp3, openMp3 } = await import('./mp3/reader.js');
+  if (await isMp3(bytes)) return openMp3(bytes);
+  const shown = head.slice(0, 12).replace(/[^ -~]/g, '.');
+  throw new GlissaError('BAD_FILE', `This is not audio in a known format: it starts with "${shown}".`, {
+    cause: new ForeignCodec(''),
+  });
 }
 
-async function skipZeros(bytes: ByteReader): Promise<void> {
-  for (let ahead = await bytes.peek(1); ahead[0] === 0; ahead = await bytes.peek(1)) {
-    const end = ahead.findIndex((byte) => byte !== 0);
-    bytes.advance(end < 0 ? ahead.length : end);
-  }
+async function openByContent(bytes: ByteReader): Promise<AudioReader> {
+  const head = textAt(await bytes.peek(SIGNATURE_BYTES), 0, SIGNATURE_BYTES);
+  const format = INPUT_FORMATS.find(({ signature }) => signature.test(head));
+  if (!format) return openUnsigned(bytes, head);
+  if (!format.load) throw foreignCodec(format.name);
+  return (await format.load())(bytes);
 }
 
 export async function openReader(source: ByteSource): Promise<AudioReader> {
   const bytes = new ByteReader(source);
-  if ((await bytes.peek(1)).length === 0) throw new GlissaError('BAD_FILE', 'It is empty (0 bytes).');
-  await skipId3(bytes);
-  const head = textAt(await bytes.peek(SIGNATURE_BYTES), 0, SIGNATURE_BYTES);
-  const format = INPUT_FORMATS.find(({ signature }) => signature.test(head));
-  if (format?.open) return format.open(bytes);
-  if (format) throw unsupportedCodec(format.name);
-  const shown = head.slice(0, 12).replace(/[^ -~]/g, '.');
-  throw new GlissaError('BAD_FILE', `This is not audio in a known format: it starts with "${shown}". Give a WAV file.`);
+  const start = await bytes.peek(3);
+  if (start.length === 0) throw new GlissaError('BAD_FILE', 'It is empty (0 bytes).');
+  if (textAt(start, 0, 3) !== 'ID3') return openByContent(bytes);
+  // Taggers put ID3v2 in front of any kind of file.
+  const leading = await (await import('./id3/reader.js')).readLeadingId3(bytes);
+  const reader = await openByContent(bytes);
+  // An MP3's own tags are the short ones of ID3v1.
+  const isMain = reader.info.format === 'mp3';
+  return derivedReader(
+    reader,
+    (info) => ({ ...info, ...(isMain ? mergedMetadata(leading, info) : mergedMetadata(info, leading)) }),
+    (block) => reader.read(block),
+  );
 }

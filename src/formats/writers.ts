@@ -1,12 +1,44 @@
-import type { AudioSpec, AudioWriter, LevelOptions } from './audio.js';
-import type { ByteSink } from './bytes.js';
-import { WavWriter } from './wav/writer.js';
+import { GlissaError } from '../core/errors.js';
+import { checkChoice } from '../core/options.js';
+import { type Encoding, foreignCodec } from './audio.js';
 
 export interface OutputFormat {
   /** Without the dot, in lower case. The first is also the format's name. */
   readonly extensions: readonly string[];
-  open(sink: ByteSink, spec: AudioSpec, options: LevelOptions): Promise<AudioWriter>;
+  readonly isLossy: boolean;
+  load(): Promise<Encoding>;
 }
 
 /** The first is the default. */
-export const OUTPUT_FORMATS: readonly OutputFormat[] = [{ extensions: ['wav', 'wave'], open: WavWriter.open }];
+export const OUTPUT_FORMATS: readonly OutputFormat[] = [
+  { extensions: ['wav', 'wave'], isLossy: false, load: async () => (await import('./wav/writer.js')).encoding },
+  {
+    extensions: ['aiff', 'aif', 'aifc'],
+    isLossy: false,
+    load: async () => (await import('./aiff/writer.js')).encoding,
+  },
+  { extensions: ['flac'], isLossy: false, load: async () => (await import('./flac/writer.js')).encoding },
+  { extensions: ['mp3'], isLossy: true, load: async () => (await import('./mp3/writer.js')).encoding },
+  { extensions: ['ogg', 'oga'], isLossy: true, load: async () => (await import('./ogg/vorbis-writer.js')).encoding },
+  { extensions: ['opus'], isLossy: true, load: async () => (await import('./ogg/opus-writer.js')).encoding },
+  { extensions: ['m4a'], isLossy: true, load: () => Promise.reject(foreignCodec('AAC in M4A')) },
+  { extensions: ['raw', 'pcm'], isLossy: false, load: async () => (await import('./raw.js')).encoding },
+];
+
+export const FORMAT_NAMES: readonly string[] = /* @__PURE__ */ OUTPUT_FORMATS.map(({ extensions }) => extensions[0]);
+
+export function formatNamed(name: string): OutputFormat {
+  return OUTPUT_FORMATS[FORMAT_NAMES.indexOf(checkChoice(name, 'format', FORMAT_NAMES))];
+}
+
+/** The format that is named, or else that of the file's `extension`, which starts with its dot or is empty. */
+export function formatFor(path: string, extension: string, name: string | undefined): OutputFormat {
+  if (name !== undefined) return formatNamed(name);
+  const bare = extension.slice(1).toLowerCase();
+  const format = bare === '' ? OUTPUT_FORMATS[0] : OUTPUT_FORMATS.find(({ extensions }) => extensions.includes(bare));
+  if (format) return format;
+  throw new GlissaError(
+    'BAD_OPTION',
+    `Cannot write ${path}: glissa writes ${FORMAT_NAMES.join(', ')}, not ${bare}. End the name in one of those, or give the format.`,
+  );
+}

@@ -1,7 +1,7 @@
 // Files are read and written synchronously, which spares each block a trip through the thread pool. Pipes are not,
 // because they may keep us waiting for any length of time, and a signal must still get through.
 import { fstatSync, ftruncateSync, open, read, readSync, write, writeSync } from 'node:fs';
-import type { ByteSource } from '../formats/bytes.js';
+import { type ByteSource, WINDOW_BYTES } from '../formats/bytes.js';
 import { systemCode } from './errors.js';
 
 /** Short enough to keep a 64 kB pipe busy. */
@@ -82,4 +82,15 @@ export async function moveTail(descriptor: number, start: number, distance: numb
     await shareEventLoop();
   }
   ftruncateSync(descriptor, size + distance);
+}
+
+/** Hands all that is left of `source` to `write`, which must use the bytes before it awaits anything. */
+export async function copyBytes(source: ByteSource, write: (bytes: Uint8Array) => void | Promise<void>): Promise<void> {
+  const buffer = new Uint8Array(WINDOW_BYTES);
+  for (let position = 0; ; ) {
+    const count = await source.read(buffer, position);
+    if (count === 0) return;
+    await write(buffer.subarray(0, count));
+    position += count;
+  }
 }

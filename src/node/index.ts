@@ -1,2 +1,11 @@
+export type { DecodedAudio } from '../formats/clip.js';
 export type { PcmStreamOptions } from '../formats/pcm-stream.js';
+export {
+  type ProcessFileOptions,
+  type ProcessFileResult,
+  processFile,
+  readAudio,
+  type WriteResult,
+  writeAudio,
+} from './files.js';
 export { toNodeStream } from './stream.js';

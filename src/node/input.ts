@@ -1,31 +1,45 @@
-import { type BigIntStats, closeSync, fstatSync, openSync, rmSync } from 'node:fs';
+import { type BigIntStats, closeSync, fstatSync, openSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
-import type { AudioReader } from '../formats/audio.js';
-import { type ByteSource, WINDOW_BYTES } from '../formats/bytes.js';
+import { type AudioReader, derivedReader, isForeign } from '../formats/audio.js';
+import type { ByteSource } from '../formats/bytes.js';
+import type { RawLayout } from '../formats/raw.js';
 import { openReader } from '../formats/readers.js';
-import { fileSource, openPatiently, pipeSource, writeToFile } from './descriptor.js';
+import { copyBytes, fileSource, openPatiently, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
-import { temporaryPath } from './temporary.js';
+import { temporaryPath, unfinishedPaths } from './temporary.js';
 
 const STDIN = 0;
+/** Of a pipe, this much is kept while its header is read, in case it must be read again. It allows a large cover. */
+const MAX_KEPT_BYTES = 40 * 2 ** 20;
 
 /** A file, or with the path `-` the standard input. */
 export class Input {
   /** As messages show it. */
   readonly name: string;
   readonly stats: BigIntStats;
+  private readonly raw: RawLayout | undefined;
   private source: ByteSource;
+  /** Where another program finds the same bytes. */
+  private path: string;
+  private spoolPath: string | undefined;
   private readonly descriptors: number[] = [];
+  private readonly readers: AudioReader[] = [];
 
-  static open(path: string): Promise<Input> {
+  /** With `raw`, it is PCM without a header. */
+  static open(path: string, raw?: RawLayout): Promise<Input> {
     const name = path === '-' ? 'standard input' : path;
-    return attempt(`read ${name}`, async () => new Input(name, path === '-' ? STDIN : await openPatiently(path, 'r')));
+    return attempt(
+      `read ${name}`,
+      async () => new Input(name, path === '-' ? STDIN : await openPatiently(path, 'r'), raw),
+    );
   }
 
-  private constructor(name: string, descriptor: number) {
+  private constructor(name: string, descriptor: number, raw: RawLayout | undefined) {
     this.name = name;
+    this.path = name;
+    this.raw = raw;
     this.stats = fstatSync(descriptor, { bigint: true });
     if (descriptor !== STDIN) this.descriptors.push(descriptor);
     else if (isatty(STDIN)) throw new GlissaError('BAD_OPTION', 'Standard input is a terminal. Pipe audio into it.');
@@ -37,39 +51,90 @@ export class Input {
     return this.source.sizeBytes === undefined;
   }
 
-  /** A new reader, from the start. A pipe allows only one, unless it was spooled. */
+  /** A new reader, from the start. A pipe allows only one, unless it was spooled. It is closed with the input. */
   async reader(): Promise<AudioReader> {
-    const { source } = this;
-    try {
-      return await openReader({
-        sizeBytes: source.sizeBytes,
-        read: (target, position) => attempt(`read ${this.name}`, () => source.read(target, position)),
-      });
-    } catch (error) {
-      if (!(error instanceof GlissaError) || error.code === 'IO') throw error;
-      throw new GlissaError(error.code, `${this.name}: ${error.message}`, { cause: error });
-    }
+    const reader = await this.named(this.isPipe && !this.raw ? this.openPipe() : this.openFile());
+    this.readers.push(reader);
+    return derivedReader(
+      reader,
+      (info) => info,
+      (block) => this.named(reader.read(block)),
+    );
   }
 
-  /** Copies a pipe to disk, so that its true length is known and it can be read twice. Call it before `reader`. */
-  async spool(): Promise<void> {
+  /** Copies a pipe to disk, so that its true length is known and it can be read twice. `head` is what was read of it. */
+  async spool(head: readonly Uint8Array[] = []): Promise<void> {
     if (!this.isPipe) return;
     const pipe = this.source;
     await attempt(`copy ${this.name} into ${tmpdir()} (TMPDIR names another folder)`, async () => {
       const path = temporaryPath(tmpdir());
       const descriptor = openSync(path, 'wx+', 0o600);
       this.descriptors.push(descriptor);
-      // An open file outlives its name, and so nothing is left behind, however the process ends.
-      rmSync(path);
-      const buffer = new Uint8Array(WINDOW_BYTES);
-      for (let count = await pipe.read(buffer, 0); count > 0; count = await pipe.read(buffer, 0)) {
-        writeToFile(descriptor, buffer.subarray(0, count));
+      if (process.platform === 'linux') {
+        // An open file outlives its name, and so nothing is left behind, however the process ends.
+        rmSync(path);
+        this.path = `/proc/${process.pid}/fd/${descriptor}`;
+      } else {
+        unfinishedPaths.add(path);
+        this.path = path;
       }
+      this.spoolPath = path;
+      for (const bytes of head) writeToFile(descriptor, bytes);
+      await copyBytes(pipe, (bytes) => writeToFile(descriptor, bytes));
       this.source = fileSource(descriptor);
     });
   }
 
   close(): void {
+    for (const reader of this.readers.splice(0)) reader.close?.();
     for (const descriptor of this.descriptors.splice(0)) closeSync(descriptor);
+    if (this.spoolPath && unfinishedPaths.delete(this.spoolPath)) rmSync(this.spoolPath, { force: true });
+  }
+
+  private readInto(target: Uint8Array, position: number): Promise<number> {
+    return attempt(`read ${this.name}`, () => this.source.read(target, position));
+  }
+
+  private async openFile(): Promise<AudioReader> {
+    const source: ByteSource = { sizeBytes: this.source.sizeBytes, read: (target, at) => this.readInto(target, at) };
+    if (this.raw) return (await import('../formats/raw.js')).openRaw(source, this.raw);
+    try {
+      return await openReader(source);
+    } catch (error) {
+      if (!isForeign(error)) throw error;
+      const { openWithFfmpeg } = await import('./ffmpeg/reader.js');
+      // A name such as /dev/stdin would mean something else to another process.
+      const path = this.spoolPath ? this.path : await attempt(`read ${this.name}`, () => realpathSync(this.path));
+      return openWithFfmpeg(path, source, error);
+    }
+  }
+
+  /** What needs FFmpeg, or needs to seek, is copied to disk first. */
+  private async openPipe(): Promise<AudioReader> {
+    let head: Uint8Array[] | undefined = [];
+    const read: ByteSource['read'] = async (target, position) => {
+      const count = await this.readInto(target, position);
+      if (position > MAX_KEPT_BYTES) head = undefined;
+      head?.push(target.slice(0, count));
+      return count;
+    };
+    try {
+      return await openReader({ sizeBytes: undefined, read });
+    } catch (error) {
+      // Bytes of no known kind may never end, as raw PCM from a recorder does not.
+      if (!isForeign(error) || !error.cause.name || !head) throw error;
+      await this.spool(head);
+      return this.openFile();
+    } finally {
+      head = undefined;
+    }
+  }
+
+  /** Puts the input's name before what a codec says of it. */
+  private named<Result>(work: Promise<Result>): Promise<Result> {
+    return work.catch((error: unknown) => {
+      if (!(error instanceof GlissaError) || error.code === 'IO') throw error;
+      throw new GlissaError(error.code, `${this.name}: ${error.message}`, { cause: error });
+    });
   }
 }

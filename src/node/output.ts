@@ -145,11 +145,11 @@ function outputName(path: string): string {
 }
 
 /** Looks at what an output would replace, and refuses if that is `source`. `role` says what that file is. */
-export function checkOutputIsNot(path: string, source: BigIntStats, role: string): BigIntStats | undefined {
+export function checkOutputIsNot(path: string, source: BigIntStats | undefined, role: string): BigIntStats | undefined {
   const stats = STDOUT_PATHS.includes(path)
     ? fstatSync(STDOUT, { bigint: true })
     : statSync(path, { bigint: true, throwIfNoEntry: false });
-  if (stats?.isFile() && stats.dev === source.dev && stats.ino === source.ino) {
+  if (stats?.isFile() && stats.dev === source?.dev && stats.ino === source.ino) {
     throw new GlissaError(
       'BAD_OPTION',
       `${outputName(path)} is the same file as ${role}, which is never replaced. Name another.`,
@@ -158,7 +158,7 @@ export function checkOutputIsNot(path: string, source: BigIntStats, role: string
   return stats;
 }
 
-async function openTarget(path: string, input: BigIntStats, isText: boolean): Promise<Output> {
+async function openTarget(path: string, input: BigIntStats | undefined, isText: boolean): Promise<Output> {
   const stats = checkOutputIsNot(path, input, 'the input');
   if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT, isText);
   if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'), isText);
@@ -169,7 +169,7 @@ async function openTarget(path: string, input: BigIntStats, isText: boolean): Pr
  * Opens a file, or with the path `-` the standard output. `input` is the file that it must not be. Only text may go
  * to a terminal.
  */
-export async function openOutput(path: string, input: BigIntStats, isText = false): Promise<Output> {
+export async function openOutput(path: string, input: BigIntStats | undefined, isText = false): Promise<Output> {
   const what = `write ${outputName(path)}`;
   const output = await attempt(what, () => openTarget(path, input, isText));
   return {

@@ -5,12 +5,12 @@ import type { TrackWriter } from '../formats/track/writer.js';
 import type { TrackOptions } from '../pitch/options.js';
 import { PitchTracker } from '../pitch/pitch-tracker.js';
 import { newTrack } from '../pitch/track.js';
+import type { FileJob } from './file-job.js';
 import { Input } from './input.js';
 import { type Output, openOutput } from './output.js';
-import type { FileJob } from './process-file.js';
 import type { TrackFormat } from './track-formats.js';
 
-export interface TrackJob extends Pick<FileJob, 'inputPath' | 'outputPath' | 'onProgress'> {
+export interface TrackJob extends Pick<FileJob, 'inputPath' | 'outputPath' | 'raw' | 'onProgress'> {
   readonly format: TrackFormat;
   readonly mix?: (input: AudioInfo) => ChannelMix;
   optionsFor(sampleRate: number): Required<TrackOptions>;
@@ -45,7 +45,7 @@ async function trackStream(
 
 /** Tracks the pitch of a file or pipe into another, which appears whole or not at all. Returns the warnings. */
 export async function trackFile(job: TrackJob): Promise<string[]> {
-  const input = await Input.open(job.inputPath);
+  const input = await Input.open(job.inputPath, job.raw);
   let sink: Output | undefined;
   try {
     sink = await openOutput(job.outputPath, input.stats, job.format.isText);

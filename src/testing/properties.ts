@@ -4,9 +4,19 @@ import fc from 'fast-check';
 const SEED = Number(process.env.TEST_SEED ?? 1);
 const EFFORT = Number(process.env.TEST_EFFORT ?? 1);
 
+const parametersFor = (runs: number) => ({ seed: SEED, numRuns: Math.ceil(runs * EFFORT), includeErrorInReport: true });
+
 /** Checks a property on seeded cases. A failure prints the smallest case found. */
 export function forAll<Case>(cases: fc.Arbitrary<Case>, runs: number, check: (each: Case) => void): void {
-  fc.assert(fc.property(cases, check), { seed: SEED, numRuns: Math.ceil(runs * EFFORT), includeErrorInReport: true });
+  fc.assert(fc.property(cases, check), parametersFor(runs));
+}
+
+export function forAllAsync<Case>(
+  cases: fc.Arbitrary<Case>,
+  runs: number,
+  check: (each: Case) => Promise<void>,
+): Promise<void> {
+  return fc.assert(fc.asyncProperty(cases, check), parametersFor(runs));
 }
 
 /** Evenly spread from `min` to `max`. `fc.double` spreads over bit patterns, so most of its values are next to 0. */

@@ -15,11 +15,11 @@ import {
   MIN_HZ,
   type TrackOptions,
 } from '../../pitch/options.js';
-import { CHANNEL, choiceFlag, numberFlag, withFlagNames } from '../flags.js';
+import { CHANNEL, choiceFlag, numberFlag, rawOption, withFlagNames } from '../flags.js';
 import { withProgress } from '../progress.js';
 import { warn } from '../report.js';
 
-interface Flags extends TrackOptions {
+interface Flags extends TrackOptions, Pick<TrackJob, 'raw'> {
   readonly channel?: number;
   readonly format?: string;
 }
@@ -53,10 +53,11 @@ function formatOf(path: string, name: string | undefined): TrackFormat {
   return formatNamed(extension, `Cannot write ${path}`, 'End the name in one of those, or give --format.');
 }
 
-async function run(inputPath: string, outputPath: string, { channel, format, ...options }: Flags): Promise<void> {
+async function run(inputPath: string, outputPath: string, { channel, format, raw, ...options }: Flags): Promise<void> {
   const job: TrackJob = {
     inputPath,
     outputPath,
+    raw,
     format: formatOf(outputPath, format),
     mix: channel === undefined ? undefined : (input) => withFlagNames(FLAG_NAMES, () => pickChannel(input, channel)),
     optionsFor: (sampleRate) => withFlagNames(FLAG_NAMES, () => checkTrackOptions(options, sampleRate)),
@@ -71,9 +72,9 @@ async function run(inputPath: string, outputPath: string, { channel, format, ...
 
 export function define(command: Command): void {
   const { minHz, maxHz, hopMs, lookaheadMs } = checkTrackOptions({}, SAMPLE_RATE.max);
-  command
+  rawOption(command)
     .description('Track the pitch, into a table, MIDI notes or a plot.')
-    .argument('<in>', 'a WAV file, or - for standard input')
+    .argument('<in>', 'an audio file, or - for standard input')
     .argument('[out]', 'the file to write, or - for standard output', '-')
     .option('--min-hz <Hz>', `the lowest pitch (default: ${minHz})`, numberFlag('--min-hz', MIN_HZ))
     .option('--max-hz <Hz>', `the highest pitch (default: ${maxHz})`, numberFlag('--max-hz', MAX_HZ))

@@ -1,0 +1,45 @@
+// Whole files, as bytes in memory.
+import { checkKeys } from '../core/options.js';
+import { Resampler } from '../resample/resampler.js';
+import type { AudioReader, Levels } from './audio.js';
+import { type ByteSink, checkedBytes, MemorySink, memorySource } from './bytes.js';
+import { type ClipToWrite, clipReader, type DecodedAudio, readClip } from './clip.js';
+import { ENCODE_OPTION_NAMES, type EncodeOptions, targetOf } from './encode-options.js';
+import { writeRoute } from './process-stream.js';
+import { type AudioMetadata, METADATA_NAMES } from './public-metadata.js';
+import { openReader } from './readers.js';
+import { type Fallback, routeTo, type Target } from './target.js';
+import { formatNamed } from './writers.js';
+
+export interface EncodeAudioOptions extends EncodeOptions, AudioMetadata {}
+
+export const ENCODE_AUDIO_OPTION_NAMES: readonly string[] = /* @__PURE__ */ ENCODE_OPTION_NAMES.concat(METADATA_NAMES);
+
+/** Decodes a whole file. Its content decides the format. */
+export async function decodeAudio(bytes: ArrayBuffer | ArrayBufferView): Promise<DecodedAudio> {
+  const reader = await openReader(memorySource(checkedBytes(bytes, 'decodeAudio')));
+  return readClip(reader).finally(() => reader.close?.());
+}
+
+export async function writeClip(
+  reader: AudioReader,
+  target: Target,
+  sink: ByteSink,
+  fallback?: Fallback,
+): Promise<Levels> {
+  const { sampleRate, channels } = reader.info;
+  // At equal rates it only copies, and silences what is not a number.
+  const copier = new Resampler({ inputSampleRate: sampleRate, outputSampleRate: sampleRate, channels });
+  return writeRoute(await routeTo(target, reader, copier, fallback), sink, { ...target, gain: 1 });
+}
+
+/** Encodes a clip as a whole file, by default WAV. Integer samples stop at full scale. */
+export async function encodeAudio(
+  clip: ClipToWrite,
+  options: EncodeAudioOptions = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  checkKeys(options, ENCODE_AUDIO_OPTION_NAMES, 'encodeAudio');
+  const sink = new MemorySink();
+  await writeClip(clipReader(clip, options), targetOf(formatNamed(options.format ?? 'wav'), options), sink);
+  return sink.bytes;
+}

@@ -1,0 +1,50 @@
+// What a file says beside its audio.
+import type { Tags } from './tags.js';
+
+export interface Cover {
+  /** Such as `image/jpeg`. */
+  readonly mimeType: string;
+  readonly bytes: Uint8Array;
+}
+
+/** A marked place, or with `endFrame` a region. */
+export interface Cue {
+  readonly frame: number;
+  readonly endFrame?: number;
+  /** Bytes, as a tag's value is. */
+  readonly label?: Uint8Array;
+}
+
+/** A sampler's loop. `endFrame` is the first frame after it. */
+export interface Loop {
+  readonly startFrame: number;
+  readonly endFrame: number;
+  readonly direction: 'forward' | 'alternating' | 'backward';
+  /** How often it plays; 0 is for ever. */
+  readonly count: number;
+}
+
+export interface Metadata {
+  readonly tags: Tags;
+  readonly cover?: Cover;
+  readonly cues?: readonly Cue[];
+  readonly loops?: readonly Loop[];
+  /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
+  readonly rootMidi?: number;
+}
+
+export const NO_METADATA: Metadata = { tags: new Map() };
+
+/** Tags and covers larger than this are left out, with a warning. FLAC cannot hold more either. */
+export const MAX_METADATA_BYTES = 2 ** 24 - 1;
+
+/** All of `main`, and from `spare` what that lacks. */
+export function mergedMetadata(main: Metadata, spare: Metadata): Metadata {
+  return {
+    tags: new Map([...spare.tags, ...main.tags]),
+    cover: main.cover ?? spare.cover,
+    cues: main.cues ?? spare.cues,
+    loops: main.loops ?? spare.loops,
+    rootMidi: main.rootMidi ?? spare.rootMidi,
+  };
+}

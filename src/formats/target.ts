@@ -1,0 +1,108 @@
+// From what a caller asks of an output to what its format can hold.
+import { GlissaError } from '../core/errors.js';
+import type { OptionRange } from '../core/options.js';
+import type { Processor } from '../core/processor.js';
+import {
+  type AudioInfo,
+  type AudioReader,
+  type AudioSpec,
+  type Encoding,
+  type ForeignError,
+  isForeign,
+  type SampleFormat,
+  type WriteOptions,
+} from './audio.js';
+import { processedInfo, processedReader, type Route } from './process-stream.js';
+import type { OutputFormat } from './writers.js';
+
+export const BITRATE: OptionRange = { name: 'bitrate', min: 6, max: 2000, hint: 'in kbit/s, such as 192' };
+
+export interface Target extends Omit<WriteOptions, 'gain'> {
+  readonly format: OutputFormat;
+  /** By default the processor's, or the nearest that the format holds. */
+  readonly sampleRate?: number;
+  /** By default the input's, or the nearest that the format holds. */
+  readonly sampleFormat?: SampleFormat;
+}
+
+/** Another way to write a format, for what glissa's own encoder cannot. */
+export type Fallback = (format: OutputFormat, refusal: ForeignError) => Promise<Encoding>;
+
+/** Refuses what has no meaning in the format. */
+export function checkTarget<Checked extends Target>(target: Checked): Checked {
+  const { format, bitrate, sampleFormat } = target;
+  const [name] = format.extensions;
+  if (bitrate !== undefined && !format.isLossy) {
+    throw new GlissaError('BAD_OPTION', `bitrate must be left out for ${name}, which is lossless, got ${bitrate}.`);
+  }
+  if (sampleFormat !== undefined && format.isLossy) {
+    throw new GlissaError('BAD_OPTION', `bitDepth must be left out for ${name}, which has none. Give a bitrate.`);
+  }
+  return target;
+}
+
+async function fitted(
+  spec: AudioSpec,
+  format: OutputFormat,
+  fallback?: Fallback,
+): Promise<Pick<Route, 'encoding' | 'spec'>> {
+  try {
+    const encoding = await format.load();
+    return { encoding, spec: encoding.fit(spec) };
+  } catch (error) {
+    if (!fallback || !isForeign(error)) throw error;
+    const encoding = await fallback(format, error);
+    return { encoding, spec: encoding.fit(spec) };
+  }
+}
+
+/** A format may change what was left to it, but not what was asked for. */
+function checkHeld({ format, sampleRate, sampleFormat }: Target, held: AudioSpec): void {
+  const [name] = format.extensions;
+  if (sampleRate !== undefined && sampleRate !== held.sampleRate) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `sampleRate must be one that ${name} holds, such as ${held.sampleRate}, got ${sampleRate}.`,
+    );
+  }
+  if (sampleFormat !== undefined && sampleFormat !== held.sampleFormat) {
+    const depthOf = (each: SampleFormat): string => (each[0] === 'f' ? 'float' : each.slice(1));
+    throw new GlissaError(
+      'BAD_OPTION',
+      `bitDepth must be one that ${name} holds, such as ${depthOf(held.sampleFormat)}, got ${depthOf(sampleFormat)}.`,
+    );
+  }
+}
+
+/** A lossy codec has no depth of its own, and 16 bits hold all that it kept. */
+function sampleFormatOf({ bitDepth, sampleFormat }: AudioInfo, { isLossy }: OutputFormat): SampleFormat {
+  if (isLossy) return 'f32';
+  return bitDepth === undefined ? 's16' : sampleFormat;
+}
+
+/** Leads `reader` through `processor` to `target`, with a resampler after it if the rate is not the target's. */
+export async function routeTo(
+  target: Target,
+  reader: AudioReader,
+  processor: Processor,
+  fallback?: Fallback,
+): Promise<Route> {
+  const processed = processedInfo(reader.info, processor);
+  const { sampleRate = processed.sampleRate, sampleFormat = sampleFormatOf(processed, target.format) } = target;
+  const { encoding, spec } = await fitted({ ...processed, sampleRate, sampleFormat }, target.format, fallback);
+  checkHeld(target, spec);
+  if (spec.sampleRate === processed.sampleRate) return { reader, processor, encoding, spec };
+  const { Resampler } = await import('../resample/resampler.js');
+  const resampler = new Resampler({
+    inputSampleRate: processed.sampleRate,
+    outputSampleRate: spec.sampleRate,
+    channels: processed.channels,
+  });
+  const { frames, cues, loops } = processedInfo(processed, resampler);
+  return {
+    reader: processedReader(reader, processor),
+    processor: resampler,
+    encoding,
+    spec: { ...spec, frames, cues, loops },
+  };
+}

@@ -1,0 +1,102 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { GlissaError } from '../../core/errors.js';
+import type { ByteSink, ByteSource } from '../../formats/bytes.js';
+
+const HOW_TO_GET =
+  'Install it (apt install ffmpeg, brew install ffmpeg or winget install ffmpeg) and put it on the PATH, ' +
+  'or name it in GLISSA_FFMPEG.';
+/** Enough for the description of any input, and the first complaints. */
+const MAX_LOG_CHARACTERS = 2 ** 20;
+const SHARED_WORDS = ['-hide_banner', '-nostats', '-nostdin', '-loglevel', 'level+info'];
+
+/** One run of the user's FFmpeg. It ends by itself if we die, since its pipes then close. */
+export class Ffmpeg {
+  /** What it has printed so far. Each line has its level in brackets. */
+  log = '';
+  /** Whether it ended well. */
+  readonly ended: Promise<boolean>;
+  private readonly child: ChildProcessWithoutNullStreams;
+
+  /** `missing` makes the error for a machine without it, from the advice on getting it. */
+  static async start(words: readonly string[], missing: (advice: string) => GlissaError): Promise<Ffmpeg> {
+    const child = spawn(process.env.GLISSA_FFMPEG || 'ffmpeg', [...SHARED_WORDS, ...words], { windowsHide: true });
+    await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
+      if (cause.code === 'ENOENT' || cause.code === 'EACCES') throw missing(HOW_TO_GET);
+      throw new GlissaError('IO', `Cannot start FFmpeg: ${cause.message}.`, { cause });
+    });
+    return new Ffmpeg(child);
+  }
+
+  private constructor(child: ChildProcessWithoutNullStreams) {
+    this.child = child;
+    this.ended = new Promise((resolve) => child.on('close', (status) => resolve(status === 0)));
+    child.stderr.setEncoding('utf8').on('data', (text: string) => {
+      if (this.log.length < MAX_LOG_CHARACTERS) this.log += text;
+    });
+    // If it stops reading, its status and its log say why.
+    child.stdin.on('error', () => {});
+  }
+
+  /** Its first complaint, without the marks of where that came from. */
+  get complaint(): string | undefined {
+    const line = /^(?:\[[^\]\n]*\] )*\[(?:error|fatal)\] +(?:file:.*: )?(.+)$/m.exec(this.log)?.[1];
+    return line?.replace(/\p{Cc}+/gu, ' ').replace(/[. ]+$/, '');
+  }
+
+  /** Waits until it has described its input, or has ended. */
+  async described(): Promise<void> {
+    const { stderr } = this.child;
+    await new Promise((resolve) => {
+      const look = (): void => {
+        if (/^\[info\] Output #0/m.test(this.log) || this.log.length >= MAX_LOG_CHARACTERS) resolve(undefined);
+      };
+      stderr.on('data', look).on('close', resolve);
+      look();
+    });
+  }
+
+  /** Its standard output. Call it at once: Node drops what nobody reads of a child that has ended. */
+  source(): ByteSource {
+    const chunks: AsyncIterator<Uint8Array> = this.child.stdout[Symbol.asyncIterator]();
+    let next = chunks.next();
+    let rest: Uint8Array = new Uint8Array(0);
+    next.catch(() => {});
+    return {
+      sizeBytes: undefined,
+      async read(target) {
+        if (rest.length === 0) {
+          rest = (await next).value ?? rest;
+          next = chunks.next();
+          next.catch(() => {});
+        }
+        const count = Math.min(rest.length, target.length);
+        target.set(rest.subarray(0, count));
+        rest = rest.subarray(count);
+        return count;
+      },
+    };
+  }
+
+  /** Its standard input. `failure` makes the error for when it has stopped reading. */
+  sink(failure: () => GlissaError): ByteSink {
+    return {
+      write: async (bytes) => {
+        const error = await new Promise((resolve) => this.child.stdin.write(new Uint8Array(bytes), resolve));
+        if (!error) return;
+        await this.ended;
+        throw failure();
+      },
+      replaceHead: async () => false,
+    };
+  }
+
+  endInput(): void {
+    this.child.stdin.end();
+  }
+
+  stop(): void {
+    this.child.kill('SIGKILL');
+    this.child.stdout.destroy();
+  }
+}

@@ -1,0 +1,117 @@
+// Reads what glissa has no decoder for, as WAV from the user's FFmpeg.
+import { GlissaError } from '../../core/errors.js';
+import type { AudioInfo, AudioReader, ForeignError } from '../../formats/audio.js';
+import { ByteReader, type ByteSource } from '../../formats/bytes.js';
+import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata.js';
+import { editedSeconds } from '../../formats/mp4-length.js';
+import { openWav } from '../../formats/wav/reader.js';
+import { Ffmpeg } from './process.js';
+
+/** Containers that hold their own audio. FFmpeg also takes playlists, which would make it open other files. */
+const DEMUXERS =
+  'aac,ac3,adx,aiff,amr,amrnb,amrwb,ape,apc,asf,au,avi,avr,caf,dsf,dts,dtshd,eac3,flac,flv,iff,ircam,loas,matroska,' +
+  'mlp,mmf,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,vqf,w64,wav,' +
+  'wv,wve,xwma';
+const LOSSLESS_CODEC = /^(pcm_[suf]|(alac|flac|ape|wavpack|tta|tak|shorten|mlp|truehd|wmalossless|mp4als|ralf)$)/;
+const CONTAINER_NAMES: Readonly<Record<string, string>> = { mov: 'mp4', matroska: 'webm' };
+const COVER_TYPES: Readonly<Record<string, string>> = { mjpeg: 'image/jpeg', png: 'image/png' };
+
+/** `file:` keeps a name with a colon or a dash from being taken for anything else. */
+function inputWords(path: string): string[] {
+  return ['-protocol_whitelist', 'file', '-format_whitelist', DEMUXERS, '-i', `file:${path}`];
+}
+
+function missingFor(refusal: ForeignError): (advice: string) => GlissaError {
+  const { name } = refusal.cause;
+  return (advice) =>
+    name
+      ? new GlissaError('UNSUPPORTED', `This is ${name}, which glissa reads through FFmpeg. ${advice}`)
+      : new GlissaError('BAD_FILE', `${refusal.message} If it is audio, FFmpeg may read it. ${advice}`);
+}
+
+/** The codec and the depth, from a line such as `Stream #0:0: Audio: alac, 44100 Hz, stereo, s32p (24 bit)`. */
+function describe(log: string): Pick<AudioInfo, 'format' | 'codec' | 'bitDepth' | 'sampleFormat'> {
+  const container = /^\[info\] Input #0, (\w+)/m.exec(log)?.[1] ?? 'unknown';
+  const [line = '', codec = 'unknown'] = /^\[info\] +Stream #0:\d+\S*: Audio: (\w+).*/m.exec(log) ?? [];
+  const named = { format: CONTAINER_NAMES[container] ?? container, codec };
+  if (!LOSSLESS_CODEC.test(codec)) return { ...named, bitDepth: undefined, sampleFormat: 'f32' };
+  const [, heldBits, usedBits] = /, [us](8|16|32)p?\b(?: \((\d+) bit\))?/.exec(line) ?? [];
+  if (!heldBits) return { ...named, bitDepth: 32, sampleFormat: 'f32' };
+  const bitDepth = Number(usedBits ?? heldBits);
+  return { ...named, bitDepth, sampleFormat: (['u8', 's16', 's24', 's32'] as const)[Math.ceil(bitDepth / 8) - 1] };
+}
+
+async function readCover(path: string, log: string, refusal: ForeignError): Promise<Cover | undefined> {
+  const [, stream, codec] = /^\[info\] +Stream #(0:\d+)\S*: Video: (mjpeg|png)\b.*\(attached pic\)/m.exec(log) ?? [];
+  if (!stream) return undefined;
+  const words = [...inputWords(path), '-map', stream, '-c', 'copy', '-frames:v', '1', '-f', 'image2pipe', '-'];
+  const ffmpeg = await Ffmpeg.start(words, missingFor(refusal));
+  const bytes = await new ByteReader(ffmpeg.source()).take(MAX_METADATA_BYTES + 1).finally(() => ffmpeg.stop());
+  return bytes.length > 0 && bytes.length <= MAX_METADATA_BYTES ? { mimeType: COVER_TYPES[codec], bytes } : undefined;
+}
+
+function failureOf(ffmpeg: Ffmpeg, refusal: ForeignError): GlissaError {
+  if (/matches no streams/.test(ffmpeg.log)) return new GlissaError('BAD_FILE', 'It holds no audio.');
+  if (!refusal.cause.name) return new GlissaError('BAD_FILE', refusal.message);
+  const reason = ffmpeg.complaint ?? 'it stopped';
+  return new GlissaError('BAD_FILE', `This is ${refusal.cause.name}, but FFmpeg cannot read it: ${reason}.`);
+}
+
+/** `file` holds the same bytes as `path`. `refusal` is what glissa's own readers said of them. */
+export async function openWithFfmpeg(path: string, file: ByteSource, refusal: ForeignError): Promise<AudioReader> {
+  const output = ['-map', '0:a:0', '-c:a', 'pcm_f32le', '-fflags', '+bitexact', '-f', 'wav', '-'];
+  const ffmpeg = await Ffmpeg.start([...inputWords(path), ...output], missingFor(refusal));
+  try {
+    const bytes = new ByteReader(ffmpeg.source());
+    await ffmpeg.described();
+    // FFmpeg will take nearly any bytes for a stream of MP3.
+    const isGuess = !refusal.cause.name && /detected only with low score/.test(ffmpeg.log);
+    if (isGuess || (await bytes.peek(12)).length < 12) {
+      if (!isGuess) await ffmpeg.ended;
+      throw failureOf(ffmpeg, refusal);
+    }
+    const wav = await openWav(bytes);
+    const described = describe(ffmpeg.log);
+    const isPadded = described.format === 'mp4' && described.codec === 'aac';
+    const seconds = isPadded ? await editedSeconds(new ByteReader(file)) : undefined;
+    const cover = await readCover(path, ffmpeg.log, refusal);
+    const frames = seconds && Math.round(seconds * wav.info.sampleRate);
+    return decodedReader(ffmpeg, wav, { ...wav.info, ...described, cover, frames }, () => failureOf(ffmpeg, refusal));
+  } catch (error) {
+    ffmpeg.stop();
+    throw error;
+  }
+}
+
+/** It gives at most `info.frames`. */
+function decodedReader(ffmpeg: Ffmpeg, wav: AudioReader, info: AudioInfo, failure: () => GlissaError): AudioReader {
+  const maxFrames = info.frames ?? Infinity;
+  let readFrames = 0;
+  let hasEnded = false;
+  const reader = {
+    info,
+    warnings: [] as string[],
+    close: () => ffmpeg.stop(),
+    async read(block: readonly Float32Array[]): Promise<number> {
+      while (!hasEnded) {
+        const decodedFrames = await wav.read(block);
+        const frames = Math.min(decodedFrames, maxFrames - readFrames);
+        readFrames += frames;
+        if (frames > 0) return frames;
+        if (decodedFrames === 0) await finish();
+      }
+      return 0;
+    },
+  };
+  async function finish(): Promise<void> {
+    hasEnded = true;
+    const endedWell = await ffmpeg.ended;
+    const { complaint } = ffmpeg;
+    // Without a complaint it was killed, and what came is not all that the file holds.
+    if (endedWell ? complaint && readFrames === 0 : !complaint || readFrames === 0) throw failure();
+    if (complaint)
+      reader.warnings.push(`It is damaged or cut short, and gave ${readFrames} frames. FFmpeg says: ${complaint}.`);
+    reader.info = { ...info, frames: readFrames };
+  }
+  return reader;
+}

@@ -1,0 +1,140 @@
+// Writes what glissa has no encoder for. FFmpeg gets WAV on a pipe and writes a temporary file, since it must seek.
+import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { GlissaError } from '../../core/errors.js';
+import type { AudioSpec, AudioWriter, Encoding, ForeignError, WriteOptions } from '../../formats/audio.js';
+import type { ByteSink } from '../../formats/bytes.js';
+import { tagText } from '../../formats/tags.js';
+import { encoding as wav } from '../../formats/wav/writer.js';
+import type { OutputFormat } from '../../formats/writers.js';
+import { copyBytes, fileSource } from '../descriptor.js';
+import { attempt } from '../errors.js';
+import { temporaryPath, unfinishedPaths } from '../temporary.js';
+import { Ffmpeg } from './process.js';
+
+interface Recipe {
+  /** In rising order; left out if any will do. */
+  readonly sampleRates?: readonly number[];
+  readonly holdsCover: boolean;
+  words(spec: AudioSpec): string[];
+}
+
+/** In kbit/s, where none is given: enough that few hear a difference. */
+const BITRATE_PER_CHANNEL = 96;
+
+const RECIPES: Readonly<Record<string, Recipe>> = {
+  m4a: {
+    sampleRates: [8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000],
+    holdsCover: true,
+    // With a tick for each frame, the edit list gives the exact length.
+    words: ({ sampleRate }) => [
+      '-c:a',
+      'aac',
+      '-movie_timescale',
+      `${sampleRate}`,
+      '-movflags',
+      '+faststart',
+      '-f',
+      'ipod',
+    ],
+  },
+  ogg: { holdsCover: false, words: () => ['-c:a', 'libvorbis', '-f', 'ogg'] },
+  opus: {
+    sampleRates: [48_000],
+    holdsCover: false,
+    words: () => ['-c:a', 'libopus', '-mapping_family', '1', '-f', 'opus'],
+  },
+};
+
+function bitrateWords(name: string, { channels }: AudioSpec, bitrate: number | undefined): string[] {
+  // Vorbis has no one bitrate that suits every sample rate, so it is left to its quality scale.
+  if (bitrate === undefined && name === 'ogg') return ['-q:a', '5'];
+  return ['-b:a', `${Math.round(1000 * (bitrate ?? BITRATE_PER_CHANNEL * channels))}`];
+}
+
+async function open(
+  name: string,
+  refusal: ForeignError,
+  sink: ByteSink,
+  spec: AudioSpec,
+  options: WriteOptions,
+): Promise<AudioWriter> {
+  const recipe = RECIPES[name];
+  const [encodedPath, coverPath] = [temporaryPath(tmpdir()), temporaryPath(tmpdir())];
+  const inTemporary = `write into ${tmpdir()} (TMPDIR names another folder)`;
+  const cover = recipe.holdsCover && /^image\/(jpeg|png)$/.test(spec.cover?.mimeType ?? '') ? spec.cover : undefined;
+  let ffmpeg: Ffmpeg | undefined;
+  const close = (): void => {
+    ffmpeg?.stop();
+    for (const path of [encodedPath, coverPath]) if (unfinishedPaths.delete(path)) rmSync(path, { force: true });
+  };
+  try {
+    for (const [path, bytes] of [
+      [encodedPath, ''],
+      [coverPath, cover?.bytes ?? ''],
+    ] as const) {
+      unfinishedPaths.add(path);
+      await attempt(inTemporary, () => writeFileSync(path, bytes, { flag: 'wx', mode: 0o600 }));
+    }
+    const coverInput = [
+      '-f',
+      'image2pipe',
+      '-i',
+      `file:${coverPath}`,
+      '-map',
+      '1',
+      '-c:v',
+      'copy',
+      '-disposition:v',
+      'attached_pic',
+    ];
+    const started = await Ffmpeg.start(
+      [
+        ...['-y', '-f', 'wav', '-ignore_length', '1', '-i', 'pipe:0', ...(cover ? coverInput : []), '-map', '0:a'],
+        ...[
+          '-fflags',
+          '+bitexact',
+          ...bitrateWords(name, spec, options.bitrate),
+          ...recipe.words(spec),
+          `file:${encodedPath}`,
+        ],
+      ],
+      (advice) => new GlissaError('UNSUPPORTED', `glissa writes ${refusal.cause.name} through FFmpeg. ${advice}`),
+    );
+    ffmpeg = started;
+    const failure = (): GlissaError =>
+      new GlissaError('IO', `FFmpeg cannot write ${refusal.cause.name}: ${started.complaint ?? 'it stopped'}.`);
+    const tags = new Map([...spec.tags].map(([key, value]) => [key, new TextEncoder().encode(tagText(value))]));
+    const { sampleRate, channels, channelMask, sampleFormat } = spec;
+    const piped = { sampleRate, channels, channelMask, sampleFormat, tags };
+    const writer = await wav.open(started.sink(failure), piped, options);
+    return {
+      levels: writer.levels,
+      write: (block, frames) => writer.write(block, frames),
+      async end() {
+        await writer.end(piped);
+        started.endInput();
+        if (!(await started.ended)) throw failure();
+        const descriptor = await attempt(inTemporary, () => openSync(encodedPath, 'r'));
+        await copyBytes(fileSource(descriptor), (bytes) => sink.write(bytes)).finally(() => closeSync(descriptor));
+      },
+      close,
+    };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+/** `refusal` is what glissa's own encoder said. */
+export function ffmpegEncoding({ extensions: [name] }: OutputFormat, refusal: ForeignError): Encoding {
+  if (!Object.hasOwn(RECIPES, name)) throw refusal;
+  const { sampleRates } = RECIPES[name];
+  return {
+    fit: (spec) => ({
+      ...spec,
+      sampleRate: sampleRates?.find((rate) => rate >= spec.sampleRate) ?? sampleRates?.at(-1) ?? spec.sampleRate,
+    }),
+    open: (sink, spec, options) => open(name, refusal, sink, spec, options),
+  };
+}

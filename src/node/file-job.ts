@@ -1,0 +1,121 @@
+import type { Processor } from '../core/processor.js';
+import { type AudioInfo, type AudioReader, derivedReader, type Levels } from '../formats/audio.js';
+import { type ChannelMix, mixedReader } from '../formats/channel-mix.js';
+import { PcmEncoder } from '../formats/pcm-encoder.js';
+import { countFrames, processStream, type Route, writeRoute } from '../formats/process-stream.js';
+import type { RawLayout } from '../formats/raw.js';
+import { type Fallback, routeTo, type Target } from '../formats/target.js';
+import { Input } from './input.js';
+import { type Output, openOutput } from './output.js';
+
+export interface OutputOptions extends Target {
+  /** It comes before the processor, which then has fewer channels to work on. */
+  readonly mix?: (input: AudioInfo) => ChannelMix;
+  /** A factor; `normalize` for the one that brings the peak just under full scale; `fit` for that only if 1 would clip. */
+  readonly gain: number | 'normalize' | 'fit';
+}
+
+export interface FileJob {
+  readonly inputPath: string;
+  readonly outputPath: string;
+  readonly raw?: RawLayout;
+  readonly output: OutputOptions;
+  /** Whether `createProcessor` needs the true `frames`, for which a pipe is first copied to disk. */
+  readonly needsLength?: boolean;
+  /** How far the processor moves the pitch, for a sampler's root note. */
+  readonly shiftSemitones?: number;
+  /** A pass over the input before `createProcessor`, for which a pipe is first copied to disk. */
+  inspect?(reader: AudioReader): Promise<void>;
+  createProcessor(input: AudioInfo): Processor;
+  /** `fraction` is undefined while the length is not known. */
+  onProgress?(outputSeconds: number, fraction: number | undefined): void | Promise<void>;
+}
+
+export interface FileResult extends Levels {
+  /** The factor that was applied. */
+  readonly gain: number;
+  readonly warnings: readonly string[];
+}
+
+/** −0.1 dB, which leaves room for dither. */
+const NORMALIZED_PEAK = 10 ** (-0.1 / 20);
+/** Below this, −300 dB, there is no sound to bring up. */
+const SILENT_PEAK = 1e-15;
+const MAX_MIDI = 127;
+
+export const withFfmpeg: Fallback = async (format, refusal) =>
+  (await import('./ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
+
+/** Compressed audio may state no length or a wrong one, and is then decoded once to count. */
+async function lengthOf(input: Input): Promise<number> {
+  const reader = await input.reader();
+  const { hasExactLength, frames } = reader.info;
+  return hasExactLength && frames !== undefined ? frames : countFrames(reader);
+}
+
+async function openRoute(job: FileJob, input: Input, frames: number | undefined): Promise<Route> {
+  const { mix } = job.output;
+  const whole = await input.reader();
+  const describe = (info: AudioInfo): AudioInfo => {
+    const rootMidi = (info.rootMidi ?? Number.NaN) + (job.shiftSemitones ?? 0);
+    return {
+      ...info,
+      frames: frames ?? info.frames,
+      rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined,
+    };
+  };
+  const known = derivedReader(whole, describe, whole.read);
+  const reader = mix ? mixedReader(known, mix(known.info)) : known;
+  return routeTo(job.output, reader, job.createProcessor(reader.info), withFfmpeg);
+}
+
+/** Processes everything once only to find its peak. A second run gives the same samples, and needs no disk. */
+async function peakOf(
+  { reader, processor }: Route,
+  onBlock: (outputFrames: number) => void | Promise<void>,
+): Promise<number> {
+  const meter = new PcmEncoder('f32', processor.outputChannels, { gain: 1, dither: false });
+  const write = async (block: readonly Float32Array[], frames: number): Promise<void> => {
+    meter.encode(block, frames, 0);
+  };
+  await processStream(reader, processor, { write }, onBlock);
+  return meter.levels.peak;
+}
+
+function gainFor(wanted: 'normalize' | 'fit', peak: number): number {
+  return peak > (wanted === 'fit' ? 1 : SILENT_PEAK) ? NORMALIZED_PEAK / peak : 1;
+}
+
+async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult> {
+  const { output } = job;
+  if (job.needsLength || job.inspect || typeof output.gain === 'string') await input.spool();
+  await job.inspect?.(await input.reader());
+  const frames = job.needsLength ? await lengthOf(input) : undefined;
+  const route = await openRoute(job, input, frames);
+  const { spec } = route;
+  const passes = typeof output.gain === 'string' ? 2 : 1;
+  const progressOf = (pass: number) => (done: number) =>
+    job.onProgress?.(done / spec.sampleRate, spec.frames && Math.min(1, (pass + done / spec.frames) / passes));
+
+  const gain =
+    typeof output.gain === 'string'
+      ? gainFor(output.gain, await peakOf(await openRoute(job, input, frames), progressOf(0)))
+      : output.gain;
+  const levels = await writeRoute(route, sink, { ...output, gain }, progressOf(passes - 1));
+  await sink.commit();
+  return { ...levels, gain, warnings: route.reader.warnings.map((warning) => `${input.name}: ${warning}`) };
+}
+
+/** Runs a processor from one file or pipe to another. An output file appears whole, or not at all. */
+export async function runFileJob(job: FileJob): Promise<FileResult> {
+  const input = await Input.open(job.inputPath, job.raw);
+  let sink: Output | undefined;
+  try {
+    // Before any reading, so that an output that cannot be written is refused at once.
+    sink = await openOutput(job.outputPath, input.stats);
+    return await run(job, input, sink);
+  } finally {
+    sink?.close();
+    input.close();
+  }
+}
