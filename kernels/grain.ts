@@ -51,15 +51,25 @@ export function filter(input: usize, taps: usize, tapCount: i32, output: usize, 
 }
 
 /**
- * Adds one channel to `sum` under a slope whose share is `ease(start + i × step)`. `lift` raises the middle of the
- * slope, by a quarter of itself, for the level that two unlike signals lose where they cross.
+ * Adds one channel, less `mean`, to `sum` under a slope whose share is `ease(start + i × step)`. `lift` raises the
+ * middle of the slope, by a quarter of itself, for the level that two unlike signals lose where they cross.
  */
-export function addSlope(input: usize, sum: usize, count: i32, start: f32, step: f32, gain: f32, lift: f32): void {
+export function addSlope(
+  input: usize,
+  sum: usize,
+  count: i32,
+  start: f32,
+  step: f32,
+  gain: f32,
+  lift: f32,
+  mean: f32,
+): void {
   let index = f32x4(0, 1, 2, 3);
   for (let at = 0; at < count << 2; at += 16, index = f32x4.add(index, constant(4))) {
     const share = ease(mulAdd(constant(start), index, constant(step)));
     const raised = mulAdd(constant(1), constant(lift), f32x4.mul(share, f32x4.sub(constant(1), share)));
-    const added = f32x4.mul(f32x4.mul(f32x4.mul(share, constant(gain)), raised), v128.load(input + at));
+    const samples = f32x4.sub(v128.load(input + at), constant(mean));
+    const added = f32x4.mul(f32x4.mul(f32x4.mul(share, constant(gain)), raised), samples);
     v128.store(sum + at, f32x4.add(v128.load(sum + at), v128.and(added, f32x4.lt(index, constant(f32(count))))));
   }
 }

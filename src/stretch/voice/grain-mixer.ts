@@ -59,10 +59,19 @@ export class GrainMixer {
   }
 
   private addHalf(grain: Grain, startFrame: number, endFrame: number, startShare: number, lift: number): void {
-    const { offsetFrames, lagFrames, share, gain } = grain;
-    this.addSlope(offsetFrames, startFrame, endFrame, startShare, 1 - startShare, gain * (1 - share), lift);
+    const { offsetFrames, lagFrames, share, gain, means } = grain;
+    this.addSlope(offsetFrames, startFrame, endFrame, startShare, 1 - startShare, gain * (1 - share), lift, means);
     if (share > 0)
-      this.addSlope(offsetFrames + lagFrames, startFrame, endFrame, startShare, 1 - startShare, gain * share, lift);
+      this.addSlope(
+        offsetFrames + lagFrames,
+        startFrame,
+        endFrame,
+        startShare,
+        1 - startShare,
+        gain * share,
+        lift,
+        means,
+      );
   }
 
   private addSlope(
@@ -73,6 +82,7 @@ export class GrainMixer {
     endShare: number,
     gain: number,
     lift: number,
+    means?: Float32Array,
   ): void {
     const { kernels, input, taps, delayed } = this;
     const firstFrame = Math.ceil(startFrame);
@@ -88,7 +98,8 @@ export class GrainMixer {
         kernels.filter(samples - 4 * (DELAY_TAPS / 2 - 1), taps.at(), DELAY_TAPS, delayed.at(), count);
         samples = delayed.at();
       }
-      kernels.addSlope(samples, this.sum.address(firstFrame, channel), count, firstShare, step, gain, lift);
+      const sum = this.sum.address(firstFrame, channel);
+      kernels.addSlope(samples, sum, count, firstShare, step, gain, lift, means?.[channel] ?? 0);
     }
   }
 }

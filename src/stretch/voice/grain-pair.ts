@@ -10,8 +10,8 @@ export const SAME_FRAMES = 0.01;
 const LEVEL_SHARE = 0.5;
 
 export class GrainPair {
-  from = new Grain();
-  to = new Grain();
+  from: Grain;
+  to: Grain;
   /** The input from the last grain to the one that would follow it if the input played straight. */
   stepFrames = 0;
   /** The factor on the pitch. Grains lie that much closer than the step. */
@@ -23,7 +23,9 @@ export class GrainPair {
   /** Whether the ratio was chosen for this very step, so that the spacing must follow from nothing else. */
   private readonly isGuided: boolean;
 
-  constructor(marks: Marks, finder: PeriodFinder, isGuided: boolean) {
+  constructor(marks: Marks, finder: PeriodFinder, channels: number, isGuided: boolean) {
+    this.from = new Grain(channels);
+    this.to = new Grain(channels);
     this.marks = marks;
     this.finder = finder;
     this.isGuided = isGuided;
@@ -99,6 +101,7 @@ export class GrainPair {
     const { from, to, marks } = this;
     const mark = Math.floor(place);
     this.describe(to, place);
+    to.means.fill(0);
     to.share = place - mark;
     to.lagFrames = marks.periodOf(mark);
     to.gain = to.share > 0 ? 1 / Math.sqrt(1 - 2 * to.share * (1 - to.share) * marks.mismatchOf(mark)) : 1;

@@ -49,7 +49,7 @@ export class GrainPlanner {
     this.spans = spans;
     this.marks = marks;
     this.guide = guide;
-    this.pair = new GrainPair(marks, finder, guide !== undefined);
+    this.pair = new GrainPair(marks, finder, context.channels, guide !== undefined);
     this.walls = new Walls(context, spans);
     this.loudness = new Loudness(context, finder.longestFrames);
   }
@@ -79,6 +79,7 @@ export class GrainPlanner {
     this.walls.update(from.inputFrame, timelineFrame, comingFrames, from.centreFrame);
     pair.stepFrames = from.isFree ? this.freeStep() : from.periodFrames;
     pair.ratio = from.isFree ? 1 : this.ratioAt(Math.min(leadFrame, from.centreFrame + pair.stepFrames / 2));
+    if (this.wouldMoveAttack()) pair.ratio = 1;
 
     const beyondFrames = Math.max(0, pair.nextCentreFrame - leadFrame);
     this.choose(course.inputAt(Math.min(pair.nextCentreFrame, leadFrame)) + beyondFrames * this.pace);
@@ -87,7 +88,19 @@ export class GrainPlanner {
     this.slopeFrames = Math.min((to.centreFrame - from.centreFrame) * Math.min(pair.ratio, MAX_OVERLAP), fallFrames);
     if (to.isFree || pair.ratio === 1) return;
     const periodFrames = Math.min(to.periodFrames, this.loadedFrame - to.inputFrame);
-    to.gain *= this.loudness.gainFor(to.inputFrame, periodFrames, pair.ratio, MAX_OVERLAP);
+    this.loudness.keep(to, periodFrames, pair.ratio, MAX_OVERLAP);
+  }
+
+  /** Whether this is the last cycle before an attack, and so long that shifting it would put the attack off its time. */
+  private wouldMoveAttack(): boolean {
+    const { pair, spans, walls, marks } = this;
+    const { from, stepFrames } = pair;
+    if (walls.isEndNext || Math.abs(stepFrames / pair.ratio - stepFrames) <= spans.attack) return false;
+    const onTimeFrame = pair.nextCentreFrame + walls.dueOffsetFrames;
+    if (Math.max(pair.straightFrame, onTimeFrame + stepFrames / 2) <= walls.nextFrame) return false;
+    // A voice that goes on through the attack must keep its new pitch.
+    const mark = marks.before(walls.nextFrame + spans.attack);
+    return mark === marks.last || marks.runOf(mark) !== from.runFrame;
   }
 
   private choose(timelineFrame: number): void {

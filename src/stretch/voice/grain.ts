@@ -8,12 +8,18 @@ export class Grain {
   share = 0;
   lagFrames = 0;
   gain = 1;
+  /** Taken off each channel. A grain narrower than two cycles has a mean, which would add up to a rumble. */
+  readonly means: Float32Array;
   /** Its place among the marks of a voiced run, which need not be whole. A free grain, on no mark, has −1. */
   place = -1;
   /** What the marks say at that place, kept here since a high tempo may overwrite them before the next grain. */
   periodFrames = 0;
   nudgesFrames = 0;
   runFrame = 0;
+
+  constructor(channels: number) {
+    this.means = new Float32Array(channels);
+  }
 
   /** Where its centre lies in the input, before any mixing. */
   get inputFrame(): number {
@@ -40,5 +46,6 @@ export class Grain {
     this.place = -1;
     this.share = 0;
     this.gain = 1;
+    this.means.fill(0);
   }
 }

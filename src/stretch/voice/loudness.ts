@@ -3,9 +3,11 @@
 import { clamp, roundUp } from '../../core/samples.js';
 import { grainKernels } from '../../dsp/generated/grain.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
+import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
+import type { Grain } from './grain.js';
 
 /** 12 dB. More would raise the noise around a harmonic that has all but cancelled. */
 const MAX_GAIN = 4;
@@ -23,27 +25,42 @@ export class Loudness {
   }
 
   /**
-   * The gain that keeps the level of the cycle around `frame` when its pitch moves by `ratio`, and its grain spans at
-   * most `maxOverlap` spacings each way.
+   * Keeps the level of the cycle in `placed` when its pitch moves by `ratio`, and its grain spans at most `maxOverlap`
+   * spacings each way.
    * @realtime
    */
-  gainFor(frame: number, periodFrames: number, ratio: number, maxOverlap: number): number {
-    this.cut(frame, periodFrames);
+  keep(placed: Grain, periodFrames: number, ratio: number, maxOverlap: number): void {
+    this.cut(placed, periodFrames);
     const power = this.powerAt(periodFrames);
-    if (ratio > maxOverlap) this.cut(frame, (periodFrames * maxOverlap) / ratio);
+    if (ratio > maxOverlap) this.cutWithoutMean(placed, (periodFrames * maxOverlap) / ratio);
     const gain = Math.sqrt(power / this.powerAt(periodFrames / ratio));
-    return gain > 0 ? clamp(gain, 1 / MAX_GAIN, MAX_GAIN) : 1;
+    if (gain > 0) placed.gain *= clamp(gain, 1 / MAX_GAIN, MAX_GAIN);
   }
 
-  private cut(frame: number, slopeFrames: number): void {
+  private cutWithoutMean(placed: Grain, slopeFrames: number): void {
+    this.cut(placed, slopeFrames);
+    const { grain, count } = this;
+    const values = heap.f32;
+    for (let channel = 0; channel < this.input.channels; channel++) {
+      const first = grain.index(channel);
+      let sum = 0;
+      for (let at = first; at < first + count; at++) sum += values[at];
+      // The window's own sum is half its length.
+      placed.means[channel] = sum / (count / 2);
+    }
+    this.cut(placed, slopeFrames);
+  }
+
+  private cut({ inputFrame, means }: Grain, slopeFrames: number): void {
     const { kernels, input, grain } = this;
     const half = Math.max(1, Math.round(slopeFrames));
-    const centreFrame = Math.round(frame);
+    const centreFrame = Math.round(inputFrame);
     this.count = 2 * half;
     for (let channel = 0; channel < input.channels; channel++) {
+      const mean = means[channel];
       grain.fill(channel, 0, 0, this.count + 4);
-      kernels.addSlope(input.address(centreFrame - half, channel), grain.at(channel), half, 0, 1 / half, 1, 0);
-      kernels.addSlope(input.address(centreFrame, channel), grain.at(channel, half), half, 1, -1 / half, 1, 0);
+      kernels.addSlope(input.address(centreFrame - half, channel), grain.at(channel), half, 0, 1 / half, 1, 0, mean);
+      kernels.addSlope(input.address(centreFrame, channel), grain.at(channel, half), half, 1, -1 / half, 1, 0, mean);
     }
   }
 

@@ -29,6 +29,9 @@ const vowel = (seconds, hz, formantHz) =>
     buzzedVowel(lasting(seconds), () => hz, formantHz),
     0.1,
   );
+const burst = whiteNoise({ ...lasting(0.03), seed: 7, amplitude: 0.9 }).map(
+  (sample, frame) => sample * Math.exp(-frame / framesIn(0.0015)),
+);
 
 /** The tallest peak of the autocorrelation at the lag of a pitch, as a mean over windows of 85 ms. */
 function buzz(samples) {
@@ -96,9 +99,6 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
 });
 
 test('a plosive before a vowel is heard once, and as loud', () => {
-  const burst = whiteNoise({ ...lasting(0.03), seed: 7, amplitude: 0.9 }).map(
-    (sample, frame) => sample * Math.exp(-frame / framesIn(0.0015)),
-  );
   forAll(fc.tuple(ratioBetween(0.25, 3), between(0.04, 0.1), between(90, 240)), 30, ([tempo, closure, hz]) => {
     const voice = scaled(vowel(0.15, hz, 600), 0.2);
     const output = run(joined([voice, gap(closure), burst, voice]), { tempo });
@@ -109,6 +109,27 @@ test('a plosive before a vowel is heard once, and as loud', () => {
   });
 });
 
+test.each([-12, -7, 12])('a plosive after mains hum is on time at a shift of %d', (semitones) => {
+  for (let seconds = 0.3; seconds < 0.34; seconds += 0.004) {
+    const hum = atLevel(harmonicTone({ ...lasting(seconds), hz: 60, amplitude: 0.1 }), 0.004);
+    const output = run(joined([hum, burst, gap(0.1)]), { semitones, preserveFormants: true });
+    const found = eventFrames(output, 0.3, framesIn(0.002));
+    assert.equal(found.length, 1);
+    // Half a cycle of the hum.
+    assertNear(found[0] / sampleRate, seconds, 0.009, 'second of the burst');
+  }
+});
+
+test.each([19, 24])('a soft voice raised by %d semitones gains no rumble in either channel', (semitones) => {
+  const voice = vowel(0.4, 220, 300);
+  const options = { engine: 'voice', semitones, preserveFormants: true };
+  for (const samples of stretch({ sampleRate, channelData: [voice, scaled(voice, -0.5)] }, options).channelData) {
+    const output = middle(samples);
+    const mean = output.reduce((sum, sample) => sum + sample) / output.length;
+    assertBelow(Math.abs(mean) / rms(output), 0.03, 'mean, against the level');
+  }
+});
+
 test('no syllable is lost at tempo 3', () => {
   // Each has a formant of its own, 400 Hz or more from the others, and lasts as long as a quick speaker's.
   const formantsHz = [500, 2300, 900, 1800, 1300, 2700];
@@ -116,10 +137,14 @@ test('no syllable is lost at tempo 3', () => {
     const syllables = formantsHz.map((formantHz) => joined([vowel(seconds, hz, formantHz), gap(restSeconds)]));
     const output = run(joined(syllables), { tempo: 3 });
     for (const [index, formantHz] of formantsHz.entries()) {
-      const startFrame = (index * syllables[0].length) / 3;
-      const part = output.subarray(Math.round(startFrame), Math.round(startFrame) + framesIn(seconds / 3));
-      assertNear(strongestHz(spectrumOf(part, sampleRate)), formantHz, 200, `Hz of syllable ${index}`);
-      assertNear(gainDb(part, vowel(seconds, hz, formantHz)), 0, 3, `dB of syllable ${index}`);
+      // The shortest is left with two cycles, so it can only be placed to within half of one.
+      const isHeard = [0, -0.5, 0.5].some((cycles) => {
+        const startFrame = Math.max(0, Math.round((index * syllables[0].length) / 3) + framesIn(cycles / hz));
+        const part = output.subarray(startFrame, startFrame + framesIn(seconds / 3));
+        const offHz = strongestHz(spectrumOf(part, sampleRate)) - formantHz;
+        return Math.abs(offHz) <= 200 && Math.abs(gainDb(part, vowel(seconds, hz, formantHz))) <= 3;
+      });
+      assert.ok(isHeard, `syllable ${index} has its formant and its level`);
     }
   });
 });
