@@ -22,6 +22,9 @@ const MAX_SCATTERS = 6;
 /** A grain spans a period each way, but at most this many spacings, so that a rise of an octave keeps its fundamental. */
 const MAX_OVERLAP = 1.7;
 
+/** From this pace on, a whole cycle played straight into an attack would skip too much of the syllable before it. */
+const CUTTING_PACE = 1.6;
+
 export class GrainPlanner {
   readonly pair: GrainPair;
   /** How long the last grain falls, and the next rises. */
@@ -110,7 +113,7 @@ export class GrainPlanner {
     const clearFrame = walls.lastFrame + spans.attack;
     const lastLoadedFrame = marks.latestBefore(loadedFrame);
     // The search for a cycle's period reads a little past it, and an attack there would have spoilt it.
-    const holdFrame = wallFrame < Infinity ? marks.latestBefore(wallFrame - spans.minMatch / 2) : Infinity;
+    const holdFrame = wallFrame < Infinity ? Math.max(0, marks.latestBefore(wallFrame - spans.minMatch / 2)) : Infinity;
     this.earliestFrame = Math.max(clearFrame + (this.pace > 1 ? 0 : stepFrames), from.runFrame);
     // After the end comes silence, which does less harm than the last attack would.
     this.latestFrame = Math.min(lastLoadedFrame, walls.isEndNext ? Math.max(holdFrame, this.earliestFrame) : holdFrame);
@@ -126,11 +129,24 @@ export class GrainPlanner {
     // Speeding up, what is played straight costs more of what comes before, so the pin waits for its last chance.
     const pinFrame = Math.min(wallFrame - stepFrames, this.pace > 1 ? Infinity : holdFrame - stepFrames / 2);
     if ((isAtWall || isAfterWall) && straightFrame <= farthestFrame) pair.goStraight();
-    else if (onTimeFrame > pinFrame) {
+    else if (this.pace > CUTTING_PACE && !walls.isEndNext) {
+      if (onTimeFrame > wallFrame - spans.piece) this.cutToWall(Math.min(wallFrame, lastLoadedFrame));
+      else this.goNear(timelineFrame, false);
+    } else if (onTimeFrame > pinFrame) {
       this.pinnedFrame = walls.nextFrame;
       this.latestFrame = Math.min(lastLoadedFrame, wallFrame);
       this.goNear(onTimeFrame, true);
     } else this.goNear(timelineFrame, false);
+  }
+
+  /** Ends the last grain just when `frame`, the edge of the next wall, is due. */
+  private cutToWall(frame: number): void {
+    const { pair, spans, walls } = this;
+    const dueFrames = frame - walls.dueOffsetFrames - pair.from.centreFrame;
+    pair.stepFrames = clamp(dueFrames, spans.beforeAttack, pair.stepFrames);
+    pair.ratio = 1;
+    pair.goToFrame(Math.min(frame, pair.nextCentreFrame + walls.dueOffsetFrames), 0);
+    this.pinnedFrame = walls.nextFrame;
   }
 
   /** A pin is the last jump before a wall, and puts it on time. */
