@@ -34,13 +34,36 @@ export function idBytes(id: string): Uint8Array {
   return Uint8Array.from(id, (character) => character.charCodeAt(0));
 }
 
-/** A whole number as `width` bytes. */
+/** The nearest whole number as `width` bytes. */
 export function uintBytes(value: number, width: number, bigEndian = false): Uint8Array {
-  const bytes = Uint8Array.from({ length: width }, (_, index) => Math.floor(value / 256 ** index) % 256);
+  const bytes = Uint8Array.from({ length: width }, (_, index) => Math.floor(Math.round(value) / 256 ** index) % 256);
   return bigEndian ? bytes.reverse() : bytes;
 }
 
 export function chunkBytes(id: string, parts: readonly Uint8Array[], bigEndian = false): Uint8Array {
   const body = concatBytes(parts);
   return concatBytes([idBytes(id), uintBytes(body.length, 4, bigEndian), body, new Uint8Array(body.length % 2)]);
+}
+
+/** The chunks inside another. A damaged one ends them. */
+export function* chunksIn(bytes: Uint8Array, bigEndian: boolean): Generator<{ id: string; body: Uint8Array }> {
+  for (let at = 0; ; ) {
+    const chunk = chunkAt(bytes, at, bigEndian);
+    if (!chunk || !isChunkId(chunk.id)) return;
+    const start = at + CHUNK_HEADER_BYTES;
+    const end = start + chunk.sizeBytes;
+    if (end > bytes.length) return;
+    yield { id: chunk.id, body: bytes.subarray(start, end) };
+    at = end + padBytes(bytes, end, chunk.sizeBytes);
+  }
+}
+
+/** A copy of a text, without the zeros that end or pad it. */
+export function withoutEndZeros(text: Uint8Array): Uint8Array {
+  return text.slice(0, text.findLastIndex((byte) => byte !== 0) + 1);
+}
+
+/** Whether a 32-bit field holds this position. */
+export function fitsField(frame: number): boolean {
+  return frame >= 0 && frame < NO_SIZE;
 }

@@ -1,6 +1,6 @@
 // The names that ID3 gives to tags and genres.
 
-/** The frames that have a common name. Any other text frame goes by its own id, such as `TPE3`. */
+/** The frames that have a common name, and then those that Vorbis comments have a key for. */
 export const FRAME_NAMES: ReadonlyMap<string, string> = new Map([
   ['TIT2', 'title'],
   ['TPE1', 'artist'],
@@ -11,10 +11,13 @@ export const FRAME_NAMES: ReadonlyMap<string, string> = new Map([
   ['COMM', 'comment'],
   ['TCOP', 'copyright'],
   ['TSSE', 'software'],
+  ['TPE2', 'ALBUMARTIST'],
+  ['TCOM', 'COMPOSER'],
+  ['TPOS', 'DISCNUMBER'],
 ]);
 
-/** The text frames that carry over. The rest tell of one encoding of the audio, such as its length or loudness. */
-export const TEXT_FRAME = /^T(?!XXX|LEN|SIZ|DLY|FLT)[A-Z0-9]{3}$/;
+/** Text frames that go by their own id. Length, tempo, key and loudness are not here: an output would belie them. */
+export const OTHER_TEXT_FRAME = /^T(CMP|ENC|EXT|IT[13]|LAN|OAL|OPE|PE[34]|PUB|SO[2ACPT]|SRC)$/;
 
 /** The ids of versions 2.2 and 2.4 that version 2.3 spells differently. */
 export const ID_IN_V23: ReadonlyMap<string, string> = new Map(

@@ -4,7 +4,7 @@ import { type Cover, MAX_METADATA_BYTES, type Metadata, mergedMetadata, NO_METAD
 import type { Tags } from '../tags.js';
 import { looseText } from '../text.js';
 import { framesOf, HEADER_BYTES, tagBytes } from './frames.js';
-import { FRAME_NAMES, FRONT_COVER, GENRES, TEXT_FRAME } from './names.js';
+import { FRAME_NAMES, FRONT_COVER, GENRES, OTHER_TEXT_FRAME } from './names.js';
 
 export const ID3V1_BYTES = 128;
 export const OVERSIZE_WARNING = 'Its tags take up more than 16 MB, and are left out.';
@@ -76,7 +76,7 @@ export function readId3v2(tag: Uint8Array): Metadata {
     if (texts.get(name)) continue;
     if (id === 'COMM') {
       texts.set(name, commentOf(body));
-    } else if (TEXT_FRAME.test(id)) {
+    } else if (FRAME_NAMES.has(id) || id === 'TDAT' || OTHER_TEXT_FRAME.test(id)) {
       const values = textsOf(body.subarray(1), body[0]);
       texts.set(name, (id === 'TCON' ? values.map(genreName) : values).join('; '));
     } else if (id === 'APIC' && !picture?.isFront) {

@@ -1,15 +1,17 @@
 // The "fmt " chunk, which says how the samples are stored: WAVEFORMATEX, or WAVEFORMATEXTENSIBLE.
 import { GlissaError } from '../../core/errors.js';
-import { type AudioSpec, checkLimits, foreignCodec, isFloat, SAMPLE_BYTES, type SampleFormat } from '../audio.js';
+import { type AudioSpec, checkLimits, foreignCodec, isFloat, SAMPLE_BYTES } from '../audio.js';
 import { viewOf } from '../bytes.js';
 import { chunkBytes, uintBytes } from '../chunks/chunk.js';
-
-export interface WavFormat extends Omit<AudioSpec, 'frames' | 'tags'> {
-  readonly bitDepth: number;
-}
+import { g711Coding, pcmCoding, type SampleLayout, sampleFormatOf } from '../samples/coding.js';
+import { imaAdpcmCoding, msAdpcmCoding } from './adpcm.js';
 
 const INTEGER = 1;
+const MS_ADPCM = 2;
 const FLOAT = 3;
+const A_LAW = 6;
+const MU_LAW = 7;
+const IMA_ADPCM = 0x11;
 const EXTENSIBLE = 0xfffe;
 const PLAIN_BYTES = 16;
 const EXTENSIBLE_BYTES = 40;
@@ -19,25 +21,13 @@ const GUID_TAIL = [0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 const IMPLIED_MASKS: readonly (number | undefined)[] = [undefined, 0b100, 0b011];
 
 const OTHER_CODECS = new Map([
-  [0x02, 'Microsoft ADPCM'],
-  [0x06, 'A-law'],
-  [0x07, 'µ-law'],
-  [0x11, 'IMA ADPCM'],
   [0x31, 'GSM 6.10'],
   [0x50, 'MPEG audio'],
   [0x55, 'MP3'],
   [0x2000, 'AC-3'],
 ]);
 
-function sampleFormatOf(codec: number, sampleBytes: number): SampleFormat {
-  const formats = Object.keys(SAMPLE_BYTES) as SampleFormat[];
-  const format = formats.find((each) => SAMPLE_BYTES[each] === sampleBytes && isFloat(each) === (codec === FLOAT));
-  if (format) return format;
-  if (sampleBytes === 0) throw new GlissaError('BAD_FILE', 'The header is damaged: it gives 0 bits for a sample.');
-  throw foreignCodec(`a WAV file of ${8 * sampleBytes}-bit ${codec === FLOAT ? 'floats' : 'integers'}`);
-}
-
-export function readFmt(body: Uint8Array, bigEndian: boolean): WavFormat {
+export function readFmt(body: Uint8Array, bigEndian: boolean): SampleLayout {
   const view = viewOf(body);
   const u16 = (at: number): number => view.getUint16(at, !bigEndian);
   const u32 = (at: number): number => view.getUint32(at, !bigEndian);
@@ -47,23 +37,24 @@ export function readFmt(body: Uint8Array, bigEndian: boolean): WavFormat {
   }
   // In RIFX, programs differ on whether the GUID starts with a 16-bit or a 32-bit number.
   const codec = extensible ? u16(24) || u16(26) : u16(0);
-  if (codec !== INTEGER && codec !== FLOAT) {
+  const [channels, sampleRate, packetBytes, bits] = [u16(2), u32(4), u16(12), u16(14)];
+  const isAdpcm = (codec === IMA_ADPCM || codec === MS_ADPCM) && bits === 4 && !bigEndian && !extensible;
+  if (!isAdpcm && ![INTEGER, FLOAT, A_LAW, MU_LAW].includes(codec)) {
     throw foreignCodec(`a WAV file that holds ${OTHER_CODECS.get(codec) ?? `codec 0x${codec.toString(16)}`}`);
   }
-  const [channels, sampleRate, frameBytes, bits] = [u16(2), u32(4), u16(12), u16(14)];
   checkLimits(sampleRate, channels);
+  const shape = { sampleRate, channels, channelMask: (extensible && u32(20)) || undefined };
+  if (codec === IMA_ADPCM) return { ...shape, coding: imaAdpcmCoding(channels, packetBytes) };
+  if (codec === MS_ADPCM) return { ...shape, coding: msAdpcmCoding(channels, packetBytes, body) };
+  if (codec === A_LAW || codec === MU_LAW) {
+    return { ...shape, coding: g711Coding(codec === A_LAW ? 'alaw' : 'mulaw', channels) };
+  }
 
   // The frame size tells of 24 bits stored in 32. Where it is plainly wrong, the bits decide.
-  const leastBytes = Math.ceil(bits / 8);
-  const padded = leastBytes === 3 && frameBytes === 4 * channels;
-  const validBits = extensible && u16(18) > 0 ? Math.min(u16(18), bits) : bits;
-  return {
-    sampleRate,
-    channels,
-    channelMask: (extensible && u32(20)) || undefined,
-    sampleFormat: sampleFormatOf(codec, padded ? 4 : leastBytes),
-    bitDepth: validBits,
-  };
+  const padded = Math.ceil(bits / 8) === 3 && packetBytes === 4 * channels;
+  const sampleFormat = sampleFormatOf(padded ? 32 : bits, codec === FLOAT);
+  const bitDepth = extensible && u16(18) > 0 ? Math.min(u16(18), bits) : bits;
+  return { ...shape, coding: { ...pcmCoding(sampleFormat, channels, bigEndian), bitDepth } };
 }
 
 /**

@@ -134,9 +134,7 @@ test('audio past the stated end is not dropped in silence', async () => {
 });
 
 test.each([
-  ['UNSUPPORTED', /µ-law.*ffmpeg -i/, patched(20, 7, 2)],
-  ['UNSUPPORTED', /FLAC.*ffmpeg -i/, Buffer.from('fLaC\0\0\0"')],
-  ['UNSUPPORTED', /MP3/, Buffer.concat([id3(128), Buffer.from('fffb9000', 'hex')])],
+  ['UNSUPPORTED', /GSM.*FFmpeg/, patched(20, 0x31, 2)],
   ['UNSUPPORTED', /33 channels.* 32/, patched(22, 33, 2)],
   ['UNSUPPORTED', /999 Hz/, patched(24, 999, 4)],
   ['UNSUPPORTED', /48-bit integers/, patched(34, 48, 2)],

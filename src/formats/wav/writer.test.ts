@@ -3,7 +3,8 @@ import { expect } from 'vitest';
 import { sandbox } from '../../testing/cli.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, FORMATS, parseWav, steppedTones } from '../../testing/wav.js';
-import { WavWriter, wavHeader } from './writer.js';
+import { MemorySink } from '../bytes.js';
+import { WavWriter } from './writer.js';
 
 const tags = new Map([['title', Buffer.from('Odd')]]);
 /** An odd count, so that some formats need a pad byte. */
@@ -38,9 +39,15 @@ for (const [program, words] of Object.entries(DECODERS)) {
   });
 }
 
-testWithProgram('ffprobe', 'past 4 GB a file is RF64, and FFmpeg and glissa agree on its length', () => {
+testWithProgram('ffprobe', 'past 4 GB a file is RF64, and FFmpeg and glissa agree on its length', async () => {
   const frames = 1_100_000_000;
-  const header = wavHeader({ sampleRate: 48_000, channels: 2, sampleFormat: 's16', frames, tags });
+  const sink = new MemorySink();
+  await WavWriter.open(
+    sink,
+    { sampleRate: 48_000, channels: 2, sampleFormat: 's16', frames, tags },
+    { gain: 1, dither: false },
+  );
+  const header = sink.bytes;
   const box = sandbox({ 'long.wav': header });
   // Sparse, so it takes no room.
   truncateSync(box.path('long.wav'), header.length + 4 * frames);
