@@ -1,0 +1,44 @@
+// The nested boxes that MP4 is made of (ISO 14496-12). Whatever is missing reads as empty, or as zero.
+import { textAt } from '../bytes.js';
+import { uintOf } from './ebml.js';
+
+export interface BoxHeader {
+  readonly type: string;
+  /** Of the body. Infinity for a box that lasts to the end. */
+  readonly sizeBytes: number;
+  readonly headerBytes: number;
+}
+
+export const MAX_BOX_HEADER_BYTES = 16;
+
+export function uintAt(bytes: Uint8Array, at: number, length = 4): number {
+  return at + length <= bytes.length ? uintOf(bytes.subarray(at, at + length)) : 0;
+}
+
+export function boxAt(bytes: Uint8Array, at: number): BoxHeader | undefined {
+  const size = uintAt(bytes, at);
+  const headerBytes = size === 1 ? MAX_BOX_HEADER_BYTES : 8;
+  const sizeBytes = (size === 1 ? uintAt(bytes, at + 8, 8) : size || Infinity) - headerBytes;
+  if (at + headerBytes > bytes.length || sizeBytes < 0) return undefined;
+  return { type: textAt(bytes, at + 4, 4), sizeBytes, headerBytes };
+}
+
+/** The bodies of the children of this `type`. */
+export function* boxes(parent: Uint8Array, type: string): Generator<Uint8Array> {
+  for (let at = 0, header = boxAt(parent, 0); header; header = boxAt(parent, at)) {
+    const start = at + header.headerBytes;
+    at = start + header.sizeBytes;
+    if (header.type === type) yield parent.subarray(start, at);
+  }
+}
+
+/** The body of the first box down a path of types. */
+export function box(parent: Uint8Array, ...[type, ...rest]: readonly string[]): Uint8Array {
+  for (const body of boxes(parent, type)) return rest.length > 0 ? box(body, ...rest) : body;
+  return new Uint8Array(0);
+}
+
+/** The rows of a table that follow its version and count: no more than its bytes hold. */
+export function rowCount(table: Uint8Array, rowBytes: number): number {
+  return Math.max(0, Math.min(uintAt(table, 4), Math.floor((table.length - 8) / rowBytes)));
+}

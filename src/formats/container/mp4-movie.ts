@@ -1,0 +1,117 @@
+// What an MP4's `moov` box says: its Opus track, how to trim it, and its tags.
+import { foreignCodec } from '../audio.js';
+import { concatBytes, textAt } from '../bytes.js';
+import { MAX_METADATA_BYTES, type Metadata } from '../metadata.js';
+import { coverIn } from '../named-tags.js';
+import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, readOpusHead } from '../ogg/opus.js';
+import { box, boxAt, boxes, rowCount, uintAt } from './boxes.js';
+import { noAudioTrack, noTrackList } from './track.js';
+
+export interface Movie {
+  readonly trackId: number;
+  /** The `stbl` box. */
+  readonly tables: Uint8Array;
+  readonly head: Uint8Array;
+  readonly leadFrames: number;
+  /** Of the packets in the tables, without the lead. Fragments add to it. */
+  readonly frames: number;
+  /** The length of the last packet in the tables, which leaves out the encoder's padding. */
+  readonly lastFrames: number;
+}
+
+const CODEC_NAMES = new Map(
+  Object.entries({
+    mp4a: 'AAC',
+    alac: 'ALAC',
+    fLaC: 'FLAC',
+    '.mp3': 'MP3',
+    'ac-3': 'AC-3',
+    'ec-3': 'E-AC-3',
+    samr: 'AMR',
+    sawb: 'AMR-WB',
+    enca: 'encrypted audio',
+    drms: 'encrypted audio',
+  }),
+);
+const TAG_NAMES = Object.entries({
+  '©nam': 'title',
+  '©ART': 'artist',
+  '©alb': 'album',
+  '©day': 'date',
+  '©gen': 'genre',
+  '©cmt': 'comment',
+  cprt: 'copyright',
+});
+/** The fields of an audio sample entry, before its boxes. */
+const AUDIO_ENTRY_BYTES = 28;
+
+/** In `mvhd`, `mdhd` and `tkhd`, two dates come first, whose size goes by the version. */
+const afterDates = (header: Uint8Array): number => uintAt(header, header[0] === 1 ? 20 : 12);
+
+/** `dOps` is Ogg's header without its name, and big-endian. */
+function oggHead(dOps: Uint8Array): Uint8Array {
+  const head = concatBytes([new TextEncoder().encode(OPUS_MAGIC), dOps]);
+  const { lead, rate, gain, family } = OPUS_AT;
+  head.subarray(lead, rate).reverse();
+  head.subarray(rate, gain).reverse();
+  head.subarray(gain, family).reverse();
+  return head;
+}
+
+/** Where the edit list starts to play the track, in its ticks. */
+function startTicksOf(track: Uint8Array): number {
+  const list = box(track, 'edts', 'elst');
+  const width = list[0] === 1 ? 8 : 4;
+  const rowBytes = 2 * width + 4;
+  for (let row = 0; row < rowCount(list, rowBytes); row++) {
+    const at = 8 + row * rowBytes;
+    const isPause = list[at + width] >= 0x80;
+    if (!isPause) return uintAt(list, at + width, width);
+  }
+  return 0;
+}
+
+function audioTrackIn(moov: Uint8Array): Uint8Array {
+  for (const track of boxes(moov, 'trak')) if (textAt(box(track, 'mdia', 'hdlr'), 8, 4) === 'soun') return track;
+  throw box(moov, 'trak').length > 0 ? noAudioTrack('MP4') : noTrackList('MP4');
+}
+
+export function readMovie(moov: Uint8Array): Movie {
+  const track = audioTrackIn(moov);
+  const tables = box(track, 'mdia', 'minf', 'stbl');
+  const entries = box(tables, 'stsd').subarray(8);
+  const codec = boxAt(entries, 0)?.type;
+  if (codec === undefined) throw noTrackList('MP4');
+  if (codec !== 'Opus') throw foreignCodec(`${CODEC_NAMES.get(codec) ?? `"${codec.replace(/[^ -~]/g, '.')}"`} in MP4`);
+  const head = oggHead(box(box(entries, codec).subarray(AUDIO_ENTRY_BYTES), 'dOps'));
+
+  const tickFrames = OPUS_RATE / (afterDates(box(track, 'mdia', 'mdhd')) || OPUS_RATE);
+  const times = box(tables, 'stts');
+  let [ticks, lastTicks] = [0, 0];
+  for (let row = 0; row < rowCount(times, 8); row++) {
+    lastTicks = uintAt(times, 12 + 8 * row);
+    ticks += uintAt(times, 8 + 8 * row) * lastTicks;
+  }
+  const leadFrames = Math.round(startTicksOf(track) * tickFrames) || readOpusHead(head).leadFrames;
+  return {
+    trackId: afterDates(box(track, 'tkhd')),
+    tables,
+    head,
+    leadFrames,
+    frames: Math.max(0, Math.round(ticks * tickFrames) - leadFrames),
+    lastFrames: Math.round(lastTicks * tickFrames),
+  };
+}
+
+/** The tags as iTunes writes them. */
+export function movieMetadata(moov: Uint8Array): Metadata {
+  const list = box(box(moov, 'udta', 'meta').subarray(4), 'ilst');
+  // A type and a language come before each value.
+  const valueIn = (type: string): Uint8Array => box(list, type, 'data').subarray(8);
+  const fits = ({ length }: Uint8Array): boolean => length > 0 && length <= MAX_METADATA_BYTES;
+  const tags = new Map<string, Uint8Array>();
+  for (const [type, name] of TAG_NAMES) if (fits(valueIn(type))) tags.set(name, valueIn(type).slice());
+  const track = uintAt(valueIn('trkn'), 2, 2);
+  if (track > 0) tags.set('track', new TextEncoder().encode(String(track)));
+  return { tags, cover: fits(valueIn('covr')) ? coverIn(valueIn('covr')) : undefined };
+}

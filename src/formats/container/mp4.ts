@@ -1,0 +1,158 @@
+// Opus in MP4: whole files, whose tables say where each packet lies, and recordings, which come in fragments.
+import { foreignCodec } from '../audio.js';
+import type { ByteReader } from '../bytes.js';
+import { CUT_SHORT } from '../lossy-reader.js';
+import { opusPacketFrames } from '../ogg/opus.js';
+import { type BoxHeader, box, boxAt, boxes, MAX_BOX_HEADER_BYTES, rowCount, uintAt } from './boxes.js';
+import { type Movie, movieMetadata, readMovie } from './mp4-movie.js';
+import { MAX_PACKET_BYTES, noTrackList, type OpusTrack, type TrackEvent } from './track.js';
+
+interface Place {
+  readonly position: number;
+  readonly sizeBytes: number;
+  /** The last packet's length, if the file states it. */
+  readonly frames?: number;
+}
+
+/** An index is held whole. A day of Opus takes 17 MB, and video some more. */
+const MAX_INDEX_BYTES = 64 * 2 ** 20;
+const BAD_INDEX = 'Its index is damaged, and the audio from there on is left out.';
+/** The flags that say which fields a fragment's header and its runs have. */
+const TFHD = { base: 0x1, entry: 0x2, duration: 0x8, size: 0x10, startsAtFragment: 0x20000 };
+const TRUN = { offset: 0x1, firstFlags: 0x4, duration: 0x100, size: 0x200, flags: 0x400, delay: 0x800 };
+
+/** The bytes that those of the 32-bit `fields` take that are in `flags`. */
+const bytesOf = (flags: number, ...fields: number[]): number => 4 * fields.filter((field) => flags & field).length;
+
+/** Packets lie in chunks: one table places the chunks, one counts their packets, and one sizes those. */
+function* placesInTables({ tables, lastFrames }: Movie): Generator<Place> {
+  const [counts, sizes, wide] = ['stsc', 'stsz', 'co64'].map((type) => box(tables, type));
+  const [chunks, width] = wide.length > 0 ? [wide, 8] : [box(tables, 'stco'), 4];
+  const total = uintAt(sizes, 8);
+  for (let chunk = 0, row = 0, packet = 0; chunk < rowCount(chunks, width); chunk++) {
+    while (row + 1 < rowCount(counts, 12) && uintAt(counts, 20 + 12 * row) <= chunk + 1) row++;
+    let position = uintAt(chunks, 8 + chunk * width, width);
+    for (let left = uintAt(counts, 12 + 12 * row); left > 0 && packet < total; left--) {
+      const sizeBytes = uintAt(sizes, 4) || uintAt(sizes, 12 + 4 * packet);
+      yield { position, sizeBytes, frames: ++packet === total ? lastFrames : undefined };
+      position += sizeBytes;
+    }
+  }
+}
+
+/** Only the wanted track's runs are walked packet by packet, so a false count in another's costs no time. */
+function* placesInFragment(
+  moof: Uint8Array,
+  moofPosition: number,
+  wantedId: number,
+  moov: Uint8Array,
+): Generator<Place> {
+  let position = moofPosition;
+  for (const traf of boxes(moof, 'traf')) {
+    const header = box(traf, 'tfhd');
+    const [flags, trackId] = [uintAt(header, 0), uintAt(header, 4)];
+    const sizeAt = 8 + bytesOf(flags, TFHD.base, TFHD.base, TFHD.entry, TFHD.duration);
+    const usualBytes = flags & TFHD.size ? uintAt(header, sizeAt) : usualSizeIn(moov, trackId);
+    if (flags & TFHD.startsAtFragment) position = moofPosition;
+    if (flags & TFHD.base) position = uintAt(header, 8, 8);
+    const base = position;
+    for (const run of boxes(traf, 'trun')) {
+      const [fields, count] = [uintAt(run, 0), uintAt(run, 4)];
+      if (fields & TRUN.offset) position = base + (uintAt(run, 8) | 0);
+      const rowBytes = bytesOf(fields, TRUN.duration, TRUN.size, TRUN.flags, TRUN.delay);
+      const firstAt = 8 + bytesOf(fields, TRUN.offset, TRUN.firstFlags, TRUN.duration);
+      if (trackId !== wantedId && !(fields & TRUN.size)) {
+        position += count * usualBytes;
+        continue;
+      }
+      for (let row = 0; row < count && row * rowBytes < run.length; row++) {
+        const sizeBytes = fields & TRUN.size ? uintAt(run, firstAt + row * rowBytes) : usualBytes;
+        if (trackId === wantedId) yield { position, sizeBytes };
+        position += sizeBytes;
+      }
+    }
+  }
+}
+
+function usualSizeIn(moov: Uint8Array, trackId: number): number {
+  for (const trex of boxes(box(moov, 'mvex'), 'trex')) if (uintAt(trex, 4) === trackId) return uintAt(trex, 16);
+  return 0;
+}
+
+/** Walks the boxes at the top of a file. */
+class TopBoxes {
+  /** Where the current box starts, and where it ends. */
+  start: number;
+  end: number;
+  private readonly bytes: ByteReader;
+
+  constructor(bytes: ByteReader) {
+    this.bytes = bytes;
+    this.start = this.end = bytes.position;
+  }
+
+  /** Moves into the next box. */
+  async next(): Promise<BoxHeader | undefined> {
+    const { bytes } = this;
+    if (bytes.sizeBytes === undefined && this.end < bytes.position) return undefined;
+    await bytes.seek(this.end);
+    const header = boxAt(await bytes.peek(MAX_BOX_HEADER_BYTES), 0);
+    if (!header) return undefined;
+    this.start = bytes.position;
+    bytes.advance(header.headerBytes);
+    this.end = bytes.position + header.sizeBytes;
+    return header;
+  }
+}
+
+/** Returns whether all were there. Packets must follow each other, so a file gives no more than it holds. */
+async function* packetsAt(bytes: ByteReader, places: Iterable<Place>): AsyncGenerator<TrackEvent, boolean> {
+  for (const { position, sizeBytes, frames } of places) {
+    const isSound = position >= bytes.position && sizeBytes > 0 && sizeBytes <= MAX_PACKET_BYTES;
+    if (isSound) await bytes.seek(position);
+    const packet = await bytes.take(isSound ? sizeBytes : 0);
+    if (!isSound || packet.length < sizeBytes) {
+      yield { kind: 'warning', message: isSound ? CUT_SHORT : BAD_INDEX };
+      return false;
+    }
+    yield { kind: 'packet', bytes: packet, tailFrames: frames ? Math.max(0, opusPacketFrames(packet) - frames) : 0 };
+  }
+  return true;
+}
+
+async function* eventsOf(bytes: ByteReader, top: TopBoxes, moov: Uint8Array, movie: Movie): AsyncGenerator<TrackEvent> {
+  if (bytes.sizeBytes !== undefined) await bytes.seek(0);
+  else if (movie.frames > 0) await top.next();
+  if (!(yield* packetsAt(bytes, placesInTables(movie))) || box(moov, 'mvex').length === 0) return;
+  for (let header = await top.next(); header; header = await top.next()) {
+    if (header.type !== 'moof') continue;
+    const moof = await bytes.take(Math.min(header.sizeBytes, MAX_INDEX_BYTES));
+    if (moof.length < header.sizeBytes) return yield { kind: 'warning', message: CUT_SHORT };
+    // A pipe cannot come back from the packets for the size of the box that holds them.
+    const { start } = top;
+    await top.next();
+    if (!(yield* packetsAt(bytes, placesInFragment(moof, start, movie.trackId, moov)))) return;
+  }
+}
+
+export async function openMp4(bytes: ByteReader): Promise<OpusTrack> {
+  const top = new TopBoxes(bytes);
+  let header = await top.next();
+  for (; header && header.type !== 'moov'; header = await top.next()) {
+    if (header.type === 'mdat' && bytes.sizeBytes === undefined)
+      throw foreignCodec('a piped MP4 whose index comes last');
+  }
+  if (!header) throw noTrackList('MP4');
+  const moov = await bytes.take(Math.min(header.sizeBytes, MAX_INDEX_BYTES + 1));
+  if (moov.length > MAX_INDEX_BYTES) throw foreignCodec('an MP4 with more than 64 MB of index');
+  if (moov.length < header.sizeBytes && header.sizeBytes < Infinity) throw noTrackList('MP4');
+  const movie = readMovie(moov);
+  const isFragmented = box(moov, 'mvex').length > 0;
+  return {
+    head: movie.head,
+    leadFrames: movie.leadFrames,
+    frames: isFragmented || !Number.isSafeInteger(movie.frames) ? undefined : movie.frames,
+    metadata: movieMetadata(moov),
+    events: eventsOf(bytes, top, moov, movie),
+  };
+}

@@ -1,0 +1,130 @@
+// The elements of WebM and Matroska (RFC 9559) that are read whole: tracks, tags, attachments and blocks.
+import { foreignCodec } from '../audio.js';
+import { textAt, viewOf } from '../bytes.js';
+import { type Metadata, NO_METADATA } from '../metadata.js';
+import { commonTagName, coverIn } from '../named-tags.js';
+import { child, children, uintOf, varintAt } from './ebml.js';
+import { noAudioTrack } from './track.js';
+
+export const ID = {
+  segment: 0x18538067,
+  seekHead: 0x114d9b74,
+  seek: 0x4dbb,
+  seekId: 0x53ab,
+  seekPosition: 0x53ac,
+  info: 0x1549a966,
+  tickNanoseconds: 0x2ad7b1,
+  duration: 0x4489,
+  title: 0x7ba9,
+  tracks: 0x1654ae6b,
+  track: 0xae,
+  trackNumber: 0xd7,
+  trackType: 0x83,
+  codec: 0x86,
+  codecHead: 0x63a2,
+  encodings: 0x6d80,
+  cluster: 0x1f43b675,
+  clusterTicks: 0xe7,
+  simpleBlock: 0xa3,
+  blockGroup: 0xa0,
+  block: 0xa1,
+  discardNanoseconds: 0x75a2,
+  tags: 0x1254c367,
+  tag: 0x7373,
+  simpleTag: 0x67c8,
+  tagName: 0x45a3,
+  tagText: 0x4487,
+  attachments: 0x1941a469,
+  attachment: 0x61a7,
+  attachedData: 0x465c,
+} as const;
+
+const AUDIO_TYPE = 2;
+const CODEC_NAMES: Readonly<Record<string, string>> = {
+  VORBIS: 'Vorbis',
+  MPEG: 'MPEG audio',
+  AC3: 'AC-3',
+  EAC3: 'E-AC-3',
+};
+const LACING = { none: 0, xiph: 1, fixed: 2, ebml: 3 };
+
+const nameOf = (body: Uint8Array | undefined): string => (body ? textAt(body, 0, 40).replace(/[^ -~]/g, '') : '');
+
+/** The first audio track, which must be Opus. */
+export function opusTrackIn(tracks: Uint8Array): { number: number; head: Uint8Array } {
+  for (const track of children(tracks, ID.track)) {
+    if (uintOf(child(track, ID.trackType)) !== AUDIO_TYPE) continue;
+    const [codec] = nameOf(child(track, ID.codec)).replace(/^A_/, '').split('/');
+    if (codec !== 'OPUS') throw foreignCodec(`${CODEC_NAMES[codec] ?? (codec || 'unnamed audio')} in WebM or Matroska`);
+    if (child(track, ID.encodings)) throw foreignCodec('compressed or encrypted tracks in Matroska');
+    return { number: uintOf(child(track, ID.trackNumber)), head: child(track, ID.codecHead) ?? new Uint8Array(0) };
+  }
+  throw noAudioTrack('WebM');
+}
+
+/** In ticks, or 0 if it is not stated. */
+export function durationIn(info: Uint8Array | undefined): number {
+  const body = child(info, ID.duration);
+  if (body?.length === 4) return viewOf(body).getFloat32(0);
+  return body?.length === 8 ? viewOf(body).getFloat64(0) : 0;
+}
+
+/** What an element of the kind `id` says, if anything. */
+export function metadataIn(id: number, body: Uint8Array): Metadata {
+  const tags = new Map<string, Uint8Array>();
+  const add = (name: string | undefined, value: Uint8Array | undefined): void => {
+    if (name && value?.length) tags.set(name, value.slice());
+  };
+  if (id === ID.info) add('title', child(body, ID.title));
+  for (const tag of children(id === ID.tags ? body : undefined, ID.tag)) {
+    for (const pair of children(tag, ID.simpleTag)) {
+      add(commonTagName(nameOf(child(pair, ID.tagName))), child(pair, ID.tagText));
+    }
+  }
+  for (const attachment of children(id === ID.attachments ? body : undefined, ID.attachment)) {
+    const cover = coverIn(child(attachment, ID.attachedData) ?? new Uint8Array(0));
+    if (cover) return { ...NO_METADATA, cover };
+  }
+  return { tags };
+}
+
+/** The sizes of all packets of a block but its last, and where the first starts. */
+function lacedSizes(data: Uint8Array, lacing: number): { sizes: number[]; start: number } | undefined {
+  if (lacing === LACING.none) return { sizes: [], start: 0 };
+  const sizes: number[] = [];
+  let at = 1;
+  while (sizes.length < data[0]) {
+    let size = 0;
+    if (lacing === LACING.fixed) size = Math.floor((data.length - 1) / (data[0] + 1));
+    if (lacing === LACING.xiph) {
+      do size += data[at];
+      while (data[at++] === 0xff);
+    }
+    if (lacing === LACING.ebml) {
+      const number = varintAt(data, at);
+      if (!number) return undefined;
+      at += number.length;
+      // After the first, each is a signed difference.
+      size = number.value + (sizes.length > 0 ? sizes[sizes.length - 1] - (2 ** (7 * number.length - 1) - 1) : 0);
+    }
+    if (!(size >= 0)) return undefined;
+    sizes.push(size);
+  }
+  return { sizes, start: at };
+}
+
+/** `ticks` count from the cluster's. Undefined if it is damaged. */
+export function readBlock(block: Uint8Array): { track: number; ticks: number; packets: Uint8Array[] } | undefined {
+  const track = varintAt(block, 0);
+  if (!track || block.length < track.length + 3) return undefined;
+  const data = block.subarray(track.length + 3);
+  const laced = lacedSizes(data, (block[track.length + 2] >> 1) & 3);
+  if (!laced) return undefined;
+  let at = laced.start;
+  const packets = laced.sizes.map((size) => {
+    at += size;
+    return data.subarray(at - size, at);
+  });
+  if (at > data.length) return undefined;
+  return { track: track.value, ticks: viewOf(block).getInt16(track.length), packets: [...packets, data.subarray(at)] };
+}

@@ -1,0 +1,166 @@
+// MP3. We find the packets and do the trimming, and mpg123 sees only whole packets: on anything else it prints.
+import { GlissaError } from '../../core/errors.js';
+import { type AudioReader, checkLimits } from '../audio.js';
+import { type ByteReader, concatBytes } from '../bytes.js';
+import { CUT_SHORT, DAMAGED, formatChanges, LossyReader, type Piece, partOf } from '../lossy-reader.js';
+import { NO_METADATA } from '../metadata.js';
+import { headerAt, MAX_PACKET_BYTES, type PacketHeader, packetFrames, runAt, silentPacket } from './frame.js';
+import { claimIn, type StreamClaim } from './info-packet.js';
+import { skipJunk, skipToFirstPacket } from './sync.js';
+import { isTag, readTrailer, trailerIn } from './trailer.js';
+
+export { isMp3 } from './sync.js';
+
+type Mpg123 = Awaited<ReturnType<typeof import('@audio/decode-mp3').decoder>>;
+
+/** A packet, and the frames of it that are audio. */
+interface Packet {
+  readonly bytes: Uint8Array;
+  readonly startFrame: number;
+  readonly endFrame: number;
+}
+
+const NO_CLAIM: StreamClaim = { packets: 0, leadFrames: 0, tailFrames: 0 };
+/** Decoded at once: enough to make the calls cheap. */
+const BATCH_PACKETS = 16;
+
+class Mp3Reader extends LossyReader {
+  private readonly bytes: ByteReader;
+  private readonly first: PacketHeader;
+  private readonly packetFrames: number;
+  private decoder: Mpg123 | undefined;
+  /** Where a file's last tags start. */
+  private endPosition = Infinity;
+  /** Joined files each start with their own claim, and the counts start again with it. */
+  private claim = NO_CLAIM;
+  private seenPackets = 0;
+  private seenBytes = 0;
+
+  constructor(bytes: ByteReader, first: PacketHeader, claim = NO_CLAIM) {
+    const { sampleRate, channels } = first;
+    const frames = Math.max(0, claim.packets * packetFrames(sampleRate) - claim.leadFrames - claim.tailFrames);
+    super({
+      ...NO_METADATA,
+      format: 'mp3',
+      codec: 'mp3',
+      sampleRate,
+      channels,
+      frames: claim.packets ? frames : undefined,
+    });
+    this.bytes = bytes;
+    this.first = first;
+    this.packetFrames = packetFrames(sampleRate);
+  }
+
+  /** A file shows its last tags now; a pipe does at its end. */
+  async readLastTags(): Promise<void> {
+    const { sizeBytes } = this.bytes;
+    if (sizeBytes === undefined) return;
+    const trailer = await readTrailer(this.bytes, sizeBytes);
+    this.learn(trailer.metadata);
+    this.endPosition = sizeBytes - trailer.sizeBytes;
+  }
+
+  close(): void {
+    this.decoder?.free();
+    this.decoder = undefined;
+  }
+
+  protected async *pieces(): AsyncGenerator<Piece> {
+    const decoder = await (await import('@audio/decode-mp3')).decoder();
+    this.decoder = decoder;
+    // mpg123 holds a first packet back until it sees a second, and would read a claim in it by itself.
+    const silence = silentPacket(this.first);
+    decoder.decode(concatBytes([silence, silence]));
+    let batch: Packet[] = [];
+    for await (const packet of this.packets()) {
+      if (batch.push(packet) < BATCH_PACKETS) continue;
+      yield* this.decoded(decoder, batch);
+      batch = [];
+    }
+    if (batch.length > 0) yield* this.decoded(decoder, batch);
+  }
+
+  private *decoded(decoder: Mpg123, batch: readonly Packet[]): Generator<Piece> {
+    const [left, right] = decoder.decode(concatBytes(batch.map(({ bytes }) => bytes))).channelData;
+    // mpg123 always gives two channels. They differ for a mono file only if a stereo one was joined to it.
+    if (this.first.channels === 1) for (let i = 0; i < left.length; i++) left[i] = (left[i] + right[i]) / 2;
+    const piece = [left, right].slice(0, this.first.channels);
+    let [start, end] = [0, 0];
+    for (const [index, { startFrame, endFrame }] of batch.entries()) {
+      const offset = index * this.packetFrames;
+      if (offset + startFrame > end) {
+        yield partOf(piece, start, end);
+        start = offset + startFrame;
+      }
+      end = offset + endFrame;
+    }
+    yield partOf(piece, start, end);
+  }
+
+  private async *packets(): AsyncGenerator<Packet> {
+    const { bytes } = this;
+    while (bytes.position < this.endPosition) {
+      const ahead = (await bytes.peek(MAX_PACKET_BYTES)).subarray(0, this.endPosition - bytes.position);
+      if (ahead.length === 0) break;
+      const header = headerAt(ahead, 0);
+      if (header?.sampleRate !== this.first.sampleRate) {
+        yield* this.acrossJunk();
+      } else if (header.sizeBytes > ahead.length) {
+        return this.warn(CUT_SHORT);
+      } else {
+        const packet = ahead.slice(0, header.sizeBytes);
+        bytes.advance(packet.length);
+        const claim = claimIn(packet, header);
+        if (claim) [this.claim, this.seenPackets, this.seenBytes] = [claim, 0, 0];
+        else yield this.counted(packet);
+      }
+    }
+    if (this.seenPackets < this.claim.packets) this.warn(CUT_SHORT);
+  }
+
+  /** Packets beyond the claim are kept whole: they are another file's. */
+  private counted(bytes: Uint8Array): Packet {
+    const { packetFrames: frames, claim } = this;
+    const position = this.seenPackets++ * frames;
+    this.seenBytes += bytes.length;
+    const tailStart = this.seenPackets > claim.packets ? Infinity : claim.packets * frames - claim.tailFrames;
+    const within = (frame: number): number => Math.min(frames, Math.max(0, frame - position));
+    return { bytes, startFrame: within(claim.leadFrames), endFrame: within(tailStart) };
+  }
+
+  /** Skips tags, and puts as many silent packets in the place of damage as it had room for. */
+  private async *acrossJunk(): AsyncGenerator<Packet> {
+    const { bytes, first } = this;
+    const { junk, skippedBytes } = await skipJunk(bytes);
+    const ahead = await bytes.peek(MAX_PACKET_BYTES);
+    const next = runAt(ahead, 0, 1).count > 0 ? headerAt(ahead, 0) : undefined;
+    if (!next) {
+      const { metadata, sizeBytes } = trailerIn(junk);
+      this.learn(metadata);
+      const unknown = junk.subarray(0, junk.length - sizeBytes);
+      if (!isTag(unknown) && unknown.some((byte) => byte !== 0)) {
+        this.warn(`The last ${skippedBytes - sizeBytes} bytes are neither audio nor tags, and are ignored.`);
+      }
+      return;
+    }
+    if (next.sampleRate !== first.sampleRate) throw formatChanges(`${first.sampleRate} Hz`, `${next.sampleRate} Hz`);
+    if (isTag(junk) || claimIn(ahead.subarray(0, next.sizeBytes), next)) return;
+    this.warn(DAMAGED);
+    const meanBytes = (this.seenBytes + next.sizeBytes) / (this.seenPackets + 1);
+    const silence = silentPacket(next);
+    for (let left = Math.round(skippedBytes / meanBytes); left > 0; left--) yield this.counted(silence);
+  }
+}
+
+/** For what `isMp3` has accepted. */
+export async function openMp3(bytes: ByteReader): Promise<AudioReader> {
+  await skipToFirstPacket(bytes);
+  const ahead = await bytes.peek(MAX_PACKET_BYTES);
+  const first = headerAt(ahead, 0);
+  if (!first) throw new GlissaError('BAD_FILE', 'It holds no MP3 audio.');
+  checkLimits(first.sampleRate, first.channels);
+  const reader = new Mp3Reader(bytes, first, claimIn(ahead.subarray(0, first.sizeBytes), first));
+  await reader.readLastTags();
+  return reader;
+}
