@@ -32,7 +32,8 @@ class AiffWriter extends ChunkWriter {
     const kind = isFloat(spec.sampleFormat)
       ? [idBytes('AIFC'), chunkBytes('FVER', [size32(AIFC_VERSION)], true)]
       : [idBytes('AIFF')];
-    const statedFrames = Math.min(frames, Math.floor(NO_SIZE / audioBytesOf(spec, 1)));
+    // FFmpeg refuses a count of frames that fills all 32 bits.
+    const statedFrames = frames < Infinity ? frames : Math.floor(NO_SIZE / Math.max(2, audioBytesOf(spec, 1)));
     const chunks = concatBytes([...kind, commonChunk(spec, statedFrames), channelChunk(spec), leading]);
     const soundBytes = SOUND_HEADER_BYTES + audioBytesOf(spec, frames);
     const formBytes = chunks.length + CHUNK_HEADER_BYTES + 2 * Math.ceil(soundBytes / 2) + trailingBytes;

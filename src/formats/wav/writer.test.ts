@@ -3,7 +3,9 @@ import { expect } from 'vitest';
 import { sandbox } from '../../testing/cli.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, FORMATS, parseWav, steppedTones } from '../../testing/wav.js';
-import { MemorySink } from '../bytes.js';
+import { MemorySink, memorySource } from '../bytes.js';
+import { openReader } from '../readers.js';
+import { tagText } from '../tags.js';
 import { WavWriter } from './writer.js';
 
 const tags = new Map([['title', Buffer.from('Odd')]]);
@@ -56,5 +58,9 @@ testWithProgram('ffprobe', 'past 4 GB a file is RF64, and FFmpeg and glissa agre
   expect(Buffer.from(header).readBigUInt64LE(20)).toBe(BigInt(header.length + 4 * frames - 8));
   const probed = box.run('ffprobe', '-v error -show_entries stream=duration_ts -of csv=p=0 long.wav'.split(' '));
   expect(Number(probed.stdout)).toBe(frames);
-  expect(JSON.parse(box.glissa('info long.wav --json').stdout)).toMatchObject({ frames, tags: { title: 'Odd' } });
+  const sizeBytes = header.length + 4 * frames;
+  const read = async (target, at) =>
+    (await memorySource(header).read(target, at)) || target.fill(0).subarray(0, sizeBytes - at).length;
+  const { info } = await openReader({ sizeBytes, read });
+  expect([info.frames, tagText(info.tags.get('title'))]).toEqual([frames, 'Odd']);
 });
