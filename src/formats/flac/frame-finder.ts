@@ -1,0 +1,87 @@
+import { type ByteReader, textAt, WINDOW_BYTES } from '../bytes.js';
+import { FrameDecoder } from './frame-decoder.js';
+import { type FrameHeader, frameHeaderAt, MAX_BLOCK_FRAMES, MAX_HEADER_BYTES, SYNC_BYTE } from './frame-header.js';
+import type { StreamInfo } from './head.js';
+
+/** Room for a subframe's header, predictor and padding. */
+const SUBFRAME_EXTRA_BYTES = 256;
+/** What taggers put after the audio of any file. */
+const TRAILING_TAG = /^(TAG|ID3|APETAGEX|LYRICS)/;
+
+/** Twice the plain samples. An encoder stores those when it cannot do better, so this is ample. */
+function ampleBytes({ channels, bitDepth }: StreamInfo, frames: number): number {
+  return MAX_HEADER_BYTES + channels * (SUBFRAME_EXTRA_BYTES + 2 * Math.ceil((frames * (bitDepth + 1)) / 8));
+}
+
+/** Goes from one sound frame to the next. A frame does not state its size, and may be larger than a `peek`. */
+export class FrameFinder {
+  readonly decoder: FrameDecoder;
+  /** What the last `next` had to pass over. */
+  skippedBytes = 0;
+  skippedTag = false;
+  private readonly bytes: ByteReader;
+  private readonly stream: StreamInfo;
+  private readonly buffer: Uint8Array;
+  private held: Uint8Array;
+  private at = 0;
+  private ended = false;
+
+  constructor(bytes: ByteReader, stream: StreamInfo) {
+    this.bytes = bytes;
+    this.stream = stream;
+    this.buffer = new Uint8Array(ampleBytes(stream, MAX_BLOCK_FRAMES) + WINDOW_BYTES);
+    this.held = this.buffer.subarray(0, 0);
+    this.decoder = new FrameDecoder(stream, this.buffer.length);
+  }
+
+  /** Decodes the next sound frame into `decoder`. Undefined at the end. */
+  async next(): Promise<FrameHeader | undefined> {
+    this.skippedBytes = 0;
+    for (let failures = 0; ; ) {
+      if (this.lacks(MAX_HEADER_BYTES)) await this.fill(MAX_HEADER_BYTES);
+      if (this.at >= this.held.length) return undefined;
+      const header = frameHeaderAt(this.held, this.at, this.stream);
+      if (header) {
+        const claimedBytes = Math.min(this.stream.maxFrameBytes, WINDOW_BYTES);
+        const neededBytes = Math.max(ampleBytes(this.stream, header.frames), claimedBytes);
+        if (this.lacks(neededBytes)) await this.fill(neededBytes);
+        const end = this.decoder.decode(this.at, header);
+        if (end !== undefined) {
+          this.at = end;
+          return header;
+        }
+        failures++;
+      }
+      // The steps grow, so that a file of nothing but headers is not decoded anew from each of them.
+      this.skip(header ? failures : 1);
+    }
+  }
+
+  /** Moves on by at least `leastBytes`, to where a frame may start. */
+  private skip(leastBytes: number): void {
+    if (this.skippedBytes === 0) this.skippedTag = TRAILING_TAG.test(textAt(this.held, this.at, MAX_HEADER_BYTES));
+    const found = this.held.indexOf(SYNC_BYTE, this.at + leastBytes);
+    const next = found < 0 ? this.held.length : found;
+    this.skippedBytes += next - this.at;
+    this.at = next;
+  }
+
+  private lacks(neededBytes: number): boolean {
+    return !this.ended && this.held.length - this.at < neededBytes;
+  }
+
+  private async fill(neededBytes: number): Promise<void> {
+    let heldBytes = this.held.length - this.at;
+    this.buffer.copyWithin(0, this.at, this.held.length);
+    while (heldBytes < neededBytes && !this.ended) {
+      const more = (await this.bytes.peek(1)).subarray(0, this.buffer.length - heldBytes);
+      this.buffer.set(more, heldBytes);
+      this.bytes.advance(more.length);
+      heldBytes += more.length;
+      this.ended = more.length === 0;
+    }
+    this.at = 0;
+    this.held = this.buffer.subarray(0, heldBytes);
+    this.decoder.load(this.held);
+  }
+}
