@@ -164,6 +164,10 @@ test('MP3 keeps length and level at each kind of rate', async () => {
   }
 });
 
+testWithProgram('ffmpeg', 'FFmpeg trims an MP3 of a few frames in short packets too', async () => {
+  assert.equal(ffmpegDecode(await encode(mp3, sweeps(5, 1), { sampleRate: 8000 }), 1)[0].length, 5);
+});
+
 test('an Opus encoder goes on when others make their shared memory grow', async () => {
   const [samples] = sweeps(960, 1);
   const encoders = [await OpusEncoder.open(1, 64)];

@@ -20,7 +20,10 @@ export interface StreamClaim {
 }
 
 /** LAME puts this much silence before the audio. */
-export const ENCODER_DELAY_FRAMES = 576;
+const LAME_DELAY_FRAMES = 576;
+/** We add this much, so that the audio starts with a packet: FFmpeg cannot trim both ends of a later packet. */
+export const EXTRA_DELAY_FRAMES = 2 * 576 - LAME_DELAY_FRAMES - DECODER_DELAY_FRAMES;
+const ENCODER_DELAY_FRAMES = LAME_DELAY_FRAMES + EXTRA_DELAY_FRAMES;
 
 /** The optional fields after the name and the flags: packets, bytes, a table for seeking, and quality. */
 const FIELD_BYTES = [4, 4, 100, 4];

@@ -58,7 +58,7 @@ test('reads APE and ID3v1 tags at the end, from a file and a pipe', async () => 
 test('finds the audio after junk, and from the middle of a packet', async () => {
   assertAlike((await decode(concatBytes([noise(50_000, 2), FILE]))).channelData, INPUT);
   const { channelData } = await decode(FILE.subarray(3.5 * PACKET_BYTES));
-  const tail = 30_000 + 1105 - 3 * 1152;
+  const tail = 30_000 - 2 * 1152;
   assert.equal(channelData[0].length, 25 * 1152);
   assertAlike(
     channelData.map((samples) => samples.subarray(tail - 10_000, tail)),

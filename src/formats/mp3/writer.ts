@@ -7,7 +7,7 @@ import { id3Bytes } from '../id3/writer.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy-writer.js';
 import type { Metadata } from '../metadata.js';
 import { bitratesAt, headerAt, packetFrames, SAMPLE_RATES } from './frame.js';
-import { infoPacket, packetsFor } from './info-packet.js';
+import { EXTRA_DELAY_FRAMES, infoPacket, packetsFor } from './info-packet.js';
 
 type Lame = WasmMediaEncoder<'audio/mpeg'>;
 type LameOptions = Parameters<Lame['configure']>[0];
@@ -39,7 +39,7 @@ function chosenKbps(spec: AudioSpec, bitrate: number | undefined): number {
 class Mp3Writer extends LossyWriter {
   private readonly sink: ByteSink;
   private readonly format: AudioSpec & { readonly kbps: number };
-  readonly head: Uint8Array;
+  private readonly head: Uint8Array;
   private lame: Lame | undefined;
   /** The start of a packet whose rest LAME still holds. */
   private held: Uint8Array = new Uint8Array(0);
@@ -54,6 +54,11 @@ class Mp3Writer extends LossyWriter {
     this.head = concatBytes([id3Bytes(format), infoPacket(format, format.frames)]);
   }
 
+  async start(): Promise<void> {
+    await this.sink.write(this.head);
+    await this.encodeSilence(EXTRA_DELAY_FRAMES);
+  }
+
   protected async encode(piece: readonly Float32Array[]): Promise<void> {
     const boost = 1 / lameGain(this.format.kbps);
     for (const samples of piece) for (let i = 0; i < samples.length; i++) samples[i] *= boost;
@@ -63,8 +68,7 @@ class Mp3Writer extends LossyWriter {
   async end(metadata: Metadata): Promise<void> {
     const { format, writtenFrames } = this;
     // LAME's own padding may come a packet short of ours. What is too much is not sent.
-    const silence = new Float32Array(2 * packetFrames(format.sampleRate));
-    await this.send(this.encoder.encode(Array(format.channels).fill(silence)));
+    await this.encodeSilence(2 * packetFrames(format.sampleRate));
     await this.send(this.encoder.finalize());
     this.close();
     const head = concatBytes([id3Bytes(metadata), infoPacket(format, writtenFrames, this.sentBytes)]);
@@ -79,6 +83,10 @@ class Mp3Writer extends LossyWriter {
   private get encoder(): Lame {
     if (!this.lame) throw new GlissaError('BAD_STATE', 'The MP3 writer is closed.');
     return this.lame;
+  }
+
+  private encodeSilence(frames: number): Promise<void> {
+    return this.send(this.encoder.encode(Array(this.format.channels).fill(new Float32Array(frames))));
   }
 
   /** Sends whole packets, and no more of them than the audio so far needs. */
@@ -111,7 +119,7 @@ async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrate }: WriteOpt
   // Left to itself, LAME lowers the sample rate at low bit rates.
   lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);
   const writer = new Mp3Writer(sink, { ...spec, kbps }, gain, lame);
-  await sink.write(writer.head);
+  await writer.start();
   return writer;
 }
 
