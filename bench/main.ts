@@ -9,13 +9,14 @@ import { readClip } from './audio.js';
 import type { Group } from './group.js';
 import { command } from './groups/command.js';
 import { fast } from './groups/fast.js';
+import { flac } from './groups/flac.js';
 import { music as musicEngine } from './groups/music.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
 import { voice } from './groups/voice.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command];
+const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, flac];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

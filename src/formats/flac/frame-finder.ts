@@ -42,10 +42,7 @@ export class FrameFinder {
       if (this.at >= this.held.length) return undefined;
       const header = frameHeaderAt(this.held, this.at, this.stream);
       if (header) {
-        const claimedBytes = Math.min(this.stream.maxFrameBytes, WINDOW_BYTES);
-        const neededBytes = Math.max(ampleBytes(this.stream, header.frames), claimedBytes);
-        if (this.lacks(neededBytes)) await this.fill(neededBytes);
-        const end = this.decoder.decode(this.at, header);
+        const end = await this.decode(header);
         if (end !== undefined) {
           this.at = end;
           return header;
@@ -55,6 +52,17 @@ export class FrameFinder {
       // The steps grow, so that a file of nothing but headers is not decoded anew from each of them.
       this.skip(header ? failures : 1);
     }
+  }
+
+  /** Returns where the frame ends. It counts as damaged only once there has been room for the largest. */
+  private async decode(header: FrameHeader): Promise<number | undefined> {
+    for (const frames of [header.frames, MAX_BLOCK_FRAMES]) {
+      const neededBytes = ampleBytes(this.stream, frames);
+      if (this.lacks(neededBytes)) await this.fill(neededBytes);
+      const end = this.decoder.decode(this.at, header);
+      if (end !== undefined) return end;
+    }
+    return undefined;
   }
 
   /** Moves on by at least `leastBytes`, to where a frame may start. */

@@ -90,9 +90,12 @@ class FlacReader implements AudioReader {
   }
 
   /** From the numbers of the blocks on either side, if the skipped bytes could have held that much. */
-  private framesLostBefore({ number, isVariable }: FrameHeader): number {
+  private framesLostBefore({ number, isVariable, frames }: FrameHeader): number {
     const last = this.header;
-    const blockFrames = isVariable ? MAX_BLOCK_FRAMES : (last?.frames ?? this.head.stream.maxBlockFrames);
+    const { maxBlockFrames, frames: totalFrames } = this.head.stream;
+    // Only a final block is shorter than the rest. Otherwise its own size is surer, since a CRC covers that.
+    const isFinal = number * maxBlockFrames + frames === totalFrames;
+    const blockFrames = isVariable ? MAX_BLOCK_FRAMES : (last?.frames ?? (isFinal ? maxBlockFrames : frames));
     const expected = last ? last.number + (isVariable ? last.frames : 1) : 0;
     const lostFrames = (number - expected) * (isVariable ? 1 : blockFrames);
     const mostFrames = Math.ceil(this.finder.skippedBytes / MIN_FRAME_BYTES) * blockFrames;
