@@ -102,13 +102,14 @@ export function derivedReader(
   reader: AudioReader,
   describe: (info: AudioInfo) => AudioInfo,
   read: AudioReader['read'],
+  ownWarnings: readonly string[] = [],
 ): AudioReader {
   return {
     get info() {
       return describe(reader.info);
     },
     get warnings() {
-      return reader.warnings;
+      return [...ownWarnings, ...reader.warnings];
     },
     read,
     close: () => reader.close?.(),

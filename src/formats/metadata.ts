@@ -37,6 +37,7 @@ export const NO_METADATA: Metadata = { tags: new Map() };
 
 /** Tags and covers larger than this are left out, with a warning. FLAC cannot hold more either. */
 export const MAX_METADATA_BYTES = 2 ** 24 - 1;
+export const OVERSIZE_WARNING = 'Its tags take up more than 16 MB, and are left out.';
 
 /** All of `main`, and from `spare` what that lacks. */
 export function mergedMetadata(main: Metadata, spare: Metadata): Metadata {

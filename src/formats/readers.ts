@@ -58,7 +58,8 @@ export async function openReader(source: ByteSource): Promise<AudioReader> {
   if (start.length === 0) throw new GlissaError('BAD_FILE', 'It is empty (0 bytes).');
   if (textAt(start, 0, 3) !== 'ID3') return openByContent(bytes);
   // Taggers put ID3v2 in front of any kind of file.
-  const leading = await (await import('./id3/reader.js')).readLeadingId3(bytes);
+  const warnings: string[] = [];
+  const leading = await (await import('./id3/reader.js')).readLeadingId3(bytes, warnings);
   const reader = await openByContent(bytes);
   // An MP3's own tags are the short ones of ID3v1.
   const isMain = reader.info.format === 'mp3';
@@ -66,5 +67,6 @@ export async function openReader(source: ByteSource): Promise<AudioReader> {
     reader,
     (info) => ({ ...info, ...(isMain ? mergedMetadata(leading, info) : mergedMetadata(info, leading)) }),
     (block) => reader.read(block),
+    warnings,
   );
 }

@@ -39,6 +39,6 @@ export function formatFor(path: string, extension: string, name: string | undefi
   if (format) return format;
   throw new GlissaError(
     'BAD_OPTION',
-    `Cannot write ${path}: glissa writes ${FORMAT_NAMES.join(', ')}, not ${bare}. End the name in one of those, or give the format.`,
+    `Cannot write ${path}: glissa writes ${FORMAT_NAMES.join(', ')}, not ${bare}. End the name in one of those, such as .wav, or name the format.`,
   );
 }

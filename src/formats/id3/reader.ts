@@ -1,13 +1,19 @@
 // ID3v1 and ID3v2, as id3.org describes them. Damage costs tags, and never the audio.
 import { type ByteReader, textAt } from '../bytes.js';
-import { type Cover, MAX_METADATA_BYTES, type Metadata, mergedMetadata, NO_METADATA } from '../metadata.js';
+import {
+  type Cover,
+  MAX_METADATA_BYTES,
+  type Metadata,
+  mergedMetadata,
+  NO_METADATA,
+  OVERSIZE_WARNING,
+} from '../metadata.js';
 import type { Tags } from '../tags.js';
 import { looseText } from '../text.js';
 import { framesOf, HEADER_BYTES, tagBytes } from './frames.js';
 import { FRAME_NAMES, FRONT_COVER, GENRES, OTHER_TEXT_FRAME } from './names.js';
 
 export const ID3V1_BYTES = 128;
-export const OVERSIZE_WARNING = 'Its tags take up more than 16 MB, and are left out.';
 
 /** The encodings in which a character takes two bytes. The others are Latin-1 (0) and UTF-8 (3). */
 const UTF16_WITH_MARK = 1;

@@ -1,5 +1,7 @@
 // What Vorbis and Opus have in common, whichever container they come in.
+
 import { GlissaError } from '../../core/errors.js';
+import { USUAL_MASKS } from '../channel-mix.js';
 import type { Piece } from '../lossy-reader.js';
 
 export interface PacketDecoder {
@@ -33,14 +35,12 @@ const WAV_ORDERS: Readonly<Record<number, readonly number[]>> = {
   8: [0, 2, 1, 7, 5, 6, 3, 4],
 };
 
-const SURROUND_MASKS: Readonly<Record<number, number>> = { 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3f, 7: 0x70f, 8: 0x63f };
-
 export function inWavOrder<Channel>(channels: readonly Channel[]): readonly Channel[] {
   return WAV_ORDERS[channels.length]?.map((index) => channels[index]) ?? channels;
 }
 
 export function surroundMask(channels: number): number | undefined {
-  return SURROUND_MASKS[channels];
+  return channels > 2 ? USUAL_MASKS[channels] : undefined;
 }
 
 export function damagedHead(codec: string, cause?: unknown): GlissaError {

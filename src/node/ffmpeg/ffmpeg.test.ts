@@ -1,0 +1,101 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { onTestFinished, test, vi } from 'vitest';
+import { encodeAudio } from '../../formats/index.js';
+import { sandbox } from '../../testing/cli.js';
+import { assertBelow, assertNear, assertSameSamples, gainDb } from '../../testing/measures.js';
+import { testWithProgram } from '../../testing/programs.js';
+import { mix, scaled, seededRandom, sine } from '../../testing/signals.js';
+import { spectrumOf, strongestHz } from '../../testing/spectrum.js';
+import { readAudio, writeAudio } from '../index.js';
+
+const sampleRate = 44_100;
+const tonesOf = (frequencies) => ({
+  sampleRate,
+  channelData: frequencies.map((hz) => sine({ sampleRate, seconds: 0.5003, hz })),
+});
+const clip = tonesOf([440, 660]);
+const tags = { title: 'Für Élise', artist: '-y $(x)', album: 'Été' };
+
+testWithProgram('ffmpeg', 'M4A has the exact length, its tags and its cover, under any name', async () => {
+  const { path, shell, read, list } = sandbox();
+  shell('ffmpeg -v error -f lavfi -i color=red:8x8 -frames:v 1 cover.png');
+  const cover = { mimeType: 'image/png', bytes: new Uint8Array(read('cover.png')) };
+  await writeAudio(path('-i pipe:0.m4a'), clip, { tags, cover, bitrate: 256 });
+  const back = await readAudio(path('-i pipe:0.m4a'));
+  assert.deepEqual([back.format, back.codec, back.tags, back.cover, back.warnings], ['mp4', 'aac', tags, cover, []]);
+  assert.equal(back.channelData[0].length, clip.channelData[0].length);
+  assertBelow(
+    gainDb(mix(back.channelData[0], scaled(clip.channelData[0], -1)), clip.channelData[0]),
+    -20,
+    'dB of difference',
+  );
+  assert.deepEqual(list(), ['-i pipe:0.m4a', 'cover.png']);
+});
+
+testWithProgram(
+  'ffmpeg',
+  'ALAC keeps every bit and its depth, also from a pipe, with nothing left behind',
+  async () => {
+    const { path, shell, list } = sandbox({ 'in.wav': await encodeAudio(clip, { bitDepth: 24 }) });
+    const { status, stderr } = shell(
+      'ffmpeg -v error -i in.wav -c:a alac in.m4a; cat in.m4a | glissa stretch - out.flac',
+    );
+    assert.deepEqual([status, stderr], [0, '']);
+    const [before, after] = await Promise.all([readAudio(path('in.wav')), readAudio(path('out.flac'))]);
+    assert.equal(after.bitDepth, 24);
+    assertSameSamples(after.channelData, before.channelData);
+    assert.deepEqual(list(), ['in.m4a', 'in.wav', 'out.flac']);
+  },
+);
+
+testWithProgram('ffmpeg', 'surround keeps its channels in order through Vorbis and Opus', async () => {
+  const frequencies = [300, 400, 500, 60, 700, 800];
+  for (const name of ['six.ogg', 'six.opus']) {
+    const path = sandbox().path(name);
+    await writeAudio(path, tonesOf(frequencies));
+    const back = await readAudio(path);
+    for (const [channel, hz] of frequencies.entries()) {
+      assertNear(strongestHz(spectrumOf(back.channelData[channel], back.sampleRate)), hz, 1, `Hz in ${name}`);
+    }
+  }
+});
+
+testWithProgram(
+  'ffmpeg',
+  'a playlist, random bytes, a film without sound and a broken file are each refused with the reason',
+  async () => {
+    const random = seededRandom(1);
+    const { path, shell, read } = sandbox({
+      'in.wav': await encodeAudio(clip),
+      'list.wav': "ffconcat version 1.0\nfile 'in.wav'\n",
+      'noise.mp3': Uint8Array.from({ length: 50_000 }, () => 256 * random()),
+    });
+    shell('ffmpeg -v error -f lavfi -i color=red:8x8 -frames:v 1 film.avi; ffmpeg -v error -i in.wav whole.caf');
+    writeFileSync(path('broken.caf'), read('whole.caf').subarray(0, 30));
+    await assert.rejects(
+      readAudio(path('list.wav')),
+      /list.wav: This is not audio in a known format: it starts with "ffconcat/,
+    );
+    await assert.rejects(readAudio(path('noise.mp3')), /not audio in a known format/);
+    await assert.rejects(readAudio(path('film.avi')), /holds no audio/);
+    await assert.rejects(readAudio(path('broken.caf')), /Core Audio.*FFmpeg cannot read it: \w/);
+  },
+);
+
+testWithProgram('ffmpeg', 'AAC whose edit list counts in milliseconds has the exact length too', async () => {
+  const { path, shell } = sandbox({ 'in.wav': await encodeAudio(clip) });
+  shell('ffmpeg -v error -i in.wav in.m4a');
+  assert.equal((await readAudio(path('in.m4a'))).channelData[0].length, clip.channelData[0].length);
+});
+
+test('without FFmpeg, the error says how to get it, and no output is left', async () => {
+  const { path, list } = sandbox({ 'in.caf': 'caff and more' });
+  vi.stubEnv('GLISSA_FFMPEG', path('none'));
+  vi.stubEnv('TMPDIR', path(''));
+  onTestFinished(() => vi.unstubAllEnvs());
+  await assert.rejects(readAudio(path('in.caf')), /in.caf: This is Core Audio.*through FFmpeg.*apt install ffmpeg/);
+  await assert.rejects(writeAudio(path('out.m4a'), clip), /AAC in M4A through FFmpeg.*brew install ffmpeg/);
+  assert.deepEqual(list(), ['in.caf']);
+  await assert.rejects(encodeAudio(clip, { format: 'm4a' }), { code: 'UNSUPPORTED' });
+});
