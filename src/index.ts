@@ -1,3 +1,6 @@
+export type { DetectedTempo } from './beat/choose-tempo.js';
+export { detectTempo } from './beat/detect-tempo.js';
+export type { TempoOptions } from './beat/options.js';
 export type { AudioClip } from './core/clip.js';
 export { GlissaError } from './core/errors.js';
 export { InterleavedProcessor, type PcmSamples } from './core/interleaved-processor.js';

@@ -1,20 +1,49 @@
 import type { Command } from 'commander';
-import type { AudioInfo } from '../../formats/audio.js';
+import type { BpmRange, TempoOptions } from '../../beat/options.js';
+import type { AudioInfo, AudioReader } from '../../formats/audio.js';
 import { countFrames } from '../../formats/process-stream.js';
+import type { RawLayout } from '../../formats/raw.js';
 import { tagText } from '../../formats/tags.js';
 import { Input } from '../../node/input.js';
+import { bpmRangeOf, bpmRangeOptions, readTempo } from '../bpm-flags.js';
+import { rawOption } from '../flags.js';
 import { clockText, print, warn } from '../report.js';
 
 interface Description extends Omit<AudioInfo, 'tags' | 'sampleFormat'> {
   readonly frames: number;
   readonly durationSeconds: number;
+  /** Only when asked for. Null if there is no beat. */
+  readonly bpm?: number | null;
+  readonly bpmConfidence?: number;
   readonly tags: Readonly<Record<string, string>>;
 }
 
-async function describe(input: Input): Promise<Description> {
+interface Flags extends TempoOptions {
+  readonly json?: true;
+  readonly bpm?: true;
+  readonly raw?: RawLayout;
+}
+
+async function measure(
+  reader: AudioReader,
+  range: BpmRange | undefined,
+): Promise<Pick<Description, 'frames' | 'bpm' | 'bpmConfidence'>> {
+  if (range) {
+    const { frames, tempo } = await readTempo(reader, range);
+    return {
+      frames,
+      bpm: tempo ? Number(tempo.bpm.toFixed(2)) : null,
+      bpmConfidence: tempo && Number(tempo.confidence.toFixed(2)),
+    };
+  }
+  // A header may claim anything, so where it cannot be checked the frames are counted.
+  const { frames, hasExactLength } = reader.info;
+  return { frames: hasExactLength && frames !== undefined ? frames : await countFrames(reader) };
+}
+
+async function describe(input: Input, range: BpmRange | undefined): Promise<Description> {
   const reader = await input.reader();
-  // A pipe's header may claim anything, so its frames are counted.
-  const frames = (input.isPipe ? undefined : reader.info.frames) ?? (await countFrames(reader));
+  const { frames, ...beat } = await measure(reader, range);
   for (const warning of reader.warnings) warn(`${input.name}: ${warning}`);
   const { format, codec, bitDepth, sampleRate, channels, channelMask, tags } = reader.info;
   return {
@@ -26,6 +55,7 @@ async function describe(input: Input): Promise<Description> {
     channelMask,
     frames,
     durationSeconds: frames / sampleRate,
+    ...beat,
     tags: Object.fromEntries([...tags].map(([name, value]) => [name, tagText(value)])),
   };
 }
@@ -33,10 +63,13 @@ async function describe(input: Input): Promise<Description> {
 function table(audio: Description): string {
   const mask = audio.channelMask === undefined ? '' : ` (mask 0x${audio.channelMask.toString(16)})`;
   const rows = [
-    ['format', `${audio.format}, ${audio.codec}, ${audio.bitDepth} bits`],
+    ['format', `${audio.format}, ${audio.codec}${audio.bitDepth ? `, ${audio.bitDepth} bits` : ''}`],
     ['sample rate', `${audio.sampleRate} Hz`],
     ['channels', `${audio.channels}${mask}`],
     ['duration', `${clockText(audio.durationSeconds, 3)} (${audio.frames} frames)`],
+    ...(audio.bpm === undefined
+      ? []
+      : [['tempo', audio.bpm === null ? 'no steady beat' : `${audio.bpm.toFixed(1)} BPM`]]),
     ...Object.entries(audio.tags),
   ];
   // A file's text must not steer the terminal.
@@ -44,13 +77,15 @@ function table(audio: Description): string {
 }
 
 export function define(command: Command): void {
-  command
-    .description("Show a file's format, length and tags.")
-    .argument('<in>', 'a WAV file, or - for standard input')
+  rawOption(command)
+    .description("Show a file's format, length and tags, and on request its tempo.")
+    .argument('<in>', 'an audio file, or - for standard input')
     .option('--json', 'print JSON')
-    .action(async (path: string, flags: { json?: true }) => {
-      const input = await Input.open(path);
-      const audio = await describe(input).finally(() => input.close());
-      await print(flags.json ? JSON.stringify(audio, undefined, 2) : table(audio));
-    });
+    .option('--bpm', 'detect the tempo, in beats a minute');
+  bpmRangeOptions(command).action(async (path: string, flags: Flags) => {
+    const range = bpmRangeOf(flags, flags.bpm === true, '--bpm');
+    const input = await Input.open(path, flags.raw);
+    const audio = await describe(input, range).finally(() => input.close());
+    await print(flags.json ? JSON.stringify(audio, undefined, 2) : table(audio));
+  });
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { TempoOptions } from '../../beat/options.js';
 import { RATE } from '../../core/options.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import { fitDuration } from '../../stretch/maps.js';
@@ -10,17 +11,20 @@ import {
   FORMANT_SEMITONES,
   LATENCIES,
   NEUTRAL,
+  pitchOf,
   SEMITONES,
   type StretchSettings,
   TEMPO,
 } from '../../stretch/options.js';
 import { Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
 import { defineAudioCommand, type Treatment } from '../audio-command.js';
+import { type BpmChange, bpmChangeFlag, bpmRangeOf, bpmRangeOptions, tempoForBpm } from '../bpm-flags.js';
 import { checkExclusive, choiceFlag, durationFlag, numberFlag, withFlagNames } from '../flags.js';
 import type { MapPaths, Maps } from '../map-files.js';
 
-interface StretchFlags extends StretchSettings, MapPaths, Pick<StretcherOptions, 'engine' | 'latency'> {
+interface StretchFlags extends StretchSettings, MapPaths, TempoOptions, Pick<StretcherOptions, 'engine' | 'latency'> {
   readonly duration?: number;
+  readonly bpm?: BpmChange;
   readonly pitch?: number;
 }
 
@@ -38,12 +42,31 @@ const FLAG_NAMES = {
 };
 
 function treatmentFor(flags: StretchFlags, mapsFor: MapsFor | undefined): Treatment {
-  const { tempo, duration, rate, engine, latency, preserveFormants, formantSemitones, semitones = flags.pitch } = flags;
-  checkExclusive({ '--tempo': tempo, '--duration': duration });
+  const {
+    tempo,
+    duration,
+    bpm,
+    rate,
+    engine,
+    latency,
+    preserveFormants,
+    formantSemitones,
+    semitones = flags.pitch,
+  } = flags;
+  checkExclusive({ '--tempo': tempo, '--duration': duration, '--bpm': bpm });
   checkExclusive({ '--semitones': flags.semitones, '--pitch': flags.pitch });
   const settings = { tempo, semitones, rate, preserveFormants, formantSemitones };
-  withFlagNames(FLAG_NAMES, () => changeSettings(NEUTRAL, settings, engine));
+  const flagNames = bpm ? { ...FLAG_NAMES, tempo: 'the tempo factor of --bpm' } : FLAG_NAMES;
+  const range = bpmRangeOf(flags, bpm !== undefined && bpm.fromBpm === undefined, '--bpm TO');
+  if (bpm?.fromBpm) settings.tempo = bpm.toBpm / bpm.fromBpm;
+  withFlagNames(flagNames, () => changeSettings(NEUTRAL, settings, engine));
 
+  const inspect: Treatment['inspect'] =
+    bpm &&
+    range &&
+    (async (reader) => {
+      settings.tempo = await tempoForBpm(reader, range, bpm.toBpm);
+    });
   const createStretcher = (input: AudioInfo): Stretcher => {
     const { sampleRate, channels, frames = 0 } = input;
     const maps = mapsFor?.(input);
@@ -53,7 +76,9 @@ function treatmentFor(flags: StretchFlags, mapsFor: MapsFor | undefined): Treatm
   return {
     // A map is checked against the length.
     needsLength: duration !== undefined || mapsFor !== undefined,
-    createProcessor: (input) => withFlagNames(FLAG_NAMES, () => createStretcher(input)),
+    inspect,
+    shiftSemitones: 12 * Math.log2(pitchOf({ semitones: semitones ?? 0, rate: rate ?? 1 })),
+    createProcessor: (input) => withFlagNames(flagNames, () => createStretcher(input)),
   };
 }
 
@@ -67,6 +92,12 @@ export function define(command: Command): void {
       `${DURATION_SECONDS.hint}, in place of --tempo`,
       durationFlag('--duration', DURATION_SECONDS),
     )
+    .option(
+      '--bpm <[FROM:]TO>',
+      'the beats a minute to reach, in place of --tempo; FROM is detected if left out',
+      bpmChangeFlag,
+    );
+  bpmRangeOptions(command)
     .option('--semitones <number>', SEMITONES.hint, numberFlag('--semitones', SEMITONES))
     .option('--pitch <number>', 'the same as --semitones', numberFlag('--pitch', SEMITONES))
     .option('--rate <factor>', `like tape: ${RATE.hint}`, numberFlag('--rate', RATE))
