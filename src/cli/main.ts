@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { GlissaError } from '../core/errors.js';
 import { systemCode } from '../node/errors.js';
+import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
 
 // Commander is CommonJS, and `import` would have Node parse it twice. Start-up counts against native tools.
 const commander: typeof import('commander') = createRequire(import.meta.url)('commander');
@@ -17,34 +19,66 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ['info', () => import('./commands/info.js')],
 ]);
 
-const EXIT = { done: 0, badInput: 1, badUsage: 2 };
+/** Stand-ins for other programs, which keep those programs' ways with flags and exit codes. */
+const DROP_INS = new Map<string, () => Promise<DropIn>>([
+  ['soundstretch', () => import('./commands/soundstretch.js')],
+  ['rubberband', () => import('./commands/rubberband.js')],
+]);
 
-async function run(words: readonly string[]): Promise<void> {
-  const program = new commander.Command('glissa')
-    .description(manifest.description)
-    .version(manifest.version)
+const EXIT: ExitCodes = { badFlags: 2, badValue: 2, badInput: 1 };
+
+/** A reader that has seen enough, as in `--help | head`, is no error. */
+function writeHelp(text: string): void {
+  process.stdout.on('error', (error) => {
+    if (systemCode(error) !== 'EPIPE') throw error;
+  });
+  process.stdout.write(text);
+}
+
+function newProgram(name: string): Command {
+  return new commander.Command(name)
     .exitOverride()
-    .configureOutput({ outputError: (message, write) => write(`glissa: ${message}`) });
+    .configureOutput({ writeOut: writeHelp, outputError: (message, write) => write(`glissa: ${message}`) });
+}
+
+async function runCommand(words: readonly string[]): Promise<void> {
+  const program = newProgram('glissa').description(manifest.description).version(manifest.version);
   for (const [name, load] of COMMANDS) {
     if (COMMANDS.has(words[0]) && words[0] !== name) continue;
     const command = program.command(name).showHelpAfterError(`Run "glissa ${name} --help" for its usage.`);
     (await load()).define(command);
   }
+  if (!COMMANDS.has(words[0])) {
+    for (const [name, load] of DROP_INS) (await load()).define(program.command(name));
+  }
   await program.parseAsync(words, { from: 'user' });
 }
 
-function exitCodeFor(error: unknown): number {
+function exitCodeFor(error: unknown, codes: ExitCodes): number {
   // Commander has printed its own message, or the help.
-  if (error instanceof commander.CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badUsage;
+  if (error instanceof commander.CommanderError) return error.exitCode === 0 ? 0 : codes.badFlags;
   // Anything else is a fault of ours, and its stack trace is what a report needs.
   if (!(error instanceof GlissaError)) throw error;
   // The next program in the pipeline has all that it wants, as `head` does.
-  if (systemCode(error.cause) === 'EPIPE') return EXIT.done;
+  if (systemCode(error.cause) === 'EPIPE') return 0;
   console.error(`glissa: error: ${error.message}`);
-  return error.code === 'BAD_OPTION' ? EXIT.badUsage : EXIT.badInput;
+  return error.code === 'BAD_OPTION' ? codes.badValue : codes.badInput;
+}
+
+async function run(words: readonly string[]): Promise<void> {
+  const dropIn = await DROP_INS.get(words[0])?.();
+  try {
+    await (dropIn ? dropIn.run(newProgram(words[0]), words.slice(1)) : runCommand(words));
+  } catch (error) {
+    process.exitCode = exitCodeFor(error, dropIn?.EXIT ?? EXIT);
+  }
+}
+
+/** Through a link with another program's name, it is that program. Rubber Band also installs `rubberband-r3`. */
+function commandLine([, path = '', ...words]: readonly string[]): string[] {
+  const linkName = basename(path).replace(/-r3$/, '');
+  return DROP_INS.has(linkName) ? [linkName, ...words] : words;
 }
 
 // Not awaited: a bundler may put shared code in this file, and a command that imports it would then wait for ever.
-run(process.argv.slice(2)).catch((error: unknown) => {
-  process.exitCode = exitCodeFor(error);
-});
+void run(commandLine(process.argv));

@@ -1,5 +1,5 @@
-// The files of `--time-map` and `--pitch-map`. This module is loaded only when one is given.
-import { MAX_MAP_BYTES, type MapTarget, readPitchMap, readTimeMap } from '../formats/maps.js';
+// The files of time and pitch maps. This module is loaded only when one is given.
+import { MAX_MAP_BYTES, type MapTarget, readFrequencyMap, readPitchMap, readTimeMap } from '../formats/maps.js';
 import type { TextFile } from '../formats/text.js';
 import type { PitchMapPoint, TimeMapPoint } from '../stretch/maps.js';
 import { warn } from './report.js';
@@ -8,6 +8,8 @@ import { readSideFile } from './side-file.js';
 export interface MapPaths {
   readonly timeMap?: string;
   readonly pitchMap?: string;
+  /** In place of `pitchMap`. */
+  readonly frequencyMap?: string;
 }
 
 export interface Maps {
@@ -45,9 +47,13 @@ function pointsOf<Point extends { readonly inputSeconds: number }>(
 export async function openMaps(paths: MapPaths, outputPath: string): Promise<(target: MapTarget) => Maps> {
   const timeFile = await load(paths.timeMap, 'the time map', outputPath);
   const pitchFile = await load(paths.pitchMap, 'the pitch map', outputPath);
+  const frequencyFile = await load(paths.frequencyMap, 'the frequency map', outputPath);
   let maps: Maps | undefined;
   return (target) => {
-    maps ??= { timeMap: pointsOf(timeFile, readTimeMap, target), pitchMap: pointsOf(pitchFile, readPitchMap, target) };
+    maps ??= {
+      timeMap: pointsOf(timeFile, readTimeMap, target),
+      pitchMap: pointsOf(pitchFile, readPitchMap, target) ?? pointsOf(frequencyFile, readFrequencyMap, target),
+    };
     return maps;
   };
 }

@@ -13,11 +13,14 @@ export const MAX_MAP_BYTES = 16_000_000;
 export interface MapTarget {
   readonly sampleRate: number;
   readonly frames?: number;
+  /** Lets tempos and shifts past the limits through, even a map that stands still. The caller then clamps them. */
+  readonly isUnlimited?: boolean;
 }
 
 const INPUT: Column = { name: 'inputSeconds', spelling: /^(input(time)?(seconds?|secs?|s)|(time)?seconds)$/ };
 const OUTPUT: Column = { name: 'outputSeconds', spelling: /^output(time)?(seconds?|secs?|s)$/ };
 const SHIFT: Column = { name: 'semitones', spelling: /^semitones?$/ };
+const FACTOR: Column = { name: 'factor', spelling: /^(frequency)?(factor|ratio)$/ };
 const MAX_SECONDS = 1e9;
 /** Whole seconds that are read as frames all fall within this, for up to 36 minutes at 44.1 kHz. */
 const SUSPECT_SECONDS = 0.05;
@@ -32,7 +35,7 @@ class MapLines {
 
   constructor(file: TextFile, second: Column, { sampleRate, frames = Infinity }: MapTarget) {
     const header = `${INPUT.name},${second.name}`;
-    const bare = `an input frame and ${second === OUTPUT ? 'an output frame' : 'semitones'}`;
+    const bare = `an input frame and ${second === OUTPUT ? 'an output frame' : second === FACTOR ? 'a factor' : 'semitones'}`;
     const { hasHeader, pairs } = readPairTable(file, [INPUT, second], `${bare}, or the header ${header}`);
     this.file = file;
     this.sampleRate = sampleRate;
@@ -77,7 +80,7 @@ export function readTimeMap(file: TextFile, target: MapTarget): TimeMapPoint[] {
   for (const pair of lines.pairs) {
     const point = { inputSeconds: lines.seconds(pair, 0), outputSeconds: lines.seconds(pair, 1) };
     if (outputAt.get(point.inputSeconds) === point.outputSeconds) continue;
-    const fault = stepFault(points.at(-1) ?? { inputSeconds: 0, outputSeconds: 0 }, point);
+    const fault = stepFault(points.at(-1) ?? { inputSeconds: 0, outputSeconds: 0 }, point, target);
     if (fault) {
       const from = previous ? `${previous.texts.join(' → ')} (line ${previous.line})` : 'the start, 0 → 0,';
       throw lines.error(pair, `from ${from} to ${pair.texts.join(' → ')} ${lines.unit}, ${fault}.`);
@@ -89,8 +92,9 @@ export function readTimeMap(file: TextFile, target: MapTarget): TimeMapPoint[] {
   return points;
 }
 
-function stepFault(from: TimeMapPoint, to: TimeMapPoint): string | undefined {
+function stepFault(from: TimeMapPoint, to: TimeMapPoint, { isUnlimited }: MapTarget): string | undefined {
   const least = Math.min(to.inputSeconds - from.inputSeconds, to.outputSeconds - from.outputSeconds);
+  if (isUnlimited && least >= 0) return undefined;
   if (least <= 0) return `the map ${least < 0 ? 'runs backwards' : 'stands still'}. Both positions must rise`;
   const tempo = tempoBetween(from, to);
   if (isSpeedAllowed(tempo)) return undefined;
@@ -100,15 +104,30 @@ function stepFault(from: TimeMapPoint, to: TimeMapPoint): string | undefined {
 /** CSV slides from point to point. Rubber Band's lines are steps, with no shift before the first. */
 export function readPitchMap(file: TextFile, target: MapTarget): PitchMapPoint[] {
   const lines = new MapLines(file, SHIFT, target);
+  return shiftsOf(lines, lines.pairs, target);
+}
+
+/** A pitch map whose second column holds factors on the frequency. */
+export function readFrequencyMap(file: TextFile, target: MapTarget): PitchMapPoint[] {
+  const lines = new MapLines(file, FACTOR, target);
+  const inSemitones = lines.pairs.map((pair) => {
+    const [position, factor] = pair.values;
+    if (factor <= 0) throw lines.error(pair, `a factor must be above 0, got ${pair.texts[1]} (2 is an octave up).`);
+    return { ...pair, values: [position, 12 * Math.log2(factor)] };
+  });
+  return shiftsOf(lines, inSemitones, target);
+}
+
+function shiftsOf(lines: MapLines, pairs: readonly Pair[], { isUnlimited }: MapTarget): PitchMapPoint[] {
   const isStepped = lines.unit === 'frames';
   const points: PitchMapPoint[] = [];
   const kept: Pair[] = [];
-  for (const pair of lines.pairs) {
+  for (const pair of pairs) {
     const [position, semitones] = pair.values;
     const previous = kept.at(-1);
     if (position === previous?.values[0] && semitones === previous.values[1]) continue;
     const place = `${pair.texts[0]} ${lines.unit}`;
-    if (Math.abs(semitones) > SEMITONES.max) {
+    if (!isUnlimited && Math.abs(semitones) > SEMITONES.max) {
       throw lines.error(pair, `semitones must be from ${SEMITONES.min} to ${SEMITONES.max}, got ${pair.texts[1]}.`);
     }
     if (previous && position < previous.values[0]) {
