@@ -10,6 +10,11 @@ const BLOCK_FRAMES = 4096;
  * A `Stretcher` between interleaved buffers. It renders as soon as it can, so that ready frames outlive a flush and
  * are not touched by a later change of settings.
  */
+export function applySettings({ renderer }: Stretcher, settings: WritableSettings): void {
+  if (renderer.engine instanceof FastEngine) renderer.engine.tune(settings.tuning);
+  renderer.setFilter(settings.filter, settings.antiAlias);
+}
+
 export class SoundTouchStream {
   readonly stretcher: Stretcher;
   private readonly ready: FrameFifo;
@@ -37,9 +42,7 @@ export class SoundTouchStream {
   }
 
   apply(settings: WritableSettings): void {
-    const { renderer } = this.stretcher;
-    if (renderer.engine instanceof FastEngine) renderer.engine.tune(settings.tuning);
-    renderer.setFilter(settings.filter, settings.antiAlias);
+    applySettings(this.stretcher, settings);
   }
 
   put(samples: InterleavedSamples, frames: number): void {

@@ -13,7 +13,7 @@ type Layout = Pick<AudioSpec, 'channels' | 'channelMask'>;
 
 /** In the order of their bits in a WAV channel mask: front, back, side and top; left, right and centre. */
 const SPEAKERS = 'FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR'.split(' ');
-/** By channel count, as in FLAC: mono, stereo, 3.0, quad, 5.0, 5.1, 6.1 and 7.1. */
+/** By channel count: mono, stereo, 3.0, quad, 5.0, 5.1, 6.1 and 7.1. */
 export const USUAL_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 const HALF_POWER = Math.SQRT1_2;
 

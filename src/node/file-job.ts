@@ -82,7 +82,8 @@ async function peakOf(
   return meter.levels.peak;
 }
 
-function gainFor(wanted: 'normalize' | 'fit', peak: number): number {
+function gainFor(wanted: OutputOptions['gain'], peak: number): number {
+  if (typeof wanted === 'number') return wanted;
   return peak > (wanted === 'fit' ? 1 : SILENT_PEAK) ? NORMALIZED_PEAK / peak : 1;
 }
 
@@ -91,17 +92,23 @@ async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult
   if (job.needsLength || job.inspect || typeof output.gain === 'string') await input.spool();
   await job.inspect?.(await input.reader());
   const frames = job.needsLength ? await lengthOf(input) : undefined;
-  const route = await openRoute(job, input, frames);
+  let route = await openRoute(job, input, frames);
   const { spec } = route;
-  const passes = typeof output.gain === 'string' ? 2 : 1;
+  // Most audio fits, so where the output can be written again, that is cheaper than looking first.
+  const looksFirst = output.gain === 'normalize' || (output.gain === 'fit' && !sink.restart);
+  const passes = looksFirst ? 2 : 1;
   const progressOf = (pass: number) => (done: number) =>
     job.onProgress?.(done / spec.sampleRate, spec.frames && Math.min(1, (pass + done / spec.frames) / passes));
+  const write = (gain: number): Promise<Levels> => writeRoute(route, sink, { ...output, gain }, progressOf(passes - 1));
 
-  const gain =
-    typeof output.gain === 'string'
-      ? gainFor(output.gain, await peakOf(await openRoute(job, input, frames), progressOf(0)))
-      : output.gain;
-  const levels = await writeRoute(route, sink, { ...output, gain }, progressOf(passes - 1));
+  let gain = gainFor(output.gain, looksFirst ? await peakOf(await openRoute(job, input, frames), progressOf(0)) : 0);
+  let levels = await write(gain);
+  if (output.gain === 'fit' && !looksFirst && levels.peak > 1) {
+    await sink.restart?.();
+    route = await openRoute(job, input, frames);
+    gain = gainFor(output.gain, levels.peak);
+    levels = await write(gain);
+  }
   await sink.commit();
   return { ...levels, gain, warnings: route.reader.warnings.map((warning) => `${input.name}: ${warning}`) };
 }

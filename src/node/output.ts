@@ -29,6 +29,8 @@ const STDOUT_PATHS = ['-', '/dev/stdout', '/dev/fd/1'];
 const WRITE_BYTES = 2 ** 18;
 
 export interface Output extends ByteSink {
+  /** Forgets what was written. A stream cannot, and lacks this. */
+  restart?(): Promise<void>;
   /** Makes what was written the output. */
   commit(): void | Promise<void>;
   /** Frees it. If it was not committed, a file is left as it was before. */
@@ -77,6 +79,12 @@ class FileOutput implements Output {
     this.writtenBytes += head.length - oldBytes;
     writeToFile(this.descriptor, head, 0);
     return true;
+  }
+
+  async restart(): Promise<void> {
+    ftruncateSync(this.descriptor, 0);
+    this.pendingBytes = 0;
+    this.writtenBytes = 0;
   }
 
   commit(): void {
@@ -175,6 +183,7 @@ export async function openOutput(path: string, input: BigIntStats | undefined, i
   return {
     write: (bytes) => attempt(what, () => output.write(bytes)),
     replaceHead: (oldBytes, head) => attempt(what, () => output.replaceHead(oldBytes, head)),
+    restart: output.restart && (() => attempt(what, () => output.restart?.())),
     commit: () => attempt(what, () => output.commit()),
     close: () => output.close(),
   };

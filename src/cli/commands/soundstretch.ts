@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { DEFAULT_RANGE } from '../../beat/options.js';
 import { Setting, WritableSettings } from '../../compat/soundtouch-settings.js';
+import { applySettings } from '../../compat/soundtouch-stream.js';
 import { RATE } from '../../core/options.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
 import { Input } from '../../node/input.js';
-import type { FastEngine } from '../../stretch/fast/fast-engine.js';
 import { pitchOf, SEMITONES, TEMPO } from '../../stretch/options.js';
 import { Stretcher } from '../../stretch/stretcher.js';
 import { readTempo } from '../bpm-flags.js';
@@ -48,13 +48,12 @@ async function reportBpm(reader: AudioReader): Promise<number | undefined> {
   return bpm;
 }
 
-function tune({ renderer }: Stretcher, { quick = false, noAntiAlias, speech }: Switches): void {
+function tune(stretcher: Stretcher, { quick = false, noAntiAlias, speech }: Switches): void {
   const settings = new WritableSettings();
   settings.set(Setting.USE_QUICKSEEK, quick);
   settings.set(Setting.USE_AA_FILTER, !noAntiAlias);
   if (speech) for (const [id, value] of SPEECH) settings.set(id, value);
-  (renderer.engine as FastEngine).tune(settings.tuning);
-  renderer.setFilter(settings.filter, settings.antiAlias);
+  applySettings(stretcher, settings);
 }
 
 async function analyse({ inputPath, detectsBpm }: Switches): Promise<void> {

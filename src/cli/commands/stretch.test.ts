@@ -50,7 +50,9 @@ test('files and pipes give the same bytes, whatever the header knows', () => {
   box.glissa(`stretch - out.wav ${flags}`, box.read('unsized.wav'));
   expect(box.read('out.wav').equals(expected)).toBe(true);
   box.glissa(`stretch - out.wav ${flags}`, buildWav({ channelData, after }));
-  expect(box.read('out.wav').equals(stretched(buildWav({ channelData, after }), flags).bytes)).toBe(true);
+  // Tags that come late on a pipe go after the audio.
+  const { chunks } = stretched(buildWav({ channelData, after }), flags);
+  expect(parseWav(box.read('out.wav')).chunks).toEqual(chunks);
 });
 
 test('--duration is exact, even from a pipe whose header is wrong', () => {

@@ -9,8 +9,9 @@ import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
 import type { Grain } from './grain.js';
 
-/** 12 dB. More would raise the noise around a harmonic that has all but cancelled. */
-const MAX_GAIN = 4;
+/** 6 dB. Grains that all but cancel would ask for more, and burst out wherever one lacks its neighbour. */
+const MAX_GAIN = 2;
+const MIN_GAIN = 0.25;
 
 export class Loudness {
   private readonly kernels = grainKernels();
@@ -34,7 +35,7 @@ export class Loudness {
     const power = this.powerAt(periodFrames);
     if (ratio > maxOverlap) this.cutWithoutMean(placed, (periodFrames * maxOverlap) / ratio);
     const gain = Math.sqrt(power / this.powerAt(periodFrames / ratio));
-    if (gain > 0) placed.gain *= clamp(gain, 1 / MAX_GAIN, MAX_GAIN);
+    if (gain > 0) placed.gain *= clamp(gain, MIN_GAIN, MAX_GAIN);
   }
 
   private cutWithoutMean(placed: Grain, slopeFrames: number): void {

@@ -13,7 +13,7 @@ import {
   rms,
 } from '../../testing/measures.js';
 import { between, forAll, ratioBetween } from '../../testing/properties.js';
-import { harmonicTone, joined, mix, scaled, whiteNoise } from '../../testing/signals.js';
+import { harmonicTone, joined, mix, scaled, sine, whiteNoise } from '../../testing/signals.js';
 import { buzzedVowel } from '../../testing/singer.js';
 import { bandDb, centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
 
@@ -132,6 +132,14 @@ test.each([19, 24])('a soft voice raised by %d semitones gains no rumble in eith
     const output = middle(samples);
     const mean = output.reduce((sum, sample) => sum + sample) / output.length;
     assertBelow(Math.abs(mean) / rms(output), 0.03, 'mean, against the level');
+  }
+});
+
+test('a chord that is taken for one voice and raised has no burst', () => {
+  const channelData = [254, 329].map((hz) => sine({ ...lasting(0.5), hz }));
+  for (const semitones of [7, 12, 19, 22]) {
+    const output = stretch({ sampleRate, channelData }, { engine: 'voice', semitones, preserveFormants: true });
+    assertBelow(Math.max(...output.channelData.map(peak)), 1.25, `peak at ${semitones} semitones, from 0.5`);
   }
 });
 
