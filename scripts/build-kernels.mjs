@@ -45,14 +45,15 @@ function signatures(source) {
 async function generate(name) {
   const camelName = name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
   const type = `${camelName[0].toUpperCase()}${camelName.slice(1)}Kernels`;
-  const base64 = Buffer.from(await compile(name)).toString('base64');
+  // Longer than base64, but smaller once it is compressed, since equal bytes stay equal digits.
+  const hex = Buffer.from(await compile(name)).toString('hex');
   return [
     `// Generated from kernels/${name}.ts by \`npm run kernels\`.`,
     `import { lazyKernels } from '../kernels.js';`,
     `export interface ${type} {`,
     ...signatures(readFileSync(join(KERNELS, `${name}.ts`), 'utf8')),
     '}',
-    `export const ${camelName}Kernels: () => ${type} = /* @__PURE__ */ lazyKernels('${base64}');`,
+    `export const ${camelName}Kernels: () => ${type} = /* @__PURE__ */ lazyKernels('${hex}');`,
     '',
   ].join('\n');
 }

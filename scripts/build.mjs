@@ -1,12 +1,15 @@
 // Bundles the export paths and the command into dist/, and writes their type declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { bundleWorklet, generateWorklets } from './build-worklets.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
+/** Some disks keep a file's time no more finely than this. */
+const CLOCK_STEP_MS = 2000;
 const ENTRIES = {
   index: 'src/index.ts',
   compat: 'src/compat/index.ts',
@@ -16,7 +19,8 @@ const ENTRIES = {
   cli: 'src/cli/main.ts',
 };
 
-rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+await generateWorklets();
+const startMs = Date.now();
 await build({
   cwd: ROOT,
   input: ENTRIES,
@@ -25,6 +29,7 @@ await build({
   external: /^(node:|@|[a-z][\w-]*$)/,
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js' },
 });
+writeFileSync(join(ROOT, 'dist/worklet.js'), await bundleWorklet('src/web/worklet/all.ts'));
 chmodSync(join(ROOT, 'dist/cli.js'), 0o755);
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
@@ -32,3 +37,10 @@ execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.typ
   cwd: ROOT,
   stdio: 'inherit',
 });
+
+// Old files go last, so that a program that runs from dist/ meanwhile never finds it empty.
+for (const name of readdirSync(join(ROOT, 'dist'), { recursive: true, encoding: 'utf8' })) {
+  const path = join(ROOT, 'dist', name);
+  const stats = statSync(path);
+  if (stats.isFile() && stats.mtimeMs < startMs - CLOCK_STEP_MS) rmSync(path);
+}

@@ -3,30 +3,23 @@
 import { GlissaError } from '../core/errors.js';
 import { heapMemory } from './heap.js';
 
-const BASE64_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+/** Of a digit's character code: the letters a to f have bit 6 set, and 1 to 6 in their low bits. */
+function digitValue(code: number): number {
+  return (code & 15) + 9 * (code >> 6);
+}
 
-/** An AudioWorklet has no `atob`, and Node 20 has no `Uint8Array.fromBase64`. */
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const { fromBase64 } = Uint8Array as { fromBase64?: (text: string) => Uint8Array<ArrayBuffer> };
-  if (fromBase64) return fromBase64(text);
-  const values = new Uint8Array(128);
-  for (let value = 0; value < 64; value++) values[BASE64_DIGITS.charCodeAt(value)] = value;
-  const digits = text.endsWith('=') ? text.indexOf('=') : text.length;
-  const bytes = new Uint8Array((digits * 3) >> 2);
-  for (let from = 0, to = 0; from < digits; from += 4, to += 3) {
-    const second = values[text.charCodeAt(from + 1)];
-    const third = values[text.charCodeAt(from + 2)];
-    bytes[to] = (values[text.charCodeAt(from)] << 2) | (second >> 4);
-    bytes[to + 1] = (second << 4) | (third >> 2);
-    bytes[to + 2] = (third << 6) | values[text.charCodeAt(from + 3)];
+function decodeHex(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length / 2);
+  for (let at = 0; at < bytes.length; at++) {
+    bytes[at] = 16 * digitValue(text.charCodeAt(2 * at)) + digitValue(text.charCodeAt(2 * at + 1));
   }
   return bytes;
 }
 
-function instantiate(base64: string): WebAssembly.Exports {
+function instantiate(hex: string): WebAssembly.Exports {
   const memory = heapMemory();
   try {
-    return new WebAssembly.Instance(new WebAssembly.Module(decodeBase64(base64)), { env: { memory } }).exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(decodeHex(hex)), { env: { memory } }).exports;
   } catch (cause) {
     throw new GlissaError(
       'RUNTIME',
@@ -38,10 +31,10 @@ function instantiate(base64: string): WebAssembly.Exports {
 }
 
 /** A function that compiles the module on its first call, and returns the same kernels from then on. */
-export function lazyKernels<Kernels>(base64: string): () => Kernels {
+export function lazyKernels<Kernels>(hex: string): () => Kernels {
   let kernels: Kernels | undefined;
   return () => {
-    kernels ??= instantiate(base64) as Kernels;
+    kernels ??= instantiate(hex) as Kernels;
     return kernels;
   };
 }

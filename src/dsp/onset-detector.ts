@@ -87,6 +87,14 @@ export class OnsetDetector {
     return this.rises[(this.head + nth) % CAPACITY];
   }
 
+  /** Whether a recent onset, waiting or dropped, lies between two frames. */
+  hasBetween(startFrame: number, endFrame: number): boolean {
+    for (let slot = 0; slot < CAPACITY; slot++) {
+      if (this.frames[slot] >= startFrame && this.frames[slot] <= endFrame) return true;
+    }
+    return false;
+  }
+
   /** Drops the first waiting onset. */
   shift(): void {
     this.head = (this.head + 1) % CAPACITY;
@@ -98,6 +106,7 @@ export class OnsetDetector {
     const state = this.workspace.base + this.stateOffset;
     heap.u8.fill(0, state, state + STATE_BYTES);
     this.count = 0;
+    this.frames.fill(-Infinity);
     // The differences reach two frames back. Nothing lies before frame 0.
     this.scannedFrame = Math.max(0, startFrame + 2);
     this.lastOnsetFrame = -Infinity;

@@ -1,3 +1,4 @@
+import type { OnsetDetector } from '../dsp/onset-detector.js';
 import type { SlidingWindow } from '../dsp/sliding-window.js';
 import type { Workspace } from '../dsp/workspace.js';
 import type { InputWindow } from './input-window.js';
@@ -34,6 +35,8 @@ export interface Engine {
   readonly lookaheadFrames: number;
   /** How much input before its position `start` needs. */
   readonly lookbehindFrames: number;
+  /** The attacks that it has seen. */
+  readonly onsets: Pick<OnsetDetector, 'hasBetween'>;
   /** The stretched frame from which it has work of its own, whatever the course. */
   readonly firstWorkFrame?: number;
   /** No hop is longer. */

@@ -5,13 +5,10 @@ import { assertBelow, assertNear, assertSameSamples, gainDb, levelSwingDb, SWING
 import { between, forAll } from '../testing/properties.js';
 import { busySignal, joined, silence, sine } from '../testing/signals.js';
 import { centsBetween, spectrumOf, strongestHz } from '../testing/spectrum.js';
-import { FastEngine } from './fast/fast-engine.js';
-import { MusicEngine } from './music/music-engine.js';
+import { CREATE_ENGINE } from './engines.js';
 import { ENGINES } from './options.js';
 import { Renderer } from './renderer.js';
-import { VoiceEngine } from './voice/voice-engine.js';
 
-const ENGINE_CLASSES = { music: MusicEngine, voice: VoiceEngine, fast: FastEngine };
 const sampleRate = 48_000;
 const NOTES_HZ = [400, 600, 900];
 /** A second of each note. */
@@ -34,11 +31,7 @@ describe.each(ENGINES)('%s', (engine) => {
         target.set(samples.subarray(startFrame, startFrame + frames), targetIndex);
       },
     };
-    return new Renderer(
-      source,
-      { sampleRate, channels: 1, latency: 'normal', maxPace: 2 },
-      (context) => new ENGINE_CLASSES[engine](context),
-    );
+    return new Renderer(source, { sampleRate, channels: 1, latency: 'normal', maxPace: 2 }, CREATE_ENGINE[engine]);
   }
 
   test('a whole recording renders as its stream does', () => {

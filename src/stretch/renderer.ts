@@ -19,6 +19,10 @@ const FILTER_FADE_FRAMES = 24;
 const MAX_FILTERED_PITCH = 64;
 /** Kept behind the read position, since the pitch may jump and the filter widen at any time. */
 const HISTORY_FRAMES = 1600;
+/** The most that the course may move under an engine. All of them keep that much more input than they need. */
+const MAX_SLIP_SECONDS = 0.05;
+/** The same with an attack on its way, which would be heard off its time. It also hides the seam of a restart. */
+const ATTACK_SLIP_SECONDS = 0.008;
 
 /**
  * Renders output from a random-access source along a timeline: an engine stretches, then a resampler shifts.
@@ -34,6 +38,7 @@ export class Renderer {
   private readonly input: InputWindow;
   private readonly stretched: SlidingWindow;
   private readonly shifted: SlidingWindow;
+  private readonly sampleRate: number;
   private readonly walk: Walk = { origin: 0, first: 0, step: 1 };
   /** Input position less stretched position while copying, which ends when the engine starts. */
   private copyOffset: number | undefined;
@@ -43,6 +48,7 @@ export class Renderer {
     const { channels } = format;
     this.input = new InputWindow(workspace, channels, source);
     this.engine = createEngine({ ...format, workspace, input: this.input, course: this.timeline });
+    this.sampleRate = format.sampleRate;
     this.input.mirrorFrames = Math.floor(this.engine.lookaheadFrames / 2);
     this.interpolator = new SincInterpolator(workspace, LIVE_SINC, MAX_FILTERED_PITCH);
     const spanFrames = HISTORY_FRAMES + RUN_FRAMES + this.engine.maxHopFrames;
@@ -64,6 +70,23 @@ export class Renderer {
     this.stretched.restart(-HISTORY_FRAMES);
     this.workspace.open();
     this.stretched.appendSilence(HISTORY_FRAMES);
+  }
+
+  /** How far the source has been looked at. */
+  get loadedFrame(): number {
+    return this.input.endFrame;
+  }
+
+  /**
+   * New rates from the next output frame on, for a source that is all there. The engine has rendered a little ahead at
+   * the old rates, and catches up. If it cannot, nothing changes, and the result is false: restart it.
+   * @realtime
+   */
+  steer(speed: number, pitch: number, formantFactor: number): boolean {
+    const { timeline, outputFrame } = this;
+    if (outputFrame > 0 && !this.canFollow(speed / pitch)) return false;
+    timeline.changeAtOutput(outputFrame, speed, pitch, formantFactor);
+    return true;
   }
 
   /** Shifts through another filter. That changes the look-ahead, so no settled output may be waiting. */
@@ -113,6 +136,20 @@ export class Renderer {
       done += runFrames;
     }
     this.timeline.release(this.outputFrame);
+  }
+
+  private canFollow(pace: number): boolean {
+    const { timeline, engine, outputFrame, sampleRate } = this;
+    const aheadFrame = this.stretched.endFrame + engine.leadFrames;
+    const inputFrame = timeline.inputAtOutput(outputFrame);
+    const plannedFrame = timeline.inputAt(aheadFrame);
+    const comingFrame = inputFrame + (aheadFrame - timeline.stretchedAtOutput(outputFrame)) * pace;
+    // Many small changes within one hop add up, and the horizon remembers that.
+    const reachedFrame = this.input.horizonFrame - engine.lookaheadFrames;
+    if (Math.max(reachedFrame - comingFrame, comingFrame - plannedFrame) > MAX_SLIP_SECONDS * sampleRate) return false;
+    if (this.copyOffset !== undefined || Math.abs(comingFrame - plannedFrame) < ATTACK_SLIP_SECONDS * sampleRate)
+      return true;
+    return !engine.onsets.hasBetween(inputFrame, Math.max(plannedFrame, comingFrame) + engine.maxHopFrames);
   }
 
   /** Before the first shift, stretched and output frames are the same. */

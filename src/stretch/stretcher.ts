@@ -1,10 +1,8 @@
 import { FrameFifo } from '../core/fifo.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
 import { checkBlock, checkCount, checkNotEnded, leastFrames, type Processor } from '../core/processor.js';
-import type { Engine, EngineContext } from './engine.js';
-import { FastEngine } from './fast/fast-engine.js';
+import { CREATE_ENGINE } from './engines.js';
 import type { PitchMapPoint, TimeMapPoint } from './maps.js';
-import { MusicEngine } from './music/music-engine.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -21,7 +19,6 @@ import {
 import { Renderer } from './renderer.js';
 import { Schedule } from './schedule.js';
 import type { PitchGuide } from './voice/guide.js';
-import { VoiceEngine } from './voice/voice-engine.js';
 
 export interface StretcherOptions extends StretchSettings {
   sampleRate: number;
@@ -46,12 +43,6 @@ export const STRETCH_OPTION_NAMES: readonly string[] = [
   'pitchMap',
   'maxSemitones',
 ];
-
-const CREATE_ENGINE: Record<StretchEngine, (context: EngineContext, guide?: PitchGuide) => Engine> = {
-  music: (context) => new MusicEngine(context),
-  voice: (context, guide) => new VoiceEngine(context, guide),
-  fast: (context) => new FastEngine(context),
-};
 
 /** The input buffer starts with room for blocks of this size. */
 const USUAL_BLOCK_FRAMES = 8192;

@@ -51,19 +51,21 @@ export class Timeline implements Course {
    * @realtime
    */
   change(inputFrame: number, speed: number, pitch: number, formantFactor: number): void {
-    const { segments } = this;
-    this.last = this.find(INPUT, inputFrame);
-    if (this.firstStretchFrame > segments[this.last + STRETCHED]) this.firstStretchFrame = Infinity;
-    if (this.firstShiftFrame > segments[this.last + OUTPUT]) this.firstShiftFrame = Infinity;
-    const isSame = speed === segments[this.last + SPEED] && pitch === segments[this.last + PITCH];
-    if (isSame && formantFactor === segments[this.last + FORMANT_FACTOR]) return;
-    if (inputFrame > segments[this.last + INPUT]) {
-      const outputFrame = this.outputAt(inputFrame);
-      const stretchedFrame = this.stretchedAt(inputFrame);
-      this.addSegment();
-      this.segments[this.last + INPUT] = inputFrame;
-      this.segments[this.last + STRETCHED] = stretchedFrame;
-      this.segments[this.last + OUTPUT] = outputFrame;
+    if (!this.dropFrom(this.find(INPUT, inputFrame), speed, pitch, formantFactor)) return;
+    if (inputFrame > this.segments[this.last + INPUT]) {
+      this.addSegment(inputFrame, this.stretchedAt(inputFrame), this.outputAt(inputFrame));
+    }
+    this.setRates(speed, pitch, formantFactor);
+  }
+
+  /**
+   * The same from `outputFrame` on, which also has a meaning while the input stands still.
+   * @realtime
+   */
+  changeAtOutput(outputFrame: number, speed: number, pitch: number, formantFactor: number): void {
+    if (!this.dropFrom(this.segmentAt(outputFrame), speed, pitch, formantFactor)) return;
+    if (outputFrame > this.segments[this.last + OUTPUT]) {
+      this.addSegment(this.inputAtOutput(outputFrame), this.stretchedAtOutput(outputFrame), outputFrame);
     }
     this.setRates(speed, pitch, formantFactor);
   }
@@ -97,6 +99,11 @@ export class Timeline implements Course {
   inputAtOutput(outputFrame: number): number {
     const at = this.segmentAt(outputFrame);
     return this.segments[at + INPUT] + (outputFrame - this.segments[at + OUTPUT]) * this.segments[at + SPEED];
+  }
+
+  stretchedAtOutput(outputFrame: number): number {
+    const at = this.segmentAt(outputFrame);
+    return this.segments[at + STRETCHED] + (outputFrame - this.segments[at + OUTPUT]) * this.segments[at + PITCH];
   }
 
   segmentAt(outputFrame: number): number {
@@ -137,6 +144,16 @@ export class Timeline implements Course {
     return low;
   }
 
+  /** Makes `segment` the last. Returns whether its rates differ from these. */
+  private dropFrom(segment: number, speed: number, pitch: number, formantFactor: number): boolean {
+    const { segments } = this;
+    this.last = segment;
+    if (this.firstStretchFrame > segments[segment + STRETCHED]) this.firstStretchFrame = Infinity;
+    if (this.firstShiftFrame > segments[segment + OUTPUT]) this.firstShiftFrame = Infinity;
+    const isSame = speed === segments[segment + SPEED] && pitch === segments[segment + PITCH];
+    return !isSame || formantFactor !== segments[segment + FORMANT_FACTOR];
+  }
+
   private setRates(speed: number, pitch: number, formantFactor: number): void {
     const { segments, last } = this;
     segments[last + SPEED] = speed;
@@ -151,7 +168,7 @@ export class Timeline implements Course {
     }
   }
 
-  private addSegment(): void {
+  private addSegment(inputFrame: number, stretchedFrame: number, outputFrame: number): void {
     if (this.last + FIELDS === this.segments.length) {
       this.segments.copyWithin(0, this.first);
       this.last -= this.first;
@@ -163,5 +180,8 @@ export class Timeline implements Course {
       }
     }
     this.last += FIELDS;
+    this.segments[this.last + INPUT] = inputFrame;
+    this.segments[this.last + STRETCHED] = stretchedFrame;
+    this.segments[this.last + OUTPUT] = outputFrame;
   }
 }

@@ -21,7 +21,7 @@ export class FastEngine implements Engine {
   nominalHopFrames = 0;
   private readonly kernels = spliceKernels();
   private readonly context: EngineContext;
-  private readonly onsets: OnsetDetector;
+  readonly onsets: OnsetDetector;
   private readonly search: SpliceSearch;
   private readonly planner: SplicePlanner;
   private quickSeek = false;

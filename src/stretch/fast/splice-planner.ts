@@ -60,6 +60,7 @@ export class SplicePlanner {
   private isEndNext = false;
   /** The wall that needs no further splice. */
   private pinnedFrame = 0;
+  private pinnedDueFrame = 0;
   private recentJumpFrames = 0;
   private lastSpliceFrame = 0;
   /** The hop being planned: where it starts, where the input is read, and input frames for each stretched frame. */
@@ -103,6 +104,8 @@ export class SplicePlanner {
     const wallFrame = this.nextWallFrame;
     const roomFrames = wallFrame - spans.beforeAttack * this.squeeze - readFrame;
     const minFadeFrames = Math.ceil(spans.minFade * this.squeeze);
+    // A player may change the course after a pin was made for it.
+    if (wallFrame === this.pinnedFrame && this.hasPinMoved(timelineFrame)) this.pinnedFrame = -1;
     if (roomFrames < minFadeFrames || wallFrame - this.lastWallFrame <= spans.attack) this.pinnedFrame = wallFrame;
     if (wallFrame === this.pinnedFrame) {
       this.frames = Math.min(spans.copy, wallFrame + 1 - readFrame);
@@ -123,6 +126,7 @@ export class SplicePlanner {
 
     this.isSplice = true;
     const onTimeFrame = wallFrame - dueFrames;
+    this.pinnedDueFrame = wallFrame < Infinity ? context.course.stretchedAt(wallFrame) : 0;
     const isNear = Math.abs(onTimeFrame - timelineFrame) <= spans.approach && onTimeFrame >= this.earliestFrame;
     if (isNear || dueFrames - spans.beforeAttack < (1 + LAST_FADE_SHARE) * fadeFrames) {
       this.planPin(Math.round(onTimeFrame), Math.floor(clamp(deadlineFrames, minFadeFrames, fadeFrames)));
@@ -228,6 +232,11 @@ export class SplicePlanner {
     request.usualJumpFrames = 0;
     this.frames = fadeFrames;
     this.pinnedFrame = this.nextWallFrame;
+  }
+
+  private hasPinMoved(timelineFrame: number): boolean {
+    if (this.pinnedFrame <= timelineFrame) return false;
+    return Math.abs(this.context.course.stretchedAt(this.pinnedFrame) - this.pinnedDueFrame) > this.spans.minFade;
   }
 
   private planSplice(longestFadeFrames: number): void {

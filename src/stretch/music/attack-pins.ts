@@ -20,7 +20,7 @@ export class AttackPins {
   /** Whether the last position lies at an attack. */
   isAttack = false;
   private readonly context: EngineContext;
-  private readonly onsets: OnsetDetector;
+  readonly onsets: OnsetDetector;
   private readonly hopFrames: number;
   /** Half an output frame: every frame that puts out an attack is pinned, or the attack would have a faint double. */
   private readonly pinnedFrames: number;

@@ -89,6 +89,10 @@ export class MusicEngine implements Engine {
     input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + 2 * PREFETCH_FRAMES);
   }
 
+  get onsets(): Engine['onsets'] {
+    return this.pins.onsets;
+  }
+
   start(stretchedFrame: number, inputFrame: number): void {
     this.context.input.restart(inputFrame - this.lookbehindFrames);
     this.window.set(0, this.geometry.window);

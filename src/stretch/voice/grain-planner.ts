@@ -33,7 +33,7 @@ export class GrainPlanner {
   private readonly spans: Spans;
   private readonly marks: Marks;
   private readonly guide: PitchGuide | undefined;
-  private readonly walls: Walls;
+  readonly walls: Walls;
   private readonly loudness: Loudness;
   private seed = 1;
   /** Input frames for each stretched frame. */

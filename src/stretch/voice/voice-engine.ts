@@ -53,6 +53,10 @@ export class VoiceEngine implements Engine {
     return this.guide?.firstFrame ?? Infinity;
   }
 
+  get onsets(): Engine['onsets'] {
+    return this.planner.walls.onsets;
+  }
+
   start(stretchedFrame: number, inputFrame: number): void {
     this.context.input.restart(inputFrame - this.lookbehindFrames);
     this.finder.sketch.rewind();

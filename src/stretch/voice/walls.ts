@@ -13,7 +13,7 @@ export class Walls {
   dueOffsetFrames = 0;
   private readonly context: EngineContext;
   private readonly spans: Spans;
-  private readonly onsets: OnsetDetector;
+  readonly onsets: OnsetDetector;
 
   constructor(context: EngineContext, spans: Spans) {
     this.context = context;

@@ -1,0 +1,56 @@
+import { CHANNELS, checkOptional } from '../../core/options.js';
+import { loadWorklet, type WorkletOptions, type WorkletSource } from '../worklet/load.js';
+import { construct, WorkletNode } from '../worklet/node.js';
+
+const WORKLET: WorkletSource = () => import('../generated/live-worklet.js');
+
+export interface LiveNodeOptions extends WorkletOptions {
+  /** The input is mixed up or down to this many. The default is 2. */
+  channels?: number;
+}
+
+export const LIVE_OPTION_NAMES: readonly string[] = ['channels', 'workletUrl'];
+
+export function channelsOf({ channels }: LiveNodeOptions): number {
+  return checkOptional(channels, CHANNELS, 2);
+}
+
+/** A node with one input and one output, of the same channels. */
+export abstract class LiveNode<Command, Report> extends WorkletNode<Command, Report> {
+  private latencyFrames = 0;
+
+  /** @internal */
+  protected static async open<Node extends LiveNode<unknown, unknown>>(
+    context: BaseAudioContext,
+    options: WorkletOptions,
+    owner: string,
+    create: () => Node,
+  ): Promise<Node> {
+    await loadWorklet(context, WORKLET, options, owner);
+    const node = construct(create);
+    node.latencyFrames = await node.ready;
+    return node;
+  }
+
+  /** @internal */
+  protected constructor(
+    context: BaseAudioContext,
+    name: string,
+    setup: { readonly channels: number },
+    parameterData?: Record<string, number>,
+  ) {
+    const { channels } = setup;
+    super(context, name, {
+      channelCount: channels,
+      channelCountMode: 'explicit',
+      outputChannelCount: [channels],
+      parameterData,
+      processorOptions: setup,
+    });
+  }
+
+  /** Its delay, which never changes. */
+  get latencySeconds(): number {
+    return this.latencyFrames / this.context.sampleRate;
+  }
+}

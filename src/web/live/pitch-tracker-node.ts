@@ -1,0 +1,58 @@
+import { checkKeys } from '../../core/options.js';
+import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from '../../pitch/options.js';
+import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
+import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';
+
+export interface PitchTrackerNodeOptions extends TrackOptions, LiveNodeOptions {}
+
+export interface PitchTrackerNode {
+  addEventListener(
+    type: 'pitch',
+    listener: (event: CustomEvent<PitchFrame>) => void,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  addEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  removeEventListener(
+    type: 'pitch',
+    listener: (event: CustomEvent<PitchFrame>) => void,
+    options?: boolean | EventListenerOptions,
+  ): void;
+  removeEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | EventListenerOptions,
+  ): void;
+}
+
+const OWNER = 'PitchTrackerNode.create';
+/** Enough to settle most octaves, and still quick for a tuner. */
+const LIVE_LOOKAHEAD_MS = 20;
+
+/**
+ * Tracks the pitch of live input, and fires a `pitch` event for each frame, `latencySeconds` after its middle. The
+ * audio passes through unchanged, and its output need not be connected.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
+export class PitchTrackerNode extends LiveNode<never, PitchFrame> {
+  static async create(context: BaseAudioContext, options: PitchTrackerNodeOptions = {}): Promise<PitchTrackerNode> {
+    checkKeys(options, [...TRACK_OPTION_NAMES, ...LIVE_OPTION_NAMES], OWNER);
+    const { lookaheadMs = LIVE_LOOKAHEAD_MS } = options;
+    return LiveNode.open(context, options, OWNER, () => {
+      const checked = checkTrackOptions({ ...options, lookaheadMs }, context.sampleRate);
+      return new PitchTrackerNode(context, { ...checked, channels: channelsOf(options) });
+    });
+  }
+
+  private constructor(context: BaseAudioContext, setup: TrackerSetup) {
+    super(context, TRACKER_NAME, setup);
+  }
+
+  /** @internal */
+  protected override takeReport(frame: PitchFrame): void {
+    this.dispatchEvent(new CustomEvent('pitch', { detail: frame }));
+  }
+}

@@ -1,0 +1,84 @@
+import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
+import { GlissaError } from '../../core/errors.js';
+import { checkChoice, checkKeys, checkRange, type OptionRange } from '../../core/options.js';
+import {
+  changeSettings,
+  DEFAULT_ENGINE,
+  ENGINES,
+  NEUTRAL,
+  type StretchEngine,
+  type StretchSettings,
+  TEMPO,
+} from '../../stretch/options.js';
+import type { WorkletOptions } from '../worklet/load.js';
+import type { PlayerLoop } from './loop.js';
+import type { Voicing } from './messages.js';
+
+/** What `set` changes. The rest are parameters. */
+export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants' | 'formantSemitones'> {
+  engine?: StretchEngine;
+}
+
+export interface StretchPlayerOptions
+  extends PlayerSettings,
+    Pick<StretchSettings, 'tempo' | 'semitones' | 'rate'>,
+    WorkletOptions {
+  /** It is copied. Without one, use `append`. */
+  source?: AudioClip | AudioBufferLike;
+  /** The default is the source's count, or else 2. */
+  channels?: number;
+  loop?: PlayerLoop;
+  /** See the property. */
+  moreToCome?: boolean;
+}
+
+export const SETTING_NAMES: readonly string[] = ['engine', 'preserveFormants', 'formantSemitones'];
+export const OPTION_NAMES: readonly string[] = /* @__PURE__ */ SETTING_NAMES.concat(
+  'source',
+  'channels',
+  'tempo',
+  'semitones',
+  'rate',
+  'loop',
+  'moreToCome',
+  'workletUrl',
+);
+export const DEFAULT_VOICING: Voicing = { engine: DEFAULT_ENGINE, preserveFormants: false, formantSemitones: 0 };
+export const PLAYER_TEMPO: OptionRange = {
+  name: 'tempo',
+  min: 0,
+  max: TEMPO.max,
+  hint: '2 is twice as fast, and 0 holds the sound',
+};
+/** Shorter, a loop would be a tone of its own. */
+const MIN_LOOP_SECONDS = 0.001;
+
+export function changeVoicing(current: Voicing, changes: PlayerSettings): Voicing {
+  const {
+    engine = current.engine,
+    preserveFormants = current.preserveFormants,
+    formantSemitones = current.formantSemitones,
+  } = changes;
+  changeSettings(NEUTRAL, { preserveFormants, formantSemitones }, checkChoice(engine, 'engine', ENGINES));
+  return { engine, preserveFormants, formantSemitones };
+}
+
+export function checkTime(value: unknown, name: string): number {
+  return checkRange(value, { name, min: 0, max: 1e9, hint: 'in seconds' });
+}
+
+/** A loop's end is cut to the audio's. */
+export function checkLoop(loop: PlayerLoop, firstSeconds: number, durationSeconds: number): PlayerLoop {
+  checkKeys(loop, ['startSeconds', 'endSeconds'], 'loop');
+  if (durationSeconds - firstSeconds < MIN_LOOP_SECONDS) {
+    throw new GlissaError('BAD_STATE', 'There is no audio to loop yet. Give a source, or append first.');
+  }
+  const startSeconds = checkRange(loop.startSeconds, {
+    name: 'loop.startSeconds',
+    min: firstSeconds,
+    max: durationSeconds - MIN_LOOP_SECONDS,
+    hint: 'within the audio that the player holds',
+  });
+  const end = { name: 'loop.endSeconds', min: startSeconds + MIN_LOOP_SECONDS, max: Infinity, hint: 'after its start' };
+  return Object.freeze({ startSeconds, endSeconds: Math.min(durationSeconds, checkRange(loop.endSeconds, end)) });
+}

@@ -1,0 +1,284 @@
+// The player's audio thread, without a browser. test/browser has it in a real worklet.
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { describe, test } from 'vitest';
+import { ENGINES } from '../../stretch/options.js';
+import {
+  assertBelow,
+  assertNear,
+  assertSameSamples,
+  eventFrames,
+  gainDb,
+  largestTick,
+  levelSwingDb,
+  peak,
+  SWING_DB,
+  TICK,
+} from '../../testing/measures.js';
+import { buffersAllocatedBy } from '../../testing/memory.js';
+import { between, forAll, ratioBetween } from '../../testing/properties.js';
+import { busySignal, clicks, joined, sine } from '../../testing/signals.js';
+import { centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
+import { Playback } from './playback.js';
+import { Playhead } from './playhead.js';
+
+const sampleRate = 24_000;
+const BLOCK_FRAMES = 128;
+const tone = (hz, seconds) => sine({ sampleRate, seconds, hz });
+const span = (samples, from, to) => samples.subarray(Math.round(from * sampleRate), Math.round(to * sampleRate));
+const assertPitch = (samples, hz) =>
+  assertNear(centsBetween(hz, strongestHz(spectrumOf(samples, sampleRate))), 0, 5, 'cents');
+
+function player(source, { engine = 'music', moreToCome = false, sourceRate = sampleRate, ...rates } = {}) {
+  const playhead = new Playhead();
+  const events = [];
+  const setup = { engine, channels: 1, moreToCome, preserveFormants: false, formantSemitones: 0 };
+  const playback = new Playback(setup, sampleRate, (report) =>
+    report.type === 'anchor' ? playhead.report(report, 0) : events.push(report),
+  );
+  const parameters = { tempo: Float32Array.of(1), semitones: Float32Array.of(0), rate: Float32Array.of(1) };
+  const block = [new Float32Array(BLOCK_FRAMES)];
+  const blocks = [];
+  let frame = 0;
+  const self = {
+    events,
+    playhead,
+    obey: (type, fields) => playback.obey({ type, ...fields }, frame),
+    append: (samples) => self.obey('append', { sampleRate: sourceRate, channelData: [samples] }),
+    start: (time = 0, seconds = undefined) => self.obey('start', { time, seconds }),
+    loop: (startSeconds, endSeconds) => self.obey('loop', { loop: endSeconds && { startSeconds, endSeconds } }),
+    set(values) {
+      for (const [name, value] of Object.entries(values)) parameters[name][0] = value;
+    },
+    step() {
+      playback.render(block, frame, parameters);
+      frame += BLOCK_FRAMES;
+    },
+    /** Renders up to the first block at or after `time`, and returns that block's time. */
+    until(time) {
+      while (frame < time * sampleRate) {
+        block[0].fill(0);
+        self.step();
+        blocks.push(block[0].slice());
+      }
+      return frame / sampleRate;
+    },
+    output: () => joined(blocks),
+  };
+  self.set(rates);
+  if (source) self.append(source);
+  return self;
+}
+
+test('it starts on the very frame, plays every bit, and ends once, with the last sample', () => {
+  const source = busySignal(5000, 1);
+  const played = player(source);
+  played.start(1001 / sampleRate, 100 / sampleRate);
+  played.until(0.5);
+  const output = played.output();
+  assertSameSamples([output.subarray(1001, 5901)], [source.subarray(100)]);
+  assert.equal(Math.max(peak(output.subarray(0, 1001)), peak(output.subarray(5901))), 0);
+  assert.deepEqual(played.events, [{ type: 'ended', time: 5901 / sampleRate }]);
+});
+
+test('a stop fades out by its time, and a start goes on from there without a click', () => {
+  const played = player(tone(220, 1), { tempo: 0.8 });
+  played.start();
+  played.obey('stop', { time: 0.25 });
+  played.until(0.1);
+  played.start(0.4);
+  played.until(0.7);
+  const output = played.output();
+  assert.equal(peak(span(output, 0.25, 0.4)), 0);
+  assertBelow(largestTick(span(output, 0.1, 0.7)), TICK, 'tick');
+  assertNear(played.playhead.at(0.3), 0.2, 1e-4, 'seconds while stopped');
+  assertNear(played.playhead.at(0.6), 0.36, 1e-4, 'seconds');
+  assert.deepEqual(played.events, []);
+});
+
+test('a source at another rate keeps its pitch and its duration', () => {
+  const played = player(sine({ sampleRate: 44_100, seconds: 0.5, hz: 440 }), { sourceRate: 44_100, tempo: 0.5 });
+  played.start();
+  played.until(1.1);
+  assertPitch(span(played.output(), 0.1, 0.9), 440);
+  assertNear(played.events[0].time, 1, 1 / sampleRate, 'second of the end');
+});
+
+describe.each(ENGINES)('%s', (engine) => {
+  test('the playhead is within 10 ms of every click, across changes of tempo, loops and seeks', () => {
+    const atSeconds = Array.from({ length: 20 }, (_, index) => 0.1 + 0.2 * index);
+    const source = clicks({ sampleRate, seconds: 4.1, atSeconds });
+    const change = fc.oneof(
+      fc.record({ tempo: ratioBetween(0.5, 2), semitones: fc.constantFrom(0, 3, -4) }),
+      fc.record({ seek: fc.nat(9).map((beat) => 0.2 * beat) }),
+      fc.record({ loop: fc.nat(5).map((beat) => [0.2 * beat, 0.2 * beat + 0.6]) }),
+    );
+    forAll(fc.array(fc.tuple(between(0.05, 0.4), change), { minLength: 4, maxLength: 6 }), 8, (changes) => {
+      const played = player(source, { engine, tempo: 0.75 });
+      played.start();
+      let time = 0;
+      for (const [waitSeconds, { seek, loop, ...rates }] of changes) {
+        time = played.until(time + waitSeconds);
+        if (seek !== undefined) played.obey('seek', { seconds: seek });
+        else if (loop) played.loop(...loop);
+        else played.set(rates);
+      }
+      played.until(time + 0.5);
+      const heard = eventFrames(played.output(), 0.3, 100);
+      assert.ok(heard.length > 1);
+      for (const frame of heard) {
+        // A click in the fade after a jump belongs to the place before it.
+        const errors = [0, 0.005].map((lag) => Math.abs((played.playhead.at(frame / sampleRate - lag) % 0.2) - 0.1));
+        assertBelow(Math.min(...errors), 0.01, `seconds off at ${frame / sampleRate}`);
+      }
+    });
+  });
+
+  test('the hundredth pass of a loop is on time, though its length is no whole number of frames', () => {
+    const lengthSeconds = 2400.4 / sampleRate;
+    const played = player(clicks({ sampleRate, seconds: 0.3, atSeconds: [0.15] }), { engine, tempo: 0.75 });
+    played.loop(0.1, 0.1 + lengthSeconds);
+    played.start(0, 0.1);
+    played.until((100 * lengthSeconds) / 0.75);
+    const heard = eventFrames(played.output(), 0.3, 100);
+    assert.equal(heard.length, 100);
+    assertNear(heard[99] / sampleRate, (0.05 + 99 * lengthSeconds) / 0.75, 0.001, 'second of the hundredth click');
+    assertNear(played.playhead.at(heard[99] / sampleRate), 0.15, 0.001, 'playhead');
+  });
+
+  test.each([
+    [0.1, 0.3],
+    [0.1, 0.3017],
+    [0, 0.3],
+    [0, 0.3017],
+  ])('a loop from %d to %d s has no click and no gap', (from, to) => {
+    const played = player(tone(220, to), { engine, tempo: 0.7 });
+    played.loop(from, to);
+    played.start();
+    played.until(1.2);
+    const output = span(played.output(), 0.05, 1.2);
+    assertBelow(largestTick(output), TICK, 'tick');
+    // A tone that meets itself out of step partly cancels while it fades, but it must not drop out.
+    assertBelow(levelSwingDb(output, 240), to === 0.3 ? SWING_DB : 12, 'dB of swing');
+  });
+
+  test('a seek sounds at once and at full level, with nothing of the old place', () => {
+    const played = player(joined([tone(300, 1), tone(800, 1)]), { engine, tempo: 0.7, semitones: 12 });
+    played.start();
+    const time = played.until(0.3);
+    played.obey('seek', { seconds: 1.5 });
+    played.until(0.5);
+    const soon = span(played.output(), time + 0.005, time + 0.02);
+    assertNear(gainDb(soon, tone(800, 1)), 0, 0.5, 'dB');
+    assertNear(strongestHz(spectrumOf(soon, sampleRate)), 1600, 10, 'Hz');
+  });
+
+  test('tempo 0 holds the sound and the playhead, and it goes on from there, all without a click', () => {
+    const played = player(tone(330, 1), { engine });
+    played.start();
+    const time = played.until(0.3);
+    played.set({ tempo: 0 });
+    const later = played.until(0.9);
+    played.set({ tempo: 1.5 });
+    played.until(1.2);
+    const output = span(played.output(), 0.05, 1.2);
+    assertPitch(span(played.output(), 0.4, 0.9), 330);
+    assertBelow(levelSwingDb(output, 120), SWING_DB, 'dB of swing');
+    assertBelow(largestTick(output), TICK, 'tick');
+    assertNear(played.playhead.at(0.8), time, 1e-6, 'seconds while held');
+    assertNear(played.playhead.at(later + 0.2), time + 0.3, 1e-6, 'seconds after');
+  });
+
+  test('whatever is done to it, a tone stays a tone at its level, and the playhead stays in the source', () => {
+    const tempo = fc.oneof(ratioBetween(0.02, 50), fc.constantFrom(0, 1, 50));
+    const change = fc.record({ tempo, semitones: between(-24, 24), seconds: between(0, 0.05) });
+    forAll(fc.array(change, { minLength: 10, maxLength: 20 }), 10, (changes) => {
+      const played = player(tone(400, 1), { engine });
+      played.loop(0.25, 0.75);
+      played.start(0, 0.25);
+      let time = 0;
+      for (const { seconds, ...rates } of changes) {
+        played.set(rates);
+        time = played.until(time + seconds + 0.001);
+        assertNear(played.playhead.at(time), 0.5, 0.2501, 'seconds');
+      }
+      assertBelow(peak(played.output()), 0.8, 'peak');
+      assertNear(gainDb(played.output(), tone(400, 1)), 0, 2, 'dB');
+    });
+  });
+
+  test('once warm, playing, looping, seeking and steering allocate no buffers', () => {
+    const played = player(busySignal(48_000, 3), { engine });
+    played.loop(0.2, 0.5);
+    played.start();
+    const exercise = () => {
+      for (let block = 0; block < 200; block++) {
+        played.set({ tempo: 1.2 + Math.sin(block / 9), semitones: 7 * Math.sin(block / 5) });
+        if (block % 50 === 0) played.obey('seek', { seconds: 0.3 });
+        played.step();
+      }
+    };
+    exercise();
+    assert.deepEqual(buffersAllocatedBy(exercise), []);
+  });
+});
+
+test('a change of engine or of loop while it plays leaves no gap and no jump', () => {
+  const played = player(tone(200, 2), { tempo: 0.9 });
+  played.start();
+  for (const [index, engine] of [...ENGINES, 'music'].entries()) {
+    played.until(0.2 * (index + 1));
+    played.obey('voicing', { voicing: { engine, preserveFormants: false, formantSemitones: 0 } });
+    played.loop(0, index % 2 ? undefined : 1.9);
+  }
+  played.until(1);
+  assertBelow(largestTick(span(played.output(), 0.05, 1)), TICK, 'tick');
+  assertBelow(levelSwingDb(span(played.output(), 0.05, 1), 240), 3, 'dB of swing');
+  assertNear(played.playhead.at(1), 0.9, 0.001, 'seconds');
+});
+
+test('a loop that is taken off plays on to the end', () => {
+  const played = player(tone(200, 1));
+  played.loop(0.2, 0.4);
+  played.start();
+  const time = played.until(0.99);
+  played.loop();
+  played.until(2);
+  assertNear(played.events[0].time, time + 1 - (time - 0.6), 1e-4, 'second of the end');
+});
+
+describe('pieces', () => {
+  const source = busySignal(48_000, 4);
+  const pieces = [0, 1, 2, 3].map((index) => source.slice(12_000 * index, 12_000 * (index + 1)));
+
+  test('appended in time and released behind, they sound as the whole does', () => {
+    const [whole, fed] = [player(source, { tempo: 0.8 }), player(pieces[0], { tempo: 0.8, moreToCome: true })];
+    for (const played of [whole, fed]) played.start();
+    for (const [index, piece] of pieces.slice(1).entries()) {
+      fed.obey('release', { seconds: fed.playhead.at(fed.until(0.2 + 0.625 * index)) });
+      fed.append(piece);
+    }
+    fed.obey('moreToCome', { value: false });
+    for (const played of [whole, fed]) played.until(2.6);
+    assertSameSamples([fed.output()], [whole.output()]);
+    assert.deepEqual(fed.events, whole.events);
+  });
+
+  test('if they come late it waits, and loses nothing', () => {
+    const played = player(undefined, { moreToCome: true });
+    played.start();
+    const first = played.until(0.1);
+    played.append(pieces[0]);
+    const second = played.until(0.8);
+    played.append(pieces[1]);
+    played.until(1.4);
+    played.obey('moreToCome', { value: false });
+    played.until(1.5);
+    assertSameSamples([span(played.output(), first, first + 0.5)], [pieces[0]]);
+    assertSameSamples([span(played.output(), second + 0.005, second + 0.5)], [span(pieces[1], 0.005, 0.5)]);
+    assert.deepEqual(
+      played.events.map(({ type }) => type),
+      ['waiting', 'waiting', 'waiting', 'ended'],
+    );
+  });
+});

@@ -1,0 +1,243 @@
+// The player's transport, on the audio thread: when it sounds, from where, and what the page must be told of that.
+import { hann } from '../../dsp/formulas.js';
+import { Deck, FADE_SECONDS } from './deck.js';
+import type { PlayerLoop } from './loop.js';
+import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup, Voicing } from './messages.js';
+import { secondsAt } from './playhead.js';
+import { Tape } from './tape.js';
+
+/** The page is told when its own reckoning of the playhead is this far off. */
+const MAX_ERROR_SECONDS = 0.0002;
+/** Kept before what is released, for the engine looks behind the playhead. */
+const KEPT_SECONDS = 0.5;
+
+/** Each holds one value for the block, or one for each frame. */
+export type PlayerParameters = Readonly<Record<'tempo' | 'semitones' | 'rate', Float32Array>>;
+
+/** The mean, so that the position follows a ramp or a step exactly. */
+function meanOf(values: Float32Array, start: number, end: number): number {
+  if (values.length === 1) return values[0];
+  let sum = 0;
+  for (let frame = start; frame < end; frame++) sum += values[frame];
+  return sum / (end - start);
+}
+
+export class Playback {
+  private readonly outputRate: number;
+  private readonly channels: number;
+  private readonly report: (report: PlayerReport) => void;
+  private readonly fadeFrames: number;
+  private sourceRate: number;
+  private tape: Tape;
+  private deck: Deck;
+  private voicing: Voicing;
+  private loop: PlayerLoop | undefined;
+  /** `waiting` is playing, but for the lack of source. */
+  private state: 'stopped' | 'playing' | 'waiting' = 'stopped';
+  /** Where it stands while it does not play. */
+  private restSeconds = 0;
+  private hasEnded = false;
+  /** The context's frames of the next block, of a start to come, and of the end of a stop's fade. */
+  private frame = 0;
+  private startFrame = Infinity;
+  private stopFrame = Infinity;
+  private startSeconds: number | undefined;
+  private anchor: Anchor | undefined;
+
+  constructor(setup: PlayerSetup, outputRate: number, report: (report: PlayerReport) => void) {
+    this.outputRate = outputRate;
+    this.sourceRate = outputRate;
+    this.channels = setup.channels;
+    this.report = report;
+    this.fadeFrames = Math.ceil(FADE_SECONDS * outputRate);
+    this.voicing = setup;
+    this.tape = new Tape(outputRate);
+    this.tape.moreToCome = setup.moreToCome;
+    this.deck = this.createDeck();
+  }
+
+  /** `frame` is the first of the next block. */
+  obey(command: PlayerCommand, frame: number): void {
+    this.frame = Math.max(this.frame, frame);
+    switch (command.type) {
+      case 'append':
+        if (command.sampleRate !== this.sourceRate) this.changeRate(command.sampleRate);
+        this.edit(() => this.tape.recording.append(command.channelData));
+        break;
+      case 'moreToCome':
+        this.edit(() => {
+          this.tape.moreToCome = command.value;
+        });
+        break;
+      case 'loop':
+        this.loop = command.loop;
+        this.edit(() => this.tape.setLoop(command.loop));
+        break;
+      case 'release':
+        this.tape.recording.release((command.seconds - KEPT_SECONDS) * this.sourceRate);
+        break;
+      case 'voicing':
+        this.voicing = command.voicing;
+        this.deck.setVoicing(command.voicing, this.state === 'playing');
+        break;
+      case 'start':
+        this.scheduleStart(Math.max(this.frame, this.frameAt(command.time)), command.seconds);
+        break;
+      case 'stop':
+        this.scheduleStop(this.frameAt(command.time));
+        break;
+      case 'seek':
+        this.seek(command.seconds);
+    }
+    this.anchor = undefined;
+    this.tell(this.frame);
+  }
+
+  /**
+   * Fills a block of silence, which starts at the context's `frame`.
+   * @realtime
+   */
+  render(output: readonly Float32Array[], frame: number, parameters: PlayerParameters): void {
+    const blockFrames = output[0].length;
+    for (let done = 0; done < blockFrames; ) {
+      const now = frame + done;
+      if (now >= this.stopFrame) this.stop();
+      const endFrame = Math.min(
+        frame + blockFrames,
+        this.stopFrame,
+        this.startFrame > now ? this.startFrame : Infinity,
+      );
+      const end = endFrame - frame;
+      const { tempo, semitones, rate } = parameters;
+      this.deck.setRates(
+        meanOf(tempo, done, end),
+        meanOf(semitones, done, end),
+        meanOf(rate, done, end),
+        this.state === 'playing',
+      );
+      if (now >= this.startFrame) this.start();
+      this.tell(now);
+      done = this.state === 'playing' ? done + this.play(output, done, end - done, now) : end;
+    }
+    this.frame = frame + blockFrames;
+  }
+
+  /** Returns how many of the frames the source lasted for. */
+  private play(output: readonly Float32Array[], offset: number, frames: number, now: number): number {
+    const { leftFrames } = this.deck;
+    const count = Math.min(frames, leftFrames);
+    this.deck.read(output, count, offset);
+    for (let frame = Math.max(0, this.stopFrame - this.fadeFrames - now); frame < count; frame++) {
+      const share = hann(this.stopFrame - now - frame - 0.5, 2 * this.fadeFrames);
+      for (const samples of output) samples[offset + frame] *= share;
+    }
+    if (leftFrames <= frames) this.runOut(now + count);
+    return count;
+  }
+
+  private runOut(frame: number): void {
+    this.restSeconds = this.tape.recording.endFrame / this.sourceRate;
+    this.hasEnded = !this.tape.moreToCome;
+    this.state = this.hasEnded ? 'stopped' : 'waiting';
+    this.tell(frame);
+    this.report({ type: this.hasEnded ? 'ended' : 'waiting', time: frame / this.outputRate });
+  }
+
+  /** A start that comes while a stop is still fading waits for it. One after a stop to come leaves that stop standing. */
+  private scheduleStart(frame: number, seconds: number | undefined): void {
+    const isFading = this.stopFrame - this.fadeFrames <= frame && frame < this.stopFrame;
+    this.startFrame = isFading && this.state === 'playing' ? this.stopFrame : frame;
+    if (frame < this.stopFrame && this.startFrame === frame) this.stopFrame = Infinity;
+    this.startSeconds = seconds;
+  }
+
+  private scheduleStop(frame: number): void {
+    if (Math.max(frame, this.frame) <= this.startFrame) {
+      if (this.startFrame < Infinity && this.state !== 'playing')
+        this.restSeconds = this.startSeconds ?? this.restSeconds;
+      this.startFrame = Infinity;
+    }
+    const isFading = this.stopFrame - this.fadeFrames < this.frame;
+    if (!isFading) this.stopFrame = Math.max(frame, this.frame + (this.state === 'playing' ? this.fadeFrames : 0));
+  }
+
+  private start(): void {
+    const { startSeconds, state } = this;
+    this.startFrame = Infinity;
+    if (state === 'playing') {
+      if (startSeconds !== undefined) this.deck.jump(startSeconds * this.sourceRate);
+    } else {
+      const seconds = startSeconds ?? (this.hasEnded ? 0 : this.restSeconds);
+      // A place that was asked for starts on its very frame. Going on from a pause must not click.
+      this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
+    }
+    this.state = 'playing';
+    this.hasEnded = false;
+    this.anchor = undefined;
+  }
+
+  private stop(): void {
+    this.restSeconds = this.seconds;
+    this.state = 'stopped';
+    this.stopFrame = Infinity;
+  }
+
+  private seek(seconds: number): void {
+    this.restSeconds = seconds;
+    this.hasEnded = false;
+    if (this.state === 'playing') this.deck.jump(seconds * this.sourceRate);
+    else if (this.state === 'waiting') this.resume();
+    else if (this.startSeconds !== undefined) this.startSeconds = seconds;
+  }
+
+  private edit(change: () => void): void {
+    if (this.state === 'playing') {
+      this.deck.edit(change);
+      return;
+    }
+    change();
+    // What is appended after the end is where a new start goes on from.
+    this.hasEnded &&= this.restSeconds * this.sourceRate > this.tape.recording.endFrame - 0.5;
+    if (this.state === 'waiting') this.resume();
+  }
+
+  private resume(): void {
+    this.deck.cue(this.restSeconds * this.sourceRate, this.restSeconds > 0);
+    this.state = 'playing';
+  }
+
+  private get seconds(): number {
+    return this.state === 'playing' ? this.deck.sourceFrame / this.sourceRate : this.restSeconds;
+  }
+
+  /** Reports the playhead at `frame`, unless the page can work it out from the last report. */
+  private tell(frame: number): void {
+    const { anchor, seconds, loop } = this;
+    const time = frame / this.outputRate;
+    const speed = this.state === 'playing' ? this.deck.speed : 0;
+    const isOnCourse = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
+    if (isOnCourse && (speed === anchor.speed || (speed > 0 && anchor.speed > 0))) return;
+    this.anchor = { time, seconds, speed, loop };
+    this.report({ type: 'anchor', ...this.anchor });
+  }
+
+  private frameAt(time: number): number {
+    // A time that is meant to be on a frame may be a hair past it.
+    return Math.ceil(time * this.outputRate - 1e-6);
+  }
+
+  /** The first piece sets the source's rate. */
+  private changeRate(sourceRate: number): void {
+    const { moreToCome } = this.tape;
+    this.sourceRate = sourceRate;
+    this.tape = new Tape(sourceRate);
+    this.tape.moreToCome = moreToCome;
+    this.deck = this.createDeck();
+    if (this.state === 'playing') this.state = 'waiting';
+  }
+
+  private createDeck(): Deck {
+    const { sourceRate, outputRate, channels } = this;
+    return new Deck(this.tape, { sourceRate, outputRate, channels }, this.voicing);
+  }
+}

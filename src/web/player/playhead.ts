@@ -1,0 +1,51 @@
+import { passAt } from './loop.js';
+import type { Anchor } from './messages.js';
+
+/** Minutes of a tempo that never stops changing. Older anchors are dropped, half at a time. */
+const MAX_ANCHORS = 100_000;
+
+export function secondsAt({ time, seconds, speed, loop }: Anchor, laterTime: number): number {
+  const straight = seconds + speed * Math.max(0, laterTime - time);
+  if (!loop || speed === 0) return straight;
+  return straight - passAt(straight, loop.startSeconds, loop.endSeconds) * (loop.endSeconds - loop.startSeconds);
+}
+
+/** Where the source was at each time, from what the worklet has reported and what it is about to be told. */
+export class Playhead {
+  private readonly anchors: Anchor[] = [{ time: -Infinity, seconds: 0, speed: 0, loop: undefined }];
+  /** Stand in for the worklet's report until that comes. They are in order of time. */
+  private guesses: { readonly anchor: Anchor; readonly serial: number }[] = [];
+
+  at(time: number): number {
+    const anchor = this.anchorAt(time);
+    return anchor.speed === 0 ? anchor.seconds : secondsAt(anchor, time);
+  }
+
+  anchorAt(time: number): Anchor {
+    const { anchors } = this;
+    let low = 0;
+    for (let high = anchors.length - 1; low < high; ) {
+      const middle = (low + high + 1) >> 1;
+      if (anchors[middle].time <= time) low = middle;
+      else high = middle - 1;
+    }
+    return this.guesses.findLast(({ anchor }) => anchor.time <= time)?.anchor ?? anchors[low];
+  }
+
+  /** `serial` counts the command that will bring it about. */
+  guess(anchor: Anchor, serial: number): void {
+    this.guesses = [...this.guesses.filter((each) => each.anchor.time < anchor.time), { anchor, serial }];
+  }
+
+  /** Drops the guesses about what was to happen from `time` on. */
+  forgetFrom(time: number): void {
+    this.guesses = this.guesses.filter(({ anchor }) => anchor.time < time || anchor.speed === 0);
+  }
+
+  /** `serial` counts the commands that the worklet had taken by then. */
+  report(anchor: Anchor, serial: number): void {
+    if (this.anchors.length === MAX_ANCHORS) this.anchors.splice(1, MAX_ANCHORS / 2);
+    this.anchors.push(anchor);
+    this.guesses = this.guesses.filter((each) => each.serial > serial || each.anchor.time > anchor.time);
+  }
+}

@@ -1,0 +1,3 @@
+// `glissa/worklet.js`: every processor in one file, for `workletUrl`.
+import '../live/processors.js';
+import '../player/processor.js';

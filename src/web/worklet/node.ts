@@ -1,0 +1,110 @@
+import { GlissaError } from '../../core/errors.js';
+import type { FromProcessor, ToProcessor } from './protocol.js';
+
+/** So that `glissa/web` can be imported where there is no Web Audio: on a server, or in a worker. */
+const Base: typeof AudioWorkletNode = /* @__PURE__ */ (() =>
+  globalThis.AudioWorkletNode ?? (EventTarget as unknown as typeof AudioWorkletNode))();
+
+/** After rendering, the last reports are waited for this long, since a browser may have stopped the worklet. */
+const LAST_REPORT_MS = 250;
+
+const offlineNodes = new WeakMap<BaseAudioContext, Set<() => Promise<void>>>();
+
+/**
+ * An offline context renders without a pause for messages, so what a node was told just before would come too late.
+ * This makes the context wait until its nodes have been told everything.
+ */
+function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
+  const known = offlineNodes.get(context);
+  if (known) return known;
+  const syncs = new Set<() => Promise<void>>();
+  const synced = (): Promise<unknown> => Promise.all([...syncs].map((sync) => sync()));
+  const { startRendering, resume } = context;
+  context.startRendering = async () => {
+    await synced();
+    const rendered = await startRendering.call(context);
+    await Promise.race([synced(), new Promise((resolve) => setTimeout(resolve, LAST_REPORT_MS))]);
+    return rendered;
+  };
+  if (resume) context.resume = () => synced().then(() => resume.call(context));
+  offlineNodes.set(context, syncs);
+  return syncs;
+}
+
+/** The page's half of a node. A failure of its worklet comes as an `error` event. */
+export abstract class WorkletNode<Command, Report> extends Base {
+  /** @internal Resolves to the latency in frames, once the processor stands. */
+  protected readonly ready: Promise<number>;
+  /** @internal The commands sent so far. */
+  protected serial = 0;
+  private readonly waiting: (() => void)[] = [];
+  private isClosed = false;
+  private readonly sync = (): Promise<void> =>
+    new Promise((resolve) => {
+      this.waiting.push(resolve);
+      this.post({ control: 'sync' });
+    });
+
+  /** @internal */
+  protected constructor(context: BaseAudioContext, name: string, options: AudioWorkletNodeOptions) {
+    super(context, name, options);
+    this.ready = new Promise((resolve, reject) => {
+      this.port.onmessage = ({ data }: MessageEvent<FromProcessor<Report>>) => {
+        if (data.kind === 'report') this.takeReport(data.report, data.serial);
+        else if (data.kind === 'ready') resolve(data.latencyFrames);
+        else if (data.kind === 'synced') this.waiting.shift()?.();
+        else {
+          const error = new GlissaError(data.code, data.message);
+          reject(error);
+          this.close();
+          this.dispatchEvent(new ErrorEvent('error', { error, message: error.message }));
+        }
+      };
+    });
+    if ('startRendering' in context) syncsOf(context as OfflineAudioContext).add(this.sync);
+  }
+
+  /** Disconnects it for good, and frees its memory. Otherwise it lives as long as its context. */
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.post({ control: 'close' });
+    this.disconnect();
+    this.port.onmessage = null;
+    offlineNodes.get(this.context)?.delete(this.sync);
+    for (const resolve of this.waiting.splice(0)) resolve();
+  }
+
+  /** @internal */
+  protected send(command: Command, transfer: Transferable[] = []): void {
+    if (this.isClosed) throw new GlissaError('BAD_STATE', 'The node is closed. Create a new one.');
+    this.serial++;
+    this.post({ command }, transfer);
+  }
+
+  /** @internal */
+  protected parameter(name: string): AudioParam {
+    return (this.parameters as unknown as ReadonlyMap<string, AudioParam>).get(name) as AudioParam;
+  }
+
+  /** @internal `serial` counts the commands that the processor had obeyed. */
+  protected takeReport(_report: Report, _serial: number): void {}
+
+  private post(message: ToProcessor<Command>, transfer: Transferable[] = []): void {
+    this.port.postMessage(message, transfer);
+  }
+}
+
+/** Makes a node, and says why if the worklet does not hold its processor. */
+export function construct<Node>(create: () => Node): Node {
+  try {
+    return create();
+  } catch (cause) {
+    if ((cause as Error).name !== 'InvalidStateError') throw cause;
+    throw new GlissaError(
+      'RUNTIME',
+      "The file at workletUrl is not this version's glissa/worklet.js. Serve that one.",
+      { cause },
+    );
+  }
+}

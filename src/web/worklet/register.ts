@@ -1,0 +1,79 @@
+import { GlissaError } from '../../core/errors.js';
+import type { FromProcessor, ParameterRange, ToProcessor } from './protocol.js';
+
+/** The audio thread's half of a node. */
+export interface NodeCore<Command> {
+  readonly latencyFrames: number;
+  obey(command: Command): void;
+  /** `input` is empty while nothing is connected. `output` starts as silence. */
+  process(
+    input: readonly Float32Array[],
+    output: readonly Float32Array[],
+    parameters: Record<string, Float32Array>,
+  ): void;
+}
+
+/** Registers a processor that makes its core from the node's setup, and tells the page how that went. */
+export function register<Setup, Command, Report>(
+  name: string,
+  parameterDescriptors: readonly ParameterRange[],
+  createCore: (setup: Setup, report: (report: Report, transfer?: Transferable[]) => void) => NodeCore<Command>,
+): void {
+  class Processor extends AudioWorkletProcessor {
+    static readonly parameterDescriptors = parameterDescriptors;
+    private core: NodeCore<Command> | undefined;
+    private serial = 0;
+
+    constructor({ processorOptions }: AudioWorkletNodeOptions) {
+      super();
+      this.port.onmessage = ({ data }: MessageEvent<ToProcessor<Command>>) => this.take(data);
+      try {
+        this.core = createCore(processorOptions, (report, transfer) =>
+          this.send({ kind: 'report', report, serial: this.serial }, transfer),
+        );
+        this.send({ kind: 'ready', latencyFrames: this.core.latencyFrames });
+      } catch (error) {
+        this.fail(error);
+      }
+    }
+
+    process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: Record<string, Float32Array>): boolean {
+      try {
+        this.core?.process(inputs[0], outputs[0], parameters);
+      } catch (error) {
+        this.fail(error);
+      }
+      return this.core !== undefined;
+    }
+
+    private take(message: ToProcessor<Command>): void {
+      try {
+        if ('command' in message) {
+          this.serial++;
+          this.core?.obey(message.command);
+        } else if (message.control === 'sync') this.send({ kind: 'synced' });
+        else this.core = undefined;
+      } catch (error) {
+        this.fail(error);
+      }
+    }
+
+    /** A browser's own `processorerror` does not say what happened. */
+    private fail(error: unknown): void {
+      this.core = undefined;
+      const code = error instanceof GlissaError ? error.code : 'RUNTIME';
+      this.send({ kind: 'failed', code, message: error instanceof Error ? error.message : String(error) });
+    }
+
+    private send(message: FromProcessor<Report>, transfer: Transferable[] = []): void {
+      this.port.postMessage(message, transfer);
+    }
+  }
+
+  try {
+    registerProcessor(name, Processor);
+  } catch (error) {
+    // Another copy of the worklet has registered it already.
+    if ((error as Error).name !== 'NotSupportedError') throw error;
+  }
+}
