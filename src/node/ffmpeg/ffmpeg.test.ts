@@ -89,6 +89,19 @@ testWithProgram('ffmpeg', 'AAC whose edit list counts in milliseconds has the ex
   assert.equal((await readAudio(path('in.m4a'))).channelData[0].length, clip.channelData[0].length);
 });
 
+testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an error, and is not kept', async () => {
+  const { path, list } = sandbox();
+  // With the signal ignored, a limit on file size fails a write just as a full disk does.
+  writeFileSync(path('cramped'), '#!/bin/sh\ntrap "" XFSZ; ulimit -f 2; exec ffmpeg "$@"\n', { mode: 0o755 });
+  vi.stubEnv('GLISSA_FFMPEG', path('cramped'));
+  vi.stubEnv('TMPDIR', path(''));
+  onTestFinished(() => vi.unstubAllEnvs());
+  for (const name of ['out.m4a', 'out.ogg']) {
+    await assert.rejects(writeAudio(path(name), tonesOf([300, 400, 500])), /FFmpeg cannot write into .*too large/);
+  }
+  assert.deepEqual(list(), ['cramped']);
+});
+
 test('without FFmpeg, the error says how to get it, and no output is left', async () => {
   const { path, list } = sandbox({ 'in.caf': 'caff and more' });
   vi.stubEnv('GLISSA_FFMPEG', path('none'));

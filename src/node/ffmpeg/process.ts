@@ -44,6 +44,11 @@ export class Ffmpeg {
     return line?.replace(/\p{Cc}+/gu, ' ').replace(/[. ]+$/, '');
   }
 
+  /** Why it could not finish its output, as on a full disk. Some releases say so and still exit with 0. */
+  get writeFault(): string | undefined {
+    return /\[error\] Error (?:writing trailer|closing file).*: ([^:\n]+?)\s*$/m.exec(this.log)?.[1];
+  }
+
   /** Waits until it has described its input, or has ended. */
   async described(): Promise<void> {
     const { stderr } = this.child;

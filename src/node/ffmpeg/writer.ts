@@ -103,7 +103,12 @@ async function open(
     );
     ffmpeg = started;
     const failure = (): GlissaError =>
-      new GlissaError('IO', `FFmpeg cannot write ${refusal.cause.name}: ${started.complaint ?? 'it stopped'}.`);
+      new GlissaError(
+        'IO',
+        started.writeFault
+          ? `FFmpeg cannot ${inTemporary}: ${started.writeFault}.`
+          : `FFmpeg cannot write ${refusal.cause.name}: ${started.complaint ?? 'it stopped'}.`,
+      );
     const tags = new Map([...spec.tags].map(([key, value]) => [key, new TextEncoder().encode(tagText(value))]));
     const { sampleRate, channels, channelMask, sampleFormat } = spec;
     const piped = { sampleRate, channels, channelMask, sampleFormat, tags };
@@ -114,7 +119,7 @@ async function open(
       async end() {
         await writer.end(piped);
         started.endInput();
-        if (!(await started.ended)) throw failure();
+        if (!(await started.ended) || started.writeFault) throw failure();
         const descriptor = await attempt(inTemporary, () => openSync(encodedPath, 'r'));
         await copyBytes(fileSource(descriptor), (bytes) => sink.write(bytes)).finally(() => closeSync(descriptor));
       },
