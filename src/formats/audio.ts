@@ -22,6 +22,8 @@ export interface AudioSpec extends Metadata {
   readonly sampleFormat: SampleFormat;
   /** What the header claims, if anything, until the end is read. `hasExactLength` says whether it can be trusted. */
   readonly frames?: number;
+  /** Whether a sound file may hold another length than `frames`: joined MP3s claim only their first part's. */
+  readonly hasRoughLength?: boolean;
 }
 
 export interface AudioInfo extends AudioSpec {
@@ -41,6 +43,8 @@ export interface AudioReader {
   readonly warnings: readonly string[];
   /** Fills some of the start of `block`, and returns the number of frames: 0 only at the end. */
   read(block: readonly Float32Array[]): Promise<number>;
+  /** In place of all calls to `read`: the frames that they would give, where that is known without decoding. */
+  count?(): Promise<number>;
   /** Frees what the garbage collector cannot, such as a library's decoder. It may be called at any time, and twice. */
   close?(): void;
 }
@@ -114,6 +118,18 @@ export function derivedReader(
     read,
     close: () => reader.close?.(),
   };
+}
+
+/** A reader of the same audio as `reader`. `watch` sees each of its calls. */
+export function relayedReader(
+  reader: AudioReader,
+  describe: (info: AudioInfo) => AudioInfo,
+  ownWarnings: readonly string[] = [],
+  watch = (call: Promise<number>): Promise<number> => call,
+): AudioReader {
+  const count = reader.count?.bind(reader);
+  const relayed = derivedReader(reader, describe, (block) => watch(reader.read(block)), ownWarnings);
+  return Object.assign(relayed, { count: count && (() => watch(count())) });
 }
 
 /** Refuses a header that is past the limits, before anything is sized by it. */

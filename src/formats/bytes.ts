@@ -10,6 +10,8 @@ export interface ByteSource {
 
 /** Where a writer's bytes go. */
 export interface ByteSink {
+  /** Whether it is known from the start that `replaceHead` will fail. */
+  readonly isForwardOnly?: boolean;
   /** `bytes` may be kernel memory, so they must be used or copied before anything is awaited. */
   write(bytes: Uint8Array): Promise<void>;
   /** Puts `head` in place of the first `oldBytes` bytes. Returns false if it cannot, as a pipe cannot. */

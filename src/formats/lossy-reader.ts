@@ -43,7 +43,7 @@ export abstract class LossyReader implements AudioReader {
   private givenFrames = 0;
 
   constructor(info: Omit<AudioInfo, 'sampleFormat'>) {
-    this.info = { ...info, sampleFormat: 'f32' };
+    this.info = { ...info, sampleFormat: 'f32', hasRoughLength: true };
   }
 
   /** All of the audio, already trimmed. */

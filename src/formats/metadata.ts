@@ -39,6 +39,13 @@ export const NO_METADATA: Metadata = { tags: new Map() };
 export const MAX_METADATA_BYTES = 2 ** 24 - 1;
 export const OVERSIZE_WARNING = 'Its tags take up more than 16 MB, and are left out.';
 
+/** The note that samplers assume where a file names none: middle C. */
+const DEFAULT_ROOT_MIDI = 60;
+
+export function storedRootMidi({ rootMidi = DEFAULT_ROOT_MIDI }: Metadata): number {
+  return Math.min(127, Math.max(0, rootMidi));
+}
+
 /** All of `main`, and from `spare` what that lacks. */
 export function mergedMetadata(main: Metadata, spare: Metadata): Metadata {
   return {

@@ -110,8 +110,10 @@ export function processedReader(reader: AudioReader, processor: Processor): Audi
   );
 }
 
-/** Reads to the end, and returns the number of frames that were left. */
-export async function countFrames(reader: AudioReader): Promise<number> {
+/** The frames that a new reader really holds. A header may claim anything, so this may use the reader up. */
+export async function lengthOf(reader: AudioReader): Promise<number> {
+  if (reader.info.hasExactLength && reader.info.frames !== undefined) return reader.info.frames;
+  if (reader.count) return reader.count();
   const block = newBlock(reader.info.channels);
   let total = 0;
   for (let frames = await reader.read(block); frames > 0; frames = await reader.read(block)) total += frames;

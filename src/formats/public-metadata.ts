@@ -15,11 +15,11 @@ export interface AudioCue {
 export interface AudioMetadata {
   /** `title`, `artist`, `album`, `track`, `date`, `genre`, `comment`, `copyright`; others under the format's names. */
   readonly tags?: Readonly<Record<string, string>>;
-  readonly cover?: Cover;
-  readonly cues?: readonly AudioCue[];
-  readonly loops?: readonly Loop[];
+  readonly cover?: Cover | undefined;
+  readonly cues?: readonly AudioCue[] | undefined;
+  readonly loops?: readonly Loop[] | undefined;
   /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
-  readonly rootMidi?: number;
+  readonly rootMidi?: number | undefined;
 }
 
 export const METADATA_NAMES: readonly string[] = ['tags', 'cover', 'cues', 'loops', 'rootMidi'];

@@ -1,6 +1,6 @@
 // Chooses a reader by a file's content, never by its name.
 import { GlissaError } from '../core/errors.js';
-import { type AudioReader, derivedReader, ForeignCodec, foreignCodec, type OpenReader } from './audio.js';
+import { type AudioReader, ForeignCodec, foreignCodec, type OpenReader, relayedReader } from './audio.js';
 import { ByteReader, type ByteSource, textAt } from './bytes.js';
 import { mergedMetadata } from './metadata.js';
 
@@ -60,13 +60,15 @@ export async function openReader(source: ByteSource): Promise<AudioReader> {
   // Taggers put ID3v2 in front of any kind of file.
   const warnings: string[] = [];
   const leading = await (await import('./id3/reader.js')).readLeadingId3(bytes, warnings);
+  if ((await bytes.peek(1)).length === 0) {
+    throw new GlissaError('BAD_FILE', 'It is cut short: it holds an ID3 tag, or part of one, and no audio.');
+  }
   const reader = await openByContent(bytes);
   // An MP3's own tags are the short ones of ID3v1.
   const isMain = reader.info.format === 'mp3';
-  return derivedReader(
+  return relayedReader(
     reader,
     (info) => ({ ...info, ...(isMain ? mergedMetadata(leading, info) : mergedMetadata(info, leading)) }),
-    (block) => reader.read(block),
     warnings,
   );
 }

@@ -1,8 +1,8 @@
 import type { Processor } from '../core/processor.js';
-import { type AudioInfo, type AudioReader, derivedReader, type Levels } from '../formats/audio.js';
+import { type AudioInfo, type AudioReader, type Levels, relayedReader } from '../formats/audio.js';
 import { type ChannelMix, mixedReader } from '../formats/channel-mix.js';
 import { PcmEncoder } from '../formats/pcm-encoder.js';
-import { countFrames, processStream, type Route, writeRoute } from '../formats/process-stream.js';
+import { lengthOf, processStream, type Route, writeRoute } from '../formats/process-stream.js';
 import type { RawLayout } from '../formats/raw.js';
 import { type Fallback, routeTo, type Target } from '../formats/target.js';
 import { Input } from './input.js';
@@ -46,13 +46,6 @@ const MAX_MIDI = 127;
 export const withFfmpeg: Fallback = async (format, refusal) =>
   (await import('./ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
 
-/** Compressed audio may state no length or a wrong one, and is then decoded once to count. */
-async function lengthOf(input: Input): Promise<number> {
-  const reader = await input.reader();
-  const { hasExactLength, frames } = reader.info;
-  return hasExactLength && frames !== undefined ? frames : countFrames(reader);
-}
-
 async function openRoute(job: FileJob, input: Input, frames: number | undefined): Promise<Route> {
   const { mix } = job.output;
   const whole = await input.reader();
@@ -60,11 +53,11 @@ async function openRoute(job: FileJob, input: Input, frames: number | undefined)
     const rootMidi = (info.rootMidi ?? Number.NaN) + (job.shiftSemitones ?? 0);
     return {
       ...info,
-      frames: frames ?? info.frames,
+      ...(frames !== undefined && { frames, hasRoughLength: false }),
       rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined,
     };
   };
-  const known = derivedReader(whole, describe, whole.read);
+  const known = relayedReader(whole, describe);
   const reader = mix ? mixedReader(known, mix(known.info)) : known;
   return routeTo(job.output, reader, job.createProcessor(reader.info), withFfmpeg);
 }
@@ -91,7 +84,7 @@ async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult
   const { output } = job;
   if (job.needsLength || job.inspect || typeof output.gain === 'string') await input.spool();
   await job.inspect?.(await input.reader());
-  const frames = job.needsLength ? await lengthOf(input) : undefined;
+  const frames = job.needsLength ? await lengthOf(await input.reader()) : undefined;
   let route = await openRoute(job, input, frames);
   const { spec } = route;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.

@@ -2,7 +2,7 @@ import { type BigIntStats, closeSync, fstatSync, openSync, realpathSync, rmSync 
 import { tmpdir } from 'node:os';
 import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
-import { type AudioReader, derivedReader, isForeign } from '../formats/audio.js';
+import { type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
 import type { ByteSource } from '../formats/bytes.js';
 import type { RawLayout } from '../formats/raw.js';
 import { openReader } from '../formats/readers.js';
@@ -55,10 +55,11 @@ export class Input {
   async reader(): Promise<AudioReader> {
     const reader = await this.named(this.isPipe && !this.raw ? this.openPipe() : this.openFile());
     this.readers.push(reader);
-    return derivedReader(
+    return relayedReader(
       reader,
       (info) => info,
-      (block) => this.named(reader.read(block)),
+      [],
+      (call) => this.named(call),
     );
   }
 

@@ -125,6 +125,7 @@ function streamOutput(descriptor: number, isText: boolean): Output {
   const stats = fstatSync(descriptor);
   const canGoBack = stats.isFile() && stats.size === 0 && takesPositions(descriptor);
   return {
+    isForwardOnly: !canGoBack,
     write(bytes) {
       if (stats.isFIFO() || stats.isSocket()) return writeToPipe(descriptor, bytes);
       writeToFile(descriptor, bytes);
@@ -181,6 +182,7 @@ export async function openOutput(path: string, input: BigIntStats | undefined, i
   const what = `write ${outputName(path)}`;
   const output = await attempt(what, () => openTarget(path, input, isText));
   return {
+    isForwardOnly: output.isForwardOnly,
     write: (bytes) => attempt(what, () => output.write(bytes)),
     replaceHead: (oldBytes, head) => attempt(what, () => output.replaceHead(oldBytes, head)),
     restart: output.restart && (() => attempt(what, () => output.restart?.())),

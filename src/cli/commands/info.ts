@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { BpmRange, TempoOptions } from '../../beat/options.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
-import { countFrames } from '../../formats/process-stream.js';
+import { lengthOf } from '../../formats/process-stream.js';
 import type { RawLayout } from '../../formats/raw.js';
 import { tagText } from '../../formats/tags.js';
 import { Input } from '../../node/input.js';
@@ -36,9 +36,7 @@ async function measure(
       bpmConfidence: tempo && Number(tempo.confidence.toFixed(2)),
     };
   }
-  // A header may claim anything, so where it cannot be checked the frames are counted.
-  const { frames, hasExactLength } = reader.info;
-  return { frames: hasExactLength && frames !== undefined ? frames : await countFrames(reader) };
+  return { frames: await lengthOf(reader) };
 }
 
 async function describe(input: Input, range: BpmRange | undefined): Promise<Description> {

@@ -10,13 +10,6 @@ export interface Extras {
   readonly trailingBytes: number;
 }
 
-/** The note that samplers assume where a file names none: middle C. */
-const DEFAULT_ROOT_MIDI = 60;
-
-export function storedRootMidi({ rootMidi = DEFAULT_ROOT_MIDI }: Metadata): number {
-  return Math.min(127, Math.max(0, rootMidi));
-}
-
 export function audioBytesOf({ channels, sampleFormat }: AudioSpec, frames: number): number {
   return frames * channels * SAMPLE_BYTES[sampleFormat];
 }
@@ -24,6 +17,8 @@ export function audioBytesOf({ channels, sampleFormat }: AudioSpec, frames: numb
 /** Writes its best guess of the head first, metadata and all, and puts it right at the end wherever the sink allows. */
 export abstract class ChunkWriter extends SampleWriter {
   private headBytes = 0;
+  /** Readers stop where the head says, and a pipe's cannot be put right, so a rough length is left out. */
+  private readonly statedFrames = this.spec.hasRoughLength && this.sink.isForwardOnly ? undefined : this.spec.frames;
   private firstChunks: readonly Uint8Array[] = [];
 
   /** All that comes before the audio. */
@@ -35,7 +30,10 @@ export abstract class ChunkWriter extends SampleWriter {
 
   async start(): Promise<this> {
     this.firstChunks = this.metadataChunks(this.spec);
-    const head = this.head(this.spec, { leading: concatBytes(this.firstChunks), trailingBytes: 0 });
+    const head = this.head(
+      { ...this.spec, frames: this.statedFrames },
+      { leading: concatBytes(this.firstChunks), trailingBytes: 0 },
+    );
     this.headBytes = head.length;
     await this.sink.write(head);
     return this;
@@ -47,7 +45,7 @@ export abstract class ChunkWriter extends SampleWriter {
     const head = this.head({ ...this.spec, frames }, { leading, trailingBytes: trailing.length });
     const replaced = await this.sink.replaceHead(this.headBytes, head);
     // Where the size is not stated, anything more would be taken for audio.
-    const sizeIsStated = replaced || frames === this.spec.frames;
+    const sizeIsStated = replaced || frames === this.statedFrames;
     if (sizeIsStated && audioBytesOf(this.spec, frames) % 2 === 1) await this.sink.write(Uint8Array.of(0));
     if (replaced && trailing.length > 0) await this.sink.write(trailing);
   }

@@ -19,6 +19,13 @@ export const FRAME_NAMES: ReadonlyMap<string, string> = new Map([
 /** Text frames that go by their own id. Length, tempo, key and loudness are not here: an output would belie them. */
 export const OTHER_TEXT_FRAME = /^T(CMP|ENC|EXT|IT[13]|LAN|OAL|OPE|PE[34]|PUB|SO[2ACPT]|SRC)$/;
 
+const FRAME_IDS = new Map([...FRAME_NAMES].map(([id, name]) => [name, id]));
+
+/** The frame that holds the tag of this name, if there is one. */
+export function frameIdOf(name: string): string | undefined {
+  return FRAME_IDS.get(name) ?? (OTHER_TEXT_FRAME.test(name) ? name : undefined);
+}
+
 /** The ids of versions 2.2 and 2.4 that version 2.3 spells differently. */
 export const ID_IN_V23: ReadonlyMap<string, string> = new Map(
   Object.entries({

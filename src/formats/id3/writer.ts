@@ -3,16 +3,10 @@ import { concatBytes } from '../bytes.js';
 import { idBytes, uintBytes } from '../chunks/chunk.js';
 import type { Cover, Metadata } from '../metadata.js';
 import { tagText } from '../tags.js';
-import { FRAME_NAMES, FRONT_COVER, OTHER_TEXT_FRAME } from './names.js';
+import { FRONT_COVER, frameIdOf } from './names.js';
 
-const FRAME_IDS = new Map([...FRAME_NAMES].map(([id, name]) => [name, id]));
 const LATIN1 = 0;
 const UTF16 = 1;
-
-/** The frame that holds the tag of this name, if there is one. */
-export function frameIdOf(name: string): string | undefined {
-  return FRAME_IDS.get(name) ?? (OTHER_TEXT_FRAME.test(name) ? name : undefined);
-}
 
 function frameBytes(id: string, parts: readonly Uint8Array[]): Uint8Array {
   const body = concatBytes(parts);

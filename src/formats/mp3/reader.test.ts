@@ -16,6 +16,8 @@ import { testWithProgram } from '../../testing/programs.js';
 import { between, forAllAsync, SEEDS } from '../../testing/properties.js';
 import { seededRandom, sine, whiteNoise } from '../../testing/signals.js';
 import { ByteReader, concatBytes, memorySource, viewOf } from '../bytes.js';
+import { lengthOf } from '../process-stream.js';
+import { openReader } from '../readers.js';
 import { encoding as wav } from '../wav/writer.js';
 import { isMp3 } from './reader.js';
 import { encoding } from './writer.js';
@@ -93,6 +95,21 @@ test('takes no text, picture, noise or raw PCM for an MP3', async () => {
       assert.equal(await looksLikeMp3(new Uint8Array(samples.buffer)), false);
     }
   });
+});
+
+test('counting without decoding gives the same length and warnings, whole, joined or damaged', async () => {
+  const files = fc.oneof(fc.constant(TAGGED), damaged(FILE), damaged(concatBytes([TAGGED, FILE])));
+  await forAllAsync(files, 40, async (file) => {
+    const decoded = await decode(file).catch(() => undefined);
+    if (!decoded) return;
+    const reader = await openReader(memorySource(file));
+    assert.deepEqual([await lengthOf(reader), reader.warnings], [decoded.channelData[0].length, decoded.warnings]);
+  });
+});
+
+test('a file that ends within its leading tag is called cut short', async () => {
+  const file = await encode(encoding, INPUT, { sampleRate: 48_000, tags: new Map([['title', text('Song')]]) });
+  await assert.rejects(decode(file.subarray(0, 20)), refusal('BAD_FILE', /cut short.*no audio/));
 });
 
 test('survives damage to its last tags', async () => {

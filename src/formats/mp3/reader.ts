@@ -66,6 +66,12 @@ class Mp3Reader extends LossyReader {
     this.decoder = undefined;
   }
 
+  async count(): Promise<number> {
+    let frames = 0;
+    for await (const { startFrame, endFrame } of this.packets()) frames += Math.max(0, endFrame - startFrame);
+    return frames;
+  }
+
   protected async *pieces(): AsyncGenerator<Piece> {
     const decoder = await (await import('@audio/decode-mp3')).decoder();
     this.decoder = decoder;
