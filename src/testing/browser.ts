@@ -2,9 +2,10 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { extname, join, sep } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import type { Browser } from 'playwright-core';
 import { programPath } from './program-path.js';
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -17,7 +18,9 @@ const TYPES: Readonly<Record<string, string>> = {
 };
 
 /** With `microphonePath`, a WAV file plays in a loop as the microphone. */
-export function launchChromium(microphonePath?: string): Promise<Browser> {
+export function launchChromium(microphonePath?: string, flags: readonly string[] = []): Promise<Browser> {
+  // Required, so that it stays out of the benchmark's bundle.
+  const { chromium }: typeof import('playwright-core') = createRequire(import.meta.url)('playwright-core');
   const microphone = [
     '--use-fake-ui-for-media-stream',
     '--use-fake-device-for-media-stream',
@@ -30,6 +33,7 @@ export function launchChromium(microphonePath?: string): Promise<Browser> {
       '--disable-quic',
       '--autoplay-policy=no-user-gesture-required',
       ...(microphonePath ? microphone : []),
+      ...flags,
     ],
   });
 }

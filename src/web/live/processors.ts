@@ -78,9 +78,9 @@ register<TrackerSetup, never, PitchFrame>(TRACKER_NAME, [], ({ channels, ...opti
   return {
     latencyFrames: latencyOf(tracker, channels),
     obey() {},
-    process(input, output) {
+    process(input, output, _, frame) {
       for (let channel = 0; channel < input.length; channel++) output[channel].set(input[channel]);
-      const startSeconds = (currentFrame - writtenFrames) / sampleRate;
+      const startSeconds = (frame - writtenFrames) / sampleRate;
       tracker.write(output);
       writtenFrames += output[0].length;
       while (tracker.read(track) > 0) {

@@ -1,5 +1,6 @@
 // The player's transport, on the audio thread: when it sounds, from where, and what the page must be told of that.
 import { hann } from '../../dsp/formulas.js';
+import { Agenda } from './agenda.js';
 import { Deck, FADE_SECONDS } from './deck.js';
 import type { PlayerLoop } from './loop.js';
 import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup, Voicing } from './messages.js';
@@ -27,6 +28,7 @@ export class Playback {
   private readonly channels: number;
   private readonly report: (report: PlayerReport) => void;
   private readonly fadeFrames: number;
+  private readonly agenda = new Agenda();
   private sourceRate: number;
   private tape: Tape;
   private deck: Deck;
@@ -36,8 +38,11 @@ export class Playback {
   private state: 'stopped' | 'playing' | 'waiting' = 'stopped';
   /** Where it stands while it does not play. */
   private restSeconds = 0;
+  /** The place of a seek that a stop follows at once, or has just gone before. The stop's fade must not move it. */
+  private parkedSeconds: number | undefined;
+  private releasedSeconds = 0;
   private hasEnded = false;
-  /** The context's frames of the next block, of a start to come, and of the end of a stop's fade. */
+  /** The context's frames of the next block, of a start that is near, and of the end of a stop's fade. */
   private frame = 0;
   private startFrame = Infinity;
   private stopFrame = Infinity;
@@ -74,17 +79,16 @@ export class Playback {
         this.edit(() => this.tape.setLoop(command.loop));
         break;
       case 'release':
-        this.tape.recording.release((command.seconds - KEPT_SECONDS) * this.sourceRate);
+        this.release(command.seconds);
         break;
       case 'voicing':
         this.voicing = command.voicing;
         this.deck.setVoicing(command.voicing, this.state === 'playing');
         break;
       case 'start':
-        this.scheduleStart(Math.max(this.frame, this.frameAt(command.time)), command.seconds);
-        break;
       case 'stop':
-        this.scheduleStop(this.frameAt(command.time));
+        this.agenda.add({ ...command, frame: Math.max(this.frame, this.frameAt(command.time)) });
+        this.takeCues(this.frame);
         break;
       case 'seek':
         this.seek(command.seconds);
@@ -99,6 +103,9 @@ export class Playback {
    */
   render(output: readonly Float32Array[], frame: number, parameters: PlayerParameters): void {
     const blockFrames = output[0].length;
+    this.frame = frame;
+    if (!this.isStopping) this.parkedSeconds = undefined;
+    this.takeCues(frame + blockFrames + this.fadeFrames);
     for (let done = 0; done < blockFrames; ) {
       const now = frame + done;
       if (now >= this.stopFrame) this.stop();
@@ -143,31 +150,47 @@ export class Playback {
     this.report({ type: this.hasEnded ? 'ended' : 'waiting', time: frame / this.outputRate });
   }
 
+  /** What follows a start that is near waits its turn. */
+  private takeCues(dueFrame: number): void {
+    for (;;) {
+      const cue = this.agenda.take(Math.min(dueFrame, this.startFrame));
+      if (!cue) return;
+      if (cue.type === 'start') this.scheduleStart(Math.max(this.frame, cue.frame), cue.seconds);
+      else this.scheduleStop(cue.frame);
+    }
+  }
+
+  private get isStopping(): boolean {
+    return this.state === 'playing' && this.stopFrame - this.fadeFrames <= this.frame;
+  }
+
   /** A start that comes while a stop is still fading waits for it. One after a stop to come leaves that stop standing. */
   private scheduleStart(frame: number, seconds: number | undefined): void {
     const isFading = this.stopFrame - this.fadeFrames <= frame && frame < this.stopFrame;
     this.startFrame = isFading && this.state === 'playing' ? this.stopFrame : frame;
     if (frame < this.stopFrame && this.startFrame === frame) this.stopFrame = Infinity;
-    this.startSeconds = seconds;
+    this.startSeconds = seconds ?? this.startSeconds;
   }
 
   private scheduleStop(frame: number): void {
-    if (Math.max(frame, this.frame) <= this.startFrame) {
-      if (this.startFrame < Infinity && this.state !== 'playing')
-        this.restSeconds = this.startSeconds ?? this.restSeconds;
-      this.startFrame = Infinity;
-    }
+    const { startSeconds } = this;
+    this.startFrame = Infinity;
+    this.startSeconds = undefined;
     const isFading = this.stopFrame - this.fadeFrames < this.frame;
     if (!isFading) this.stopFrame = Math.max(frame, this.frame + (this.state === 'playing' ? this.fadeFrames : 0));
+    // A start that it overtakes still says where to stand.
+    if (startSeconds !== undefined) this.seek(startSeconds);
   }
 
   private start(): void {
     const { startSeconds, state } = this;
     this.startFrame = Infinity;
+    this.startSeconds = undefined;
+    this.parkedSeconds = undefined;
     if (state === 'playing') {
       if (startSeconds !== undefined) this.deck.jump(startSeconds * this.sourceRate);
     } else {
-      const seconds = startSeconds ?? (this.hasEnded ? 0 : this.restSeconds);
+      const seconds = startSeconds ?? (this.hasEnded ? this.releasedSeconds : this.restSeconds);
       // A place that was asked for starts on its very frame. Going on from a pause must not click.
       this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
     }
@@ -177,7 +200,9 @@ export class Playback {
   }
 
   private stop(): void {
-    this.restSeconds = this.seconds;
+    this.restSeconds = this.parkedSeconds ?? this.seconds;
+    this.hasEnded &&= this.parkedSeconds === undefined;
+    this.parkedSeconds = undefined;
     this.state = 'stopped';
     this.stopFrame = Infinity;
   }
@@ -185,9 +210,16 @@ export class Playback {
   private seek(seconds: number): void {
     this.restSeconds = seconds;
     this.hasEnded = false;
-    if (this.state === 'playing') this.deck.jump(seconds * this.sourceRate);
-    else if (this.state === 'waiting') this.resume();
-    else if (this.startSeconds !== undefined) this.startSeconds = seconds;
+    this.parkedSeconds = this.state === 'playing' ? seconds : undefined;
+    if (this.startSeconds !== undefined) this.startSeconds = seconds;
+    if (this.state === 'waiting') this.resume();
+    else if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);
+  }
+
+  private release(seconds: number): void {
+    this.releasedSeconds = seconds;
+    const neededSeconds = Math.min(seconds, this.startSeconds ?? Infinity, this.agenda.firstSeconds);
+    this.tape.recording.release((neededSeconds - KEPT_SECONDS) * this.sourceRate);
   }
 
   private edit(change: () => void): void {
@@ -212,9 +244,14 @@ export class Playback {
 
   /** Reports the playhead at `frame`, unless the page can work it out from the last report. */
   private tell(frame: number): void {
-    const { anchor, seconds, loop } = this;
+    const { anchor, loop } = this;
+    // A place that only waits for the next block, or for a fade, is where the page expects the playhead.
+    const isStarting = this.startFrame <= frame || this.startFrame === this.stopFrame;
+    const comingSeconds =
+      (isStarting ? this.startSeconds : undefined) ?? (this.isStopping ? this.parkedSeconds : undefined);
+    const seconds = comingSeconds ?? this.seconds;
     const time = frame / this.outputRate;
-    const speed = this.state === 'playing' ? this.deck.speed : 0;
+    const speed = this.state === 'playing' && comingSeconds === undefined ? this.deck.speed : 0;
     const isOnCourse = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
     if (isOnCourse && (speed === anchor.speed || (speed > 0 && anchor.speed > 0))) return;
     this.anchor = { time, seconds, speed, loop };

@@ -3,6 +3,8 @@ import type { Anchor } from './messages.js';
 
 /** Minutes of a tempo that never stops changing. Older anchors are dropped, half at a time. */
 const MAX_ANCHORS = 100_000;
+/** Less than a frame. A time that is meant to be on a frame may be a hair past it. */
+const SAME_SECONDS = 1e-6;
 
 export function secondsAt({ time, seconds, speed, loop }: Anchor, laterTime: number): number {
   const straight = seconds + speed * Math.max(0, laterTime - time);
@@ -37,15 +39,15 @@ export class Playhead {
     this.guesses = [...this.guesses.filter((each) => each.anchor.time < anchor.time), { anchor, serial }];
   }
 
-  /** Drops the guesses about what was to happen from `time` on. */
-  forgetFrom(time: number): void {
-    this.guesses = this.guesses.filter(({ anchor }) => anchor.time < time || anchor.speed === 0);
+  /** Drops the guesses about what was to happen from `time` on, and has not by `currentTime`. */
+  forgetFrom(time: number, currentTime: number): void {
+    this.guesses = this.guesses.filter(({ anchor }) => anchor.time < time || anchor.time <= currentTime);
   }
 
   /** `serial` counts the commands that the worklet had taken by then. */
   report(anchor: Anchor, serial: number): void {
     if (this.anchors.length === MAX_ANCHORS) this.anchors.splice(1, MAX_ANCHORS / 2);
     this.anchors.push(anchor);
-    this.guesses = this.guesses.filter((each) => each.serial > serial || each.anchor.time > anchor.time);
+    this.guesses = this.guesses.filter((each) => each.serial > serial || each.anchor.time > anchor.time + SAME_SECONDS);
   }
 }

@@ -18,8 +18,8 @@ register<PlayerSetup, PlayerCommand, PlayerReport>(
     const playback = new Playback(setup, sampleRate, report);
     return {
       latencyFrames: 0,
-      obey: (command) => playback.obey(command, currentFrame),
-      process: (_, output, parameters) => playback.render(output, currentFrame, parameters as PlayerParameters),
+      obey: (command, frame) => playback.obey(command, frame),
+      process: (_, output, parameters, frame) => playback.render(output, frame, parameters as PlayerParameters),
     };
   },
 );

@@ -117,19 +117,21 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
 
   /**
    * Plays from the context's time `when`, or at once. Without `offsetSeconds` it goes on from where it stands, or from
-   * the start if it has ended. It may be called any number of times.
+   * the start if it has ended. It may be called any number of times. Like `stop`, it cancels what was planned for
+   * `when` or later.
    */
   start(when = 0, offsetSeconds?: number): void {
     const seconds = offsetSeconds === undefined ? undefined : this.checkPlace(offsetSeconds, 'offsetSeconds');
     const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
     this.send({ type: 'start', time: when, seconds });
+    this.playhead.forgetFrom(when, this.context.currentTime);
     if (seconds !== undefined) this.guess(time, seconds, this.tempo.value * this.rate.value);
   }
 
   /** Fades out by the context's time `when`, or within 5 ms, and keeps its place. */
   stop(when = 0): void {
     this.send({ type: 'stop', time: checkTime(when, 'when') });
-    this.playhead.forgetFrom(Math.max(when, this.context.currentTime));
+    this.playhead.forgetFrom(when, this.context.currentTime);
   }
 
   /** Goes to a place in the source at once, whether it is playing or not. */
@@ -194,6 +196,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
 
   /** The audio thread works a little ahead of the context's clock. */
   private fireAt(type: string, time: number): void {
+    if (this.isClosed) return;
     const earlyMs = 1000 * (time - this.context.currentTime);
     if (earlyMs > 0 && this.context.state === 'running') setTimeout(() => this.fireAt(type, time), earlyMs);
     else this.dispatchEvent(new Event(type));

@@ -38,7 +38,8 @@ export abstract class WorkletNode<Command, Report> extends Base {
   /** @internal The commands sent so far. */
   protected serial = 0;
   private readonly waiting: (() => void)[] = [];
-  private isClosed = false;
+  /** @internal */
+  protected isClosed = false;
   private readonly sync = (): Promise<void> =>
     new Promise((resolve) => {
       this.waiting.push(resolve);

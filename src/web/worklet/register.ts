@@ -4,12 +4,14 @@ import type { FromProcessor, ParameterRange, ToProcessor } from './protocol.js';
 /** The audio thread's half of a node. */
 export interface NodeCore<Command> {
   readonly latencyFrames: number;
-  obey(command: Command): void;
+  /** `frame` is the context's, at the start of the next block. */
+  obey(command: Command, frame: number): void;
   /** `input` is empty while nothing is connected. `output` starts as silence. */
   process(
     input: readonly Float32Array[],
     output: readonly Float32Array[],
     parameters: Record<string, Float32Array>,
+    frame: number,
   ): void;
 }
 
@@ -23,6 +25,7 @@ export function register<Setup, Command, Report>(
     static readonly parameterDescriptors = parameterDescriptors;
     private core: NodeCore<Command> | undefined;
     private serial = 0;
+    private nextFrame = 0;
 
     constructor({ processorOptions }: AudioWorkletNodeOptions) {
       super();
@@ -39,18 +42,25 @@ export function register<Setup, Command, Report>(
 
     process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: Record<string, Float32Array>): boolean {
       try {
-        this.core?.process(inputs[0], outputs[0], parameters);
+        const { frame } = this;
+        this.nextFrame = frame + outputs[0][0].length;
+        this.core?.process(inputs[0], outputs[0], parameters, frame);
       } catch (error) {
         this.fail(error);
       }
       return this.core !== undefined;
     }
 
+    /** Chromium leaves `currentFrame` as it was whenever the page is changing the graph. */
+    private get frame(): number {
+      return Math.max(currentFrame, this.nextFrame);
+    }
+
     private take(message: ToProcessor<Command>): void {
       try {
         if ('command' in message) {
           this.serial++;
-          this.core?.obey(message.command);
+          this.core?.obey(message.command, this.frame);
         } else if (message.control === 'sync') this.send({ kind: 'synced' });
         else this.core = undefined;
       } catch (error) {
