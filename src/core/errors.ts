@@ -12,6 +12,8 @@ export type GlissaErrorCode =
   | 'UNSUPPORTED'
   /** A file could not be opened, read or written. */
   | 'IO'
+  /** A plugin failed, crashed or hung. The message names it. */
+  | 'PLUGIN'
   /** The runtime refused memory or WebAssembly. */
   | 'RUNTIME';
 

@@ -37,21 +37,21 @@ export class LiveProcessor<Inner extends Processor = Processor> {
   }
 
   /**
-   * Takes `frames` frames and fills as many. By default, all that `input` holds. The two may be the same arrays.
+   * Takes `frames` frames from `offset` on, and fills as many. By default, all that `input` holds. The two may be the same arrays.
    * @realtime
    */
-  process(input: readonly Float32Array[], output: readonly Float32Array[], frames?: number): void {
+  process(input: readonly Float32Array[], output: readonly Float32Array[], frames?: number, offset = 0): void {
     const { processor } = this;
-    const count = checkBlock(input, processor.inputChannels, frames, 0);
-    checkBlock(output, processor.outputChannels, count, 0);
+    const count = checkBlock(input, processor.inputChannels, frames, offset);
+    checkBlock(output, processor.outputChannels, count, offset);
     // Before anything is written, so that the stream can go on once the setting is taken back.
     this.checkDuration('BAD_STATE', LONG_FRAMES);
     this.checkLatency();
-    processor.write(input, count);
+    processor.write(input, count, offset);
     const silentFrames = Math.min(count, this.silentFrames);
     this.silentFrames -= silentFrames;
-    for (let channel = 0; channel < output.length; channel++) output[channel].fill(0, 0, silentFrames);
-    if (silentFrames + processor.read(output, count - silentFrames, silentFrames) === count) return;
+    for (let channel = 0; channel < output.length; channel++) output[channel].fill(0, offset, offset + silentFrames);
+    if (silentFrames + processor.read(output, count - silentFrames, offset + silentFrames) === count) return;
     throw new GlissaError(
       'BAD_STATE',
       `The processor fell behind LiveProcessor's delay of ${this.delayFrames} frames. ${RANGE_ADVICE} ` +

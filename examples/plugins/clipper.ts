@@ -1,0 +1,21 @@
+import { Plugin, type PluginInfo } from 'glissa/plugin';
+
+export default class Clipper extends Plugin {
+  getInfo(): PluginInfo {
+    return {
+      name: 'Clipper',
+      inputs: this.host.channels,
+      outputs: this.host.channels,
+      parameters: [{ id: 'threshold', name: 'Threshold', min: 0, max: 1, default: 0.5 }],
+    };
+  }
+
+  override process(inputs: Float32Array[], outputs: Float32Array[]): void {
+    const threshold = this.getParameterObject().get('threshold');
+    for (let channel = 0; channel < inputs.length; channel++) {
+      for (let frame = 0; frame < inputs[channel].length; frame++) {
+        outputs[channel][frame] = Math.max(-threshold, Math.min(threshold, inputs[channel][frame]));
+      }
+    }
+  }
+}

@@ -1,0 +1,66 @@
+// Sine waves from a MIDI keyboard, each starting on its very frame.
+import { type MidiEvent, Plugin, type PluginInfo } from 'glissa/plugin';
+
+const ATTACK_SECONDS = 0.005;
+
+export default class Synth extends Plugin {
+  /** One for each MIDI key. */
+  private readonly voices = Array.from({ length: 128 }, (_, key) => ({
+    hz: 440 * 2 ** ((key - 69) / 12),
+    turns: 0,
+    level: 0,
+    heldLevel: 0,
+  }));
+  private events: readonly MidiEvent[] = [];
+
+  getInfo(): PluginInfo {
+    return {
+      name: 'Synth',
+      inputs: 0,
+      outputs: 2,
+      parameters: [
+        { id: 'gain', name: 'Gain', unit: 'dB', min: -60, max: 0, default: -12 },
+        { id: 'release', name: 'Release', unit: 'ms', min: 1, max: 2000, default: 200 },
+      ],
+      presets: [{ name: 'Pad', parameters: { release: 1500 } }],
+    };
+  }
+
+  override getTailSize(): number {
+    return (this.getParameterObject().get('release') * this.host.sampleRate) / 1000;
+  }
+
+  override resume(): void {
+    for (const voice of this.voices) Object.assign(voice, { turns: 0, level: 0, heldLevel: 0 });
+  }
+
+  override processEvents(events: readonly MidiEvent[]): void {
+    this.events = events;
+  }
+
+  override process(_inputs: Float32Array[], outputs: Float32Array[]): void {
+    let frame = 0;
+    for (const { offsetFrames, data } of this.events) {
+      this.play(outputs[0], frame, offsetFrames);
+      frame = offsetFrames;
+      if (data[0] >> 4 === 9) this.voices[data[1]].heldLevel = data[2] / 127;
+      if (data[0] >> 4 === 8) this.voices[data[1]].heldLevel = 0;
+    }
+    this.play(outputs[0], frame, outputs[0].length);
+    outputs[1].set(outputs[0]);
+    this.events = [];
+  }
+
+  private play(output: Float32Array, startFrame: number, endFrame: number): void {
+    const { sampleRate } = this.host;
+    const gain = 10 ** (this.getParameterObject().get('gain') / 20);
+    const [rise, fall] = [1 / (ATTACK_SECONDS * sampleRate), 1 / this.getTailSize()];
+    for (const voice of this.voices) {
+      for (let frame = startFrame; frame < endFrame && (voice.level > 0 || voice.heldLevel > 0); frame++) {
+        voice.level += Math.max(-fall, Math.min(rise, voice.heldLevel - voice.level));
+        voice.turns = (voice.turns + voice.hz / sampleRate) % 1;
+        output[frame] += gain * voice.level * Math.sin(2 * Math.PI * voice.turns);
+      }
+    }
+  }
+}

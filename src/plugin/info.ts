@@ -1,0 +1,117 @@
+// What a plugin says about itself, and the check of it.
+import { GlissaError, show } from '../core/errors.js';
+import { CHANNELS, checkRange, type OptionRange } from '../core/options.js';
+
+export interface ParameterInfo {
+  /** Names it in code, in stored states and to a DAW, so it must never change. */
+  readonly id: string;
+  readonly name: string;
+  /** Such as `dB`. */
+  readonly unit?: string;
+  readonly min: number;
+  readonly max: number;
+  readonly default: number;
+  /** Values are rounded to `min` plus a multiple of this. */
+  readonly step?: number;
+  /** A name for each whole value from `min` to `max`. */
+  readonly choices?: readonly string[];
+}
+
+export interface PresetInfo {
+  readonly name: string;
+  /** By id. Those left out take their defaults. */
+  readonly parameters: Readonly<Record<string, number>>;
+}
+
+export interface PluginInfo {
+  readonly name: string;
+  /** Channels, side chains included. An instrument has no inputs. */
+  readonly inputs: number;
+  readonly outputs: number;
+  /** Names it in stored states and to a DAW, such as `com.example.clipper`. The default is its name. */
+  readonly id?: string;
+  readonly vendor?: string;
+  readonly version?: string;
+  /** How late its output is. Hosts read it after `resume`, and it must not change until `suspend`. */
+  readonly latencyFrames?: number;
+  readonly parameters?: readonly ParameterInfo[];
+  readonly presets?: readonly PresetInfo[];
+  /** Raise it when stored states need `migrateState`. The default is 1. */
+  readonly stateVersion?: number;
+}
+
+export interface ChannelInfo {
+  readonly name: string;
+  /** An input that steers the effect and is not heard. */
+  readonly isSideChain?: boolean;
+}
+
+/** A MIDI message, `offsetFrames` into the block that it belongs to. */
+export interface MidiEvent {
+  readonly offsetFrames: number;
+  readonly data: ArrayLike<number>;
+}
+
+/** Three minutes at 96 kHz: beyond any real plugin. */
+const MAX_LATENCY_FRAMES = 2 ** 24;
+const FINITE = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
+
+export function idOf({ id, name }: PluginInfo): string {
+  return id ?? name;
+}
+
+function checkName(value: unknown, name: string): void {
+  if (typeof value === 'string' && value.trim() !== '') return;
+  throw new GlissaError('BAD_OPTION', `${name} must be a string that is not empty, got ${show(value)}.`);
+}
+
+function checkList(value: unknown, name: string): void {
+  if (!Array.isArray(value)) throw new GlissaError('BAD_OPTION', `${name} must be an array, got ${show(value)}.`);
+}
+
+function checkParameter(parameter: ParameterInfo, path: string): void {
+  checkName(parameter?.id, `${path}.id`);
+  checkName(parameter.name, `${path}.name`);
+  const min = checkRange(parameter.min, { ...FINITE, name: `${path}.min`, hint: 'in its own unit' });
+  const max = checkRange(parameter.max, { ...FINITE, name: `${path}.max`, min, hint: 'not below its min' });
+  checkRange(parameter.default, { name: `${path}.default`, min, max, hint: 'within its range' });
+  const { step, choices } = parameter;
+  if (step !== undefined) checkRange(step, { ...FINITE, name: `${path}.step`, min: Number.MIN_VALUE, hint: 'above 0' });
+  if (choices === undefined) return;
+  checkList(choices, `${path}.choices`);
+  if (choices.length === max - min + 1) return;
+  throw new GlissaError(
+    'BAD_OPTION',
+    `${path}.choices must name each whole value from ${min} to ${max}, got ${choices.length} names.`,
+  );
+}
+
+export function checkInfo(info: PluginInfo): PluginInfo {
+  checkName(info?.name, 'getInfo().name');
+  const count = (name: string): OptionRange => ({ ...CHANNELS, name: `getInfo().${name}`, min: 0 });
+  checkRange(info.inputs, count('inputs'));
+  checkRange(info.outputs, count('outputs'));
+  const { id, latencyFrames = 0, stateVersion = 1, parameters = [], presets = [] } = info;
+  if (id !== undefined) checkName(id, 'getInfo().id');
+  checkRange(latencyFrames, { ...count('latencyFrames'), max: MAX_LATENCY_FRAMES, hint: 'how late its output is' });
+  checkRange(stateVersion, { ...count('stateVersion'), min: 1, max: 2 ** 31, hint: 'the first is 1' });
+  checkList(parameters, 'getInfo().parameters');
+  checkList(presets, 'getInfo().presets');
+  const ids = new Set<string>();
+  for (const [index, parameter] of parameters.entries()) {
+    checkParameter(parameter, `getInfo().parameters[${index}]`);
+    if (ids.has(parameter.id))
+      throw new GlissaError('BAD_OPTION', `getInfo().parameters has the id ${show(parameter.id)} twice.`);
+    ids.add(parameter.id);
+  }
+  for (const [index, preset] of presets.entries()) {
+    checkName(preset?.name, `getInfo().presets[${index}].name`);
+    const unknown = Object.keys(preset.parameters ?? {}).find((key) => !ids.has(key));
+    if (unknown === undefined) continue;
+    throw new GlissaError(
+      'BAD_OPTION',
+      `The preset ${show(preset.name)} sets ${show(unknown)}, which is no parameter's id.`,
+    );
+  }
+  return info;
+}

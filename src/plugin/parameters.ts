@@ -1,0 +1,144 @@
+import { GlissaError, show } from '../core/errors.js';
+import { clamp } from '../core/samples.js';
+import { checkInfo, idOf, type ParameterInfo, type PluginInfo } from './info.js';
+import { checkState, type PluginState, STATE_FORMAT, STATE_VERSION } from './state.js';
+
+/** A parameter's id, or its index. */
+export type ParameterKey = string | number;
+export type ParameterListener = (id: string, value: number) => void;
+
+/** The part of a plugin that its parameters need. */
+interface Owner {
+  getInfo(): PluginInfo;
+  saveData(): unknown;
+  loadData(data: unknown): void;
+  migrateState(state: PluginState): PluginState;
+}
+
+/** A number, with a decimal point or comma, and what follows it. */
+const QUANTITY = /^([+\-−]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
+/** Enough digits to tell apart what a knob can set. */
+const SHOWN_DIGITS = 4;
+
+/** A plugin's parameters, presets and state. Extend it to keep the values elsewhere, or to word them your own way. */
+export class PluginParameters {
+  /** In the order of their indexes. */
+  readonly list: readonly ParameterInfo[];
+  private readonly owner: Owner;
+  private readonly info: PluginInfo;
+  private readonly indexes: ReadonlyMap<string, number>;
+  private readonly values: Float64Array;
+  private listeners: readonly ParameterListener[] = [];
+
+  constructor(plugin: Owner) {
+    this.owner = plugin;
+    this.info = checkInfo(plugin.getInfo());
+    this.list = this.info.parameters ?? [];
+    this.indexes = new Map(this.list.map(({ id }, index) => [id, index]));
+    this.values = Float64Array.from(this.list, (parameter) => parameter.default);
+  }
+
+  get presets(): readonly string[] {
+    return (this.info.presets ?? []).map(({ name }) => name);
+  }
+
+  /** @realtime */
+  indexOf(key: ParameterKey): number {
+    const index = typeof key === 'string' ? this.indexes.get(key) : key;
+    if (index !== undefined && this.list[index]) return index;
+    const known = this.list.length === 0 ? 'It has none.' : `Its ids are ${this.list.map(({ id }) => id).join(', ')}.`;
+    throw new GlissaError('BAD_OPTION', `${this.info.name} has no parameter ${show(key)}. ${known}`);
+  }
+
+  /**
+   * In its own unit.
+   * @realtime
+   */
+  get(key: ParameterKey): number {
+    return this.values[this.indexOf(key)];
+  }
+
+  /**
+   * A value outside the range becomes the nearest within it.
+   * @realtime
+   */
+  set(key: ParameterKey, value: number): void {
+    const index = this.indexOf(key);
+    const { id, min, max, choices, step = choices && 1 } = this.list[index];
+    if (typeof value !== 'number' || Number.isNaN(value)) {
+      throw new GlissaError('BAD_OPTION', `${id} must be a number from ${min} to ${max}, got ${show(value)}.`);
+    }
+    const allowed = clamp(step ? min + step * Math.round((value - min) / step) : value, min, max);
+    if (allowed === this.values[index]) return;
+    this.values[index] = allowed;
+    for (let listener = 0; listener < this.listeners.length; listener++) this.listeners[listener](id, allowed);
+  }
+
+  /** A value as text, with its unit. By default, the present one. */
+  format(key: ParameterKey, value: number = this.get(key)): string {
+    const { min, unit, choices } = this.list[this.indexOf(key)];
+    const digits = Math.abs(value) >= 10 ** SHOWN_DIGITS ? Math.round(value) : Number(value.toPrecision(SHOWN_DIGITS));
+    return choices?.[Math.round(value - min)] ?? (unit ? `${digits} ${unit}` : `${digits}`);
+  }
+
+  /** The value that text such as `-6 dB` or `minor` stands for, or undefined. It may lie outside the range. */
+  parse(key: ParameterKey, text: string): number | undefined {
+    const { min, unit = '', choices = [] } = this.list[this.indexOf(key)];
+    const plain = text.trim().toLowerCase();
+    const choice = choices.findIndex((name) => name.toLowerCase() === plain);
+    if (choice >= 0) return min + choice;
+    const [, digits, givenUnit] = QUANTITY.exec(plain) ?? [];
+    if (digits === undefined) return undefined;
+    const value = Number(digits.replace(',', '.').replace('−', '-'));
+    if (givenUnit === '' || givenUnit === unit.toLowerCase()) return value;
+    return unit !== '' && givenUnit === `k${unit.toLowerCase()}` ? 1000 * value : undefined;
+  }
+
+  /** Calls `listener` after each change, until the function that it returns is called. */
+  subscribe(listener: ParameterListener): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => {
+      this.listeners = this.listeners.filter((each) => each !== listener);
+    };
+  }
+
+  /** By its name or its index. */
+  loadPreset(key: string | number): void {
+    const { presets = [], name } = this.info;
+    const preset =
+      typeof key === 'string' ? presets.find((each) => each.name.toLowerCase() === key.toLowerCase()) : presets[key];
+    if (!preset)
+      throw new GlissaError(
+        'BAD_OPTION',
+        `${name} has no preset ${show(key)}. It has ${this.presets.join(', ') || 'none'}.`,
+      );
+    this.setAll(preset.parameters);
+  }
+
+  getState(): PluginState {
+    const data = this.owner.saveData();
+    return {
+      format: STATE_FORMAT,
+      version: STATE_VERSION,
+      plugin: idOf(this.info),
+      stateVersion: this.info.stateVersion ?? 1,
+      parameters: Object.fromEntries(this.list.map(({ id }, index) => [id, this.get(index)])),
+      ...(data === undefined ? {} : { data }),
+    };
+  }
+
+  /** A parameter that the state lacks takes its default. After an error, no parameter has changed. */
+  setState(state: PluginState): void {
+    const { info, owner } = this;
+    const isOld = checkState(state, info).stateVersion < (info.stateVersion ?? 1);
+    const { parameters, data } = isOld ? checkState(owner.migrateState(state), info) : state;
+    owner.loadData(data);
+    this.setAll(parameters);
+  }
+
+  private setAll(values: Readonly<Record<string, number>>): void {
+    for (const [index, parameter] of this.list.entries()) {
+      this.set(index, Object.hasOwn(values, parameter.id) ? values[parameter.id] : parameter.default);
+    }
+  }
+}
