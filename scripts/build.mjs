@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { buildStudio } from './build-studio.mjs';
 import { bundleWorklet, generateWorklets } from './build-worklets.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -14,6 +15,7 @@ const ENTRIES = {
   index: 'src/index.ts',
   compat: 'src/compat/index.ts',
   formats: 'src/formats/index.ts',
+  plugin: 'src/plugin/index.ts',
   node: 'src/node/index.ts',
   web: 'src/web/index.ts',
   cli: 'src/cli/main.ts',
@@ -31,6 +33,7 @@ await build({
 });
 writeFileSync(join(ROOT, 'dist/worklet.js'), await bundleWorklet('src/web/worklet/all.ts'));
 chmodSync(join(ROOT, 'dist/cli.js'), 0o755);
+await buildStudio();
 
 const typescript = dirname(createRequire(import.meta.url).resolve('typescript/package.json'));
 execFileSync(process.execPath, [join(typescript, 'bin/tsc'), '-p', 'tsconfig.types.json'], {

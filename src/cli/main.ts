@@ -17,6 +17,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ['pitch', () => import('./commands/pitch.js')],
   ['tune', () => import('./commands/tune.js')],
   ['info', () => import('./commands/info.js')],
+  ['studio', () => import('./commands/studio.js')],
 ]);
 
 /** Stand-ins for other programs, which keep those programs' ways with flags and exit codes. */

@@ -1,0 +1,47 @@
+import type { AudioClip } from 'glissa';
+import { type Span, state, tell } from '../state.js';
+import { settingsOf } from './sound.js';
+import { startTask } from './tasks.js';
+
+/** Time enough for the browser to begin the download. */
+const KEEP_URL_MS = 60_000;
+
+function cut({ sampleRate, channelData }: AudioClip, { startSeconds, endSeconds }: Span): AudioClip {
+  const [start, end] = [startSeconds, endSeconds].map((seconds) => Math.round(seconds * sampleRate));
+  return { sampleRate, channelData: channelData.map((samples) => samples.slice(start, end)) };
+}
+
+/** As "song (loop, 80%, -2 st).wav". */
+function fileName(name: string, isLoop: boolean): string {
+  const { tempo, semitones } = settingsOf(state.sound);
+  const changes = [
+    isLoop && 'loop',
+    tempo !== 1 && `${state.sound.tempoPercent}%`,
+    semitones !== 0 && `${semitones > 0 ? '+' : ''}${Number(semitones.toFixed(2))} st`,
+    state.corrected && 'tuned',
+  ].filter(Boolean);
+  return `${name.replace(/\.\w{2,4}$/, '')} (${changes.join(', ') || 'studio'}).${state.exportFormat}`;
+}
+
+function download(file: Blob, name: string): void {
+  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), KEEP_URL_MS);
+}
+
+/** Exports `span`, or everything, with the settings of this moment. */
+export async function exportAudio(span?: Span): Promise<void> {
+  const { recording, corrected, sound, exportFormat: format } = state;
+  if (!recording) return;
+  const { clip } = corrected ?? recording;
+  const name = fileName(recording.name, span !== undefined);
+  await startTask('export', 'Cannot export.', async ({ run }) => {
+    const { bytes, loweredDb } = await run('render', {
+      clip: span ? cut(clip, span) : clip,
+      options: settingsOf(sound),
+      file: { format, bitDepth: recording.bitDepth, tags: recording.tags },
+    });
+    download(new Blob([bytes], { type: `audio/${format}` }), name);
+    tell(`Exported ${name}${loweredDb > 0 ? `, ${loweredDb.toFixed(1)} dB quieter so that it does not clip` : ''}.`);
+  });
+}

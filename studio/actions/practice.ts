@@ -1,0 +1,89 @@
+// Moving about, the loop, markers and the speed trainer.
+import { positionSeconds, seek } from '../audio/transport.js';
+import { activeLoop, durationSeconds, type Span, state, update } from '../state.js';
+import { clamp, lengthOf } from '../units.js';
+import { isInView, reveal } from './view.js';
+
+const MIN_LOOP_SECONDS = 0.1;
+const FIRST_LOOP_SECONDS = 4;
+/** One for each digit key. */
+export const MAX_MARKERS = 9;
+/** A timer and not an animation frame, so that the trainer goes on while the tab is hidden. */
+const FOLLOW_MS = 25;
+
+let lastSeconds = 0;
+/** The playhead is told as it is heard, so for a moment after a jump it still shows the old place. */
+const JUMP_MS = 400;
+let jumpedAtMs = -Infinity;
+
+export function goTo(seconds: number): void {
+  const place = clamp(seconds, { min: 0, max: durationSeconds() });
+  if (place >= (activeLoop()?.endSeconds ?? Infinity)) update({ isLooping: false });
+  jumpedAtMs = performance.now();
+  seek(place);
+  reveal(place);
+}
+
+export function goToStart(): void {
+  goTo(activeLoop()?.startSeconds ?? 0);
+}
+
+/** Between two places, in either order. */
+export function setLoop(oneSeconds: number, otherSeconds: number): void {
+  const max = durationSeconds();
+  if (max === 0) return;
+  const startSeconds = clamp(Math.min(oneSeconds, otherSeconds), { min: 0, max: max - MIN_LOOP_SECONDS });
+  const endSeconds = clamp(Math.max(oneSeconds, otherSeconds), { min: startSeconds + MIN_LOOP_SECONDS, max });
+  jumpedAtMs = performance.now();
+  update({ loop: { startSeconds, endSeconds }, isLooping: true });
+}
+
+/** An edge that passes the other sends that one to the recording's end. */
+export function setLoopEdge(edge: keyof Span, seconds = positionSeconds()): void {
+  const { startSeconds = 0, endSeconds = durationSeconds() } = state.loop ?? {};
+  if (edge === 'startSeconds') setLoop(seconds, seconds < endSeconds ? endSeconds : durationSeconds());
+  else setLoop(seconds > startSeconds ? startSeconds : 0, seconds);
+}
+
+export function moveLoop(loop: Span, bySeconds: number): void {
+  const startSeconds = clamp(loop.startSeconds + bySeconds, { min: 0, max: durationSeconds() - lengthOf(loop) });
+  setLoop(startSeconds, startSeconds + lengthOf(loop));
+}
+
+export function toggleLoop(): void {
+  if (state.loop) update({ isLooping: !state.isLooping });
+  else setLoop(positionSeconds(), positionSeconds() + FIRST_LOOP_SECONDS);
+}
+
+export function clearLoop(): void {
+  update({ loop: undefined, isLooping: false });
+}
+
+export function addMarker(): void {
+  if (!state.recording || state.markerSeconds.length >= MAX_MARKERS) return;
+  update({ markerSeconds: [...new Set([...state.markerSeconds, positionSeconds()])].sort((a, b) => a - b) });
+}
+
+export function removeMarker(seconds: number): void {
+  update({ markerSeconds: state.markerSeconds.filter((other) => other !== seconds) });
+}
+
+function raiseTempo(): void {
+  const { trainer, sound, isComparing } = state;
+  if (!trainer.isOn || isComparing || sound.tempoPercent >= trainer.goalPercent) return;
+  update({
+    sound: { ...sound, tempoPercent: Math.min(trainer.goalPercent, sound.tempoPercent + trainer.stepPercent) },
+  });
+}
+
+/** Turns the page when the playhead leaves it, and tells the trainer of each pass. */
+export function followPlayhead(): void {
+  setInterval(() => {
+    const [before, seconds] = [lastSeconds, positionSeconds()];
+    lastSeconds = seconds;
+    if (!state.isPlaying || performance.now() < jumpedAtMs + JUMP_MS) return;
+    const loop = activeLoop();
+    if (loop && before - seconds > lengthOf(loop) / 2) raiseTempo();
+    if (isInView(before)) reveal(seconds);
+  }, FOLLOW_MS);
+}

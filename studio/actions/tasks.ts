@@ -1,0 +1,56 @@
+// Runs jobs, each in a worker of its own, so that cancelling one is ending its worker.
+import { complain, state, type TaskName, update } from '../state.js';
+import type { Jobs, Reply } from '../worker/jobs.js';
+
+export interface Task {
+  readonly signal: AbortSignal;
+  run<Name extends keyof Jobs>(name: Name, input: Parameters<Jobs[Name]>[0]): Promise<Awaited<ReturnType<Jobs[Name]>>>;
+}
+
+const running = new Map<TaskName, AbortController>();
+
+function showProgress(name: TaskName, fraction: number | undefined): void {
+  update({ progress: { ...state.progress, [name]: fraction } });
+}
+
+function taskOf(taskName: TaskName, signal: AbortSignal): Task {
+  return {
+    signal,
+    run(name, input) {
+      signal.throwIfAborted();
+      const worker = new Worker(new URL('worker.js', import.meta.url), { type: 'module' });
+      return new Promise<never>((resolve, reject) => {
+        signal.addEventListener('abort', () => reject(signal.reason));
+        worker.onerror = () => reject(new Error('Its worker did not run. Is the page still being served?'));
+        worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+          if ('fraction' in data) showProgress(taskName, data.fraction);
+          else if ('error' in data) reject(new Error(data.error));
+          else resolve(data.result as never);
+        };
+        worker.postMessage({ name, input });
+      }).finally(() => worker.terminate());
+    },
+  };
+}
+
+export function cancelTask(name: TaskName): void {
+  const controller = running.get(name);
+  if (!controller) return;
+  controller.abort();
+  running.delete(name);
+  showProgress(name, undefined);
+}
+
+/** Replaces a running task of that name. If it fails, the user reads `failure` and the cause. */
+export async function startTask(name: TaskName, failure: string, work: (task: Task) => Promise<void>): Promise<void> {
+  cancelTask(name);
+  const controller = new AbortController();
+  running.set(name, controller);
+  showProgress(name, 0);
+  try {
+    await work(taskOf(name, controller.signal));
+  } catch (error) {
+    if (!controller.signal.aborted) complain(failure, error);
+  }
+  if (running.get(name) === controller) cancelTask(name);
+}

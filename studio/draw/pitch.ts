@@ -1,0 +1,106 @@
+// The pitch as on a piano roll: a row for each semitone, the held notes with their names, and the contour.
+import type { PitchPoint } from '../audio/tuner.js';
+import { nameOf, type Range } from '../units.js';
+import type { Contour } from '../worker/contour.js';
+import type { Surface } from './surface.js';
+import { RULER_PIXELS } from './waveform.js';
+
+export interface Rows extends Range {
+  readonly rowPixels: number;
+  y(midi: number): number;
+}
+
+const MIN_ROWS = 14;
+/** Above and below the notes, for their names and their slides. */
+const SPARE_ROWS = 2;
+const LABEL_PIXELS = 12;
+/** A line is not drawn across a leap this large from one frame to the next. */
+const LEAP_SEMITONES = 2.5;
+
+export function rowsOf({ height }: Surface, notes: Range, shift: number): Rows {
+  const spare = Math.max(SPARE_ROWS, Math.ceil((MIN_ROWS - (notes.max - notes.min)) / 2));
+  const [min, max] = [notes.min + shift - spare + 1, notes.max + shift + spare];
+  const rowPixels = (height - RULER_PIXELS) / (max - min + 1);
+  return { min, max, rowPixels, y: (midi) => height - (midi - min + 0.5) * rowPixels };
+}
+
+function midisOf({ min, max }: Range): number[] {
+  return Array.from({ length: max - min + 1 }, (_, row) => min + row);
+}
+
+export function drawRows(surface: Surface, rows: Rows): void {
+  surface.pen.fillStyle = surface.colour('row');
+  for (const midi of midisOf(rows)) {
+    if (nameOf(midi).includes('♯')) surface.pen.fillRect(0, rows.y(midi + 0.5), surface.width, rows.rowPixels);
+  }
+}
+
+/** Text with a rim of the background, which keeps it readable over the waveform. */
+function label(surface: Surface, text: string, x: number, y: number, colour: string): void {
+  const { pen } = surface;
+  Object.assign(pen, { lineWidth: 3, lineJoin: 'round', textBaseline: 'middle' });
+  pen.strokeStyle = surface.colour('card');
+  pen.fillStyle = surface.colour(colour);
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
+/** The white keys, or each C and G where the rows are too thin. */
+export function drawRowNames(surface: Surface, rows: Rows): void {
+  const shown = rows.rowPixels >= LABEL_PIXELS - 1 ? /^[A-G]\d/ : /^[CG]\d/;
+  surface.pen.font = surface.font(400, 10);
+  for (const midi of midisOf(rows)) {
+    if (shown.test(nameOf(midi))) label(surface, nameOf(midi), surface.width - 20, rows.y(midi), 'muted');
+  }
+}
+
+/** Each note lies on the row that it is nearest to, so the contour shows how far it is off. */
+export function drawNotes(surface: Surface, rows: Rows, { notes }: Contour, shift: number): void {
+  const { pen, width } = surface;
+  const fill = surface.colour('note');
+  pen.font = surface.font(600, LABEL_PIXELS);
+  let freeFrom = -Infinity;
+  for (const note of notes) {
+    const [left, right] = [surface.x(note.startSeconds), surface.x(note.endSeconds)];
+    if (right < 0 || left > width) continue;
+    const midi = Math.round(note.midi + shift);
+    pen.fillStyle = fill;
+    pen.beginPath();
+    pen.roundRect(left, rows.y(midi + 0.5), right - left, rows.rowPixels, 4);
+    pen.fill();
+    const nameWidth = pen.measureText(nameOf(midi)).width;
+    const x = Math.max(2, (left + right - nameWidth) / 2);
+    if (right - left < nameWidth / 2 || x < freeFrom) continue;
+    label(surface, nameOf(midi), x, rows.y(midi + 0.5) - 0.7 * LABEL_PIXELS, 'text');
+    freeFrom = x + nameWidth + 2;
+  }
+}
+
+/** Those in view, and no more than a few for each pixel. */
+export function pointsOf({ span, width }: Surface, { midi, hopSeconds }: Contour): PitchPoint[] {
+  const first = Math.floor(span.startSeconds / hopSeconds);
+  const last = Math.min(midi.length - 1, Math.ceil(span.endSeconds / hopSeconds));
+  const stride = Math.max(1, Math.floor((last - first) / (4 * width)));
+  const points: PitchPoint[] = [];
+  for (let frame = first; frame <= last; frame += stride)
+    points.push({ seconds: frame * hopSeconds, midi: midi[frame] });
+  return points;
+}
+
+export function drawLine(
+  surface: Surface,
+  rows: Rows,
+  points: readonly PitchPoint[],
+  { shift, colour, lineWidth }: { shift: number; colour: string; lineWidth: number },
+): void {
+  const { pen } = surface;
+  Object.assign(pen, { strokeStyle: surface.colour(colour), lineWidth, lineJoin: 'round', lineCap: 'round' });
+  pen.beginPath();
+  let lastMidi = 0;
+  for (const { seconds, midi } of points) {
+    const isJoined = Math.abs(midi - lastMidi) < LEAP_SEMITONES;
+    if (midi > 0) pen[isJoined ? 'lineTo' : 'moveTo'](surface.x(seconds), rows.y(midi + shift));
+    lastMidi = midi;
+  }
+  pen.stroke();
+}

@@ -1,0 +1,19 @@
+import { render } from 'preact';
+import { keepCorrected } from './actions/correct.js';
+import { openFirst } from './actions/open.js';
+import { followPlayhead } from './actions/practice.js';
+import { listenForKeys } from './actions/shortcuts.js';
+import { keepPlaying } from './audio/transport.js';
+import { subscribe } from './state.js';
+import { App } from './ui/app.js';
+import { listenForDrops } from './ui/drop.js';
+
+const root = document.getElementById('studio') as HTMLElement;
+
+keepPlaying();
+keepCorrected();
+followPlayhead();
+listenForKeys();
+listenForDrops();
+subscribe(() => render(<App />, root));
+void openFirst(document.body.dataset.recording);

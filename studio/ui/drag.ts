@@ -1,0 +1,35 @@
+import type { Span } from '../state.js';
+import { clamp, lengthOf } from '../units.js';
+
+interface Gesture {
+  onDrag(seconds: number, fromSeconds: number): void;
+  onRelease?(seconds: number, wasDragged: boolean): void;
+}
+
+/** A finger is never quite still. */
+const SLOP_PIXELS = 6;
+
+/** The time under a pointer, on the timeline that `element` is part of. */
+export function secondsAt(element: Element, { clientX }: MouseEvent, span: Span): number {
+  const { left, width } = (element.closest('.timeline') ?? element).getBoundingClientRect();
+  return span.startSeconds + lengthOf(span) * clamp((clientX - left) / width, { min: 0, max: 1 });
+}
+
+/** Follows a mouse, pen or finger from `press` until it lets go. */
+export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Gesture): void {
+  if (press.button !== 0 || !press.isPrimary) return;
+  press.stopPropagation();
+  const element = press.currentTarget as HTMLElement;
+  const fromSeconds = secondsAt(element, press, span);
+  const over = new AbortController();
+  const { signal } = over;
+  let isDragged = false;
+  const move = (event: PointerEvent): void => {
+    isDragged ||= Math.abs(event.clientX - press.clientX) > SLOP_PIXELS;
+    if (isDragged && event.isPrimary) onDrag(secondsAt(element, event, span), fromSeconds);
+  };
+  element.setPointerCapture(press.pointerId);
+  element.addEventListener('pointermove', move, { signal });
+  element.addEventListener('pointerup', (event) => onRelease?.(secondsAt(element, event, span), isDragged), { signal });
+  for (const type of ['pointerup', 'pointercancel']) addEventListener(type, () => over.abort(), { signal });
+}

@@ -1,0 +1,214 @@
+import type { VNode } from 'preact';
+import { changeCorrection, stopCorrecting } from '../actions/correct.js';
+import { changeSound, nudge, RANGES } from '../actions/sound.js';
+import { type Sound, type State, state, UNCHANGED, update } from '../state.js';
+import { signedText } from '../units.js';
+import { Button, Card, Choice, NumberField, Progress, Select, Slider, Switch } from './controls.js';
+
+const ENGINES: Record<Sound['engine'], string> = { music: 'Music', voice: 'Voice', fast: 'Fast' };
+const KEYS = 'C C♯ D E♭ E F F♯ G A♭ A B♭ B'.split(' ');
+const MODES = [
+  'chromatic',
+  'major',
+  'minor',
+  'harmonic minor',
+  'melodic minor',
+  'dorian',
+  'phrygian',
+  'lydian',
+  'mixolydian',
+  'major pentatonic',
+  'minor pentatonic',
+  'blues',
+];
+const INTERVALS = [
+  'minor second',
+  'major second',
+  'minor third',
+  'major third',
+  'fourth',
+  'tritone',
+  'fifth',
+  'minor sixth',
+  'major sixth',
+  'minor seventh',
+  'major seventh',
+  'octave',
+];
+
+interface DialProps {
+  readonly name: 'tempoPercent' | 'semitones';
+  readonly label: string;
+  readonly step: number;
+  readonly stepLabels: readonly [string, string];
+  readonly figure: string;
+  readonly unit: string;
+  readonly detail: string;
+}
+
+function Dial({ name, label, step, stepLabels, figure, unit, detail }: DialProps): VNode {
+  return (
+    <>
+      <div class="dial">
+        <Button label={stepLabels[0]} icon="minus" onClick={() => nudge(name, -step)} />
+        <p>
+          <b>
+            {figure}
+            <small>{unit}</small>
+          </b>
+          <span>{detail}</span>
+        </p>
+        <Button label={stepLabels[1]} icon="plus" onClick={() => nudge(name, step)} />
+      </div>
+      <Slider
+        label={label}
+        isBare
+        range={RANGES[name]}
+        value={state.sound[name]}
+        text={figure + unit}
+        onChange={(value) => changeSound({ [name]: value })}
+      />
+    </>
+  );
+}
+
+function Reset({ label, names }: { label: string; names: readonly (keyof Sound)[] }): VNode {
+  const changes = Object.fromEntries(names.map((name) => [name, UNCHANGED[name]]));
+  const isUnchanged = names.every((name) => state.sound[name] === UNCHANGED[name]);
+  return <Button label={label} text="Reset" kind="quiet" disabled={isUnchanged} onClick={() => changeSound(changes)} />;
+}
+
+function beatText({ analysis, sound }: State): string {
+  if (analysis?.bpm === undefined) return analysis ? 'no steady beat' : '… BPM';
+  const now = `${Math.round((analysis.bpm * sound.tempoPercent) / 100)} BPM`;
+  return sound.tempoPercent === 100 ? now : `${now}, from ${Math.round(analysis.bpm)}`;
+}
+
+export function TempoCard(): VNode {
+  const { sound, trainer } = state;
+  const train = (changes: Partial<State['trainer']>): void => update({ trainer: { ...trainer, ...changes } });
+  return (
+    <Card title="Tempo" aside={<Reset label="Reset tempo" names={['tempoPercent']} />}>
+      <Dial
+        name="tempoPercent"
+        label="Tempo"
+        step={5}
+        stepLabels={['Slower', 'Faster']}
+        figure={`${sound.tempoPercent}`}
+        unit="%"
+        detail={beatText(state)}
+      />
+      <div class="line">
+        <Switch label="Each loop, add" value={trainer.isOn} onChange={(isOn) => train({ isOn })} />
+        <NumberField
+          label="Percent to add"
+          range={{ min: 1, max: 25 }}
+          value={trainer.stepPercent}
+          onChange={(stepPercent) => train({ stepPercent })}
+        />
+        up to
+        <NumberField
+          label="Percent to reach"
+          range={RANGES.tempoPercent}
+          value={trainer.goalPercent}
+          onChange={(goalPercent) => train({ goalPercent })}
+        />
+        %
+      </div>
+    </Card>
+  );
+}
+
+export function PitchCard(): VNode {
+  const { semitones, cents } = state.sound;
+  const interval = semitones
+    ? `${INTERVALS[Math.abs(semitones) - 1]} ${semitones > 0 ? 'up' : 'down'}`
+    : 'original key';
+  return (
+    <Card title="Pitch" aside={<Reset label="Reset pitch" names={['semitones', 'cents']} />}>
+      <Dial
+        name="semitones"
+        label="Semitones"
+        step={1}
+        stepLabels={['Lower', 'Higher']}
+        figure={signedText(semitones)}
+        unit=" st"
+        detail={interval}
+      />
+      <Slider
+        label="Cents"
+        range={RANGES.cents}
+        value={cents}
+        text={signedText(cents)}
+        onChange={(value) => changeSound({ cents: value })}
+      />
+    </Card>
+  );
+}
+
+export function SoundCard(): VNode {
+  const { engine, preserveFormants, formantSemitones } = state.sound;
+  const isFast = engine === 'fast';
+  return (
+    <Card
+      title="Sound"
+      aside={
+        <Choice label="Engine" names={ENGINES} value={engine} onChange={(value) => changeSound({ engine: value })} />
+      }
+    >
+      <Switch
+        label={isFast ? 'Keep formants (not with Fast)' : 'Keep formants'}
+        value={preserveFormants && !isFast}
+        disabled={isFast}
+        onChange={(value) => changeSound({ preserveFormants: value })}
+      />
+      <Slider
+        label="Formants"
+        range={RANGES.formantSemitones}
+        step={0.5}
+        value={formantSemitones}
+        text={`${signedText(formantSemitones)} st`}
+        disabled={isFast}
+        onChange={(value) => changeSound({ formantSemitones: value })}
+      />
+      <Slider
+        label="Volume"
+        range={{ min: 0, max: 100 }}
+        value={state.volumePercent}
+        text={`${state.volumePercent}%`}
+        onChange={(volumePercent) => update({ volumePercent })}
+      />
+    </Card>
+  );
+}
+
+export function CorrectionCard(): VNode {
+  const { isOn, key, mode, retuneMs } = state.correction;
+  return (
+    <Card
+      title="Correction"
+      aside={<Switch label="Correct to a scale" value={isOn} onChange={(value) => changeCorrection({ isOn: value })} />}
+    >
+      <div class="line">
+        <Select
+          label="Key"
+          choices={KEYS}
+          value={key}
+          disabled={mode === 'chromatic'}
+          onChange={(value) => changeCorrection({ key: value })}
+        />
+        <Select label="Scale" choices={MODES} value={mode} onChange={(value) => changeCorrection({ mode: value })} />
+      </div>
+      <Slider
+        label="Retune"
+        range={{ min: 0, max: 400 }}
+        step={10}
+        value={retuneMs}
+        text={retuneMs ? `${retuneMs} ms` : 'hard'}
+        onChange={(value) => changeCorrection({ retuneMs: value })}
+      />
+      {state.progress.correct === undefined && <p class="hint">For one voice. Give the key as recorded.</p>}
+      <Progress task="correct" label="Correcting" onCancel={stopCorrecting} />
+    </Card>
+  );
+}

@@ -1,0 +1,53 @@
+// The work that would freeze the page.
+import { type AudioClip, detectTempo, PitchCorrector, Stretcher, type StretchOptions, type TuneOptions } from 'glissa';
+import { type DecodedAudio, decodeAudio, type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
+import { type OnProgress, processClip } from './blocks.js';
+import { type Contour, contourOf } from './contour.js';
+import { envelopeOf, peakOf } from './envelope.js';
+import { builtInPiece } from './piece.js';
+
+/** Just under full scale, which leaves room for dither. */
+const CEILING = 0.999;
+/** About the share of an export's time that goes to stretching. Encoding tells no progress. */
+const STRETCH_SHARE = 0.9;
+
+function formatOf({ sampleRate, channelData }: AudioClip): { sampleRate: number; channels: number } {
+  return { sampleRate, channels: channelData.length };
+}
+
+function decode(bytes: ArrayBuffer): Promise<DecodedAudio> {
+  return decodeAudio(bytes);
+}
+
+function analyse(clip: AudioClip, onProgress: OnProgress): { contour: Contour; bpm?: number } {
+  return { contour: contourOf(clip, onProgress), bpm: detectTempo(clip)?.bpm };
+}
+
+function correct(
+  { clip, options }: { clip: AudioClip; options: TuneOptions },
+  onProgress: OnProgress,
+): { clip: AudioClip; contour: Contour } {
+  const corrector = new PitchCorrector({ ...formatOf(clip), ...options });
+  const corrected = processClip(clip, corrector, (fraction) => onProgress(fraction / 2));
+  return { clip: corrected, contour: contourOf(corrected, (fraction) => onProgress((1 + fraction) / 2)) };
+}
+
+/** A result that would clip is turned down as a whole, by `loweredDb`. */
+async function render(
+  { clip, options, file }: { clip: AudioClip; options: StretchOptions; file: EncodeAudioOptions },
+  onProgress: OnProgress,
+): Promise<{ bytes: Uint8Array<ArrayBuffer>; loweredDb: number }> {
+  const stretcher = new Stretcher({ ...formatOf(clip), ...options });
+  const result = processClip(clip, stretcher, (fraction) => onProgress(STRETCH_SHARE * fraction));
+  const peak = Math.max(...result.channelData.map((samples) => peakOf(samples)));
+  const gain = peak > 1 ? CEILING / peak : 1;
+  for (const samples of result.channelData) {
+    for (let frame = 0; frame < samples.length; frame++) samples[frame] *= gain;
+  }
+  return { bytes: await encodeAudio(result, file), loweredDb: -20 * Math.log10(gain) };
+}
+
+export const JOBS = { piece: builtInPiece, decode, envelope: envelopeOf, analyse, correct, render };
+
+export type Jobs = typeof JOBS;
+export type Reply = { fraction: number } | { result: unknown } | { error: string };
