@@ -1,15 +1,27 @@
+import { existsSync } from 'node:fs';
 import { test } from 'vitest';
 import { programPath } from './program-path.js';
 
-/** A test that needs a system program. Where that is missing it skips with a message, or fails when CI=true. */
-export function testWithProgram(program: string, title: string, run: () => void | Promise<void>): void {
+type Run = () => void | Promise<void>;
+
+function testWhere(isThere: () => unknown, advice: string, title: string, run: Run): void {
   test(title, async ({ skip }) => {
-    if (!programPath(program)) {
-      const message = `${program} is not on the PATH: install it to run "${title}".`;
+    if (!isThere()) {
+      const message = `${advice} to run "${title}".`;
       if (process.env.CI === 'true') throw new Error(message);
       console.warn(`Skipped. ${message}`);
       skip(message);
     }
     await run();
   });
+}
+
+/** A test that needs a system program. Where that is missing it skips with a message, or fails when CI=true. */
+export function testWithProgram(program: string, title: string, run: Run): void {
+  testWhere(() => programPath(program), `${program} is not on the PATH: install it`, title, run);
+}
+
+/** The same, for a test that needs a file of a Debian package. */
+export function testWithFile(path: string, debianPackage: string, title: string, run: Run): void {
+  testWhere(() => existsSync(path), `${path} is missing: install ${debianPackage}`, title, run);
 }
