@@ -3,7 +3,7 @@ import { GlissaError } from '../../core/errors.js';
 import { CHANNELS, checkChoice, checkKeys, checkOptional, RATE } from '../../core/options.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { loadWorklet, type WorkletSource } from '../worklet/load.js';
-import { construct, WorkletNode } from '../worklet/node.js';
+import { construct, isOffline, WorkletNode } from '../worklet/node.js';
 import type { PlayerLoop } from './loop.js';
 import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup, type Voicing } from './messages.js';
 import {
@@ -180,7 +180,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
     this.sourceFrames += frames;
   }
 
-  /** Frees the source before `seconds`, but never what the playhead or the loop still needs. It cannot be played again. */
+  /** Frees the source before `seconds`, but never what the playhead, the loop or a planned start still needs. */
   release(seconds: number = this.positionAt()): void {
     const limit = Math.min(checkTime(seconds, 'seconds'), this.positionAt(), this.activeLoop?.startSeconds ?? Infinity);
     if (limit <= this.releasedSeconds) return;
@@ -194,11 +194,12 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
     else this.fireAt(report.type, report.time);
   }
 
-  /** The audio thread works a little ahead of the context's clock. */
+  /** The audio thread works a little ahead of the context's clock. Offline, a timer could outlast the rendering. */
   private fireAt(type: string, time: number): void {
     if (this.isClosed) return;
     const earlyMs = 1000 * (time - this.context.currentTime);
-    if (earlyMs > 0 && this.context.state === 'running') setTimeout(() => this.fireAt(type, time), earlyMs);
+    const isTicking = this.context.state === 'running' && !isOffline(this.context);
+    if (earlyMs > 0 && isTicking) setTimeout(() => this.fireAt(type, time), earlyMs);
     else this.dispatchEvent(new Event(type));
   }
 

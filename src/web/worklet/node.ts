@@ -10,22 +10,29 @@ const LAST_REPORT_MS = 250;
 
 const offlineNodes = new WeakMap<BaseAudioContext, Set<() => Promise<void>>>();
 
+export function isOffline(context: BaseAudioContext): context is OfflineAudioContext {
+  return 'startRendering' in context;
+}
+
 /**
  * An offline context renders without a pause for messages, so what a node was told just before would come too late.
- * This makes the context wait until its nodes have been told everything.
+ * This makes the context wait until its nodes have been told everything, and the page until it has heard everything.
  */
 function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
   const known = offlineNodes.get(context);
   if (known) return known;
   const syncs = new Set<() => Promise<void>>();
-  const synced = (): Promise<unknown> => Promise.all([...syncs].map((sync) => sync()));
-  const { startRendering, resume } = context;
+  const synced = async (): Promise<void> => {
+    await Promise.all([...syncs].map((sync) => sync()));
+  };
+  const { startRendering, suspend, resume } = context;
   context.startRendering = async () => {
     await synced();
     const rendered = await startRendering.call(context);
     await Promise.race([synced(), new Promise((resolve) => setTimeout(resolve, LAST_REPORT_MS))]);
     return rendered;
   };
+  if (suspend) context.suspend = (time) => suspend.call(context, time).then(synced);
   if (resume) context.resume = () => synced().then(() => resume.call(context));
   offlineNodes.set(context, syncs);
   return syncs;
@@ -62,7 +69,7 @@ export abstract class WorkletNode<Command, Report> extends Base {
         }
       };
     });
-    if ('startRendering' in context) syncsOf(context as OfflineAudioContext).add(this.sync);
+    if (isOffline(context)) syncsOf(context).add(this.sync);
   }
 
   /** Disconnects it for good, and frees its memory. Otherwise it lives as long as its context. */
