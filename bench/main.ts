@@ -14,9 +14,10 @@ import { music as musicEngine } from './groups/music.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
 import { voice } from './groups/voice.js';
+import { web } from './groups/web.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, flac];
+const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, flac, web];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

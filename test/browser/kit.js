@@ -1,0 +1,78 @@
+// What the tests' functions find in their page, as the globals `glissa` and `kit`.
+import * as glissa from '../../dist/web.js';
+
+const sampleRate = 48_000;
+const BLOCK_FRAMES = 128;
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const next = (target, type) => new Promise((resolve) => target.addEventListener(type, resolve, { once: true }));
+const clipOf = (samples) => ({ sampleRate, channelData: [samples] });
+const offline = (seconds, channels = 1) => new OfflineAudioContext(channels, seconds * sampleRate, sampleRate);
+
+/** Waits by the context's clock, so that a slow machine changes nothing. */
+async function until(context, time) {
+  while (context.currentTime < time) await sleep(2);
+}
+
+/** Runs `action` in mid-render, at the block that starts at or before `time`. */
+function at(context, time, action) {
+  const frame = BLOCK_FRAMES * Math.floor((time * sampleRate + 0.5) / BLOCK_FRAMES);
+  context.suspend((frame - 0.5) / sampleRate).then(async () => {
+    try {
+      await action();
+    } finally {
+      context.resume();
+    }
+  });
+}
+
+function bufferOf(samples) {
+  const buffer = new AudioBuffer({ sampleRate, length: samples.length });
+  buffer.copyToChannel(samples, 0);
+  return buffer;
+}
+
+/** A player in an offline context. `render` gives its sound, its events, and its playhead at each millisecond. */
+async function offlinePlayer(samples, seconds, options = {}) {
+  const context = offline(seconds);
+  const player = await glissa.StretchPlayer.create(context, { source: samples && bufferOf(samples), ...options });
+  player.connect(context.destination);
+  const events = [];
+  for (const type of ['ended', 'waiting', 'error']) player.addEventListener(type, () => events.push(type));
+  async function render() {
+    const sound = (await context.startRendering()).getChannelData(0);
+    const positions = Float64Array.from({ length: 1000 * seconds }, (_, ms) => player.positionAt(ms / 1000));
+    return { sound, events, positions };
+  }
+  return { context, player, events, render, at: (time, action) => at(context, time, action) };
+}
+
+/** Records `node` in real time. The function returned gives the sound so far, from the context's time 0. */
+async function record(node) {
+  const { context } = node;
+  await context.audioWorklet.addModule('/test/browser/probes.js');
+  const recorder = new AudioWorkletNode(context, 'recorder');
+  node.connect(recorder).connect(context.destination);
+  await ask(recorder);
+  return () => ask(recorder);
+}
+
+function ask({ port }) {
+  return new Promise((resolve) => {
+    port.onmessage = ({ data }) => resolve(data);
+    port.postMessage(0);
+  });
+}
+
+/** What `action` throws or rejects with. */
+async function failure(action) {
+  try {
+    await action();
+    return 'no error';
+  } catch ({ name, code, message }) {
+    return `${name} ${code}: ${message}`;
+  }
+}
+
+const kit = { ask, at, bufferOf, clipOf, failure, next, offline, offlinePlayer, record, sampleRate, sleep, until };
+Object.assign(globalThis, { glissa, kit });
