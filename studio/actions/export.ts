@@ -36,12 +36,12 @@ export async function exportAudio(span?: Span): Promise<void> {
   const { clip } = corrected ?? recording;
   const name = fileName(recording.name, span !== undefined);
   await startTask('export', 'Cannot export.', async ({ run }) => {
-    const { bytes, loweredDb } = await run('render', {
+    const { blob, loweredDb } = await run('render', {
       clip: span ? cut(clip, span) : clip,
       options: settingsOf(sound),
       file: { format, bitDepth: recording.bitDepth, tags: recording.tags },
     });
-    download(new Blob([bytes], { type: `audio/${format}` }), name);
+    download(blob, name);
     tell(`Exported ${name}${loweredDb > 0 ? `, ${loweredDb.toFixed(1)} dB quieter so that it does not clip` : ''}.`);
   });
 }

@@ -2,23 +2,16 @@ import type { AudioClip } from 'glissa';
 import type { DecodedAudio } from 'glissa/formats';
 import { context } from '../audio/context.js';
 import { state, update } from '../state.js';
+import { checkLength, checkSize, checkStatedLength } from './limits.js';
 import { cancelTask, startTask, type Task } from './tasks.js';
 
 type Opened = AudioClip & Partial<Pick<DecodedAudio, 'tags' | 'bitDepth' | 'warnings'>>;
 
-/** The page, its players and a worker each hold the whole recording. */
-const MAX_MINUTES = 20;
-const MAX_MEGABYTES = 500;
-/** Shorter, there is nothing to see or to loop. */
-const MIN_SECONDS = 0.1;
 /** How WAV, AIFF and FLAC begin. */
 const OWN_FORMATS = /^(RIFF|RIFX|RF64|BW64|FORM|fLaC)/;
+/** In a wider view the notes are too narrow for their names. */
+const FIRST_VIEW_SECONDS = 30;
 const PIECE_NAME = 'Étude in A minor';
-
-function checkSize(bytes: number): void {
-  if (bytes === 0) throw new Error('It is empty.');
-  if (bytes > MAX_MEGABYTES * 1e6) throw new Error(`It is over ${MAX_MEGABYTES} MB. Cut out the part that you need.`);
-}
 
 async function decodeInBrowser(bytes: ArrayBuffer): Promise<AudioClip> {
   const buffer = await context.decodeAudioData(bytes);
@@ -39,6 +32,7 @@ async function decode(file: Blob, task: Task): Promise<Opened> {
       failure = error;
     }
   }
+  await checkStatedLength(file);
   return decodeInBrowser(bytes).catch(() => Promise.reject(failure));
 }
 
@@ -48,10 +42,7 @@ function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void
     const { sampleRate, channelData, tags = {}, bitDepth = 16, warnings = [] } = await read(task);
     const clip = { sampleRate, channelData };
     const durationSeconds = channelData[0].length / sampleRate;
-    if (durationSeconds < MIN_SECONDS) throw new Error(`It is shorter than ${MIN_SECONDS} seconds.`);
-    if (durationSeconds > 60 * MAX_MINUTES) {
-      throw new Error(`It is longer than ${MAX_MINUTES} minutes. Cut out the part that you need.`);
-    }
+    checkLength(durationSeconds);
     const envelope = await task.run('envelope', clip);
     cancelTask('export');
     update({
@@ -59,7 +50,7 @@ function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void
       analysis: undefined,
       corrected: undefined,
       correction: { ...state.correction, isOn: false },
-      view: { startSeconds: 0, endSeconds: durationSeconds },
+      view: { startSeconds: 0, endSeconds: Math.min(durationSeconds, FIRST_VIEW_SECONDS) },
       loop: undefined,
       isLooping: false,
       markerSeconds: [],

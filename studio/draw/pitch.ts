@@ -1,6 +1,6 @@
 // The pitch as on a piano roll: a row for each semitone, the held notes with their names, and the contour.
 import type { PitchPoint } from '../audio/tuner.js';
-import { nameOf, type Range } from '../units.js';
+import { clamp, nameOf, type Range } from '../units.js';
 import type { Contour } from '../worker/contour.js';
 import type { Surface } from './surface.js';
 import { RULER_PIXELS } from './waveform.js';
@@ -11,15 +11,15 @@ export interface Rows extends Range {
 }
 
 const MIN_ROWS = 14;
-/** Above and below the notes, for their names and their slides. */
-const SPARE_ROWS = 2;
+/** Above the notes, for their names, and about half as much below. */
+const SPARE_SHARE = 0.14;
 const LABEL_PIXELS = 12;
 /** A line is not drawn across a leap this large from one frame to the next. */
 const LEAP_SEMITONES = 2.5;
 
 export function rowsOf({ height }: Surface, notes: Range, shift: number): Rows {
-  const spare = Math.max(SPARE_ROWS, Math.ceil((MIN_ROWS - (notes.max - notes.min)) / 2));
-  const [min, max] = [notes.min + shift - spare + 1, notes.max + shift + spare];
+  const spare = Math.max(SPARE_SHARE * (notes.max - notes.min), (MIN_ROWS - (notes.max - notes.min)) / 2, 2);
+  const [min, max] = [notes.min + shift - Math.ceil(spare / 2) - 1, notes.max + shift + Math.ceil(spare)];
   const rowPixels = (height - RULER_PIXELS) / (max - min + 1);
   return { min, max, rowPixels, y: (midi) => height - (midi - min + 0.5) * rowPixels };
 }
@@ -45,12 +45,16 @@ function label(surface: Surface, text: string, x: number, y: number, colour: str
   pen.fillText(text, x, y);
 }
 
-/** The white keys, or each C and G where the rows are too thin. */
-export function drawRowNames(surface: Surface, rows: Rows): void {
-  const shown = rows.rowPixels >= LABEL_PIXELS - 1 ? /^[A-G]\d/ : /^[CG]\d/;
-  surface.pen.font = surface.font(400, 10);
+/** A keyboard. It names the white keys, or each C and G where the rows are too thin. */
+export function drawKeys(surface: Surface, rows: Rows): void {
+  const { pen, width } = surface;
+  const named = rows.rowPixels >= LABEL_PIXELS - 2 ? /^[A-G]\d/ : /^[CG]\d/;
+  Object.assign(pen, { font: surface.font(400, 10), textAlign: 'right', textBaseline: 'middle' });
   for (const midi of midisOf(rows)) {
-    if (shown.test(nameOf(midi))) label(surface, nameOf(midi), surface.width - 20, rows.y(midi), 'muted');
+    const name = nameOf(midi);
+    pen.fillStyle = surface.colour(name.includes('♯') ? 'key' : 'muted');
+    if (name.includes('♯')) pen.fillRect(0, rows.y(midi + 0.4), width / 3, 0.8 * rows.rowPixels);
+    else if (named.test(name)) pen.fillText(name, width - 3, rows.y(midi));
   }
 }
 
@@ -69,7 +73,7 @@ export function drawNotes(surface: Surface, rows: Rows, { notes }: Contour, shif
     pen.roundRect(left, rows.y(midi + 0.5), right - left, rows.rowPixels, 4);
     pen.fill();
     const nameWidth = pen.measureText(nameOf(midi)).width;
-    const x = Math.max(2, (left + right - nameWidth) / 2);
+    const x = clamp((left + right - nameWidth) / 2, { min: 2, max: width - nameWidth - 2 });
     if (right - left < nameWidth / 2 || x < freeFrom) continue;
     label(surface, nameOf(midi), x, rows.y(midi + 0.5) - 0.7 * LABEL_PIXELS, 'text');
     freeFrom = x + nameWidth + 2;

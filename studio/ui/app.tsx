@@ -6,7 +6,7 @@ import { Button } from './controls.js';
 import { ExportCard } from './export-card.js';
 import { Help } from './help.js';
 import { CorrectionCard, PitchCard, SoundCard, TempoCard } from './sound-cards.js';
-import { Overview, Stage } from './timeline.js';
+import { Keyboard, Overview, Stage } from './timeline.js';
 import { Markers, TransportBar } from './transport-bar.js';
 import { TunerCard } from './tuner-card.js';
 
@@ -63,7 +63,10 @@ export function App(): VNode {
     <main>
       <Header />
       <section class="deck" aria-label="Recording">
-        <Stage />
+        <div class="roll">
+          <Keyboard />
+          <Stage />
+        </div>
         <Overview />
         <TransportBar />
         <Markers />

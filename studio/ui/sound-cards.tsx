@@ -99,14 +99,14 @@ export function TempoCard(): VNode {
         detail={beatText(state)}
       />
       <div class="line">
-        <Switch label="Each loop, add" value={trainer.isOn} onChange={(isOn) => train({ isOn })} />
+        <Switch label="Each pass +" value={trainer.isOn} onChange={(isOn) => train({ isOn })} />
         <NumberField
           label="Percent to add"
           range={{ min: 1, max: 25 }}
           value={trainer.stepPercent}
           onChange={(stepPercent) => train({ stepPercent })}
         />
-        up to
+        % to
         <NumberField
           label="Percent to reach"
           range={RANGES.tempoPercent}

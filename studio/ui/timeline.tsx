@@ -4,7 +4,7 @@ import { goTo, moveLoop, setLoop } from '../actions/practice.js';
 import { show, zoom } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { trail } from '../audio/tuner.js';
-import { drawOverview, drawStage } from '../draw/stage.js';
+import { drawKeyboard, drawOverview, drawStage } from '../draw/stage.js';
 import { durationSeconds, type Span, state } from '../state.js';
 import { lengthOf, shareOf, timeText } from '../units.js';
 import { Progress } from './controls.js';
@@ -82,6 +82,15 @@ function onWheel(event: WheelEvent): void {
   else if (Math.abs(sideways) >= Math.abs(event.deltaY)) show(view.startSeconds, -sideways / stage.clientWidth);
   else return;
   event.preventDefault();
+}
+
+export function Keyboard(): VNode {
+  const canvas = useCanvas(drawKeyboard, () => [state]);
+  return (
+    <div class="keyboard">
+      <canvas ref={canvas} />
+    </div>
+  );
 }
 
 export function Stage(): VNode {

@@ -22,6 +22,8 @@ const HOP_MS = 10;
 /** The tracker's default, which a low sample rate cannot reach. */
 const MAX_HZ = 1100;
 const READ_FRAMES = 256;
+/** A pitch 30 dB under the loudest is taken for hum or an echo, which would crowd the notes out of the picture. */
+const FAINT_ENERGY_SHARE = 1e-3;
 /** Wider than a vibrato's reach, and narrower than a step. */
 const NOTE_REACH_SEMITONES = 0.75;
 /** Anything shorter is a slide. */
@@ -36,14 +38,16 @@ function trackMidi(clip: AudioClip, onProgress: OnProgress): Float32Array {
   const tracker = new PitchTracker({ sampleRate, hopMs: HOP_MS, maxHz: Math.min(MAX_HZ, 0.4 * sampleRate) });
   const [hz, confidence, energy] = [0, 1, 2].map(() => new Float32Array(READ_FRAMES));
   const track = { seconds: new Float64Array(READ_FRAMES), hz, confidence, energy };
-  const midi: number[] = [];
+  const frames: { hz: number; energy: number }[] = [];
   const drain = (): void => {
     while (tracker.availableFrames > 0) {
-      for (const value of hz.subarray(0, tracker.read(track))) midi.push(value > 0 ? midiOf(value) : 0);
+      const count = tracker.read(track);
+      for (let frame = 0; frame < count; frame++) frames.push({ hz: hz[frame], energy: energy[frame] });
     }
   };
   feed(clip, tracker, drain, onProgress);
-  return Float32Array.from(midi);
+  const floor = FAINT_ENERGY_SHARE * frames.reduce((most, frame) => Math.max(most, frame.energy), 0);
+  return Float32Array.from(frames, (frame) => (frame.hz > 0 && frame.energy > floor ? midiOf(frame.hz) : 0));
 }
 
 /** A note lasts while the pitch stays near its mean so far. */

@@ -36,7 +36,7 @@ function correct(
 async function render(
   { clip, options, file }: { clip: AudioClip; options: StretchOptions; file: EncodeAudioOptions },
   onProgress: OnProgress,
-): Promise<{ bytes: Uint8Array<ArrayBuffer>; loweredDb: number }> {
+): Promise<{ blob: Blob; loweredDb: number }> {
   const stretcher = new Stretcher({ ...formatOf(clip), ...options });
   const result = processClip(clip, stretcher, (fraction) => onProgress(STRETCH_SHARE * fraction));
   const peak = Math.max(...result.channelData.map((samples) => peakOf(samples)));
@@ -44,7 +44,8 @@ async function render(
   for (const samples of result.channelData) {
     for (let frame = 0; frame < samples.length; frame++) samples[frame] *= gain;
   }
-  return { bytes: await encodeAudio(result, file), loweredDb: -20 * Math.log10(gain) };
+  const blob = new Blob([await encodeAudio(result, file)], { type: `audio/${file.format}` });
+  return { blob, loweredDb: -20 * Math.log10(gain) };
 }
 
 export const JOBS = { piece: builtInPiece, decode, envelope: envelopeOf, analyse, correct, render };

@@ -1,0 +1,203 @@
+// The built studio, used as a musician would: from a sub-path of a static host, and from the command.
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished } from 'vitest';
+import { decodeAudio, encodeAudio } from '../../src/formats/index.js';
+import { trackPitch } from '../../src/index.js';
+import { launchChromium, serve } from '../../src/testing/browser.js';
+import { sandbox } from '../../src/testing/cli.js';
+import { assertNear, peak } from '../../src/testing/measures.js';
+import { testWithProgram } from '../../src/testing/programs.js';
+import { harmonicTone, scaled } from '../../src/testing/signals.js';
+
+const BUILT = new URL('../../dist/studio/', import.meta.url);
+const SAMPLE_RATE = 44_100;
+const PATIENT = { timeout: 20_000, interval: 25 };
+const MARKUP = '<img src=x>';
+
+/** `cents` above A3, at a peak of `level`. */
+function toneFile(cents, seconds, options = {}, level = 0.5) {
+  const tone = harmonicTone({ hz: 220 * 2 ** (cents / 1200), seconds, sampleRate: SAMPLE_RATE });
+  return encodeAudio({ sampleRate: SAMPLE_RATE, channelData: [scaled(tone, level / peak(tone))] }, options);
+}
+
+/** The median pitch, in cents above A3. */
+function centsOf(clip) {
+  const hz = trackPitch(clip).hz.sort();
+  return 1200 * Math.log2(hz[hz.length >> 1] / 220);
+}
+
+/** Runs in the page, and listens in on what goes to the speakers. */
+function tapSpeakers() {
+  const { connect } = AudioNode.prototype;
+  AudioNode.prototype.connect = function (target) {
+    if (target instanceof AudioDestinationNode) {
+      globalThis.tap = connect.call(this, new AnalyserNode(this.context, { fftSize: 8192 }));
+    }
+    return connect.call(this, target);
+  };
+}
+
+async function visit(address, { microphonePath = undefined, ...options } = {}) {
+  const browser = await launchChromium(microphonePath);
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage(options);
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+  page.on(
+    'request',
+    (request) => request.url().startsWith(address) || request.url().startsWith('blob:') || faults.push(request.url()),
+  );
+  await page.addInitScript(tapSpeakers);
+  await page.goto(address);
+  const button = (name) => page.getByRole('button', { name, exact: true });
+
+  async function heardCents() {
+    const [sampleRate, samples] = await page.evaluate(() => {
+      const block = new Float32Array(tap.fftSize);
+      tap.getFloatTimeDomainData(block);
+      return [tap.context.sampleRate, Array.from(block)];
+    });
+    return centsOf({ sampleRate, channelData: [Float32Array.from(samples)] });
+  }
+  return {
+    page,
+    faults,
+    button,
+    open: (name, bytes) => page.setInputFiles('#file', { name, mimeType: '', buffer: Buffer.from(bytes) }),
+    drop: (name, bytes) =>
+      page.evaluate(
+        ([name, bytes]) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([bytes], name));
+          document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+        },
+        [name, bytes],
+      ),
+    hear: (cents) => expect.poll(async () => Math.abs((await heardCents()) - cents), PATIENT).toBeLessThan(3),
+    edge: async (name) => Number(await page.getByRole('slider', { name }).getAttribute('aria-valuenow')),
+    /** Between two shares of the stage's width. */
+    async drag(from, to, yPixels = 100) {
+      const { x, y, width } = await page.locator('.stage').boundingBox();
+      await page.mouse.move(x + from * width, y + yPixels);
+      await page.mouse.down();
+      await page.mouse.move(x + to * width, y + yPixels, { steps: 2 });
+      await page.mouse.up();
+    },
+    async exported(name) {
+      const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
+      return { name: download.suggestedFilename(), ...(await decodeAudio(readFileSync(await download.path()))) };
+    },
+  };
+}
+
+testWithProgram(
+  'chromium',
+  "the command's file is played, changed, looped, corrected and exported as heard",
+  async () => {
+    const box = sandbox({ 'take.flac': await toneFile(30, 4, { format: 'flac', tags: { title: MARKUP } }) });
+    const server = box.start('studio take.flac');
+    onTestFinished(() => void server.kill());
+    const [output] = await once(server.stdout, 'data');
+    const { page, faults, button, hear, drag, edge, exported } = await visit(/http\S+/.exec(output)[0]);
+    await page.getByText(`${MARKUP} · 44.1 kHz mono`).waitFor();
+
+    await drag(0.75, 0.75);
+    await page.getByRole('timer').getByText('0:03.0').waitFor();
+    await drag(0.5, 0.25);
+    await drag(0.5, 0.4);
+    await drag(0.3, 0.4, 10);
+    await page.getByRole('slider', { name: 'Loop end' }).press('ArrowLeft');
+    const [start, end] = [await edge('Loop start'), await edge('Loop end')];
+    assertNear(start, 1.4, 0.01, 'the start, after the loop was moved');
+    assertNear(end, 1.95, 0.01, 'the end, after it was dragged, moved and nudged');
+
+    await button('Play').click();
+    await hear(30);
+    await page.getByLabel('Tempo', { exact: true }).fill('80');
+    for (const key of 'uuu') await page.keyboard.press(key);
+    await hear(330);
+    await page.getByLabel('Correct to a scale').check();
+    await hear(300);
+    await button('Hear original').click();
+    await hear(30);
+    await page.getByLabel('Keep formants').check();
+    await page.getByLabel('Voice').check();
+    await page.getByLabel('Cents').fill('-20');
+    await hear(280);
+
+    const whole = await exported('Export all');
+    expect(whole).toMatchObject({ name: 'take (80%, +2.8 st, tuned).wav', format: 'wav', tags: { title: MARKUP } });
+    expect(whole.channelData[0].length).toBe(5 * SAMPLE_RATE);
+    assertNear(centsOf(whole), 280, 3, 'the pitch of the export');
+    await page.getByLabel('FLAC').check();
+    const loop = await exported('Export loop');
+    expect(loop.format).toBe('flac');
+    assertNear(loop.channelData[0].length, ((end - start) * SAMPLE_RATE) / 0.8, 2, 'the frames of the loop');
+    assertNear(centsOf(loop), 280, 3, 'the pitch of the loop');
+
+    await page.getByLabel('Fast', { exact: true }).check();
+    await page.getByLabel('Percent to add').fill('15');
+    await page.getByLabel('Each pass').check();
+    await expect.poll(() => page.getByLabel('Tempo', { exact: true }).inputValue(), PATIENT).toBe('100');
+    await page.keyboard.press('x');
+    await button('Play').waitFor();
+    expect(await page.getByRole('alert').count()).toBe(0);
+    expect(faults).toEqual([]);
+  },
+);
+
+testWithProgram('chromium', 'on a phone, from a static host: the piece, the tuner, bad files and an MP3', async () => {
+  const box = sandbox({ 'microphone.wav': await toneFile(-20, 4, { bitDepth: 16 }) });
+  // As a header, the policy binds the worker too.
+  const [, policy] = /content="(default-src[^"]+)/.exec(readFileSync(new URL('index.html', BUILT), 'utf8'));
+  const files = readdirSync(BUILT).map((name) => [
+    `/some/where/${name}`,
+    { body: readFileSync(new URL(name, BUILT)), headers: { 'content-security-policy': policy } },
+  ]);
+  const site = await serve(box.path('.'), Object.fromEntries(files));
+  onTestFinished(site.close);
+  const { page, faults, button, open, drop, hear, exported } = await visit(`${site.origin}/some/where/`, {
+    microphonePath: box.path('microphone.wav'),
+    viewport: { width: 340, height: 700 },
+    hasTouch: true,
+  });
+  await page.getByText('104 BPM').waitFor();
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  await page.locator('.stage').tap();
+  await page.getByRole('timer').getByText('0:09.').waitFor();
+
+  await page.getByLabel('Microphone').check();
+  await page
+    .locator('.tuner')
+    .getByText(/^A3−(19|20|21) cents/)
+    .waitFor();
+  await page.getByLabel('Microphone').uncheck();
+
+  for (const [name, bytes, reason] of [
+    [`${MARKUP}.mp3`, 'no sound here', 'It is not audio that this browser reads.'],
+    ['empty.wav', '', 'It is empty.'],
+    ['blip.wav', await toneFile(0, 0.01), 'It is shorter than 0.1 seconds.'],
+  ]) {
+    await open(name, bytes);
+    await page.getByRole('alert').getByText(`Cannot open ${name}. ${reason}`).waitFor();
+  }
+  expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe('Étude in A minor');
+
+  await drop('tone.mp3', await toneFile(700, 3, { format: 'mp3' }));
+  await page.getByRole('heading', { name: 'tone.mp3' }).waitFor();
+  await page.keyboard.press('l');
+  await button('Play').tap();
+  await hear(700);
+
+  await open('loud.wav', await toneFile(0, 1, {}, 2));
+  await page.getByRole('heading', { name: 'loud.wav' }).waitFor();
+  // A worker that never loads stands for a long export.
+  await page.route('**/worker.js', () => {}, { times: 1 });
+  await Promise.all([page.waitForRequest('**/worker.js'), button('Export all').tap()]);
+  await button('Cancel exporting').tap();
+  assertNear(peak((await exported('Export all')).channelData[0]), 0.999, 1e-4, 'the peak of a loud export');
+  await page.getByText('6.0 dB quieter so that it does not clip').waitFor();
+  expect(faults).toEqual([]);
+});
