@@ -8,4 +8,5 @@ export {
   type WriteResult,
   writeAudio,
 } from './files.js';
+export { type NativePluginSource, PluginInstance } from './native/plugin-instance.js';
 export { toNodeStream } from './stream.js';

@@ -1,0 +1,71 @@
+// A CLAP plugin's ports, laid end to end as channels.
+import type { ChannelInfo } from '../../../plugin/info.js';
+import type { Channels } from '../buffers.js';
+import { Memory, POINTER, POINTER_BYTES, type Pointer } from '../ffi.js';
+import { AUDIO_BUFFER, AUDIO_PORT, AUDIO_PORTS, NOTE_PORT, NOTE_PORTS, PORT_FLAG } from './abi.js';
+import type { Handle } from './handle.js';
+
+interface Port {
+  readonly name: string;
+  readonly channels: number;
+  readonly flags: number;
+}
+
+function describePorts(plugin: Handle, kind: typeof AUDIO_PORTS | typeof NOTE_PORTS, isInput: boolean): Memory[] {
+  const extension = plugin.extension(kind);
+  if (!extension) return [];
+  const get = extension.bind<boolean>(kind.get, 'bool', 'uint32', 'bool', POINTER);
+  return Array.from({ length: extension.bind<number>(kind.count, 'uint32', 'bool')(isInput) }, (_, index) => {
+    const info = new Memory(Math.max(AUDIO_PORT.bytes, NOTE_PORT.bytes));
+    get(index, isInput, info.address);
+    return info;
+  });
+}
+
+/** Those of the first note port, or 0. */
+export function noteDialects(plugin: Handle, isInput: boolean): number {
+  return describePorts(plugin, NOTE_PORTS, isInput)[0]?.view.getUint32(NOTE_PORT.dialects, true) ?? 0;
+}
+
+/** The ports of one direction. */
+export class AudioPorts {
+  readonly count: number;
+  readonly channels: readonly ChannelInfo[];
+  readonly hasF64: boolean;
+  private readonly ports: readonly Port[];
+  private readonly buffers: Memory;
+  private connected: Channels | undefined;
+
+  constructor(plugin: Handle, isInput: boolean) {
+    this.ports = describePorts(plugin, AUDIO_PORTS, isInput).map((info) => ({
+      name: info.text(AUDIO_PORT.name) || (isInput ? 'Input' : 'Output'),
+      channels: info.view.getUint32(AUDIO_PORT.channels, true),
+      flags: info.view.getUint32(AUDIO_PORT.flags, true),
+    }));
+    this.count = this.ports.length;
+    this.hasF64 = this.ports.every(({ flags }) => flags & PORT_FLAG.hasF64);
+    this.buffers = new Memory(this.count * AUDIO_BUFFER.bytes);
+    this.channels = this.ports.flatMap(({ name, channels, flags }) =>
+      Array.from({ length: channels }, (_, index) => ({
+        name: channels > 1 ? `${name} ${index + 1}` : name,
+        ...(isInput ? { isSideChain: !(flags & PORT_FLAG.isMain) } : {}),
+      })),
+    );
+  }
+
+  /** @realtime Points each port at its share of the channels, and gives the array of buffers. */
+  connect(channels: Channels, isF64: boolean): Pointer {
+    const { buffers } = this;
+    if (channels === this.connected) return buffers.address;
+    this.connected = channels;
+    buffers.bytes.fill(0);
+    let first = 0;
+    for (const [index, port] of this.ports.entries()) {
+      const at = index * AUDIO_BUFFER.bytes;
+      buffers.setPointer(at + AUDIO_BUFFER[isF64 ? 'data64' : 'data32'], channels.table.at(first * POINTER_BYTES));
+      buffers.view.setUint32(at + AUDIO_BUFFER.channels, port.channels, true);
+      first += port.channels;
+    }
+    return buffers.address;
+  }
+}

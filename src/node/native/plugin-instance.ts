@@ -1,0 +1,290 @@
+import { GlissaError, show } from '../../core/errors.js';
+import { CHANNELS, checkKeys, checkRange, SAMPLE_RATE } from '../../core/options.js';
+import { checkBlock } from '../../core/processor.js';
+import { copyChannels, framesOf } from '../../plugin/blocks.js';
+import { BLOCK_FRAMES, Host } from '../../plugin/host.js';
+import { checkEvent } from '../../plugin/hosted-plugin.js';
+import type { ChannelInfo, MidiEvent, PluginInfo } from '../../plugin/info.js';
+import type { PluginParameters } from '../../plugin/parameters.js';
+import { Plugin, type Support } from '../../plugin/plugin.js';
+import { type AudioBuffers, Channels } from './buffers.js';
+import type { Driver, DriverFactory } from './driver.js';
+import { openLibrary } from './library.js';
+import { Outbox } from './outbox.js';
+import { NativeParameters, withIds } from './parameters.js';
+
+type Samples = Float32Array | Float64Array;
+type Phase = 'suspended' | 'resumed' | 'closed';
+
+/** Makes an instance for each host. */
+export interface NativePluginSource {
+  (host: Host): PluginInstance;
+  /** Closes every instance that it has made. */
+  close(): void;
+}
+
+/**
+ * A CLAP or VST2-compatible plugin. It runs in this process, and so a crash in it ends the process. It checks its own
+ * states and blocks, since native code would answer a wrong call with a crash.
+ */
+export class PluginInstance extends Plugin {
+  private readonly driver: Driver;
+  private readonly outbox = new Outbox();
+  private readonly parameters: NativeParameters;
+  private readonly events: MidiEvent[] = [];
+  private info: PluginInfo;
+  private phase: Phase = 'suspended';
+  private isProcessing = false;
+  private isDelivering = false;
+  /** What the buffers hold, and what the plugin was told. */
+  private capacityFrames = 0;
+  private narrow!: AudioBuffers;
+  private wide!: AudioBuffers;
+
+  /** Loads the library. `id` picks one of a CLAP file's plugins; the default is the first. */
+  static async open(path: string, options: { id?: string } = {}): Promise<NativePluginSource> {
+    checkKeys(options, ['id'], 'PluginInstance.open');
+    if (typeof path !== 'string' || path.includes('\0'))
+      throw new GlissaError('BAD_OPTION', `path must be the path of a plugin, got ${show(path)}.`);
+    const create = await openLibrary(path, options.id);
+    const made: PluginInstance[] = [];
+    const source = (host: Host): PluginInstance => made[made.push(new PluginInstance(host, create)) - 1];
+    const close = (): void => {
+      for (const instance of made.splice(0)) instance.close();
+    };
+    return Object.assign(source, { close });
+  }
+
+  /** One instance, suspended. */
+  static async load(path: string, options: { host?: Host; id?: string } = {}): Promise<PluginInstance> {
+    checkKeys(options, ['host', 'id'], 'PluginInstance.load');
+    return (await PluginInstance.open(path, { id: options.id }))(options.host ?? new Host());
+  }
+
+  private constructor(host: Host, create: DriverFactory) {
+    super(host);
+    this.driver = create(this.host, this.outbox);
+    const { identity, inputs, outputs, parameters, programs } = this.driver;
+    this.info = {
+      ...identity,
+      inputs: inputs.length,
+      outputs: outputs.length,
+      latencyFrames: 0,
+      parameters: withIds(parameters.list),
+      presets: programs.map((name) => ({ name, parameters: {} })),
+    };
+    try {
+      const channels = Math.max(inputs.length, outputs.length);
+      if (channels > CHANNELS.max)
+        throw new GlissaError(
+          'UNSUPPORTED',
+          `${identity.name} has ${channels} channels. The limit is ${CHANNELS.max}.`,
+        );
+      this.parameters = new NativeParameters(this, (call, action) => this.use(call, action));
+      this.outbox.automation.clear();
+      this.parameters.noticeAll();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  getInfo(): PluginInfo {
+    return this.info;
+  }
+
+  override getParameterObject(): PluginParameters {
+    return this.parameters;
+  }
+
+  override getInputInfo(index: number): ChannelInfo {
+    return this.driver.inputs[index] ?? super.getInputInfo(index);
+  }
+
+  override getOutputInfo(index: number): ChannelInfo {
+    return this.driver.outputs[index] ?? super.getOutputInfo(index);
+  }
+
+  override getTailSize(): number {
+    return this.use('getTailSize', (driver) => driver.tailFrames());
+  }
+
+  override canDo(feature: string): Support {
+    if (feature === 'processF64') return this.driver.hasF64 ? 'yes' : 'no';
+    return this.use('canDo', (driver) => driver.canDo(feature));
+  }
+
+  override setSampleRate(sampleRate: number): void {
+    this.need('suspended', 'setSampleRate');
+    this.host.sampleRate = checkRange(sampleRate, SAMPLE_RATE);
+  }
+
+  override setBlockSize(blockFrames: number): void {
+    this.need('suspended', 'setBlockSize');
+    this.host.blockFrames = checkRange(blockFrames, BLOCK_FRAMES);
+  }
+
+  override resume(): void {
+    this.need('suspended', 'resume');
+    if (this.capacityFrames !== this.host.blockFrames) {
+      this.capacityFrames = this.host.blockFrames;
+      this.narrow = this.allocate(false);
+      this.wide = this.driver.hasF64 ? this.allocate(true) : this.narrow;
+    }
+    copyChannels([], this.narrow.inputs.of(this.capacityFrames));
+    this.events.length = 0;
+    this.info = { ...this.info, latencyFrames: this.driver.resume(this.narrow) };
+    this.phase = 'resumed';
+    this.outbox.events.length = 0;
+    this.deliver();
+  }
+
+  override suspend(): void {
+    this.need('resumed', 'suspend');
+    this.stopProcess();
+    this.phase = 'suspended';
+    this.use('suspend', (driver) => driver.suspend());
+  }
+
+  override startProcess(): void {
+    this.need('resumed', 'startProcess');
+    if (!this.isProcessing) this.driver.startProcess();
+    this.isProcessing = true;
+  }
+
+  override stopProcess(): void {
+    this.need('resumed', 'stopProcess');
+    if (this.isProcessing) this.driver.stopProcess();
+    this.isProcessing = false;
+  }
+
+  /** @realtime */
+  override processEvents(events: readonly MidiEvent[]): void {
+    this.need('resumed', 'processEvents');
+    events.forEach(checkEvent);
+    for (let index = 0; index < events.length; index++) this.events.push(events[index]);
+  }
+
+  /** @realtime */
+  override process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): void {
+    this.run('process', this.narrow, inputs, outputs);
+  }
+
+  /** @realtime In 32 bits, if the plugin has no more. */
+  override processF64(inputs: readonly Float64Array[], outputs: readonly Float64Array[]): void {
+    this.run('processF64', this.wide, inputs, outputs);
+  }
+
+  /** The plugin's own bytes, in base64. */
+  override saveData(): unknown {
+    const bytes = this.use('getState', (driver) => driver.save());
+    return bytes && Buffer.from(bytes).toString('base64');
+  }
+
+  override loadData(data: unknown): void {
+    if (data === undefined) return;
+    const refusal = (reason: string): GlissaError =>
+      new GlissaError('BAD_FILE', `${this.info.name} cannot take this state: ${reason}`);
+    const bytes = Buffer.from(typeof data === 'string' ? data : '', 'base64');
+    if (bytes.length === 0 || bytes.toString('base64') !== data)
+      throw refusal('its data must be base64, as getState() gives it.');
+    if (!this.use('setState', (driver) => driver.load(bytes))) throw refusal('the plugin refused its data.');
+    this.parameters.noticeAll();
+  }
+
+  /** Frees the plugin. A second call does nothing. */
+  close(): void {
+    if (this.phase === 'closed') return;
+    if (this.isProcessing) this.driver.stopProcess();
+    if (this.phase === 'resumed') this.driver.suspend();
+    this.phase = 'closed';
+    this.driver.close();
+  }
+
+  private allocate(isF64: boolean): AudioBuffers {
+    const channels = (count: number): Channels => new Channels(count, this.capacityFrames, isF64);
+    return { inputs: channels(this.info.inputs), outputs: channels(this.info.outputs), isF64 };
+  }
+
+  /** @realtime */
+  private run(call: string, audio: AudioBuffers, inputs: readonly Samples[], outputs: readonly Samples[]): void {
+    this.need('resumed', call);
+    const frames = framesOf(inputs, outputs);
+    this.checkChannels(inputs, this.info.inputs, frames);
+    this.checkChannels(outputs, this.info.outputs, frames);
+    if (frames === 0) return;
+    this.orderEvents(frames);
+    this.startProcess();
+    copyChannels(inputs, audio.inputs.of(frames));
+    copyChannels(NO_CHANNELS, audio.outputs.of(frames));
+    try {
+      this.driver.process(audio, frames, this.events);
+    } finally {
+      this.events.length = 0;
+    }
+    copyChannels(audio.outputs.of(frames), outputs);
+    this.deliver();
+  }
+
+  private checkChannels(channels: readonly Samples[], count: number, frames: number): void {
+    const ownFrames = count > 0 ? checkBlock(channels as readonly Float32Array[], count, undefined, 0) : frames;
+    if (ownFrames === frames && frames <= this.capacityFrames) return;
+    throw new GlissaError(
+      'BAD_AUDIO',
+      `${this.info.name} takes inputs and outputs of one length, at most the block size of ${this.capacityFrames}, ` +
+        `got ${ownFrames} and ${frames} frames.`,
+    );
+  }
+
+  private orderEvents(frames: number): void {
+    const { events } = this;
+    if (events.length === 0) return;
+    const { offsetFrames } = events.sort(byOffset)[events.length - 1];
+    if (offsetFrames < frames) return;
+    events.length = 0;
+    throw new GlissaError('BAD_AUDIO', `A block of ${frames} frames has no place for an event at ${offsetFrames}.`);
+  }
+
+  private use<Result>(call: string, action: (driver: Driver) => Result): Result {
+    if (this.phase === 'closed') this.need('suspended', call);
+    const result = action(this.driver);
+    this.deliver();
+    return result;
+  }
+
+  private need(phase: Phase, call: string): void {
+    if (this.phase !== phase)
+      throw new GlissaError('BAD_STATE', `${call}() was called while ${this.info.name} is ${this.phase}.`);
+  }
+
+  /** @realtime */
+  private deliver(): void {
+    if (this.isDelivering) return;
+    const { outbox, parameters } = this;
+    this.isDelivering = true;
+    try {
+      this.driver.idle?.();
+      if (outbox.events.length > 0) this.host.sendEvents(outbox.events);
+      if (outbox.automation.size > 0) this.deliverAutomation();
+      if (outbox.isStale) parameters.noticeAll();
+    } finally {
+      outbox.events.length = 0;
+      outbox.isStale = false;
+      this.isDelivering = false;
+    }
+  }
+
+  private deliverAutomation(): void {
+    const moves = [...this.outbox.automation];
+    this.outbox.automation.clear();
+    for (const [index, value] of moves) {
+      const parameter = this.parameters.list[index];
+      if (!parameter) continue;
+      this.parameters.notice(index);
+      this.host.automate(parameter.id, value);
+    }
+  }
+}
+
+const NO_CHANNELS: readonly Samples[] = [];
+const byOffset = (first: MidiEvent, second: MidiEvent): number => first.offsetFrames - second.offsetFrames;

@@ -1,0 +1,154 @@
+import { parse } from 'node:path';
+import type { Host } from '../../../plugin/host.js';
+import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
+import type { Support } from '../../../plugin/plugin.js';
+import { type AudioBuffers, EventList } from '../buffers.js';
+import type { Driver } from '../driver.js';
+import { Memory, method, type NativeFunction, POINTER_BYTES, type Pointer, read, readBytes } from '../ffi.js';
+import type { Outbox } from '../outbox.js';
+import { ASK, EFFECT, EVENTS, FLAG, PROCESS } from './abi.js';
+import { Effect } from './effect.js';
+import { writeEvents } from './events.js';
+import { Vst2Host } from './host.js';
+import { Vst2Parameters } from './parameters.js';
+
+const FEATURES = new Map([
+  ['receiveMidi', 'receiveVstMidiEvent'],
+  ['sendMidi', 'sendVstMidiEvent'],
+]);
+const SIDE_CHAIN_NAME = /side.?chain|(^|[^a-z])(sc|key|aux)($|[^a-z])/i;
+/** A chunk of all the programs, and not only the present one. */
+const WHOLE_BANK = 0;
+/** A tail of 0 means that the plugin does not say. */
+const NO_TAIL = 1;
+
+export class Vst2Driver implements Driver {
+  readonly identity: Driver['identity'];
+  readonly inputs: readonly ChannelInfo[];
+  readonly outputs: readonly ChannelInfo[];
+  readonly parameters: Vst2Parameters;
+  readonly programs: readonly string[];
+  readonly hasF64: boolean;
+  private readonly host: Host;
+  private readonly vst2Host: Vst2Host;
+  private readonly effect: Effect;
+  private readonly process32: NativeFunction<void>;
+  private readonly process64: NativeFunction<void>;
+  private readonly events = new EventList(EVENTS.pointers);
+  /** A plugin may read its chunk after the call that gave it. */
+  private chunk: Memory | undefined;
+
+  constructor(entry: Pointer, path: string, host: Host, outbox: Outbox) {
+    this.host = host;
+    this.vst2Host = new Vst2Host(host, outbox);
+    try {
+      this.effect = new Effect(entry, this.vst2Host.callback, path);
+    } catch (error) {
+      this.vst2Host.close();
+      throw error;
+    }
+    const { effect } = this;
+    const { address } = effect;
+    this.configure();
+    const version = effect.ask(ASK.version);
+    this.identity = {
+      id: `vst2:${read.uint32(address, EFFECT.id).toString(16).padStart(8, '0')}`,
+      name: effect.askForText(ASK.name) || effect.askForText(ASK.product) || parse(path).name,
+      vendor: effect.askForText(ASK.vendor) || undefined,
+      version: version > 0 ? `${version}` : undefined,
+    };
+    this.outputs = Array.from({ length: effect.field('outputs') }, (_, index) => ({
+      name: effect.askForText(ASK.outputInfo, index) || `Output ${index + 1}`,
+    }));
+    this.inputs = Array.from({ length: effect.field('inputs') }, (_, index) => this.describeInput(index));
+    this.parameters = new Vst2Parameters(effect, this.vst2Host);
+    this.programs = Array.from(
+      { length: effect.field('programs') },
+      (_, index) => effect.askForText(ASK.programName, index) || `Program ${index + 1}`,
+    );
+    this.hasF64 = effect.has(FLAG.hasF64) && read.pointer(address, EFFECT.processF64) !== null;
+    // The oldest plugins only add to their outputs, which comes to the same since those start silent.
+    const processOffset = read.pointer(address, EFFECT.process) ? EFFECT.process : EFFECT.processAdding;
+    this.process32 = method(address, processOffset, PROCESS);
+    this.process64 = method(address, EFFECT.processF64, PROCESS);
+  }
+
+  canDo(feature: string): Support {
+    if (feature === 'receiveMidi' && this.effect.has(FLAG.isInstrument)) return 'yes';
+    const answer = this.effect.askWithText(ASK.canDo, 0, FEATURES.get(feature) ?? feature);
+    if (answer === 0) return 'maybe';
+    return answer > 0 ? 'yes' : 'no';
+  }
+
+  resume(silence: AudioBuffers): number {
+    this.configure();
+    this.effect.ask(ASK.setActive, 0, 1);
+    this.process(silence, 0, []);
+    return Math.max(0, this.effect.field('latencyFrames'));
+  }
+
+  suspend(): void {
+    this.effect.ask(ASK.setActive, 0, 0);
+  }
+
+  startProcess(): void {
+    this.effect.ask(ASK.startProcess);
+  }
+
+  stopProcess(): void {
+    this.effect.ask(ASK.stopProcess);
+  }
+
+  /** @realtime */
+  process({ inputs, outputs, isF64 }: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
+    if (events.length > 0) {
+      writeEvents(events, this.events);
+      this.effect.ask(ASK.processEvents, 0, 0, this.events.table.address);
+    }
+    (isF64 ? this.process64 : this.process32)(this.effect.address, inputs.table.address, outputs.table.address, frames);
+  }
+
+  tailFrames(): number {
+    const frames = this.effect.ask(ASK.tailFrames);
+    return frames > NO_TAIL ? frames : 0;
+  }
+
+  setProgram(index: number): void {
+    this.effect.ask(ASK.beginSetProgram);
+    this.effect.ask(ASK.setProgram, 0, index);
+    this.effect.ask(ASK.endSetProgram);
+  }
+
+  save(): Uint8Array | undefined {
+    if (!this.effect.has(FLAG.hasChunks)) return undefined;
+    const result = new Memory(POINTER_BYTES);
+    const count = this.effect.ask(ASK.getChunk, WHOLE_BANK, 0, result.address);
+    const bytes = readBytes(result.view.getBigUint64(0, true), count);
+    return bytes.length > 0 ? bytes : undefined;
+  }
+
+  /** Plugins answer 0 for success as often as for failure, so the answer is not read. */
+  load(bytes: Uint8Array): boolean {
+    if (!this.effect.has(FLAG.hasChunks)) return false;
+    this.chunk = Memory.of(bytes);
+    this.effect.ask(ASK.setChunk, WHOLE_BANK, bytes.length, this.chunk.address);
+    return true;
+  }
+
+  close(): void {
+    this.effect.ask(ASK.close);
+    this.vst2Host.close();
+  }
+
+  private configure(): void {
+    this.effect.ask(ASK.setSampleRate, 0, 0, null, this.host.sampleRate);
+    this.effect.ask(ASK.setBlockSize, 0, this.host.blockFrames);
+  }
+
+  /** The format has no mark for a side chain. Its name tells, or else the custom that it follows the main inputs. */
+  private describeInput(index: number): ChannelInfo {
+    const name = this.effect.askForText(ASK.inputInfo, index);
+    const isSideChain = name ? SIDE_CHAIN_NAME.test(name) : this.outputs.length > 0 && index >= this.outputs.length;
+    return { name: name || `Input ${index + 1}`, isSideChain };
+  }
+}

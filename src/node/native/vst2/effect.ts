@@ -1,0 +1,42 @@
+import { GlissaError } from '../../../core/errors.js';
+import { functionAt, Memory, method, type NativeFunction, POINTER, type Pointer, read } from '../ffi.js';
+import { ASK, DISPATCH, EFFECT, MAGIC, TEXT_BYTES } from './abi.js';
+
+/** An open plugin: its fields and its dispatcher. */
+export class Effect {
+  readonly address: Pointer;
+  private readonly dispatch: NativeFunction<number | bigint>;
+  private readonly scratch = new Memory(TEXT_BYTES);
+
+  constructor(entry: Pointer, hostCallback: Pointer, path: string) {
+    const address = functionAt<Pointer | null>(entry, [POINTER, POINTER])(hostCallback);
+    if (!address || read.int32(address, EFFECT.magic) !== MAGIC)
+      throw new GlissaError('PLUGIN', `${path} did not make a plugin. It may need other files of its package.`);
+    this.address = address;
+    this.dispatch = method(address, EFFECT.dispatch, DISPATCH);
+    this.ask(ASK.open);
+  }
+
+  field(name: keyof typeof EFFECT): number {
+    return read.int32(this.address, EFFECT[name]);
+  }
+
+  has(flag: number): boolean {
+    return (this.field('flags') & flag) !== 0;
+  }
+
+  ask(opcode: number, index = 0, value = 0, pointer: Pointer | null = null, real = 0): number {
+    return Number(this.dispatch(this.address, opcode, index, value, pointer, real));
+  }
+
+  askForText(opcode: number, index = 0): string {
+    this.scratch.bytes.fill(0);
+    this.ask(opcode, index, 0, this.scratch.address);
+    return this.scratch.text();
+  }
+
+  askWithText(opcode: number, index: number, text: string): number {
+    this.scratch.bytes.fill(0).set(Buffer.from(text).subarray(0, TEXT_BYTES - 1));
+    return this.ask(opcode, index, 0, this.scratch.address);
+  }
+}
