@@ -1,0 +1,204 @@
+// Takes a block to Node and back. Nothing here allocates, or waits without a deadline.
+//
+// One block at most is on its way. While its answer is overdue the output is silent and no more audio is sent, so
+// Node never has a backlog, and the first block after that answer is in step again. Events wait, and are not lost.
+#include "shim.h"
+
+#include <sys/socket.h>
+
+// Of a block's duration. The rest is for the DAW.
+#define DEADLINE_SHARE 0.75
+// DAWs cut blocks into slivers around loops and automation, though they have the whole block's time.
+#define LEAST_DEADLINE_SECONDS 0.002
+#define OFFLINE_SECONDS 10.0
+
+const Transport STOPPED_TRANSPORT = {.bpm = 120, .beats_per_bar = 4, .beat_unit = 4};
+
+static bool append(char *events, size_t *used, Event event, const void *data) {
+  if (event_size(&event) > EVENT_BYTES - *used) return false;
+  memmove(events + *used + sizeof event, data, event.bytes);
+  memcpy(events + *used, &event, sizeof event);
+  *used += event_size(&event);
+  return true;
+}
+
+void queue_midi(Instance *self, uint32_t frame, const void *data, uint32_t bytes) {
+  // Half of a packet's room, so that any message fits beside the values.
+  if (!manifest.takes_midi || !data || bytes == 0 || bytes > EVENT_BYTES / 2 || *(const uint8_t *)data < 0x80) return;
+  if (!append(self->queue, &self->queue_bytes, (Event){frame, EVENT_MIDI, 0, bytes}, data)) self->has_lost_midi = true;
+}
+
+// Hosts pad these messages to three bytes.
+void queue_short_midi(Instance *self, uint32_t frame, const uint8_t *data) {
+  uint8_t status = data[0];
+  bool has_one_datum = (status >= 0xc0 && status < 0xe0) || status == 0xf1 || status == 0xf3;
+  queue_midi(self, frame, data, status > 0xf3 ? 1 : has_one_datum ? 2 : 3);
+}
+
+bool is_short_midi(const Event *event, const uint8_t *data) { return event->bytes <= 3 && data[0] != 0xf0; }
+
+void queue_value(Instance *self, uint32_t frame, uint32_t index, double value) {
+  if (index >= manifest.parameter_count || isnan(value)) return;
+  value = allowed_value(index, value);
+  if (append(self->queue, &self->queue_bytes, (Event){frame, EVENT_VALUE, index, sizeof value}, &value)) return;
+  // The queue is full. Its last value for this parameter gives way, so that the automation ends where it should.
+  Event *last = NULL;
+  for (size_t at = 0; at < self->queue_bytes; at += event_size((Event *)(self->queue + at))) {
+    Event *event = (Event *)(self->queue + at);
+    if (event->kind == EVENT_VALUE && event->index == index) last = event;
+  }
+  if (last) memcpy(last + 1, &value, sizeof value);
+  else set_value(self, index, value);
+}
+
+static double value_of(const Event *event) { return *(const double *)(event + 1); }
+
+// For a block that was not sent whole: its values take hold, and its MIDI goes at the start of the next.
+static void carry_queue(Instance *self) {
+  size_t kept = 0;
+  for (size_t at = 0; at < self->queue_bytes;) {
+    Event *place = (Event *)(self->queue + at), event = *place;
+    at += event_size(&event);
+    event.frame = 0;
+    if (event.kind == EVENT_VALUE) set_value(self, event.index, value_of(place));
+    else if (self->is_ready) append(self->queue, &kept, event, place + 1);
+  }
+  self->queue_bytes = kept;
+}
+
+// The values that were set between blocks, then the events of this part of the block.
+static size_t take_events(Instance *self, char *events, uint32_t start, uint32_t frames, bool is_last) {
+  size_t used = 0, kept = 0;
+  for (uint32_t i = 0; i < manifest.parameter_count; i++) {
+    Slot *slot = &self->slots[i];
+    if (!slot->is_fresh || !atomic_exchange(&slot->is_fresh, false)) continue;
+    double value = slot->value;
+    if (!append(events, &used, (Event){0, EVENT_VALUE, i, sizeof value}, &value)) slot->is_fresh = true;
+  }
+  for (size_t at = 0; at < self->queue_bytes;) {
+    Event *place = (Event *)(self->queue + at), event = *place, moved = event;
+    at += event_size(&event);
+    moved.frame = event.frame < start ? 0 : fmin(event.frame - start, frames - 1);
+    bool is_due = is_last || event.frame < start + frames;
+    if (!is_due || !append(events, &used, moved, place + 1)) append(self->queue, &kept, event, place + 1);
+    else if (event.kind == EVENT_VALUE) self->slots[event.index].value = value_of(place);
+  }
+  self->queue_bytes = kept;
+  return used;
+}
+
+static size_t sample_bytes(bool is_wide) { return is_wide ? sizeof(double) : sizeof(float); }
+
+static char *events_of(Packet *packet, uint32_t channels) {
+  return (char *)(packet + 1) + padded((size_t)channels * packet->frames * sample_bytes(packet->flags & BLOCK_WIDE));
+}
+
+static bool send_part(Instance *self, const Block *block, uint32_t start, uint32_t frames) {
+  Packet *packet = self->packet;
+  *packet = (Packet){.kind = PACKET_BLOCK, .frames = frames, .transport = block->transport};
+  if (block->is_wide) packet->flags |= BLOCK_WIDE;
+  if (atomic_exchange(&self->must_reset, false)) packet->flags |= BLOCK_RESET;
+  if (self->has_lost_midi) packet->flags |= BLOCK_LOST_MIDI;
+  self->has_lost_midi = false;
+  if (block->transport.is_playing) {
+    packet->transport.position_frames += start;
+    packet->transport.position_beats += start * block->transport.bpm / (60 * self->sample_rate);
+  }
+  size_t width = sample_bytes(block->is_wide), bytes = frames * width;
+  for (uint32_t channel = 0; channel < manifest.input_count; channel++) {
+    char *to = (char *)(packet + 1) + channel * bytes;
+    if (block->inputs[channel]) memcpy(to, (char *)block->inputs[channel] + start * width, bytes);
+    else memset(to, 0, bytes);
+  }
+  char *events = events_of(packet, manifest.input_count);
+  packet->event_bytes = take_events(self, events, start, frames, start + frames == block->frames);
+  size_t size = events + packet->event_bytes - (char *)packet;
+  self->owes_block = send(self->child.packets, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) > 0;
+  if (self->owes_block) return true;
+  self->has_lost_midi = true;
+  for (uint32_t i = 0; i < manifest.parameter_count; i++) self->slots[i].is_fresh = true;
+  return false;
+}
+
+static void emit_events(Instance *self, const Block *block, uint32_t start, bool is_late) {
+  char *events = events_of(self->packet, manifest.output_count);
+  for (size_t at = 0; at + sizeof(Event) <= self->packet->event_bytes;) {
+    Event *place = (Event *)(events + at), event = *place;
+    at += event_size(&event);
+    if (at > self->packet->event_bytes) return;
+    event.frame = is_late ? start : start + event.frame;
+    if (event.kind != EVENT_MIDI) {
+      // A value that the DAW has set meanwhile is newer.
+      if (event.index >= manifest.parameter_count || self->slots[event.index].is_fresh) continue;
+      self->slots[event.index].value = value_of(place);
+    }
+    block->emit(block->context, &event, place + 1);
+  }
+}
+
+static bool receive_part(Instance *self, const Block *block, uint32_t start, double deadline_seconds, bool is_late) {
+  Packet *packet = self->packet;
+  if (self->is_offline && !self->has_given_up) deadline_seconds = now_seconds() + OFFLINE_SECONDS;
+  ssize_t size = receive_by(self->child.packets, packet, sizeof *packet + AUDIO_BYTES + EVENT_BYTES, deadline_seconds);
+  if (size < 0) {
+    self->has_given_up |= self->is_offline;
+    return false;
+  }
+  if (size < (ssize_t)sizeof *packet ||
+      events_of(packet, manifest.output_count) + packet->event_bytes != (char *)packet + size) {
+    self->is_ready = false;
+    return false;
+  }
+  self->owes_block = self->has_given_up = false;
+  self->tail_frames = packet->tail_frames;
+  emit_events(self, block, start, is_late);
+  return true;
+}
+
+// From `audio`, or silence without it.
+static void write_outputs(const Block *block, uint32_t start, uint32_t frames, const char *audio) {
+  size_t width = sample_bytes(block->is_wide), bytes = frames * width;
+  for (uint32_t channel = 0; channel < manifest.output_count; channel++) {
+    char *to = block->outputs[channel];
+    if (to && audio) memcpy(to + start * width, audio + channel * bytes, bytes);
+    else if (to) memset(to + start * width, 0, bytes);
+  }
+}
+
+// Gives the frames that came back in time.
+static uint32_t exchange(Instance *self, const Block *block) {
+  double seconds = fmax(LEAST_DEADLINE_SECONDS, DEADLINE_SHARE * block->frames / self->sample_rate);
+  double deadline_seconds = now_seconds() + seconds;
+  if (self->owes_block && !receive_part(self, block, 0, 0, true)) return 0;
+  uint32_t start = 0;
+  while (start < block->frames) {
+    uint32_t frames = fmin(self->block_frames, block->frames - start);
+    if (!send_part(self, block, start, frames) || !receive_part(self, block, start, deadline_seconds, false)) break;
+    write_outputs(block, start, frames, (char *)(self->packet + 1));
+    start += frames;
+  }
+  return start;
+}
+
+static bool try_audio(Instance *self) {
+  if (pthread_mutex_trylock(&self->audio_lock) != 0) return false;
+  if (self->is_ready) return true;
+  pthread_mutex_unlock(&self->audio_lock);
+  return false;
+}
+
+void process_block(Instance *self, const Block *block) {
+  uint32_t done = 0;
+  if (block->frames > 0 && try_audio(self)) {
+    done = exchange(self, block);
+    pthread_mutex_unlock(&self->audio_lock);
+  }
+  write_outputs(block, done, block->frames - done, NULL);
+  carry_queue(self);
+}
+
+void stop_processing(Instance *self) {
+  if (!try_audio(self)) return;
+  send(self->child.packets, &(Packet){.kind = PACKET_STOP}, sizeof(Packet), MSG_DONTWAIT | MSG_NOSIGNAL);
+  pthread_mutex_unlock(&self->audio_lock);
+}

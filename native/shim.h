@@ -1,0 +1,157 @@
+// The part of the shim that is the same for CLAP and VST2-compatible hosts.
+#pragma once
+#define _GNU_SOURCE
+#include <locale.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/types.h>
+
+#include "wire.h"
+
+#define EXPORTED __attribute__((visibility("default")))
+#define UNUSED __attribute__((unused))
+enum { MAX_CHANNELS = 32, TEXT_BYTES = 256 };
+
+// manifest.c: all that a scan asks, read from the folder beside the library.
+
+typedef struct {
+  const char *json_id, *name, *unit, **choices;
+  uint32_t clap_id, choice_count;
+  double min, max, initial, step;
+} Parameter;
+
+typedef struct {
+  const char *name;
+  double *values;
+} Preset;
+
+typedef struct {
+  const char *name;
+  bool is_side_chain;
+} Channel;
+
+typedef struct {
+  char *script;
+  const char *node, *fingerprint, *id, *json_id, *name, *vendor, *version, *initial_state;
+  uint32_t unique_id, input_count, output_count, parameter_count, preset_count;
+  bool takes_midi, sends_midi, has_own_text;
+  double latency_frames, tail_frames;
+  Channel *inputs, *outputs;
+  Parameter *parameters;
+  Preset *presets;
+  // A DAW's own locale may write numbers with a comma.
+  locale_t locale;
+} Manifest;
+
+extern Manifest manifest;
+extern bool has_manifest;
+double allowed_value(uint32_t index, double value);
+bool is_instrument(void);
+
+// child.c: the Node process.
+
+typedef struct {
+  int packets, bell, body;
+  bool exists;
+  pthread_t keeper;
+  pthread_mutex_t pid_lock;
+  pid_t pid;
+} Child;
+
+bool child_start(Child *child);
+void child_stop(Child *child);
+double now_seconds(void);
+// Gives the packet's size, 0 if Node is gone, or -1 if the deadline came first.
+ssize_t receive_by(int socket, void *bytes, size_t capacity, double deadline_seconds);
+
+// instance.c and call.c: one plugin. Only what is marked is for the audio thread.
+
+typedef struct {
+  _Atomic double value;
+  // Node has yet to hear of the value.
+  atomic_bool is_fresh;
+  // The value that goes with the kept state.
+  double kept;
+} Slot;
+
+typedef struct {
+  Slot *slots;
+  _Atomic double latency_frames, tail_frames;
+  atomic_bool is_offline, must_reset;
+  // Node is alive and resumed.
+  atomic_bool is_ready;
+
+  // For all but the audio thread.
+  pthread_mutex_t call_lock;
+  Child child;
+  bool is_active, owes_call;
+  // The last state that was loaded or saved, or NULL.
+  char *kept_state;
+
+  // The audio thread only tries this lock. Others hold it to change the process or the format.
+  pthread_mutex_t audio_lock;
+  double sample_rate;
+  uint32_t block_frames;
+  bool owes_block, has_given_up, has_lost_midi;
+  Packet *packet;
+  // The audio thread's own: events that have not been sent.
+  char *queue;
+  size_t queue_bytes;
+} Instance;
+
+Instance *instance_create(void);
+void instance_destroy(Instance *self);
+void instance_activate(Instance *self, double sample_rate, uint32_t block_frames);
+void instance_deactivate(Instance *self);
+// The caller frees it.
+char *instance_save(Instance *self);
+bool instance_load(Instance *self, const void *bytes, size_t size);
+// For any thread.
+void set_value(Instance *self, uint32_t index, double value);
+void load_preset(Instance *self, uint32_t index);
+
+typedef enum { DONE, REFUSED, UNANSWERED } Outcome;
+// With `call_lock` held. The answer replaces `call`, and its text goes to `answer`, if given, for the caller to free.
+Outcome call_node(Instance *self, Call *call, const char *text, char **answer, double patience_seconds);
+// Whether Node is there, and has answered all that it was asked.
+bool is_answering(Instance *self, double patience_seconds);
+
+// audio.c: for the audio thread.
+
+typedef struct {
+  // A channel may be NULL.
+  void *inputs[MAX_CHANNELS], *outputs[MAX_CHANNELS];
+  uint32_t frames;
+  bool is_wide;
+  Transport transport;
+  // Takes what the plugin sends. `data` holds until the next part of the block is sent.
+  void (*emit)(void *context, const Event *event, const void *data);
+  void *context;
+} Block;
+
+extern const Transport STOPPED_TRANSPORT;
+void queue_midi(Instance *self, uint32_t frame, const void *data, uint32_t bytes);
+void queue_short_midi(Instance *self, uint32_t frame, const uint8_t *data);
+void queue_value(Instance *self, uint32_t frame, uint32_t index, double value);
+// Whether an event that the plugin sends is no system-exclusive message.
+bool is_short_midi(const Event *event, const uint8_t *data);
+void process_block(Instance *self, const Block *block);
+void stop_processing(Instance *self);
+
+// text.c: parameters as text.
+
+void copy_text(char *to, size_t capacity, const char *text);
+void format_value(Instance *self, uint32_t index, double value, bool with_unit, char *to, size_t capacity);
+bool parse_value(Instance *self, uint32_t index, const char *text, double *value);
+
+// state.c: the JSON of a state, for when Node cannot be asked.
+
+bool is_own_state(const char *state);
+double value_in_state(const char *state, uint32_t index);
+// The state, with each value that has changed since it was kept. The caller frees it.
+char *state_with_values(const char *state, const Slot *slots);
