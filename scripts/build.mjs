@@ -19,6 +19,8 @@ const ENTRIES = {
   node: 'src/node/index.ts',
   web: 'src/web/index.ts',
   cli: 'src/cli/main.ts',
+  'plugin-child': 'src/node/plugins/child.ts',
+  'plugin-hooks': 'src/node/plugins/hooks.ts',
 };
 
 await generateWorklets();

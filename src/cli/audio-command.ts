@@ -12,7 +12,10 @@ import { withProgress } from './progress.js';
 import { warn } from './report.js';
 
 /** What a command does to its input. */
-export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones'>;
+export type Treatment = Pick<
+  FileJob,
+  'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones' | 'input' | 'effects'
+>;
 
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
 const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrate: '--bitrate' };
@@ -69,10 +72,10 @@ async function runJob(job: FileJob): Promise<void> {
   if (result.clippedSamples > 0) warn(clippingWarning(result, job.output.format));
 }
 
-/** Completes a command whose own flags are declared. `treatmentFor` checks them, before any file is touched. */
+/** Completes a command whose own flags are declared. `treatmentFor` checks them, before any audio is touched. */
 export function defineAudioCommand<Flags>(
   command: Command,
-  treatmentFor: (flags: Flags & OutputFlags) => Treatment,
+  treatmentFor: (flags: Flags & OutputFlags) => Treatment | Promise<Treatment>,
 ): void {
   const depths = Object.keys(BIT_DEPTHS);
   const bitrate = numberFlag('--bitrate', BITRATE);
@@ -101,7 +104,7 @@ export function defineAudioCommand<Flags>(
           outputPath,
           raw: flags.raw,
           output: outputOptions(outputPath, flags),
-          ...treatmentFor(flags),
+          ...(await treatmentFor(flags)),
         });
       } catch (error) {
         throw inFlagNames(FLAG_NAMES, error);

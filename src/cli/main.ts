@@ -16,6 +16,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ['resample', () => import('./commands/resample.js')],
   ['pitch', () => import('./commands/pitch.js')],
   ['tune', () => import('./commands/tune.js')],
+  ['fx', () => import('./commands/fx.js')],
+  ['plugin', () => import('./commands/plugin.js')],
   ['info', () => import('./commands/info.js')],
   ['studio', () => import('./commands/studio.js')],
 ]);

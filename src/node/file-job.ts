@@ -15,8 +15,22 @@ export interface OutputOptions extends Target {
   readonly gain: number | 'normalize' | 'fit';
 }
 
+export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> & Partial<Pick<Input, 'stats'>>;
+
+/** Work that has to be awaited, as a processor's cannot be. The job closes it. */
+export interface Effects {
+  /** Called for each pass over the input. */
+  open(reader: AudioReader): Promise<AudioReader>;
+  readonly warnings: readonly string[];
+  close(): void;
+}
+
 export interface FileJob {
   readonly inputPath: string;
+  /** In place of the file at `inputPath`. */
+  readonly input?: JobInput;
+  /** They come first, before the mix too, since they decide how many channels there are. */
+  readonly effects?: Effects;
   readonly outputPath: string;
   readonly raw?: RawLayout;
   readonly output: OutputOptions;
@@ -46,7 +60,7 @@ const MAX_MIDI = 127;
 export const withFfmpeg: Fallback = async (format, refusal) =>
   (await import('./ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
 
-async function openRoute(job: FileJob, input: Input, frames: number | undefined): Promise<Route> {
+async function openRoute(job: FileJob, input: JobInput, frames: number | undefined): Promise<Route> {
   const { mix } = job.output;
   const whole = await input.reader();
   const describe = (info: AudioInfo): AudioInfo => {
@@ -57,7 +71,8 @@ async function openRoute(job: FileJob, input: Input, frames: number | undefined)
       rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined,
     };
   };
-  const known = relayedReader(whole, describe);
+  const described = relayedReader(whole, describe);
+  const known = job.effects ? await job.effects.open(described) : described;
   const reader = mix ? mixedReader(known, mix(known.info)) : known;
   return routeTo(job.output, reader, job.createProcessor(reader.info), withFfmpeg);
 }
@@ -80,7 +95,7 @@ function gainFor(wanted: OutputOptions['gain'], peak: number): number {
   return peak > (wanted === 'fit' ? 1 : SILENT_PEAK) ? NORMALIZED_PEAK / peak : 1;
 }
 
-async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult> {
+async function run(job: FileJob, input: JobInput, sink: Output): Promise<FileResult> {
   const { output } = job;
   if (job.needsLength || job.inspect || typeof output.gain === 'string') await input.spool();
   await job.inspect?.(await input.reader());
@@ -103,18 +118,20 @@ async function run(job: FileJob, input: Input, sink: Output): Promise<FileResult
     levels = await write(gain);
   }
   await sink.commit();
-  return { ...levels, gain, warnings: route.reader.warnings.map((warning) => `${input.name}: ${warning}`) };
+  const warnings = route.reader.warnings.map((warning) => `${input.name}: ${warning}`);
+  return { ...levels, gain, warnings: [...warnings, ...(job.effects?.warnings ?? [])] };
 }
 
 /** Runs a processor from one file or pipe to another. An output file appears whole, or not at all. */
 export async function runFileJob(job: FileJob): Promise<FileResult> {
-  const input = await Input.open(job.inputPath, job.raw);
+  const input = job.input ?? (await Input.open(job.inputPath, job.raw));
   let sink: Output | undefined;
   try {
     // Before any reading, so that an output that cannot be written is refused at once.
     sink = await openOutput(job.outputPath, input.stats);
     return await run(job, input, sink);
   } finally {
+    job.effects?.close();
     sink?.close();
     input.close();
   }

@@ -1,0 +1,98 @@
+import type { Command } from 'commander';
+import { openOutput } from '../../node/output.js';
+import { PluginProcess, plainText } from '../../node/plugins/plugin-process.js';
+import type { ParameterDescription, PluginDescription } from '../../node/plugins/protocol.js';
+import { checkExclusive } from '../flags.js';
+import { defineExport } from '../plugin-export.js';
+import { type PluginFlags, setupOf, setupOptions, timeoutOption } from '../plugin-flags.js';
+import { print } from '../report.js';
+
+interface InfoFlags {
+  readonly json?: true;
+  readonly saveState?: string;
+  readonly timeout?: number;
+}
+
+/** A native plugin's limits are 32-bit numbers, whose further digits are noise. */
+const SHOWN_DIGITS = 6;
+/** One long list of choices must not push every other row aside. */
+const MAX_COLUMN_WIDTH = 32;
+
+function columns(rows: readonly (readonly unknown[])[]): string {
+  const cells = rows.map((row) => row.map((cell) => plainText(String(cell))));
+  const widthOf = (column: number): number =>
+    cells.reduce((most, row) => Math.min(MAX_COLUMN_WIDTH, Math.max(most, row[column].length)), 0);
+  const widths = cells[0].map((_, column) => widthOf(column));
+  const lines = cells.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  '));
+  return lines.map((line) => line.trimEnd()).join('\n');
+}
+
+function rangeText({ min, max, choices }: ParameterDescription): string {
+  const range = [min, max].map((limit) => Number(limit.toPrecision(SHOWN_DIGITS))).join(' to ');
+  return choices ? `${range}: ${choices.join(', ')}` : range;
+}
+
+function table(plugin: PluginDescription): string {
+  const { sampleRate, sideChainInputs, tailFrames, parameters } = plugin;
+  const framesText = (frames: number): string => (frames === 0 ? 'none' : `${frames} frames at ${sampleRate} Hz`);
+  const facts = [
+    ...(['name', 'kind', 'id', 'vendor', 'version'] as const).map((key) => [key, plugin[key]]),
+    ['inputs', `${plugin.inputs}${sideChainInputs > 0 ? ` (${sideChainInputs} for a side chain)` : ''}`],
+    ['outputs', String(plugin.outputs)],
+    ['MIDI in', plugin.receivesMidi ? 'yes' : 'no'],
+    ['latency', framesText(plugin.latencyFrames)],
+    ['tail', tailFrames === null ? 'endless' : framesText(tailFrames)],
+    ['presets', plugin.presets.join(', ') || 'none'],
+    ['parameters', parameters.length || 'none'],
+  ].filter(([, value]) => value);
+  if (parameters.length === 0) return columns(facts);
+  const isChanged = parameters.some((parameter) => parameter.value !== parameter.default);
+  const rows = parameters.map((parameter) => {
+    const { index, id, name, defaultText, valueText } = parameter;
+    return [index, id, name, defaultText, ...(isChanged ? [valueText] : []), rangeText(parameter)];
+  });
+  const heads = ['index', 'id', 'name', 'default', ...(isChanged ? ['value'] : []), 'range'];
+  return `${columns(facts)}\n\n${columns([heads, ...rows])}`;
+}
+
+/** JSON itself escapes only some of the characters that steer a terminal. */
+function plainJson(json: string): string {
+  return json.replace(/[^\n -~]/g, (unit) =>
+    plainText(unit) === unit ? unit : `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+async function save(path: string, text: string): Promise<void> {
+  const output = await openOutput(path, undefined, true);
+  try {
+    await output.write(new TextEncoder().encode(`${text}\n`));
+    await output.commit();
+  } finally {
+    output.close();
+  }
+}
+
+async function showInfo(nameOrPath: string, own: PluginFlags, { json, saveState, timeout }: InfoFlags): Promise<void> {
+  const printsState = saveState === '-';
+  if (printsState) checkExclusive({ '--json': json, '--save-state -': true });
+  const setup = await setupOf(nameOrPath, own, saveState ?? '-');
+  const child = new PluginProcess(nameOrPath, timeout);
+  const answer = await child.call('describe', setup, saveState !== undefined).finally(() => child.close());
+  const { description, stateJson = '' } = answer;
+  if (saveState !== undefined) await save(saveState, plainJson(stateJson));
+  if (!printsState) await print(json ? plainJson(JSON.stringify(description, undefined, 2)) : table(description));
+}
+
+export function define(command: Command): void {
+  command.description('Look into a plugin, or export your own for a DAW.');
+  const own: PluginFlags = { settings: [] };
+  const info = command
+    .command('info')
+    .description("Show a plugin's parameters, presets and latency, and on request save its state.")
+    .showHelpAfterError('Run "glissa plugin info --help" for its usage.')
+    .argument('<name|path>', 'a built-in, an ES module, or a CLAP or VST2-compatible library')
+    .option('--json', 'print JSON');
+  setupOptions(info, () => own).option('--save-state <file>', 'write all that is set as JSON, for --state');
+  timeoutOption(info).action((nameOrPath: string, flags: InfoFlags) => showInfo(nameOrPath, own, flags));
+  defineExport(command.command('export').showHelpAfterError('Run "glissa plugin export --help" for its usage.'));
+}

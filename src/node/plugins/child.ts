@@ -1,0 +1,62 @@
+// The program that holds one plugin for the command. It opens no file but the plugin's.
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { GlissaError, show } from '../../core/errors.js';
+import { describe } from './describe.js';
+import { loadPlugin } from './load.js';
+import { type Calls, LIFELINE, type Reply, type Request } from './protocol.js';
+import { Runner } from './runner.js';
+
+/** Well under the shortest timeout. */
+const PROGRESS_MS = 20;
+/** On a thread of its own, since a plugin may hold this one for ever. It also ends what the plugin has started. */
+const WATCHER = `
+  const end = () => process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');
+  new (require('node:net').Socket)({ fd: ${LIFELINE} }).on('error', end).on('close', end).resume();
+  require('node:worker_threads').parentPort.postMessage('watching');`;
+
+const sendToParent = process.send?.bind(process);
+// A library that takes itself for a worker must not speak on our channel.
+process.send = undefined;
+let runner: Runner;
+let progressMs = 0;
+
+function send(reply: Reply): void {
+  sendToParent?.(reply);
+}
+
+function fail(error: unknown): void {
+  const message = error instanceof Error ? error.message : show(error);
+  if (error instanceof GlissaError) send({ kind: 'failure', code: error.code, message });
+  else send({ kind: 'failure', code: 'PLUGIN', message: `The plugin failed: ${message}` });
+}
+
+function showProgress(): void {
+  if (performance.now() < progressMs + PROGRESS_MS) return;
+  progressMs = performance.now();
+  send({ kind: 'progress' });
+}
+
+const CALLS: Calls = {
+  describe,
+  async open(setup, stream) {
+    const { source } = await loadPlugin(setup.nameOrPath, setup.id);
+    showProgress();
+    runner = new Runner(source, setup, stream);
+    const { outputChannels, tailFrames } = runner.chain;
+    return { outputChannels, tailFrames, receivesMidi: runner.receivesMidi };
+  },
+  process: async (parcel, isEnd) => runner.process(parcel, isEnd, showProgress),
+};
+
+const isWatched = once(new Worker(WATCHER, { eval: true }), 'message');
+process.on('uncaughtException', fail);
+process.on('message', async ({ call, values }: Request) => {
+  try {
+    await isWatched;
+    showProgress();
+    send({ kind: 'answer', value: await Reflect.apply(CALLS[call], undefined, values) });
+  } catch (error) {
+    fail(error);
+  }
+});

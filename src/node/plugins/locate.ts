@@ -1,0 +1,40 @@
+// What a plugin's name or path stands for. Nothing here runs any of its code.
+import { accessSync, type BigIntStats, constants, realpathSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, extname, join } from 'node:path';
+import { GlissaError, show } from '../../core/errors.js';
+import { BUILT_IN_PLUGINS } from '../../plugin/built-in/index.js';
+import { attempt } from '../errors.js';
+
+export interface PluginPlace {
+  readonly kind: 'built-in' | 'module' | 'native';
+  /** Absolute. A built-in has none. */
+  readonly path?: string;
+  readonly stats?: BigIntStats;
+}
+
+const MODULE_EXTENSIONS = ['.js', '.mjs', '.ts', '.mts'];
+const NATIVE_EXTENSIONS = ['.clap', '.so', '.dll', '.dylib'];
+const CHOICES =
+  `Name a built-in (${[...BUILT_IN_PLUGINS.keys()].join(', ')}), an ES module (${MODULE_EXTENSIONS.join(', ')}), ` +
+  'or a CLAP or VST2-compatible library (.clap, .so).';
+
+/** One of the package's own programs, which runs in another process or thread. */
+export function programPath(name: 'plugin-child' | 'plugin-hooks'): string {
+  return join(dirname(createRequire(import.meta.url).resolve('glissa/package.json')), 'dist', `${name}.js`);
+}
+
+export async function locatePlugin(nameOrPath: string): Promise<PluginPlace> {
+  if (BUILT_IN_PLUGINS.has(nameOrPath)) return { kind: 'built-in' };
+  const extension = extname(nameOrPath).toLowerCase();
+  const isModule = MODULE_EXTENSIONS.includes(extension);
+  if (!isModule && !NATIVE_EXTENSIONS.includes(extension)) {
+    throw new GlissaError('BAD_OPTION', `${show(nameOrPath)} is no plugin that glissa can load. ${CHOICES}`);
+  }
+  return attempt(`read ${nameOrPath}`, () => {
+    accessSync(nameOrPath, constants.R_OK);
+    const stats = statSync(nameOrPath, { bigint: true });
+    if (!stats.isFile()) throw new GlissaError('IO', `Cannot read ${nameOrPath}: it is not a file.`);
+    return { kind: isModule ? 'module' : 'native', path: realpathSync(nameOrPath), stats };
+  });
+}

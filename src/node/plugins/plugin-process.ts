@@ -1,0 +1,115 @@
+// The command's end of a plugin's process. Whatever the plugin does there, a call ends, and an error names it.
+import { type ChildProcess, fork } from 'node:child_process';
+import { GlissaError, type GlissaErrorCode } from '../../core/errors.js';
+import { programPath } from './locate.js';
+import type { Calls, Reply } from './protocol.js';
+
+export const DEFAULT_TIMEOUT_SECONDS = 30;
+/** Time is counted in ticks, so that a command that was stopped and continued blames no plugin. */
+const TICK_SECONDS = 0.05;
+/** Node's own start is not the plugin's time. */
+const START_SECONDS = 30;
+/** For its last words, if something that it started still holds its streams. */
+const LAST_WORDS_MS = 500;
+/** With a process group of its own, what it starts ends with it, and Ctrl-C is not taken for its crash. */
+const HAS_GROUPS = process.platform !== 'win32';
+
+/** A plugin's text must not steer the terminal. */
+export function plainText(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]+/gu, ' ');
+}
+
+function relay(text: string): void {
+  process.stderr.write(text.split(/\r?\n/).map(plainText).join('\n'));
+}
+
+export class PluginProcess {
+  /** As the user wrote it. */
+  readonly name: string;
+  private readonly child: ChildProcess;
+  private readonly timeoutSeconds: number;
+  private secondsLeft = START_SECONDS;
+  private hasStarted = false;
+  private isKilled = false;
+  private failure: GlissaError | undefined;
+  private waiting: { resolve(value: unknown): void; reject(error: GlissaError): void } | undefined;
+  private activity = 'loading';
+
+  constructor(name: string, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS) {
+    this.name = name;
+    this.timeoutSeconds = timeoutSeconds;
+    this.child = fork(programPath('plugin-child'), {
+      execArgv: ['--no-warnings'],
+      serialization: 'advanced',
+      // The last is the lifeline.
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc', 'pipe'],
+      detached: HAS_GROUPS,
+    });
+    const { child } = this;
+    for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', relay);
+    child.on('message', (reply: Reply) => this.receive(reply));
+    child.on('error', ({ message }) => this.fail('IO', `Cannot start a process for ${name}: ${message}.`));
+    child.on('exit', () => {
+      this.close();
+      setTimeout(() => child.stdio.map((stream) => stream?.destroy()), LAST_WORDS_MS).unref();
+    });
+    child.on('close', (status, signal) => {
+      const how = signal ? `crashed (${signal})` : `exited with status ${status}`;
+      this.fail('PLUGIN', `The plugin ${name} ${how} while ${this.activity}.`);
+    });
+  }
+
+  /** One at a time. */
+  async call<Name extends keyof Calls>(
+    call: Name,
+    ...values: Parameters<Calls[Name]>
+  ): Promise<Awaited<ReturnType<Calls[Name]>>> {
+    if (this.failure) throw this.failure;
+    this.activity = call === 'process' ? 'processing' : 'loading';
+    if (this.hasStarted) this.secondsLeft = this.timeoutSeconds;
+    const clock = setInterval(() => this.tick(), 1000 * TICK_SECONDS);
+    const answer = new Promise((resolve, reject) => {
+      this.waiting = { resolve, reject };
+    });
+    // If it cannot be sent, the process has ended, and `close` says how.
+    this.child.send({ call, values }, () => {});
+    return (await answer.finally(() => clearInterval(clock))) as Awaited<ReturnType<Calls[Name]>>;
+  }
+
+  /** Ends it at once. It holds nothing of ours that could be lost. */
+  close(): void {
+    const { pid } = this.child;
+    if (this.isKilled || pid === undefined) return;
+    this.isKilled = true;
+    try {
+      process.kill(HAS_GROUPS ? -pid : pid, 'SIGKILL');
+    } catch {
+      // It has ended already.
+    }
+  }
+
+  private receive(reply: Reply): void {
+    this.hasStarted = true;
+    this.secondsLeft = this.timeoutSeconds;
+    if (reply.kind === 'answer') this.waiting?.resolve(reply.value);
+    if (reply.kind !== 'failure') return;
+    const isNamed = /[./\\]/.test(this.name) && reply.message.includes(this.name);
+    this.fail(reply.code, isNamed ? reply.message : `${this.name}: ${reply.message}`);
+  }
+
+  private tick(): void {
+    this.secondsLeft -= TICK_SECONDS;
+    if (this.secondsLeft >= 0) return;
+    this.fail(
+      'PLUGIN',
+      `The plugin ${this.name} hung while ${this.activity}: it made no progress for ${this.timeoutSeconds} s. ` +
+        'If it is only slow, raise --timeout.',
+    );
+  }
+
+  private fail(code: GlissaErrorCode, message: string): void {
+    this.failure ??= new GlissaError(code, plainText(message));
+    this.close();
+    this.waiting?.reject(this.failure);
+  }
+}

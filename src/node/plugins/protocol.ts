@@ -1,0 +1,74 @@
+// What the command and a plugin's process say to each other. Each request gets one answer, or a failure.
+import type { GlissaErrorCode } from '../../core/errors.js';
+import type { ParameterInfo, PluginInfo } from '../../plugin/info.js';
+import type { PluginPlace } from './locate.js';
+
+/** The child holds this descriptor only to see it close, which it does when the parent ends in any way. */
+export const LIFELINE = 4;
+
+/** A plugin, and what its user has set, in the user's words. */
+export interface PluginSetup {
+  readonly nameOrPath: string;
+  readonly id?: string;
+  readonly preset?: string;
+  readonly state?: { readonly fileName: string; readonly json: string };
+  readonly settings: readonly (readonly [name: string, value: string])[];
+}
+
+/** A MIDI message, at a frame of the whole stream. */
+export interface StreamEvent {
+  readonly frame: number;
+  readonly data: readonly number[];
+}
+
+/** Audio of any length, with MIDI that has not been passed on before. */
+export interface Parcel {
+  readonly audio: readonly Float32Array[];
+  readonly events: readonly StreamEvent[];
+}
+
+export interface ParameterDescription extends ParameterInfo {
+  readonly index: number;
+  readonly defaultText: string;
+  readonly value: number;
+  readonly valueText: string;
+}
+
+export interface PluginDescription extends Omit<PluginInfo, 'parameters' | 'presets' | 'stateVersion'> {
+  readonly kind: PluginPlace['kind'];
+  readonly sideChainInputs: number;
+  readonly receivesMidi: boolean;
+  /** At which the frames are counted. */
+  readonly sampleRate: number;
+  readonly latencyFrames: number;
+  /** Null for a tail without an end. */
+  readonly tailFrames: number | null;
+  readonly parameters: readonly ParameterDescription[];
+  readonly presets: readonly string[];
+}
+
+export interface StreamSetup {
+  readonly sampleRate: number;
+  readonly channels: number;
+  readonly bpm?: number;
+}
+
+export interface Calls {
+  describe(setup: PluginSetup, withState: boolean): Promise<{ description: PluginDescription; stateJson?: string }>;
+  open(
+    setup: PluginSetup,
+    stream: StreamSetup,
+  ): Promise<{ outputChannels: number; tailFrames: number; receivesMidi: boolean }>;
+  /** The parcel at the end has no audio. All answers together are as long as all parcels, and aligned with them. */
+  process(parcel: Parcel, isEnd: boolean): Promise<Parcel & { silencedSamples: number }>;
+}
+
+export interface Request {
+  readonly call: keyof Calls;
+  readonly values: readonly unknown[];
+}
+
+export type Reply =
+  | { readonly kind: 'progress' }
+  | { readonly kind: 'answer'; readonly value: unknown }
+  | { readonly kind: 'failure'; readonly code: GlissaErrorCode; readonly message: string };

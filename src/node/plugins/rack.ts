@@ -1,0 +1,135 @@
+// Plugins one after another, each in a process of its own, so that the one that fails is always known.
+import { GlissaError } from '../../core/errors.js';
+import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../../formats/audio.js';
+import type { TimedMessage } from '../../formats/midi/messages.js';
+import type { Effects } from '../file-job.js';
+import { MidiFeed } from './midi-feed.js';
+import { PluginProcess } from './plugin-process.js';
+import type { Parcel, PluginSetup } from './protocol.js';
+
+export interface RackPlugin {
+  readonly setup: PluginSetup;
+  readonly midi?: readonly TimedMessage[];
+}
+
+export interface RackOptions {
+  readonly bpm?: number;
+  /** In place of the sum of those that the plugins state. */
+  readonly tailSeconds?: number;
+  readonly timeoutSeconds?: number;
+}
+
+/** A plugin in its process, and how far it has come. */
+interface Slot {
+  readonly child: PluginProcess;
+  readonly feed: MidiFeed;
+  frames: number;
+  silencedSamples: number;
+}
+
+function withLength({ audio, events }: Parcel, frames: number): Parcel {
+  return { audio: audio.map((samples) => samples.subarray(0, frames)), events };
+}
+
+/** Close it after use. */
+export class Rack implements Effects {
+  private readonly plugins: readonly RackPlugin[];
+  private readonly options: RackOptions;
+  private readonly children: PluginProcess[] = [];
+  private slots: readonly Slot[] = [];
+
+  constructor(plugins: readonly RackPlugin[], options: RackOptions) {
+    this.plugins = plugins;
+    this.options = options;
+  }
+
+  /** Of the reader that was opened last. */
+  get warnings(): string[] {
+    return this.slots
+      .filter(({ silencedSamples }) => silencedSamples > 0)
+      .map(
+        ({ child, silencedSamples: count }) =>
+          `The plugin ${child.name} gave NaN or infinity in ${count} ${count === 1 ? 'sample' : 'samples'}. Silence took their place.`,
+      );
+  }
+
+  /** A reader of what fresh plugins make of `reader`: aligned with it, and longer by the tail. */
+  async open(reader: AudioReader): Promise<AudioReader> {
+    const { bpm, tailSeconds, timeoutSeconds } = this.options;
+    const { sampleRate } = reader.info;
+    const slots = this.plugins.map(({ setup, midi = [] }) => {
+      const child = new PluginProcess(setup.nameOrPath, timeoutSeconds);
+      this.children.push(child);
+      return { child, feed: new MidiFeed(midi, sampleRate), frames: 0, silencedSamples: 0 };
+    });
+    this.slots = slots;
+    let { channels } = reader.info;
+    let statedTailFrames = 0;
+    for (const [index, { setup, midi }] of this.plugins.entries()) {
+      const opened = await slots[index].child.call('open', setup, { sampleRate, channels, bpm });
+      if (midi && !opened.receivesMidi) {
+        const fix = 'Put --midi after the --plugin that it is for.';
+        throw new GlissaError('BAD_OPTION', `The plugin ${setup.nameOrPath} takes no MIDI. ${fix}`);
+      }
+      channels = opened.outputChannels;
+      statedTailFrames += opened.tailFrames;
+    }
+    const tailFrames = tailSeconds === undefined ? statedTailFrames : Math.round(tailSeconds * sampleRate);
+    const describe = (info: AudioInfo): AudioInfo => ({
+      ...info,
+      channels,
+      channelMask: channels === info.channels ? info.channelMask : undefined,
+      frames: info.frames === undefined ? undefined : info.frames + tailFrames,
+    });
+    return derivedReader(reader, describe, readerOf(render(reader, tailFrames, slots)));
+  }
+
+  close(): void {
+    for (const child of this.children.splice(0)) child.close();
+  }
+}
+
+/** The audio that comes out of the last slot, in pieces of any length. */
+async function* render(reader: AudioReader, tailFrames: number, slots: readonly Slot[]): AsyncGenerator<Parcel> {
+  let inputEndFrame = Infinity;
+  async function* input(): AsyncGenerator<Parcel> {
+    const parcel = { audio: newBlock(reader.info.channels), events: [] };
+    let total = 0;
+    for (let frames = await reader.read(parcel.audio); frames > 0; frames = await reader.read(parcel.audio)) {
+      total += frames;
+      yield withLength(parcel, frames);
+    }
+    inputEndFrame = total;
+    for (const samples of parcel.audio) samples.fill(0);
+    for (let left = tailFrames; left > 0; left -= parcel.audio[0].length) yield withLength(parcel, left);
+  }
+
+  async function* through(parcels: AsyncIterable<Parcel>, slot: Slot): AsyncGenerator<Parcel> {
+    const send = async ({ audio, events }: Parcel, isEnd: boolean): Promise<Parcel> => {
+      slot.frames += audio[0]?.length ?? 0;
+      const own = slot.feed.take(slot.frames, inputEndFrame);
+      const result = await slot.child.call('process', { audio, events: [...events, ...own] }, isEnd);
+      slot.silencedSamples += result.silencedSamples;
+      return result;
+    };
+    for await (const parcel of parcels) yield await send(parcel, false);
+    yield await send({ audio: [], events: [] }, true);
+  }
+
+  yield* slots.reduce(through, input());
+}
+
+function readerOf(parcels: AsyncIterator<Parcel>): AudioReader['read'] {
+  let rest: readonly Float32Array[] = [new Float32Array(0)];
+  return async (block) => {
+    while (rest[0].length === 0) {
+      const next = await parcels.next();
+      if (next.done) return 0;
+      rest = next.value.audio;
+    }
+    const frames = Math.min(block[0].length, rest[0].length);
+    for (const [channel, samples] of rest.entries()) block[channel].set(samples.subarray(0, frames));
+    rest = rest.map((samples) => samples.subarray(frames));
+    return frames;
+  };
+}

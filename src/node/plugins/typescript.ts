@@ -1,0 +1,58 @@
+// TypeScript to JavaScript, with whatever is at hand. A default install holds no compiler.
+import nodeModule, { createRequire } from 'node:module';
+import { stripVTControlCharacters } from 'node:util';
+import { GlissaError } from '../../core/errors.js';
+
+type Rolldown = typeof import('rolldown/utils');
+
+/** Since Node 22.13. */
+const { stripTypeScriptTypes } = nodeModule as { stripTypeScriptTypes?(text: string): string };
+const GET_ROLLDOWN = 'install rolldown (npm install rolldown)';
+
+/** Node warns that this is experimental, which is nothing that the plugin's user could act on. */
+function quietly(strip: () => string): string {
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  try {
+    return strip();
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+/** Beside glissa, or else beside the plugin. */
+function findRolldown(path: string): Rolldown | undefined {
+  for (const require of [createRequire(import.meta.url), createRequire(path)]) {
+    try {
+      return require('rolldown/utils');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+    }
+  }
+  return undefined;
+}
+
+function compiled({ transformSync }: Rolldown, text: string, path: string): string {
+  const { code, errors } = transformSync(path, text, { lang: 'ts', tsconfig: false });
+  if (errors.length === 0) return code;
+  const [{ message, loc }] = errors as (Error & { loc?: { line: number } })[];
+  // The rest of the message is a drawing of the place.
+  const reason = stripVTControlCharacters(message)
+    .split('\n')[0]
+    .replace(/^\[\w+\] (Error: )?/, '');
+  throw new GlissaError('BAD_FILE', `${path}${loc ? `, line ${loc.line}` : ''}: ${reason}`);
+}
+
+export function withoutTypes(text: string, path: string): string {
+  let refusal = `TypeScript needs Node 22.13 or later, and this is ${process.versions.node}. Update Node, or ${GET_ROLLDOWN}.`;
+  try {
+    if (stripTypeScriptTypes) return quietly(() => stripTypeScriptTypes(text));
+  } catch (error) {
+    // Node only erases types. An enum, for one, needs a compiler.
+    const { code, message } = error as NodeJS.ErrnoException;
+    refusal = `${path}: ${message}${code === 'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX' ? `. Do without it, or ${GET_ROLLDOWN}.` : ''}`;
+  }
+  const rolldown = findRolldown(path);
+  if (!rolldown) throw new GlissaError('UNSUPPORTED', refusal);
+  return compiled(rolldown, text, path);
+}
