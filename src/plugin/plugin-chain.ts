@@ -9,9 +9,7 @@ import { checkEvent, type HostedPlugin, isPlugin, type PluginSource } from './ho
 import type { MidiEvent } from './info.js';
 import { Stage } from './stage.js';
 import type { PluginState } from './state.js';
-
-/** By id, in their own units. */
-export type ParameterValues = Readonly<Record<string, number>>;
+import { checkValues, type ParameterValues } from './values.js';
 
 /** A plugin with what it starts with, applied in this order. */
 export interface ChainLink {
@@ -47,23 +45,6 @@ export const TAIL_SECONDS: OptionRange = {
 };
 /** A plugin may state a tail without an end. */
 const MAX_STATED_TAIL_SECONDS = 60;
-
-/** Refuses what `PluginParameters.set` would bend into range. */
-function checkValues(stage: Stage, values: ParameterValues): ParameterValues {
-  const parameters = stage.hosted.getParameterObject();
-  const { name } = stage.hosted.getInfo();
-  checkKeys(
-    values,
-    parameters.list.map(({ id }) => id),
-    name,
-  );
-  const given = Object.entries(values).filter(([, value]) => value !== undefined);
-  for (const [id, value] of given) {
-    const { min, max, unit } = parameters.list[parameters.indexOf(id)];
-    checkRange(value, { name: id, min, max, hint: unit ? `in ${unit}` : `a parameter of ${name}` });
-  }
-  return Object.fromEntries(given);
-}
 
 function apply(stage: Stage, values: ParameterValues): void {
   stage.each((hosted) => {
@@ -116,7 +97,7 @@ export class PluginChain implements Processor {
       const stage = new Stage(plugin, { sampleRate, blockFrames, channels, bpm });
       if (preset !== undefined) stage.each((hosted) => hosted.getParameterObject().loadPreset(preset));
       if (state !== undefined) stage.each((hosted) => hosted.getParameterObject().setState(state));
-      apply(stage, checkValues(stage, parameters));
+      apply(stage, checkValues(stage.hosted, parameters));
       if (this.stages.length > 0) this.stages[this.stages.length - 1].next = stage;
       this.stages.push(stage);
       channels = stage.outputChannels;
@@ -154,7 +135,7 @@ export class PluginChain implements Processor {
   /** Changes parameters of the plugin at `index`, from the next frame written. After an error, none has changed. */
   set(index: number, parameters: ParameterValues): void {
     const stage = this.stageAt(index);
-    const values = checkValues(stage, parameters);
+    const values = checkValues(stage.hosted, parameters);
     // Before any audio there is nothing to wait for. After the end, a change is kept for `reset`.
     if (this.input.endFrame === 0 && !this.input.ended) {
       apply(stage, values);

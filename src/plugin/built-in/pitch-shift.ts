@@ -7,7 +7,7 @@ const MAX_SEMITONES = 24;
 /** The key that leaves the pitch as the parameter sets it. */
 const MIDDLE_C = 60;
 
-const PARAMETERS: readonly ParameterInfo[] = [
+export const PARAMETERS: readonly ParameterInfo[] = [
   { id: 'semitones', name: 'Semitones', unit: 'st', min: -MAX_SEMITONES, max: MAX_SEMITONES, default: 0 },
   { id: 'preserveFormants', name: 'Preserve formants', min: 0, max: 1, default: 0, choices: ['off', 'on'] },
   { id: 'formantSemitones', name: 'Formant semitones', unit: 'st', min: -12, max: 12, default: 0 },

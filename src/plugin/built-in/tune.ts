@@ -15,7 +15,7 @@ const MODES = [
 const MIDI_USES = ['note', 'scale', 'off'];
 const MAX_MIDI = 127;
 
-const PARAMETERS: readonly ParameterInfo[] = [
+export const PARAMETERS: readonly ParameterInfo[] = [
   { id: 'key', name: 'Key', min: 0, max: 11, default: 0, choices: KEYS },
   { id: 'scale', name: 'Scale', min: 0, max: 14, default: 0, choices: MODES },
   { id: 'retuneMs', name: 'Retune', unit: 'ms', min: 0, max: 1000, default: 100 },
