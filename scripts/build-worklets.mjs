@@ -7,7 +7,11 @@ import { build } from 'rolldown';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const GENERATED = join(ROOT, 'src/web/generated');
-const WORKLETS = { 'player-worklet': 'src/web/player/processor.ts', 'live-worklet': 'src/web/live/processors.ts' };
+const WORKLETS = {
+  'player-worklet': 'src/web/player/processor.ts',
+  'live-worklet': 'src/web/live/processors.ts',
+  'plugin-worklet': 'src/web/plugin/runtime.ts',
+};
 
 /** @param {string} input */
 export async function bundleWorklet(input) {

@@ -6,4 +6,7 @@ export { PitchTrackerNode, type PitchTrackerNodeOptions } from './live/pitch-tra
 export type { PlayerLoop } from './player/loop.js';
 export type { StretchPlayerOptions } from './player/options.js';
 export { StretchPlayer } from './player/stretch-player.js';
+export { PluginNode, type PluginNodeOptions } from './plugin/plugin-node.js';
+export { registerPlugin } from './plugin/register-plugin.js';
+export { toWebAudioModule } from './plugin/wam.js';
 export { toTransformStream } from './transform-stream.js';

@@ -37,7 +37,7 @@ async function addSource(context: BaseAudioContext, source: WorkletSource): Prom
   }
 }
 
-function checkContext(context: BaseAudioContext, owner: string): void {
+export function checkContext(context: BaseAudioContext, owner: string): void {
   if (typeof context?.createGain !== 'function') {
     throw new GlissaError(
       'BAD_OPTION',
@@ -51,6 +51,12 @@ function checkContext(context: BaseAudioContext, owner: string): void {
     throw new GlissaError('BAD_STATE', `${owner} got a context that is closed. Make a new one.`);
 }
 
+export function checkWorkletUrl(workletUrl: unknown): void {
+  if (workletUrl !== undefined && typeof workletUrl !== 'string' && !(workletUrl instanceof URL)) {
+    throw new GlissaError('BAD_OPTION', `workletUrl must be a string or a URL, got ${show(workletUrl)}.`);
+  }
+}
+
 /** Loads a worklet into a context, once. `owner` is the function called. */
 export function loadWorklet(
   context: BaseAudioContext,
@@ -59,9 +65,7 @@ export function loadWorklet(
   owner: string,
 ): Promise<void> {
   checkContext(context, owner);
-  if (workletUrl !== undefined && typeof workletUrl !== 'string' && !(workletUrl instanceof URL)) {
-    throw new GlissaError('BAD_OPTION', `workletUrl must be a string or a URL, got ${show(workletUrl)}.`);
-  }
+  checkWorkletUrl(workletUrl);
   const key = workletUrl?.toString() ?? source;
   const known = loadings.get(context) ?? new Map<string | WorkletSource, Promise<void>>();
   const loading = known.get(key) ?? (typeof key === 'string' ? addUrl(context, key) : addSource(context, key));

@@ -6,7 +6,7 @@ const Base: typeof AudioWorkletNode = /* @__PURE__ */ (() =>
   globalThis.AudioWorkletNode ?? (EventTarget as unknown as typeof AudioWorkletNode))();
 
 /** After rendering, the last reports are waited for this long, since a browser may have stopped the worklet. */
-const LAST_REPORT_MS = 250;
+export const LAST_REPORT_MS = 250;
 
 const offlineNodes = new WeakMap<BaseAudioContext, Set<() => Promise<void>>>();
 

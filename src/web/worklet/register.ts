@@ -12,6 +12,7 @@ export interface NodeCore<Command> {
     output: readonly Float32Array[],
     parameters: Record<string, Float32Array>,
     frame: number,
+    sideChain?: readonly Float32Array[],
   ): void;
 }
 
@@ -21,6 +22,8 @@ export function register<Setup, Command, Report>(
   parameterDescriptors: readonly ParameterRange[],
   createCore: (setup: Setup, report: (report: Report, transfer?: Transferable[]) => void) => NodeCore<Command>,
 ): void {
+  // The page imports `glissa/worklet.js` too, for its plugins.
+  if (typeof registerProcessor !== 'function') return;
   class Processor extends AudioWorkletProcessor {
     static readonly parameterDescriptors = parameterDescriptors;
     private core: NodeCore<Command> | undefined;
@@ -44,7 +47,7 @@ export function register<Setup, Command, Report>(
       try {
         const { frame } = this;
         this.nextFrame = frame + outputs[0][0].length;
-        this.core?.process(inputs[0], outputs[0], parameters, frame);
+        this.core?.process(inputs[0], outputs[0], parameters, frame, inputs[1]);
       } catch (error) {
         this.fail(error);
       }

@@ -1,0 +1,249 @@
+import { GlissaError, show } from '../../core/errors.js';
+import { CHANNELS, checkKeys, checkOptional } from '../../core/options.js';
+import { Host } from '../../plugin/host.js';
+import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
+import type { PluginInfo } from '../../plugin/info.js';
+import type { PluginParameters } from '../../plugin/parameters.js';
+import type { PluginEditor } from '../../plugin/plugin.js';
+import type { PluginState } from '../../plugin/state.js';
+import { checkValues, type ParameterValues } from '../../plugin/values.js';
+import { checkTime } from '../player/options.js';
+import { LAST_REPORT_MS, WorkletNode } from '../worklet/node.js';
+import { defaultEditor } from './editor.js';
+import { loadPlugin, missingInWorklet, type PluginPlace } from './load.js';
+import {
+  asAudioParamValue,
+  type PluginCommand,
+  type PluginReport,
+  type PluginSetup,
+  processorName,
+  type Routing,
+} from './messages.js';
+import type { WamIds } from './wam-api.js';
+
+export interface PluginNodeOptions extends PluginPlace {
+  /** These three are applied in this order. */
+  preset?: string | number;
+  state?: PluginState;
+  parameters?: ParameterValues;
+  /** For a plugin that can take any number. The default is 2. */
+  channels?: number;
+  /** What its transport says. The default is 120. */
+  bpm?: number;
+}
+
+interface PluginNodeEvents {
+  /** The plugin sends MIDI, at `seconds` of the context's time. */
+  midi: CustomEvent<{ seconds: number; data: Uint8Array }>;
+  /** The plugin, or its editor, has moved a parameter. */
+  automate: CustomEvent<{ id: string; value: number }>;
+  error: ErrorEvent;
+}
+
+type Listening = (<Type extends keyof PluginNodeEvents>(
+  type: Type,
+  listener: (event: PluginNodeEvents[Type]) => void,
+  options?: boolean | AddEventListenerOptions,
+) => void) &
+  AudioWorkletNode['addEventListener'];
+
+/** @internal The page's own copy of a plugin, which never processes, and how to make the audio thread's the same. */
+export interface Twin {
+  readonly name: string;
+  readonly hosted: HostedPlugin;
+  readonly setup: Omit<PluginSetup, 'wam'>;
+}
+
+/** @internal */
+export async function loadTwin(context: BaseAudioContext, options: PluginNodeOptions, owner: string): Promise<Twin> {
+  checkKeys(options, ['plugin', 'preset', 'state', 'parameters', 'channels', 'bpm', 'workletUrl'], owner);
+  const { preset, state, parameters: given = {}, bpm } = options;
+  const channels = checkOptional(options.channels, CHANNELS, 2);
+  const { name, maker } = await loadPlugin(context, options, owner);
+  const hosted = new Host({ sampleRate: context.sampleRate, channels, bpm }).load(maker);
+  const parameters = hosted.getParameterObject();
+  if (preset !== undefined) parameters.loadPreset(preset);
+  if (state !== undefined) parameters.setState(state);
+  for (const [id, value] of Object.entries(checkValues(hosted, given))) parameters.set(id, value);
+  const values = Object.fromEntries(parameters.list.map(({ id }) => [id, parameters.get(id)]));
+  return {
+    name,
+    hosted,
+    setup: { channels, bpm: hosted.host.transport.bpm, routing: routingOf(hosted), state, values },
+  };
+}
+
+function routingOf(hosted: HostedPlugin): Routing {
+  const inputs = Array.from({ length: hosted.getInfo().inputs }, (_, index) => index);
+  const side = inputs.filter((index) => hosted.getInputInfo(index).isSideChain);
+  return { main: inputs.filter((index) => !side.includes(index)), side };
+}
+
+function checkMidi(data: ArrayLike<number>): Uint8Array {
+  const bytes = Uint8Array.from(data ?? []);
+  if (bytes[0] >= 0x80 && bytes.every((byte, index) => byte === data[index])) return bytes;
+  throw new GlissaError(
+    'BAD_OPTION',
+    `A MIDI message must be bytes that start with a status, such as [0x90, 60, 100], got ${show(data)}.`,
+  );
+}
+
+/** Any plugin as a node. Input 0 takes its audio, and input 1 its side chain, if it has one. */
+export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
+  declare addEventListener: Listening;
+  declare removeEventListener: Listening;
+  /** @internal */
+  protected readonly hosted: HostedPlugin;
+  /** @internal */
+  protected latencyFrames = 0;
+  private editor: PluginEditor | undefined;
+  /** By id, the command that last set it. A report from before that is out of date. */
+  private readonly setSerials = new Map<string, number>();
+  /** The parameter that a report is moving, and that must not be sent back. */
+  private followed: string | undefined;
+  private readonly questions: { resolve(state?: PluginState): void; reject(error: Error): void }[] = [];
+
+  static async create(context: BaseAudioContext, options: PluginNodeOptions): Promise<PluginNode> {
+    const twin = await loadTwin(context, options, 'PluginNode.create');
+    return PluginNode.open(twin, () => new PluginNode(context, twin));
+  }
+
+  /** @internal */
+  protected static async open<Node extends PluginNode>({ hosted }: Twin, create: () => Node): Promise<Node> {
+    let node: Node;
+    try {
+      node = create();
+    } catch (cause) {
+      throw (cause as Error).name === 'InvalidStateError' ? missingInWorklet(hosted.getInfo().name, cause) : cause;
+    }
+    node.latencyFrames = await node.ready;
+    return node;
+  }
+
+  /** @internal */
+  protected constructor(context: BaseAudioContext, { name, hosted, setup }: Twin, wam?: WamIds) {
+    const { main, side } = setup.routing;
+    const channelCount = Math.max(main.length || setup.channels, side.length);
+    super(context, processorName(name), {
+      numberOfInputs: side.length > 0 ? 2 : 1,
+      channelCount,
+      channelCountMode: 'explicit',
+      outputChannelCount: [hosted.getInfo().outputs || channelCount],
+      parameterData: Object.fromEntries(Object.entries(setup.values).map(([id, at]) => [id, asAudioParamValue(at)])),
+      processorOptions: { ...setup, wam } satisfies PluginSetup,
+    });
+    this.hosted = hosted;
+    this.linkMirror();
+  }
+
+  /** The plugin's delay, which never changes. */
+  get latencySeconds(): number {
+    return this.latencyFrames / this.context.sampleRate;
+  }
+
+  getInfo(): PluginInfo {
+    return { ...this.hosted.getInfo(), latencyFrames: this.latencyFrames };
+  }
+
+  /** A mirror of the plugin's parameters. What is set here reaches the audio thread, and what moves there shows here. */
+  getParameterObject(): PluginParameters {
+    return this.hosted.getParameterObject();
+  }
+
+  /** The plugin's own, or else one built from its parameters. */
+  getEditor(): PluginEditor {
+    this.editor ??= this.hosted.getEditor() ?? defaultEditor(this.hosted);
+    return this.editor;
+  }
+
+  /** From the audio thread, with what `saveData` gives there. */
+  async getState(): Promise<PluginState> {
+    return (await this.ask('getState')) as PluginState;
+  }
+
+  /** Resolves once the audio thread has it. A state that is refused changes nothing. */
+  async setState(state: PluginState): Promise<void> {
+    this.getParameterObject().setState(state);
+    await this.ask('ping');
+  }
+
+  /** One message, for that very frame of the context's time, or at once. */
+  sendMidi(data: ArrayLike<number>, when = 0): void {
+    this.send({ type: 'midi', data: checkMidi(data), time: checkTime(when, 'when') });
+  }
+
+  override close(): void {
+    if (this.isClosed) return;
+    this.send({ type: 'close' });
+    super.close();
+    const error = new GlissaError('BAD_STATE', `The node of ${this.getInfo().name} was closed before it answered.`);
+    for (const { reject } of this.questions.splice(0)) reject(error);
+  }
+
+  /** @internal */
+  protected ask(type: 'getState' | 'ping'): Promise<PluginState | undefined> {
+    return new Promise((resolve, reject) => {
+      this.send({ type });
+      this.questions.push({ resolve, reject });
+      if (this.context.state !== 'closed') return;
+      // An offline context still answers when it has finished, but another never does.
+      const error = new GlissaError('BAD_STATE', 'The context is closed. Ask the node before you close it.');
+      setTimeout(() => reject(error), 4 * LAST_REPORT_MS);
+    });
+  }
+
+  /** @internal */
+  protected override takeReport(report: PluginReport, serial: number): void {
+    if (report.type === 'answer') this.questions.shift()?.resolve(report.state);
+    else if (report.type === 'midi') this.fire('midi', { seconds: report.seconds, data: report.data });
+    else if (report.type === 'wam') this.fire(report.event.type, report.event);
+    else if (serial >= (this.setSerials.get(report.id) ?? 0)) {
+      this.follow(report.id, report.value);
+      if (report.type === 'automate') this.fire('automate', { id: report.id, value: report.value });
+      else if (report.movesAudioParam) this.moveAudioParam(report.id, report.value);
+    }
+  }
+
+  /** @internal */
+  protected fire(type: string, detail: unknown): void {
+    this.dispatchEvent(new CustomEvent(type, { detail }));
+  }
+
+  /** The mirror is the page's copy's own object, so that the plugin's editor and its wording work unchanged. */
+  private linkMirror(): void {
+    const mirror = this.getParameterObject();
+    mirror.subscribe((id, value) => {
+      if (this.followed === id || this.isClosed) return;
+      this.send({ type: 'set', id, value });
+      this.setSerials.set(id, this.serial);
+      this.moveAudioParam(id, value);
+    });
+    const setState = mirror.setState.bind(mirror);
+    mirror.setState = (state) => {
+      setState(state);
+      this.send({ type: 'setState', state });
+    };
+    this.hosted.host.onAutomate = (id, value) => {
+      mirror.set(id, value);
+      this.fire('automate', { id, value: mirror.get(id) });
+    };
+  }
+
+  private follow(id: string, value: number): void {
+    this.followed = id;
+    try {
+      this.getParameterObject().set(id, value);
+    } finally {
+      this.followed = undefined;
+    }
+  }
+
+  private moveAudioParam(id: string, value: number): void {
+    try {
+      this.parameter(id)?.setValueAtTime(asAudioParamValue(value), this.context.currentTime);
+    } catch (error) {
+      // In the middle of a `setValueCurveAtTime`, the curve decides.
+      if ((error as Error).name !== 'NotSupportedError') throw error;
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import { GlissaError, show } from '../../core/errors.js';
+import type { ParameterInfo } from '../../plugin/info.js';
+import { PluginNode, type Twin } from './plugin-node.js';
+import type { WebAudioModule } from './wam.js';
+import {
+  denormalize,
+  normalize,
+  realValue,
+  type WamEvent,
+  type WamIds,
+  type WamParameterData,
+  type WamParameterInfo,
+} from './wam-api.js';
+
+/** The API's choices count from 0, and its steps are whole. */
+function typeOf({ min, max, choices, step = choices && 1 }: ParameterInfo): WamParameterInfo['type'] {
+  if (choices && min === 0) return 'choice';
+  return [min, max, step].every(Number.isInteger) ? 'int' : 'float';
+}
+
+/** The `WamNode` of the API. */
+export class WamNode extends PluginNode {
+  readonly module: WebAudioModule;
+  readonly groupId: string;
+  readonly moduleId: string;
+  readonly instanceId: string;
+
+  /** @internal */
+  static openIn(module: WebAudioModule, twin: Twin): Promise<WamNode> {
+    const { groupId, moduleId, instanceId } = module;
+    return PluginNode.open(twin, () => new WamNode(module, twin, { groupId, moduleId, instanceId }));
+  }
+
+  private constructor(module: WebAudioModule, twin: Twin, ids: WamIds) {
+    super(module.audioContext, twin, ids);
+    this.module = module;
+    ({ groupId: this.groupId, moduleId: this.moduleId, instanceId: this.instanceId } = ids);
+    // So that a host can record it.
+    this.addEventListener('automate', ({ detail }) => {
+      const data = { ...detail, normalized: false };
+      this.fire('wam-automation', { type: 'wam-automation', time: this.context.currentTime, data });
+    });
+  }
+
+  async getParameterInfo(...ids: string[]): Promise<Record<string, WamParameterInfo>> {
+    return this.mapParameters(ids, (parameter) => {
+      const type = typeOf(parameter);
+      return {
+        id: parameter.id,
+        label: parameter.name,
+        type,
+        defaultValue: parameter.default,
+        minValue: parameter.min,
+        maxValue: parameter.max,
+        discreteStep: type === 'float' ? 0 : (parameter.step ?? 1),
+        exponent: 0,
+        choices: type === 'choice' ? [...(parameter.choices ?? [])] : [],
+        units: parameter.unit ?? '',
+        normalize: (value) => normalize(parameter, value),
+        denormalize: (value) => denormalize(parameter, value),
+        valueString: (value) => this.getParameterObject().format(parameter.id, value),
+      };
+    });
+  }
+
+  async getParameterValues(normalized = false, ...ids: string[]): Promise<Record<string, WamParameterData>> {
+    return this.mapParameters(ids, (parameter) => {
+      const value = this.getParameterObject().get(parameter.id);
+      return { id: parameter.id, value: normalized ? normalize(parameter, value) : value, normalized };
+    });
+  }
+
+  /** Resolves once the audio thread has them. */
+  async setParameterValues(values: Record<string, WamParameterData>): Promise<void> {
+    const parameters = this.getParameterObject();
+    for (const [key, data] of Object.entries(values)) {
+      const parameter = parameters.list.find(({ id }) => id === (data.id ?? key));
+      if (parameter) parameters.set(parameter.id, realValue(parameter, data));
+    }
+    await this.ask('ping');
+  }
+
+  /** In frames. */
+  async getCompensationDelay(): Promise<number> {
+    return this.latencyFrames;
+  }
+
+  scheduleEvents(...events: WamEvent[]): void {
+    const wrong = events.findIndex((event) => typeof event?.type !== 'string');
+    if (wrong >= 0) {
+      throw new GlissaError('BAD_OPTION', `An event must be { type, data, time }, got ${show(events[wrong])}.`);
+    }
+    this.send({ type: 'wam', events });
+  }
+
+  clearEvents(): void {
+    this.send({ type: 'clear' });
+  }
+
+  connectEvents(toId: string, output?: number): void {
+    this.send({ type: 'connect', toId, output });
+  }
+
+  disconnectEvents(toId?: string, output?: number): void {
+    if (!this.isClosed) this.send({ type: 'disconnect', toId, output });
+  }
+
+  destroy(): void {
+    this.close();
+  }
+
+  /** No ids stand for all. */
+  private mapParameters<Value>(ids: string[], toValue: (parameter: ParameterInfo) => Value): Record<string, Value> {
+    const chosen = this.getParameterObject().list.filter(({ id }) => ids.length === 0 || ids.includes(id));
+    return Object.fromEntries(chosen.map((parameter) => [parameter.id, toValue(parameter)]));
+  }
+}
