@@ -209,7 +209,8 @@ export class HostedPlugin {
           `${inputFrames ?? frames} and ${outputFrames ?? frames} frames. Call setBlockSize() while it is suspended.`,
       );
     }
-    if (this.lastOffset >= frames) {
+    // A MIDI effect has no arrays to show the length of its block.
+    if (this.lastOffset >= frames && inputs.length + outputs.length > 0) {
       throw new GlissaError(
         'BAD_AUDIO',
         `${call}() got ${frames} frames, but an event waits at offset ${this.lastOffset}.`,
