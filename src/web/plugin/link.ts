@@ -4,12 +4,12 @@ import { GlissaError, show } from '../../core/errors.js';
 /** Gives the address of a package, or undefined. */
 export type PackageResolver = (name: string) => string | undefined;
 
-const COMMENT = String.raw`\/\/.*|\/\*[^]*?\*\/`;
+const COMMENT = String.raw`\/\/.*(?!.)|\/\*(?:[^*]|\*(?!\/))*\*\/`;
 const STRING = String.raw`'(?:\\[^]|[^'\\\n])*'|"(?:\\[^]|[^"\\\n])*"`;
 const TEMPLATE = String.raw`\x60(?:\\[^]|[^\x60\\])*\x60`;
 /** A slash begins one only where no value comes before it. */
 const REGULAR_EXPRESSION = String.raw`[=(,:?&|!]\s*\/(?![*/])(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\/`;
-const GAP = String.raw`(?:\s|\/\/.*\n|\/\*[^]*?\*\/)*`;
+const GAP = String.raw`(?:\s|${COMMENT})*`;
 const IMPORT = String.raw`(?<![\w$.])(?<lead>(?:from|import)${GAP})(?<quoted>${STRING})`;
 const OWN_URL = String.raw`(?<ownUrl>\bimport\.meta\.url\b)`;
 /** All but the first two are matched only to be passed over. */
