@@ -30,7 +30,7 @@ export interface Driver {
   readonly hasF64: boolean;
   canDo(feature: string): Support;
   /** At the host's sample rate and block size. Gives the latency in frames. */
-  resume(silence: AudioBuffers): number;
+  resume(audio: AudioBuffers): number;
   suspend(): void;
   startProcess(): void;
   stopProcess(): void;

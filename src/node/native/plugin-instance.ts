@@ -16,6 +16,9 @@ import { NativeParameters, withIds } from './parameters.js';
 type Samples = Float32Array | Float64Array;
 type Phase = 'suspended' | 'resumed' | 'closed';
 
+const NO_CHANNELS: readonly Samples[] = [];
+const byOffset = (first: MidiEvent, second: MidiEvent): number => first.offsetFrames - second.offsetFrames;
+
 /** Makes an instance for each host. */
 export interface NativePluginSource {
   (host: Host): PluginInstance;
@@ -131,7 +134,6 @@ export class PluginInstance extends Plugin {
       this.narrow = this.allocate(false);
       this.wide = this.driver.hasF64 ? this.allocate(true) : this.narrow;
     }
-    copyChannels([], this.narrow.inputs.of(this.capacityFrames));
     this.events.length = 0;
     this.info = { ...this.info, latencyFrames: this.driver.resume(this.narrow) };
     this.phase = 'resumed';
@@ -285,6 +287,3 @@ export class PluginInstance extends Plugin {
     }
   }
 }
-
-const NO_CHANNELS: readonly Samples[] = [];
-const byOffset = (first: MidiEvent, second: MidiEvent): number => first.offsetFrames - second.offsetFrames;

@@ -80,10 +80,16 @@ export class Vst2Driver implements Driver {
     return answer > 0 ? 'yes' : 'no';
   }
 
-  resume(silence: AudioBuffers): number {
+  /** Many plugins work out their latency only as they process. So each gets a frame of silence, and then starts anew. */
+  resume(audio: AudioBuffers): number {
     this.configure();
+    for (const samples of audio.inputs.of(1)) samples.fill(0);
     this.effect.ask(ASK.setActive, 0, 1);
-    this.process(silence, 0, []);
+    this.startProcess();
+    this.process(audio, 1, []);
+    this.stopProcess();
+    this.suspend();
+    this.effect.ask(ASK.setActive, 0, 1);
     return Math.max(0, this.effect.field('latencyFrames'));
   }
 
