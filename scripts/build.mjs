@@ -19,6 +19,7 @@ const ENTRIES = {
   node: 'src/node/index.ts',
   web: 'src/web/index.ts',
   cli: 'src/cli/main.ts',
+  'export-runner': 'src/node/export/runner.ts',
   'plugin-child': 'src/node/plugins/child.ts',
   'plugin-hooks': 'src/node/plugins/hooks.ts',
 };

@@ -11,6 +11,6 @@ export function temporaryPath(folder: string): string {
 
 /** For a process that is about to end. */
 export function removeUnfinished(): void {
-  for (const path of unfinishedPaths) rmSync(path, { force: true });
+  for (const path of unfinishedPaths) rmSync(path, { force: true, recursive: true });
   unfinishedPaths.clear();
 }

@@ -1,0 +1,115 @@
+// Makes an export in a scratch folder, and puts it in place once it is whole.
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, sep } from 'node:path';
+import { GlissaError } from '../../core/errors.js';
+import { attempt } from '../errors.js';
+import { locatePlugin } from '../plugins/locate.js';
+import { unfinishedPaths } from '../temporary.js';
+import { compileShim } from './compile.js';
+import { manifestHead } from './manifest.js';
+import { isTaken, publish } from './publish.js';
+import { describeScript, writeScript } from './script.js';
+
+export interface ExportJob {
+  readonly nameOrPath: string;
+  /** Of a module. A built-in has none. */
+  readonly path?: string;
+  /** A folder for work, which is removed afterwards. */
+  readonly scratch: string;
+}
+
+interface Format {
+  /** After the plugin's name. */
+  readonly ending: string;
+  /** Writes a file or a folder at `to`. */
+  write(job: ExportJob, to: string): Promise<void>;
+}
+
+/** One library has both entries. */
+async function writeLibrary({ scratch }: ExportJob, to: string): Promise<void> {
+  const library = join(scratch, 'shim');
+  if (!existsSync(library)) await compileShim(library);
+  copyFileSync(library, to);
+}
+
+export const FORMATS = {
+  clap: { ending: '.clap', write: writeLibrary },
+  vst2: { ending: '.so', write: writeLibrary },
+} satisfies Record<string, Format>;
+export type ExportFormat = keyof typeof FORMATS;
+
+/** Of the folder that holds the code and the manifest. native/manifest.c knows it too. */
+const FOLDER_ENDING = '.glissa';
+/** In characters, each of up to four bytes. */
+const MAX_STEM_LENGTH = 60;
+
+/** Letters and digits only, so that no name can lead out of the folder. */
+function stemOf(name: string): string {
+  const words = name.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ['plugin'];
+  return [...words.join('-')].slice(0, MAX_STEM_LENGTH).join('');
+}
+
+/** Only an earlier export of the same plugin gives way. */
+function checkFree(paths: readonly string[], id: string, sourcePath = ''): void {
+  const taken = paths.find(isTaken);
+  if (taken === undefined) return;
+  const manifestPath = join(paths[0], 'manifest');
+  const isOwn = existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
+  if (isOwn && !paths.some((path) => existsSync(path) && sourcePath.startsWith(realpathSync(path) + sep))) return;
+  const reason = isOwn ? "holds the plugin's source" : 'is there already, and is no export of this plugin';
+  throw new GlissaError('IO', `${taken} ${reason}. Move it, or choose another folder.`);
+}
+
+async function build(job: ExportJob, formats: readonly ExportFormat[], outDir: string): Promise<string[]> {
+  const { nameOrPath, path, scratch } = job;
+  const code = join(scratch, 'code');
+  await writeScript(nameOrPath, path, scratch, code);
+  const { id, name, manifest } = await describeScript(code, scratch);
+  writeFileSync(join(code, 'manifest'), manifest);
+  // The folder comes first, since a library is of no use without it.
+  const names = [FOLDER_ENDING, ...formats.map((format) => FORMATS[format].ending)].map((end) => stemOf(name) + end);
+  const paths = names.map((each) => join(outDir, each));
+  await attempt(`write to ${outDir}`, () => checkFree(paths, id, path));
+  const ready = join(scratch, 'ready');
+  mkdirSync(ready);
+  renameSync(code, join(ready, names[0]));
+  for (const [index, format] of formats.entries()) await FORMATS[format].write(job, join(ready, names[index + 1]));
+  await attempt(`write to ${outDir}`, () => publish(names, ready, outDir));
+  return paths;
+}
+
+/** Gives the paths that it wrote. */
+export async function exportPlugin(
+  nameOrPath: string,
+  formats: readonly ExportFormat[],
+  outDir: string,
+): Promise<string[]> {
+  const { kind, path } = await locatePlugin(nameOrPath);
+  if (kind === 'native') {
+    throw new GlissaError('BAD_OPTION', `${nameOrPath} is a native plugin already. Export a built-in or a module.`);
+  }
+  const scratch = await attempt(`write to ${tmpdir()}`, () =>
+    realpathSync(mkdtempSync(join(tmpdir(), 'glissa-export-'))),
+  );
+  unfinishedPaths.add(scratch);
+  try {
+    return await attempt(`export ${nameOrPath}`, () => build({ nameOrPath, path, scratch }, formats, outDir));
+  } catch (cause) {
+    if (!(cause instanceof GlissaError) || cause.code === 'IO') throw cause;
+    throw new GlissaError(cause.code, `Cannot export ${nameOrPath}. ${cause.message}`, { cause });
+  } finally {
+    unfinishedPaths.delete(scratch);
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
