@@ -45,10 +45,10 @@ test('a plugin that is slow but gets on is waited for', () => {
   expect(box.glissa(line)).toMatchObject({ status: 0, stderr: '' });
 });
 
-/** The least that a VST2-compatible library holds. `FAULT` comes in its first block. */
+/** The least that a VST2-compatible library holds. `FAULT` comes when some output has been written. */
 const LIBRARY = `#include <stdint.h>
 static intptr_t dispatch() { return 0; }
-static void process() { FAULT; }
+static void process() { static int blocks; if (++blocks == 400) { FAULT; } }
 static struct {
   int32_t magic; void *dispatch, *unused[3]; int32_t programs, parameters, inputs, outputs, flags;
   void *reserved[2]; int32_t latency, more[3]; void *objects[2]; int32_t id, version; void *process, *rest[8];
@@ -57,6 +57,7 @@ void *VSTPluginMain() { ON_LOAD; return &effect; }`;
 
 for (const [title, fault, onLoad, flags, message] of [
   ['crashes', '*(volatile int *)0=1', '', '', /bad.so crashed \(SIG\w+\) while processing/],
+  ['hangs', 'for(;;)', '', '--timeout 1', /bad.so hung while processing/],
   ['hangs as it loads', '', 'for(;;)', '--timeout 1', /bad.so hung while loading/],
 ] as const) {
   testWithProgram('cc', `a native plugin that ${title} is named, and nothing is left`, () => {

@@ -77,6 +77,14 @@ test('MIDI that a plugin sends reaches the next, and the output flags act on the
   assertNear(peak(channelData[0]), 0.9886, 0.001, 'peak');
 });
 
+test('--channels 2 lets a stereo plugin take surround sound', () => {
+  const surround = buildWav({ sampleRate, channelData: [...TAKE, ...silence(4, sampleRate)] });
+  const box = sandbox({ 'in.wav': surround, 'two.js': pluginModule('', { inputs: 2, outputs: 2 }) });
+  expect(box.glissa('fx in.wav out.wav --plugin two.js --channels 2')).toMatchObject(DONE);
+  const pitches = parseWav(box.read('out.wav')).channelData.map((each) => strongestHz(spectrumOf(each, sampleRate)));
+  expect(pitches.map(Math.round)).toEqual([220, 330]);
+});
+
 test('NaN becomes silence, with a warning that names the plugin', () => {
   const body = 'process([input], [output]) { output.set(input); if (!this.was) output[5] = NaN; this.was = true; }';
   const box = sandbox({ ...FILES, 'nan.js': pluginModule(body) });
@@ -117,6 +125,15 @@ testWithFile(EQ, 'dpf-plugins-vst', "a VST2-compatible EQ's gain is as set", () 
   const { channelData, frames } = parseWav(box.read('out.wav'));
   expect(frames).toBe(sampleRate);
   assertNear(gainDb(middle(channelData[0]), middle(TAKE[0])), -12, 0.1, 'gain');
+});
+
+const LIMITER = '/usr/lib/vst/lsp-plugins/limiter-stereo.so';
+testWithFile(LIMITER, 'lsp-plugins-vst', "a VST2-compatible limiter's output is aligned with its input", () => {
+  const click = new Float32Array(24_000).fill(0.25, 12_000, 12_001);
+  const box = sandbox({ 'click.wav': buildWav({ sampleRate, channelData: [click, click], format: 'f32' }) });
+  expect(box.glissa(`fx click.wav out.wav --plugin ${LIMITER}`)).toMatchObject(DONE);
+  const [samples] = parseWav(box.read('out.wav')).channelData;
+  expect([samples.length, samples.indexOf(peak(samples))]).toEqual([24_000, 12_000]);
 });
 
 const SYNTH = '/usr/lib/vst/Nekobi-vst.so';

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { GlissaError } from '../../core/errors.js';
 import type { OptionRange } from '../../core/options.js';
-import type { Performance } from '../../formats/midi/messages.js';
+import { MAX_MIDI_BYTES } from '../../formats/midi/events.js';
+import { type Performance, readPerformance } from '../../formats/midi/messages.js';
 import type { JobInput } from '../../node/file-job.js';
 import { Rack, type RackPlugin } from '../../node/plugins/rack.js';
 import { silentInput } from '../../node/plugins/silence.js';
@@ -24,7 +25,8 @@ interface NamedPlugin extends PluginFlags {
 }
 
 const NO_INPUT = 'none';
-const NO_INPUT_LAYOUT = { sampleRate: 48_000, channels: 2 };
+const STEREO = 2;
+const NO_INPUT_LAYOUT = { sampleRate: 48_000, channels: STEREO };
 const DURATION: OptionRange = { name: 'duration', min: 0, max: 86_400, hint: 'in seconds' };
 /** Each is a process. */
 const MAX_PLUGINS = 32;
@@ -36,8 +38,6 @@ Examples:
   glissa fx none song.wav --plugin synth.clap --midi song.mid --tail 2`;
 
 async function openMidi(path: string, outputPath: string): Promise<Performance> {
-  const { MAX_MIDI_BYTES } = await import('../../formats/midi/events.js');
-  const { readPerformance } = await import('../../formats/midi/messages.js');
   return readPerformance(await readSideFile(path, { role: 'the MIDI file', maxBytes: MAX_MIDI_BYTES }, outputPath));
 }
 
@@ -76,11 +76,14 @@ async function treatmentFor(
     if (midi) midiSeconds.push(midi.seconds);
     plugins.push({ setup, midi: midi?.messages });
   }
+  const { bpm, tail: tailSeconds, timeout: timeoutSeconds, channels } = flags;
+  // Few plugins take surround sound, so where it is not wanted, they do not get it.
+  const maxChannels = channels !== undefined && channels <= STEREO ? STEREO : undefined;
   return {
     input: inputPath === NO_INPUT ? noInput(flags, midiSeconds) : undefined,
-    effects: new Rack(plugins, { bpm: flags.bpm, tailSeconds: flags.tail, timeoutSeconds: flags.timeout }),
+    effects: new Rack(plugins, { bpm, tailSeconds, timeoutSeconds, maxChannels }),
     // All is done by then, and an empty chain copies.
-    createProcessor: ({ sampleRate, channels }) => new PluginChain({ sampleRate, channels, plugins: [] }),
+    createProcessor: (info) => new PluginChain({ sampleRate: info.sampleRate, channels: info.channels, plugins: [] }),
   };
 }
 

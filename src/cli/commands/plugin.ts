@@ -27,9 +27,12 @@ function columns(rows: readonly (readonly unknown[])[]): string {
   return lines.map((line) => line.trimEnd()).join('\n');
 }
 
-function rangeText({ min, max, choices }: ParameterDescription): string {
-  const range = [min, max].map((limit) => Number(limit.toPrecision(SHOWN_DIGITS))).join(' to ');
-  return choices ? `${range}: ${choices.join(', ')}` : range;
+function rangeText({ min, max, minText, maxText, choices }: ParameterDescription): string {
+  const [low, high] = [min, max].map((limit) => Number(limit.toPrecision(SHOWN_DIGITS)));
+  const range = `${low} to ${high}`;
+  if (choices) return `${range}: ${choices.join(', ')}`;
+  const isAsShown = Number.parseFloat(minText) === low && Number.parseFloat(maxText) === high;
+  return isAsShown ? range : `${range} (${minText} to ${maxText})`;
 }
 
 function table(plugin: PluginDescription): string {

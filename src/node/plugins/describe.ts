@@ -11,6 +11,8 @@ function describeParameters(hosted: HostedPlugin): ParameterDescription[] {
   return parameters.list.map(({ id, name, unit, min, max, step, choices, default: start }, index) => ({
     ...{ index, id, name, unit, min, max, step, choices },
     default: start,
+    minText: String(parameters.format(index, min)),
+    maxText: String(parameters.format(index, max)),
     defaultText: String(parameters.format(index, start)),
     value: parameters.get(index),
     valueText: String(parameters.format(index)),
@@ -32,6 +34,8 @@ export const describe: Calls['describe'] = async (setup, withState) => {
   const { name, vendor, version, inputs, outputs, latencyFrames = 0 } = info;
   const sideChains = Array.from({ length: inputs }, (_, index) => hosted.getInputInfo(index).isSideChain);
   const tailFrames = hosted.getTailSize();
+  // First, since a native plugin formats a value only by taking it on for a moment.
+  const stateJson = withState ? JSON.stringify(parameters.getState(), undefined, 2) : undefined;
   const description = {
     ...{ name, kind, id: idOf(info), vendor, version, inputs, outputs },
     sideChainInputs: sideChains.filter(Boolean).length,
@@ -42,7 +46,6 @@ export const describe: Calls['describe'] = async (setup, withState) => {
     parameters: describeParameters(hosted),
     presets: parameters.presets,
   };
-  const stateJson = withState ? JSON.stringify(parameters.getState(), undefined, 2) : undefined;
   hosted.suspend();
   return { description, stateJson };
 };

@@ -93,7 +93,7 @@ export class PluginProcess {
     this.secondsLeft = this.timeoutSeconds;
     if (reply.kind === 'answer') this.waiting?.resolve(reply.value);
     if (reply.kind !== 'failure') return;
-    const isNamed = /[./\\]/.test(this.name) && reply.message.includes(this.name);
+    const isNamed = reply.message.split(/:? /).includes(this.name);
     this.fail(reply.code, isNamed ? reply.message : `${this.name}: ${reply.message}`);
   }
 

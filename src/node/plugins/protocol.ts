@@ -29,6 +29,8 @@ export interface Parcel {
 
 export interface ParameterDescription extends ParameterInfo {
   readonly index: number;
+  readonly minText: string;
+  readonly maxText: string;
   readonly defaultText: string;
   readonly value: number;
   readonly valueText: string;

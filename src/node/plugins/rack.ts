@@ -1,6 +1,7 @@
 // Plugins one after another, each in a process of its own, so that the one that fails is always known.
 import { GlissaError } from '../../core/errors.js';
 import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../../formats/audio.js';
+import { mixedReader, mixToChannels } from '../../formats/channel-mix.js';
 import type { TimedMessage } from '../../formats/midi/messages.js';
 import type { Effects } from '../file-job.js';
 import { MidiFeed } from './midi-feed.js';
@@ -17,6 +18,8 @@ export interface RackOptions {
   /** In place of the sum of those that the plugins state. */
   readonly tailSeconds?: number;
   readonly timeoutSeconds?: number;
+  /** An input with more is mixed down first. */
+  readonly maxChannels?: number;
 }
 
 /** A plugin in its process, and how far it has come. */
@@ -53,9 +56,11 @@ export class Rack implements Effects {
       );
   }
 
-  /** A reader of what fresh plugins make of `reader`: aligned with it, and longer by the tail. */
-  async open(reader: AudioReader): Promise<AudioReader> {
-    const { bpm, tailSeconds, timeoutSeconds } = this.options;
+  /** A reader of what fresh plugins make of `input`: aligned with it, and longer by the tail. */
+  async open(input: AudioReader): Promise<AudioReader> {
+    const { bpm, tailSeconds, timeoutSeconds, maxChannels = Infinity } = this.options;
+    const reader =
+      input.info.channels > maxChannels ? mixedReader(input, mixToChannels(input.info, maxChannels)) : input;
     const { sampleRate } = reader.info;
     const slots = this.plugins.map(({ setup, midi = [] }) => {
       const child = new PluginProcess(setup.nameOrPath, timeoutSeconds);
