@@ -7,6 +7,7 @@ import type { AudioClip } from 'glissa';
 import { synthesisePiece } from '../examples/demo-piece.mjs';
 import { readClip } from './audio.js';
 import type { Group } from './group.js';
+import { batch } from './groups/batch.js';
 import { command } from './groups/command.js';
 import { fast } from './groups/fast.js';
 import { flac } from './groups/flac.js';
@@ -17,7 +18,7 @@ import { voice } from './groups/voice.js';
 import { web } from './groups/web.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, flac, web];
+const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, batch, flac, web];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);

@@ -10,12 +10,16 @@ import { type FileJob, type FileResult, type OutputOptions, runFileJob } from '.
 import { CHANNEL, checkExclusive, choiceFlag, inFlagNames, numberFlag, rawOption, withFlagNames } from './flags.js';
 import { withProgress } from './progress.js';
 import { warn } from './report.js';
+import { handOver, reusing, type Work } from './work.js';
 
 /** What a command does to its input. */
 export type Treatment = Pick<
   FileJob,
   'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones' | 'input' | 'effects'
->;
+> & {
+  /** Whether its processor depends only on the sample rate and the channels, so that a batch may keep it. */
+  readonly isReusable?: boolean;
+};
 
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
 const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrate: '--bitrate' };
@@ -66,10 +70,13 @@ function clippingWarning(
   );
 }
 
-async function runJob(job: FileJob): Promise<void> {
-  const result = await withProgress((onProgress) => runFileJob({ ...job, onProgress }));
+function runJob(job: FileJob): Promise<FileResult> {
+  return runFileJob(job).catch((error: unknown) => Promise.reject(inFlagNames(FLAG_NAMES, error)));
+}
+
+function report(result: FileResult, { output }: FileJob): void {
   for (const warning of result.warnings) warn(warning);
-  if (result.clippedSamples > 0) warn(clippingWarning(result, job.output.format));
+  if (result.clippedSamples > 0) warn(clippingWarning(result, output.format));
 }
 
 /** Completes a command whose own flags are declared. `treatmentFor` checks them, before any audio is touched. */
@@ -98,16 +105,15 @@ export function defineAudioCommand<Flags>(
       choiceFlag('--format', FORMAT_NAMES),
     )
     .action(async (inputPath: string, outputPath: string, flags: Flags & OutputFlags) => {
-      try {
-        await runJob({
-          inputPath,
-          outputPath,
-          raw: flags.raw,
-          output: outputOptions(outputPath, flags),
-          ...(await treatmentFor(flags)),
-        });
-      } catch (error) {
-        throw inFlagNames(FLAG_NAMES, error);
-      }
+      const output = withFlagNames(FLAG_NAMES, () => outputOptions(outputPath, flags));
+      const treatment = await treatmentFor(flags);
+      const job: FileJob = { inputPath, outputPath, raw: flags.raw, output, ...treatment };
+      // Normalizing has two processors at a time.
+      const createProcessor =
+        treatment.isReusable && !flags.normalize ? reusing(job.createProcessor) : job.createProcessor;
+      const run: Work['run'] = async (input, path) =>
+        report(await runJob({ ...job, input, outputPath: path, createProcessor }), job);
+      if (handOver(command, { raw: job.raw, run })) return;
+      report(await withProgress((onProgress) => runJob({ ...job, onProgress })), job);
     });
 }

@@ -13,6 +13,7 @@ import { GlissaError, show } from '../core/errors.js';
 import type { OptionRange } from '../core/options.js';
 import { type AudioReader, newBlock } from '../formats/audio.js';
 import { numberFlag, withFlagNames } from './flags.js';
+import { note } from './report.js';
 
 export interface BpmChange {
   readonly fromBpm?: number;
@@ -72,6 +73,6 @@ export async function tempoForBpm(reader: AudioReader, range: BpmRange, toBpm: n
     );
   }
   const factor = toBpm / tempo.bpm;
-  console.error(`glissa: detected ${tempo.bpm.toFixed(2)} BPM, so the tempo factor is ${factor.toFixed(4)}.`);
+  note(`detected ${tempo.bpm.toFixed(2)} BPM, so the tempo factor is ${factor.toFixed(4)}.`);
   return factor;
 }

@@ -6,12 +6,16 @@ import manifest from '../../package.json' with { type: 'json' };
 import { GlissaError } from '../core/errors.js';
 import { systemCode } from '../node/errors.js';
 import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
+import { say, withoutPasswords } from './report.js';
 
 // Commander is CommonJS, and `import` would have Node parse it twice. Start-up counts against native tools.
 const commander: typeof import('commander') = createRequire(import.meta.url)('commander');
 
 /** Each is loaded only when it is named, or for the list in the help. */
-const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
+const COMMANDS = new Map<
+  string,
+  () => Promise<{ define(command: Command, words: readonly string[]): void | Promise<void> }>
+>([
   ['stretch', () => import('./commands/stretch.js')],
   ['resample', () => import('./commands/resample.js')],
   ['pitch', () => import('./commands/pitch.js')],
@@ -19,6 +23,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ['fx', () => import('./commands/fx.js')],
   ['plugin', () => import('./commands/plugin.js')],
   ['info', () => import('./commands/info.js')],
+  ['batch', () => import('./commands/batch.js')],
+  ['worker', () => import('./commands/worker.js')],
   ['studio', () => import('./commands/studio.js')],
 ]);
 
@@ -39,9 +45,10 @@ function writeHelp(text: string): void {
 }
 
 function newProgram(name: string): Command {
-  return new commander.Command(name)
-    .exitOverride()
-    .configureOutput({ writeOut: writeHelp, outputError: (message, write) => write(`glissa: ${message}`) });
+  return new commander.Command(name).exitOverride().configureOutput({
+    writeOut: writeHelp,
+    outputError: (message, write) => write(`glissa: ${withoutPasswords(message)}`),
+  });
 }
 
 async function runCommand(words: readonly string[]): Promise<void> {
@@ -49,7 +56,7 @@ async function runCommand(words: readonly string[]): Promise<void> {
   for (const [name, load] of COMMANDS) {
     if (COMMANDS.has(words[0]) && words[0] !== name) continue;
     const command = program.command(name).showHelpAfterError(`Run "glissa ${name} --help" for its usage.`);
-    (await load()).define(command);
+    await (await load()).define(command, words);
   }
   if (!COMMANDS.has(words[0])) {
     for (const [name, load] of DROP_INS) (await load()).define(program.command(name));
@@ -64,7 +71,7 @@ function exitCodeFor(error: unknown, codes: ExitCodes): number {
   if (!(error instanceof GlissaError)) throw error;
   // The next program in the pipeline has all that it wants, as `head` does.
   if (systemCode(error.cause) === 'EPIPE') return 0;
-  console.error(`glissa: error: ${error.message}`);
+  say(`error: ${error.message}`);
   return error.code === 'BAD_OPTION' ? codes.badValue : codes.badInput;
 }
 

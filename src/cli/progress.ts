@@ -6,7 +6,7 @@ import { clockText } from './report.js';
 const STDERR = 2;
 /** A job that is over by then never shows a bar, nor pays for loading one. */
 const QUIET_MS = 200;
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** A line on stderr that shows how far a job is, on a terminal only. It is wiped at the end. */
 class Progress {

@@ -3,8 +3,37 @@ import { attempt } from '../node/errors.js';
 
 const STDOUT = 1;
 
+/** Where warnings go instead of stderr, while a batch's worker is on a file. */
+let collected: string[] | undefined;
+
+/** A password in an address is never shown, wherever a mistake has put that address. */
+export function withoutPasswords(text: string): string {
+  return text.replace(/(rediss?:\/+)\S*@/gi, '$1***@');
+}
+
+/** Writes a line to stderr. A file's name or text must not steer the terminal. */
+export function say(message: string): void {
+  console.error(`glissa: ${withoutPasswords(message).replace(/[^\P{Cc}\n\t]/gu, ' ')}`);
+}
+
 export function warn(message: string): void {
-  console.error(`glissa: warning: ${message}`);
+  if (collected) collected.push(message);
+  else say(`warning: ${message}`);
+}
+
+/** Puts the warnings of `run` into `warnings`. Only one may run at a time. */
+export async function withWarnings<Result>(warnings: string[], run: () => Promise<Result>): Promise<Result> {
+  collected = warnings;
+  try {
+    return await run();
+  } finally {
+    collected = undefined;
+  }
+}
+
+/** News of one file, which a batch keeps to itself. */
+export function note(message: string): void {
+  if (!collected) say(message);
 }
 
 /** Unlike `console.log`, it reports a failure to write. */

@@ -1,7 +1,11 @@
 // Picks a channel, or mixes down by where each speaker stands, with the gains of ITU-R BS.775.
 import { GlissaError } from '../core/errors.js';
-import { cleanSample } from '../core/samples.js';
-import { type AudioReader, type AudioSpec, derivedReader, newBlock } from './audio.js';
+import { copySamples } from '../core/samples.js';
+import { mixKernels } from '../dsp/generated/mix.js';
+import { heap } from '../dsp/heap.js';
+import { Rows } from '../dsp/rows.js';
+import { Workspace } from '../dsp/workspace.js';
+import { type AudioReader, type AudioSpec, blockFrames, derivedReader, newBlock } from './audio.js';
 
 /** One row for each output channel, with the gain of each input channel. */
 export interface ChannelMix {
@@ -97,10 +101,23 @@ export function mixToChannels({ channels, channelMask }: Layout, count: number):
   return { gains: gains.map((row) => row.map((gain) => gain / loudest)), channelMask: USUAL_MASKS[count] };
 }
 
-function addScaled(from: Float32Array, gain: number, to: Float32Array, frames: number): void {
-  for (let frame = 0; frame < frames; frame++) {
-    to[frame] += gain * cleanSample(from[frame]);
+/** A row for one input and a row for the sum. It holds nothing between blocks, so all mixes share it. */
+let scratch: { readonly workspace: Workspace; readonly rows: Rows } | undefined;
+
+function mixInto(output: Float32Array, input: readonly Float32Array[], gains: readonly number[], frames: number): void {
+  if (!scratch) {
+    const workspace = new Workspace();
+    scratch = { workspace, rows: new Rows(workspace, 2, blockFrames(1)) };
   }
+  const { workspace, rows } = scratch;
+  workspace.open();
+  rows.fill(1, 0, 0, frames);
+  for (const [channel, gain] of gains.entries()) {
+    if (gain === 0) continue;
+    copySamples(input[channel], 0, heap.f32, rows.index(0), frames);
+    mixKernels().addScaled(rows.at(0), gain, rows.at(1), frames);
+  }
+  copySamples(heap.f32, rows.index(1), output, 0, frames);
 }
 
 export function mixedReader(reader: AudioReader, { gains, channelMask }: ChannelMix): AudioReader {
@@ -110,12 +127,7 @@ export function mixedReader(reader: AudioReader, { gains, channelMask }: Channel
     (info) => ({ ...info, channels: gains.length, channelMask }),
     async (block) => {
       const frames = await reader.read(input.map((samples) => samples.subarray(0, block[0].length)));
-      gains.forEach((row, channel) => {
-        block[channel].fill(0, 0, frames);
-        row.forEach((gain, from) => {
-          if (gain !== 0) addScaled(input[from], gain, block[channel], frames);
-        });
-      });
+      for (const [channel, row] of gains.entries()) mixInto(block[channel], input, row, frames);
       return frames;
     },
   );

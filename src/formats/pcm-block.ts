@@ -7,6 +7,8 @@ interface Regions {
   readonly planes: number;
 }
 
+const blocks = new Map<string, PcmBlock>();
+
 /** Kernel memory for one block in its three forms: PCM bytes, interleaved 32-bit samples, and a plane a channel. */
 export class PcmBlock {
   readonly capacityFrames: number;
@@ -15,7 +17,15 @@ export class PcmBlock {
   private readonly workspace = new Workspace();
   private readonly offsets: Regions;
 
-  constructor(format: SampleFormat, channels: number) {
+  /** It holds nothing from one block to the next, so all files of a kind share one, and a new file costs no memory. */
+  static shared(format: SampleFormat, channels: number): PcmBlock {
+    const key = `${format} ${channels}`;
+    const block = blocks.get(key) ?? new PcmBlock(format, channels);
+    blocks.set(key, block);
+    return block;
+  }
+
+  private constructor(format: SampleFormat, channels: number) {
     this.capacityFrames = blockFrames(channels);
     this.frameBytes = channels * SAMPLE_BYTES[format];
     this.planeBytes = 4 * this.capacityFrames;

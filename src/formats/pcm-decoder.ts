@@ -19,7 +19,7 @@ export class PcmDecoder {
 
   constructor(layout: PcmLayout) {
     this.layout = layout;
-    this.memory = new PcmBlock(layout.sampleFormat, layout.channels);
+    this.memory = PcmBlock.shared(layout.sampleFormat, layout.channels);
   }
 
   /** Decodes as many whole frames of `pcm` as suit it and fit into `block`, and returns their number. */

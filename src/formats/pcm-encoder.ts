@@ -21,7 +21,7 @@ export class PcmEncoder {
   constructor(format: SampleFormat, channels: number, options: LevelOptions) {
     this.format = format;
     this.options = options;
-    this.memory = new PcmBlock(format, channels);
+    this.memory = PcmBlock.shared(format, channels);
   }
 
   /** The most that `encode` takes at once. */
@@ -29,7 +29,7 @@ export class PcmEncoder {
     return this.memory.capacityFrames;
   }
 
-  /** The result is kernel memory: it holds until another workspace is opened. */
+  /** The result is kernel memory: it holds until any other block is decoded, encoded or processed. */
   encode(block: readonly Float32Array[], frames: number, offset: number): Uint8Array {
     const { format } = this;
     const { frameBytes, planeBytes } = this.memory;

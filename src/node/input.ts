@@ -1,4 +1,4 @@
-import { type BigIntStats, closeSync, fstatSync, openSync, realpathSync, rmSync } from 'node:fs';
+import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
@@ -34,6 +34,16 @@ export class Input {
       `read ${name}`,
       async () => new Input(name, path === '-' ? STDIN : await openPatiently(path, 'r'), raw),
     );
+  }
+
+  /** Only a regular file, which spares a trip through the thread pool: nothing else can keep it waiting. */
+  static openFile(path: string, raw?: RawLayout): Promise<Input> {
+    return attempt(`read ${path}`, () => {
+      const input = new Input(path, openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), raw);
+      if (!input.isPipe) return input;
+      input.close();
+      throw new GlissaError('IO', `Cannot read ${path}: it is not a regular file.`);
+    });
   }
 
   private constructor(name: string, descriptor: number, raw: RawLayout | undefined) {

@@ -8,12 +8,20 @@ export interface SmallFile extends TextFile {
   readonly stats: BigIntStats;
 }
 
+/** Its descriptor. */
+export const STANDARD_INPUT = 0;
+
 /** Reads all of a file or named pipe, but never much more than `maxBytes`. `kind` is such as "the time map". */
-export function readSmallFile(path: string, maxBytes: number, kind: string): Promise<SmallFile> {
+export function readSmallFile(
+  given: string | typeof STANDARD_INPUT,
+  maxBytes: number,
+  kind: string,
+): Promise<SmallFile> {
+  const path = given === STANDARD_INPUT ? 'standard input' : given;
   const tooLarge = (): GlissaError =>
     new GlissaError('UNSUPPORTED', `${path} is larger than ${maxBytes / 1e6} MB, the limit for ${kind}.`);
   return attempt(`read ${path}`, async () => {
-    const descriptor = await openPatiently(path, 'r');
+    const descriptor = given === STANDARD_INPUT ? given : await openPatiently(path, 'r');
     try {
       const stats = fstatSync(descriptor, { bigint: true });
       if (stats.size > maxBytes) throw tooLarge();
@@ -27,7 +35,7 @@ export function readSmallFile(path: string, maxBytes: number, kind: string): Pro
       }
       throw tooLarge();
     } finally {
-      closeSync(descriptor);
+      if (descriptor !== STANDARD_INPUT) closeSync(descriptor);
     }
   });
 }

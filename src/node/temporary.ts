@@ -1,12 +1,38 @@
-import { rmSync } from 'node:fs';
+import { openSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /** The temporary files of this thread's outputs that are not yet whole. */
 export const unfinishedPaths = new Set<string>();
 
+/** Tells whose a temporary file is. */
+let owner = `${process.pid}`;
+
+/** From now on, this thread's temporary files are marked as those of `name`. */
+export function markTemporaryFiles(name: string): void {
+  owner = name;
+}
+
+export function isTemporaryOf(name: string, fileName: string): boolean {
+  return fileName.startsWith(`.glissa-${name}-`) && fileName.endsWith('.partial');
+}
+
 /** Hidden, and without the output's name, so that no pattern such as `*.wav` takes it and no name grows too long. */
 export function temporaryPath(folder: string): string {
-  return join(folder, `.glissa-${process.pid}-${Math.random().toString(36).slice(2)}.partial`);
+  return join(folder, `.glissa-${owner}-${Math.random().toString(36).slice(2)}.partial`);
+}
+
+/** For a message that goes on from "Cannot write". */
+export function temporaryFolderText(): string {
+  return `in ${tmpdir()} (TMPDIR names another folder)`;
+}
+
+/** An open file outlives its name, and so nothing is left behind, however the process ends. */
+export function openNameless(): number {
+  const path = temporaryPath(tmpdir());
+  const descriptor = openSync(path, 'wx+', 0o600);
+  rmSync(path);
+  return descriptor;
 }
 
 /** For a process that is about to end. */

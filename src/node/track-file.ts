@@ -10,7 +10,7 @@ import { Input } from './input.js';
 import { type Output, openOutput } from './output.js';
 import type { TrackFormat } from './track-formats.js';
 
-export interface TrackJob extends Pick<FileJob, 'inputPath' | 'outputPath' | 'raw' | 'onProgress'> {
+export interface TrackJob extends Pick<FileJob, 'inputPath' | 'input' | 'outputPath' | 'raw' | 'onProgress'> {
   readonly format: TrackFormat;
   readonly mix?: (input: AudioInfo) => ChannelMix;
   optionsFor(sampleRate: number): Required<TrackOptions>;
@@ -45,7 +45,7 @@ async function trackStream(
 
 /** Tracks the pitch of a file or pipe into another, which appears whole or not at all. Returns the warnings. */
 export async function trackFile(job: TrackJob): Promise<string[]> {
-  const input = await Input.open(job.inputPath, job.raw);
+  const input = job.input ?? (await Input.open(job.inputPath, job.raw));
   let sink: Output | undefined;
   try {
     sink = await openOutput(job.outputPath, input.stats, job.format.isText);

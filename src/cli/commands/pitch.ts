@@ -18,6 +18,7 @@ import {
 import { CHANNEL, choiceFlag, numberFlag, rawOption, withFlagNames } from '../flags.js';
 import { withProgress } from '../progress.js';
 import { warn } from '../report.js';
+import { handOver, type Work } from '../work.js';
 
 interface Flags extends TrackOptions, Pick<TrackJob, 'raw'> {
   readonly channel?: number;
@@ -53,7 +54,12 @@ function formatOf(path: string, name: string | undefined): TrackFormat {
   return formatNamed(extension, `Cannot write ${path}`, 'End the name in one of those, or give --format.');
 }
 
-async function run(inputPath: string, outputPath: string, { channel, format, raw, ...options }: Flags): Promise<void> {
+async function run(
+  inputPath: string,
+  outputPath: string,
+  { channel, format, raw, ...options }: Flags,
+  command: Command,
+): Promise<void> {
   const job: TrackJob = {
     inputPath,
     outputPath,
@@ -64,6 +70,10 @@ async function run(inputPath: string, outputPath: string, { channel, format, raw
   };
   // What no sample rate allows is refused before any file is touched.
   job.optionsFor(SAMPLE_RATE.max);
+  const runOn: Work['run'] = async (input, path) => {
+    for (const warning of await trackFile({ ...job, input, outputPath: path })) warn(warning);
+  };
+  if (handOver(command, { raw, run: runOn })) return;
   // A bar would cut into lines that go to the same terminal.
   const showsBar = outputPath !== '-' || !isatty(STDOUT);
   const warnings = await withProgress((onProgress) => trackFile(showsBar ? { ...job, onProgress } : job));

@@ -16,6 +16,7 @@ function treatmentFor({
     );
   }
   return {
+    isReusable: true,
     createProcessor: ({ sampleRate, channels }) =>
       new Resampler({ inputSampleRate: sampleRate, outputSampleRate, channels, quality }),
   };

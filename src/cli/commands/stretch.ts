@@ -76,6 +76,7 @@ function treatmentFor(flags: StretchFlags, mapsFor: MapsFor | undefined): Treatm
   return {
     // A map is checked against the length.
     needsLength: duration !== undefined || mapsFor !== undefined,
+    isReusable: duration === undefined && !mapsFor && !inspect,
     inspect,
     shiftSemitones: 12 * Math.log2(pitchOf({ semitones: semitones ?? 0, rate: rate ?? 1 })),
     createProcessor: (input) => withFlagNames(flagNames, () => createStretcher(input)),

@@ -9,6 +9,7 @@ import { PitchCorrector, type TuneOptions } from '../../tune/pitch-corrector.js'
 import { namedDegrees } from '../../tune/scale-names.js';
 import { defineAudioCommand, type Treatment } from '../audio-command.js';
 import { checkExclusive, choiceFlag, numberFlag } from '../flags.js';
+import { isScalePath } from '../scale-path.js';
 import type { GoalFor } from '../tune-files.js';
 
 interface TuneFlags extends PartChoice, Omit<TuneOptions, 'scale' | 'periodCents' | 'notes' | 'target'> {
@@ -24,14 +25,9 @@ Examples:
   glissa tune take.wav tuned.wav --scale "A minor" --retune-ms 0
   glissa tune take.wav tuned.wav --midi song.mid --midi-track Lead`;
 
-/** No scale's name has a dot or a slash. */
-function isPath(scale: string | undefined): scale is string {
-  return scale !== undefined && /[./\\]/.test(scale);
-}
-
 function scaleFlag(text: string): string {
   try {
-    if (!isPath(text)) namedDegrees(text);
+    if (!isScalePath(text)) namedDegrees(text);
     return text;
   } catch (cause) {
     const message = `--${(cause as Error).message.replace('an array of cents', 'a .scl file')}`;
@@ -46,7 +42,7 @@ function trackFlag(text: string): number | string {
 /** A flag that would have no effect is refused. */
 function checkFlags({ scale, midi, target, midiTrack, midiChannel, rootHz, referenceHz }: TuneFlags): void {
   checkExclusive({ '--scale': scale, '--midi': midi, '--target': target });
-  if (rootHz !== undefined && !isPath(scale)) {
+  if (rootHz !== undefined && !isScalePath(scale)) {
     throw new GlissaError('BAD_OPTION', '--root-hz is only for a .scl file in --scale. Use --reference-hz to move A4.');
   }
   checkExclusive({ '--reference-hz': referenceHz, '--root-hz': rootHz, '--target': target });
@@ -63,13 +59,14 @@ async function openGoal(flags: TuneFlags, outputPath: string): Promise<GoalFor> 
   const files = (): Promise<typeof import('../tune-files.js')> => import('../tune-files.js');
   if (midi !== undefined) return (await files()).openMelody(midi, flags, outputPath);
   if (target !== undefined) return (await files()).openTarget(target, outputPath);
-  return isPath(scale) ? (await files()).openScale(scale, outputPath) : () => ({ scale });
+  return isScalePath(scale) ? (await files()).openScale(scale, outputPath) : () => ({ scale });
 }
 
 function treatmentFor(flags: TuneFlags, goalFor: GoalFor): Treatment {
   const { retuneMs, amount, shiftDegrees, referenceHz, rootHz, latency } = flags;
   const options = { retuneMs, amount, shiftDegrees, referenceHz, rootHz, latency };
   return {
+    isReusable: flags.midi === undefined && flags.target === undefined,
     createProcessor: (input) =>
       new PitchCorrector({ sampleRate: input.sampleRate, channels: input.channels, ...options, ...goalFor(input) }),
   };

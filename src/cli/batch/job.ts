@@ -1,0 +1,93 @@
+// What a worker is asked and what it answers: plain data, the same for a thread and for another machine.
+import { isAbsolute } from 'node:path';
+import { GlissaError, show } from '../../core/errors.js';
+
+export const JOB_VERSION = 1;
+export const BATCH_COMMANDS = ['stretch', 'resample', 'pitch', 'tune'] as const;
+export type BatchCommand = (typeof BATCH_COMMANDS)[number];
+/** Marks the temporary files of batches, so that a later run knows its leftovers. */
+export const TEMPORARY_OWNER = 'batch';
+/** The most outputs of one input, and the most inputs in one job. */
+export const MAX_VARIANTS = 1000;
+export const MAX_JOB_FILES = 32;
+
+/** By their long names, such as `--tempo`. One that takes no value is `true`. */
+export type Flags = Readonly<Record<string, string | true>>;
+
+export interface JobFile {
+  readonly input: string;
+  /** `variant` is an index into the job's. */
+  readonly outputs: readonly { readonly path: string; readonly variant: number }[];
+}
+
+/** All its paths are absolute. */
+export interface Job {
+  readonly version: typeof JOB_VERSION;
+  readonly command: BatchCommand;
+  readonly variants: readonly Flags[];
+  readonly files: readonly JobFile[];
+}
+
+export interface Outcome {
+  readonly error?: string;
+  /** No later file would fare better. */
+  readonly isDiskFull?: boolean;
+  readonly warnings?: readonly string[];
+}
+
+/** For each file, for each of its outputs. */
+export type JobResult = readonly (readonly Outcome[])[];
+
+export function failedJob({ files }: Job, error: string): JobResult {
+  return files.map(({ outputs }) => outputs.map(() => ({ error })));
+}
+
+function need(isSound: boolean, what: string): void {
+  if (!isSound) throw new GlissaError('BAD_OPTION', `The job is refused: ${what}.`);
+}
+
+function isList(value: unknown, maxLength: number): boolean {
+  return Array.isArray(value) && value.length > 0 && value.length <= maxLength;
+}
+
+function checkPath(path: unknown): void {
+  need(
+    typeof path === 'string' && isAbsolute(path) && !path.includes('\0'),
+    `a path must be absolute, got ${show(path)}`,
+  );
+}
+
+/** Checks the shape of what came from a queue. */
+export function checkJob(job: Job): Job {
+  need(
+    job?.version === JOB_VERSION,
+    `this worker takes version ${JOB_VERSION}, got ${show(job?.version)}. Use the same glissa on all machines`,
+  );
+  need(
+    BATCH_COMMANDS.includes(job.command),
+    `its command must be one of ${BATCH_COMMANDS.join(', ')}, got ${show(job.command)}`,
+  );
+  need(
+    isList(job.variants, MAX_VARIANTS) && isList(job.files, MAX_JOB_FILES),
+    'its variants or files are missing, or too many',
+  );
+  for (const flags of job.variants) {
+    const isFlags = typeof flags === 'object' && flags !== null && !Array.isArray(flags);
+    need(
+      isFlags && Object.values(flags).every((value) => value === true || typeof value === 'string'),
+      'its flags must be text',
+    );
+  }
+  for (const file of job.files) {
+    checkPath(file?.input);
+    need(isList(file.outputs, MAX_VARIANTS), 'a file has no outputs, or too many');
+    for (const output of file.outputs) {
+      checkPath(output?.path);
+      need(
+        Number.isInteger(output.variant) && output.variant in job.variants,
+        `it has no variant ${show(output.variant)}`,
+      );
+    }
+  }
+  return job;
+}

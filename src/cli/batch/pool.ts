@@ -1,0 +1,44 @@
+import { availableParallelism } from 'node:os';
+import { Tinypool } from 'tinypool';
+import type { OptionRange } from '../../core/options.js';
+import { failedJob, type Job, type JobResult } from './job.js';
+
+export const JOBS: OptionRange = { name: 'jobs', min: 1, max: 1024, hint: 'how many files at a time', whole: true };
+
+/** This file is bundled into dist/chunks, and thread.ts beside that folder. */
+const THREAD_URL = new URL('../batch-thread.js', import.meta.url);
+/** A thread stays warm this long without work. */
+const IDLE_MS = 60_000;
+
+/** Where jobs are done: here, or on other machines. */
+export interface Runner {
+  /** How many jobs it should have at a time. */
+  readonly capacity: number;
+  /** A job that could not be done fails in all its files. The stamps differ whenever the files that it reads do. */
+  run(job: Job, settingsStamp: string, inputStamp: string): Promise<JobResult>;
+  /** Abandons what is running. */
+  close(): Promise<void>;
+}
+
+/** Warm threads, by default one for each core. They start as they are needed. */
+export class Pool implements Runner {
+  readonly threads: number;
+  readonly capacity: number;
+  private readonly pool: Tinypool;
+
+  constructor(threads: number = availableParallelism()) {
+    this.threads = threads;
+    this.capacity = 2 * threads;
+    this.pool = new Tinypool({ filename: THREAD_URL.href, minThreads: 1, maxThreads: threads, idleTimeout: IDLE_MS });
+  }
+
+  run(job: Job, stamp: string): Promise<JobResult> {
+    return this.pool
+      .run({ job, stamp })
+      .catch((error: Error) => failedJob(job, `Its worker stopped: ${error.message}`));
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

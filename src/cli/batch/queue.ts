@@ -1,0 +1,121 @@
+// A batch's side of a queue. It polls, and offers its jobs again now and then, so a restart of Redis loses nothing.
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Queue } from 'bullmq';
+import { say } from '../report.js';
+import { failedJob, type Job, type JobResult } from './job.js';
+import type { Runner } from './pool.js';
+import { type Connection, QUEUE_NAME } from './redis.js';
+
+/** Enough to keep a few hundred cores busy, and little memory for Redis. */
+const CAPACITY = 512;
+const POLL_MS = 100;
+const OFFER_MS = 3000;
+/** Results that no batch collects, because it was killed and not run again, go after a week. */
+const KEPT = { age: 7 * 24 * 3600 };
+
+interface Pending {
+  readonly job: Job;
+  isOffered: boolean;
+  resolve(result: JobResult): void;
+}
+
+/** What a worker answered, if it has the shape of the job. */
+function resultOf(job: Job, value: JobResult | undefined): JobResult | undefined {
+  const isOutcome = (outcome: JobResult[number][number]): boolean =>
+    typeof outcome === 'object' &&
+    outcome !== null &&
+    typeof (outcome.error ?? '') === 'string' &&
+    Array.isArray(outcome.warnings ?? []);
+  return job.files.every(({ outputs }, file) =>
+    outputs.every((_, output) => isOutcome(value?.[file]?.[output] ?? (null as never))),
+  )
+    ? value
+    : undefined;
+}
+
+export class QueueRunner implements Runner {
+  readonly capacity = CAPACITY;
+  private readonly connection: Connection;
+  private readonly queue: Queue<Job, JobResult>;
+  private readonly pending = new Map<string, Pending>();
+  private isClosed = false;
+  private mayLackWorkers = true;
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+    this.queue = new connection.bullmq.Queue(QUEUE_NAME, { connection: connection.options });
+    this.queue.on('error', connection.onError);
+    void this.poll();
+  }
+
+  run(job: Job, settingsStamp: string, inputStamp: string): Promise<JobResult> {
+    // The same work has the same id, so a batch that is run again finds its jobs and does not double them.
+    const id = `job-${createHash('sha256')
+      .update(JSON.stringify([job, settingsStamp, inputStamp]))
+      .digest('hex')
+      .slice(0, 32)}`;
+    return new Promise((resolve) => this.pending.set(id, { job, isOffered: false, resolve }));
+  }
+
+  /** Takes back the jobs that no worker has begun. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    const removed = Promise.allSettled([...this.pending.keys()].map((id) => this.queue.remove(id)));
+    await Promise.race([removed, sleep(OFFER_MS, undefined, { ref: false })]);
+    await this.queue.disconnect();
+  }
+
+  private async poll(): Promise<void> {
+    for (let offerMs = Date.now() + OFFER_MS; !this.isClosed; ) {
+      await sleep(POLL_MS);
+      const isAgain = Date.now() > offerMs;
+      if (isAgain) offerMs = Date.now() + OFFER_MS;
+      try {
+        if (!this.isClosed) await this.offer(isAgain);
+        if (!this.isClosed) await this.collect();
+        if (!this.isClosed && isAgain) await this.noteIfAlone();
+      } catch (error) {
+        if (!this.isClosed) this.connection.onError(error as Error);
+      }
+    }
+  }
+
+  private async offer(isAgain: boolean): Promise<void> {
+    const offered = [...this.pending].filter(([, { isOffered }]) => isAgain || !isOffered);
+    if (offered.length === 0) return;
+    await this.queue.addBulk(
+      offered.map(([jobId, { job }]) => ({
+        name: job.command,
+        data: job,
+        opts: { jobId, removeOnComplete: KEPT, removeOnFail: KEPT },
+      })),
+    );
+    for (const [, pending] of offered) pending.isOffered = true;
+  }
+
+  private async collect(): Promise<void> {
+    const finished = await this.queue.getRanges(['completed', 'failed'], 0, -1);
+    const take = async (id: string): Promise<void> => {
+      const pending = this.pending.get(id);
+      const found = pending && (await this.queue.getJob(id));
+      if (!pending || !found) return;
+      const { job, resolve } = pending;
+      await this.queue.remove(id);
+      this.pending.delete(id);
+      this.mayLackWorkers = false;
+      resolve(
+        resultOf(job, found.returnvalue) ??
+          failedJob(job, `Its worker failed: ${found.failedReason ?? 'it gave no result'}`),
+      );
+    };
+    await Promise.all(finished.map(take));
+  }
+
+  private async noteIfAlone(): Promise<void> {
+    if (!this.mayLackWorkers) return;
+    this.mayLackWorkers = false;
+    if ((await this.queue.getActiveCount()) > 0) return;
+    say(`waiting for a worker on ${this.connection.name}. Start one with: glissa worker --queue URL`);
+  }
+}

@@ -1,0 +1,179 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { Queue } from 'bullmq';
+import { expect, onTestFinished, test } from 'vitest';
+import { corpus, filesUnder, reportOf, until } from '../../testing/batch.js';
+import { testWithProgram } from '../../testing/programs.js';
+import { buildWav, steppedTones } from '../../testing/wav.js';
+
+const PASSWORD = 'sec/ret';
+const wav = (frames) => buildWav({ channelData: steppedTones(2, frames) });
+const urlOf = (port, password = PASSWORD) => `redis://:${encodeURIComponent(password)}@127.0.0.1:${port}`;
+
+/** A process that is killed when the test ends, with all that it has printed. */
+function watched(child) {
+  const self = { child, text: '', exit: once(child, 'close') };
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (self.text += text));
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await self.exit;
+  });
+  return self;
+}
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function startRedis(box, port) {
+  mkdirSync(box.path('redis'), { recursive: true });
+  const settings = { bind: '127.0.0.1', port, dir: box.path('redis'), appendonly: 'yes', requirepass: PASSWORD };
+  const redis = watched(
+    spawn(
+      'redis-server',
+      Object.entries(settings).flatMap(([name, value]) => [`--${name}`, `${value}`]),
+    ),
+  );
+  await until(() => redis.text.includes('Ready to accept') || redis.child.exitCode !== null);
+  expect(redis.text).toContain('Ready to accept');
+  return redis;
+}
+
+testWithProgram(
+  'redis-server',
+  'with a worker killed and Redis restarted, every output is there once, as in a local run',
+  async () => {
+    const names = Array.from({ length: 24 }, (_, index) => `${index + 10}.wav`);
+    const box = corpus(Object.fromEntries(names.map((name, index) => [`in/${name}`, wav(30_000 + index)])));
+    const port = await freePort();
+    const redis = await startRedis(box, port);
+    const [doomed, survivor] = [0, 1].map(() => watched(box.start(`worker --queue ${urlOf(port)} --jobs 1`)));
+    await until(() => [doomed, survivor].every(({ text }) => text.includes('working for')));
+    const batch = watched(box.start(`batch stretch in --out-dir out --tempo 0.3,0.4 --queue ${urlOf(port)}`));
+    const partials = () =>
+      existsSync(box.path('out/glissa-report.jsonl'))
+        ? box.run('find', ['out', '-name', '*.partial']).stdout.toString().split('\n').length - 1
+        : 0;
+    await until(() => partials() === 2);
+    doomed.child.kill('SIGKILL');
+    redis.child.kill('SIGKILL');
+    await redis.exit;
+    await startRedis(box, port);
+
+    expect([(await batch.exit)[0], batch.text]).toEqual([0, expect.stringMatching(/48 done\./)]);
+    box.glissa('batch stretch in --out-dir local --tempo 0.3,0.4');
+    expect(filesUnder(box.path('out'))).toEqual(filesUnder(box.path('local')));
+    expect(reportOf(box)).toHaveLength(48);
+    for (const { output } of reportOf(box))
+      expect(box.read(`out/${output}`).equals(box.read(`local/${output}`))).toBe(true);
+    survivor.child.kill('SIGTERM');
+    expect((await survivor.exit)[0]).toBe(0);
+    expect(batch.text + doomed.text + survivor.text + box.read('out/glissa-report.jsonl')).not.toMatch(
+      /sec(\/|%2F)ret/,
+    );
+  },
+);
+
+testWithProgram(
+  'redis-server',
+  'a worker refuses what is malformed or leads out of its root, and goes on',
+  async () => {
+    const box = corpus({
+      'root/in.wav': wav(100),
+      'outside/in.wav': wav(100),
+      'outside/map.csv': 'inputSeconds,semitones\n0,1\n',
+    });
+    symlinkSync('../outside', box.path('root/link'));
+    symlinkSync('../outside/new.wav', box.path('root/dangling.wav'));
+    const port = await freePort();
+    await startRedis(box, port);
+    watched(box.start(`worker --queue ${urlOf(port)} --root root --jobs 1`));
+    const queue = new Queue('glissa', { connection: { host: '127.0.0.1', port, password: PASSWORD } });
+    async function answerTo({ input = 'root/in.wav', output = 'root/out.wav', flags = {}, ...fields }) {
+      const files = [
+        { input: `${box.path('.')}/${input}`, outputs: [{ path: `${box.path('.')}/${output}`, variant: 0 }] },
+      ];
+      const { id } = await queue.add('job', { version: 1, command: 'stretch', variants: [flags], files, ...fields });
+      await until(async () => (await queue.getJob(id)).finishedOn !== undefined);
+      const { failedReason, returnvalue } = await queue.getJob(id);
+      return failedReason ?? returnvalue[0][0].error;
+    }
+    try {
+      for (const job of [
+        { input: 'outside/in.wav' },
+        { input: 'root/link/in.wav' },
+        { output: 'root/link/deep/out.wav' },
+        { output: 'root/link/../out.wav' },
+        { output: 'root/dangling.wav' },
+        { output: 'root-two/out.wav' },
+        { flags: { '--pitch-map': box.path('outside/map.csv') } },
+        { command: 'tune', flags: { '--scale': '../outside/map.csv' } },
+      ]) {
+        expect(await answerTo(job)).toMatch(/outside the worker's root/);
+      }
+      expect(await answerTo({ command: 'fx' })).toMatch(/command must be one of/);
+      expect(await answerTo({ flags: { '--plugin': 'module.js' } })).toMatch(/no such flag: --plugin/);
+      expect(await answerTo({ flags: { '--tempo': '99' } })).toMatch(/--tempo must be/);
+      expect(await answerTo({ version: 2 })).toMatch(/takes version 1/);
+      expect(await answerTo({ files: [null] })).toMatch(/path must be absolute/);
+      expect(await answerTo({ output: 'root/in.wav' })).toMatch(/same file as the input/);
+      expect(await answerTo({})).toBeUndefined();
+    } finally {
+      await queue.close();
+    }
+    expect([box.list(), filesUnder(box.path('outside'))]).toEqual([
+      ['outside', 'redis', 'root'],
+      ['in.wav', 'map.csv'],
+    ]);
+  },
+);
+
+testWithProgram(
+  'redis-server',
+  'a wrong password and a server that is gone are errors that keep the password to themselves',
+  async () => {
+    const box = corpus({ 'in.wav': wav(100) });
+    const port = await freePort();
+    const redis = await startRedis(box, port);
+    const wrong = box.glissa(`worker --queue ${urlOf(port, 'secret2')}`);
+    redis.child.kill('SIGKILL');
+    await redis.exit;
+    const gone = box.glissa(`batch stretch in.wav --out-dir out --queue ${urlOf(port, 'secret2')}`);
+    expect(wrong).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/Cannot use the queue at 127.0.0.1:\d+: WRONGPASS/),
+    });
+    expect(gone).toMatchObject({ status: 1, stderr: expect.stringMatching(/ECONNREFUSED/) });
+    expect(wrong.stderr + gone.stderr).not.toContain('secret2');
+  },
+);
+
+testWithProgram('redis-server', 'the examples of docs/batch.md run', async () => {
+  const box = corpus({ 'corpus/a/one.wav': wav(4000), 'corpus/b/two.wav': wav(4000) });
+  const port = await freePort();
+  await startRedis(box, port);
+  const page = readFileSync(new URL('../../../docs/batch.md', import.meta.url), 'utf8');
+  const script = [...page.matchAll(/```sh\n(.*?)```/gs)].map(([, lines]) => lines).join('');
+  // As a program and not a function, so that the signal reaches it.
+  const asProgram = script.replace('glissa worker', '"$0" "$CLI" worker');
+  expect(box.shell(`trap 'kill $(jobs -p) 2>/dev/null || true' EXIT; QUEUE=${urlOf(port)}\n${asProgram}`).status).toBe(
+    0,
+  );
+  const outputs = ['corpus-16k/a/one.wav', 'perturbed/rate-1.1/b/two.flac', 'tracks/b/two.csv', 'corpus-8k/a/one.wav'];
+  expect(outputs.filter((name) => !existsSync(box.path(name)))).toEqual([]);
+});
+
+test('an address that is none is not shown', () => {
+  const { status, stderr } = corpus({}).glissa('worker --queue :secret@nothing');
+  expect([status, stderr.includes('secret'), stderr]).toEqual([
+    2,
+    false,
+    expect.stringMatching(/--queue must be redis:/),
+  ]);
+});
