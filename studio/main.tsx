@@ -2,6 +2,7 @@ import { render } from 'preact';
 import { keepCorrected } from './actions/correct.js';
 import { openFirst } from './actions/open.js';
 import { followPlayhead } from './actions/practice.js';
+import { keepRemembering } from './actions/remember.js';
 import { listenForKeys } from './actions/shortcuts.js';
 import { keepPlaying } from './audio/transport.js';
 import { subscribe } from './state.js';
@@ -10,6 +11,7 @@ import { listenForDrops } from './ui/drop.js';
 
 const root = document.getElementById('studio') as HTMLElement;
 
+keepRemembering();
 keepPlaying();
 keepCorrected();
 followPlayhead();

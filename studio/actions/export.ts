@@ -1,4 +1,5 @@
 import type { AudioClip } from 'glissa';
+import { partOf } from '../audio/pieces.js';
 import { type Span, state, tell } from '../state.js';
 import { settingsOf } from './sound.js';
 import { startTask } from './tasks.js';
@@ -6,9 +7,9 @@ import { startTask } from './tasks.js';
 /** Time enough for the browser to begin the download. */
 const KEEP_URL_MS = 60_000;
 
-function cut({ sampleRate, channelData }: AudioClip, { startSeconds, endSeconds }: Span): AudioClip {
-  const [start, end] = [startSeconds, endSeconds].map((seconds) => Math.round(seconds * sampleRate));
-  return { sampleRate, channelData: channelData.map((samples) => samples.slice(start, end)) };
+function cut(clip: AudioClip, { startSeconds, endSeconds }: Span): AudioClip {
+  const [start, end] = [startSeconds, endSeconds].map((seconds) => Math.round(seconds * clip.sampleRate));
+  return partOf(clip, start, end);
 }
 
 /** As "song (loop, 80%, -2 st).wav". */

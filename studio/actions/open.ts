@@ -1,17 +1,29 @@
 import type { AudioClip } from 'glissa';
 import type { DecodedAudio } from 'glissa/formats';
 import { context } from '../audio/context.js';
-import { state, update } from '../state.js';
+import { type Recording, state, update } from '../state.js';
 import { checkLength, checkSize, checkStatedLength } from './limits.js';
-import { cancelTask, startTask, type Task } from './tasks.js';
+import { goToStart } from './practice.js';
+import { lastPractice } from './remember.js';
+import { startTask, type Task } from './tasks.js';
 
 type Opened = AudioClip & Partial<Pick<DecodedAudio, 'tags' | 'bitDepth' | 'warnings'>>;
 
 /** How WAV, AIFF and FLAC begin. */
 const OWN_FORMATS = /^(RIFF|RIFX|RF64|BW64|FORM|fLaC)/;
+const ID3_HEADER_BYTES = 10;
 /** In a wider view the notes are too narrow for their names. */
 const FIRST_VIEW_SECONDS = 30;
 const PIECE_NAME = 'Étude in A minor';
+
+/** Some taggers put an ID3 tag before a WAV or FLAC file. Its size is in the header's last 4 bytes, 7 bits in each. */
+async function isOwnFormat(file: Blob): Promise<boolean> {
+  const header = new Uint8Array(await file.slice(0, ID3_HEADER_BYTES).arrayBuffer());
+  const text = String.fromCharCode(...header);
+  if (!text.startsWith('ID3')) return OWN_FORMATS.test(text);
+  const start = ID3_HEADER_BYTES + header.slice(-4).reduce((size, byte) => (size << 7) | byte, 0);
+  return OWN_FORMATS.test(await file.slice(start, start + 4).text());
+}
 
 async function decodeInBrowser(bytes: ArrayBuffer): Promise<AudioClip> {
   const buffer = await context.decodeAudioData(bytes);
@@ -21,11 +33,10 @@ async function decodeInBrowser(bytes: ArrayBuffer): Promise<AudioClip> {
 
 async function decode(file: Blob, task: Task): Promise<Opened> {
   checkSize(file.size);
-  const bytes = await file.arrayBuffer();
   let failure: unknown = new Error('It is not audio that this browser reads. Try WAV, FLAC or MP3.');
-  if (OWN_FORMATS.test(await file.slice(0, 4).text())) {
+  if (await isOwnFormat(file)) {
     try {
-      return await task.run('decode', bytes);
+      return await task.run('decode', { file });
     } catch (error) {
       // A WAV file may hold a codec that only the browser has.
       task.signal.throwIfAborted();
@@ -33,7 +44,7 @@ async function decode(file: Blob, task: Task): Promise<Opened> {
     }
   }
   await checkStatedLength(file);
-  return decodeInBrowser(bytes).catch(() => Promise.reject(failure));
+  return decodeInBrowser(await file.arrayBuffer()).catch(() => Promise.reject(failure));
 }
 
 /** What is open stays until the new recording is whole. */
@@ -43,10 +54,17 @@ function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void
     const clip = { sampleRate, channelData };
     const durationSeconds = channelData[0].length / sampleRate;
     checkLength(durationSeconds);
-    const envelope = await task.run('envelope', clip);
-    cancelTask('export');
+    const envelope = await task.run('envelope', { clip });
+    const recording: Recording = {
+      name,
+      clip,
+      durationSeconds,
+      envelope,
+      tags,
+      bitDepth: Number(bitDepth) <= 16 ? 16 : 24,
+    };
     update({
-      recording: { name, clip, durationSeconds, envelope, tags, bitDepth: Number(bitDepth) <= 16 ? 16 : 24 },
+      recording,
       analysis: undefined,
       corrected: undefined,
       correction: { ...state.correction, isOn: false },
@@ -57,9 +75,11 @@ function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void
       isPlaying: false,
       isComparing: false,
       notice: warnings.length > 0 ? { text: warnings.join(' '), isError: false } : undefined,
+      ...lastPractice(recording),
     });
+    goToStart();
     void startTask('analyse', 'Cannot find its pitch and tempo.', async ({ run }) => {
-      update({ analysis: await run('analyse', clip) });
+      update({ analysis: await run('analyse', { clip }) });
     });
   });
 }

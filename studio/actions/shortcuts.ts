@@ -18,6 +18,8 @@ interface Shortcut {
 }
 
 const SKIP_SECONDS = 2;
+/** What a number field has a use for. */
+const NUMBER_KEYS = /^([\d.,+=-]|Arrow.*)$/;
 
 function single(label: string, meaning: string, act: () => void, key = label.toLowerCase()): Shortcut {
   return { labels: [label], meaning, keys: [key], act: () => act() };
@@ -61,8 +63,33 @@ export const SHORTCUTS: readonly Shortcut[] = [
 
 function isForControl({ key, target }: KeyboardEvent): boolean {
   const isIn = (selector: string): boolean => target instanceof Element && target.closest(selector) !== null;
-  if (isIn('dialog[open], select, [type=number]')) return true;
+  if (isIn('dialog[open], select')) return true;
+  if (isIn('[type=number]')) return NUMBER_KEYS.test(key);
   return key === ' ' ? isIn('button, [type=checkbox], [type=radio]') : key.startsWith('Arrow') && isIn('input');
+}
+
+/** A control that was clicked lets go of the focus, so that Space plays instead of pressing it again. */
+function releaseClickedControls(): void {
+  const release = (selector: string): void => document.querySelector<HTMLElement>(`${selector}:focus`)?.blur();
+  let isPointing = false;
+  addEventListener('pointerdown', () => {
+    isPointing = true;
+  });
+  addEventListener('keydown', () => {
+    isPointing = false;
+  });
+  addEventListener('change', () => isPointing && release('select'));
+  addEventListener(
+    'click',
+    ({ detail }) => {
+      if (detail === 0) return;
+      // Before the button acts, since a dialog gives the focus back to the one that opened it.
+      release('button');
+      // A label passes the focus to its input only after the click.
+      setTimeout(() => release('input:not([type=number])'));
+    },
+    { capture: true },
+  );
 }
 
 export function listenForKeys(): void {
@@ -74,9 +101,5 @@ export function listenForKeys(): void {
     event.preventDefault();
     if (shortcut.repeats || !event.repeat) shortcut.act(shortcut.keys.indexOf(key));
   });
-  // A control that was clicked lets go of the focus, so that Space plays instead of pressing it again.
-  addEventListener('click', ({ detail }) => {
-    if (detail === 0) return;
-    setTimeout(() => document.querySelector<HTMLElement>('main :is(button, input:not([type=number])):focus')?.blur());
-  });
+  releaseClickedControls();
 }

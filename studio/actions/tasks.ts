@@ -1,6 +1,8 @@
 // Runs jobs, each in a worker of its own, so that cancelling one is ending its worker.
+import type { AudioClip } from 'glissa';
+import { forEachPiece } from '../audio/pieces.js';
 import { complain, state, type TaskName, update } from '../state.js';
-import type { Jobs, Reply } from '../worker/jobs.js';
+import type { Jobs, Order, Reply } from '../worker/jobs.js';
 
 export interface Task {
   readonly signal: AbortSignal;
@@ -11,6 +13,24 @@ const running = new Map<TaskName, AbortController>();
 
 function showProgress(name: TaskName, fraction: number | undefined): void {
   update({ progress: { ...state.progress, [name]: fraction } });
+}
+
+/** An input's `clip` goes ahead of the rest. */
+async function send(worker: Worker, signal: AbortSignal, name: keyof Jobs, input: object): Promise<void> {
+  const post = (order: Order, transfer: Transferable[] = []): void => worker.postMessage(order, transfer);
+  const { clip, ...rest }: { clip?: AudioClip } = input;
+  if (clip) {
+    await forEachPiece(clip, ({ sampleRate, channelData }, startFrame) => {
+      signal.throwIfAborted();
+      const copies = channelData.map((samples) => samples.slice());
+      const piece = { sampleRate, channelData: copies };
+      post(
+        { piece, startFrame, totalFrames: clip.channelData[0].length },
+        copies.map(({ buffer }) => buffer),
+      );
+    });
+  }
+  post({ name, input: rest });
 }
 
 function taskOf(taskName: TaskName, signal: AbortSignal): Task {
@@ -27,7 +47,7 @@ function taskOf(taskName: TaskName, signal: AbortSignal): Task {
           else if ('error' in data) reject(new Error(data.error));
           else resolve(data.result as never);
         };
-        worker.postMessage({ name, input });
+        send(worker, signal, name, input ?? {}).catch(reject);
       }).finally(() => worker.terminate());
     },
   };

@@ -4,6 +4,7 @@ import { StretchPlayer } from 'glissa/web';
 import { heardSound, settingsOf } from '../actions/sound.js';
 import { activeLoop, complain, state, update, watch } from '../state.js';
 import { context, heardTime, workletUrl } from './context.js';
+import { forEachPiece } from './pieces.js';
 
 /** A player is closed only after it has faded out. */
 const CLOSE_AFTER_MS = 100;
@@ -39,7 +40,8 @@ function fail(error: unknown): void {
 
 async function addPlayer(source: AudioClip): Promise<void> {
   players.set(source, undefined);
-  const player = await StretchPlayer.create(context, { source, workletUrl });
+  const player = await StretchPlayer.create(context, { channels: source.channelData.length, workletUrl });
+  await forEachPiece(source, (piece) => player.append(piece));
   if (!players.has(source)) return player.close();
   player.connect(volume);
   player.addEventListener('error', (event) => fail((event as ErrorEvent).error));

@@ -25,7 +25,9 @@ export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Ges
   const { signal } = over;
   let isDragged = false;
   const move = (event: PointerEvent): void => {
-    isDragged ||= Math.abs(event.clientX - press.clientX) > SLOP_PIXELS;
+    const [across, down] = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
+    // A finger that goes more up or down than across is scrolling the page.
+    isDragged ||= across > SLOP_PIXELS && (event.pointerType === 'mouse' || across > down);
     if (isDragged && event.isPrimary) onDrag(secondsAt(element, event, span), fromSeconds);
   };
   element.setPointerCapture(press.pointerId);

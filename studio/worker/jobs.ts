@@ -3,7 +3,7 @@ import { type AudioClip, detectTempo, PitchCorrector, Stretcher, type StretchOpt
 import { type DecodedAudio, decodeAudio, type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
 import { type OnProgress, processClip } from './blocks.js';
 import { type Contour, contourOf } from './contour.js';
-import { envelopeOf, peakOf } from './envelope.js';
+import { type Envelope, envelopeOf, peakOf } from './envelope.js';
 import { builtInPiece } from './piece.js';
 
 /** Just under full scale, which leaves room for dither. */
@@ -15,11 +15,15 @@ function formatOf({ sampleRate, channelData }: AudioClip): { sampleRate: number;
   return { sampleRate, channels: channelData.length };
 }
 
-function decode(bytes: ArrayBuffer): Promise<DecodedAudio> {
-  return decodeAudio(bytes);
+async function decode({ file }: { file: Blob }): Promise<DecodedAudio> {
+  return decodeAudio(await file.arrayBuffer());
 }
 
-function analyse(clip: AudioClip, onProgress: OnProgress): { contour: Contour; bpm?: number } {
+function envelope({ clip }: { clip: AudioClip }): Envelope {
+  return envelopeOf(clip);
+}
+
+function analyse({ clip }: { clip: AudioClip }, onProgress: OnProgress): { contour: Contour; bpm?: number } {
   return { contour: contourOf(clip, onProgress), bpm: detectTempo(clip)?.bpm };
 }
 
@@ -48,7 +52,10 @@ async function render(
   return { blob, loweredDb: -20 * Math.log10(gain) };
 }
 
-export const JOBS = { piece: builtInPiece, decode, envelope: envelopeOf, analyse, correct, render };
+export const JOBS = { piece: builtInPiece, decode, envelope, analyse, correct, render };
 
 export type Jobs = typeof JOBS;
+export type Piece = { piece: AudioClip; startFrame: number; totalFrames: number };
+/** The pieces of a job's clip, if it has one, and then the job. */
+export type Order = Piece | { name: keyof Jobs; input: object };
 export type Reply = { fraction: number } | { result: unknown } | { error: string };

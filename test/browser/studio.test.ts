@@ -85,6 +85,16 @@ async function visit(address, { microphonePath = undefined, ...options } = {}) {
       await page.mouse.move(x + to * width, y + yPixels, { steps: 2 });
       await page.mouse.up();
     },
+    /** With a finger, between two shares of the stage's width. */
+    async swipe(from, to, upPixels = 0) {
+      const { x, y, width } = await page.locator('.stage').boundingBox();
+      const device = await page.context().newCDPSession(page);
+      const touch = (type, touchPoints) => device.send('Input.dispatchTouchEvent', { type, touchPoints });
+      const at = (share) => [{ x: x + (from + share * (to - from)) * width, y: y + 150 - share * upPixels }];
+      await touch('touchStart', at(0));
+      for (const share of [0.3, 0.6, 1]) await touch('touchMove', at(share));
+      await touch('touchEnd', []);
+    },
     async exported(name) {
       const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
       return { name: download.suggestedFilename(), ...(await decodeAudio(readFileSync(await download.path()))) };
@@ -141,7 +151,17 @@ testWithProgram(
     await page.getByLabel('Percent to add').fill('15');
     await page.getByLabel('Each pass').check();
     await expect.poll(() => page.getByLabel('Tempo', { exact: true }).inputValue(), PATIENT).toBe('100');
-    await page.keyboard.press('x');
+    await page.reload();
+    expect([await edge('Loop start'), await edge('Loop end')]).toEqual([start, end]);
+    expect(await page.getByLabel('Cents').inputValue()).toBe('-20');
+    expect(await page.getByLabel('Percent to add').inputValue()).toBe('15');
+
+    // Space plays after the help was clicked, and a number field keeps only its own keys.
+    await button('Help and shortcuts').click();
+    await button('Close the help').click();
+    await page.keyboard.press('Space');
+    await hear(310);
+    await page.getByLabel('Percent to reach').press('x');
     await button('Play').waitFor();
     expect(await page.getByRole('alert').count()).toBe(0);
     expect(faults).toEqual([]);
@@ -158,7 +178,7 @@ testWithProgram('chromium', 'on a phone, from a static host: the piece, the tune
   ]);
   const site = await serve(box.path('.'), Object.fromEntries(files));
   onTestFinished(site.close);
-  const { page, faults, button, open, drop, hear, exported } = await visit(`${site.origin}/some/where/`, {
+  const { page, faults, button, open, drop, hear, exported, swipe, edge } = await visit(`${site.origin}/some/where/`, {
     microphonePath: box.path('microphone.wav'),
     viewport: { width: 340, height: 700 },
     hasTouch: true,
@@ -167,6 +187,14 @@ testWithProgram('chromium', 'on a phone, from a static host: the piece, the tune
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
   await page.locator('.stage').tap();
   await page.getByRole('timer').getByText('0:09.').waitFor();
+  await swipe(0.2, 0.5);
+  await swipe(0.5, 0.7);
+  await swipe(0.05, 0.13, 100);
+  assertNear(await edge('Loop start'), 3.7, 0.1, 'the start, after a slanted scroll');
+  assertNear(await edge('Loop end'), 12.9, 0.1, 'the end, after it was dragged');
+  // It reaches the worker in several pieces.
+  const piece = await exported('Export all');
+  expect(peak(piece.channelData[1].subarray(16 * SAMPLE_RATE))).toBeGreaterThan(0.05);
 
   await page.getByLabel('Microphone').check();
   await page
@@ -191,8 +219,9 @@ testWithProgram('chromium', 'on a phone, from a static host: the piece, the tune
   await button('Play').tap();
   await hear(700);
 
-  await open('loud.wav', await toneFile(0, 1, {}, 2));
-  await page.getByRole('heading', { name: 'loud.wav' }).waitFor();
+  const emptyId3 = Buffer.from('ID3\x04\0\0\0\0\0\x02\0\0');
+  await open('loud.wav', Buffer.concat([emptyId3, await toneFile(0, 1, { tags: { title: 'Loud' } }, 2)]));
+  await page.getByText('Loud · 44.1 kHz').waitFor();
   // A worker that never loads stands for a long export.
   await page.route('**/worker.js', () => {}, { times: 1 });
   await Promise.all([page.waitForRequest('**/worker.js'), button('Export all').tap()]);
