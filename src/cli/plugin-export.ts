@@ -15,7 +15,9 @@ function parseFormats(text: string): ExportFormat[] {
 
 export function defineExport(command: Command): void {
   command
-    .description('Write a plugin as a CLAP and a VST2-compatible library that a DAW loads. It needs a C compiler.')
+    .description(
+      'Write a plugin as a CLAP and a VST2-compatible library that a DAW loads. It needs a C compiler. The format wam is a Web Audio Module, and needs rolldown.',
+    )
     .argument('<name|path>', 'a built-in, or an ES module')
     .requiredOption('--out-dir <folder>', 'where to write it; an earlier export of the same plugin is replaced')
     .option('--format <list>', `some of ${NAMES}, with commas between`, 'clap,vst2')

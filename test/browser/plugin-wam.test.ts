@@ -1,6 +1,10 @@
 // What a host of Web Audio Modules can ask of a plugin.
+import { mkdirSync, readdirSync } from 'node:fs';
 import { expect } from 'vitest';
-import { PROBE, SDK_PATH, testWithPlugins } from './plugin-kit.js';
+import { sandbox } from '../../src/testing/cli.js';
+import { testWithProgram } from '../../src/testing/programs.js';
+import { assertPitch, openPage, openSite, span } from './page.js';
+import { exampleText, PROBE, SDK_PATH, testWithPlugins } from './plugin-kit.js';
 
 const FILES = { '/probe.js': PROBE };
 
@@ -85,4 +89,34 @@ testWithPlugins("events pass between our WAMs and one built on the SDK's classes
     return { keys, notes, destroyed, children: [...children, gui.children.length] };
   }, SDK_PATH);
   expect(result).toEqual({ keys: [52], notes: 11, children: [1, 0], destroyed: expect.stringContaining('closed') });
+});
+
+testWithProgram('chromium', 'exported folders play side by side, in a host of another origin', async () => {
+  const { glissa, path, read } = sandbox({ 'synth.ts': exampleText('synth') });
+  // The second of a plugin replaces the first.
+  for (const plugin of ['synth.ts', 'synth.ts', 'pitch-shift'])
+    expect(glissa(`plugin export ${plugin} --format wam --out-dir out`)).toMatchObject({ status: 0, stderr: '' });
+  expect(readdirSync(path('out')).sort()).toEqual(['pitch-shift.wam', 'synth.wam']);
+  mkdirSync(path('other/synth.wam'), { recursive: true });
+  expect(glissa('plugin export synth.ts --format wam --out-dir other').stderr).toContain('no export of this plugin');
+  // It holds no kernels, since it uses none.
+  expect(read('out/synth.wam/index.js').length).toBeLessThan(50_000);
+  const folders = ['synth.wam', 'pitch-shift.wam'];
+  const headers = { 'access-control-allow-origin': '*' };
+  const files = folders.map((folder) => [`/${folder}/index.js`, { body: read(`out/${folder}/index.js`), headers }]);
+  const { origin } = await openSite(Object.fromEntries(files));
+  const page = await openPage((await openSite({ '/index.html': { body: '<!doctype html>' } })).origin);
+  const { descriptors, sound } = await page.evaluate(`(async () => {
+    const context = new OfflineAudioContext(1, 48000, 48000);
+    const [groupId] = await (await import('${SDK_PATH}')).initializeWamHost(context);
+    const open = async (folder) => (await import('${origin}/' + folder + '/index.js')).default.createInstance(groupId, context);
+    const [synth, shifter] = await Promise.all(${JSON.stringify(folders)}.map(open));
+    synth.audioNode.connect(shifter.audioNode).connect(context.destination);
+    synth.audioNode.scheduleEvents({ type: 'wam-midi', data: { bytes: [0x90, 69, 100] } });
+    await shifter.audioNode.setParameterValues({ semitones: { id: 'semitones', value: 12, normalized: false } });
+    const sound = (await context.startRendering()).getChannelData(0);
+    return { descriptors: [synth.descriptor, shifter.descriptor], sound };
+  })()`);
+  expect(descriptors).toEqual(folders.map((folder) => JSON.parse(read(`out/${folder}/descriptor.json`))));
+  assertPitch(span(sound, 0.4), 880);
 });

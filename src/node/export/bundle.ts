@@ -31,7 +31,12 @@ function refusal(cause: unknown): GlissaError {
 }
 
 /** One ES module that holds `input` and all that it imports, but for Node's own modules. */
-export async function bundle({ build }: Rolldown, input: string, platform: 'node' | 'browser'): Promise<string> {
+export async function bundle(
+  { build }: Rolldown,
+  input: string,
+  platform: 'node' | 'browser',
+  { plugins = [], minify = false }: { plugins?: import('rolldown').Plugin[]; minify?: boolean } = {},
+): Promise<string> {
   const load = (path: string): string | undefined =>
     /^\/.*\.m?[jt]s$/.test(path) ? decodeText({ name: path, bytes: readFileSync(path) }) : undefined;
   try {
@@ -39,10 +44,10 @@ export async function bundle({ build }: Rolldown, input: string, platform: 'node
       input,
       platform,
       write: false,
-      plugins: [{ name: 'glissa', resolveId: resolveOwn, load }],
+      plugins: [...plugins, { name: 'glissa', resolveId: resolveOwn, load }],
       // An import that is not found would otherwise be left for the day that the plugin runs.
       onLog: (_level, log, handle) => (log.code === 'UNRESOLVED_IMPORT' ? handle('error', log) : undefined),
-      output: { codeSplitting: false },
+      output: { codeSplitting: false, minify },
     });
     return output[0].code;
   } catch (cause) {

@@ -19,7 +19,9 @@ import { unfinishedPaths } from '../temporary.js';
 import { compileShim } from './compile.js';
 import { manifestHead } from './manifest.js';
 import { isTaken, publish } from './publish.js';
+import type { Description } from './runner.js';
 import { describeScript, writeScript } from './script.js';
+import { exportWam, isWamOf } from './wam.js';
 
 export interface ExportJob {
   readonly nameOrPath: string;
@@ -33,7 +35,7 @@ interface Format {
   /** After the plugin's name. */
   readonly ending: string;
   /** Writes a file or a folder at `to`. */
-  write(job: ExportJob, to: string): Promise<void>;
+  write(job: ExportJob, to: string, description: Description): Promise<void>;
 }
 
 /** One library has both entries. */
@@ -46,6 +48,7 @@ async function writeLibrary({ scratch }: ExportJob, to: string): Promise<void> {
 export const FORMATS = {
   clap: { ending: '.clap', write: writeLibrary },
   vst2: { ending: '.so', write: writeLibrary },
+  wam: { ending: '.wam', write: exportWam },
 } satisfies Record<string, Format>;
 export type ExportFormat = keyof typeof FORMATS;
 
@@ -65,26 +68,33 @@ function checkFree(paths: readonly string[], id: string, sourcePath = ''): void 
   const taken = paths.find(isTaken);
   if (taken === undefined) return;
   const manifestPath = join(paths[0], 'manifest');
-  const isOwn = existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
+  const isOwnLibrary = existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
+  const foreign = paths.find(
+    (path) => isTaken(path) && !(path.endsWith(FORMATS.wam.ending) ? isWamOf(path, id) : isOwnLibrary),
+  );
+  const isOwn = foreign === undefined;
   if (isOwn && !paths.some((path) => existsSync(path) && sourcePath.startsWith(realpathSync(path) + sep))) return;
   const reason = isOwn ? "holds the plugin's source" : 'is there already, and is no export of this plugin';
-  throw new GlissaError('IO', `${taken} ${reason}. Move it, or choose another folder.`);
+  throw new GlissaError('IO', `${foreign ?? taken} ${reason}. Move it, or choose another folder.`);
 }
 
 async function build(job: ExportJob, formats: readonly ExportFormat[], outDir: string): Promise<string[]> {
   const { nameOrPath, path, scratch } = job;
   const code = join(scratch, 'code');
   await writeScript(nameOrPath, path, scratch, code);
-  const { id, name, manifest } = await describeScript(code, scratch);
+  const description = await describeScript(code, scratch);
+  const { id, name, manifest } = description;
   writeFileSync(join(code, 'manifest'), manifest);
   // The folder comes first, since a library is of no use without it.
-  const names = [FOLDER_ENDING, ...formats.map((format) => FORMATS[format].ending)].map((end) => stemOf(name) + end);
+  const folder = formats.some((format) => format !== 'wam') ? [FOLDER_ENDING] : [];
+  const names = [...folder, ...formats.map((format) => FORMATS[format].ending)].map((end) => stemOf(name) + end);
   const paths = names.map((each) => join(outDir, each));
   await attempt(`write to ${outDir}`, () => checkFree(paths, id, path));
   const ready = join(scratch, 'ready');
   mkdirSync(ready);
-  renameSync(code, join(ready, names[0]));
-  for (const [index, format] of formats.entries()) await FORMATS[format].write(job, join(ready, names[index + 1]));
+  renameSync(code, join(ready, stemOf(name) + FOLDER_ENDING));
+  for (const [index, format] of formats.entries())
+    await FORMATS[format].write(job, join(ready, names[folder.length + index]), description);
   await attempt(`write to ${outDir}`, () => publish(names, ready, outDir));
   return paths;
 }

@@ -4,6 +4,7 @@ import { GlissaError } from '../../core/errors.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/hosted-plugin.js';
 import { idOf } from '../../plugin/info.js';
+import { describeWam, type WamDescriptor } from '../../web/plugin/wam-descriptor.js';
 import { fingerprintOf, manifestOf } from './manifest.js';
 import { serve } from './serve.js';
 
@@ -12,6 +13,7 @@ export { BUILT_IN_PLUGINS } from '../../plugin/built-in/index.js';
 export interface Description {
   readonly id: string;
   readonly name: string;
+  readonly wam: WamDescriptor;
   readonly manifest: string;
 }
 
@@ -27,7 +29,7 @@ async function describe(load: Loader): Promise<Description | { failure: string }
   try {
     const hosted = await host(load);
     const info = hosted.getInfo();
-    return { id: idOf(info), name: info.name, manifest: manifestOf(hosted) };
+    return { id: idOf(info), name: info.name, wam: describeWam(hosted), manifest: manifestOf(hosted) };
   } catch (error) {
     return { failure: error instanceof Error ? error.message : String(error) };
   }
