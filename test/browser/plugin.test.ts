@@ -76,15 +76,18 @@ for (const [plugin, source, parameters, notes] of [
 const FILES = { '/probe.js': PROBE };
 
 testWithPlugins('whoever moves a parameter, the sound, the mirror and the AudioParam follow', FILES, async (page) => {
-  const { steps, automated, sound } = await page.evaluate(async () => {
+  const { steps, seen, sound } = await page.evaluate(async () => {
     const context = kit.offline(1);
     const node = await glissa.PluginNode.create(context, { plugin: '/probe.js', preset: 'Two' });
     node.connect(context.destination);
     const [mirror, level] = [node.getParameterObject(), node.parameters.get('level')];
-    const [steps, automated] = [[], []];
-    node.addEventListener('automate', ({ detail }) => automated.push(detail));
+    const [steps, seen] = [[], []];
+    node.addEventListener('automate', ({ detail }) => seen.push(detail));
     const actions = [
-      () => mirror.set('level', 0.25),
+      () => {
+        mirror.set('level', 0.25);
+        seen.push(level.value);
+      },
       () => level.setValueAtTime(1.5, context.currentTime),
       () => node.sendMidi([0xb0, 1, 75]),
       () => {},
@@ -101,11 +104,11 @@ testWithPlugins('whoever moves a parameter, the sound, the mirror and the AudioP
       });
     }
     const sound = (await context.startRendering()).getChannelData(0);
-    return { steps, automated, sound };
+    return { steps, seen, sound };
   });
   expect(steps.slice(0, 7).map(([mirrored]) => mirrored)).toEqual([2, 0.25, 1.5, 0.75, 0.75, 1.5, 2]);
   expect([0, 1, 2, 4, 5, 6].map((step) => steps[step][1])).toEqual([2, 0.25, 1.5, 0.75, 1.5, 2]);
-  expect(automated).toEqual([{ id: 'level', value: 0.75 }]);
+  expect(seen).toEqual([0.25, { id: 'level', value: 0.75 }]);
   const heard = [0, 1, 2, 3, 4, 5, 7, 9].map((step) => sound[(step + 0.5) * 4800]);
   expect(heard).toEqual([2, 0.25, 1.5, 0.75, 0.75, 1.5, expect.closeTo(0.5, 1), 0]);
 });

@@ -95,6 +95,14 @@ export class PluginCore implements NodeCore<PluginCommand> {
   }
 
   obey(command: PluginCommand): void {
+    try {
+      this.take(command);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private take(command: PluginCommand): void {
     const parameters = this.hosted.getParameterObject();
     if (command.type === 'set') this.link.takeFromPage(command.id, command.value);
     else if (command.type === 'midi') this.schedule({ frame: frameAt(command.time), midi: command.data });
@@ -127,8 +135,7 @@ export class PluginCore implements NodeCore<PluginCommand> {
       }
       this.link.tellChanges();
     } catch (error) {
-      this.wam?.leave();
-      throw error;
+      this.fail(error);
     }
     // One without outputs, such as a meter or a MIDI effect, lets the audio pass.
     if (this.outputChannels > 0) return;
@@ -149,6 +156,12 @@ export class PluginCore implements NodeCore<PluginCommand> {
     this.wam?.leave();
     this.hosted.stopProcess();
     this.hosted.suspend();
+  }
+
+  /** Otherwise the events of other modules would pile up here. */
+  private fail(error: unknown): never {
+    this.wam?.leave();
+    throw error;
   }
 
   /** Those of one frame keep their order, and those that are late act now. */

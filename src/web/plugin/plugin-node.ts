@@ -239,8 +239,9 @@ export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
   }
 
   private moveAudioParam(id: string, value: number): void {
+    const audioParam = this.parameter(id);
     try {
-      this.parameter(id)?.setValueAtTime(asAudioParamValue(value), this.context.currentTime);
+      if (audioParam) audioParam.value = asAudioParamValue(value);
     } catch (error) {
       // In the middle of a `setValueCurveAtTime`, the curve decides.
       if ((error as Error).name !== 'NotSupportedError') throw error;
