@@ -1,0 +1,18 @@
+// `npm run judge -- NAME [flags]` measures sound. Each judge reads its own flags and returns the exit status.
+import { UsageError } from './shared/usage.js';
+
+type Judge = (words: string[]) => Promise<number>;
+
+const JUDGES: Record<string, () => Promise<Judge>> = {};
+
+const [name = '', ...words] = process.argv.slice(2);
+try {
+  if (!Object.hasOwn(JUDGES, name)) {
+    throw new UsageError(`usage: npm run judge -- ${Object.keys(JUDGES).join('|')} [flags]`);
+  }
+  process.exitCode = await (await JUDGES[name]())(words);
+} catch (error) {
+  if (!(error instanceof UsageError)) throw error;
+  console.error(error.message);
+  process.exitCode = 2;
+}
