@@ -57,7 +57,7 @@ export class HostedPlugin {
   readonly plugin: Plugin;
   /** The plugin's own. */
   readonly host: Host;
-  isResumed = false;
+  private resumed = false;
   private info: PluginInfo;
   private isInitialised = false;
   private editor: PluginEditor | undefined;
@@ -73,6 +73,10 @@ export class HostedPlugin {
     this.setSampleRate(host.sampleRate);
     this.setBlockSize(host.blockFrames);
     this.getInfo();
+  }
+
+  get isResumed(): boolean {
+    return this.resumed;
   }
 
   getInfo(): PluginInfo {
@@ -107,14 +111,14 @@ export class HostedPlugin {
   resume(): void {
     this.need(false, 'resume');
     this.guard('resume()', () => this.plugin.resume());
-    this.isResumed = true;
+    this.resumed = true;
     this.lastOffset = -1;
     this.getInfo();
   }
 
   suspend(): void {
     this.need(true, 'suspend');
-    this.isResumed = false;
+    this.resumed = false;
     this.guard('suspend()', () => this.plugin.suspend());
   }
 
@@ -224,7 +228,7 @@ export class HostedPlugin {
   }
 
   private need(isResumed: boolean, call: string): void {
-    if (isResumed === this.isResumed) return;
+    if (isResumed === this.resumed) return;
     const [state, fix] = isResumed ? ['suspended', 'resume'] : ['resumed', 'suspend'];
     const advice = call === 'resume' || call === 'suspend' ? '' : ` Call ${fix}() first.`;
     throw new GlissaError('BAD_STATE', `${call}() was called while ${this.info.name} is ${state}.${advice}`);

@@ -16,11 +16,11 @@ export function channelsOf({ channels }: LiveNodeOptions): number {
 }
 
 /** A node with one input and one output, of the same channels. */
-export abstract class LiveNode<Command, Report> extends WorkletNode<Command, Report> {
+export abstract class LiveNode extends WorkletNode {
   private latencyFrames = 0;
 
   /** @internal */
-  protected static async open<Node extends LiveNode<unknown, unknown>>(
+  protected static async open<Node extends LiveNode>(
     context: BaseAudioContext,
     options: WorkletOptions,
     owner: string,

@@ -12,7 +12,7 @@ export interface PitchCorrectorNodeOptions extends TuneSettings, LiveNodeOptions
 const OWNER = 'PitchCorrectorNode.create';
 
 /** Corrects the pitch of a live voice. The times of `notes` and `target` count from when the node began to run. */
-export class PitchCorrectorNode extends LiveNode<TuneSettings, never> {
+export class PitchCorrectorNode extends LiveNode {
   private settings: Settings;
 
   static async create(context: BaseAudioContext, options: PitchCorrectorNodeOptions = {}): Promise<PitchCorrectorNode> {

@@ -39,7 +39,7 @@ function refuseTempo(options: unknown): void {
 }
 
 /** Shifts the pitch of live input. */
-export class PitchShiftNode extends LiveNode<FormantSettings, never> {
+export class PitchShiftNode extends LiveNode {
   /** 12 is an octave up. It is kept within `maxSemitones`. */
   readonly semitones: AudioParam;
   private readonly setup: ShifterSetup;
@@ -85,7 +85,7 @@ export class PitchShiftNode extends LiveNode<FormantSettings, never> {
     const { preserveFormants, formantSemitones } = changed;
     if (engine === 'voice')
       checkRange(formantSemitones, { ...FORMANT_SEMITONES, min: -maxSemitones, max: maxSemitones });
-    this.send({ preserveFormants, formantSemitones });
+    this.send<FormantSettings>({ preserveFormants, formantSemitones });
     this.settings = changed;
   }
 }

@@ -37,7 +37,7 @@ const LIVE_LOOKAHEAD_MS = 20;
  * audio passes through unchanged, and its output need not be connected.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
-export class PitchTrackerNode extends LiveNode<never, PitchFrame> {
+export class PitchTrackerNode extends LiveNode {
   static async create(context: BaseAudioContext, options: PitchTrackerNodeOptions = {}): Promise<PitchTrackerNode> {
     checkKeys(options, [...TRACK_OPTION_NAMES, ...LIVE_OPTION_NAMES], OWNER);
     const { lookaheadMs = LIVE_LOOKAHEAD_MS } = options;

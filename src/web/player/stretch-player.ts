@@ -28,7 +28,7 @@ const PIECE_FRAMES = 2 ** 18;
  * Plays a recording at any tempo and pitch. It fires `ended` after the last sample, and `waiting` if it runs out while
  * there is more to come.
  */
-export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
+export class StretchPlayer extends WorkletNode {
   /** 2 is twice as fast at the same pitch. Under 0.02 it holds the sound. */
   readonly tempo: AudioParam;
   /** 12 is an octave up at the same tempo. */
@@ -101,7 +101,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   set loop(loop: PlayerLoop | undefined | null) {
     const checked =
       loop === undefined || loop === null ? undefined : checkLoop(loop, this.releasedSeconds, this.durationSeconds);
-    this.send({ type: 'loop', loop: checked });
+    this.send<PlayerCommand>({ type: 'loop', loop: checked });
     this.activeLoop = checked;
   }
 
@@ -111,7 +111,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   }
 
   set moreToCome(value: boolean) {
-    this.send({ type: 'moreToCome', value: checkChoice(value, 'moreToCome', BOOLEANS) });
+    this.send<PlayerCommand>({ type: 'moreToCome', value: checkChoice(value, 'moreToCome', BOOLEANS) });
     this.expectsMore = value;
   }
 
@@ -123,14 +123,14 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   start(when = 0, offsetSeconds?: number): void {
     const seconds = offsetSeconds === undefined ? undefined : this.checkPlace(offsetSeconds, 'offsetSeconds');
     const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
-    this.send({ type: 'start', time: when, seconds });
+    this.send<PlayerCommand>({ type: 'start', time: when, seconds });
     this.playhead.forgetFrom(when, this.context.currentTime);
     if (seconds !== undefined) this.guess(time, seconds, this.tempo.value * this.rate.value);
   }
 
   /** Fades out by the context's time `when`, or within 5 ms, and keeps its place. */
   stop(when = 0): void {
-    this.send({ type: 'stop', time: checkTime(when, 'when') });
+    this.send<PlayerCommand>({ type: 'stop', time: checkTime(when, 'when') });
     this.playhead.forgetFrom(when, this.context.currentTime);
   }
 
@@ -138,7 +138,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   seek(seconds: number): void {
     const { currentTime } = this.context;
     const place = this.checkPlace(seconds, 'seconds');
-    this.send({ type: 'seek', seconds: place });
+    this.send<PlayerCommand>({ type: 'seek', seconds: place });
     this.guess(currentTime, place, this.playhead.anchorAt(currentTime).speed);
   }
 
@@ -152,7 +152,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   set(settings: PlayerSettings): void {
     checkKeys(settings, SETTING_NAMES, 'StretchPlayer.set');
     const voicing = changeVoicing(this.voicing, settings);
-    this.send({ type: 'voicing', voicing });
+    this.send<PlayerCommand>({ type: 'voicing', voicing });
     this.voicing = voicing;
   }
 
@@ -171,7 +171,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
     for (let start = 0; start < frames; start += PIECE_FRAMES) {
       // Copied here and handed over, since copying on the audio thread would make it stutter.
       const piece = channelData.map((samples) => samples.slice(start, start + PIECE_FRAMES));
-      this.send(
+      this.send<PlayerCommand>(
         { type: 'append', sampleRate, channelData: piece },
         piece.map(({ buffer }) => buffer),
       );
@@ -184,7 +184,7 @@ export class StretchPlayer extends WorkletNode<PlayerCommand, PlayerReport> {
   release(seconds: number = this.positionAt()): void {
     const limit = Math.min(checkTime(seconds, 'seconds'), this.positionAt(), this.activeLoop?.startSeconds ?? Infinity);
     if (limit <= this.releasedSeconds) return;
-    this.send({ type: 'release', seconds: limit });
+    this.send<PlayerCommand>({ type: 'release', seconds: limit });
     this.releasedSeconds = limit;
   }
 

@@ -89,7 +89,7 @@ function checkMidi(data: ArrayLike<number>): Uint8Array {
 }
 
 /** Any plugin as a node. Input 0 takes its audio, and input 1 its side chain, if it has one. */
-export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
+export class PluginNode extends WorkletNode {
   declare addEventListener: Listening;
   declare removeEventListener: Listening;
   /** @internal */
@@ -169,12 +169,12 @@ export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
 
   /** One message, for that very frame of the context's time, or at once. */
   sendMidi(data: ArrayLike<number>, when = 0): void {
-    this.send({ type: 'midi', data: checkMidi(data), time: checkTime(when, 'when') });
+    this.send<PluginCommand>({ type: 'midi', data: checkMidi(data), time: checkTime(when, 'when') });
   }
 
   override close(): void {
     if (this.isClosed) return;
-    this.send({ type: 'close' });
+    this.send<PluginCommand>({ type: 'close' });
     super.close();
     const error = new GlissaError('BAD_STATE', `The node of ${this.getInfo().name} was closed before it answered.`);
     for (const { reject } of this.questions.splice(0)) reject(error);
@@ -183,7 +183,7 @@ export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
   /** @internal */
   protected ask(type: 'getState' | 'ping'): Promise<PluginState | undefined> {
     return new Promise((resolve, reject) => {
-      this.send({ type });
+      this.send<PluginCommand>({ type });
       this.questions.push({ resolve, reject });
       if (this.context.state !== 'closed') return;
       // An offline context still answers when it has finished, but another never does.
@@ -214,14 +214,14 @@ export class PluginNode extends WorkletNode<PluginCommand, PluginReport> {
     const mirror = this.getParameterObject();
     mirror.subscribe((id, value) => {
       if (this.followed === id || this.isClosed) return;
-      this.send({ type: 'set', id, value });
+      this.send<PluginCommand>({ type: 'set', id, value });
       this.setSerials.set(id, this.serial);
       this.moveAudioParam(id, value);
     });
     const setState = mirror.setState.bind(mirror);
     mirror.setState = (state) => {
       setState(state);
-      this.send({ type: 'setState', state });
+      this.send<PluginCommand>({ type: 'setState', state });
     };
     this.hosted.host.onAutomate = (id, value) => {
       mirror.set(id, value);

@@ -1,5 +1,6 @@
 import { GlissaError, show } from '../../core/errors.js';
 import type { ParameterInfo } from '../../plugin/info.js';
+import type { PluginCommand } from './messages.js';
 import { PluginNode, type Twin } from './plugin-node.js';
 import type { WebAudioModule } from './wam.js';
 import {
@@ -90,19 +91,19 @@ export class WamNode extends PluginNode {
     if (wrong >= 0) {
       throw new GlissaError('BAD_OPTION', `An event must be { type, data, time }, got ${show(events[wrong])}.`);
     }
-    this.send({ type: 'wam', events });
+    this.send<PluginCommand>({ type: 'wam', events });
   }
 
   clearEvents(): void {
-    this.send({ type: 'clear' });
+    this.send<PluginCommand>({ type: 'clear' });
   }
 
   connectEvents(toId: string, output?: number): void {
-    this.send({ type: 'connect', toId, output });
+    this.send<PluginCommand>({ type: 'connect', toId, output });
   }
 
   disconnectEvents(toId?: string, output?: number): void {
-    if (!this.isClosed) this.send({ type: 'disconnect', toId, output });
+    if (!this.isClosed) this.send<PluginCommand>({ type: 'disconnect', toId, output });
   }
 
   destroy(): void {

@@ -39,7 +39,7 @@ function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
 }
 
 /** The page's half of a node. A failure of its worklet comes as an `error` event. */
-export abstract class WorkletNode<Command, Report> extends Base {
+export abstract class WorkletNode extends Base {
   /** @internal Resolves to the latency in frames, once the processor stands. */
   protected readonly ready: Promise<number>;
   /** @internal The commands sent so far. */
@@ -57,7 +57,7 @@ export abstract class WorkletNode<Command, Report> extends Base {
   protected constructor(context: BaseAudioContext, name: string, options: AudioWorkletNodeOptions) {
     super(context, name, options);
     this.ready = new Promise((resolve, reject) => {
-      this.port.onmessage = ({ data }: MessageEvent<FromProcessor<Report>>) => {
+      this.port.onmessage = ({ data }: MessageEvent<FromProcessor<unknown>>) => {
         if (data.kind === 'report') this.takeReport(data.report, data.serial);
         else if (data.kind === 'ready') resolve(data.latencyFrames);
         else if (data.kind === 'synced') this.waiting.shift()?.();
@@ -84,7 +84,7 @@ export abstract class WorkletNode<Command, Report> extends Base {
   }
 
   /** @internal */
-  protected send(command: Command, transfer: Transferable[] = []): void {
+  protected send<Command>(command: Command, transfer: Transferable[] = []): void {
     if (this.isClosed) throw new GlissaError('BAD_STATE', 'The node is closed. Create a new one.');
     this.serial++;
     this.post({ command }, transfer);
@@ -96,9 +96,9 @@ export abstract class WorkletNode<Command, Report> extends Base {
   }
 
   /** @internal `serial` counts the commands that the processor had obeyed. */
-  protected takeReport(_report: Report, _serial: number): void {}
+  protected takeReport(_report: unknown, _serial: number): void {}
 
-  private post(message: ToProcessor<Command>, transfer: Transferable[] = []): void {
+  private post(message: ToProcessor<unknown>, transfer: Transferable[] = []): void {
     this.port.postMessage(message, transfer);
   }
 }
