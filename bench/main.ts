@@ -9,16 +9,32 @@ import { readClip } from './audio.js';
 import type { Group } from './group.js';
 import { batch } from './groups/batch.js';
 import { command } from './groups/command.js';
+import { endurance } from './groups/endurance.js';
+import { exported } from './groups/export.js';
 import { fast } from './groups/fast.js';
 import { flac } from './groups/flac.js';
 import { music as musicEngine } from './groups/music.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
+import { start } from './groups/start.js';
 import { voice } from './groups/voice.js';
 import { web } from './groups/web.js';
 import { deadlineRow, raceRow } from './race.js';
 
-const GROUPS: readonly Group[] = [musicEngine, voice, fast, resampling, pitch, command, batch, flac, web];
+const GROUPS: readonly Group[] = [
+  musicEngine,
+  voice,
+  fast,
+  resampling,
+  pitch,
+  command,
+  batch,
+  flac,
+  web,
+  exported,
+  start,
+  endurance,
+];
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((each) => each.name === name);
@@ -40,7 +56,8 @@ async function runGroup(group: Group, music: AudioClip): Promise<void> {
 
 async function main(): Promise<void> {
   const { values } = parseArgs({ options: { only: { type: 'string', multiple: true }, input: { type: 'string' } } });
-  const groups = values.only?.flatMap((names) => names.split(',')).map(groupNamed) ?? GROUPS;
+  const groups =
+    values.only?.flatMap((names) => names.split(',')).map(groupNamed) ?? GROUPS.filter((group) => !group.onlyWhenNamed);
   // npm runs scripts in the package's folder, and keeps the one where the command was typed in INIT_CWD.
   const music = values.input ? await readClip(resolve(process.env.INIT_CWD ?? '', values.input)) : synthesisePiece();
   const { sampleRate, channelData } = music;

@@ -63,7 +63,13 @@ static void carry_queue(Instance *self) {
     if (event.kind == EVENT_VALUE) set_value(self, event.index, value_of(place));
     else if (self->is_ready) append(self->queue, &kept, event, place + 1);
   }
-  self->queue_bytes = kept;
+  self->queue_bytes = self->carried_bytes = kept;
+}
+
+// A note that was held over from the last stream would never end.
+static void forget_carried(Instance *self) {
+  self->queue_bytes -= self->carried_bytes;
+  memmove(self->queue, self->queue + self->carried_bytes, self->queue_bytes);
 }
 
 // The values that were set between blocks, then the events of this part of the block.
@@ -189,6 +195,7 @@ static bool try_audio(Instance *self) {
 
 void process_block(Instance *self, const Block *block) {
   uint32_t done = 0;
+  if (atomic_exchange(&self->is_new_stream, false)) forget_carried(self);
   if (block->frames > 0 && try_audio(self)) {
     done = exchange(self, block);
     pthread_mutex_unlock(&self->audio_lock);

@@ -36,7 +36,8 @@ static char *read_answer(Instance *self, Call *call, double *values) {
   return NULL;
 }
 
-static void take_answer(Instance *self, const Call *call, const double *values, const char *text) {
+static void take_answer(Instance *self, const Call *call, const double *before, const double *values,
+                        const char *text) {
   bool is_state = call->kind == CALL_LOAD || call->kind == CALL_SAVE;
   char *state = is_state ? strdup(text) : NULL;
   if (state) {
@@ -45,7 +46,9 @@ static void take_answer(Instance *self, const Call *call, const double *values, 
   }
   for (uint32_t i = 0; i < manifest.parameter_count; i++) {
     if (state) self->slots[i].kept = values[i];
-    if (call->kind == CALL_LOAD || values[manifest.parameter_count + i]) set_value(self, i, values[i]);
+    bool is_moved = call->kind == CALL_LOAD || values[manifest.parameter_count + i];
+    // A value that the DAW has set meanwhile is newer.
+    if (is_moved && self->slots[i].value == before[i]) set_value(self, i, values[i]);
   }
   self->tail_frames = call->tail_frames;
   if (call->kind == CALL_RESUME) self->latency_frames = call->latency_frames;
@@ -53,10 +56,13 @@ static void take_answer(Instance *self, const Call *call, const double *values, 
 
 Outcome call_node(Instance *self, Call *call, const char *text, char **answer, double patience_seconds) {
   uint32_t count = manifest.parameter_count;
-  double *sent = is_answering(self, 0) ? calloc(4 * count + 1, sizeof *sent) : NULL;
+  double *sent = is_answering(self, 0) ? calloc(5 * count + 1, sizeof *sent) : NULL;
   if (!sent) return UNANSWERED;
-  double *values = sent + 2 * count;
-  for (uint32_t i = 0; i < count; i++) sent[i] = self->slots[i].is_fresh ? self->slots[i].value : NAN;
+  double *values = sent + 2 * count, *before = values + 2 * count;
+  for (uint32_t i = 0; i < count; i++) {
+    before[i] = self->slots[i].value;
+    sent[i] = self->slots[i].is_fresh ? before[i] : NAN;
+  }
   bool is_answered = send_call(self, call, sent, text) && is_answering(self, patience_seconds);
   // A block with a newer value may have overtaken the call, so the next block sends these again.
   for (uint32_t i = 0; i < count; i++) {
@@ -64,7 +70,7 @@ Outcome call_node(Instance *self, Call *call, const char *text, char **answer, d
   }
   char *reply = is_answered ? read_answer(self, call, values) : NULL;
   Outcome outcome = !reply ? UNANSWERED : call->is_refused ? REFUSED : DONE;
-  if (outcome == DONE) take_answer(self, call, values, reply);
+  if (outcome == DONE) take_answer(self, call, before, values, reply);
   if (outcome == DONE && answer) *answer = reply;
   else free(reply);
   free(sent);

@@ -133,7 +133,14 @@ typedef struct {
 } ClapParams;
 
 enum { CLAP_PORT_MAIN = 1, CLAP_PORT_64_BITS = 2, CLAP_PORT_ONE_WIDTH = 8 };
-typedef struct { uint32_t id; char name[256]; uint32_t flags, channels; const char *type; uint32_t pair; } ClapAudioPort;
+typedef struct {
+  uint32_t id;
+  char name[256];
+  uint32_t flags, channels;
+  const char *type;
+  uint32_t in_place_pair;
+} ClapAudioPort;
+
 typedef struct {
   uint32_t (*count)(const ClapPlugin *, bool is_input);
   bool (*get)(const ClapPlugin *, uint32_t index, bool is_input, ClapAudioPort *);
@@ -164,3 +171,42 @@ typedef struct {
   bool (*needs_real_time)(const ClapPlugin *);
   bool (*set)(const ClapPlugin *, int32_t mode);
 } ClapRender;
+
+// Presets. A host's indexer asks a provider where they are, and its receiver is then told of each.
+enum { CLAP_IN_PLUGIN = 1, CLAP_FACTORY_CONTENT = 1 };
+typedef struct { uint32_t flags; const char *name; uint32_t kind; const char *path; } ClapLocation;
+typedef struct { const char *format, *id; } ClapPluginId;
+typedef struct { ClapVersion version; const char *id, *name, *vendor; } ClapProviderDescriptor;
+
+// Of this and the next, only the start.
+typedef struct ClapIndexer {
+  ClapVersion version;
+  const char *name, *vendor, *url, *indexer_version;
+  void *data, *declare_file_type;
+  bool (*declare_location)(const struct ClapIndexer *, const ClapLocation *);
+} ClapIndexer;
+
+typedef struct ClapPresetReceiver {
+  void *data, *on_error;
+  bool (*begin_preset)(const struct ClapPresetReceiver *, const char *name, const char *key);
+  void (*add_plugin_id)(const struct ClapPresetReceiver *, const ClapPluginId *);
+} ClapPresetReceiver;
+
+typedef struct ClapProvider {
+  const ClapProviderDescriptor *descriptor;
+  const void *data;
+  bool (*init)(const struct ClapProvider *);
+  void (*destroy)(const struct ClapProvider *);
+  bool (*list)(const struct ClapProvider *, uint32_t kind, const char *path, const ClapPresetReceiver *);
+  const void *(*get_extension)(const struct ClapProvider *, const char *id);
+} ClapProvider;
+
+typedef struct ClapPresetFactory {
+  uint32_t (*count)(const struct ClapPresetFactory *);
+  const ClapProviderDescriptor *(*describe)(const struct ClapPresetFactory *, uint32_t index);
+  const ClapProvider *(*create)(const struct ClapPresetFactory *, const ClapIndexer *, const char *id);
+} ClapPresetFactory;
+
+typedef struct {
+  bool (*from_location)(const ClapPlugin *, uint32_t kind, const char *path, const char *key);
+} ClapPresetLoad;

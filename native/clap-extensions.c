@@ -126,6 +126,7 @@ static const struct {
     {"clap.audio-ports", &(const ClapAudioPorts){count_audio_ports, describe_audio_port}},
     {"clap.note-ports", &(const ClapNotePorts){count_note_ports, describe_note_port}},
     {"clap.state", &(const ClapState){save, load}},
+    {"clap.preset-load/2", &PRESET_LOAD},
     {"clap.latency", &(const ClapFrames){get_latency}},
     {"clap.tail", &(const ClapFrames){get_tail}},
     {"clap.render", &(const ClapRender){needs_real_time, set_render_mode}},

@@ -135,7 +135,7 @@ static void stop(const ClapPlugin *plugin) { stop_processing(instance_of(plugin)
 static void on_main_thread(const ClapPlugin *plugin UNUSED) {}
 
 static void reset(const ClapPlugin *plugin) {
-  instance_of(plugin)->queue_bytes = 0;
+  instance_of(plugin)->is_new_stream = true;
   instance_of(plugin)->must_reset = true;
 }
 
@@ -172,7 +172,9 @@ static void leave(void) {}
 
 static const void *get_factory(const char *id) {
   static const ClapFactory FACTORY = {count_plugins, describe, create};
-  return has_manifest && strcmp(id, "clap.plugin-factory") == 0 ? &FACTORY : NULL;
+  if (!has_manifest) return NULL;
+  if (strcmp(id, "clap.preset-discovery-factory/2") == 0) return manifest.preset_count > 1 ? &PRESET_FACTORY : NULL;
+  return strcmp(id, "clap.plugin-factory") == 0 ? &FACTORY : NULL;
 }
 
 EXPORTED const ClapEntry clap_entry = {CLAP_VERSION, enter, leave, get_factory};

@@ -1,4 +1,4 @@
-// What the two halves of the CLAP face share.
+// What the parts of the CLAP face share.
 #pragma once
 #include "shim.h"
 
@@ -23,5 +23,7 @@ static inline Instance *instance_of(const ClapPlugin *plugin) { return clap_of(p
 uint32_t index_of(uint32_t clap_id);
 // The main inputs make one port, and the side chains the next.
 uint32_t port_of_input(uint32_t channel);
+extern const ClapPresetFactory PRESET_FACTORY;
+extern const ClapPresetLoad PRESET_LOAD;
 void rescan_values(const ClapPlugin *plugin);
 const void *get_extension(const ClapPlugin *plugin, const char *id);

@@ -95,7 +95,7 @@ void instance_activate(Instance *self, double sample_rate, uint32_t block_frames
   hold_audio(self);
   self->sample_rate = sample_rate;
   self->block_frames = fmax(1, fmin(block_frames, AUDIO_BYTES / (channels * sizeof(double))));
-  self->is_active = true;
+  self->is_active = self->is_new_stream = true;
   resume(self);
   pthread_mutex_unlock(&self->call_lock);
 }
@@ -113,7 +113,7 @@ void instance_deactivate(Instance *self) {
 
 char *instance_save(Instance *self) {
   pthread_mutex_lock(&self->call_lock);
-  call_node(self, &(Call){.kind = CALL_SAVE}, "", NULL, ANSWER_SECONDS);
+  if (is_answering(self, ANSWER_SECONDS)) call_node(self, &(Call){.kind = CALL_SAVE}, "", NULL, ANSWER_SECONDS);
   char *state = state_with_values(self->kept_state ? self->kept_state : manifest.initial_state, self->slots);
   pthread_mutex_unlock(&self->call_lock);
   return state;
@@ -133,7 +133,10 @@ bool instance_load(Instance *self, const void *bytes, size_t size) {
   char *state = strndup(bytes, size);
   if (!state) return false;
   pthread_mutex_lock(&self->call_lock);
-  Outcome outcome = call_node(self, &(Call){.kind = CALL_LOAD}, state, NULL, START_SECONDS);
+  Outcome outcome = UNANSWERED;
+  if (is_answering(self, ANSWER_SECONDS)) {
+    outcome = call_node(self, &(Call){.kind = CALL_LOAD}, state, NULL, START_SECONDS);
+  }
   if (outcome == UNANSWERED) {
     outcome = start_node(self, state);
     if (outcome != UNANSWERED && self->is_active) resume(self);

@@ -82,7 +82,7 @@ typedef struct {
 typedef struct {
   Slot *slots;
   _Atomic double latency_frames, tail_frames;
-  atomic_bool is_offline, must_reset;
+  atomic_bool is_offline, must_reset, is_new_stream;
   // Node is alive and resumed.
   atomic_bool is_ready;
 
@@ -101,7 +101,8 @@ typedef struct {
   Packet *packet;
   // The audio thread's own: events that have not been sent.
   char *queue;
-  size_t queue_bytes;
+  // The first `carried_bytes` are left from earlier blocks.
+  size_t queue_bytes, carried_bytes;
 } Instance;
 
 Instance *instance_create(void);

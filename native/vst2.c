@@ -94,7 +94,8 @@ static Transport read_transport(Vst *self) {
 
 static void process(Vst *self, const void *inputs, const void *outputs, int32_t frames, bool is_wide) {
   if (frames < 0) return;
-  Block block = {.frames = frames, .is_wide = is_wide, .transport = read_transport(self), .emit = emit, .context = self};
+  Block block = {.frames = frames, .is_wide = is_wide, .emit = emit, .context = self};
+  block.transport = read_transport(self);
   if (inputs) memcpy(block.inputs, inputs, manifest.input_count * sizeof(void *));
   if (outputs) memcpy(block.outputs, outputs, manifest.output_count * sizeof(void *));
   self->instance->is_offline = tell_host(self, HOST_LEVEL, 0, 0, NULL, 0) == LEVEL_OFFLINE;
@@ -142,7 +143,9 @@ static bool describe_pin(const Channel *channels, uint32_t count, int32_t index,
 
 // 1 is yes, -1 is no, and 0 is unknown.
 static int can_do(const char *feature) {
-  if (!strcmp(feature, "receiveVstEvents") || !strcmp(feature, "receiveVstMidiEvent")) return manifest.takes_midi ? 1 : -1;
+  if (!strcmp(feature, "receiveVstEvents") || !strcmp(feature, "receiveVstMidiEvent")) {
+    return manifest.takes_midi ? 1 : -1;
+  }
   if (!strcmp(feature, "sendVstEvents") || !strcmp(feature, "sendVstMidiEvent")) return manifest.sends_midi ? 1 : -1;
   return !strcmp(feature, "receiveVstTimeInfo");
 }

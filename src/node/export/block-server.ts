@@ -154,9 +154,8 @@ export class BlockServer {
   private processPart(frames: number): void {
     const { hosted, events, isWide, request, answer } = this;
     const blocks = isWide ? this.wide : this.narrow;
-    // A block is as long as its arrays, so a plugin of MIDI alone is given a channel that nobody hears.
     const inputs = blocks[0].of(this.inputs, frames);
-    const outputs = blocks[1].of(this.inputs + this.outputs === 0 ? 1 : this.outputs, frames);
+    const outputs = blocks[1].of(this.outputs, frames);
     const from = isWide ? request.doubles : request.floats;
     const to = isWide ? answer.doubles : answer.floats;
     const first = HEADER_BYTES.packet / from.BYTES_PER_ELEMENT + this.doneFrames;

@@ -10,7 +10,7 @@ const FLAGS = ['-std=gnu11', '-O2', '-shared', '-fPIC', '-pthread', '-fvisibilit
 const FIX = 'Install one (on Debian, apt install gcc libc6-dev), or name yours in CC.';
 
 /** The library is the same for every plugin: no text of the user's goes into C. */
-export async function compileShim(outputPath: string): Promise<void> {
+export async function compileShim(format: 'clap' | 'vst2', outputPath: string): Promise<void> {
   if (process.platform !== 'linux') {
     throw new GlissaError(
       'UNSUPPORTED',
@@ -21,7 +21,9 @@ export async function compileShim(outputPath: string): Promise<void> {
   // As for make, CC may hold flags. No shell reads it.
   const [program, ...ownFlags] = existsSync(compiler) ? [compiler] : compiler.split(/\s+/);
   const folder = ownPath('native');
-  const sources = readdirSync(folder).filter((name) => name.endsWith('.c'));
+  // With both entries in it, a host might take it for the other format.
+  const other = format === 'clap' ? 'vst2' : 'clap';
+  const sources = readdirSync(folder).filter((name) => name.endsWith('.c') && !name.startsWith(other));
   const words = [...ownFlags, ...FLAGS, ...sources.map((name) => join(folder, name)), '-o', outputPath, '-lm', '-ldl'];
   try {
     await promisify(execFile)(program, words);

@@ -1,6 +1,5 @@
 // Makes an export in a scratch folder, and puts it in place once it is whole.
 import {
-  copyFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -38,19 +37,12 @@ interface Format {
   write(job: ExportJob, to: string, description: Description): Promise<void>;
 }
 
-/** One library has both entries. */
-async function writeLibrary({ scratch }: ExportJob, to: string): Promise<void> {
-  const library = join(scratch, 'shim');
-  if (!existsSync(library)) await compileShim(library);
-  copyFileSync(library, to);
-}
-
-export const FORMATS = {
-  clap: { ending: '.clap', write: writeLibrary },
-  vst2: { ending: '.so', write: writeLibrary },
+export type ExportFormat = 'clap' | 'vst2' | 'wam';
+export const FORMATS: Readonly<Record<ExportFormat, Format>> = {
+  clap: { ending: '.clap', write: (_job, to) => compileShim('clap', to) },
+  vst2: { ending: '.so', write: (_job, to) => compileShim('vst2', to) },
   wam: { ending: '.wam', write: exportWam },
-} satisfies Record<string, Format>;
-export type ExportFormat = keyof typeof FORMATS;
+};
 
 /** Of the folder that holds the code and the manifest. native/manifest.c knows it too. */
 const FOLDER_ENDING = '.glissa';

@@ -1,0 +1,131 @@
+// An export under a host that does not wait for it. That host also aborts if a block allocates.
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { dirname } from 'node:path';
+import { expect, vi } from 'vitest';
+import { exportFolder } from '../../testing/exports.js';
+import { testWithProgram } from '../../testing/programs.js';
+
+const { path, exportOnce, daw: dawOf } = exportFolder();
+const [KILL, STOP, GO_ON] = ['SIGKILL', 'SIGSTOP', 'SIGCONT'].map((name) => `signal ${constants.signals[name]}`);
+const START = ['offline 1', 'activate'];
+const level = (value) => Array(128).fill(value);
+const stateOf = (parameters, rest = {}) => ({
+  ...{ format: 'glissa-plugin-state', version: 1, plugin: 'Gain', stateVersion: 2, parameters },
+  ...rest,
+});
+const load = (state) => `load ${JSON.stringify(state)}`;
+
+/** Each key adds its number to the output until the next `resume`. An input of 7 makes it throw. */
+const GAIN = `
+  import { Plugin } from 'glissa/plugin';
+  console.log('Noise'); console.error('More noise');
+  export default class extends Plugin {
+    getInfo() {
+      const parameters = ['gain', 'other'].map((id) => ({ id, name: id, min: 0, max: 4, default: 1 }));
+      return { name: 'Gain', inputs: 2, outputs: 2, stateVersion: 2, parameters, presets: [{ name: 'Loud', parameters: { gain: 3 } }] };
+    }
+    resume() { this.sum = 0; this.events = []; }
+    processEvents(events) { this.events = [...events]; }
+    process(inputs, outputs) {
+      if (inputs[0][0] === 7) throw new Error('Unlucky');
+      for (let frame = 0; frame < inputs[0].length; frame++) {
+        while (this.events[0]?.offsetFrames === frame) this.sum += this.events.shift().data[1];
+        for (const side of [0, 1]) outputs[side][frame] = inputs[side][frame] * this.getParameterObject().get(0) + this.sum;
+      }
+    }
+    saveData() { return this.data; }
+    loadData(data) { this.data = data; }
+    migrateState(state) { return { ...state, stateVersion: 2, parameters: { gain: state.parameters.old } }; }
+  }`;
+
+function daw(commands, env = {}, library = 'out/gain.clap') {
+  writeFileSync(path('gain.js'), GAIN);
+  exportOnce('gain.js', 'clap');
+  return dawOf(library, commands, env);
+}
+
+/** A copy whose recorded Node is gone. */
+function moved() {
+  daw([]);
+  cpSync(path('out'), path('moved'), { recursive: true });
+  const manifest = path('moved/gain.glissa/manifest');
+  writeFileSync(manifest, readFileSync(manifest, 'utf8').replace(process.execPath, path('no-node')));
+  return 'moved/gain.clap';
+}
+
+testWithProgram('cc', 'a scan starts no Node, ids follow from names alone, and nothing is left afterwards', () => {
+  const results = daw(['id 0', 'save', 'children', ...START, 'children', 'deactivate', 'destroy', 'children']);
+  // FNV-1a of "gain", which saved sessions depend on.
+  expect(results).toEqual([0x1b5426fe, stateOf({ gain: 1, other: 1 }), 0, 1, 0]);
+});
+
+testWithProgram('cc', 'automation and notes land on their frames, and a block that throws is silent and logged', () => {
+  const events = ['set 0 to 2 at 10', 'note 60 at 50', 'set 0 to 99 at 100'];
+  const [first, ...rest] = daw([...START, ...events, 'block 1', 'block 7', 'block 1', 'reset', 'block 1'], {
+    GLISSA_EXPORT_LOG: path('log'),
+  });
+  expect(first).toEqual(level(1).fill(2, 10).fill(62, 50).fill(64, 100));
+  expect(rest).toEqual([level(0), level(64), level(4)]);
+  expect(readFileSync(path('log'), 'utf8')).toMatch(/Noise[\s\S]*Gain failed in process\(\): Unlucky/);
+});
+
+testWithProgram('cc', 'a stopped Node gives silence, and is in step again with nothing lost when it goes on', () => {
+  const stopped = ['offline 0', STOP, 'block 1', 'note 60 at 5', 'set 0 to 2 at 9', 'block 2', 'block 3', 'save'];
+  const results = daw([...START, 'block 1', ...stopped, GO_ON, 'offline 1', 'block 4', 'block 5', 'save']);
+  const state = stateOf({ gain: 2, other: 1 });
+  // The signal takes a moment, so the first block after it may still come back.
+  expect(results.toSpliced(1, 1)).toEqual([level(1), level(0), level(0), state, level(68), level(70), state]);
+});
+
+testWithProgram('cc', 'a killed Node gives silence, keeps its state, and comes back with the next activation', () => {
+  const data = { text: '}"\\é', parameters: [{}] };
+  const dead = [KILL, 'block 1', 'set 1 to 3 at 0', 'block 1', 'save', 'deactivate', 'activate', 'block 1', 'save'];
+  const results = daw([load(stateOf({ old: 2 }, { stateVersion: 1, data })), ...START, 'block 1', ...dead, 'children']);
+  const state = stateOf({ gain: 2, other: 3 }, { data });
+  expect(results).toEqual([true, level(2), level(0), level(0), state, level(2), state, 1]);
+});
+
+testWithProgram('cc', 'a state that is damaged, foreign or too new is refused, and changes nothing', () => {
+  const state = stateOf({ gain: 3, other: 0 }, { data: 5 });
+  const bad = [
+    'load ',
+    load(state).slice(0, -1),
+    load({ ...state, plugin: 'Other' }),
+    load({ ...state, stateVersion: 3 }),
+  ];
+  expect(daw([load(state), ...bad, 'save'])).toEqual([true, false, false, false, false, state]);
+  expect(daw([load(state), ...bad.slice(0, 3), 'save'], { PATH: '/none' }, moved())).toEqual([
+    true,
+    false,
+    false,
+    false,
+    state,
+  ]);
+});
+
+testWithProgram('cc', 'without Node it is silent, and keeps a state that it could not even migrate', () => {
+  const old = stateOf({ old: 2 }, { stateVersion: 1, data: [1] });
+  const results = daw([load(old), ...START, 'block 1', 'save', 'children'], { PATH: '/none' }, moved());
+  expect(results).toEqual([true, level(0), old, 0]);
+});
+
+testWithProgram('cc', 'a moved export finds Node by GLISSA_NODE or the PATH, whatever NODE_OPTIONS says', () => {
+  for (const env of [{ PATH: '/none', GLISSA_NODE: process.execPath }, { PATH: dirname(process.execPath) }])
+    expect(daw([...START, 'block 1'], { ...env, NODE_OPTIONS: '--nonsense' }, moved())).toEqual([level(1)]);
+});
+
+testWithProgram('cc', 'a CLAP host finds the presets and loads them', () => {
+  expect(daw(['presets', 'children', ...START, 'block 1'])).toEqual(['Default', 'Loud', 0, level(3)]);
+});
+
+testWithProgram('cc', 'states are saved and loaded on one thread while another processes', () => {
+  expect(daw([...START, 'race 2000'])).toEqual([[0, 0]]);
+});
+
+testWithProgram('cc', 'even a stopped Node ends when the DAW crashes', async () => {
+  const [pid] = daw([...START, 'pid', STOP, 'crash']);
+  expect(pid).toBeGreaterThan(0);
+  const isAlive = () => existsSync(`/proc/${pid}`) && !readFileSync(`/proc/${pid}/stat`, 'utf8').includes(') Z');
+  await vi.waitFor(() => expect(isAlive()).toBe(false), 30_000);
+});
