@@ -3,7 +3,9 @@ import { UsageError } from './shared/usage.js';
 
 type Judge = (words: string[]) => Promise<number>;
 
-const JUDGES: Record<string, () => Promise<Judge>> = {};
+const JUDGES: Record<string, () => Promise<Judge>> = {
+  stretch: async () => (await import('./stretch/command.js')).judgeStretch,
+};
 
 const [name = '', ...words] = process.argv.slice(2);
 try {

@@ -1,0 +1,70 @@
+// What can be judged: one of glissa's engines in this process, or a program that reads and writes files.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { stretch } from 'glissa';
+import type { StretchEngine, StretchLatency } from '../../../src/stretch/options.js';
+import { GLISSA } from '../../paths.js';
+import { inScratchFolder, runTemplate } from '../shared/programs.js';
+import { type Audio, RATE } from './audio.js';
+import { readOutput, writeWav } from './files.js';
+import type { Change } from './settings.js';
+
+type Changer = (input: Audio, change: Change) => Audio | Promise<Audio>;
+
+export interface Tool {
+  readonly name: string;
+  readonly version: string;
+  readonly change: Changer;
+  /** The same with formants preserved, if the tool can. */
+  readonly changeKeepingFormants?: Changer;
+  /** The only suites that it is made for. */
+  readonly suites?: readonly string[];
+}
+
+export interface Job extends Change {
+  readonly folder: string;
+  readonly inPath: string;
+  readonly outPath: string;
+}
+
+export function engineTool(engine: StretchEngine, latency: StretchLatency): Tool {
+  const changer =
+    (preserveFormants: boolean): Changer =>
+    (channelData, { tempo, semitones }) =>
+      stretch({ sampleRate: RATE, channelData }, { engine, latency, tempo, semitones, preserveFormants }).channelData;
+  return {
+    name: latency === 'low' ? `${engine}-low` : engine,
+    version: `${GLISSA}, engine ${engine}, latency ${latency}`,
+    change: changer(false),
+    changeKeepingFormants: engine === 'fast' ? undefined : changer(true),
+  };
+}
+
+/** Hands the audio to `run` as a WAV file, and reads the one that it writes. */
+export function throughFiles(run: (job: Job) => void, bitDepth: 24 | 'float' = 'float'): Changer {
+  return (input, change) =>
+    inScratchFolder(async (folder) => {
+      const [inPath, outPath] = ['in.wav', 'out.wav'].map((file) => join(folder, file));
+      await writeWav(inPath, input, bitDepth);
+      run({ ...change, folder, inPath, outPath });
+      if (!existsSync(outPath)) throw new Error('the tool wrote no output file');
+      return readOutput(outPath);
+    });
+}
+
+const FIELDS = ['{in}', '{out}', '{tempo}', '{semitones}'];
+
+export function commandTool(template: string, formantTemplate?: string): Tool {
+  const changer = (text: string): Changer => {
+    if (!FIELDS.every((field) => text.includes(field))) throw new Error(`A command must contain ${FIELDS.join(', ')}.`);
+    return throughFiles(({ inPath, outPath, tempo, semitones }) =>
+      runTemplate(text, { in: inPath, out: outPath, tempo, semitones }),
+    );
+  };
+  return {
+    name: 'command',
+    version: template,
+    change: changer(template),
+    changeKeepingFormants: formantTemplate === undefined ? undefined : changer(formantTemplate),
+  };
+}
