@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { attempt, systemCode } from '../../node/errors.js';
 import { isTemporaryOf } from '../../node/temporary.js';
-import { TEMPORARY_OWNER } from './job.js';
+import { isDiskFull, TEMPORARY_OWNER } from './job.js';
 
 const LOCK_NAME = '.glissa-batch.lock';
 
@@ -38,6 +38,8 @@ export function lockFolder(folder: string): Promise<() => void> {
     try {
       writeFileSync(path, text, { flag: 'wx' });
     } catch (error) {
+      // A full disk has room for the name, but not for the text.
+      if (isDiskFull(error)) rmSync(path, { force: true });
       if (systemCode(error) !== 'EEXIST') throw error;
       const pid = holderOf(path);
       if (pid)

@@ -5,6 +5,7 @@ import { GlissaError } from '../../core/errors.js';
 import { decodeText, linesOf } from '../../formats/text.js';
 import { attempt, systemCode } from '../../node/errors.js';
 import { readSmallFile, STANDARD_INPUT } from '../../node/small-file.js';
+import { warn } from '../report.js';
 import { isInside, realPathOf } from './paths.js';
 
 /** What counts as audio in a folder. A file that is named is taken whatever it is called. */
@@ -23,6 +24,8 @@ export interface Found {
   readonly paths: readonly string[];
   /** The deepest folder that holds all that was named. */
   readonly base: string;
+  /** Whether they lie in the output folder. */
+  readonly isShared: boolean;
 }
 
 export interface Search {
@@ -72,8 +75,18 @@ class Finder {
       if (entry.name.startsWith('.')) continue;
       const path = join(folder, entry.name);
       const isFolder = entry.isSymbolicLink() ? kindOf(path) === 'folder' : entry.isDirectory();
-      if (isFolder) await this.addFolder(path, [...ancestors, real]);
+      if (isFolder) await this.addInnerFolder(path, [...ancestors, real]);
       else if (extensions.has(extname(path).slice(1).toLowerCase())) this.paths.add(path);
+    }
+  }
+
+  /** One that cannot be read is kept as an input, to fail by its name among the rest. */
+  private async addInnerFolder(folder: string, ancestors: readonly string[]): Promise<void> {
+    try {
+      await this.addFolder(folder, ancestors);
+    } catch (error) {
+      if (!(error instanceof GlissaError)) throw error;
+      this.paths.add(folder);
     }
   }
 
@@ -95,7 +108,7 @@ class Finder {
 }
 
 /** The outputs of an earlier run, which a glob takes in, the shell's too. */
-function withoutOutputs(paths: readonly string[], { outputFolder, isOutput }: Search): string[] {
+function withoutOutputs(paths: readonly string[], { outputFolder, isOutput }: Search): Omit<Found, 'base'> {
   const realFolders = new Map<string, string>();
   const reals = paths.map((path) => {
     const folder = dirname(path);
@@ -104,7 +117,11 @@ function withoutOutputs(paths: readonly string[], { outputFolder, isOutput }: Se
   });
   // If all lie in the output folder, it is the corpus's own, and only the report can tell outputs from inputs.
   const isShared = reals.every((real) => isInside(outputFolder, real));
-  return paths.filter((_, index) => !isInside(outputFolder, reals[index]) || (isShared && !isOutput(reals[index])));
+  const isOwn = (real: string): boolean => isInside(outputFolder, real) && isOutput(real);
+  const strays = isShared ? [] : reals.filter((real) => isInside(outputFolder, real) && !isOwn(real));
+  if (strays.length > 0) warn(`Inputs in the output folder are left out: ${strays.length}, such as ${strays[0]}.`);
+  const isInput = (real: string): boolean => (isShared ? !isOwn(real) : !isInside(outputFolder, real));
+  return { paths: paths.filter((_, index) => isInput(reals[index])), isShared };
 }
 
 /** A path that is not there is kept, to fail by its name among the rest. Only `named` may hold globs. */
@@ -121,7 +138,7 @@ export async function findInputs(named: readonly string[], listed: readonly stri
       finder.paths.add(path);
     }
   }
-  const paths = withoutOutputs([...finder.paths], search);
+  const { paths, isShared } = withoutOutputs([...finder.paths], search);
   for (const path of paths) if (files.has(path)) finder.widen(dirname(path));
-  return { paths, base: finder.base ?? resolve() };
+  return { paths, isShared, base: finder.base ?? resolve() };
 }

@@ -1,6 +1,7 @@
 // What a worker is asked and what it answers: plain data, the same for a thread and for another machine.
 import { isAbsolute } from 'node:path';
 import { GlissaError, show } from '../../core/errors.js';
+import { systemCode } from '../../node/errors.js';
 
 export const JOB_VERSION = 1;
 export const BATCH_COMMANDS = ['stretch', 'resample', 'pitch', 'tune'] as const;
@@ -37,6 +38,10 @@ export interface Outcome {
 
 /** For each file, for each of its outputs. */
 export type JobResult = readonly (readonly Outcome[])[];
+
+export function isDiskFull(error: unknown): boolean {
+  return systemCode(error) === 'ENOSPC' || systemCode(error) === 'EDQUOT';
+}
 
 export function failedJob({ files }: Job, error: string): JobResult {
   return files.map(({ outputs }) => outputs.map(() => ({ error })));

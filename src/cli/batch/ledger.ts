@@ -10,6 +10,8 @@ import { temporaryPath } from '../../node/temporary.js';
 export const REPORT_NAME = 'glissa-report.jsonl';
 const REPORT_VERSION = 1;
 const READ_BYTES = 2 ** 18;
+/** The stamps of an output that is not whole, though a file by its name is the batch's own. */
+export const UNFINISHED = 'unfinished';
 
 export interface Entry {
   readonly input: string;
@@ -67,7 +69,7 @@ function entryIn(line: string): (Entry & { readonly version: number }) | undefin
 export class Ledger {
   readonly path: string;
   private readonly folder: string;
-  /** By output: the stamps of what is whole, or nothing for what failed. */
+  /** By output: the stamps of what is whole, and `UNFINISHED` or nothing for what failed. */
   private readonly stamps = new Map<string, string>();
   private descriptor: number | undefined;
   /** Whether any line is broken, or outdated by a later one. */
@@ -89,11 +91,12 @@ export class Ledger {
         );
       }
       this.isUntidy ||= !entry || this.stamps.has(entry.output);
-      if (entry) this.stamps.set(entry.output, (entry.status === 'done' && entry.stamps) || '');
+      if (entry)
+        this.stamps.set(entry.output, ((entry.status === 'done' || entry.stamps === UNFINISHED) && entry.stamps) || '');
     }
   }
 
-  /** Undefined for an output that it does not name, and empty for one that failed. */
+  /** Undefined for an output that it does not name, and empty for one that failed and left no file. */
   stampsOf(output: string): string | undefined {
     return this.stamps.get(output);
   }
@@ -101,7 +104,7 @@ export class Ledger {
   add(entries: readonly Entry[]): Promise<void> {
     let text = '';
     for (const entry of entries) {
-      this.isUntidy ||= this.stamps.has(entry.output);
+      this.isUntidy ||= entry.stamps === UNFINISHED || this.stamps.has(entry.output);
       text += `${JSON.stringify({ version: REPORT_VERSION, ...entry })}\n`;
     }
     return attempt(`write ${this.path}`, () => {

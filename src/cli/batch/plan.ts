@@ -15,6 +15,8 @@ export interface Plan {
   /** Outputs lie in `folder` as their inputs do in `base`. */
   readonly base: string;
   readonly folder: string;
+  /** Whether the inputs lie in `folder` too, so that only the report tells outputs from them. */
+  readonly isShared: boolean;
   readonly variants: readonly Variant[];
 }
 

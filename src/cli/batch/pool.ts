@@ -14,8 +14,10 @@ const IDLE_MS = 60_000;
 export interface Runner {
   /** How many jobs it should have at a time. */
   readonly capacity: number;
-  /** A job that could not be done fails in all its files. The stamps differ whenever the files that it reads do. */
-  run(job: Job, settingsStamp: string, inputStamp: string): Promise<JobResult>;
+  /** Ends what earlier batches left under way for this output folder. */
+  takeOver?(folder: string): Promise<void>;
+  /** A job that could not be done fails in all its files. The stamp differs whenever the files that its flags name do. */
+  run(job: Job, settingsStamp: string): Promise<JobResult>;
   /** Abandons what is running. */
   close(): Promise<void>;
 }

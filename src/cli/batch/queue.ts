@@ -1,5 +1,5 @@
 // A batch's side of a queue. It polls, and offers its jobs again now and then, so a restart of Redis loses nothing.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { say } from '../report.js';
@@ -39,6 +39,8 @@ export class QueueRunner implements Runner {
   private readonly connection: Connection;
   private readonly queue: Queue<Job, JobResult>;
   private readonly pending = new Map<string, Pending>();
+  /** How the ids of all jobs for one output folder begin. */
+  private idPrefix = '';
   private isClosed = false;
   private mayLackWorkers = true;
 
@@ -49,12 +51,22 @@ export class QueueRunner implements Runner {
     void this.poll();
   }
 
-  run(job: Job, settingsStamp: string, inputStamp: string): Promise<JobResult> {
-    // The same work has the same id, so a batch that is run again finds its jobs and does not double them.
-    const id = `job-${createHash('sha256')
-      .update(JSON.stringify([job, settingsStamp, inputStamp]))
-      .digest('hex')
-      .slice(0, 32)}`;
+  /** The jobs of a killed batch would write over this one's outputs, and their results may be true no longer. */
+  async takeOver(folder: string): Promise<void> {
+    this.idPrefix = `job-${createHash('sha256').update(folder).digest('hex').slice(0, 16)}-`;
+    for (let round = 0; ; round++) {
+      const all = await this.queue.getRanges(['waiting', 'active', 'completed', 'failed'], 0, -1);
+      const left = all.filter((id) => id.startsWith(this.idPrefix));
+      if (left.length === 0) return;
+      if (round === OFFER_MS / POLL_MS) say(`waiting for workers to finish an earlier batch's jobs in ${folder}.`);
+      // One that a worker holds stays, until it is done or that worker is dead.
+      await Promise.allSettled(left.map((id) => this.queue.remove(id)));
+      await sleep(POLL_MS);
+    }
+  }
+
+  run(job: Job): Promise<JobResult> {
+    const id = this.idPrefix + randomUUID();
     return new Promise((resolve) => this.pending.set(id, { job, isOffered: false, resolve }));
   }
 
@@ -113,7 +125,7 @@ export class QueueRunner implements Runner {
   }
 
   private async noteIfAlone(): Promise<void> {
-    if (!this.mayLackWorkers) return;
+    if (!this.mayLackWorkers || this.pending.size === 0) return;
     this.mayLackWorkers = false;
     if ((await this.queue.getActiveCount()) > 0) return;
     say(`waiting for a worker on ${this.connection.name}. Start one with: glissa worker --queue URL`);

@@ -70,7 +70,14 @@ export async function connect(url: URL): Promise<Connection> {
     maxRetriesPerRequest: null,
     retryStrategy: () => RECONNECT_MS,
   };
-  const trial = new Redis({ ...options, lazyConnect: true, commandTimeout: CONNECT_MS, retryStrategy: () => null });
+  // Without `disconnectTimeout`, a refused connection keeps the process alive for two seconds.
+  const trial = new Redis({
+    ...options,
+    lazyConnect: true,
+    disconnectTimeout: 0,
+    commandTimeout: CONNECT_MS,
+    retryStrategy: () => null,
+  });
   let firstError: Error | undefined;
   trial.on('error', (error: Error) => {
     firstError ??= error;

@@ -2,7 +2,7 @@
 import { join, relative, sep } from 'node:path';
 import { say } from '../report.js';
 import { JOB_VERSION, type Job, type JobResult, MAX_JOB_FILES, type Outcome } from './job.js';
-import { type Entry, type Ledger, stampOf } from './ledger.js';
+import { type Entry, type Ledger, stampOf, UNFINISHED } from './ledger.js';
 import { outputName, type Plan } from './plan.js';
 import type { Runner } from './pool.js';
 import { BatchProgress, weightOf } from './progress.js';
@@ -71,11 +71,8 @@ export class BatchRun {
     const lane = async (): Promise<void> => {
       while (this.nextTask < this.tasks.length && !this.isStopped) {
         const tasks = this.take(maxWeight);
-        const result = await runner.run(
-          this.jobOf(tasks),
-          this.settingsStamps.join(),
-          tasks.map(({ inputStamp }) => inputStamp).join(),
-        );
+        if (this.plan.isShared) await this.announce(tasks);
+        const result = await runner.run(this.jobOf(tasks), this.settingsStamps.join());
         if (!this.isAbandoned) await this.record(tasks, result);
       }
     };
@@ -125,6 +122,14 @@ export class BatchRun {
     return { version: JOB_VERSION, command, variants: variants.map(({ flags }) => flags), files };
   }
 
+  /** Names the outputs before they are made, or after a kill the next run would take them for inputs. */
+  private announce(tasks: readonly Task[]): Promise<void> {
+    const result = { status: 'failed', error: 'It was not finished.', stamps: UNFINISHED } as const;
+    return this.ledger.add(
+      tasks.flatMap(({ input, variants }) => variants.map((variant) => this.entryWith(input, variant, result))),
+    );
+  }
+
   private record(tasks: readonly Task[], result: JobResult): Promise<void> {
     const entries = tasks.flatMap((task, file) => {
       const ofFile = task.variants.map((variant, output) => this.entryOf(task, variant, result[file][output]));
@@ -135,27 +140,28 @@ export class BatchRun {
   }
 
   private entryOf({ input, inputStamp, weight }: Task, variant: number, outcome: Outcome): Entry {
-    const { command, variants } = this.plan;
-    const stamps = outcome.error === undefined ? this.stampsOf(input, inputStamp, variant) : undefined;
-    const error = stamps
-      ? undefined
-      : (outcome.error ?? 'Its worker wrote an output that is not here. All machines must see the same storage.');
-    const status = stamps ? 'done' : 'failed';
+    const stamps = this.stampsOf(input, inputStamp, variant);
+    const error =
+      outcome.error ??
+      (stamps ? undefined : 'Its worker wrote an output that is not here. All machines must see the same storage.');
+    const status = error === undefined ? 'done' : 'failed';
     this.tally[status]++;
     this.tally.left--;
     this.progress?.add(weight);
     this.isStopped ||= outcome.isDiskFull === true;
+    // Where it failed, an earlier run's output may still lie there.
+    const kept = stamps && status === 'failed' ? UNFINISHED : stamps;
+    return this.entryWith(input, variant, { status, error, warnings: outcome.warnings, stamps: kept });
+  }
+
+  private entryWith(
+    input: string,
+    variant: number,
+    { stamps, ...result }: Pick<Entry, 'status' | 'error' | 'warnings' | 'stamps'>,
+  ): Entry {
+    const { command, variants } = this.plan;
     const output = reportName(this.nameOf(input, variant));
-    return {
-      input,
-      output,
-      status,
-      error,
-      warnings: outcome.warnings,
-      command,
-      flags: variants[variant].flags,
-      stamps,
-    };
+    return { input, output, ...result, command, flags: variants[variant].flags, stamps };
   }
 
   /** What all outputs of a file have in common is said once. */

@@ -3,18 +3,17 @@ import { mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { DecodedInput } from '../../node/decoded-input.js';
-import { attempt, systemCode } from '../../node/errors.js';
+import { attempt } from '../../node/errors.js';
 import type { JobInput } from '../../node/file-job.js';
 import { Input } from '../../node/input.js';
 import { markTemporaryFiles } from '../../node/temporary.js';
 import { withWarnings } from '../report.js';
 import type { Work } from '../work.js';
-import { type Job, type JobFile, type JobResult, type Outcome, TEMPORARY_OWNER } from './job.js';
+import { isDiskFull, type Job, type JobFile, type JobResult, type Outcome, TEMPORARY_OWNER } from './job.js';
 import { workFor } from './recipes.js';
 
 /** Enough for every variant of a usual batch. */
 const MAX_WORKS = 64;
-const DISK_FULL_CODES: readonly (string | undefined)[] = ['ENOSPC', 'EDQUOT'];
 
 const works = new Map<string, Work>();
 let lastFolder = '';
@@ -38,9 +37,7 @@ async function cachedWork(
 function outcomeOf(error: unknown): Outcome {
   if (!(error instanceof GlissaError))
     return { error: `An error in glissa itself: ${(error as Error)?.stack ?? error}` };
-  return DISK_FULL_CODES.includes(systemCode(error.cause))
-    ? { error: error.message, isDiskFull: true }
-    : { error: error.message };
+  return isDiskFull(error.cause) ? { error: error.message, isDiskFull: true } : { error: error.message };
 }
 
 async function write(work: Work, input: JobInput, path: string): Promise<Outcome> {

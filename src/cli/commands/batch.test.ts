@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, mkdirSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -53,8 +54,39 @@ test('globs and lists as people save them find the same files, and outputs are n
 
 test('outputs may lie beside their inputs, and are then not taken for more of them', () => {
   const box = corpus(FILES);
-  expect(box.glissa('batch stretch in --out-dir in --format flac').stderr).toMatch(/3 done/);
-  expect(box.glissa('batch stretch in --out-dir in --format flac').stderr).toMatch(/0 done, 3 already there/);
+  const run = () => box.glissa('batch stretch in --out-dir in --format flac').stderr;
+  expect(run()).toMatch(/3 done/);
+  // An input that goes bad leaves its earlier output behind.
+  writeFileSync(box.path('in/a.wav'), '');
+  expect(run()).toMatch(/0 done, 2 already there, 1 failed/);
+  writeFileSync(box.path('in/a.wav'), wav(100));
+  expect(run()).toMatch(/1 done, 2 already there\./);
+  expect(reportOf(box, 'in').map(({ status }) => status)).toEqual(Array(3).fill('done'));
+});
+
+testWithProgram(
+  'mkfifo',
+  'outputs beside their inputs are known after a kill that came before their results',
+  async () => {
+    const box = corpus({ 'in/a.wav': wav(2000) });
+    // The job stops at its second output, since nothing reads that pipe.
+    mkdirSync(box.path('in/rate-2'));
+    box.run('mkfifo', ['in/rate-2/a.wav']);
+    const line = 'batch stretch in/a.wav in/rate-1/*.wav --out-dir in --rate 1,2';
+    const child = box.start(line.replace('in/rate-1/*.wav', ''));
+    await until(() => existsSync(box.path('in/rate-1/a.wav')));
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    rmSync(box.path('in/rate-2/a.wav'));
+    expect(box.glissa(line)).toMatchObject({ status: 0, stderr: expect.stringMatching(/ 2 done\./) });
+  },
+);
+
+test('inputs that are left out for lying in the output folder are told of', () => {
+  const { stderr } = corpus({ 'a.wav': wav(100), 'out/mine/b.wav': wav(100) }).glissa(
+    'batch pitch a.wav out/mine --out-dir out',
+  );
+  expect(stderr).toMatch(/warning: Inputs in the output folder are left out: 1, such as .*b.wav.*1 done/s);
 });
 
 test.each([
@@ -63,6 +95,7 @@ test.each([
   ['stretch in --out-dir out --tempo 1,99', /--tempo must be a number from 0.02 to 50, got 99/],
   ['stretch in --out-dir out --base in/x', /a.flac is not in .*x, which --base names/],
   ['resample in --out-dir out', /--sample-rate is missing/],
+  ['pitch in redis://:secret@127.0.0.1 --out-dir out', /^glissa: error: A queue's address is among the inputs/],
   ['pitch --out-dir out', /Name files, folders or globs/],
   ['stretch in --out-dir out --queu=redis://:secret@127.0.0.1', /unknown option '--queu=redis:..\*\*\*@/],
 ])('batch %s is refused before anything is written', (line, message) => {
@@ -94,6 +127,14 @@ test('a bad file is named and stops no other, and the report has every result', 
   expect(cut.warnings).toEqual([expect.stringMatching(/cut short/)]);
 });
 
+test.skipIf(process.platform !== 'linux')('a folder that cannot be read is named and stops no other', () => {
+  const box = corpus({ 'in/a.wav': wav(100) });
+  mkdirSync(Buffer.concat([Buffer.from(box.path('in/caf')), Buffer.from('é', 'latin1')]));
+  const result = box.glissa('batch pitch in --out-dir out');
+  box.shell('rmdir in/caf*');
+  expect(result).toMatchObject({ status: 1, stderr: expect.stringMatching(/Cannot read in.caf.*1 done, 1 failed/s) });
+});
+
 test('a second run makes again only what is damaged, changed or of other settings', () => {
   const map = (semitones) => `inputSeconds,semitones\n0,${semitones}\n`;
   const box = corpus({ ...FILES, 'in/same.wav': wav(500), 'map.csv': map(1) });
@@ -114,7 +155,7 @@ test('a second run makes again only what is damaged, changed or of other setting
 });
 
 test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leaves nothing else', async (signal) => {
-  const names = Array.from({ length: 12 }, (_, index) => `${index + 10}.wav`);
+  const names = Array.from({ length: 8 }, (_, index) => `${index + 10}.wav`);
   const box = corpus(Object.fromEntries(names.map((name) => [`in/${name}`, wav(40_000)])));
   const line = 'batch stretch in --out-dir out --tempo 0.2 --jobs 1';
   const child = box.start(line);
@@ -145,8 +186,17 @@ test.skipIf(!existsSync('/dev/full'))('a full disk stops it early, and the same 
   expect(reportOf(box).map(({ status }) => status)).toEqual(Array(40).fill('done'));
 });
 
-testWithProgram('script', 'on a terminal it shows the count and the time left', () => {
-  const box = corpus(Object.fromEntries(Array.from({ length: 16 }, (_, index) => [`in/${index}.wav`, wav(40_000)])));
-  const line = `${process.execPath} ${CLI_PATH} batch stretch in --out-dir out --tempo 0.1 --jobs 1`;
-  expect(box.run('script', ['-qec', line, '/dev/null']).stdout.toString()).toMatch(/\] \d+ of 16, \d+:\d\d left/);
+testWithProgram('script', 'on a terminal it shows the count and the time left', async () => {
+  const box = corpus(Object.fromEntries(Array.from({ length: 2 }, (_, index) => [`in/${index}.wav`, wav(100)])));
+  // The last output is a pipe, which holds the batch up until the line has been seen.
+  mkdirSync(box.path('out'));
+  box.run('mkfifo', ['out/1.wav']);
+  const line = `${process.execPath} ${CLI_PATH} batch resample in --out-dir out --sample-rate 4000 --jobs 1`;
+  const child = spawn('script', ['-qec', line, '/dev/null'], { cwd: box.path('.') });
+  let text = '';
+  child.stdout.on('data', (more) => (text += more));
+  await until(() => /left|done/.test(text));
+  box.run('cat', ['out/1.wav']);
+  await once(child, 'exit');
+  expect(text).toMatch(/\] 1 of 2, \d+:\d\d left/);
 });

@@ -51,11 +51,25 @@ async function planFor(
   const variants = variantsOf(given, options);
   if (named.length === 0 && flags.from === undefined)
     throw new GlissaError('BAD_OPTION', 'Name files, folders or globs, or give --from LIST.');
+  // As a file's name, its password would go into the report.
+  if (named.some((word) => /^rediss?:\/\//i.test(word)))
+    throw new GlissaError('BAD_OPTION', "A queue's address is among the inputs. Put --queue before it.");
   const outputFolder = realPathOf(folder);
   const isOutput = (path: string): boolean => Boolean(ledger.stampsOf(reportName(relative(outputFolder, path))));
   const listed = flags.from === undefined ? [] : await readList(flags.from);
-  const { paths: inputs, base } = await findInputs(named, listed, { outputFolder, isRaw: '--raw' in given, isOutput });
-  const plan = { command: name, inputs, base: flags.base === undefined ? base : resolve(flags.base), folder, variants };
+  const {
+    paths: inputs,
+    base,
+    isShared,
+  } = await findInputs(named, listed, { outputFolder, isRaw: '--raw' in given, isOutput });
+  const plan = {
+    command: name,
+    inputs,
+    base: flags.base === undefined ? base : resolve(flags.base),
+    folder,
+    isShared,
+    variants,
+  };
   // A wrong value is refused now, and not for each file.
   for (const variant of variants)
     await workFor(name, variant.flags, join(folder, outputName(plan, inputs[0] ?? 'none', variant)));
@@ -120,13 +134,15 @@ async function batch(name: BatchCommand, named: readonly string[], flags: BatchF
     const { options } = await standIn(name);
     const stamps = await Promise.all(plan.variants.map((variant) => settingsStamp(name, variant.flags, options)));
     const unlock = await lockFolder(plan.folder);
+    tidy = unlock;
+    await runner.takeOver?.(plan.folder);
+    clearLeftovers(foldersOf(plan));
+    const run = new BatchRun(plan, ledger, stamps);
     // Other machines may still be at work on this batch's jobs until it is done.
     tidy = () => {
       if (!flags.queue || run.tally.left === 0) clearLeftovers(foldersOf(plan));
       unlock();
     };
-    if (!flags.queue) clearLeftovers(foldersOf(plan));
-    const run = new BatchRun(plan, ledger, stamps);
     signal = await runToEnd(run, runner).finally(() => ledger.close());
     say(summary(run.tally, join(flags.outDir, relative(plan.folder, ledger.path))));
     if (run.tally.failed + run.tally.left > 0) process.exitCode = 1;

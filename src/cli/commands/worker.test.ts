@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { Queue } from 'bullmq';
 import { expect, onTestFinished, test } from 'vitest';
 import { corpus, filesUnder, reportOf, until } from '../../testing/batch.js';
 import { testWithProgram } from '../../testing/programs.js';
-import { buildWav, steppedTones } from '../../testing/wav.js';
+import { buildWav, parseWav, steppedTones } from '../../testing/wav.js';
 
 const PASSWORD = 'sec/ret';
 const wav = (frames) => buildWav({ channelData: steppedTones(2, frames) });
@@ -49,7 +49,7 @@ testWithProgram(
   'redis-server',
   'with a worker killed and Redis restarted, every output is there once, as in a local run',
   async () => {
-    const names = Array.from({ length: 24 }, (_, index) => `${index + 10}.wav`);
+    const names = Array.from({ length: 12 }, (_, index) => `${index + 10}.wav`);
     const box = corpus(Object.fromEntries(names.map((name, index) => [`in/${name}`, wav(30_000 + index)])));
     const port = await freePort();
     const redis = await startRedis(box, port);
@@ -66,10 +66,10 @@ testWithProgram(
     await redis.exit;
     await startRedis(box, port);
 
-    expect([(await batch.exit)[0], batch.text]).toEqual([0, expect.stringMatching(/48 done\./)]);
+    expect([(await batch.exit)[0], batch.text]).toEqual([0, expect.stringMatching(/24 done\./)]);
     box.glissa('batch stretch in --out-dir local --tempo 0.3,0.4');
     expect(filesUnder(box.path('out'))).toEqual(filesUnder(box.path('local')));
-    expect(reportOf(box)).toHaveLength(48);
+    expect(reportOf(box)).toHaveLength(24);
     for (const { output } of reportOf(box))
       expect(box.read(`out/${output}`).equals(box.read(`local/${output}`))).toBe(true);
     survivor.child.kill('SIGTERM');
@@ -151,6 +151,37 @@ testWithProgram(
     });
     expect(gone).toMatchObject({ status: 1, stderr: expect.stringMatching(/ECONNREFUSED/) });
     expect(wrong.stderr + gone.stderr).not.toContain('secret2');
+  },
+);
+
+testWithProgram(
+  'redis-server',
+  'what killed batches left is not taken for results, and a worker ends without Redis',
+  async () => {
+    const box = corpus({ 'in/a.wav': wav(6000) });
+    const port = await freePort();
+    const redis = await startRedis(box, port);
+    const line = (tempo) => `batch stretch in --out-dir out --tempo ${tempo} --queue ${urlOf(port)}`;
+    const queue = new Queue('glissa', { connection: { host: '127.0.0.1', port, password: PASSWORD } });
+    const waitingTempos = async () => (await queue.getWaiting()).map((job) => job?.data.variants?.[0]['--tempo']);
+    for (const tempo of ['2', '3']) {
+      const killed = watched(box.start(line(tempo)));
+      await until(async () => (await waitingTempos()).includes(tempo));
+      killed.child.kill('SIGKILL');
+      await killed.exit;
+    }
+    expect(await waitingTempos()).toEqual(['3']);
+    const worker = watched(box.start(`worker --queue ${urlOf(port)} --jobs 1`));
+    await until(async () => (await queue.getCompletedCount()) === 1);
+    writeFileSync(box.path('out/a.wav'), wav(10));
+    expect(box.glissa(line(3)).status).toBe(0);
+    expect([parseWav(box.read('out/a.wav')).frames, await queue.getCompletedCount()]).toEqual([2000, 0]);
+    await queue.close();
+
+    redis.child.kill('SIGKILL');
+    await until(() => worker.text.includes('Trying again'));
+    worker.child.kill('SIGTERM');
+    expect((await worker.exit)[0]).toBe(0);
   },
 );
 

@@ -1,4 +1,5 @@
 import { realpathSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { GlissaError } from '../../core/errors.js';
 import { attempt } from '../../node/errors.js';
@@ -19,6 +20,8 @@ interface WorkerFlags {
 const TIMING = { lockDuration: 5000, stalledInterval: 2000, runRetryDelay: 500 };
 /** A job that has taken this many workers down with it fails. */
 const MAX_LOSSES = 5;
+/** How long a worker that is ending waits for Redis to take its last results. */
+const FAREWELL_MS = 2000;
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** The second signal finds no handler, and ends the process at once. */
@@ -32,13 +35,26 @@ function nextSignal(): Promise<void> {
   });
 }
 
+/** Resolves some time after the last job is done. */
+async function farewell(inHand: ReadonlySet<Promise<unknown>>): Promise<void> {
+  do {
+    await Promise.allSettled(inHand);
+    await sleep(FAREWELL_MS, undefined, { ref: false });
+  } while (inHand.size > 0);
+}
+
 async function work(flags: WorkerFlags): Promise<void> {
   const root = await attempt(`use ${flags.root} as the root`, () => realpathSync.native(flags.root));
   if (!statSync(root).isDirectory()) throw new GlissaError('BAD_OPTION', `--root must be a folder, got ${flags.root}.`);
   const { bullmq, options, name, onError } = await connect(flags.queue);
   const pool = new Pool(flags.jobs);
-  const run = ({ data }: { data: Job }): Promise<JobResult> => runUnder(root, checkJob(data), pool);
-  const worker = new bullmq.Worker(QUEUE_NAME, async (job) => run(job), {
+  const inHand = new Set<Promise<JobResult>>();
+  const run = async ({ data }: { data: Job }): Promise<JobResult> => {
+    const result = runUnder(root, checkJob(data), pool);
+    inHand.add(result);
+    return result.finally(() => inHand.delete(result));
+  };
+  const worker = new bullmq.Worker(QUEUE_NAME, run, {
     connection: options,
     concurrency: pool.threads,
     maxStalledCount: MAX_LOSSES,
@@ -49,8 +65,10 @@ async function work(flags: WorkerFlags): Promise<void> {
   say(`working for ${name} under ${root}, ${pool.threads} at a time.`);
   await signalled;
   say('finishing the jobs in hand. Interrupt again to stop at once.');
-  await worker.close();
+  const isClosed = await Promise.race([worker.close().then(() => true), farewell(inHand).then(() => false)]);
   await pool.close();
+  // BullMQ would wait for ever for a Redis that is down. Jobs whose results it missed are given out again.
+  if (!isClosed) process.exit();
 }
 
 export function define(command: Command): void {
