@@ -45,6 +45,8 @@ export interface Group {
   readonly title: string;
   /** The best of this many runs counts. */
   readonly rounds: number;
+  /** It takes minutes, so it is left out unless `--only` names it. */
+  readonly onlyWhenNamed?: boolean;
   /** `folder` is for files, and is removed afterwards. */
   rows(music: AudioClip, folder: string): (Row | Deadline)[] | Promise<Row[]>;
 }

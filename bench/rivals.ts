@@ -16,7 +16,7 @@ export function execute(program: string, words: readonly string[]): SpawnSyncRet
   return spawnSync(program, words, { env: BARE_ENVIRONMENT, encoding: 'utf8' });
 }
 
-function executeOrThrow(program: string, words: readonly string[]): SpawnSyncReturns<string> {
+export function executeOrThrow(program: string, words: readonly string[]): SpawnSyncReturns<string> {
   const result = execute(program, words);
   if (result.status !== 0) throw new Error(`${program} ${words.join(' ')} failed: ${result.error ?? result.stderr}`);
   return result;
