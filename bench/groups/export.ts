@@ -10,12 +10,14 @@ const BLOCKS = 4000;
 const ROUNDS = 3;
 
 function report(signedMs: readonly number[]): string {
-  const timesMs = signedMs.map(Math.abs).sort((a, b) => a - b);
+  // A silent block may return at once, but it made no trip in time, so it counts as the slowest.
+  const timesMs = signedMs.filter((timeMs) => timeMs >= 0).sort((a, b) => a - b);
   const at = (share: number): string => {
-    const timeMs = timesMs[Math.ceil(share * timesMs.length) - 1];
+    const timeMs = timesMs[Math.ceil(share * signedMs.length) - 1];
+    if (timeMs === undefined) return 'too late';
     return `${(1000 * timeMs).toFixed(0)} µs (${((100 * timeMs) / BLOCK_MS).toFixed(1)}% of the block)`;
   };
-  return `median ${at(0.5)}, 99th percentile ${at(0.99)}, ${signedMs.filter((timeMs) => timeMs < 0).length} late`;
+  return `median ${at(0.5)}, 99th percentile ${at(0.99)}, ${signedMs.length - timesMs.length} late`;
 }
 
 export const exported: Group = {
