@@ -1,10 +1,28 @@
 import { defineConfig } from 'vitest/config';
 
+/** These weigh memory, load native code, change the environment or own a browser, so each gets a new process. */
+const ISOLATED = [
+  'src/**/{contract,plugin-chain,workspace}.test.ts',
+  'src/node/{export,ffmpeg,native}/**/*.test.ts',
+  'bench/endure.test.ts',
+  'test/**/*.test.ts',
+];
+
 export default defineConfig({
   test: {
-    include: ['{src,bench,test}/**/*.test.ts'],
+    // The default leaves a core idle, which is half of a small machine.
+    maxWorkers: '100%',
     // No test measures time. The limit only ends a hang, so it suits a slow, busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    projects: [
+      // These run first, since the longest files are among them.
+      { extends: true, test: { name: 'isolated', include: ISOLATED } },
+      // The rest share processes, and so load and compile the product once.
+      {
+        extends: true,
+        test: { name: 'shared', include: ['{src,bench}/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+      },
+    ],
   },
 });

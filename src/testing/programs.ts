@@ -4,8 +4,11 @@ import { programPath } from './program-path.js';
 
 type Run = () => void | Promise<void>;
 
+/** `TEST_PROGRAMS=0 npm test` runs only the tests that need no system program. */
+const SKIPS_PROGRAMS = process.env.TEST_PROGRAMS === '0';
+
 function testWhere(isThere: () => unknown, advice: string, title: string, run: Run): void {
-  test(title, async ({ skip }) => {
+  test.skipIf(SKIPS_PROGRAMS)(title, async ({ skip }) => {
     if (!isThere()) {
       const message = `${advice} to run "${title}".`;
       if (process.env.CI === 'true') throw new Error(message);

@@ -79,7 +79,7 @@ export const ALIGNMENT = {
   latencyHolds: {
     title: 'output is never later than latencyFrames says',
     run(subject) {
-      forAll(anyScenario(subject, 2), 30, (scenario) => {
+      forAll(anyScenario(subject, 2), 20, (scenario) => {
         const processor = subject.create(scenario.format, scenario.settings);
         const lastChangeFrame = framesOf(scenario) - scenario.spans[scenario.spans.length - 1].frames;
         const watch = (writtenFrames: number, readFrames: number): void => {

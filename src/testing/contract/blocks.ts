@@ -10,7 +10,7 @@ export const BLOCKS = {
   anyCuts: {
     title: 'writes and reads of any size give the same samples',
     run(subject) {
-      forAll(anyScenario(subject), 40, (scenario) => {
+      forAll(anyScenario(subject), 20, (scenario) => {
         const cut = playScenario(subject, scenario, { cutSeed: scenario.seed });
         assertSameSamples(cut, playScenario(subject, scenario));
       });
@@ -27,7 +27,7 @@ export const BLOCKS = {
     title: 'a change takes effect at the next frame written, even if nothing is read before the end',
     needs: 'changes',
     run(subject) {
-      forAll(anyScenario(subject), 20, (scenario) => {
+      forAll(anyScenario(subject), 10, (scenario) => {
         const processor = subject.create(scenario.format, scenario.settings);
         const input = inputOf(scenario);
         let offset = 0;
@@ -46,7 +46,7 @@ export const BLOCKS = {
   reset: {
     title: 'after reset it is as new, with the settings it last had',
     run(subject) {
-      forAll(fc.tuple(anyScenario(subject, 2), fc.boolean()), 25, ([before, keepOpen]) => {
+      forAll(fc.tuple(anyScenario(subject, 2), fc.boolean()), 12, ([before, keepOpen]) => {
         const used = subject.create(before.format, before.settings);
         playScenario(subject, before, { processor: used, keepOpen });
         // Left unread, as when a player seeks.

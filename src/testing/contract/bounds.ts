@@ -6,11 +6,13 @@ import { buffersAllocatedBy, liveBytes } from '../memory.js';
 import { silence } from '../signals.js';
 import { play } from '../streams.js';
 import { busyInput, FORMATS, MONO, STEREO } from './scenario.js';
-import type { Check, Subject } from './subject.js';
+import type { Check, Format, Subject } from './subject.js';
 
 /** Above what the compiler's own work adds to the heap, and under a byte for each frame of the long stream. */
 const NOISE_BYTES = 2 ** 19;
 const CROWD = 1000;
+/** A low rate keeps the crowd quick. A thousand stretchers still overflow the kernels' memory at it. */
+const CROWD_FORMAT: Format = { sampleRate: 8000, channels: 2 };
 
 /** A function that streams so many blocks and changes the settings as it goes. It allocates no buffers itself. */
 function streamer(subject: Subject, processor: Processor, blockFrames: number, blocksPerChange: number) {
@@ -65,7 +67,7 @@ export const BOUNDS = {
       const { usualSettings } = subject;
       // Seven inputs, so that neighbours in memory differ and a mix-up shows.
       const parts = Array.from({ length: 7 }, (_, index) => {
-        const create = () => subject.create(STEREO, usualSettings[index % usualSettings.length]);
+        const create = () => subject.create(CROWD_FORMAT, usualSettings[index % usualSettings.length]);
         const turnFrames = Math.ceil(create().latencyFrames / 2) + 500;
         const input = busyInput(2, 3 * turnFrames, 50_000 * index);
         return { create, turnFrames, input, alone: play(create(), input) };

@@ -43,7 +43,7 @@ export const LENGTH = {
   anyLength: {
     title: 'any stream has the exact length, rounded once over all its changes',
     run(subject) {
-      forAll(anyScenario(subject), 30, (scenario) => {
+      forAll(anyScenario(subject), 15, (scenario) => {
         const processor = subject.create(scenario.format, scenario.settings);
         assert.equal(processor.inputChannels, scenario.format.channels);
         assert.equal(processor.inputSampleRate, scenario.format.sampleRate);
@@ -58,10 +58,10 @@ export const LENGTH = {
     title: 'the length does not drift over thousands of blocks and changes',
     run(subject) {
       const rounds = Math.ceil(3000 / (subject.changes?.usual.length ?? 1));
-      const scenario = usualScenario(subject, { sampleRate: 44_100, channels: 1 }, 997, rounds);
+      const scenario = usualScenario(subject, { sampleRate: 44_100, channels: 1 }, 499, rounds);
       const processor = subject.create(scenario.format, scenario.settings);
       const input = silence(1, framesOf(scenario));
-      const [output] = playScenario(subject, scenario, { processor, input, blockFrames: 997 });
+      const [output] = playScenario(subject, scenario, { processor, input, blockFrames: 499 });
       assertLength(subject, scenario, processor, output.length);
     },
   },

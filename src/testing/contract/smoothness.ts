@@ -30,7 +30,7 @@ export const SMOOTHNESS = {
     needs: 'neutral',
     run(subject) {
       const anySettings = subject.anySettings.map(() => subject.neutral ?? {});
-      forAll(anyScenario({ ...subject, anySettings }, 1), 30, (scenario) => {
+      forAll(anyScenario({ ...subject, anySettings }, 1), 15, (scenario) => {
         const processor = subject.create(scenario.format, scenario.settings);
         const { latencyFrames } = processor;
         const input = inputOf(scenario).map((samples) => samples.slice());

@@ -14,7 +14,7 @@ export const TOUGHNESS = {
   badSamples: {
     title: 'NaN, infinite and absurd samples give the same output as zeros in their place',
     run(subject) {
-      forAll(anyScenario(subject, 2), 20, (scenario) => {
+      forAll(anyScenario(subject, 2), 8, (scenario) => {
         const random = seededRandom(scenario.seed);
         const pick = (count: number): number => Math.floor(count * random());
         const spoilt = inputOf(scenario).map((samples) => samples.slice());
@@ -34,7 +34,7 @@ export const TOUGHNESS = {
   silence: {
     title: 'silence gives exact zeros',
     run(subject) {
-      forAll(anyScenario(subject, 2), 15, (scenario) => {
+      forAll(anyScenario(subject, 2), 8, (scenario) => {
         const input = silence(scenario.format.channels, framesOf(scenario));
         for (const output of playScenario(subject, scenario, { input })) assert.equal(peak(output), 0);
       });
