@@ -1,0 +1,42 @@
+// Fails when an engine's sound regresses. See docs/sound.md.
+import { expect, test } from 'vitest';
+import { RATE } from '../bench/judge/stretch/audio.js';
+import { drawSettings } from '../bench/judge/stretch/settings.js';
+import { SUITES } from '../bench/judge/stretch/suites/index.js';
+import { runSuite } from '../bench/judge/stretch/trial.js';
+import { stretch } from '../src/index.js';
+
+const SEED = 1;
+/** The judge takes scores within 10% of each other as a tie. */
+const MARGIN = 1.1;
+
+/**
+ * A suite, one of its settings, and the scores that were measured for music, voice and fast. They are the "score by"
+ * cells of `npm run judge -- stretch`. Lower one when an engine gets better.
+ */
+const MEASURED = [
+  ['tones', '+7st', 1.42, 8.54, 4.51],
+  ['glides', 'x1.5', 1.03, 1, 1.01],
+  ['attacks', 'x0.75', 1, 1.09, 1.54],
+  ['vowels', 'x0.8-2st', 1.03, 1, 1.02],
+  ['formants', '-5st', 1.29, 1.12],
+  ['noise', 'x0.5', 1.52, 1.15, 3.48],
+  ['stereo', '+3st', 1, 1, 1],
+  ['band', 'x1.25', 1, 4.05, 2.71],
+];
+
+for (const [suite, settingName, ...scores] of MEASURED) {
+  const settings = drawSettings(SEED).filter(({ name }) => name === settingName);
+  const preserveFormants = SUITES[suite].preservesFormants;
+  scores.forEach((measured, index) => {
+    const engine = ['music', 'voice', 'fast'][index];
+    test(`the ${engine} engine keeps its score on ${suite} at ${settingName}`, async () => {
+      const change = (channelData, { tempo, semitones }) =>
+        stretch({ sampleRate: RATE, channelData }, { engine, tempo, semitones, preserveFormants }).channelData;
+      const { score, error, figures, cases } = await runSuite(SUITES[suite], settings, { seed: SEED, change });
+      expect(error).toBeUndefined();
+      expect(cases).not.toHaveLength(0);
+      expect(score, JSON.stringify(figures)).toBeLessThan(MARGIN * measured);
+    });
+  });
+}
