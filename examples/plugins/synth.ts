@@ -2,6 +2,8 @@
 import { type MidiEvent, Plugin, type PluginInfo } from 'glissa/plugin';
 
 const ATTACK_SECONDS = 0.005;
+/** The controller by which a host lets go of every key. */
+const ALL_NOTES_OFF = 123;
 
 export default class Synth extends Plugin {
   /** One for each MIDI key. */
@@ -45,6 +47,7 @@ export default class Synth extends Plugin {
       frame = offsetFrames;
       if (data[0] >> 4 === 9) this.voices[data[1]].heldLevel = data[2] / 127;
       if (data[0] >> 4 === 8) this.voices[data[1]].heldLevel = 0;
+      if (data[0] >> 4 === 11 && data[1] === ALL_NOTES_OFF) for (const voice of this.voices) voice.heldLevel = 0;
     }
     this.play(outputs[0], frame, outputs[0].length);
     outputs[1].set(outputs[0]);

@@ -37,6 +37,11 @@ export function copyChannels(from: readonly Samples[], to: readonly Samples[]): 
   }
 }
 
+/** Only an array tells a plugin how long its block is, so one without any channels is lent an output. */
+export function outputArrays(inputs: number, outputs: number): number {
+  return inputs + outputs > 0 ? outputs : 1;
+}
+
 /** A block is as long as its arrays. */
 export function framesOf(inputs: readonly Samples[], outputs: readonly Samples[]): number {
   return (outputs[0] ?? inputs[0])?.length ?? 0;

@@ -4,6 +4,8 @@ import { checkBlock } from '../core/processor.js';
 import { framesOf } from './blocks.js';
 import { BLOCK_FRAMES, type Host } from './host.js';
 import { type ChannelInfo, checkInfo, type MidiEvent, type PluginInfo } from './info.js';
+import { isMidiMessage } from './midi.js';
+import { offeringHost } from './offered-host.js';
 import type { PluginParameters } from './parameters.js';
 import type { Plugin, PluginEditor, Support } from './plugin.js';
 
@@ -29,7 +31,9 @@ function make(source: PluginSource, host: Host): Plugin {
     const isClass =
       source.prototype !== undefined && (isPlugin(source.prototype) || /^class\b/.test(source.toString()));
     try {
-      made = isClass ? new (source as PluginClass)(host) : (source as (host: Host) => Plugin)(host);
+      made = offeringHost(host, () =>
+        isClass ? new (source as PluginClass)(host) : (source as (host: Host) => Plugin)(host),
+      );
     } catch (cause) {
       throw !isClass && cause instanceof GlissaError ? cause : failure(source.name, 'its constructor', cause);
     }
@@ -43,8 +47,7 @@ function make(source: PluginSource, host: Host): Plugin {
 
 export function checkEvent(event: MidiEvent): void {
   const { offsetFrames, data } = event ?? {};
-  if (Number.isSafeInteger(offsetFrames) && offsetFrames >= 0 && data?.length > 0 && data[0] >= 0x80 && data[0] <= 0xff)
-    return;
+  if (Number.isSafeInteger(offsetFrames) && offsetFrames >= 0 && isMidiMessage(data)) return;
   throw new GlissaError(
     'BAD_OPTION',
     'A MIDI event must be { offsetFrames, data }, with a whole offset from 0 and bytes that start with a status, got ' +
@@ -68,6 +71,10 @@ export class HostedPlugin {
   constructor(source: PluginSource, host: Host) {
     this.plugin = make(source, host);
     this.host = this.plugin.host;
+    // One that was made earlier keeps its own host, which stands in for this one.
+    this.host.transport.bpm = host.transport.bpm;
+    this.host.onAutomate = host.onAutomate ?? this.host.onAutomate;
+    this.host.onEvents = host.onEvents ?? this.host.onEvents;
     this.info = { name: this.plugin.constructor.name, inputs: 0, outputs: 0 };
     this.init();
     this.setSampleRate(host.sampleRate);

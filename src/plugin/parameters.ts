@@ -112,7 +112,7 @@ export class PluginParameters {
         'BAD_OPTION',
         `${name} has no preset ${show(key)}. It has ${this.presets.join(', ') || 'none'}.`,
       );
-    this.setAll(preset.parameters);
+    this.setAll(preset.parameters ?? {});
   }
 
   getState(): PluginState {

@@ -94,6 +94,8 @@ export class PluginChain implements Processor {
     this.inputChannels = checkRange(options.channels, CHANNELS);
     let channels = this.inputChannels;
     for (const { plugin, preset, state, parameters = {} } of plugins.map(linkOf)) {
+      if (this.stages.some(({ hosted }) => hosted.plugin === plugin))
+        throw new GlissaError('BAD_OPTION', 'plugins holds one instance twice. Give its class, or make another.');
       const stage = new Stage(plugin, { sampleRate, blockFrames, channels, bpm });
       if (preset !== undefined) stage.each((hosted) => hosted.getParameterObject().loadPreset(preset));
       if (state !== undefined) stage.each((hosted) => hosted.getParameterObject().setState(state));
@@ -205,7 +207,7 @@ export class PluginChain implements Processor {
     for (const stage of this.stages) {
       stage.restart();
       stage.delayFrames = this.delayFrames;
-      this.delayFrames += stage.hosted.getInfo().latencyFrames ?? 0;
+      this.delayFrames += stage.latencyFrames;
     }
   }
 

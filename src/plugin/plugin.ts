@@ -1,6 +1,7 @@
 import { Block, copyChannels, framesOf } from './blocks.js';
 import { Host } from './host.js';
 import type { ChannelInfo, MidiEvent, PluginInfo } from './info.js';
+import { takeOfferedHost } from './offered-host.js';
 import { PluginParameters } from './parameters.js';
 import type { PluginState } from './state.js';
 
@@ -25,8 +26,10 @@ export abstract class Plugin {
   readonly #narrow = [new Block(Float32Array), new Block(Float32Array)];
   readonly #wide = [new Block(Float64Array), new Block(Float64Array)];
 
-  constructor(host: Host = new Host()) {
-    this.host = host;
+  /** By default, the host that is loading it. */
+  constructor(host?: Host) {
+    const offered = takeOfferedHost();
+    this.host = host ?? offered ?? new Host();
   }
 
   abstract getInfo(): PluginInfo;

@@ -1,6 +1,7 @@
 // One plugin of a chain, fitted to the channels that reach it.
 import { GlissaError } from '../core/errors.js';
-import { Block } from './blocks.js';
+import { Block, outputArrays } from './blocks.js';
+import { Bypass } from './bypass.js';
 import { Host, type HostOptions } from './host.js';
 import type { HostedPlugin, PluginSource } from './hosted-plugin.js';
 import type { MidiEvent } from './info.js';
@@ -18,16 +19,27 @@ interface Waiting {
   readonly data: ArrayLike<number>;
 }
 
+function tooFewCopies(name: string, channels: number): GlissaError {
+  return new GlissaError(
+    'BAD_OPTION',
+    `${name} is mono, so ${channels} channels need one each. Give its class, or a function that makes a new one each time.`,
+  );
+}
+
 export class Stage {
   readonly outputChannels: number;
   /** How late the audio is when it arrives here. */
   delayFrames = 0;
+  /** What it adds to that, since `restart`. */
+  latencyFrames = 0;
   /** Takes the MIDI that this one sends. */
   next: Stage | undefined;
   private readonly copies: readonly Copy[];
   private readonly inputChannels: number;
   private readonly pluginInputs: number;
   private readonly pluginOutputs: number;
+  /** One without outputs, such as a meter or a MIDI effect, lets the audio pass. */
+  private readonly bypass: Bypass | undefined;
   /** The inputs that are no side chain. */
   private readonly mainInputs: readonly number[];
   private readonly takesMidi: boolean;
@@ -46,11 +58,12 @@ export class Stage {
     const { channels, blockFrames } = options;
     this.inputChannels = channels;
     this.pluginInputs = inputs;
-    this.pluginOutputs = outputs;
+    this.pluginOutputs = outputArrays(inputs, outputs);
     this.mainInputs = Array.from({ length: inputs }, (_, index) => index).filter(
       (index) => !first.getInputInfo(index).isSideChain,
     );
-    const isMono = this.mainInputs.length === 1 && outputs === 1 && typeof source === 'function';
+    const isMono = this.mainInputs.length === 1 && outputs === 1;
+    if (isMono && channels > 1 && typeof source !== 'function') throw tooFewCopies(name, channels);
     if (this.mainInputs.length > 0 && this.mainInputs.length < channels && !isMono) {
       throw new GlissaError(
         'BAD_OPTION',
@@ -60,12 +73,12 @@ export class Stage {
     this.copies = Array.from({ length: isMono ? channels : 1 }, (_, index) => ({
       hosted: index === 0 ? first : new Host(options).load(source),
       inputs: new Block(Float32Array, inputs, blockFrames),
-      outputs: new Block(Float32Array, outputs, blockFrames),
+      outputs: new Block(Float32Array, this.pluginOutputs, blockFrames),
     }));
-    // One without outputs, such as a meter or a MIDI effect, lets the audio pass.
+    if (this.copies[1]?.hosted.plugin === first.plugin) throw tooFewCopies(name, channels);
+    this.bypass = outputs === 0 ? new Bypass(channels, blockFrames) : undefined;
     this.outputChannels = outputs === 0 ? channels : outputs * this.copies.length;
     this.takesMidi = first.canDo('receiveMidi') !== 'no';
-    for (const { hosted } of this.copies) hosted.host.transport.bpm = options.bpm;
     first.host.onEvents = (events) => {
       for (const { offsetFrames, data } of events)
         this.next?.schedule(this.blockFrame + offsetFrames, Array.from(data));
@@ -92,6 +105,8 @@ export class Stage {
       hosted.resume();
       hosted.startProcess();
     });
+    this.latencyFrames = this.hosted.getInfo().latencyFrames ?? 0;
+    this.bypass?.restart(this.latencyFrames);
   }
 
   /** `frame` is in the chain's own time, in which this stage's audio is `delayFrames` late. */
@@ -125,7 +140,7 @@ export class Stage {
       hosted.process(inputs, outputs);
       for (let channel = 0; channel < outputs.length; channel++) results[copy + channel] = outputs[channel];
     }
-    return this.pluginOutputs === 0 ? input : results;
+    return this.bypass?.process(input) ?? results;
   }
 
   /** Mono goes to both sides of a stereo input. Any other input that has no channel, as a side chain, is silent. */

@@ -1,14 +1,11 @@
 import { cleanSample } from '../../core/samples.js';
-import { Block } from '../../plugin/blocks.js';
+import { Block, outputArrays } from '../../plugin/blocks.js';
 import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
+import { ALL_NOTES_OFF, CONTROL, SHORT_MESSAGE_BYTES } from '../../plugin/midi.js';
 import type { Outbox } from './outbox.js';
 import { BLOCK_FLAG, EVENT, EVENT_KIND, HEADER_BYTES, Message, PACKET, PACKET_BYTES, padded } from './wire.js';
 
 const MIDI_CHANNELS = 16;
-const CONTROL = 0xb0;
-const ALL_NOTES_OFF = 123;
-/** Any MIDI message but a system-exclusive one. */
-const SHORT_BYTES = 3;
 
 /** Runs the plugin on the shim's blocks. A block is cut at each change of a parameter. */
 export class BlockServer {
@@ -119,11 +116,11 @@ export class BlockServer {
     const { events, spares } = this;
     const length = words[at / 4 + EVENT.bytes];
     while (spares.length <= events.length) {
-      const arrays = Array.from({ length: SHORT_BYTES + 1 }, (_, size) => new Uint8Array(size));
+      const arrays = Array.from({ length: SHORT_MESSAGE_BYTES + 1 }, (_, size) => new Uint8Array(size));
       spares.push({ event: { offsetFrames: 0, data: arrays[0] }, arrays });
     }
     const { event, arrays } = spares[events.length];
-    event.data = length <= SHORT_BYTES ? arrays[length] : new Uint8Array(length);
+    event.data = length <= SHORT_MESSAGE_BYTES ? arrays[length] : new Uint8Array(length);
     for (let byte = 0; byte < length; byte++) event.data[byte] = bytes[at + HEADER_BYTES.event + byte];
     event.offsetFrames = Math.max(0, words[at / 4 + EVENT.frame] - this.doneFrames);
     // Not every DAW sorts them.
@@ -155,7 +152,7 @@ export class BlockServer {
     const { hosted, events, isWide, request, answer } = this;
     const blocks = isWide ? this.wide : this.narrow;
     const inputs = blocks[0].of(this.inputs, frames);
-    const outputs = blocks[1].of(this.outputs, frames);
+    const outputs = blocks[1].of(outputArrays(this.inputs, this.outputs), frames);
     const from = isWide ? request.doubles : request.floats;
     const to = isWide ? answer.doubles : answer.floats;
     const first = HEADER_BYTES.packet / from.BYTES_PER_ELEMENT + this.doneFrames;

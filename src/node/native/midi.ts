@@ -1,11 +1,7 @@
 import type { Transport } from '../../plugin/host.js';
+import { SHORT_MESSAGE_BYTES } from '../../plugin/midi.js';
 
-export const NOTE_OFF = 0x80;
-export const NOTE_ON = 0x90;
-export const SYSTEM_EXCLUSIVE = 0xf0;
 export const MAX_VELOCITY = 127;
-/** Both formats carry any other message in this many bytes. */
-export const SHORT_MESSAGE_BYTES = 3;
 
 /** How many of a short message's bytes count. */
 export function messageLength(status: number): number {

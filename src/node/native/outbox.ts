@@ -1,4 +1,5 @@
 import type { MidiEvent } from '../../plugin/info.js';
+import { isMidiMessage } from '../../plugin/midi.js';
 import { messageLength } from './midi.js';
 
 /**
@@ -13,7 +14,7 @@ export class Outbox {
   isStale = false;
 
   send(offsetFrames: number, data: ArrayLike<number>): void {
-    if (data[0] >= 0x80) this.events.push({ offsetFrames: Math.max(0, offsetFrames), data });
+    if (isMidiMessage(data)) this.events.push({ offsetFrames: Math.max(0, offsetFrames), data });
   }
 
   sendShort(offsetFrames: number, status: number, first: number, second: number): void {

@@ -46,7 +46,9 @@ async function importPlugin(path: string, name: string): Promise<PluginSource> {
   });
   if (source === undefined) throw new GlissaError('PLUGIN', `${name} has no default export. ${EXAMPLE}`);
   const isClass = typeof source === 'function' && /^class\b/.test(source.toString());
-  if (isClass ? isPlugin(source.prototype) : typeof source === 'function' || isPlugin(source)) return source;
+  // `getInfo` may be a field, which only an instance shows.
+  if (isClass ? 'getParameterObject' in source.prototype : typeof source === 'function' || isPlugin(source))
+    return source;
   throw new GlissaError('PLUGIN', `The default export of ${name} is no plugin with a getInfo(). ${EXAMPLE}`);
 }
 

@@ -1,14 +1,9 @@
 import { LiveProcessor } from '../../core/live-processor.js';
 import type { Processor } from '../../core/processor.js';
 import type { MidiEvent } from '../info.js';
+import { ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND } from '../midi.js';
 import { Plugin } from '../plugin.js';
 
-const NOTE_OFF = 0x80;
-const NOTE_ON = 0x90;
-const CONTROL = 0xb0;
-const PITCH_BEND = 0xe0;
-const ALL_SOUND_OFF = 120;
-const ALL_NOTES_OFF = 123;
 const BEND_CENTRE = 8192;
 /** The range of General MIDI. */
 const BEND_SEMITONES = 2;

@@ -1,9 +1,10 @@
 // A plugin on the audio thread.
 import { cleanSample } from '../../core/samples.js';
-import { Block } from '../../plugin/blocks.js';
+import { Block, outputArrays } from '../../plugin/blocks.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/hosted-plugin.js';
 import type { MidiEvent } from '../../plugin/info.js';
+import { isMidiMessage } from '../../plugin/midi.js';
 import type { NodeCore } from '../worklet/register.js';
 import type { PluginCommand, PluginSetup, Reporter, Routing } from './messages.js';
 import { ParameterLink } from './parameter-link.js';
@@ -18,7 +19,6 @@ interface Cue {
 }
 
 const NO_CHANNELS: readonly Float32Array[] = [];
-const FIRST_STATUS = 0x80;
 const QUARTER_NOTE = 4;
 
 function frameAt(seconds = 0): number {
@@ -28,7 +28,7 @@ function frameAt(seconds = 0): number {
 function midiOf(event: WamEvent): ArrayLike<number> | undefined {
   if (event.type !== 'wam-midi' && event.type !== 'wam-mpe' && event.type !== 'wam-sysex') return undefined;
   const bytes = Uint8Array.from(event.data?.bytes ?? []);
-  return bytes[0] >= FIRST_STATUS ? bytes : undefined;
+  return isMidiMessage(bytes) ? bytes : undefined;
 }
 
 /**
@@ -215,8 +215,7 @@ export class PluginCore implements NodeCore<PluginCommand> {
   ): void {
     const { hosted, routing, anchor } = this;
     const inputs = this.inputs.of(routing.main.length + routing.side.length, frames);
-    // Only an array tells a plugin how long its block is, so one without any channels is lent one.
-    const outputs = this.outputs.of(Math.max(this.outputChannels, inputs.length > 0 ? 0 : 1), frames);
+    const outputs = this.outputs.of(outputArrays(inputs.length, this.outputChannels), frames);
     feed(input, offset, inputs, routing.main);
     feed(sideChain, offset, inputs, routing.side);
     const { transport } = hosted.host;

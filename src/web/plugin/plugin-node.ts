@@ -3,6 +3,7 @@ import { CHANNELS, checkKeys, checkOptional } from '../../core/options.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
 import type { PluginInfo } from '../../plugin/info.js';
+import { isMidiMessage } from '../../plugin/midi.js';
 import type { PluginParameters } from '../../plugin/parameters.js';
 import type { PluginEditor } from '../../plugin/plugin.js';
 import type { PluginState } from '../../plugin/state.js';
@@ -80,8 +81,7 @@ function routingOf(hosted: HostedPlugin): Routing {
 }
 
 function checkMidi(data: ArrayLike<number>): Uint8Array {
-  const bytes = Uint8Array.from(data ?? []);
-  if (bytes[0] >= 0x80 && bytes.every((byte, index) => byte === data[index])) return bytes;
+  if (isMidiMessage(data)) return Uint8Array.from(data);
   throw new GlissaError(
     'BAD_OPTION',
     `A MIDI message must be bytes that start with a status, such as [0x90, 60, 100], got ${show(data)}.`,

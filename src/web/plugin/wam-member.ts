@@ -1,5 +1,6 @@
 // A plugin as a member of its host's group of Web Audio Modules, on the audio thread.
 import { GlissaError, show } from '../../core/errors.js';
+import { SYSTEM_EXCLUSIVE } from '../../plugin/midi.js';
 import type { WamEvent, WamIds } from './wam-api.js';
 
 /** What the host puts in the worklet as `webAudioModules`. */
@@ -17,8 +18,6 @@ interface Core {
   clear(): void;
   close(): void;
 }
-
-const SYSTEM_EXCLUSIVE = 0xf0;
 
 /** The `WamProcessor` of the API: what the host and the other modules of the group call. */
 export class WamMember {

@@ -2,9 +2,10 @@
 import { clamp } from '../../../core/samples.js';
 import type { Host } from '../../../plugin/host.js';
 import type { MidiEvent } from '../../../plugin/info.js';
+import { NOTE_OFF, NOTE_ON, SYSTEM_EXCLUSIVE } from '../../../plugin/midi.js';
 import { EventList } from '../buffers.js';
 import { type Callbacks, Memory, POINTER, type Pointer, read, readBytes } from '../ffi.js';
-import { barLength, MAX_VELOCITY, NOTE_OFF, NOTE_ON, SYSTEM_EXCLUSIVE, writeShortMessage } from '../midi.js';
+import { barLength, MAX_VELOCITY, writeShortMessage } from '../midi.js';
 import type { Outbox } from '../outbox.js';
 import * as abi from './abi.js';
 

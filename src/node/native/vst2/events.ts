@@ -1,7 +1,8 @@
 import type { MidiEvent } from '../../../plugin/info.js';
+import { SYSTEM_EXCLUSIVE } from '../../../plugin/midi.js';
 import type { EventList } from '../buffers.js';
 import { POINTER_BYTES, type Pointer, read, readBytes } from '../ffi.js';
-import { SYSTEM_EXCLUSIVE, writeShortMessage } from '../midi.js';
+import { writeShortMessage } from '../midi.js';
 import type { Outbox } from '../outbox.js';
 import { EVENT, EVENTS, MIDI, SYSEX } from './abi.js';
 

@@ -1,0 +1,100 @@
+// Plugins as people really write them.
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { test } from 'vitest';
+import Synth from '../../examples/plugins/synth.js';
+import { assertSameSamples } from '../testing/measures.js';
+import { forAll } from '../testing/properties.js';
+import { busySignal, silence } from '../testing/signals.js';
+import { play } from '../testing/streams.js';
+import { Host, Plugin, PluginChain } from './index.js';
+
+const chainOf = (plugins, channels = 1, options = {}) =>
+  new PluginChain({ sampleRate: 16_000, channels, plugins, ...options });
+const firstSound = (samples) => samples.findIndex((sample) => sample !== 0);
+const NOTE = [0x90, 69, 127];
+
+class Mono extends Plugin {
+  getInfo() {
+    return { name: 'Mono', inputs: 1, outputs: 1, presets: [{ name: 'Plain' }] };
+  }
+}
+
+test('a constructor that does not pass its host on still gets it, and a plugin within gets another', () => {
+  class Own extends Plugin {
+    channels = this.host.channels;
+    constructor() {
+      super();
+      this.inner = new Mono();
+    }
+    getInfo = () => ({ name: 'Own', inputs: this.channels, outputs: this.channels });
+  }
+  for (const source of [Own, () => new Own()]) {
+    const host = new Host({ channels: 6 });
+    const { plugin } = host.load(source);
+    assert.equal(plugin.host, host);
+    assert.notEqual(plugin.inner.host, host);
+    assert.equal(chainOf([source], 1).outputChannels, 1);
+  }
+});
+
+test('the host that loads an instance hears it, and gives it the tempo', () => {
+  const heard = [];
+  const plugin = new Mono();
+  new Host({ bpm: 90, onAutomate: (id) => heard.push(id), onEvents: ([{ data }]) => heard.push(data) }).load(plugin);
+  plugin.host.automate('gain', 1);
+  plugin.host.sendEvents([{ offsetFrames: 0, data: NOTE }]);
+  assert.deepEqual([heard, plugin.host.transport.bpm], [['gain', NOTE], 90]);
+});
+
+test('audio passes a plugin without outputs whole and in its place, whatever its latency', () => {
+  const input = [busySignal(700, 1), busySignal(700, 2)];
+  forAll(fc.tuple(fc.nat(900), fc.constantFrom(1, 50, 128)), 12, ([latencyFrames, blockFrames]) => {
+    class Meter extends Plugin {
+      getInfo = () => ({ name: 'Meter', inputs: 2, outputs: 0, latencyFrames });
+    }
+    const chain = chainOf([Meter], 2, { blockFrames });
+    assertSameSamples(play(chain, input), input);
+    chain.reset();
+    assertSameSamples(play(chain, input), input);
+  });
+});
+
+test('a plugin without channels is shown the length of its block, and is not heard', () => {
+  class Clock extends Plugin {
+    getInfo = () => ({ name: 'Clock', inputs: 0, outputs: 0 });
+    process(_, [output]) {
+      const offsetFrames = 300 - this.host.transport.positionFrames;
+      if (offsetFrames >= 0 && offsetFrames < output.length) this.host.sendEvents([{ offsetFrames, data: NOTE }]);
+      output.fill(1);
+    }
+  }
+  assert.equal(firstSound(play(chainOf([Clock, Synth]), silence(1, 500))[0]), 300);
+  const input = [busySignal(500, 3)];
+  assertSameSamples(play(chainOf([Clock]), input), input);
+});
+
+test('one instance is refused for two channels or two places, since they would share its memory', () => {
+  const mono = new Mono();
+  for (const source of [mono, () => mono]) assert.throws(() => chainOf([source], 2), /Mono is mono.*Give its class/);
+  assert.throws(() => chainOf([mono, { plugin: mono }]), /one instance twice/);
+  assert.equal(chainOf([mono]).plugins[0].plugin, mono);
+});
+
+test('a preset may leave out all parameters', () => {
+  assert.equal(chainOf([{ plugin: Mono, preset: 'Plain' }]).outputChannels, 1);
+});
+
+test.each([[[0x90, 300, 1]], [[0x90, 60.5, 1]], [[0x90, '60', 1]], [[0x90, -1, 1]]])('MIDI %j is refused', (data) => {
+  assert.throws(() => chainOf([Synth]).sendEvents([{ offsetFrames: 0, data }]), /bytes that start with a status/);
+});
+
+test('the synthesiser lets go of its keys when told that all notes are off', () => {
+  const chain = chainOf([{ plugin: Synth, parameters: { release: 1 } }]);
+  chain.sendEvents([
+    { offsetFrames: 0, data: NOTE },
+    { offsetFrames: 200, data: [0xb0, 123, 0] },
+  ]);
+  const [output] = play(chain, silence(1, 500));
+  assert.deepEqual([firstSound(output), firstSound(output.subarray(220))], [0, -1]);
+});
