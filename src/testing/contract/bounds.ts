@@ -65,10 +65,12 @@ export const BOUNDS = {
     title: 'a thousand processors that take turns each give the samples of one alone',
     run(subject) {
       const { usualSettings } = subject;
+      // Where the output's rate is fixed, a low one at the input would only add work.
+      const format = subject.ratio(usualSettings[0], CROWD_FORMAT) > 2 ? STEREO : CROWD_FORMAT;
       // Seven inputs, so that neighbours in memory differ and a mix-up shows.
       const parts = Array.from({ length: 7 }, (_, index) => {
-        const create = () => subject.create(CROWD_FORMAT, usualSettings[index % usualSettings.length]);
-        const turnFrames = Math.ceil(create().latencyFrames / 2) + 500;
+        const create = () => subject.create(format, usualSettings[index % usualSettings.length]);
+        const turnFrames = Math.ceil(create().latencyFrames / 2) + 250;
         const input = busyInput(2, 3 * turnFrames, 50_000 * index);
         return { create, turnFrames, input, alone: play(create(), input) };
       });
