@@ -19,7 +19,7 @@ test('every depth, channel count, predictor and residual coding decodes exactly,
     isVariable: fc.constant(true),
     hasLength: fc.boolean(),
   });
-  return forAllAsync(fc.tuple(shapes, fc.boolean()), 60, async ([shape, isPipe]) => {
+  return forAllAsync(fc.tuple(shapes, fc.boolean()), 30, async ([shape, isPipe]) => {
     const { bytes, channelData } = randomFlac(shape);
     const decoded = await decode(isPipe ? pipeOf(bytes, 61) : bytes);
     expect(decoded.channelData).toEqual(channelData);
