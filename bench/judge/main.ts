@@ -5,6 +5,8 @@ type Judge = (words: string[]) => Promise<number>;
 
 const JUDGES: Record<string, () => Promise<Judge>> = {
   stretch: async () => (await import('./stretch/command.js')).judgeStretch,
+  pitch: async () => (await import('./pitch/command.js')).judgePitch,
+  resample: async () => (await import('./resample/command.js')).judgeResample,
 };
 
 const [name = '', ...words] = process.argv.slice(2);
