@@ -2,6 +2,11 @@
 import { constant, cross, dot, FLOOR, log2, sine } from './lib/functions';
 import { mulAdd, sumEach, sumLanes } from './lib/vector';
 
+function largestLane(vector: v128): f32 {
+  const pairs = f32x4.pmax(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
 /** A windowed frame of the signal at `positions`, which are in frames from `signal`, read by straight lines. */
 export function warpFrame(signal: usize, positions: usize, window: usize, count: i32, frame: usize): void {
   for (let at = 0; at < count << 2; at += 16) {
@@ -53,6 +58,39 @@ export function denoise(power: usize, noise: usize, excess: f32, weights: usize,
   return sumLanes(total);
 }
 
+/**
+ * The sizes of a spectrum, smoothed upwards and then downwards by a pole that keeps `memory` from one vector to the
+ * next. Returns the largest. `scratch` is a row of `bins` with zeros around it.
+ */
+export function smoothSizes(power: usize, bins: i32, memory: f32, scratch: usize, envelope: usize): f32 {
+  const kept = f32x4.splat(memory);
+  let state = f32x4.splat(0);
+  for (let at = 0; at < bins << 2; at += 16) {
+    const size = f32x4.sqrt(f32x4.add(v128.load(power + at), constant(FLOOR)));
+    state = mulAdd(f32x4.mul(size, f32x4.splat(1 - memory)), state, kept);
+    v128.store(scratch + at, state);
+  }
+  state = f32x4.splat(0);
+  let most = state;
+  for (let at = (bins << 2) - 16; at >= 0; at -= 16) {
+    // Each lane has seen only every fourth bin, so four neighbours are averaged.
+    const lower = f32x4.add(v128.load(scratch + at - 4), v128.load(scratch + at));
+    const upper = f32x4.add(v128.load(scratch + at + 4), v128.load(scratch + at + 8));
+    state = mulAdd(f32x4.mul(f32x4.add(lower, upper), f32x4.splat((1 - memory) / 4)), state, kept);
+    v128.store(envelope + at, state);
+    most = f32x4.pmax(most, state);
+  }
+  return largestLane(most);
+}
+
+/** `envelope = weights / (envelope + floor)` */
+export function invertEnvelope(weights: usize, floor: f32, bins: i32, envelope: usize): void {
+  for (let at = 0; at < bins << 2; at += 16) {
+    const divisor = f32x4.add(v128.load(envelope + at), f32x4.splat(floor));
+    v128.store(envelope + at, f32x4.div(v128.load(weights + at), divisor));
+  }
+}
+
 /** `best = max(best, correlation × weights × gain − penalty)`. Returns the largest of the new values. */
 export function keepBest(correlation: usize, weights: usize, gain: f32, penalty: f32, count: i32, best: usize): f32 {
   let most = f32x4.splat(0);
@@ -62,8 +100,20 @@ export function keepBest(correlation: usize, weights: usize, gain: f32, penalty:
     v128.store(best + at, f32x4.pmax(v128.load(best + at), value));
     most = f32x4.pmax(most, value);
   }
-  most = f32x4.pmax(most, v128.shuffle<f32>(most, most, 2, 3, 0, 1));
-  return max(f32x4.extract_lane(most, 0), f32x4.extract_lane(most, 1));
+  return largestLane(most);
+}
+
+/** Lists the indices of the peaks of at least `least`, as floats, and returns their number. It may look past `count`. */
+export function findPeaks(values: usize, count: i32, least: f32, peaks: usize): i32 {
+  let found = 0;
+  for (let index = 0; index < count; index += 4, values += 16) {
+    const value = v128.load(values);
+    const isTop = v128.and(f32x4.gt(value, v128.load(values - 4)), f32x4.ge(value, v128.load(values + 4)));
+    for (let lanes = i32x4.bitmask(v128.and(isTop, f32x4.ge(value, f32x4.splat(least)))); lanes; lanes &= lanes - 1) {
+      store<f32>(peaks + (found++ << 2), f32(index + ctz(lanes)));
+    }
+  }
+  return found;
 }
 
 /**

@@ -192,3 +192,18 @@ test.each([
 ])('a low note of %d Hz reads steadily with %j', (hz, options) => {
   assertBelow(worstCents(between(trackOf(harmonicTone({ ...span, hz }), options).hz, 0.2, 0.4), hz), 3, 'cents');
 });
+
+test('a rough low voice under one sharp formant is not taken for the formant', () => {
+  const [hz, formantHz, rate] = [120, 450, 16_000];
+  const random = seededRandom(1);
+  const voice = new Float32Array(1.5 * rate);
+  const ring = sampled(
+    { seconds: 0.06, sampleRate: rate },
+    (seconds) => 0.2 * Math.exp(-30 * seconds) * Math.sin(2 * Math.PI * formantHz * seconds),
+  );
+  for (let start = 0.3 * rate; start < voice.length; start += Math.round((rate / hz) * (0.92 + 0.16 * random()))) {
+    for (let i = 0; i < ring.length && start + i < voice.length; i++) voice[start + i] += ring[i];
+  }
+  const frames = between(trackOf(voice, { maxHz: 500 }, rate).hz, 0.4, 1.4);
+  assertBelow(frames.filter((each) => Math.abs(each / hz - 1) > 0.1).length, 10, 'frames astray');
+});

@@ -13,8 +13,6 @@ const USUAL_STEP_SECONDS = 0.01;
 const OCTAVE_COST = 0.1;
 /** Periodicity counts up to this: dividing by the window can lift it further at long lags. */
 const MAX_PERIODICITY = 1;
-/** Lower peaks are not worth a place. */
-const MIN_PERIODICITY = 0.1;
 /** For each octave of a jump, past what a fast glide covers. */
 const JUMP_COST = 1;
 const GLIDE_COST = 0.43;
@@ -83,7 +81,7 @@ export class Path {
   }
 
   /** The peaks of most merit, in order. Returns their number, with the unvoiced state. */
-  private pickCandidates(slot: number, { values }: Periodicity): number {
+  private pickCandidates(slot: number, { values, peaks, peakCount }: Periodicity): number {
     const { merits, octaves, periodicities } = this;
     const { sampleRate, minHz, maxHz } = this.settings;
     const row = heap.f32;
@@ -93,13 +91,14 @@ export class Path {
     const firstIndex = Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz);
     let least = Infinity;
     let count = 1;
-    for (let index = 1; index < values.length - 1; index++) {
+    for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
+      const index = row[peaks.index(0, peak)] | 0;
+      if (index < firstIndex || index >= values.length - 1) continue;
       const value = row[first + index];
       const before = row[first + index - 1];
       const after = row[first + index + 1];
-      least = Math.min(least, value);
-      if (value <= before || value < after || value < MIN_PERIODICITY || index < firstIndex) continue;
       // A ripple on the slope down from lag 0 is no period: a wave must first have differed from itself.
+      while (least > value / 2 && scanned < index) least = Math.min(least, row[first + scanned++]);
       if (least > value / 2) continue;
       const shift = vertexShift(before, value, after);
       const top = Math.min(MAX_PERIODICITY, value - (shift * (before - after)) / 4);

@@ -1,6 +1,7 @@
 // How well a frame repeats at each lag: its autocorrelation, divided by the window's own (Boersma 1993), with three
-// changes. The noise floor is taken out first. Harmonics count by size and not by power, so a formant cannot pass for
-// the pitch. And a frame that does not repeat well is tried again along glides, which a steady window would blur.
+// changes. The noise floor is taken out first. Harmonics count by size and not by power, and the spectrum's envelope
+// is flattened, so a formant cannot pass for the pitch. And a frame that does not repeat well is tried again along
+// glides, which a steady window would blur.
 import { clamp, roundUp } from '../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../dsp/fft.js';
 import { periodKernels } from '../../dsp/generated/period.js';
@@ -19,11 +20,18 @@ export const LAGS_PER_FRAME = 2;
 const LAG_MARGIN = 1.1;
 /** Harmonics above about this, or above this share of the highest pitch, count less: they are the first to blur. */
 const TILT_SHARE = 0.7;
-const TILT_HZ = 640;
+const TILT_HZ = 400;
 /** Power up to this many times the noise floor is taken for noise. */
 const NOISE_EXCESS = 1.8;
 /** This share of the noise's size counts against a frame, or the few peaks that survive in noise would seem to repeat. */
-const NOISE_SHARE = 0.2;
+const NOISE_SHARE = 0.16;
+/** The envelope is the spectrum smoothed over about this much on each side. */
+const ENVELOPE_HZ = 80;
+/** It is flattened down to this share of its top. The share grows with the noise, which fills the valleys first. */
+const FLAT_SHARE = 0.3;
+const FLAT_SHARE_PER_NOISE = 4;
+/** Lower peaks are not worth a place on the path. */
+const MIN_PERIODICITY = 0.1;
 /**
  * With sizes for powers, the correlation of a clean tone falls as the window does, cos². Taking out the noise narrows
  * the partials and slows that fall. It is made up for only so far, since long lags in noise would gain as much.
@@ -46,6 +54,9 @@ export class Periodicity {
   readonly reachFrames: number;
   /** Entry i is for a lag of i / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
   readonly values: Rows;
+  /** The entries of `values` that are peaks, in order. Its last entry may be one in error. */
+  readonly peaks: Rows;
+  peakCount = 0;
   readonly noise: NoiseFloor;
   /** The last frame's weighted size above the noise. */
   size = 0;
@@ -64,9 +75,12 @@ export class Periodicity {
   private readonly spectrum: Rows;
   private readonly powers: Rows;
   private readonly weights: Rows;
+  /** `weights` over the frame's envelope. */
+  private readonly flatWeights: Rows;
   private readonly sizes: Rows;
   private readonly correlation: Rows;
   private readonly lagWeights: Rows;
+  private readonly envelopeMemory: number;
   private noiseSize = 0;
 
   constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
@@ -77,11 +91,13 @@ export class Periodicity {
     this.reachFrames = windowFrames / 2 + 2;
     this.firstLag = 4 * Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz / 4);
     this.binsPerHz = size / sampleRate;
+    this.envelopeMemory = Math.exp(-4 / (ENVELOPE_HZ * this.binsPerHz));
     const lags = Math.ceil((LAG_MARGIN * LAGS_PER_FRAME * sampleRate) / minHz) + 2;
     this.fft = new RealFft(workspace, size);
     this.wideFft = new RealFft(workspace, LAGS_PER_FRAME * size);
     this.noise = new NoiseFloor(workspace, bins, hopFrames / sampleRate, windowFrames / sampleRate);
     this.values = new Rows(workspace, 1, lags);
+    this.peaks = new Rows(workspace, 1, lags);
     this.lagWeights = new Rows(workspace, 1, lags);
     this.window = new Rows(workspace, 1, windowFrames);
     this.positions = new Rows(workspace, 1 + 2 * GLIDES.length, windowFrames);
@@ -89,6 +105,7 @@ export class Periodicity {
     this.spectrum = new Rows(workspace, 2, bins + 1);
     this.powers = new Rows(workspace, 1, bins);
     this.weights = new Rows(workspace, 1, bins);
+    this.flatWeights = new Rows(workspace, 1, bins);
     this.sizes = new Rows(workspace, 2, LAGS_PER_FRAME * bins + 1);
     this.correlation = new Rows(workspace, 1, LAGS_PER_FRAME * size);
     workspace.open();
@@ -96,19 +113,27 @@ export class Periodicity {
   }
 
   /**
-   * Fills `values` for the frame around an address.
+   * Fills `values` and `peaks` for the frame around an address.
    * @realtime
    */
   measure(centre: number): void {
-    const { kernels, noise, weights, sizes } = this;
-    this.values.fill(0, 0);
+    const { noise, values } = this;
+    values.fill(0, 0);
     this.size = 0;
+    this.peakCount = 0;
     if (this.transform(centre, 0) === 0) return;
     noise.follow(this.powers);
-    this.noiseSize = kernels.denoise(noise.power.at(), noise.power.at(), 0, weights.at(), weights.length, sizes.at());
-    let best = this.correlate(0);
-    this.plainBest = best;
-    if (this.size < HOPELESS_SHARE * this.noiseSize) return;
+    this.noiseSize = this.weigh(noise.power, 0, this.weights);
+    this.size = this.weigh(this.powers, NOISE_EXCESS, this.weights);
+    if (this.size === 0) return;
+    this.flatten();
+    this.plainBest = this.correlate(0);
+    if (this.size >= HOPELESS_SHARE * this.noiseSize) this.tryGlides(centre);
+    this.peakCount = this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at());
+  }
+
+  private tryGlides(centre: number): void {
+    let best = this.plainBest;
     for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
       this.transform(centre, 2 * glide - 1);
       const rising = this.correlate(glide);
@@ -126,21 +151,27 @@ export class Periodicity {
     return kernels.toPower(spectrum.at(0), spectrum.at(1), powers.length, powers.at());
   }
 
+  /** Fills `sizes` with what stands over `excess` times the noise, and returns their total. */
+  private weigh(powers: Rows, excess: number, weights: Rows): number {
+    const { kernels, noise, sizes } = this;
+    return kernels.denoise(powers.at(), noise.power.at(), excess, weights.at(), weights.length, sizes.at());
+  }
+
+  /** Without its fundamental, as on a telephone, a voice is mostly the one harmonic under its first formant. */
+  private flatten(): void {
+    const { kernels, powers, flatWeights } = this;
+    const top = kernels.smoothSizes(powers.at(), powers.length, this.envelopeMemory, this.sizes.at(), flatWeights.at());
+    const floor = top * (FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseSize) / this.size);
+    kernels.invertEnvelope(this.weights.at(), floor, powers.length, flatWeights.at());
+  }
+
   /** Returns how well the frame repeats at best. */
   private correlate(glide: number): number {
-    const { kernels, weights, sizes, correlation, values } = this;
-    const size = kernels.denoise(
-      this.powers.at(),
-      this.noise.power.at(),
-      NOISE_EXCESS,
-      weights.at(),
-      weights.length,
-      sizes.at(),
-    );
-    if (glide === 0) this.size = size;
-    if (size === 0) return 0;
+    const { kernels, sizes, correlation, values } = this;
+    const flatSize = this.weigh(this.powers, NOISE_EXCESS, this.flatWeights);
+    if (flatSize === 0) return 0;
     this.wideFft.inverse(sizes.at(0), sizes.at(1), correlation.at());
-    const gain = 1 / (size + NOISE_SHARE * this.noiseSize);
+    const gain = this.size / (this.size + NOISE_SHARE * this.noiseSize) / flatSize;
     const penalty = GLIDE_PENALTY * glide;
     const { firstLag, lagWeights } = this;
     kernels.keepBest(correlation.at(), lagWeights.at(), gain, penalty, firstLag, values.at());

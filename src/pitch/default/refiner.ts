@@ -1,5 +1,6 @@
 // A rough pitch is made exact from the frequencies of its harmonics, each measured along the pitch's own glide by
-// reassignment (Auger and Flandrin 1995). Their mean is weighted as least squares asks: by power, and by the harmonic's number squared.
+// reassignment (Auger and Flandrin 1995). Their mean is weighted by the harmonic's number squared, as least squares
+// asks, but by size and not by power: the harmonic under a moving formant is the loudest, and is pulled off its place.
 import { periodKernels } from '../../dsp/generated/period.js';
 import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
@@ -8,8 +9,10 @@ import type { Workspace } from '../../dsp/workspace.js';
 const HARMONICS = 8;
 /** Harmonics from this share of the sample rate on have been filtered away. */
 const TOP_SHARE = 0.42;
-/** A harmonic that puts the pitch this many bins of the window off is something else. */
-const MAX_OFFSET_BINS = 1;
+/** A harmonic that puts the pitch this many bins of the window off is something else. Its weight fades on the way. */
+const MAX_OFFSET_BINS = 1.5;
+/** Under this share of the loudest harmonic's power it is likely noise, and its weight goes by power again. */
+const WEAK_SHARE = 1e-4;
 /** The rough pitch is never moved by more than this share of itself. */
 const MAX_CORRECTION = 0.12;
 
@@ -42,13 +45,19 @@ export class Refiner {
       sums.at(),
     );
     const values = heap.f32;
+    let loudest = 0;
+    for (let at = sums.index(), end = at + 4 * harmonics; at < end; at += 4) {
+      loudest = Math.max(loudest, values[at] ** 2 + values[at + 1] ** 2);
+    }
     let total = 0;
     let totalWeight = 0;
     for (let harmonic = 1, at = sums.index(); harmonic <= harmonics; harmonic++, at += 4) {
       const power = values[at] ** 2 + values[at + 1] ** 2;
       const offsetBins = (values[at + 3] * values[at] - values[at + 2] * values[at + 1]) / power;
-      if (!(Math.abs(offsetBins) < MAX_OFFSET_BINS)) continue;
-      const weight = power * harmonic * harmonic;
+      const trust = 1 - Math.abs(offsetBins) / MAX_OFFSET_BINS;
+      if (!(trust > 0)) continue;
+      const size = power / Math.sqrt(power + WEAK_SHARE * loudest);
+      const weight = trust * size * harmonic * harmonic;
       total += (weight * offsetBins) / harmonic;
       totalWeight += weight;
     }

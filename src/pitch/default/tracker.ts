@@ -9,7 +9,7 @@ import { Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
 
 /** A frame that repeats less well than this is more likely unvoiced. */
-const VOICED_PERIODICITY = 0.25;
+const VOICED_PERIODICITY = 0.28;
 /** A frame under the recent peak must repeat better: by this much for each dB past the first, and more past the second. */
 const QUIET = { fromDb: 8, perDb: 0.012 };
 const FAINT = { fromDb: 32, perDb: 0.04 };
