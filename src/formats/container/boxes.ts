@@ -1,5 +1,5 @@
 // The nested boxes that MP4 is made of (ISO 14496-12). Whatever is missing reads as empty, or as zero.
-import { textAt } from '../bytes.js';
+import { type ByteReader, textAt } from '../bytes.js';
 import { uintOf } from './ebml.js';
 
 export interface BoxHeader {
@@ -9,7 +9,9 @@ export interface BoxHeader {
   readonly headerBytes: number;
 }
 
-export const MAX_BOX_HEADER_BYTES = 16;
+const MAX_BOX_HEADER_BYTES = 16;
+/** An index is held whole. A day of Opus takes 17 MB, and video some more. */
+export const MAX_INDEX_BYTES = 64 * 2 ** 20;
 
 export function uintAt(bytes: Uint8Array, at: number, length = 4): number {
   return at + length <= bytes.length ? uintOf(bytes.subarray(at, at + length)) : 0;
@@ -41,4 +43,38 @@ export function box(parent: Uint8Array, ...[type, ...rest]: readonly string[]): 
 /** The rows of a table that follow its version and count: no more than its bytes hold. */
 export function rowCount(table: Uint8Array, rowBytes: number): number {
   return Math.max(0, Math.min(uintAt(table, 4), Math.floor((table.length - 8) / rowBytes)));
+}
+
+/** In `mvhd`, `mdhd` and `tkhd`, two dates come first, whose size goes by the version. */
+export const afterDates = (header: Uint8Array): number => uintAt(header, header[0] === 1 ? 20 : 12);
+
+export function audioTrackIn(moov: Uint8Array): Uint8Array | undefined {
+  for (const track of boxes(moov, 'trak')) if (textAt(box(track, 'mdia', 'hdlr'), 8, 4) === 'soun') return track;
+  return undefined;
+}
+
+/** Walks the boxes at the top of a file. */
+export class TopBoxes {
+  /** Where the current box starts, and where it ends. */
+  start: number;
+  end: number;
+  private readonly bytes: ByteReader;
+
+  constructor(bytes: ByteReader) {
+    this.bytes = bytes;
+    this.start = this.end = bytes.position;
+  }
+
+  /** Moves into the next box. */
+  async next(): Promise<BoxHeader | undefined> {
+    const { bytes } = this;
+    if (bytes.sizeBytes === undefined && this.end < bytes.position) return undefined;
+    await bytes.seek(this.end);
+    const header = boxAt(await bytes.peek(MAX_BOX_HEADER_BYTES), 0);
+    if (!header) return undefined;
+    this.start = bytes.position;
+    bytes.advance(header.headerBytes);
+    this.end = bytes.position + header.sizeBytes;
+    return header;
+  }
 }

@@ -1,10 +1,10 @@
 // What an MP4's `moov` box says: its Opus track, how to trim it, and its tags.
 import { foreignCodec } from '../audio.js';
-import { concatBytes, textAt } from '../bytes.js';
+import { concatBytes } from '../bytes.js';
 import { MAX_METADATA_BYTES, type Metadata } from '../metadata.js';
 import { coverIn } from '../named-tags.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, readOpusHead } from '../ogg/opus.js';
-import { box, boxAt, boxes, rowCount, uintAt } from './boxes.js';
+import { afterDates, audioTrackIn, box, boxAt, rowCount, uintAt } from './boxes.js';
 import { noAudioTrack, noTrackList } from './track.js';
 
 export interface Movie {
@@ -45,9 +45,6 @@ const TAG_NAMES = Object.entries({
 /** The fields of an audio sample entry, before its boxes. */
 const AUDIO_ENTRY_BYTES = 28;
 
-/** In `mvhd`, `mdhd` and `tkhd`, two dates come first, whose size goes by the version. */
-const afterDates = (header: Uint8Array): number => uintAt(header, header[0] === 1 ? 20 : 12);
-
 /** `dOps` is Ogg's header without its name, and big-endian. */
 function oggHead(dOps: Uint8Array): Uint8Array {
   const head = concatBytes([new TextEncoder().encode(OPUS_MAGIC), dOps]);
@@ -71,13 +68,9 @@ function startTicksOf(track: Uint8Array): number {
   return 0;
 }
 
-function audioTrackIn(moov: Uint8Array): Uint8Array {
-  for (const track of boxes(moov, 'trak')) if (textAt(box(track, 'mdia', 'hdlr'), 8, 4) === 'soun') return track;
-  throw box(moov, 'trak').length > 0 ? noAudioTrack('MP4') : noTrackList('MP4');
-}
-
 export function readMovie(moov: Uint8Array): Movie {
   const track = audioTrackIn(moov);
+  if (!track) throw box(moov, 'trak').length > 0 ? noAudioTrack('MP4') : noTrackList('MP4');
   const tables = box(track, 'mdia', 'minf', 'stbl');
   const entries = box(tables, 'stsd').subarray(8);
   const codec = boxAt(entries, 0)?.type;

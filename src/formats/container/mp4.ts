@@ -3,7 +3,7 @@ import { foreignCodec } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
 import { CUT_SHORT } from '../lossy-reader.js';
 import { opusPacketFrames } from '../ogg/opus.js';
-import { type BoxHeader, box, boxAt, boxes, MAX_BOX_HEADER_BYTES, rowCount, uintAt } from './boxes.js';
+import { box, boxes, MAX_INDEX_BYTES, rowCount, TopBoxes, uintAt } from './boxes.js';
 import { type Movie, movieMetadata, readMovie } from './mp4-movie.js';
 import { MAX_PACKET_BYTES, noTrackList, type OpusTrack, type TrackEvent } from './track.js';
 
@@ -14,8 +14,6 @@ interface Place {
   readonly frames?: number;
 }
 
-/** An index is held whole. A day of Opus takes 17 MB, and video some more. */
-const MAX_INDEX_BYTES = 64 * 2 ** 20;
 const BAD_INDEX = 'Its index is damaged, and the audio from there on is left out.';
 /** The flags that say which fields a fragment's header and its runs have. */
 const TFHD = { base: 0x1, entry: 0x2, duration: 0x8, size: 0x10, startsAtFragment: 0x20000 };
@@ -77,32 +75,6 @@ function* placesInFragment(
 function usualSizeIn(moov: Uint8Array, trackId: number): number {
   for (const trex of boxes(box(moov, 'mvex'), 'trex')) if (uintAt(trex, 4) === trackId) return uintAt(trex, 16);
   return 0;
-}
-
-/** Walks the boxes at the top of a file. */
-class TopBoxes {
-  /** Where the current box starts, and where it ends. */
-  start: number;
-  end: number;
-  private readonly bytes: ByteReader;
-
-  constructor(bytes: ByteReader) {
-    this.bytes = bytes;
-    this.start = this.end = bytes.position;
-  }
-
-  /** Moves into the next box. */
-  async next(): Promise<BoxHeader | undefined> {
-    const { bytes } = this;
-    if (bytes.sizeBytes === undefined && this.end < bytes.position) return undefined;
-    await bytes.seek(this.end);
-    const header = boxAt(await bytes.peek(MAX_BOX_HEADER_BYTES), 0);
-    if (!header) return undefined;
-    this.start = bytes.position;
-    bytes.advance(header.headerBytes);
-    this.end = bytes.position + header.sizeBytes;
-    return header;
-  }
 }
 
 /** Returns whether all were there. Packets must follow each other, so a file gives no more than it holds. */
