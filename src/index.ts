@@ -1,7 +1,7 @@
 export type { DetectedTempo } from './beat/choose-tempo.js';
 export { detectTempo } from './beat/detect-tempo.js';
 export type { TempoOptions } from './beat/options.js';
-export type { AudioClip } from './core/clip.js';
+export type { AudioClip, NewClip } from './core/clip.js';
 export { GlissaError } from './core/errors.js';
 export { InterleavedProcessor, type PcmSamples } from './core/interleaved-processor.js';
 export { LiveProcessor } from './core/live-processor.js';

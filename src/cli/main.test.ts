@@ -30,6 +30,7 @@ test.each([
   [2, 'stretch in.wav out.wav --duration 1:75', /--duration must be seconds or M:S/],
   [2, 'stretch in.wav out.wav --duration 1:00:00', /--duration must be from 0.1 to 250 /],
   [2, 'stretch in.wav out.wav --engine best', /--engine must be one of/],
+  [2, 'stretch in.wav my song.wav', /has a space in quotes/],
   [2, 'stretch in.wav out.xyz', /not xyz.*\.wav/],
   [1, 'stretch missing.wav out.wav', /Cannot read missing.wav: no such file/],
   [1, 'stretch notes.txt out.wav', /notes.txt: This is not audio/],

@@ -44,10 +44,16 @@ function writeHelp(text: string): void {
   process.stdout.write(text);
 }
 
+/** Commander says what is wrong with the words, but not how that usually comes about. */
+function withFix(message: string): string {
+  if (!message.includes('too many arguments')) return message;
+  return `${message}Put a name or value that has a space in quotes. For several files, use glissa batch.\n`;
+}
+
 function newProgram(name: string): Command {
   return new commander.Command(name).exitOverride().configureOutput({
     writeOut: writeHelp,
-    outputError: (message, write) => write(`glissa: ${withoutPasswords(message)}`),
+    outputError: (message, write) => write(`glissa: ${withoutPasswords(withFix(message))}`),
   });
 }
 

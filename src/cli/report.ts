@@ -8,7 +8,7 @@ let collected: string[] | undefined;
 
 /** A password in an address is never shown, wherever a mistake has put that address. */
 export function withoutPasswords(text: string): string {
-  return text.replace(/(rediss?:\/+)\S*@/gi, '$1***@');
+  return text.replace(/(rediss?:\/+)[^\n]*@/gi, '$1***@');
 }
 
 /** Writes a line to stderr. A file's name or text must not steer the terminal. */

@@ -8,6 +8,11 @@ export interface AudioClip {
   readonly channelData: readonly Float32Array[];
 }
 
+/** A clip that glissa made. Its arrays are not shared, so `copyToChannel` and `postMessage` take them. */
+export interface NewClip extends AudioClip {
+  readonly channelData: readonly Float32Array<ArrayBuffer>[];
+}
+
 /** The part of a Web Audio `AudioBuffer` that glissa reads. */
 export interface AudioBufferLike {
   readonly sampleRate: number;
@@ -41,7 +46,7 @@ export function toClip(audio: AudioClip | AudioBufferLike): AudioClip {
 }
 
 /** Runs all of `clip` through a new `processor`. */
-export function processClip(processor: Processor, { channelData }: AudioClip): AudioClip {
+export function processClip(processor: Processor, { channelData }: AudioClip): NewClip {
   const inputFrames = channelData[0].length;
   const outputFrames = processor.outputFrames(inputFrames);
   if (outputFrames > MAX_CLIP_FRAMES) {

@@ -1,4 +1,4 @@
-import { type AudioBufferLike, type AudioClip, processClip, toClip } from '../core/clip.js';
+import { type AudioBufferLike, type AudioClip, type NewClip, processClip, toClip } from '../core/clip.js';
 import { checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
 import type { ResampleQuality } from './options.js';
 import { Resampler } from './resampler.js';
@@ -10,7 +10,7 @@ export interface ResampleOptions {
 }
 
 /** Returns a new clip at another sample rate. */
-export function resample(audio: AudioClip | AudioBufferLike, options: ResampleOptions): AudioClip {
+export function resample(audio: AudioClip | AudioBufferLike, options: ResampleOptions): NewClip {
   const clip = toClip(audio);
   checkKeys(options, ['sampleRate', 'quality'], 'resample');
   const resampler = new Resampler({

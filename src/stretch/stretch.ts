@@ -1,4 +1,4 @@
-import { type AudioBufferLike, type AudioClip, processClip, toClip } from '../core/clip.js';
+import { type AudioBufferLike, type AudioClip, type NewClip, processClip, toClip } from '../core/clip.js';
 import { GlissaError, show } from '../core/errors.js';
 import { checkKeys } from '../core/options.js';
 import { fitDuration } from './maps.js';
@@ -10,7 +10,7 @@ export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'c
 }
 
 /** Returns a new clip with another tempo, pitch or both. */
-export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): AudioClip {
+export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): NewClip {
   const clip = toClip(audio);
   checkKeys(options, [...STRETCH_OPTION_NAMES, 'durationSeconds'], 'stretch');
   const { durationSeconds, ...streamOptions } = options;

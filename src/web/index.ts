@@ -1,4 +1,5 @@
 export type { PcmStreamOptions } from '../formats/pcm-stream.js';
+export { toTransformStream } from '../formats/transform-stream.js';
 export type { PitchFrame } from './live/messages.js';
 export { PitchCorrectorNode, type PitchCorrectorNodeOptions } from './live/pitch-corrector-node.js';
 export { PitchShiftNode, type PitchShiftNodeOptions } from './live/pitch-shift-node.js';
@@ -9,4 +10,3 @@ export { StretchPlayer } from './player/stretch-player.js';
 export { PluginNode, type PluginNodeOptions } from './plugin/plugin-node.js';
 export { registerPlugin } from './plugin/register-plugin.js';
 export { toWebAudioModule } from './plugin/wam.js';
-export { toTransformStream } from './transform-stream.js';

@@ -234,7 +234,7 @@ testInPage('release and close give the memory back', async (page) => {
 });
 
 testInPage('bad options and calls get errors that name them, and the player plays on', async (page) => {
-  const { failures, sound } = await page.evaluate(async (source) => {
+  const { failures, sound, replacesTempo } = await page.evaluate(async (source) => {
     const { StretchPlayer, PitchShiftNode, PitchCorrectorNode, PitchTrackerNode } = glissa;
     const { context, player, render } = await kit.offlinePlayer(source, 0.5);
     const closed = await StretchPlayer.create(context);
@@ -248,10 +248,12 @@ testInPage('bad options and calls get errors that name them, and the player play
       'BAD_OPTION.*AudioContext': () => StretchPlayer.create({ source }),
       'BAD_OPTION: PitchTrackerNode.*AudioContext': () => PitchTrackerNode.create(),
       'BAD_STATE.*context that is closed': () => PitchShiftNode.create(closedContext),
+      'BAD_AUDIO.*decodeAudioData': () => StretchPlayer.create(context, { source: new ArrayBuffer(8) }),
       'BAD_OPTION.*no option speed': () => StretchPlayer.create(context, { speed: 2 }),
       'BAD_OPTION: tempo.*-1': () => StretchPlayer.create(context, { tempo: -1 }),
       'BAD_OPTION: engine.*music': () => player.set({ engine: 'best' }),
-      'BAD_AUDIO.*AudioBuffer': () => StretchPlayer.create(context, { source: 'song.mp3' }),
+      'BAD_AUDIO.*not a file': () => StretchPlayer.create(context, { source: 'song.mp3' }),
+      'BAD_AUDIO.*AudioBuffer': () => StretchPlayer.create(context, { source: {} }),
       'BAD_STATE.*no audio to loop': () => StretchPlayer.create(context, { loop: { startSeconds: 0, endSeconds: 1 } }),
       'BAD_OPTION: loop.endSeconds': () => Object.assign(player, { loop: { startSeconds: 0.5, endSeconds: 0.2 } }),
       'BAD_OPTION: loop.*startSeconds': () => Object.assign(player, { loop: true }),
@@ -273,8 +275,9 @@ testInPage('bad options and calls get errors that name them, and the player play
     const failures = [];
     for (const [pattern, action] of Object.entries(actions)) failures.push([pattern, await kit.failure(action)]);
     player.start();
-    return { ...(await render()), failures };
+    return { ...(await render()), failures, replacesTempo: Reflect.set(player, 'tempo', 0.5) };
   }, tone(1));
+  expect(replacesTempo).toBe(false);
   for (const [pattern, message] of failures) expect.soft(message).toMatch(new RegExp(`^GlissaError ${pattern}`));
   assertSameSamples([sound], [tone(0.5)]);
 });

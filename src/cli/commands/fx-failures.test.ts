@@ -29,7 +29,12 @@ function expectFailure(box, flags, message) {
 }
 
 test.each([
-  ['throws', `process() { ${LATE} throw new Error('no\\x1b[2J'); }`, '', /bad.js: .* process\(\): no \[2J\n$/],
+  [
+    'throws',
+    `process() { ${LATE} throw new Error('no\\x1b[2J'); }`,
+    '',
+    /bad.js: .* process\(\): no \[2J \(bad.js, line \d+\)\n$/,
+  ],
   ['exits', `process() { ${LATE} process.exit(0); }`, '', /bad.js exited with status 0 while processing/],
   ['throws later', 'init() { Promise.reject(new Error("oh")); }', '', /bad.js: The plugin failed: oh/],
   ['hangs', `process() { ${LATE} for (;;); }`, '--timeout 1', /bad.js hung .* 1 s/],

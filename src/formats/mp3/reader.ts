@@ -1,7 +1,9 @@
 // MP3. We find the packets and do the trimming, and mpg123 sees only whole packets: on anything else it prints.
+
 import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, checkLimits } from '../audio.js';
 import { type ByteReader, concatBytes } from '../bytes.js';
+import { codecPackage } from '../codec-package.js';
 import { CUT_SHORT, DAMAGED, formatChanges, LossyReader, type Piece, partOf } from '../lossy-reader.js';
 import { NO_METADATA } from '../metadata.js';
 import { headerAt, MAX_PACKET_BYTES, type PacketHeader, packetFrames, runAt, silentPacket } from './frame.js';
@@ -73,7 +75,7 @@ class Mp3Reader extends LossyReader {
   }
 
   protected async *pieces(): AsyncGenerator<Piece> {
-    const decoder = await (await import('@audio/decode-mp3')).decoder();
+    const decoder = await (await codecPackage('@audio/decode-mp3', import('@audio/decode-mp3'))).decoder();
     this.decoder = decoder;
     // mpg123 holds a first packet back until it sees a second, and would read a claim in it by itself.
     const silence = silentPacket(this.first);

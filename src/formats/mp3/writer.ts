@@ -1,8 +1,10 @@
 // MP3 at a constant bit rate, by LAME. The tags, and the first packet that makes the length exact, are ours.
+
 import type { WasmMediaEncoder } from 'wasm-media-encoders';
 import { GlissaError } from '../../core/errors.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
+import { codecPackage } from '../codec-package.js';
 import { id3Bytes } from '../id3/writer.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy-writer.js';
 import type { Metadata } from '../metadata.js';
@@ -115,7 +117,7 @@ function fit(spec: AudioSpec): AudioSpec {
 async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrate }: WriteOptions): Promise<AudioWriter> {
   const { sampleRate, channels } = spec;
   const kbps = chosenKbps(spec, bitrate);
-  const lame = await (await import('wasm-media-encoders')).createMp3Encoder();
+  const lame = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createMp3Encoder();
   // Left to itself, LAME lowers the sample rate at low bit rates.
   lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);
   const writer = new Mp3Writer(sink, { ...spec, kbps }, gain, lame);

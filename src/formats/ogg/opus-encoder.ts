@@ -1,5 +1,7 @@
 // libopus, from opusscript.
+
 import { GlissaError } from '../../core/errors.js';
+import { codecPackage } from '../codec-package.js';
 import { OPUS_RATE } from './opus.js';
 
 /** 20 ms, which Opus codes best. */
@@ -29,7 +31,7 @@ export class OpusEncoder {
 
   static async open(channels: number, kbps: number): Promise<OpusEncoder> {
     try {
-      const { default: OpusScript } = await import('opusscript');
+      const { default: OpusScript } = await codecPackage('opusscript', import('opusscript'));
       // Its WebAssembly is read from disk, so a page gets its JavaScript build.
       const options = { wasm: 'process' in globalThis };
       const create = (): unknown => new OpusScript(OPUS_RATE, channels, OpusScript.Application.AUDIO, options);

@@ -1,6 +1,8 @@
 // Opus's header (RFC 7845) and its decoder.
+
 import { checkLimits, foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
+import { codecPackage } from '../codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 /** Opus counts its frames at this rate, whatever went in. */
@@ -31,7 +33,7 @@ async function openDecoder(head: Uint8Array): Promise<PacketDecoder> {
     coupledStreamCount: head[OPUS_AT.streams + 1],
     channelMappingTable: family === SURROUND_FAMILY ? [...inWavOrder(mapping)] : mapping,
   };
-  const opus = await (await import('@audio/decode-opus/core')).createOpusDecoder();
+  const opus = await (await codecPackage('@audio/decode-opus', import('@audio/decode-opus/core'))).createOpusDecoder();
   try {
     opus.configure({ channels, outputGain: viewOf(head).getInt16(OPUS_AT.gain, true), ...(family > 0 && layout) });
   } catch (error) {

@@ -1,9 +1,11 @@
 // Vorbis in Ogg, by libvorbis. Its packets go onto pages of ours, so that they can follow our tags.
+
 import type { WasmMediaEncoder } from 'wasm-media-encoders';
 import { GlissaError } from '../../core/errors.js';
 import { clamp } from '../../core/samples.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes, viewOf } from '../bytes.js';
+import { codecPackage } from '../codec-package.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy-writer.js';
 import type { Metadata } from '../metadata.js';
 import { vorbisCommentBytes } from '../vorbis-comment.js';
@@ -99,7 +101,7 @@ function fit(spec: AudioSpec): AudioSpec {
 }
 
 async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrate }: WriteOptions): Promise<AudioWriter> {
-  const vorbis = await (await import('wasm-media-encoders')).createOggEncoder();
+  const vorbis = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createOggEncoder();
   const quality = bitrate === undefined ? QUALITY.usual : qualityFor(vorbis, spec, bitrate);
   const [head, , setup] = restart(vorbis, spec, quality);
   const pages = new PageWriter(sink, (metadata) => [

@@ -1,7 +1,9 @@
 // Vorbis's first header (Vorbis I, 4.2.2) and its decoder.
+
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { viewOf } from '../bytes.js';
+import { codecPackage } from '../codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 export const VORBIS_MAGIC = '\x01vorbis';
@@ -22,7 +24,7 @@ interface Libvorbis {
 }
 
 async function openDecoder(head: Uint8Array, setup: Uint8Array): Promise<PacketDecoder> {
-  const wrapper = await (await import('@audio/decode-vorbis')).decoder();
+  const wrapper = await (await codecPackage('@audio/decode-vorbis', import('@audio/decode-vorbis'))).decoder();
   const vorbis = (wrapper as unknown as { _decoder: Libvorbis })._decoder;
   try {
     vorbis.sendSetupHeader(head);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { GlissaError, show } from '../../core/errors.js';
 import { describe } from './describe.js';
+import { PLUGIN_MARK } from './hooks.js';
 import { loadPlugin } from './load.js';
 import { type Calls, LIFELINE, type Reply, type Request } from './protocol.js';
 import { Runner } from './runner.js';
@@ -25,8 +26,16 @@ function send(reply: Reply): void {
   sendToParent?.(reply);
 }
 
+/** The innermost line of the user's module that an error came through. */
+function placeOf({ cause }: Error): string {
+  const frame = cause instanceof Error && cause.stack?.split('\n').find((line) => line.includes(`${PLUGIN_MARK}:`));
+  const place = frame && /([^/]+):(\d+):\d+\)?$/.exec(frame.replace(PLUGIN_MARK, ''));
+  // Lines may have moved where a compiler has taken the types out.
+  return place && /js$/i.test(place[1]) ? ` (${decodeURIComponent(place[1])}, line ${place[2]})` : '';
+}
+
 function fail(error: unknown): void {
-  const message = error instanceof Error ? error.message : show(error);
+  const message = error instanceof Error ? error.message + placeOf(error) : show(error);
   if (error instanceof GlissaError) send({ kind: 'failure', code: error.code, message });
   else send({ kind: 'failure', code: 'PLUGIN', message: `The plugin failed: ${message}` });
 }

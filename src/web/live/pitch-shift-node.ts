@@ -40,8 +40,6 @@ function refuseTempo(options: unknown): void {
 
 /** Shifts the pitch of live input. */
 export class PitchShiftNode extends LiveNode {
-  /** 12 is an octave up. It is kept within `maxSemitones`. */
-  readonly semitones: AudioParam;
   private readonly setup: ShifterSetup;
   private settings: Settings;
 
@@ -71,9 +69,13 @@ export class PitchShiftNode extends LiveNode {
 
   private constructor(context: BaseAudioContext, setup: ShifterSetup, settings: Settings) {
     super(context, SHIFTER_NAME, setup, { semitones: settings.semitones });
-    this.semitones = this.parameter('semitones');
     this.setup = setup;
     this.settings = settings;
+  }
+
+  /** 12 is an octave up. It is kept within `maxSemitones`. */
+  get semitones(): AudioParam {
+    return this.parameter('semitones');
   }
 
   /** Changes the formants. */

@@ -1,31 +1,18 @@
 import { checkKeys } from '../../core/options.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from '../../pitch/options.js';
+import type { Listening } from '../worklet/node.js';
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';
 
 export interface PitchTrackerNodeOptions extends TrackOptions, LiveNodeOptions {}
 
 export interface PitchTrackerNode {
-  addEventListener(
-    type: 'pitch',
-    listener: (event: CustomEvent<PitchFrame>) => void,
-    options?: boolean | AddEventListenerOptions,
-  ): void;
-  addEventListener(
-    type: string,
-    listener: EventListenerOrEventListenerObject,
-    options?: boolean | AddEventListenerOptions,
-  ): void;
-  removeEventListener(
-    type: 'pitch',
-    listener: (event: CustomEvent<PitchFrame>) => void,
-    options?: boolean | EventListenerOptions,
-  ): void;
-  removeEventListener(
-    type: string,
-    listener: EventListenerOrEventListenerObject,
-    options?: boolean | EventListenerOptions,
-  ): void;
+  addEventListener(type: 'pitch', listener: (event: CustomEvent<PitchFrame>) => void, options?: Listening): void;
+  addEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
+  addEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
+  removeEventListener(type: 'pitch', listener: (event: CustomEvent<PitchFrame>) => void, options?: Listening): void;
+  removeEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
+  removeEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
 }
 
 const OWNER = 'PitchTrackerNode.create';

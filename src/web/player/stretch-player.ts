@@ -24,17 +24,27 @@ const BOOLEANS: readonly boolean[] = [true, false];
 /** Audio is sent in pieces of this many frames, which is what `release` frees at a time. */
 const PIECE_FRAMES = 2 ** 18;
 
+function decoded(audio: AudioClip | AudioBufferLike): AudioClip {
+  const given: unknown = audio;
+  if (
+    typeof given === 'string' ||
+    given instanceof ArrayBuffer ||
+    given instanceof Uint8Array ||
+    given instanceof Blob
+  ) {
+    throw new GlissaError(
+      'BAD_AUDIO',
+      "The player takes samples, not a file. Decode its bytes with the context's decodeAudioData.",
+    );
+  }
+  return toClip(audio);
+}
+
 /**
  * Plays a recording at any tempo and pitch. It fires `ended` after the last sample, and `waiting` if it runs out while
  * there is more to come.
  */
 export class StretchPlayer extends WorkletNode {
-  /** 2 is twice as fast at the same pitch. Under 0.02 it holds the sound. */
-  readonly tempo: AudioParam;
-  /** 12 is an octave up at the same tempo. */
-  readonly semitones: AudioParam;
-  /** Tempo and pitch together, like tape. */
-  readonly rate: AudioParam;
   onended: ((event: Event) => void) | null = null;
   private readonly channels: number;
   private readonly playhead = new Playhead();
@@ -47,7 +57,7 @@ export class StretchPlayer extends WorkletNode {
 
   static async create(context: BaseAudioContext, options: StretchPlayerOptions = {}): Promise<StretchPlayer> {
     checkKeys(options, OPTION_NAMES, 'StretchPlayer.create');
-    const source = options.source === undefined ? undefined : toClip(options.source);
+    const source = options.source === undefined ? undefined : decoded(options.source);
     const { moreToCome = false } = options;
     const setup: PlayerSetup = {
       ...changeVoicing(DEFAULT_VOICING, options),
@@ -79,13 +89,25 @@ export class StretchPlayer extends WorkletNode {
       parameterData,
       processorOptions: setup,
     });
-    this.tempo = this.parameter('tempo');
-    this.semitones = this.parameter('semitones');
-    this.rate = this.parameter('rate');
     this.channels = setup.channels;
     this.voicing = setup;
     this.expectsMore = setup.moreToCome;
     this.addEventListener('ended', (event) => this.onended?.(event));
+  }
+
+  /** 2 is twice as fast at the same pitch. Under 0.02 it holds the sound. */
+  get tempo(): AudioParam {
+    return this.parameter('tempo');
+  }
+
+  /** 12 is an octave up at the same tempo. */
+  get semitones(): AudioParam {
+    return this.parameter('semitones');
+  }
+
+  /** Tempo and pitch together, like tape. */
+  get rate(): AudioParam {
+    return this.parameter('rate');
   }
 
   /** Of the source, with all that has been appended. */
@@ -158,7 +180,7 @@ export class StretchPlayer extends WorkletNode {
 
   /** Adds a copy of `clip` to the end of the source. All pieces have one sample rate, and the player's channels or one. */
   append(clip: AudioClip | AudioBufferLike): void {
-    const { sampleRate, channelData } = toClip(clip);
+    const { sampleRate, channelData } = decoded(clip);
     const channels = channelData.length;
     if ((channels !== this.channels && channels !== 1) || (this.sourceRate > 0 && sampleRate !== this.sourceRate)) {
       throw new GlissaError(

@@ -38,7 +38,17 @@ function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
   return syncs;
 }
 
+export type Listening = boolean | AddEventListenerOptions;
+
+export interface WorkletNode {
+  addEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
+  addEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
+  removeEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
+  removeEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
+}
+
 /** The page's half of a node. A failure of its worklet comes as an `error` event. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
 export abstract class WorkletNode extends Base {
   /** @internal Resolves to the latency in frames, once the processor stands. */
   protected readonly ready: Promise<number>;

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Resampler, resample, Stretcher, stretch } from '../index.js';
 import { assertSameSamples } from '../testing/measures.js';
 import { busySignal, interleaved, joined } from '../testing/signals.js';
-import { toTransformStream } from './index.js';
+import { toTransformStream } from './transform-stream.js';
 
 const channelData = [busySignal(30_000, 1), busySignal(30_000, 2)];
 const clip = { sampleRate: 8000, channelData };
