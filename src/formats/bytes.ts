@@ -26,13 +26,15 @@ export class ByteReader {
   /** Of the window's first byte in the source. */
   position = 0;
   private readonly source: ByteSource;
-  private readonly buffer = new Uint8Array(WINDOW_BYTES);
+  private readonly buffer: Uint8Array;
   private start = 0;
   private end = 0;
   private ended = false;
 
   constructor(source: ByteSource) {
     this.source = source;
+    // A corpus has many short files, and clearing a whole window would cost more than reading one.
+    this.buffer = new Uint8Array(Math.min(WINDOW_BYTES, (source.sizeBytes || WINDOW_BYTES) + 1));
   }
 
   get sizeBytes(): number | undefined {

@@ -9,6 +9,8 @@ export const JOBS: OptionRange = { name: 'jobs', min: 1, max: 1024, hint: 'how m
 const THREAD_URL = new URL('../batch-thread.js', import.meta.url);
 /** A thread stays warm this long without work. */
 const IDLE_MS = 60_000;
+/** A file's buffers are freed when the young heap fills. At its default size, each thread would hold 50 MB more. */
+const YOUNG_HEAP_MB = 3;
 
 /** Where jobs are done: here, or on other machines. */
 export interface Runner {
@@ -31,7 +33,13 @@ export class Pool implements Runner {
   constructor(threads: number = availableParallelism()) {
     this.threads = threads;
     this.capacity = 2 * threads;
-    this.pool = new Tinypool({ filename: THREAD_URL.href, minThreads: 1, maxThreads: threads, idleTimeout: IDLE_MS });
+    this.pool = new Tinypool({
+      filename: THREAD_URL.href,
+      minThreads: 1,
+      maxThreads: threads,
+      idleTimeout: IDLE_MS,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+    });
   }
 
   run(job: Job, stamp: string): Promise<JobResult> {
