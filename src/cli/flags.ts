@@ -53,7 +53,7 @@ export function rawOption(command: Command): Command {
     .hook('preAction', async () => {
       const text: string | undefined = command.getOptionValue('raw');
       if (text === undefined) return;
-      const { parseRawLayout } = await import('../formats/raw.js');
+      const { parseRawLayout } = await import('../formats/pcm/raw.js');
       command.setOptionValue(
         'raw',
         withFlagNames({ raw: '--raw' }, () => parseRawLayout(text)),

@@ -1,6 +1,6 @@
 // The files of time and pitch maps. This module is loaded only when one is given.
-import { MAX_MAP_BYTES, type MapTarget, readFrequencyMap, readPitchMap, readTimeMap } from '../formats/maps.js';
-import type { TextFile } from '../formats/text.js';
+import { MAX_MAP_BYTES, type MapTarget, readFrequencyMap, readPitchMap, readTimeMap } from '../formats/text/maps.js';
+import type { TextFile } from '../formats/text/text.js';
 import type { PitchMapPoint, TimeMapPoint } from '../stretch/maps.js';
 import { warn } from './report.js';
 import { readSideFile } from './side-file.js';

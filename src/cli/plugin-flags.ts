@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { GlissaError, show } from '../core/errors.js';
 import type { OptionRange } from '../core/options.js';
-import { decodeText } from '../formats/text.js';
+import { decodeText } from '../formats/text/text.js';
 import { attempt } from '../node/errors.js';
 import { checkOutputIsNot } from '../node/output.js';
 import { locatePlugin } from '../node/plugins/locate.js';

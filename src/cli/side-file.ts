@@ -1,4 +1,4 @@
-import type { TextFile } from '../formats/text.js';
+import type { TextFile } from '../formats/text/text.js';
 import { attempt } from '../node/errors.js';
 import { checkOutputIsNot } from '../node/output.js';
 import { readSmallFile } from '../node/small-file.js';

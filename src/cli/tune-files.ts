@@ -39,7 +39,7 @@ function firstChord(notes: readonly TuneNote[]): TuneNote | undefined {
 }
 
 export async function openScale(path: string, outputPath: string): Promise<GoalFor> {
-  const { MAX_SCALE_BYTES, readScala } = await import('../formats/scala.js');
+  const { MAX_SCALE_BYTES, readScala } = await import('../formats/text/scala.js');
   const file = await readSideFile(path, { role: 'the scale', maxBytes: MAX_SCALE_BYTES }, outputPath);
   const { cents, periodCents } = readScala(file);
   return () => ({ scale: cents, periodCents });
@@ -61,7 +61,7 @@ export async function openMelody(path: string, choice: PartChoice, outputPath: s
 }
 
 export async function openTarget(path: string, outputPath: string): Promise<GoalFor> {
-  const { MAX_CONTOUR_BYTES, readContour } = await import('../formats/contour/read.js');
+  const { MAX_CONTOUR_BYTES, readContour } = await import('../formats/text/contour/read.js');
   const file = await readSideFile(path, { role: 'the target', maxBytes: MAX_CONTOUR_BYTES }, outputPath);
   const target = readContour(file);
   return checkedAgainstInput(path, target.hz.some((hz) => hz > 0) ? target.seconds.at(-1) : undefined, { target });

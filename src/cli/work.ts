@@ -1,7 +1,7 @@
 // Lets a batch have what a command would do with its flags, instead of having it done to one file.
 import type { Command } from 'commander';
 import type { Processor } from '../core/processor.js';
-import type { RawLayout } from '../formats/raw.js';
+import type { RawLayout } from '../formats/pcm/raw.js';
 import type { FileJob, JobInput } from '../node/file-job.js';
 
 export interface Work {

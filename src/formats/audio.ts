@@ -2,7 +2,7 @@
 import { GlissaError } from '../core/errors.js';
 import { CHANNELS, SAMPLE_RATE } from '../core/options.js';
 import type { ByteReader, ByteSink } from './bytes.js';
-import type { Metadata } from './metadata.js';
+import type { Metadata } from './metadata/metadata.js';
 
 /** Unsigned, signed or floating-point, and the bits that a sample takes up. */
 export type SampleFormat = 'u8' | 's16' | 's24' | 's32' | 'f32' | 'f64';

@@ -2,7 +2,7 @@
 import { type AudioBufferLike, type AudioClip, MAX_CLIP_FRAMES, toClip } from '../core/clip.js';
 import { GlissaError } from '../core/errors.js';
 import { type AudioInfo, type AudioReader, isFloat, newBlock, SAMPLE_BYTES, type SampleFormat } from './audio.js';
-import { type AudioMetadata, checkedMetadata, publicMetadata } from './public-metadata.js';
+import { type AudioMetadata, checkedMetadata, publicMetadata } from './metadata/public-metadata.js';
 
 export interface DecodedAudio extends AudioClip, AudioMetadata {
   readonly channelData: readonly Float32Array<ArrayBuffer>[];

@@ -2,7 +2,7 @@
 import { GlissaError } from '../core/errors.js';
 import { type AudioReader, ForeignCodec, foreignCodec, type OpenReader, relayedReader } from './audio.js';
 import { ByteReader, type ByteSource, textAt } from './bytes.js';
-import { mergedMetadata } from './metadata.js';
+import { mergedMetadata } from './metadata/metadata.js';
 
 interface InputFormat {
   readonly name: string;
@@ -59,7 +59,7 @@ export async function openReader(source: ByteSource): Promise<AudioReader> {
   if (textAt(start, 0, 3) !== 'ID3') return openByContent(bytes);
   // Taggers put ID3v2 in front of any kind of file.
   const warnings: string[] = [];
-  const leading = await (await import('./id3/reader.js')).readLeadingId3(bytes, warnings);
+  const leading = await (await import('./metadata/id3/reader.js')).readLeadingId3(bytes, warnings);
   if ((await bytes.peek(1)).length === 0) {
     throw new GlissaError('BAD_FILE', 'It is cut short: it holds an ID3 tag, or part of one, and no audio.');
   }

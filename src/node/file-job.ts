@@ -1,9 +1,9 @@
 import type { Processor } from '../core/processor.js';
 import { type AudioInfo, type AudioReader, type Levels, relayedReader } from '../formats/audio.js';
 import { type ChannelMix, mixedReader } from '../formats/channel-mix.js';
-import { PcmEncoder } from '../formats/pcm-encoder.js';
+import { PcmEncoder } from '../formats/pcm/encoder.js';
+import type { RawLayout } from '../formats/pcm/raw.js';
 import { lengthOf, processStream, type Route, writeRoute } from '../formats/process-stream.js';
-import type { RawLayout } from '../formats/raw.js';
 import { type Fallback, routeTo, type Target } from '../formats/target.js';
 import { Input } from './input.js';
 import { type Output, openOutput } from './output.js';

@@ -1,5 +1,5 @@
 export type { DecodedAudio } from '../formats/clip.js';
-export type { PcmStreamOptions } from '../formats/pcm-stream.js';
+export type { PcmStreamOptions } from '../formats/pcm/stream.js';
 export { toTransformStream } from '../formats/transform-stream.js';
 export {
   type ProcessFileOptions,

@@ -4,7 +4,7 @@ import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
 import { type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
 import type { ByteSource } from '../formats/bytes.js';
-import type { RawLayout } from '../formats/raw.js';
+import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
 import { copyBytes, fileSource, openPatiently, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
@@ -108,7 +108,7 @@ export class Input {
 
   private async openFile(): Promise<AudioReader> {
     const source: ByteSource = { sizeBytes: this.source.sizeBytes, read: (target, at) => this.readInto(target, at) };
-    if (this.raw) return (await import('../formats/raw.js')).openRaw(source, this.raw);
+    if (this.raw) return (await import('../formats/pcm/raw.js')).openRaw(source, this.raw);
     try {
       return await openReader(source);
     } catch (error) {

@@ -1,6 +1,6 @@
 import { type BigIntStats, closeSync, fstatSync } from 'node:fs';
 import { GlissaError } from '../core/errors.js';
-import type { TextFile } from '../formats/text.js';
+import type { TextFile } from '../formats/text/text.js';
 import { openPatiently, pipeSource } from './descriptor.js';
 import { attempt } from './errors.js';
 

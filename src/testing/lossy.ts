@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { afterEach, beforeEach, vi } from 'vitest';
 import { GlissaError } from '../core/errors.js';
-import { tagText } from '../formats/tags.js';
+import { tagText } from '../formats/metadata/tags.js';
 import { sandbox } from './cli.js';
 import type { Decoded } from './codecs.js';
 import { decibels, rms } from './measures.js';

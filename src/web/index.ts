@@ -1,4 +1,4 @@
-export type { PcmStreamOptions } from '../formats/pcm-stream.js';
+export type { PcmStreamOptions } from '../formats/pcm/stream.js';
 export { toTransformStream } from '../formats/transform-stream.js';
 export type { PitchFrame } from './live/messages.js';
 export { PitchCorrectorNode, type PitchCorrectorNodeOptions } from './live/pitch-corrector-node.js';

@@ -1,5 +1,5 @@
 // Seeded noise, and the band of a telephone.
-import { dot } from '../stretch/numbers.js';
+import { dot } from '../shared/numbers.js';
 
 export type Random = () => number;
 

@@ -1,5 +1,5 @@
 // The figures of merit of a pitch track. docs/pitch.md defines them.
-import { median, sum } from '../stretch/numbers.js';
+import { median, sum } from '../shared/numbers.js';
 import { hzAt, type Track } from './track.js';
 
 export const FIGURES = ['rpa', 'overall', 'voicingF1', 'gpe', 'octave', 'mfpe', 'medianCents'] as const;

@@ -1,5 +1,5 @@
 // Clips whose pitch is known exactly at every moment.
-import { times } from '../stretch/numbers.js';
+import { times } from '../shared/numbers.js';
 import { normalize, type Random, whiteNoise, withNoise } from './degrade.js';
 import type { Clip } from './signal.js';
 import type { Point, Track } from './track.js';

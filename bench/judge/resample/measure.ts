@@ -1,5 +1,5 @@
 // Turns a resampled probe into figures. docs/resample.md defines them.
-import { best, dot } from '../stretch/numbers.js';
+import { best, dot } from '../shared/numbers.js';
 import { AMPLITUDE, type Probe } from './probe.js';
 
 const IN_BAND_PERCENT = 80;

@@ -3,8 +3,8 @@ import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { resample } from 'glissa';
 import { readAudio, writeAudio } from 'glissa/node';
+import { mean } from '../shared/numbers.js';
 import { type Audio, RATE } from './audio.js';
-import { mean } from './numbers.js';
 import type { Recording } from './suite.js';
 
 /** Not the hidden files that macOS leaves beside the real ones. */

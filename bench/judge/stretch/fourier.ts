@@ -1,5 +1,5 @@
 // FFTs, windows and interpolation, in double precision. None is glissa's own, so a fault there cannot hide itself.
-import { remember, TAU } from './numbers.js';
+import { remember, TAU } from '../shared/numbers.js';
 
 interface Spectrum {
   readonly re: Float64Array;

@@ -1,9 +1,9 @@
 // Checks the judge: the ideal rendering scores 1, and each planted fault shows in its figure at about its true size.
 import { assert, expect, test } from 'vitest';
 import { assertNear } from '../../../src/testing/measures.js';
+import { createRandom, sum, TAU } from '../shared/numbers.js';
 import { cut, RATE, toFrames } from './audio.js';
 import { createAnalyser, hann, interpolate } from './fourier.js';
-import { createRandom, sum, TAU } from './numbers.js';
 import { linear, overallScores, summarise } from './score.js';
 import { createSetting, drawSettings } from './settings.js';
 import { SUITES } from './suites/index.js';

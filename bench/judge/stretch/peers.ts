@@ -1,7 +1,8 @@
 // Other stretchers, as Debian packages them. Each runs with its defaults, apart from the flags named here.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runProgram, versionOf } from '../shared/programs.js';
+import { installedVersion } from '../shared/peers.js';
+import { runProgram } from '../shared/programs.js';
 import { type Tool, throughFiles } from './tools.js';
 
 /**
@@ -39,12 +40,6 @@ if ratio <> 1 and not keep
 endif
 Save as 32-bit WAV file: output$
 `;
-
-function installedVersion(program: string, words: readonly string[], debianPackage: string): string {
-  const version = versionOf(program, words);
-  if (version === undefined) throw new Error(`${program} is not installed. Debian has it in ${debianPackage}.`);
-  return version;
-}
 
 function rubberBand(...flags: string[]): Omit<Tool, 'name'> {
   const changer = (...more: string[]): Tool['change'] =>

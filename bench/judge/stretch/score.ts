@@ -1,6 +1,6 @@
 // Turns figures into scores. A score is how many times over the limit of hearing the errors are, so 1 is the best.
 import { clamp } from '../../../src/core/samples.js';
-import { mean, rms, type Values } from './numbers.js';
+import { mean, rms, type Values } from '../shared/numbers.js';
 import type { Figures, Scale, Suite } from './suite.js';
 
 /** One item at one setting. */

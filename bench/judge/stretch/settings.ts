@@ -1,5 +1,5 @@
 // The tempos and pitch shifts that every suite is run at.
-import { createRandom } from './numbers.js';
+import { createRandom } from '../shared/numbers.js';
 
 export interface Change {
   readonly tempo: number;

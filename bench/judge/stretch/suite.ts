@@ -1,6 +1,7 @@
 // What a suite is: sounds to give the tool, and figures to take of what comes back.
+
+import type { Random } from '../shared/numbers.js';
 import type { Audio } from './audio.js';
-import type { Random } from './numbers.js';
 import type { Setting } from './settings.js';
 
 /** A figure that does not apply to an item is left out. */

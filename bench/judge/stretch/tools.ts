@@ -1,10 +1,10 @@
 // What can be judged: one of glissa's engines in this process, or a program that reads and writes files.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname } from 'node:path';
 import { stretch } from 'glissa';
 import type { StretchEngine, StretchLatency } from '../../../src/stretch/options.js';
 import { GLISSA } from '../../paths.js';
-import { inScratchFolder, runTemplate } from '../shared/programs.js';
+import { checkTemplate, throughScratchFiles } from '../shared/peers.js';
+import { runTemplate } from '../shared/programs.js';
 import { type Audio, RATE } from './audio.js';
 import { readOutput, writeWav } from './files.js';
 import type { Change } from './settings.js';
@@ -43,12 +43,9 @@ export function engineTool(engine: StretchEngine, latency: StretchLatency): Tool
 /** Hands the audio to `run` as a WAV file, and reads the one that it writes. */
 export function throughFiles(run: (job: Job) => void, bitDepth: 24 | 'float' = 'float'): Changer {
   return (input, change) =>
-    inScratchFolder(async (folder) => {
-      const [inPath, outPath] = ['in.wav', 'out.wav'].map((file) => join(folder, file));
+    throughScratchFiles('out.wav', readOutput, async (inPath, outPath) => {
       await writeWav(inPath, input, bitDepth);
-      run({ ...change, folder, inPath, outPath });
-      if (!existsSync(outPath)) throw new Error('the tool wrote no output file');
-      return readOutput(outPath);
+      run({ ...change, folder: dirname(inPath), inPath, outPath });
     });
 }
 
@@ -56,7 +53,7 @@ const FIELDS = ['{in}', '{out}', '{tempo}', '{semitones}'];
 
 export function commandTool(template: string, formantTemplate?: string): Tool {
   const changer = (text: string): Changer => {
-    if (!FIELDS.every((field) => text.includes(field))) throw new Error(`A command must contain ${FIELDS.join(', ')}.`);
+    checkTemplate(text, FIELDS);
     return throughFiles(({ inPath, outPath, tempo, semitones }) =>
       runTemplate(text, { in: inPath, out: outPath, tempo, semitones }),
     );

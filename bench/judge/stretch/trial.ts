@@ -1,8 +1,8 @@
 // Joins a suite's items into one signal, has the tool change it, and cuts the result apart again.
 
+import { best, createRandom, smooth, sum } from '../shared/numbers.js';
 import { messageOf } from '../shared/usage.js';
 import { type Audio, cut, RATE, toFrames } from './audio.js';
-import { best, createRandom, smooth, sum } from './numbers.js';
 import { type Case, type SuiteResult, summarise } from './score.js';
 import type { Setting } from './settings.js';
 import type { Recording, Suite } from './suite.js';

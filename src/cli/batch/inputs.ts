@@ -2,7 +2,7 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
-import { decodeText, linesOf } from '../../formats/text.js';
+import { decodeText, linesOf } from '../../formats/text/text.js';
 import { attempt, systemCode } from '../../node/errors.js';
 import { readSmallFile, STANDARD_INPUT } from '../../node/small-file.js';
 import { warn } from '../report.js';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { BpmRange, TempoOptions } from '../../beat/options.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
+import { tagText } from '../../formats/metadata/tags.js';
+import type { RawLayout } from '../../formats/pcm/raw.js';
 import { lengthOf } from '../../formats/process-stream.js';
-import type { RawLayout } from '../../formats/raw.js';
-import { tagText } from '../../formats/tags.js';
 import { Input } from '../../node/input.js';
 import { bpmRangeOf, bpmRangeOptions, readTempo } from '../bpm-flags.js';
 import { rawOption } from '../flags.js';

@@ -5,7 +5,7 @@ import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, chunk, FORMATS, parseWav, steppedTones, uint } from '../../testing/wav.js';
 import { ForeignCodec } from '../audio.js';
 import { MemorySink } from '../bytes.js';
-import { tagText } from '../tags.js';
+import { tagText } from '../metadata/tags.js';
 import { encoding } from './writer.js';
 
 const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');

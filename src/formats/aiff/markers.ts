@@ -1,7 +1,7 @@
 // Markers (MARK), and a sampler's note and its two loops (INST), which run from one marker to another.
 import { viewOf } from '../bytes.js';
 import { chunkBytes, fitsField, uintBytes, withoutEndZeros } from '../chunks/chunk.js';
-import { type Cue, type Loop, type Metadata, storedRootMidi } from '../metadata.js';
+import { type Cue, type Loop, type Metadata, storedRootMidi } from '../metadata/metadata.js';
 
 /** An id, a position and the length of a name. */
 const MARKER_BYTES = 7;

@@ -4,7 +4,7 @@ import type { AudioReader } from '../audio.js';
 import { type ByteReader, textAt, viewOf } from '../bytes.js';
 import { CHUNK_HEADER_BYTES, FILE_HEADER_BYTES, NO_SIZE, withoutEndZeros } from '../chunks/chunk.js';
 import { ChunkWalker, type Dialect } from '../chunks/walker.js';
-import type { Metadata } from '../metadata.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { readChannelMask, readCommon, SOUND_HEADER_BYTES } from './common.js';
 import { readMarkers } from './markers.js';
 

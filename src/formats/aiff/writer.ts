@@ -5,8 +5,8 @@ import { type AudioSpec, type Encoding, isFloat, SAMPLE_BYTES } from '../audio.j
 import { concatBytes } from '../bytes.js';
 import { CHUNK_HEADER_BYTES, chunkBytes, idBytes, NO_SIZE, uintBytes } from '../chunks/chunk.js';
 import { audioBytesOf, ChunkWriter, type Extras } from '../chunks/writer.js';
-import { id3Bytes } from '../id3/writer.js';
-import type { Metadata } from '../metadata.js';
+import { id3Bytes } from '../metadata/id3/writer.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { flipSigns } from '../samples/coding.js';
 import { channelChunk, commonChunk, SOUND_HEADER_BYTES } from './common.js';
 import { markerChunks } from './markers.js';

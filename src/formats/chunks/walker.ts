@@ -2,8 +2,14 @@
 import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, foreignCodec } from '../audio.js';
 import { type ByteReader, textAt, viewOf } from '../bytes.js';
-import { readId3v2 } from '../id3/reader.js';
-import { MAX_METADATA_BYTES, type Metadata, mergedMetadata, NO_METADATA, OVERSIZE_WARNING } from '../metadata.js';
+import { readId3v2 } from '../metadata/id3/reader.js';
+import {
+  MAX_METADATA_BYTES,
+  type Metadata,
+  mergedMetadata,
+  NO_METADATA,
+  OVERSIZE_WARNING,
+} from '../metadata/metadata.js';
 import type { SampleLayout } from '../samples/coding.js';
 import { openSamples, type Wrapper } from '../samples/reader.js';
 import {

@@ -1,6 +1,6 @@
 import { type AudioSpec, SAMPLE_BYTES } from '../audio.js';
 import { concatBytes } from '../bytes.js';
-import type { Metadata } from '../metadata.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { SampleWriter } from '../samples/writer.js';
 import { CHUNK_HEADER_BYTES } from './chunk.js';
 

@@ -1,7 +1,7 @@
 // Opus in MP4: whole files, whose tables say where each packet lies, and recordings, which come in fragments.
 import { foreignCodec } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
-import { CUT_SHORT } from '../lossy-reader.js';
+import { CUT_SHORT } from '../lossy/reader.js';
 import { opusPacketFrames } from '../ogg/opus.js';
 import { box, boxes, MAX_INDEX_BYTES, rowCount, TopBoxes, uintAt } from './boxes.js';
 import { type Movie, movieMetadata, readMovie } from './mp4-movie.js';

@@ -1,7 +1,7 @@
 // Opus in WebM and MP4, as browsers record it.
 import type { AudioReader } from '../audio.js';
 import { type ByteReader, textAt } from '../bytes.js';
-import { DAMAGED, LossyReader, type Piece, partOf, silenceFor } from '../lossy-reader.js';
+import { DAMAGED, LossyReader, type Piece, partOf, silenceFor } from '../lossy/reader.js';
 import type { PacketDecoder } from '../ogg/codec.js';
 import { readOpusHead } from '../ogg/opus.js';
 import { openMp4 } from './mp4.js';

@@ -1,6 +1,6 @@
 // What WebM and MP4 give: the packets of one Opus track.
 import { GlissaError } from '../../core/errors.js';
-import type { Metadata } from '../metadata.js';
+import type { Metadata } from '../metadata/metadata.js';
 
 export type TrackEvent =
   /** `tailFrames` at the end of what it decodes to are padding. */

@@ -1,8 +1,8 @@
 // The elements of WebM and Matroska (RFC 9559) that are read whole: tracks, tags, attachments and blocks.
 import { foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
-import { type Metadata, NO_METADATA } from '../metadata.js';
-import { commonTagName, coverIn } from '../named-tags.js';
+import { type Metadata, NO_METADATA } from '../metadata/metadata.js';
+import { commonTagName, coverIn } from '../metadata/named-tags.js';
 import { child, children, uintOf, varintAt } from './ebml.js';
 import { noAudioTrack } from './track.js';
 

@@ -1,7 +1,7 @@
 // Opus in WebM and Matroska, read from front to back, so that a pipe or a live recording needs no index.
 import type { ByteReader } from '../bytes.js';
-import { CUT_SHORT, DAMAGED } from '../lossy-reader.js';
-import { MAX_METADATA_BYTES, mergedMetadata, NO_METADATA } from '../metadata.js';
+import { CUT_SHORT, DAMAGED } from '../lossy/reader.js';
+import { MAX_METADATA_BYTES, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
 import { OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { child, children, type ElementHeader, headerAt, MAX_HEADER_BYTES, uintOf } from './ebml.js';
 import { noTrackList, type OpusTrack, type TrackEvent } from './track.js';

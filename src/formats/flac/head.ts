@@ -2,8 +2,8 @@
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { type ByteReader, concatBytes, viewOf } from '../bytes.js';
-import { MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../metadata.js';
-import { tagText } from '../tags.js';
+import { MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../metadata/metadata.js';
+import { tagText } from '../metadata/tags.js';
 import {
   betterPicture,
   coverOf,
@@ -12,7 +12,7 @@ import {
   readPicture,
   readVorbisComment,
   vorbisCommentBytes,
-} from '../vorbis-comment.js';
+} from '../metadata/vorbis-comment.js';
 import type { StreamFormat } from './frame-header.js';
 
 /** A number that is not known is 0. */

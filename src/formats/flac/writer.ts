@@ -8,8 +8,8 @@ import {
   SAMPLE_BYTES,
 } from '../audio.js';
 import type { ByteSink } from '../bytes.js';
-import type { Metadata } from '../metadata.js';
-import { PcmEncoder } from '../pcm-encoder.js';
+import type { Metadata } from '../metadata/metadata.js';
+import { PcmEncoder } from '../pcm/encoder.js';
 import { BLOCK_FRAMES, FrameEncoder } from './frame-encoder.js';
 import { MAX_CHANNELS } from './frame-header.js';
 import { headBytes, type StreamInfo } from './head.js';

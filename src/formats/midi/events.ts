@@ -2,7 +2,7 @@
 import { type MidiEvent, type MidiHeader, parseMidi } from 'midi-file';
 import { GlissaError } from '../../core/errors.js';
 import { concatBytes, textAt, viewOf } from '../bytes.js';
-import { looseText, type TextFile } from '../text.js';
+import { looseText, type TextFile } from '../text/text.js';
 
 /** Half a million notes. */
 export const MAX_MIDI_BYTES = 4_000_000;

@@ -1,7 +1,7 @@
 // A melody from a MIDI file: the notes of one channel in one track.
 import { GlissaError } from '../../core/errors.js';
 import type { TuneNote } from '../../tune/melody.js';
-import { quoted, type TextFile } from '../text.js';
+import { quoted, type TextFile } from '../text/text.js';
 import { type MidiSequence, readMidi } from './events.js';
 
 /** Tracks and channels count from 1. */

@@ -1,6 +1,6 @@
 // A MIDI file as the messages that a keyboard would send.
 import type { MidiEvent } from 'midi-file';
-import type { TextFile } from '../text.js';
+import type { TextFile } from '../text/text.js';
 import { readMidi } from './events.js';
 
 export interface TimedMessage {

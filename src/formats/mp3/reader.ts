@@ -3,9 +3,9 @@
 import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, checkLimits } from '../audio.js';
 import { type ByteReader, concatBytes } from '../bytes.js';
-import { codecPackage } from '../codec-package.js';
-import { CUT_SHORT, DAMAGED, formatChanges, LossyReader, type Piece, partOf } from '../lossy-reader.js';
-import { NO_METADATA } from '../metadata.js';
+import { codecPackage } from '../lossy/codec-package.js';
+import { CUT_SHORT, DAMAGED, formatChanges, LossyReader, type Piece, partOf } from '../lossy/reader.js';
+import { NO_METADATA } from '../metadata/metadata.js';
 import { headerAt, MAX_PACKET_BYTES, type PacketHeader, packetFrames, runAt, silentPacket } from './frame.js';
 import { claimIn, type StreamClaim } from './info-packet.js';
 import { skipJunk, skipToFirstPacket } from './sync.js';

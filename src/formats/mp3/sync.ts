@@ -1,6 +1,6 @@
 // Finds packets among other bytes. A header is only eleven set bits and some fields, so one alone proves nothing.
 import { type ByteReader, concatBytes, textAt, WINDOW_BYTES } from '../bytes.js';
-import { MAX_METADATA_BYTES } from '../metadata.js';
+import { MAX_METADATA_BYTES } from '../metadata/metadata.js';
 import { headerAt, MAX_PACKET_BYTES, runAt } from './frame.js';
 import { isTag } from './trailer.js';
 

@@ -4,10 +4,10 @@ import type { WasmMediaEncoder } from 'wasm-media-encoders';
 import { GlissaError } from '../../core/errors.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
-import { codecPackage } from '../codec-package.js';
-import { id3Bytes } from '../id3/writer.js';
-import { badBitrate, checkChannels, LossyWriter } from '../lossy-writer.js';
-import type { Metadata } from '../metadata.js';
+import { codecPackage } from '../lossy/codec-package.js';
+import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
+import { id3Bytes } from '../metadata/id3/writer.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { bitratesAt, headerAt, packetFrames, SAMPLE_RATES } from './frame.js';
 import { EXTRA_DELAY_FRAMES, infoPacket, packetsFor } from './info-packet.js';
 

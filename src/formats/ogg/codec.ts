@@ -2,7 +2,7 @@
 
 import { GlissaError } from '../../core/errors.js';
 import { USUAL_MASKS } from '../channel-mix.js';
-import type { Piece } from '../lossy-reader.js';
+import type { Piece } from '../lossy/reader.js';
 
 export interface PacketDecoder {
   /** `isDamaged` if a packet could not be decoded. */

@@ -1,7 +1,7 @@
 // libopus, from opusscript.
 
 import { GlissaError } from '../../core/errors.js';
-import { codecPackage } from '../codec-package.js';
+import { codecPackage } from '../lossy/codec-package.js';
 import { OPUS_RATE } from './opus.js';
 
 /** 20 ms, which Opus codes best. */

@@ -1,9 +1,9 @@
 // Opus in Ogg (RFC 7845).
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes, viewOf } from '../bytes.js';
-import { badBitrate, checkChannels, LossyWriter } from '../lossy-writer.js';
-import type { Metadata } from '../metadata.js';
-import { vorbisCommentBytes } from '../vorbis-comment.js';
+import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
+import type { Metadata } from '../metadata/metadata.js';
+import { vorbisCommentBytes } from '../metadata/vorbis-comment.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, OPUS_TAGS } from './opus.js';
 import { LEAD_FRAMES, OpusEncoder, PACKET_FRAMES } from './opus-encoder.js';
 import { PageWriter } from './page-writer.js';

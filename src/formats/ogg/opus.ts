@@ -2,7 +2,7 @@
 
 import { checkLimits, foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
-import { codecPackage } from '../codec-package.js';
+import { codecPackage } from '../lossy/codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 /** Opus counts its frames at this rate, whatever went in. */

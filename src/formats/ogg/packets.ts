@@ -1,6 +1,6 @@
 // From bytes to pages, and from the pages of one logical stream to its packets.
 import { type ByteReader, concatBytes } from '../bytes.js';
-import { MAX_METADATA_BYTES } from '../metadata.js';
+import { MAX_METADATA_BYTES } from '../metadata/metadata.js';
 import {
   CAPTURE,
   CONTINUED,

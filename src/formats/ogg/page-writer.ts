@@ -1,6 +1,6 @@
 // Puts one stream's packets on pages.
 import { type ByteSink, concatBytes } from '../bytes.js';
-import type { Metadata } from '../metadata.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { CONTINUED, FIRST, FULL_SEGMENT, LAST, MAX_SEGMENTS, type Page, pageBytes } from './page.js';
 
 /** The packet that stands alone on the first page, and then the other headers. */

@@ -3,7 +3,7 @@
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { viewOf } from '../bytes.js';
-import { codecPackage } from '../codec-package.js';
+import { codecPackage } from '../lossy/codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 export const VORBIS_MAGIC = '\x01vorbis';

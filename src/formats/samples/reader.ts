@@ -1,8 +1,8 @@
 // Reads the run of samples in a WAV, AIFF or headerless file.
 import { type AudioInfo, type AudioReader, SAMPLE_BYTES } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
-import type { Metadata } from '../metadata.js';
-import { PcmDecoder } from '../pcm-decoder.js';
+import type { Metadata } from '../metadata/metadata.js';
+import { PcmDecoder } from '../pcm/decoder.js';
 import { countFrames, type SampleLayout } from './coding.js';
 
 /** What a file has around its samples. */

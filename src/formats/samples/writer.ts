@@ -1,7 +1,7 @@
 import type { AudioSpec, AudioWriter, LevelOptions, Levels } from '../audio.js';
 import type { ByteSink } from '../bytes.js';
-import type { Metadata } from '../metadata.js';
-import { PcmEncoder } from '../pcm-encoder.js';
+import type { Metadata } from '../metadata/metadata.js';
+import { PcmEncoder } from '../pcm/encoder.js';
 
 /** Writes little-endian PCM and nothing else. WAV and AIFF put their chunks around that. */
 export class SampleWriter implements AudioWriter {

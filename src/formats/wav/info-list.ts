@@ -1,7 +1,7 @@
 // WAV's own tags: a LIST chunk of the kind INFO, which holds one small chunk for each text.
 import { chunkBytes, chunksIn, idBytes, isChunkId, withoutEndZeros } from '../chunks/chunk.js';
-import { frameIdOf } from '../id3/names.js';
-import type { Tags } from '../tags.js';
+import { frameIdOf } from '../metadata/id3/names.js';
+import type { Tags } from '../metadata/tags.js';
 
 const NAMES = new Map([
   ['INAM', 'title'],

@@ -1,7 +1,7 @@
 // Cue points ("cue "), their labels and lengths (a LIST of the kind adtl), and a sampler's note and loops ("smpl").
 import { concatBytes, viewOf } from '../bytes.js';
 import { chunkBytes, chunksIn, fitsField, idBytes, uintBytes, withoutEndZeros } from '../chunks/chunk.js';
-import { type Cue, type Loop, type Metadata, storedRootMidi } from '../metadata.js';
+import { type Cue, type Loop, type Metadata, storedRootMidi } from '../metadata/metadata.js';
 
 /** A cue point and a loop are each six 32-bit words. */
 const RECORD_WORDS = 6;

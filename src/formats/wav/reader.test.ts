@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { GlissaError } from '../../core/errors.js';
 import { buildWav, chunk, FORMATS, infoList, steppedTones, uint } from '../../testing/wav.js';
 import { newBlock } from '../audio.js';
+import { tagText } from '../metadata/tags.js';
 import { openReader } from '../readers.js';
-import { tagText } from '../tags.js';
 
 /** Reads `bytes` as a file, or with `pieceBytes` as a pipe that delivers that much at a time. */
 async function readAll(bytes, pieceBytes?) {

@@ -2,7 +2,7 @@ import type { AudioReader } from '../audio.js';
 import { type ByteReader, textAt, viewOf } from '../bytes.js';
 import { CHUNK_HEADER_BYTES, NO_SIZE } from '../chunks/chunk.js';
 import { ChunkWalker, type Dialect } from '../chunks/walker.js';
-import type { Metadata } from '../metadata.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { readFmt } from './fmt.js';
 import { readInfoList } from './info-list.js';
 import { readCues, readSampler } from './markers.js';

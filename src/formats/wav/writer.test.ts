@@ -4,8 +4,8 @@ import { sandbox } from '../../testing/cli.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, FORMATS, parseWav, steppedTones } from '../../testing/wav.js';
 import { MemorySink, memorySource } from '../bytes.js';
+import { tagText } from '../metadata/tags.js';
 import { openReader } from '../readers.js';
-import { tagText } from '../tags.js';
 import { WavWriter } from './writer.js';
 
 const tags = new Map([['title', Buffer.from('Odd')]]);

@@ -2,9 +2,9 @@ import { type AudioSpec, type AudioWriter, type Encoding, isFloat, type LevelOpt
 import { type ByteSink, concatBytes } from '../bytes.js';
 import { CHUNK_HEADER_BYTES, chunkBytes, idBytes, NO_SIZE, uintBytes } from '../chunks/chunk.js';
 import { audioBytesOf, ChunkWriter, type Extras } from '../chunks/writer.js';
-import { frameIdOf } from '../id3/names.js';
-import { id3Bytes } from '../id3/writer.js';
-import type { Metadata } from '../metadata.js';
+import { frameIdOf } from '../metadata/id3/names.js';
+import { id3Bytes } from '../metadata/id3/writer.js';
+import type { Metadata } from '../metadata/metadata.js';
 import { fmtBytes } from './fmt.js';
 import { infoIdOf, infoListBytes } from './info-list.js';
 import { cueChunks, samplerChunk } from './markers.js';

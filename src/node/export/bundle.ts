@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { GlissaError } from '../../core/errors.js';
-import { decodeText } from '../../formats/text.js';
+import { decodeText } from '../../formats/text/text.js';
 import { resolveOwn } from './own-package.js';
 
 export type Rolldown = typeof import('rolldown');

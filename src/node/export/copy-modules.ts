@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, extname, join, resolve } from 'node:path';
-import { decodeText } from '../../formats/text.js';
+import { decodeText } from '../../formats/text/text.js';
 import { withoutTypes } from '../plugins/typescript.js';
 import { resolveOwn } from './own-package.js';
 

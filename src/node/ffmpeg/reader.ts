@@ -3,7 +3,7 @@ import { GlissaError } from '../../core/errors.js';
 import type { AudioInfo, AudioReader, ForeignError } from '../../formats/audio.js';
 import { ByteReader, type ByteSource } from '../../formats/bytes.js';
 import { editedSeconds } from '../../formats/container/mp4-length.js';
-import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata.js';
+import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata/metadata.js';
 import { openWav } from '../../formats/wav/reader.js';
 import { Ffmpeg } from './process.js';
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { GlissaError } from '../../core/errors.js';
 import type { AudioSpec, AudioWriter, Encoding, ForeignError, WriteOptions } from '../../formats/audio.js';
 import type { ByteSink } from '../../formats/bytes.js';
-import { tagText } from '../../formats/tags.js';
+import { tagText } from '../../formats/metadata/tags.js';
 import { encoding as wav } from '../../formats/wav/writer.js';
 import type { OutputFormat } from '../../formats/writers.js';
 import { copyBytes, fileSource } from '../descriptor.js';

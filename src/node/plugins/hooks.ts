@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { decodeText } from '../../formats/text.js';
+import { decodeText } from '../../formats/text/text.js';
 import { withoutTypes } from './typescript.js';
 
 /** Ends the address of a plugin's own file, which is an ES module whatever the package.json above it says. */

@@ -1,6 +1,6 @@
 // From what a user typed to a plugin's presets, states and values.
 import { GlissaError, show } from '../../core/errors.js';
-import { isNumber, numberOf } from '../../formats/text.js';
+import { isNumber, numberOf } from '../../formats/text/text.js';
 import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
 import type { PluginParameters } from '../../plugin/parameters.js';
 import type { ChainLink } from '../../plugin/plugin-chain.js';

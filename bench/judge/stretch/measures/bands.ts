@@ -1,7 +1,8 @@
 // Power in auditory bands.
+
+import { times } from '../../shared/numbers.js';
 import { type Audio, RATE } from '../audio.js';
 import { createAnalyser, hann, powerOfTwo } from '../fourier.js';
-import { times } from '../numbers.js';
 
 /** A triangle's edges and peak, in Hz. */
 export interface Band {

@@ -2,8 +2,8 @@
 // There are always two references, and whatever lies between them counts as right.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, mean, smooth, sum, TINY, times, toDb } from '../../shared/numbers.js';
 import { type Audio, RATE, toFrames } from '../audio.js';
-import { best, mean, smooth, sum, TINY, times, toDb } from '../numbers.js';
 import type { Change } from '../settings.js';
 import { type Band, type BandLayout, bandPowers, centresOver, erbHz, layBands, loudnessOf, topHzAt } from './bands.js';
 

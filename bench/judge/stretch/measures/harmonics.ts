@@ -2,9 +2,9 @@
 // per ideal pitch cycle, which holds every harmonic still.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, deviation, mean, rms, sum, TAU, TINY, times, toDb } from '../../shared/numbers.js';
 import { RATE, toFrames } from '../audio.js';
 import { blackmanHarris, createAnalyser, hann, interpolate, inverseFft, powerOfTwo } from '../fourier.js';
-import { best, deviation, mean, rms, sum, TAU, TINY, times, toDb } from '../numbers.js';
 import type { Change } from '../settings.js';
 import type { Figures } from '../suite.js';
 import { countCycles, type Line } from '../synth/singer.js';

@@ -1,9 +1,9 @@
 // Figures for the stereo image, against the input's.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { mean, TINY, times, toDb } from '../../shared/numbers.js';
 import { type Audio, RATE } from '../audio.js';
 import { createAnalyser, hann, powerOfTwo } from '../fourier.js';
-import { mean, TINY, times, toDb } from '../numbers.js';
 import type { Change } from '../settings.js';
 import { type Band, centresOver, createPooler, layBands, loudnessOf, topHzAt } from './bands.js';
 

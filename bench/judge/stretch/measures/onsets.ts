@@ -1,7 +1,7 @@
 // How much of the sharpness of a recording's onsets is left.
 
+import { best, mean, sum, TINY, times, type Values } from '../../shared/numbers.js';
 import type { Audio } from '../audio.js';
-import { best, mean, sum, TINY, times, type Values } from '../numbers.js';
 import type { Change } from '../settings.js';
 import { type Band, bandPowers, centresOver, layBands, loudnessOf, topHzAt } from './bands.js';
 import type { LagAt } from './distance.js';

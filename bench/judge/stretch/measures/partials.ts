@@ -1,9 +1,9 @@
 // Figures for steady sounds whose partials are known.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, deviation, mean, rms, sum, TINY, times, toDb } from '../../shared/numbers.js';
 import { RATE, toFrames } from '../audio.js';
 import { blackmanHarris, createAnalyser, hann } from '../fourier.js';
-import { best, deviation, mean, rms, sum, TINY, times, toDb } from '../numbers.js';
 import type { Sine } from '../synth/instruments.js';
 import { earWeight } from './bands.js';
 

@@ -1,9 +1,9 @@
 // Figures for drum strokes at known times.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, mean, median, outside, rms, smooth, sum, TINY, times, toDb } from '../../shared/numbers.js';
 import { type Audio, RATE } from '../audio.js';
 import { powerEnvelope } from '../fourier.js';
-import { best, mean, median, outside, rms, smooth, sum, TINY, times, toDb } from '../numbers.js';
 import type { Measure } from '../suite.js';
 
 interface Stroke {

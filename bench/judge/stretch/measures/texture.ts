@@ -1,9 +1,9 @@
 // Figures for steady noise, against another take of the same noise.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, deviation, dot, mean, smooth, sum, TINY, times, toDb } from '../../shared/numbers.js';
 import { RATE, toFrames } from '../audio.js';
 import { createAnalyser, hann, inverseFft } from '../fourier.js';
-import { best, deviation, dot, mean, smooth, sum, TINY, times, toDb } from '../numbers.js';
 import type { Figures } from '../suite.js';
 import { type BandLayout, bandPowers, centresOver, layBands, loudnessOf } from './bands.js';
 

@@ -1,9 +1,9 @@
 // Whether a recorded voice keeps its glottal pulses, and stays periodic where it was and only there.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { best, mean, smooth, sum, TINY, times, toDb } from '../../shared/numbers.js';
 import { RATE } from '../audio.js';
 import { createAnalyser, hann, inverseFft, powerOfTwo } from '../fourier.js';
-import { best, mean, smooth, sum, TINY, times, toDb } from '../numbers.js';
 import type { Change } from '../settings.js';
 import type { Figures } from '../suite.js';
 import { centresOver, loudnessOf } from './bands.js';

@@ -1,8 +1,8 @@
 // Drum strokes, alone and over a held chord.
 
+import { type Random, toDb } from '../../shared/numbers.js';
 import { findPartials } from '../measures/partials.js';
 import { createStrokeMeasure } from '../measures/strokes.js';
-import { type Random, toDb } from '../numbers.js';
 import { level, linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Item, Suite } from '../suite.js';

@@ -1,7 +1,7 @@
 // A small band: drums, bass, held chords, plucked notes and a lead with vibrato.
 
+import { type Random, TAU, times } from '../../shared/numbers.js';
 import { idealReferences, LONG, MEDIUM, measureDistance, SHORT, trackLag } from '../measures/distance.js';
-import { type Random, TAU, times } from '../numbers.js';
 import { depth, linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Item, Measure, Suite } from '../suite.js';

@@ -1,7 +1,7 @@
 // What the synthetic suites share.
 
+import type { Random } from '../../shared/numbers.js';
 import { STEADY_SECONDS } from '../measures/partials.js';
-import type { Random } from '../numbers.js';
 import { type Setting, UNCHANGED } from '../settings.js';
 import type { Item, Measure } from '../suite.js';
 import { harmonics, play, type Score, type Sine } from '../synth/instruments.js';

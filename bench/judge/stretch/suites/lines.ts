@@ -1,6 +1,7 @@
 // Single lines with moving pitch: the suites glides, vowels and formants.
+
+import { type Random, remember, TAU, times } from '../../shared/numbers.js';
 import { measureHarmonics } from '../measures/harmonics.js';
-import { type Random, remember, TAU, times } from '../numbers.js';
 import { level, linear } from '../score.js';
 import { type Setting, UNCHANGED } from '../settings.js';
 import type { Item, Measure, Suite } from '../suite.js';

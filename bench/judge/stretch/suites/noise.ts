@@ -1,8 +1,9 @@
 // Steady noise: a wide pink one, and a hiss like a drawn-out "sh".
+
+import type { Random } from '../../shared/numbers.js';
 import { type Audio, toFrames } from '../audio.js';
 import { topHzAt } from '../measures/bands.js';
 import { compareTextures, describeTexture } from '../measures/texture.js';
-import type { Random } from '../numbers.js';
 import { linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Item, Suite } from '../suite.js';

@@ -1,4 +1,6 @@
 // Real recordings, judged against themselves: the suites mixes and speech.
+
+import { dot, sum, toDb } from '../../shared/numbers.js';
 import { type Audio, cut, toFrames } from '../audio.js';
 import {
   type Distance,
@@ -14,7 +16,6 @@ import {
 import { measureImage } from '../measures/image.js';
 import { measureOnsets } from '../measures/onsets.js';
 import { measureVoicing } from '../measures/voicing.js';
-import { dot, sum, toDb } from '../numbers.js';
 import { depth, linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Figures, Item, Recording, Suite } from '../suite.js';

@@ -1,9 +1,9 @@
 // Sources placed by level, by delay, in anti-phase and all around.
 
+import { type Random, TAU } from '../../shared/numbers.js';
 import type { Audio } from '../audio.js';
 import { measureImage } from '../measures/image.js';
 import { measurePartials } from '../measures/partials.js';
-import { type Random, TAU } from '../numbers.js';
 import { level, linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Figures, Item, Suite } from '../suite.js';

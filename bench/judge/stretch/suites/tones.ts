@@ -1,7 +1,8 @@
 // Steady notes and chords.
+
+import type { Random } from '../../shared/numbers.js';
 import { RATE } from '../audio.js';
 import { measurePartials } from '../measures/partials.js';
-import type { Random } from '../numbers.js';
 import { level, linear } from '../score.js';
 import type { Setting } from '../settings.js';
 import type { Item, Suite } from '../suite.js';

@@ -1,7 +1,8 @@
 // Plays a score at any tempo and pitch.
+
+import { createRandom, type Random, TAU, times } from '../../shared/numbers.js';
 import { type Audio, RATE, toFrames } from '../audio.js';
 import { inverseFft, powerOfTwo } from '../fourier.js';
-import { createRandom, type Random, TAU, times } from '../numbers.js';
 import type { Change } from '../settings.js';
 
 export type Sine = readonly [hz: number, amplitude: number];

@@ -1,8 +1,8 @@
 // Plays one continuous harmonic sound at any tempo and pitch.
 
 import { clamp } from '../../../../src/core/samples.js';
+import { type Random, TAU, times } from '../../shared/numbers.js';
 import { type Audio, RATE, toFrames } from '../audio.js';
-import { type Random, TAU, times } from '../numbers.js';
 import type { Change } from '../settings.js';
 import { fade } from './instruments.js';
 

@@ -1,0 +1,136 @@
+// ID3v1 and ID3v2, as id3.org describes them. Damage costs tags, and never the audio.
+import { type ByteReader, textAt } from '../../bytes.js';
+import { looseText } from '../../text/text.js';
+import {
+  type Cover,
+  MAX_METADATA_BYTES,
+  type Metadata,
+  mergedMetadata,
+  NO_METADATA,
+  OVERSIZE_WARNING,
+} from '../metadata.js';
+import type { Tags } from '../tags.js';
+import { framesOf, HEADER_BYTES, tagBytes } from './frames.js';
+import { FRAME_NAMES, FRONT_COVER, GENRES, OTHER_TEXT_FRAME } from './names.js';
+
+export const ID3V1_BYTES = 128;
+
+/** The encodings in which a character takes two bytes. The others are Latin-1 (0) and UTF-8 (3). */
+const UTF16_WITH_MARK = 1;
+const UTF16_BIG_ENDIAN = 2;
+/** Taggers write one tag, or two by mistake. Any beyond these are only skipped. */
+const MAX_TAGS = 4;
+
+function isWide(encoding: number): boolean {
+  return encoding === UTF16_WITH_MARK || encoding === UTF16_BIG_ENDIAN;
+}
+
+/** The texts in `bytes`, each of which ends in a zero. What claims to be Latin-1 is often UTF-8. */
+function textsOf(bytes: Uint8Array, encoding: number): string[] {
+  const isBigEndian = encoding === UTF16_BIG_ENDIAN ? bytes[0] !== 0xff || bytes[1] !== 0xfe : bytes[0] === 0xfe;
+  const text = isWide(encoding)
+    ? new TextDecoder(isBigEndian ? 'utf-16be' : 'utf-16le').decode(bytes.subarray(0, bytes.length & ~1))
+    : looseText(bytes);
+  return text
+    .replaceAll('\ufeff', '')
+    .split('\0')
+    .filter((each) => each !== '');
+}
+
+/** Cuts after the first text. */
+function splitText(bytes: Uint8Array, encoding: number): [text: string, rest: Uint8Array] {
+  const step = isWide(encoding) ? 2 : 1;
+  let end = 0;
+  while (end < bytes.length && (bytes[end] !== 0 || bytes[end + step - 1] !== 0)) end += step;
+  return [textsOf(bytes.subarray(0, end), encoding).join(''), bytes.subarray(end + step)];
+}
+
+/** A genre is a name, a number, or numbers in brackets that a name may refine. */
+function genreName(text: string): string {
+  const [, number, refinement] = /^\((\d+)\)(?:\(\d+\)){0,8}(.*)$/s.exec(text) ?? /^(\d+)$/.exec(text) ?? [];
+  return refinement || (GENRES[Number(number)] ?? text);
+}
+
+/** A comment with a description is a program's own note, such as iTunes' count of samples. */
+function commentOf(body: Uint8Array): string {
+  const [description, rest] = splitText(body.subarray(4), body[0]);
+  return description === '' ? textsOf(rest, body[0]).join('\n') : '';
+}
+
+/** Version 2.2 names the kind of image in three letters, and so do some taggers in later versions. */
+function pictureOf(body: Uint8Array, version: number): { cover: Cover; isFront: boolean } | undefined {
+  const [kind, rest] = version === 2 ? [textAt(body, 1, 3), body.subarray(4)] : splitText(body.subarray(1), 0);
+  const [, bytes] = splitText(rest.subarray(1), body[0]);
+  const isLink = kind === '-->';
+  if (isLink || bytes.length === 0) return undefined;
+  const mimeType = (kind.includes('/') ? kind : `image/${kind}`).toLowerCase().replace(/\/(jpg)?$/, '/jpeg');
+  return { cover: { mimeType, bytes: new Uint8Array(bytes) }, isFront: rest[0] === FRONT_COVER };
+}
+
+function tagsOf(texts: Iterable<readonly [string, string]>): Tags {
+  const encoder = new TextEncoder();
+  return new Map([...texts].filter(([, text]) => text !== '').map(([name, text]) => [name, encoder.encode(text)]));
+}
+
+/** Reads one whole ID3v2 tag. */
+export function readId3v2(tag: Uint8Array): Metadata {
+  if (tagBytes(tag) === 0) return NO_METADATA;
+  const texts = new Map<string, string>();
+  let picture: ReturnType<typeof pictureOf>;
+  for (const { id, body } of framesOf(tag)) {
+    const name = FRAME_NAMES.get(id) ?? id;
+    if (texts.get(name)) continue;
+    if (id === 'COMM') {
+      texts.set(name, commentOf(body));
+    } else if (FRAME_NAMES.has(id) || id === 'TDAT' || OTHER_TEXT_FRAME.test(id)) {
+      const values = textsOf(body.subarray(1), body[0]);
+      texts.set(name, (id === 'TCON' ? values.map(genreName) : values).join('; '));
+    } else if (id === 'APIC' && !picture?.isFront) {
+      const next = pictureOf(body, tag[3]);
+      if (!picture || next?.isFront) picture = next;
+    }
+  }
+  // Before version 2.4, the day and month have a frame of their own.
+  const parts = /^(\d{4}) (\d\d)(\d\d)$/.exec(`${texts.get('date')} ${texts.get('TDAT')}`);
+  if (parts) texts.set('date', `${parts[1]}-${parts[3]}-${parts[2]}`);
+  texts.delete('TDAT');
+  return { tags: tagsOf(texts), cover: picture?.cover };
+}
+
+/** Reads and moves past the tags ahead. Taggers sometimes write two, and sometimes more padding than they declare. */
+export async function readLeadingId3(bytes: ByteReader, warnings: string[] = []): Promise<Metadata> {
+  let metadata = NO_METADATA;
+  for (let count = 0; ; count++) {
+    const size = tagBytes(await bytes.peek(HEADER_BYTES));
+    if (size === 0) return metadata;
+    const end = bytes.position + size;
+    if (size > MAX_METADATA_BYTES) warnings.push(OVERSIZE_WARNING);
+    else if (count < MAX_TAGS) metadata = mergedMetadata(metadata, readId3v2(await bytes.take(size)));
+    await bytes.seek(end);
+    await skipZeros(bytes);
+  }
+}
+
+async function skipZeros(bytes: ByteReader): Promise<void> {
+  for (let ahead = await bytes.peek(1); ahead[0] === 0; ahead = await bytes.peek(1)) {
+    const end = ahead.findIndex((byte) => byte !== 0);
+    bytes.advance(end < 0 ? ahead.length : end);
+  }
+}
+
+/** Reads the last 128 bytes of a file. If they are no ID3v1 tag, there are no tags. */
+export function readId3v1(tail: Uint8Array): Metadata {
+  if (tail.length !== ID3V1_BYTES || textAt(tail, 0, 3) !== 'TAG') return NO_METADATA;
+  const field = (start: number, end: number): string => splitText(tail.subarray(start, end), 0)[0].trim();
+  const texts = {
+    title: field(3, 33),
+    artist: field(33, 63),
+    album: field(63, 93),
+    date: field(93, 97),
+    comment: field(97, 127),
+    // Version 1.1 takes the comment's last byte for it.
+    track: tail[125] === 0 && tail[126] > 0 ? String(tail[126]) : '',
+    genre: GENRES[tail[127]] ?? '',
+  };
+  return { tags: tagsOf(Object.entries(texts)) };
+}

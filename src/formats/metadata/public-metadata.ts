@@ -1,0 +1,96 @@
+// Metadata as callers see it: with text for bytes, and checked on the way in.
+import { GlissaError, show } from '../../core/errors.js';
+import { checkChoice, checkRange, type OptionRange } from '../../core/options.js';
+import { checkCount } from '../../core/processor.js';
+import { type Cover, type Loop, MAX_METADATA_BYTES, type Metadata } from './metadata.js';
+import { tagText } from './tags.js';
+
+/** A marked place, or with `endFrame` a region. */
+export interface AudioCue {
+  readonly frame: number;
+  readonly endFrame?: number;
+  readonly label?: string;
+}
+
+export interface AudioMetadata {
+  /** `title`, `artist`, `album`, `track`, `date`, `genre`, `comment`, `copyright`; others under the format's names. */
+  readonly tags?: Readonly<Record<string, string>>;
+  readonly cover?: Cover | undefined;
+  readonly cues?: readonly AudioCue[] | undefined;
+  readonly loops?: readonly Loop[] | undefined;
+  /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
+  readonly rootMidi?: number | undefined;
+}
+
+export const METADATA_NAMES: readonly string[] = ['tags', 'cover', 'cues', 'loops', 'rootMidi'];
+const ROOT_MIDI: OptionRange = { name: 'rootMidi', min: 0, max: 128, hint: '60 is middle C' };
+const DIRECTIONS: readonly Loop['direction'][] = ['forward', 'alternating', 'backward'];
+
+export function publicMetadata({
+  tags,
+  cover,
+  cues,
+  loops,
+  rootMidi,
+}: Metadata): AudioMetadata & Required<Pick<AudioMetadata, 'tags'>> {
+  return {
+    tags: Object.fromEntries([...tags].map(([name, value]) => [name, tagText(value)])),
+    cover,
+    cues: cues?.map(({ label, ...place }) => (label ? { ...place, label: tagText(label) } : place)),
+    loops,
+    rootMidi,
+  };
+}
+
+function refusal(name: string, wanted: string, value: unknown): GlissaError {
+  return new GlissaError('BAD_OPTION', `${name} must be ${wanted}, got ${show(value)}.`);
+}
+
+function checkedText(name: string, value: unknown): Uint8Array {
+  if (typeof value !== 'string') throw refusal(name, 'a string', value);
+  return new TextEncoder().encode(value);
+}
+
+function checkedList<Item>(name: string, list: readonly Item[] | undefined): readonly Item[] | undefined {
+  const isObject = (item: unknown): boolean => typeof item === 'object' && item !== null;
+  if (list === undefined || (Array.isArray(list) && list.every(isObject))) return list;
+  throw refusal(name, 'an array of objects', list);
+}
+
+function checkedCover(cover: Cover | undefined): Cover | undefined {
+  if (cover === undefined) return undefined;
+  const isImage = cover?.bytes instanceof Uint8Array && /^[!-~]{1,100}$/.test(cover.mimeType ?? '');
+  if (isImage && cover.bytes.length <= MAX_METADATA_BYTES) return cover;
+  throw refusal('cover', '{ mimeType, bytes }, with a Uint8Array of at most 16 MB', cover);
+}
+
+function checkedEnd(name: string, endFrame: unknown, startFrame: number): number {
+  return checkRange(endFrame, {
+    name,
+    min: startFrame,
+    max: Number.MAX_SAFE_INTEGER,
+    whole: true,
+    hint: 'not before its start',
+  });
+}
+
+export function checkedMetadata({ tags = {}, cover, cues, loops, rootMidi }: AudioMetadata): Metadata {
+  if (Object.prototype.toString.call(tags) !== '[object Object]') throw refusal('tags', 'an object of strings', tags);
+  const given = Object.entries(tags).filter(([, value]) => value !== undefined && value !== '');
+  return {
+    tags: new Map(given.map(([name, value]) => [name, checkedText(`tags.${name}`, value)])),
+    cover: checkedCover(cover),
+    cues: checkedList('cues', cues)?.map(({ frame, endFrame, label }, index) => ({
+      frame: checkCount(frame, `cues[${index}].frame`),
+      endFrame: endFrame === undefined ? undefined : checkedEnd(`cues[${index}].endFrame`, endFrame, frame),
+      label: label === undefined ? undefined : checkedText(`cues[${index}].label`, label),
+    })),
+    loops: checkedList('loops', loops)?.map(({ startFrame, endFrame, direction = 'forward', count = 0 }, index) => ({
+      startFrame: checkCount(startFrame, `loops[${index}].startFrame`),
+      endFrame: checkedEnd(`loops[${index}].endFrame`, endFrame, startFrame + 1),
+      direction: checkChoice(direction, `loops[${index}].direction`, DIRECTIONS),
+      count: checkCount(count, `loops[${index}].count`),
+    })),
+    rootMidi: rootMidi === undefined ? undefined : checkRange(rootMidi, ROOT_MIDI),
+  };
+}

@@ -1,0 +1,144 @@
+// The tags of FLAC, Vorbis and Opus, and the picture that goes with them (RFC 9639, sections 8.6 and 8.8).
+import { concatBytes, textAt, viewOf } from '../bytes.js';
+import type { Cover, Metadata } from './metadata.js';
+import { tagText } from './tags.js';
+
+const NAMES = new Map([
+  ['TITLE', 'title'],
+  ['ARTIST', 'artist'],
+  ['ALBUM', 'album'],
+  ['TRACKNUMBER', 'track'],
+  ['DATE', 'date'],
+  ['GENRE', 'genre'],
+  ['COMMENT', 'comment'],
+  ['COPYRIGHT', 'copyright'],
+  ['ENCODER', 'software'],
+]);
+const KEYS = new Map([...NAMES].map(([key, name]) => [name, key]));
+/** FFmpeg's key for a comment. */
+const DESCRIPTION_KEY = 'DESCRIPTION';
+const PICTURE_KEY = 'METADATA_BLOCK_PICTURE';
+/** Printable ASCII without "=". The length is our own limit. */
+const KEY = /^[ -<>-~]{1,255}$/;
+/** These measure the input's loudness or point to its samples, so they would be wrong in an output. */
+const STALE_KEY = /^(REPLAYGAIN_.*|R128_.*|CUESHEET|ITUNSMPB|LOOP_?(START|END|LENGTH))$/;
+/** Bounds the memory and time that a file can make its tags take. */
+const MAX_FIELDS = 1024;
+const EQUALS_SIGN = 0x3d;
+const FRONT_COVER = 3;
+/** Width, height, depth and palette size. They only inform, and may be 0. */
+const PICTURE_SHAPE_BYTES = 16;
+/** Few enough to be the arguments of one call. */
+const TEXT_STEP_BYTES = 8192;
+
+export interface Picture extends Cover {
+  readonly isFront: boolean;
+}
+
+const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+function uint32Bytes(value: number, littleEndian: boolean): Uint8Array {
+  const bytes = new Uint8Array(4);
+  viewOf(bytes).setUint32(0, value, littleEndian);
+  return bytes;
+}
+
+function withLength(bytes: Uint8Array, littleEndian: boolean): Uint8Array[] {
+  return [uint32Bytes(bytes.length, littleEndian), bytes];
+}
+
+/** The run of bytes whose length stands at `at`, if it is whole, and where the next thing starts. */
+function runAt(body: Uint8Array, at: number, littleEndian: boolean): { bytes?: Uint8Array; end: number } {
+  const end = at + 4 > body.length ? Infinity : at + 4 + viewOf(body).getUint32(at, littleEndian);
+  return { bytes: end <= body.length ? body.subarray(at + 4, end) : undefined, end };
+}
+
+/** Undefined if it is damaged, or only links to an image. */
+export function readPicture(body: Uint8Array): Picture | undefined {
+  const type = runAt(body, 4, false);
+  const description = runAt(body, type.end, false);
+  const { bytes } = runAt(body, description.end + PICTURE_SHAPE_BYTES, false);
+  if (!type.bytes || !bytes?.length) return undefined;
+  const mimeType = tagText(type.bytes);
+  if (mimeType === '-->') return undefined;
+  return { mimeType, bytes: bytes.slice(), isFront: viewOf(body).getUint32(0) === FRONT_COVER };
+}
+
+export function pictureBytes({ mimeType, bytes }: Cover): Uint8Array {
+  return concatBytes([
+    uint32Bytes(FRONT_COVER, false),
+    ...withLength(utf8(mimeType), false),
+    ...withLength(utf8(''), false),
+    new Uint8Array(PICTURE_SHAPE_BYTES),
+    ...withLength(bytes, false),
+  ]);
+}
+
+/** The first front cover, or else the first picture. */
+export function betterPicture(earlier: Picture | undefined, later: Picture | undefined): Picture | undefined {
+  return !earlier || (later?.isFront && !earlier.isFront) ? later : earlier;
+}
+
+export function coverOf(picture: Picture | undefined): Cover | undefined {
+  return picture && { mimeType: picture.mimeType, bytes: picture.bytes };
+}
+
+function fromBase64(digits: Uint8Array): Uint8Array {
+  try {
+    const text = atob(tagText(digits));
+    return new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+  } catch {
+    return new Uint8Array(0);
+  }
+}
+
+function toBase64(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += TEXT_STEP_BYTES) text += textAt(bytes, at, TEXT_STEP_BYTES);
+  return btoa(text);
+}
+
+function* fieldsOf(body: Uint8Array): Generator<{ key: string; value: Uint8Array }> {
+  const countAt = runAt(body, 0, true).end;
+  if (countAt + 4 > body.length) return;
+  const count = Math.min(viewOf(body).getUint32(countAt, true), MAX_FIELDS);
+  for (let index = 0, at = countAt + 4; index < count; index++) {
+    const { bytes, end } = runAt(body, at, true);
+    if (!bytes) return;
+    at = end;
+    const split = bytes.indexOf(EQUALS_SIGN);
+    const key = tagText(bytes.subarray(0, Math.max(split, 0)));
+    if (KEY.test(key) && split + 1 < bytes.length) yield { key: key.toUpperCase(), value: bytes.subarray(split + 1) };
+  }
+}
+
+/**
+ * `body` starts at the vendor's length. A damaged field ends the list. Keys with no common name are kept in upper
+ * case, and the values of a repeated key are joined by semicolons.
+ */
+export function readVorbisComment(body: Uint8Array): Metadata {
+  const texts = new Map<string, string[]>();
+  let picture: Picture | undefined;
+  for (const { key, value } of fieldsOf(body)) {
+    const name = NAMES.get(key) ?? key;
+    if (key === PICTURE_KEY) picture = betterPicture(picture, readPicture(fromBase64(value)));
+    else texts.set(name, [...(texts.get(name) ?? []), tagText(value)]);
+  }
+  const nameOf = (name: string): string => (name === DESCRIPTION_KEY && !texts.has('comment') ? 'comment' : name);
+  const tags = new Map([...texts].map(([name, values]) => [nameOf(name), utf8(values.join('; '))]));
+  return { tags, cover: coverOf(picture) };
+}
+
+/** From the vendor's length on, with no packet prefix or framing bit. FLAC has a block of its own for the cover. */
+export function vorbisCommentBytes({ tags, cover }: Metadata, withCover: boolean): Uint8Array {
+  const fields = [...tags].flatMap(([name, value]) => {
+    const key = KEYS.get(name) ?? name.toUpperCase();
+    return KEY.test(key) && !STALE_KEY.test(key) ? [`${key}=${tagText(value)}`] : [];
+  });
+  if (withCover && cover) fields.push(`${PICTURE_KEY}=${toBase64(pictureBytes(cover))}`);
+  return concatBytes([
+    ...withLength(utf8('glissa'), true),
+    uint32Bytes(fields.length, true),
+    ...fields.flatMap((field) => withLength(utf8(field), true)),
+  ]);
+}

@@ -1,0 +1,40 @@
+// The files that `tune` can aim at. Each result spreads into its options.
+import { GlissaError } from '../../core/errors.js';
+import { checkKeys } from '../../core/options.js';
+import type { TuneSettings } from '../../tune/options.js';
+import { checkedBytes } from '../bytes.js';
+import type { PartChoice } from '../midi/melody.js';
+import type { TextFile } from './text.js';
+
+type Bytes = ArrayBuffer | ArrayBufferView;
+
+function fileOf(given: Bytes, owner: string, name: string, maxBytes: number): TextFile {
+  const bytes = checkedBytes(given, owner);
+  if (bytes.length > maxBytes)
+    throw new GlissaError('UNSUPPORTED', `${name} is larger than the limit of ${maxBytes / 1e6} MB.`);
+  return { name, bytes };
+}
+
+/** Reads a Scala `.scl` file. */
+export async function decodeScale(bytes: Bytes): Promise<{ scale: readonly number[]; periodCents: number }> {
+  const { MAX_SCALE_BYTES, readScala } = await import('./scala.js');
+  const { cents, periodCents } = readScala(fileOf(bytes, 'decodeScale', 'The scale', MAX_SCALE_BYTES));
+  return { scale: cents, periodCents };
+}
+
+/** Reads one part of a MIDI file. */
+export async function decodeMelody(
+  bytes: Bytes,
+  options: PartChoice = {},
+): Promise<Required<Pick<TuneSettings, 'notes'>>> {
+  checkKeys(options, ['midiTrack', 'midiChannel'], 'decodeMelody');
+  const { MAX_MIDI_BYTES } = await import('../midi/events.js');
+  const { readMelody } = await import('../midi/melody.js');
+  return { notes: readMelody(fileOf(bytes, 'decodeMelody', 'The melody', MAX_MIDI_BYTES), options) };
+}
+
+/** Reads a PitchTier, or a pitch track as a table or JSON. */
+export async function decodeContour(bytes: Bytes): Promise<Required<Pick<TuneSettings, 'target'>>> {
+  const { MAX_CONTOUR_BYTES, readContour } = await import('./contour/read.js');
+  return { target: readContour(fileOf(bytes, 'decodeContour', 'The contour', MAX_CONTOUR_BYTES)) };
+}
