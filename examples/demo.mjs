@@ -5,7 +5,7 @@ import { join, parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { synthesisePiece } from './demo-piece.mjs';
 
-const GLISSA = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
+const GLISSA = fileURLToPath(new URL('../dist/cli.cjs', import.meta.url));
 const FOLDER = resolve('demo-output');
 const VERSIONS = {
   slower: '--tempo 0.8',

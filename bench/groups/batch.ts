@@ -57,7 +57,7 @@ export const batch: Group = {
     const glissa = (name: string, corpus: string, line: string, scale?: number): Rival =>
       byTheClock(
         name,
-        [process.execPath, fromRoot('dist/cli.js'), 'batch', ...line.split(' '), corpus, '--out-dir', output],
+        [process.execPath, fromRoot('dist/cli.cjs'), 'batch', ...line.split(' '), corpus, '--out-dir', output],
         output,
         scale,
       );

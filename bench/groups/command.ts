@@ -30,7 +30,7 @@ export const command: Group = {
       {
         title: `glissa stretch ${flags.join(' ')}`,
         inputSeconds: SECONDS,
-        ours: commandRival(GLISSA, [process.execPath, fromRoot('dist/cli.js'), 'stretch', input, ours, ...flags]),
+        ours: commandRival(GLISSA, [process.execPath, fromRoot('dist/cli.cjs'), 'stretch', input, ours, ...flags]),
         peers: [soundstretch([input, theirs, '-tempo=-20'])],
       },
     ];

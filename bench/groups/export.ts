@@ -32,7 +32,7 @@ export const exported: Group = {
     const host = join(folder, 'host');
     execFileSync('cc', ['-O2', '-pthread', fromRoot('src/testing/export-host.c'), '-o', host, '-ldl']);
     const words = ['plugin', 'export', fromRoot('examples/plugins/clipper.ts'), '--out-dir', folder];
-    execFileSync(process.execPath, [fromRoot('dist/cli.js'), ...words]);
+    execFileSync(process.execPath, [fromRoot('dist/cli.cjs'), ...words]);
     for (let round = 1; round <= ROUNDS; round++) {
       const times = execFileSync(host, [join(folder, 'clipper.clap'), 'activate', `pace ${BLOCKS}`, 'destroy']);
       console.log(`  Round ${round}, by the clock: ${report(JSON.parse(times.toString()))}`);

@@ -22,7 +22,7 @@ export const start: Group = {
     const [input, empty] = [join(folder, 'short.wav'), join(folder, 'empty.js')];
     await write16BitWav(input, looped(music, 1));
     writeFileSync(empty, '');
-    const commands = [[fromRoot('dist/cli.js'), 'info', input], [empty]];
+    const commands = [[fromRoot('dist/cli.cjs'), 'info', input], [empty]];
     // They take turns, so that a busy spell slows both.
     const turns = Array.from({ length: ROUNDS }, () => commands.map(clockMs));
     const [infoMs, emptyMs] = commands.map((_, index) => Math.min(...turns.map((timesMs) => timesMs[index])));

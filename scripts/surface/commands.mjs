@@ -12,7 +12,7 @@ import { promisify } from 'node:util';
 async function helpsOf(root, words) {
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
-    [join(root, 'dist/cli.js'), ...words, '--help'],
+    [join(root, 'dist/cli.cjs'), ...words, '--help'],
     { env: {} },
   );
   const help = (stdout || stderr).trim();

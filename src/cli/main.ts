@@ -1,15 +1,11 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { basename } from 'node:path';
-import type { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { GlissaError } from '../core/errors.js';
 import { systemCode } from '../node/errors.js';
 import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
 import { say, withoutPasswords } from './report.js';
-
-// Commander is CommonJS, and `import` would have Node parse it twice. Start-up counts against native tools.
-const commander: typeof import('commander') = createRequire(import.meta.url)('commander');
 
 /** Each is loaded only when it is named, or for the list in the help. */
 const COMMANDS = new Map<
@@ -51,7 +47,7 @@ function withFix(message: string): string {
 }
 
 function newProgram(name: string): Command {
-  return new commander.Command(name).exitOverride().configureOutput({
+  return new Command(name).exitOverride().configureOutput({
     writeOut: writeHelp,
     outputError: (message, write) => write(`glissa: ${withoutPasswords(withFix(message))}`),
   });
@@ -72,7 +68,7 @@ async function runCommand(words: readonly string[]): Promise<void> {
 
 function exitCodeFor(error: unknown, codes: ExitCodes): number {
   // Commander has printed its own message, or the help.
-  if (error instanceof commander.CommanderError) return error.exitCode === 0 ? 0 : codes.badFlags;
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : codes.badFlags;
   // Anything else is a fault of ours, and its stack trace is what a report needs.
   if (!(error instanceof GlissaError)) throw error;
   // The next program in the pipeline has all that it wants, as `head` does.

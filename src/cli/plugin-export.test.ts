@@ -31,7 +31,7 @@ function installPlain() {
     });
   mkdirSync(path('plain/node_modules'));
   symlinkSync(fromRoot('node_modules/commander'), path('plain/node_modules/commander'));
-  return path('plain/dist/cli.js');
+  return path('plain/dist/cli.cjs');
 }
 
 testWithProgram('cc', 'an export outlives its source and glissa, with rolldown and without', () => {

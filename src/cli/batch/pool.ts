@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
-import { Tinypool } from 'tinypool';
+import type { Tinypool } from 'tinypool';
 import type { OptionRange } from '../../core/options.js';
 import { failedJob, type Job, type JobResult } from './job.js';
 
 export const JOBS: OptionRange = { name: 'jobs', min: 1, max: 1024, hint: 'how many files at a time', whole: true };
 
-/** This file is bundled into dist/chunks, and thread.ts beside that folder. */
+/** This file is bundled into dist/command, and thread.ts beside that folder. */
 const THREAD_URL = new URL('../batch-thread.js', import.meta.url);
 /** A thread stays warm this long without work. */
 const IDLE_MS = 60_000;
@@ -30,16 +30,23 @@ export class Pool implements Runner {
   readonly capacity: number;
   private readonly pool: Tinypool;
 
-  constructor(threads: number = availableParallelism()) {
-    this.threads = threads;
-    this.capacity = 2 * threads;
-    this.pool = new Tinypool({
+  static async open(threads: number = availableParallelism()): Promise<Pool> {
+    // It is an ES module, which Node 20 cannot `require`.
+    const { Tinypool } = await import('tinypool');
+    const pool = new Tinypool({
       filename: THREAD_URL.href,
       minThreads: 1,
       maxThreads: threads,
       idleTimeout: IDLE_MS,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
     });
+    return new Pool(threads, pool);
+  }
+
+  private constructor(threads: number, pool: Tinypool) {
+    this.threads = threads;
+    this.capacity = 2 * threads;
+    this.pool = pool;
   }
 
   run(job: Job, stamp: string): Promise<JobResult> {

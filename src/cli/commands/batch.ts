@@ -84,7 +84,7 @@ async function planFor(
 }
 
 async function runnerFor({ queue, jobs }: BatchFlags): Promise<Runner> {
-  if (!queue) return new Pool(jobs);
+  if (!queue) return Pool.open(jobs);
   const { QueueRunner } = await import('../batch/queue.js');
   return new QueueRunner(await connect(queue));
 }

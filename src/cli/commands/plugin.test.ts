@@ -63,7 +63,7 @@ test('without rolldown, TypeScript needs a Node that strips types, and the error
   cpSync(join(root, 'package.json'), box.path('glissa/package.json'));
   cpSync(join(root, 'dist'), box.path('glissa/dist'), { recursive: true, filter: (path) => !path.endsWith('types') });
   symlinkSync(join(root, 'node_modules/commander'), box.path('glissa/node_modules/commander'), 'junction');
-  const { status, stderr } = box.run(process.execPath, ['glissa/dist/cli.js', 'plugin', 'info', 'a.ts']);
+  const { status, stderr } = box.run(process.execPath, ['glissa/dist/cli.cjs', 'plugin', 'info', 'a.ts']);
   const refusal = [1, expect.stringMatching(/Node 22.13 or later.*npm install rolldown/)];
   expect([status, stderr]).toEqual('stripTypeScriptTypes' in nodeModule ? [0, ''] : refusal);
 });

@@ -47,7 +47,7 @@ async function work(flags: WorkerFlags): Promise<void> {
   const root = await attempt(`use ${flags.root} as the root`, () => realpathSync.native(flags.root));
   if (!statSync(root).isDirectory()) throw new GlissaError('BAD_OPTION', `--root must be a folder, got ${flags.root}.`);
   const { bullmq, options, name, onError } = await connect(flags.queue);
-  const pool = new Pool(flags.jobs);
+  const pool = await Pool.open(flags.jobs);
   const inHand = new Set<Promise<JobResult>>();
   const run = async ({ data }: { data: Job }): Promise<JobResult> => {
     const result = runUnder(root, checkJob(data), pool);
