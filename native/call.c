@@ -1,11 +1,18 @@
 // Asks Node something from outside the audio thread, whose blocks go on meanwhile.
 #include "shim.h"
 
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+// A dying Node's sockets close one by one, so the bell may still be open when this one is not.
+static bool has_hung_up(const Child *child) {
+  struct pollfd packets = {.fd = child->packets};
+  return poll(&packets, 1, 0) > 0 && (packets.revents & POLLHUP);
+}
+
 bool is_answering(Instance *self, double patience_seconds) {
-  if (!self->child.exists) return false;
+  if (!self->child.exists || has_hung_up(&self->child)) return false;
   char bell;
   ssize_t size = receive_by(self->child.bell, &bell, 1, self->owes_call ? now_seconds() + patience_seconds : 0);
   if (size > 0) self->owes_call = false;
