@@ -92,5 +92,5 @@ function commandLine([, path = '', ...words]: readonly string[]): string[] {
   return DROP_INS.has(linkName) ? [linkName, ...words] : words;
 }
 
-// Not awaited: a bundler may put shared code in this file, and a command that imports it would then wait for ever.
+// Not awaited, since the command is built as CommonJS.
 void run(commandLine(process.argv));

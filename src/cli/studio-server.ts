@@ -2,12 +2,12 @@
 import { once } from 'node:events';
 import { type FileHandle, open, readFile, stat } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { GlissaError } from '../core/errors.js';
 import { attempt, systemCode } from '../node/errors.js';
+import { ownPath } from '../node/own-package.js';
 
 type Route = (response: ServerResponse) => void | Promise<void>;
 
@@ -36,7 +36,7 @@ function sendText(response: ServerResponse, status: number, text: string, type =
 }
 
 async function pageRoutes(recordingName: string): Promise<Map<string, Route>> {
-  const folder = join(dirname(createRequire(import.meta.url).resolve('glissa/worklet.js')), 'studio');
+  const folder = ownPath('dist/studio');
   const routes = new Map<string, Route>();
   for (const [name, type] of Object.entries(PAGE_FILES)) {
     const text = await attempt(`read the studio's ${name}`, () => readFile(join(folder, name), 'utf8'));

@@ -1,10 +1,10 @@
 import { GlissaError, show } from '../core/errors.js';
+import { isMidiMessage } from '../core/midi.js';
 import { checkRange, SAMPLE_RATE } from '../core/options.js';
 import { checkBlock } from '../core/processor.js';
 import { framesOf } from './blocks.js';
 import { BLOCK_FRAMES, type Host } from './host.js';
 import { type ChannelInfo, checkInfo, type MidiEvent, type PluginInfo } from './info.js';
-import { isMidiMessage } from './midi.js';
 import { offeringHost } from './offered-host.js';
 import type { PluginParameters } from './parameters.js';
 import type { Plugin, PluginEditor, Support } from './plugin.js';

@@ -6,6 +6,7 @@ import { isScalePath } from '../scale-path.js';
 import { type Work, workOf } from '../work.js';
 import type { BatchCommand, Flags } from './job.js';
 
+// Commander is CommonJS, and `import` would have each of a batch's threads parse it twice.
 const commander: typeof import('commander') = createRequire(import.meta.url)('commander');
 
 const MODULES: Readonly<Record<BatchCommand, () => Promise<{ define(command: Command): void }>>> = {

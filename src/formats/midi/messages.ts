@@ -1,5 +1,6 @@
 // A MIDI file as the messages that a keyboard would send.
 import type { MidiEvent } from 'midi-file';
+import { BEND_CENTRE, CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, SYSTEM_EXCLUSIVE } from '../../core/midi.js';
 import type { TextFile } from '../text/text.js';
 import { readMidi } from './events.js';
 
@@ -15,11 +16,8 @@ export interface Performance {
   readonly seconds: number;
 }
 
-export const NOTE_OFF = 0x80;
-export const CONTROLLER = 0xb0;
 const END_OF_SYSEX = 0xf7;
 const DATA_BITS = 0x7f;
-const BEND_CENTRE = 0x2000;
 
 /** Undefined for what only a file holds, such as a tempo or a name. */
 function bytesOf(event: MidiEvent): number[] | undefined {
@@ -27,22 +25,24 @@ function bytesOf(event: MidiEvent): number[] | undefined {
     case 'noteOff':
       return [NOTE_OFF | event.channel, event.noteNumber, event.velocity];
     case 'noteOn':
-      return [0x90 | event.channel, event.noteNumber, event.velocity];
+      return [NOTE_ON | event.channel, event.noteNumber, event.velocity];
     case 'noteAftertouch':
       return [0xa0 | event.channel, event.noteNumber, event.amount];
     case 'controller':
-      return [CONTROLLER | event.channel, event.controllerType, event.value & DATA_BITS];
+      return [CONTROL | event.channel, event.controllerType, event.value & DATA_BITS];
     case 'programChange':
       return [0xc0 | event.channel, event.programNumber];
     case 'channelAftertouch':
       return [0xd0 | event.channel, event.amount];
     case 'pitchBend': {
       const bend = event.value + BEND_CENTRE;
-      return [0xe0 | event.channel, bend & DATA_BITS, (bend >> 7) & DATA_BITS];
+      return [PITCH_BEND | event.channel, bend & DATA_BITS, (bend >> 7) & DATA_BITS];
     }
     case 'sysEx':
       // One that is split over several events is left out, since a plugin expects it whole.
-      return event.data[event.data.length - 1] === END_OF_SYSEX ? [0xf0, ...Array.from(event.data)] : undefined;
+      return event.data[event.data.length - 1] === END_OF_SYSEX
+        ? [SYSTEM_EXCLUSIVE, ...Array.from(event.data)]
+        : undefined;
     default:
       return undefined;
   }

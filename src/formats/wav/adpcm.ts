@@ -1,6 +1,8 @@
 // The two 4-bit ADPCMs of Microsoft's "New Multimedia Data Types and Data Techniques" (1994). A packet starts with
 // the state of each channel, so damage never reaches the next. Each sample needs the last, which leaves SIMD no use.
+
 import { GlissaError } from '../../core/errors.js';
+import { clamp } from '../../core/samples.js';
 import { viewOf } from '../bytes.js';
 import { type Coding, countFrames } from '../samples/coding.js';
 
@@ -30,10 +32,6 @@ const MS_MOST_STEP = 2 ** 21;
 const MS_STATE_BYTES = 7;
 /** Where the pairs of predictor weights start in the fmt chunk. */
 const MS_WEIGHTS_AT = 22;
-
-function clamp(value: number, least: number, most: number): number {
-  return Math.min(most, Math.max(least, value));
-}
 
 function damagedHeader(cause: string): GlissaError {
   return new GlissaError('BAD_FILE', `The header is damaged: its ADPCM ${cause}.`);

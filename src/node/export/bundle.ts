@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { GlissaError } from '../../core/errors.js';
 import { decodeText } from '../../formats/text/text.js';
-import { resolveOwn } from './own-package.js';
+import { resolveOwn } from '../own-package.js';
 
 export type Rolldown = typeof import('rolldown');
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { GlissaError, show } from '../../core/errors.js';
-import { ownPath } from './own-package.js';
+import { ownPath } from '../own-package.js';
 
 /** With hidden names that bind within the library, several exports can share a process. */
 const FLAGS = ['-std=gnu11', '-O2', '-shared', '-fPIC', '-pthread', '-fvisibility=hidden', '-Wl,-Bsymbolic,-z,now'];

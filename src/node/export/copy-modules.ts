@@ -3,8 +3,8 @@ import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, wr
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { decodeText } from '../../formats/text/text.js';
+import { resolveOwn } from '../own-package.js';
 import { withoutTypes } from '../plugins/typescript.js';
-import { resolveOwn } from './own-package.js';
 
 /** It may also match in a comment or a string, so only what leads to a real file is followed. */
 const IMPORT = /(\bfrom\s*|\bimport\s*\(?\s*|\brequire\s*\(\s*)("(?:[^"\\\n]|\\.)+"|'[^'\\\n]+')/g;

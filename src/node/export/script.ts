@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
+import { ownPath } from '../own-package.js';
 import { DEFAULT_TIMEOUT_SECONDS, plainText } from '../plugins/plugin-process.js';
 import { bundle, findBundler } from './bundle.js';
 import { copyModules } from './copy-modules.js';
-import { ownPath } from './own-package.js';
 import type { Description } from './runner.js';
 
 const SCRIPT_NAME = 'run.mjs';

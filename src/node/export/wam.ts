@@ -3,9 +3,9 @@ import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from
 import { join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { BUILT_IN_PLUGINS } from '../../plugin/built-in/index.js';
+import { ownPath } from '../own-package.js';
 import { bundle, findBundler } from './bundle.js';
 import type { ExportJob } from './export-plugin.js';
-import { ownPath } from './own-package.js';
 import type { Description } from './runner.js';
 
 const LICENSE_NAME = 'LICENSE-glissa';

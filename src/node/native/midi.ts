@@ -1,5 +1,5 @@
+import { SHORT_MESSAGE_BYTES } from '../../core/midi.js';
 import type { Transport } from '../../plugin/host.js';
-import { SHORT_MESSAGE_BYTES } from '../../plugin/midi.js';
 
 export const MAX_VELOCITY = 127;
 

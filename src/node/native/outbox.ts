@@ -1,5 +1,5 @@
+import { isMidiMessage } from '../../core/midi.js';
 import type { MidiEvent } from '../../plugin/info.js';
-import { isMidiMessage } from '../../plugin/midi.js';
 import { messageLength } from './midi.js';
 
 /**

@@ -1,10 +1,10 @@
 // What a plugin's name or path stands for. Nothing here runs any of its code.
 import { accessSync, type BigIntStats, constants, realpathSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { GlissaError, show } from '../../core/errors.js';
 import { BUILT_IN_PLUGINS } from '../../plugin/built-in/index.js';
 import { attempt } from '../errors.js';
+import { ownPath } from '../own-package.js';
 
 export interface PluginPlace {
   readonly kind: 'built-in' | 'module' | 'native';
@@ -21,7 +21,7 @@ const CHOICES =
 
 /** One of the package's own programs, which runs in another process or thread. */
 export function programPath(name: 'plugin-child' | 'plugin-hooks'): string {
-  return join(dirname(createRequire(import.meta.url).resolve('glissa/package.json')), 'dist', `${name}.js`);
+  return ownPath(`dist/${name}.js`);
 }
 
 export async function locatePlugin(nameOrPath: string): Promise<PluginPlace> {

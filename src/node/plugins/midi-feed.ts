@@ -1,4 +1,5 @@
-import { CONTROLLER, NOTE_OFF, type TimedMessage } from '../../formats/midi/messages.js';
+import { CONTROL, NOTE_OFF } from '../../core/midi.js';
+import type { TimedMessage } from '../../formats/midi/messages.js';
 import type { StreamEvent } from './protocol.js';
 
 const SUSTAIN_PEDAL = 64;
@@ -7,7 +8,7 @@ const SWITCH_ON = 64;
 
 function isRelease([status, first, second]: readonly number[]): boolean {
   const kind = status & 0xf0;
-  return kind === NOTE_OFF || (kind === CONTROLLER && first === SUSTAIN_PEDAL && second < SWITCH_ON);
+  return kind === NOTE_OFF || (kind === CONTROL && first === SUSTAIN_PEDAL && second < SWITCH_ON);
 }
 
 /** Hands out a file's messages as the stream reaches them. */

@@ -1,10 +1,9 @@
 import { LiveProcessor } from '../../core/live-processor.js';
+import { ALL_NOTES_OFF, ALL_SOUND_OFF, BEND_CENTRE, CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND } from '../../core/midi.js';
 import type { Processor } from '../../core/processor.js';
-import type { MidiEvent } from '../info.js';
-import { ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND } from '../midi.js';
+import type { MidiEvent, ParameterInfo, PluginInfo, PresetInfo } from '../info.js';
 import { Plugin } from '../plugin.js';
 
-const BEND_CENTRE = 8192;
 /** The range of General MIDI. */
 const BEND_SEMITONES = 2;
 
@@ -30,6 +29,26 @@ export abstract class LivePlugin<Inner extends Processor> extends Plugin {
     if (this.made?.processor.inputSampleRate !== sampleRate)
       this.made = new LiveProcessor(this.createProcessor({ sampleRate, channels }));
     return this.made;
+  }
+
+  /** @internal */
+  protected builtInInfo(
+    name: string,
+    parameters: readonly ParameterInfo[],
+    presets: readonly PresetInfo[],
+  ): PluginInfo {
+    const { channels, version } = this.host;
+    return {
+      name,
+      id: `glissa.${name}`,
+      vendor: 'glissa',
+      version,
+      inputs: channels,
+      outputs: channels,
+      latencyFrames: this.live.delayFrames,
+      parameters,
+      presets,
+    };
   }
 
   override init(): void {

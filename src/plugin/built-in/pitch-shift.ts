@@ -21,18 +21,7 @@ const PRESETS: readonly PresetInfo[] = [
 /** Shifts the pitch with the `music` engine. A MIDI key adds its distance from middle C, and so does the bend wheel. */
 export class PitchShiftPlugin extends LivePlugin<Stretcher> {
   getInfo(): PluginInfo {
-    const { channels, version } = this.host;
-    return {
-      name: 'pitch-shift',
-      id: 'glissa.pitch-shift',
-      vendor: 'glissa',
-      version,
-      inputs: channels,
-      outputs: channels,
-      latencyFrames: this.live.delayFrames,
-      parameters: PARAMETERS,
-      presets: PRESETS,
-    };
+    return this.builtInInfo('pitch-shift', PARAMETERS, PRESETS);
   }
 
   /** @internal */

@@ -32,18 +32,7 @@ const PRESETS: readonly PresetInfo[] = [
 /** Corrects a voice to a scale. While MIDI keys are down it goes to the last one, or to the nearest in any octave. */
 export class TunePlugin extends LivePlugin<PitchCorrector> {
   getInfo(): PluginInfo {
-    const { channels, version } = this.host;
-    return {
-      name: 'tune',
-      id: 'glissa.tune',
-      vendor: 'glissa',
-      version,
-      inputs: channels,
-      outputs: channels,
-      latencyFrames: this.live.delayFrames,
-      parameters: PARAMETERS,
-      presets: PRESETS,
-    };
+    return this.builtInInfo('tune', PARAMETERS, PRESETS);
   }
 
   /** @internal */

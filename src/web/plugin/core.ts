@@ -1,10 +1,11 @@
 // A plugin on the audio thread.
+
+import { isMidiMessage } from '../../core/midi.js';
 import { cleanSample } from '../../core/samples.js';
 import { Block, outputArrays } from '../../plugin/blocks.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/hosted-plugin.js';
 import type { MidiEvent } from '../../plugin/info.js';
-import { isMidiMessage } from '../../plugin/midi.js';
 import type { NodeCore } from '../worklet/register.js';
 import type { PluginCommand, PluginSetup, Reporter, Routing } from './messages.js';
 import { ParameterLink } from './parameter-link.js';

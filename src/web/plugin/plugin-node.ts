@@ -1,9 +1,9 @@
 import { GlissaError, show } from '../../core/errors.js';
+import { isMidiMessage } from '../../core/midi.js';
 import { CHANNELS, checkKeys, checkOptional } from '../../core/options.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
 import type { PluginInfo } from '../../plugin/info.js';
-import { isMidiMessage } from '../../plugin/midi.js';
 import type { PluginParameters } from '../../plugin/parameters.js';
 import type { PluginEditor } from '../../plugin/plugin.js';
 import type { PluginState } from '../../plugin/state.js';

@@ -1,6 +1,6 @@
 // A plugin as a member of its host's group of Web Audio Modules, on the audio thread.
 import { GlissaError, show } from '../../core/errors.js';
-import { SYSTEM_EXCLUSIVE } from '../../plugin/midi.js';
+import { SYSTEM_EXCLUSIVE } from '../../core/midi.js';
 import type { WamEvent, WamIds } from './wam-api.js';
 
 /** What the host puts in the worklet as `webAudioModules`. */

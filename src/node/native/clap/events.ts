@@ -1,8 +1,9 @@
 // Events to and from a CLAP plugin.
+
+import { NOTE_OFF, NOTE_ON, SYSTEM_EXCLUSIVE } from '../../../core/midi.js';
 import { clamp } from '../../../core/samples.js';
 import type { Host } from '../../../plugin/host.js';
 import type { MidiEvent } from '../../../plugin/info.js';
-import { NOTE_OFF, NOTE_ON, SYSTEM_EXCLUSIVE } from '../../../plugin/midi.js';
 import { EventList } from '../buffers.js';
 import { type Callbacks, Memory, POINTER, type Pointer, read, readBytes } from '../ffi.js';
 import { barLength, MAX_VELOCITY, writeShortMessage } from '../midi.js';

@@ -1,5 +1,5 @@
+import { SYSTEM_EXCLUSIVE } from '../../../core/midi.js';
 import type { MidiEvent } from '../../../plugin/info.js';
-import { SYSTEM_EXCLUSIVE } from '../../../plugin/midi.js';
 import type { EventList } from '../buffers.js';
 import { POINTER_BYTES, type Pointer, read, readBytes } from '../ffi.js';
 import { writeShortMessage } from '../midi.js';

@@ -1,10 +1,12 @@
-// The words of MIDI that plugins and their hosts share.
+// The words of MIDI that files, plugins and their hosts share.
 
 export const NOTE_OFF = 0x80;
 export const NOTE_ON = 0x90;
 export const CONTROL = 0xb0;
 export const PITCH_BEND = 0xe0;
 export const SYSTEM_EXCLUSIVE = 0xf0;
+/** The bend wheel at rest. */
+export const BEND_CENTRE = 0x2000;
 export const ALL_SOUND_OFF = 120;
 export const ALL_NOTES_OFF = 123;
 /** Holds any message but a system-exclusive one. */
