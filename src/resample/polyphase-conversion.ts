@@ -47,7 +47,7 @@ function firstTapOf(layout: Layout, group: number): number {
   );
 }
 
-/** `filter` in kernels/resample.ts describes the table. */
+/** `filterChannels` in kernels/lib/polyphase.ts describes the table. */
 function drawTable(layout: Layout): Float32Array {
   const { periodInputFrames, periodOutputFrames, width, taps, groups, groupBytes } = layout;
   const table = new Float32Array((groups * groupBytes) / 4);

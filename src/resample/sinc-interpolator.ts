@@ -23,17 +23,17 @@ export interface Walk {
 /** Reads a signal between its samples, at any and changing steps, without aliasing. */
 export class SincInterpolator {
   private readonly kernels = sincKernels();
-  private readonly workspace: Workspace;
+  protected readonly workspace: Workspace;
   private design: SincDesign;
   /** The step past which the filter stops widening, and so lets aliases through. */
   private maxWidth: number;
-  private tableOffset = 0;
+  protected tableOffset = 0;
   private tableBytes = 0;
   /** What the table was drawn for. */
   private step = 0;
   private width = 0;
-  private taps = 0;
-  private phases = 0;
+  protected taps = 0;
+  protected phases = 0;
 
   constructor(workspace: Workspace, design: SincDesign, maxWidth: number) {
     this.workspace = workspace;
@@ -61,7 +61,7 @@ export class SincInterpolator {
    * @realtime
    */
   render(input: SlidingWindow, walk: Walk, frames: number, output: SlidingWindow): void {
-    if (walk.step !== this.step) this.adapt(walk.step);
+    this.adapt(walk.step);
     for (let index = walk.first, end = walk.first + frames; index < end; ) {
       const first = index % ANCHOR_FRAMES;
       const count = Math.min(end - index, ANCHOR_FRAMES - first);
@@ -96,7 +96,8 @@ export class SincInterpolator {
   }
 
   /** Reading faster than 1 lowers the cutoff by as much, which widens the filter. */
-  private adapt(step: number): void {
+  protected adapt(step: number): void {
+    if (step === this.step) return;
     this.step = step;
     const octaves = Math.ceil(WIDTHS_PER_OCTAVE * Math.log2(step) - WIDTH_SLACK) / WIDTHS_PER_OCTAVE;
     const width = clamp(2 ** octaves, 1, this.maxWidth);

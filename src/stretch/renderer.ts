@@ -3,8 +3,9 @@ import { copySamples } from '../core/samples.js';
 import { heap } from '../dsp/heap.js';
 import { SlidingWindow, TINY_SAMPLE } from '../dsp/sliding-window.js';
 import { Workspace } from '../dsp/workspace.js';
+import { PeriodicInterpolator, RATIO_TOLERANCE } from '../resample/periodic-interpolator.js';
 import { LIVE_SINC, type SincDesign } from '../resample/sinc-design.js';
-import { SincInterpolator, type Walk } from '../resample/sinc-interpolator.js';
+import type { Walk } from '../resample/sinc-interpolator.js';
 import type { Engine, EngineContext, EngineFormat } from './engine.js';
 import { InputWindow } from './input-window.js';
 import { Timeline } from './timeline.js';
@@ -31,7 +32,7 @@ const ATTACK_SLIP_SECONDS = 0.008;
 export class Renderer {
   readonly timeline = new Timeline();
   readonly engine: Engine;
-  private readonly interpolator: SincInterpolator;
+  private readonly interpolator: PeriodicInterpolator;
   /** The next frame to be read. */
   outputFrame = 0;
   private readonly workspace = new Workspace();
@@ -45,12 +46,14 @@ export class Renderer {
 
   constructor(source: FrameSource, format: EngineFormat, createEngine: (context: EngineContext) => Engine) {
     const { workspace } = this;
-    const { channels } = format;
+    const { sampleRate, channels, latency, maxPace } = format;
     this.input = new InputWindow(workspace, channels, source);
-    this.engine = createEngine({ ...format, workspace, input: this.input, course: this.timeline });
-    this.sampleRate = format.sampleRate;
+    // Not a spread: V8 would give each context a shape of its own, and recompile the engine for one stream after another.
+    const context = { sampleRate, channels, latency, maxPace, workspace, input: this.input, course: this.timeline };
+    this.engine = createEngine(context);
+    this.sampleRate = sampleRate;
     this.input.mirrorFrames = Math.floor(this.engine.lookaheadFrames / 2);
-    this.interpolator = new SincInterpolator(workspace, LIVE_SINC, MAX_FILTERED_PITCH);
+    this.interpolator = new PeriodicInterpolator(workspace, LIVE_SINC, MAX_FILTERED_PITCH);
     const spanFrames = HISTORY_FRAMES + RUN_FRAMES + this.engine.maxHopFrames;
     this.stretched = new SlidingWindow(workspace, channels, 2 * spanFrames);
     this.shifted = new SlidingWindow(workspace, channels, RUN_FRAMES);
@@ -98,8 +101,8 @@ export class Renderer {
   /** How far the input must run ahead of the output's position, in input frames, while the pitch keeps to a range. */
   latencyFrames(speed: number, minPitch: number, maxPitch: number): number {
     // At worst the pitch has just dropped: the filter is still at its widest, and its input now comes slowest.
-    const stretchedFrames = this.engine.leadFrames + this.interpolator.reachFrames(maxPitch);
-    return Math.ceil(this.engine.lookaheadFrames + 1 + (stretchedFrames * speed) / minPitch);
+    const stretchedFrames = this.engine.leadFrames + this.interpolator.reachFrames(maxPitch * (1 + RATIO_TOLERANCE));
+    return Math.ceil(this.engine.lookaheadFrames + 1 + (stretchedFrames * speed) / (minPitch * (1 - RATIO_TOLERANCE)));
   }
 
   /** Where the output that `inputFrames` of input settle ends. What lies before `fromFrame` is known to be settled. */

@@ -3,6 +3,7 @@
 //   input ── engine ──▶ stretched ── resampler ──▶ output
 //
 // The timeline ties them together. It is a list of segments, and within each all three move at steady rates.
+import { nearRatio } from '../resample/periodic-interpolator.js';
 
 // A segment is six numbers: where it starts on each axis, its input and stretched frames per output frame,
 // and the factor by which the engine moves the formants against the pitch.
@@ -25,6 +26,11 @@ export interface Course {
   formantFactorAt(stretchedFrame: number): number;
 }
 
+/** A ratio of whole numbers is the cheapest to resample by. The engine makes up the difference, if it runs at all. */
+function playedPitch(speed: number, pitch: number): number {
+  return pitch === speed ? pitch : nearRatio(pitch);
+}
+
 export class Timeline implements Course {
   /** The stretched position from which a plain copy of the input will not do; Infinity until then. */
   firstStretchFrame = Infinity;
@@ -43,14 +49,15 @@ export class Timeline implements Course {
     this.segments[INPUT] = inputFrame;
     this.firstStretchFrame = Infinity;
     this.firstShiftFrame = Infinity;
-    this.setRates(speed, pitch, 1);
+    this.setRates(speed, playedPitch(speed, pitch), 1);
   }
 
   /**
    * New rates from `inputFrame` on, in place of any later changes.
    * @realtime
    */
-  change(inputFrame: number, speed: number, pitch: number, formantFactor: number): void {
+  change(inputFrame: number, speed: number, exactPitch: number, formantFactor: number): void {
+    const pitch = playedPitch(speed, exactPitch);
     if (!this.dropFrom(this.find(INPUT, inputFrame), speed, pitch, formantFactor)) return;
     if (inputFrame > this.segments[this.last + INPUT]) {
       this.addSegment(inputFrame, this.stretchedAt(inputFrame), this.outputAt(inputFrame));
@@ -62,7 +69,8 @@ export class Timeline implements Course {
    * The same from `outputFrame` on, which also has a meaning while the input stands still.
    * @realtime
    */
-  changeAtOutput(outputFrame: number, speed: number, pitch: number, formantFactor: number): void {
+  changeAtOutput(outputFrame: number, speed: number, exactPitch: number, formantFactor: number): void {
+    const pitch = playedPitch(speed, exactPitch);
     if (!this.dropFrom(this.segmentAt(outputFrame), speed, pitch, formantFactor)) return;
     if (outputFrame > this.segments[this.last + OUTPUT]) {
       this.addSegment(this.inputAtOutput(outputFrame), this.stretchedAtOutput(outputFrame), outputFrame);
