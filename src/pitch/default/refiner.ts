@@ -1,6 +1,7 @@
 // A rough pitch is made exact from the frequencies of its harmonics, each measured along the pitch's own glide by
-// reassignment (Auger and Flandrin 1995). Their mean is weighted by the harmonic's number squared, as least squares
-// asks, but by size and not by power: the harmonic under a moving formant is the loudest, and is pulled off its place.
+// reassignment (Auger and Flandrin 1995). Least squares would weight their mean by power, and by the harmonic's number
+// squared. Here the root of the size stands for the power: the harmonic under a moving formant is the loudest, and is
+// pulled off its place. And the number counts only as far as the frame is clear, since jitter blurs high harmonics first.
 import { periodKernels } from '../../dsp/generated/period.js';
 import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
@@ -11,7 +12,7 @@ const HARMONICS = 8;
 const TOP_SHARE = 0.42;
 /** A harmonic that puts the pitch this many bins of the window off is something else. Its weight fades on the way. */
 const MAX_OFFSET_BINS = 1.5;
-/** Under this share of the loudest harmonic's power it is likely noise, and its weight goes by power again. */
+/** Under this share of the loudest harmonic's power it is likely noise, and its weight fades. */
 const WEAK_SHARE = 1e-4;
 /** The rough pitch is never moved by more than this share of itself. */
 const MAX_CORRECTION = 0.12;
@@ -28,9 +29,10 @@ export class Refiner {
 
   /**
    * The pitch, in turns for each frame, within `reachFrames` of an address. `glide` is its relative change per frame.
+   * `clarity` runs from 0 in a frame that is barely voiced to 1 in one that repeats perfectly.
    * @realtime
    */
-  refine(centre: number, reachFrames: number, turns: number, glide: number): number {
+  refine(centre: number, reachFrames: number, turns: number, glide: number, clarity: number): number {
     const { scratch, sums } = this;
     const harmonics = Math.max(1, Math.min(HARMONICS, Math.floor(TOP_SHARE / turns)));
     const rough = Math.fround(turns);
@@ -56,8 +58,8 @@ export class Refiner {
       const offsetBins = (values[at + 3] * values[at] - values[at + 2] * values[at + 1]) / power;
       const trust = 1 - Math.abs(offsetBins) / MAX_OFFSET_BINS;
       if (!(trust > 0)) continue;
-      const size = power / Math.sqrt(power + WEAK_SHARE * loudest);
-      const weight = trust * size * harmonic * harmonic;
+      const fade = power / (power + WEAK_SHARE * loudest);
+      const weight = trust * fade * Math.sqrt(Math.sqrt(power)) * harmonic ** (2 * clarity);
       total += (weight * offsetBins) / harmonic;
       totalWeight += weight;
     }

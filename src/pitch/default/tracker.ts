@@ -133,8 +133,8 @@ export class DefaultTracker implements Method {
     const halfPeriod = sampleRate / roughHz / 2;
     const reachFrames = halfPeriod * Math.floor(Math.min(wantedFrames, this.exactReachFrames - 1) / halfPeriod);
     const centre = this.signal.address(step * hopFrames);
-    const turns = this.refiner.refine(centre, reachFrames, roughHz / sampleRate, glide);
-    return sampleRate * turns;
+    const clarity = Math.max(0, 2 * this.confidenceAt(step) - 1);
+    return sampleRate * this.refiner.refine(centre, reachFrames, roughHz / sampleRate, glide, clarity);
   }
 
   /** The pitch's change for each frame, as a share of itself, from the neighbours that continue it. */
