@@ -6,32 +6,55 @@ import { mulAdd } from './lib/vector';
 
 /**
  * Lists the peaks of `power`, and for each bin the place in that list of the peak that owns it, from trough to
- * trough. Returns their number. It has no branches, since peaks in noise cannot be predicted.
+ * trough. Returns their number. It has no branches, since peaks in noise cannot be predicted. `bins` is 1 more than a
+ * multiple of 4.
  */
 export function findPeaks(power: usize, bins: i32, peaks: usize, owners: usize): i32 {
+  const none = i32x4.splat(0);
+  const last = (bins - 1) << 2;
   let found = 0;
-  let owner = 0;
-  let rose = 1;
-  // Positive floats order as their bits do.
-  let here = load<i32>(power);
-  for (let at = 0; at < bins << 2; at += 4) {
-    const next = load<i32>(power + at, 4);
-    const rises = i32(next >= here);
-    store<i32>(owners + at, owner);
-    store<i32>(peaks + found, at);
-    found += (rose & (rises ^ 1)) << 2;
-    owner += (rises & (rose ^ 1)) << 2;
-    rose = rises;
-    here = next;
+  let owner = none;
+  let rises = i32x4.splat(-1);
+  for (let at = 0; at < last; at += 16) {
+    const before = rises;
+    rises = f32x4.ge(v128.load(power + at, 4), v128.load(power + at));
+    const rose = v128.shuffle<i32>(before, rises, 3, 4, 5, 6);
+    // The owner changes after each trough.
+    const steps = i32x4.shl(i32x4.neg(v128.andnot(rises, rose)), 2);
+    const pairSums = i32x4.add(steps, v128.shuffle<i32>(none, steps, 3, 4, 5, 6));
+    const sums = i32x4.add(pairSums, v128.shuffle<i64>(none, pairSums, 0, 2));
+    v128.store(owners + at, i32x4.add(owner, i32x4.sub(sums, steps)));
+    owner = i32x4.add(owner, v128.shuffle<i32>(sums, sums, 3, 3, 3, 3));
+    // Four bins hold two peaks at most.
+    const tops = i32x4.bitmask(v128.andnot(rose, rises));
+    store<i32>(peaks + found, at + (ctz(tops) << 2));
+    store<i32>(peaks + found, at + ((31 - clz(tops)) << 2), 4);
+    found += popcnt(tops) << 2;
   }
+  v128.store(owners + last, owner);
   // A slope that still rises at the end peaks at its last bin. The list is padded to whole vectors.
-  v128.store(peaks + found, i32x4.splat((bins - 1) << 2));
-  return (found >> 2) + rose;
+  v128.store(peaks + found, i32x4.splat(last));
+  return (found >> 2) - i32x4.extract_lane(rises, 3);
 }
 
 /** Gives each bin the value of its owner. */
 export function spread(values: usize, owners: usize, bins: i32, row: usize): void {
   for (let at = 0; at < bins << 2; at += 16) v128.store(row + at, inline.always(gather(values, owners + at)));
+}
+
+/** Gives each bin the rotor of its owner, and fills `field` with that times the bin's power. */
+// biome-ignore format: the arguments go in groups
+export function lock(
+  peakRotors: usize, owners: usize, power: usize, bins: i32, stride: i32, rotors: usize, field: usize,
+): void {
+  for (const end = owners + (bins << 2); owners < end; owners += 16, power += 16, rotors += 16, field += 16) {
+    const re = inline.always(gather(peakRotors, owners));
+    const im = inline.always(gather(peakRotors + stride, owners));
+    v128.store(rotors, re);
+    v128.store(rotors + stride, im);
+    v128.store(field, f32x4.mul(re, v128.load(power)));
+    v128.store(field + stride, f32x4.mul(im, v128.load(power)));
+  }
 }
 
 /** Each peak's value in `row`, with those of its two neighbours. */

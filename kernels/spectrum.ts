@@ -44,19 +44,9 @@ export function addCross(a: usize, b: usize, stride: i32, sum: usize, sumStride:
   }
 }
 
-/**
- * Sums over the channels, so that nothing cancels as it would in a mix. It fills five rows from `results` on:
- * the power; each bin against itself in `previous`, whose angle is its advance in time; and the next bin against each
- * bin, which tells where in the frame the energy lies. The last is signed for a frame whose middle is time 0.
- */
-export function measure(
-  spectra: usize,
-  previous: usize,
-  stride: i32,
-  channels: i32,
-  count: i32,
-  results: usize,
-  resultStride: i32,
+// biome-ignore format: the arguments go in groups
+function measureRows(
+  rows: i32, spectra: usize, previous: usize, stride: i32, channels: i32, count: i32, results: usize, resultStride: i32,
 ): void {
   const floor = constant(FLOOR);
   for (const end = results + (count << 2); results < end; results += 16, spectra += 16, previous += 16) {
@@ -65,23 +55,47 @@ export function measure(
     let advanceIm = advanceRe;
     let slopeRe = advanceRe;
     let slopeIm = advanceRe;
-    for (let at = 0; at < 2 * channels * stride; at += 2 * stride) {
+    let at = 0;
+    do {
       const re = v128.load(spectra + at);
       const im = v128.load(spectra + at + stride);
-      const oldRe = v128.load(previous + at);
-      const oldIm = v128.load(previous + at + stride);
-      const nextRe = v128.load(spectra + at, 4);
-      const nextIm = v128.load(spectra + at + stride, 4);
       power = f32x4.add(power, dot(re, re, im, im));
-      advanceRe = f32x4.add(advanceRe, dot(re, oldRe, im, oldIm));
-      advanceIm = f32x4.add(advanceIm, cross(im, oldRe, re, oldIm));
-      slopeRe = f32x4.sub(slopeRe, dot(nextRe, re, nextIm, im));
-      slopeIm = f32x4.sub(slopeIm, cross(nextIm, re, nextRe, im));
-    }
+      if (rows > 1) {
+        const oldRe = v128.load(previous + at);
+        const oldIm = v128.load(previous + at + stride);
+        advanceRe = f32x4.add(advanceRe, dot(re, oldRe, im, oldIm));
+        advanceIm = f32x4.add(advanceIm, cross(im, oldRe, re, oldIm));
+      }
+      if (rows > 3) {
+        const nextRe = v128.load(spectra + at, 4);
+        const nextIm = v128.load(spectra + at + stride, 4);
+        slopeRe = f32x4.sub(slopeRe, dot(nextRe, re, nextIm, im));
+        slopeIm = f32x4.sub(slopeIm, cross(nextIm, re, nextRe, im));
+      }
+      at += 2 * stride;
+    } while (at < 2 * channels * stride);
     v128.store(results, power);
-    v128.store(results + resultStride, advanceRe);
-    v128.store(results + 2 * resultStride, advanceIm);
-    v128.store(results + 3 * resultStride, slopeRe);
-    v128.store(results + 4 * resultStride, slopeIm);
+    if (rows > 1) {
+      v128.store(results + resultStride, advanceRe);
+      v128.store(results + 2 * resultStride, advanceIm);
+    }
+    if (rows > 3) {
+      v128.store(results + 3 * resultStride, slopeRe);
+      v128.store(results + 4 * resultStride, slopeIm);
+    }
   }
+}
+
+/**
+ * Sums over the channels, so that nothing cancels as it would in a mix. It fills 1, 3 or 5 `rows` from `results` on:
+ * the power; each bin against itself in `previous`, whose angle is its advance in time; and the next bin against each
+ * bin, which tells where in the frame the energy lies. The last is signed for a frame whose middle is time 0.
+ */
+// biome-ignore format: the arguments go in groups
+export function measure(
+  rows: i32, spectra: usize, previous: usize, stride: i32, channels: i32, count: i32, results: usize, resultStride: i32,
+): void {
+  if (rows === 1) inline.always(measureRows(1, spectra, previous, stride, channels, count, results, resultStride));
+  else if (rows === 3) inline.always(measureRows(3, spectra, previous, stride, channels, count, results, resultStride));
+  else inline.always(measureRows(5, spectra, previous, stride, channels, count, results, resultStride));
 }

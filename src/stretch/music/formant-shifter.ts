@@ -6,7 +6,7 @@ import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
 import { type Geometry, table } from './geometry.js';
-import { MEASURE_ROWS } from './partials.js';
+import { POWER_ROWS } from './partials.js';
 
 /** The envelope ignores power this far (80 dB) under the loudest bin. */
 const POWER_RANGE = 1e-8;
@@ -36,7 +36,7 @@ export class FormantShifter {
     this.geometry = geometry;
     this.fft = fft;
     this.filter = new Rows(workspace, 2, bins);
-    this.measures = new Rows(workspace, MEASURE_ROWS, bins);
+    this.measures = new Rows(workspace, 3, bins);
     this.cepstrum = new Rows(workspace, 1, size);
     // Doubling the positive times and dropping the negative ones gives minimum phase. It also undoes the FFT's gain.
     const length = Math.round(LIFTER_SECONDS * sampleRate);
@@ -59,12 +59,11 @@ export class FormantShifter {
     const { kernels, measures, filter, cepstrum, lifter } = this;
     const { size, bins, sampleRate } = this.geometry;
     const stride = measures.strideBytes;
-    this.spectrumKernels.measure(spectra.at(), spectra.at(), stride, this.channels, bins, measures.at(), stride);
-    // Only the power is needed, so two other rows serve as scratch.
     const power = measures.at(0);
     const levels = measures.at(1);
     const envelope = measures.at(2);
     const reachBins = Math.max(1, Math.floor((REACH_SHARE * spacingHz * size) / sampleRate));
+    this.spectrumKernels.measure(POWER_ROWS, spectra.at(), 0, stride, this.channels, bins, power, stride);
     kernels.toLevels(power, bins, POWER_RANGE, levels);
     kernels.joinPeaks(levels, bins, reachBins, reachBins, envelope);
     filter.clear();

@@ -1,12 +1,11 @@
 // All that is not a held note, seen through the short frame: attacks, moving pitches, the treble and noise.
 import { clamp } from '../../core/samples.js';
 import { peaksKernels } from '../../dsp/generated/peaks.js';
-import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { textureKernels } from '../../dsp/generated/texture.js';
 import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
 import type { Geometry } from './geometry.js';
-import { Partials, type Step } from './partials.js';
+import { ADVANCE_ROWS, MEASURE_ROWS, Partials, type Step } from './partials.js';
 
 /** A peak belongs to an attack if it has this many times the power that was there before. The others play on. */
 const ATTACK_RISE = 2;
@@ -33,7 +32,6 @@ export class MovingLayer {
   /** Complex: what each bin of the input is multiplied by. */
   readonly factors: Rows;
   private readonly textureKernels = textureKernels();
-  private readonly spectrumKernels = spectrumKernels();
   private readonly powerBeforeAttack: Rows;
   private readonly noisiness: Rows;
   private readonly freshGain: number;
@@ -67,7 +65,7 @@ export class MovingLayer {
   advance(step: Step | undefined, isAttack: boolean): void {
     if (isAttack && !this.wasAttack) this.powerBeforeAttack.copyFrom(this.partials.measures.at(), 0);
     this.wasAttack = isAttack;
-    this.partials.advance(this.field, step);
+    this.partials.advance(this.field, step, this.looksForNoise ? MEASURE_ROWS : ADVANCE_ROWS);
   }
 
   /**
@@ -75,13 +73,13 @@ export class MovingLayer {
    * @realtime
    */
   finish(pace: number, voicing: number): void {
-    const { partials, field, spectrumKernels: kernels } = this;
-    const { measures, rotors } = partials;
     if (this.wasAttack) this.resetAttack();
-    partials.lock();
-    kernels.multiply(rotors.at(0), measures.at(), field.at(0), field.length);
-    kernels.multiply(rotors.at(1), measures.at(), field.at(1), field.length);
+    this.partials.lock(this.field);
     this.treatNoise(pace, 1 - voicing);
+  }
+
+  private get looksForNoise(): boolean {
+    return !this.wasAttack && this.hops % NOISE_HOPS === 0;
   }
 
   /** An attack keeps its own phases, and so its shape (Röbel 2003). */
@@ -104,7 +102,7 @@ export class MovingLayer {
     const { partials, noisiness, factors, textureKernels: kernels } = this;
     const { texture, groups, rotors } = partials;
     if (this.wasAttack) noisiness.clear();
-    else if (this.hops % NOISE_HOPS === 0) {
+    if (this.looksForNoise) {
       partials.describe(NOISE_REACH, NOISE_REACH);
       kernels.followNoise(
         texture.at(),

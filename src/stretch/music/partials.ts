@@ -5,7 +5,9 @@ import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
 
-/** The rows that the `measure` kernel fills. The first is the power. */
+/** How many rows the `measure` kernel fills: the power alone, what `advance` needs, or what `describe` needs too. */
+export const POWER_ROWS = 1;
+export const ADVANCE_ROWS = 3;
 export const MEASURE_ROWS = 5;
 const GROUP_BINS = 4;
 const SUM_ROWS = 4;
@@ -78,10 +80,10 @@ export class Partials {
    * Finds the peaks, and the rotors that continue `field`. Without a step they are all 1.
    * @realtime
    */
-  advance(field: Rows, step: Step | undefined): void {
-    const { spectra, measures, peaks, peakRotors, bins } = this;
+  advance(field: Rows, step: Step | undefined, rows: number): void {
+    const { spectra, previous, measures, peaks, peakRotors, channels, bins } = this;
     const stride = spectra.strideBytes;
-    this.spectrumKernels.measure(spectra.at(), this.previous.at(), stride, this.channels, bins, measures.at(), stride);
+    this.spectrumKernels.measure(rows, spectra.at(), previous.at(), stride, channels, bins, measures.at(), stride);
     this.peakCount = this.peaksKernels.findPeaks(measures.at(), bins, peaks.at(), this.owners.at());
     this.peaksKernels.advance(
       peaks.at(),
@@ -114,10 +116,18 @@ export class Partials {
     );
   }
 
-  /** Locks each bin to its peak. */
-  lock(): void {
-    this.spread(this.peakRotors.at(0), this.rotors.at(0));
-    this.spread(this.peakRotors.at(1), this.rotors.at(1));
+  /** Locks each bin to its peak, and fills the complex `field` with its rotor times its power. */
+  lock(field: Rows): void {
+    const { peakRotors, owners, measures, bins, rotors } = this;
+    this.peaksKernels.lock(
+      peakRotors.at(),
+      owners.at(),
+      measures.at(),
+      bins,
+      field.strideBytes,
+      rotors.at(),
+      field.at(),
+    );
   }
 
   /** Turns a row with a value for each peak into one with a value for each bin. */

@@ -13,7 +13,7 @@ import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
 import { type Geometry, LONG_FRAMES, table } from './geometry.js';
 import { CLEAN_SHARE, LowBand } from './low-band.js';
-import { Partials, type Step } from './partials.js';
+import { MEASURE_ROWS, Partials, type Step } from './partials.js';
 
 const DB_PER_LEVEL = 10 * Math.log10(2);
 /** A peak as prominent and restless as those of noise is half claimed at this frequency. */
@@ -122,7 +122,7 @@ export class SteadyLayer {
       this.spectrumKernels.multiply(low.address(startFrame, channel), this.longWindow.at(), frame.at(), frame.length);
       this.longFft.forward(frame.at(), partials.spectra.at(2 * channel), partials.spectra.at(2 * channel + 1));
     }
-    partials.advance(partials.rotors, step);
+    partials.advance(partials.rotors, step, MEASURE_ROWS);
     partials.describe(UNREST_REACH, LEVEL_REACH);
     const prominence = textureKernels().claim(
       partials.peaks.at(),
@@ -168,7 +168,8 @@ export class SteadyLayer {
   synthesise(share: number): void {
     const { partials, claims, claimed, peakClaims, spectrumKernels: kernels } = this;
     const bins = claims.length;
-    partials.lock();
+    // This layer has no use for the field, so it goes where the loop below overwrites it.
+    partials.lock(claimed);
     kernels.addScaled(peakClaims.at(), share - 1, peakClaims.at(), partials.peakCount);
     partials.spread(peakClaims.at(), claims.at());
     claims.fill(0, 0, Math.floor(CLEAN_SHARE * bins));

@@ -11,7 +11,7 @@ import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { EngineContext } from '../engine.js';
 import { type Geometry, table } from './geometry.js';
-import { MEASURE_ROWS } from './partials.js';
+import { MEASURE_ROWS, POWER_ROWS } from './partials.js';
 
 /** Correlations are sampled at twice the low band's rate, so that a parabola fits their peaks. */
 const OVERSAMPLING = 2;
@@ -54,6 +54,7 @@ export class VoiceLock {
   private periodFrames = 0;
   private periodicity = 0;
   private readonly taper: Float32Array;
+  private readonly lagGains: Float32Array;
   private readonly kernels = textureKernels();
   private readonly channels: number;
   private readonly geometry: Geometry;
@@ -79,6 +80,7 @@ export class VoiceLock {
     this.correlation = new Rows(workspace, 1, size);
     const { length } = this.weights;
     this.taper = table(length, (bin) => (bin < FIRST_BIN ? 0 : (1 - (TAPER * bin) / length) ** 2));
+    this.lagGains = table(size / 2, (lag) => Math.exp(WINDOW_FALL * (lag / size) ** 2));
   }
 
   /** The distance between the partials. */
@@ -98,7 +100,7 @@ export class VoiceLock {
    */
   judge(spectra: Rows, steadinessDb: number): void {
     const { measures, weights } = this;
-    this.measure(spectra);
+    this.measure(spectra, MEASURE_ROWS);
     this.kernels.judgePeaks(measures.at(), measures.strideBytes, weights.at(), weights.length, this.correlation.at());
     const results = this.correlation.index();
     this.imbalance += LOOK_WEIGHT * (heap.f32[results] - this.imbalance);
@@ -114,7 +116,7 @@ export class VoiceLock {
    */
   findShift(spectra: Rows, field: Rows, slipFrames: number): number {
     const { correlation, lagFrames } = this;
-    this.measure(spectra);
+    this.measure(spectra, POWER_ROWS);
     this.correlate(field.at(), field.strideBytes);
     const values = heap.f32;
     const first = correlation.index();
@@ -139,18 +141,11 @@ export class VoiceLock {
     return slipFrames - (bestLag + between) * lagFrames;
   }
 
-  private measure(spectra: Rows): void {
+  private measure(spectra: Rows, rows: number): void {
     const { measures } = this;
+    const { length, strideBytes } = measures;
     const at = spectra.at();
-    spectrumKernels().measure(
-      at,
-      at,
-      spectra.strideBytes,
-      this.channels,
-      measures.length,
-      measures.at(),
-      measures.strideBytes,
-    );
+    spectrumKernels().measure(rows, at, at, spectra.strideBytes, this.channels, length, measures.at(), strideBytes);
   }
 
   /** Weighs by size rather than power, so that no one harmonic decides. */
@@ -169,17 +164,19 @@ export class VoiceLock {
   }
 
   private findPeriod(): void {
-    const { correlation, lagFrames } = this;
+    const { correlation, lagFrames, lagGains } = this;
     this.correlate(0, 0);
     const values = heap.f32;
     const first = correlation.index();
     const lagsPerSecond = this.geometry.sampleRate / lagFrames;
+    const scale = 1 / values[first];
     this.periodicity = 0;
     for (let lag = Math.ceil(MIN_PERIOD_SECONDS * lagsPerSecond); lag < MAX_PERIOD_SECONDS * lagsPerSecond; lag++) {
       const value = values[first + lag];
+      const periodicity = value * scale * lagGains[lag];
+      // The rarest case is tested first, since peaks cannot be predicted.
+      if (!(periodicity > this.periodicity)) continue;
       if (value <= values[first + lag - 1] || value < values[first + lag + 1]) continue;
-      const periodicity = (value / values[first]) * Math.exp(WINDOW_FALL * (lag / correlation.length) ** 2);
-      if (periodicity <= this.periodicity) continue;
       this.periodicity = periodicity;
       this.periodFrames = lag * lagFrames;
     }
