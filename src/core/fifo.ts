@@ -17,7 +17,7 @@ export class FrameFifo implements FrameSource {
   /** The number of frames written so far. */
   endFrame = 0;
   ended = false;
-  private rings: Float32Array[];
+  private rings: readonly Float32Array[];
 
   constructor(channels: number) {
     this.rings = Array.from({ length: channels }, () => new Float32Array(1));
@@ -32,7 +32,7 @@ export class FrameFifo implements FrameSource {
     const neededFrames = this.endFrame + frames - this.startFrame;
     // Half as much again, so that a stream with uneven blocks soon stops growing.
     if (neededFrames > this.rings[0].length) this.reserve(1.5 * neededFrames);
-    this.place(this.rings, this.endFrame, input, frames, offset);
+    if (input !== this.rings) this.place(this.rings, this.endFrame, input, frames, offset);
     this.endFrame += frames;
   }
 
@@ -61,6 +61,11 @@ export class FrameFifo implements FrameSource {
     this.place(this.rings, this.startFrame + head, old, heldFrames - head, 0);
   }
 
+  /** Reads a whole clip where it lies. That very clip must then be written, in order, which copies nothing. */
+  borrow(channelData: readonly Float32Array[]): void {
+    if (channelData[0].length > 0) this.rings = channelData;
+  }
+
   /** Lets the frames before `frame` be overwritten. */
   release(frame: number): void {
     this.startFrame = Math.max(this.startFrame, Math.min(this.endFrame, frame));
@@ -73,7 +78,7 @@ export class FrameFifo implements FrameSource {
   }
 
   private place(
-    rings: Float32Array[],
+    rings: readonly Float32Array[],
     frame: number,
     input: readonly Float32Array[],
     frames: number,

@@ -25,5 +25,7 @@ export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOpti
     const fit = fitDuration(options.timeMap, channelData[0].length, sampleRate, durationSeconds, options.rate);
     streamOptions.tempo = fit.tempo;
   }
-  return processClip(new Stretcher({ ...streamOptions, sampleRate, channels: channelData.length }), clip);
+  const stretcher = new Stretcher({ ...streamOptions, sampleRate, channels: channelData.length });
+  stretcher.input.borrow(channelData);
+  return processClip(stretcher, clip);
 }

@@ -55,7 +55,8 @@ export class Stretcher implements Processor {
   readonly outputSampleRate: number;
   /** @internal */
   readonly renderer: Renderer;
-  private readonly input: FrameFifo;
+  /** @internal */
+  readonly input: FrameFifo;
   private readonly engineName: StretchEngine;
   private readonly schedule: Schedule;
   private settings: Settings;

@@ -180,7 +180,8 @@ export class SpliceSearch {
       const before = values[first + index - 1];
       const after = values[first + index + 1];
       let frame = nearestFrame;
-      if (mismatch < before && mismatch <= after) {
+      // One branch, seldom taken, in place of two that cannot be predicted.
+      if (Number(mismatch < before) & Number(mismatch <= after)) {
         // The bottom of a parabola through the three, since the true dip lies between the guide's frames.
         const shift = vertexShift(before, mismatch, after);
         mismatch -= (shift * (before - after)) / 4;
