@@ -1,12 +1,13 @@
 // From files, folders, globs and lists to the files of a batch.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, extname, join, resolve, sep } from 'node:path';
+import { type Dirent, readdirSync, realpathSync, statSync } from 'node:fs';
+import { dirname, extname, join, resolve, sep } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { decodeText, linesOf } from '../../formats/text/text.js';
 import { attempt, systemCode } from '../../node/errors.js';
 import { readSmallFile, STANDARD_INPUT } from '../../node/small-file.js';
 import { warn } from '../report.js';
-import { isInside, realPathOf } from './paths.js';
+import { REPORT_NAME, sourcesIn } from './ledger.js';
+import { isInside, RealPaths, realPathOf } from './paths.js';
 
 /** What counts as audio in a folder. A file that is named is taken whatever it is called. */
 const AUDIO_EXTENSIONS = new Set(
@@ -24,12 +25,16 @@ export interface Found {
   readonly paths: readonly string[];
   /** The deepest folder that holds all that was named. */
   readonly base: string;
-  /** Whether they lie in the output folder. */
+  /** Whether a later run may find this one's outputs too. */
   readonly isShared: boolean;
+  /** Files in the output folder that were found and are left out, though they are no outputs. */
+  readonly strays: readonly string[];
+  /** How many files were left out as outputs of earlier runs. */
+  readonly outputCount: number;
 }
 
 export interface Search {
-  /** Its real path. It is not searched, unless that was asked for. */
+  /** Its real path. */
   readonly outputFolder: string;
   readonly isRaw: boolean;
   /** Whether the report names a real path as an output. */
@@ -55,8 +60,17 @@ function kindOf(path: string): 'file' | 'folder' | undefined {
   }
 }
 
+function isReport(entry: Dirent): boolean {
+  return entry.name === REPORT_NAME && entry.isFile();
+}
+
+/** What `sourcesIn` gives. */
+type Sources = ReadonlyMap<string, string>;
+
 class Finder {
   readonly paths = new Set<string>();
+  /** By the output of another batch that lies deep in a folder: that batch's input. */
+  private readonly derived = new Map<string, string>();
   base: string | undefined;
   private readonly search: Search;
 
@@ -65,25 +79,48 @@ class Finder {
   }
 
   /** Hidden files are left out. Links are followed, but not in circles. */
-  async addFolder(folder: string, ancestors: readonly string[] = []): Promise<void> {
+  async addFolder(folder: string, ancestors: readonly string[] = [], above: readonly Sources[] = []): Promise<void> {
     const real = await attempt(`read ${folder}`, () => realpathSync.native(folder));
-    if (ancestors.includes(real) || (ancestors.length > 0 && real === this.search.outputFolder)) return;
+    if (ancestors.includes(real)) return;
     if (ancestors.length === 0) this.widen(folder);
     const entries = await attempt(`read ${folder}`, () => readdirSync(folder, { withFileTypes: true }));
+    const isOthers = ancestors.length > 0 && real !== this.search.outputFolder && entries.some(isReport);
+    const reports = isOthers ? [...above, await sourcesIn(folder)] : above;
     const extensions = this.search.isRaw ? RAW_EXTENSIONS : AUDIO_EXTENSIONS;
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       if (entry.name.startsWith('.')) continue;
       const path = join(folder, entry.name);
       const isFolder = entry.isSymbolicLink() ? kindOf(path) === 'folder' : entry.isDirectory();
-      if (isFolder) await this.addInnerFolder(path, [...ancestors, real]);
-      else if (extensions.has(extname(path).slice(1).toLowerCase())) this.paths.add(path);
+      if (isFolder) await this.addInnerFolder(path, [...ancestors, real], reports);
+      else if (extensions.has(extname(path).slice(1).toLowerCase())) this.addFile(path, reports);
     }
   }
 
+  private addFile(path: string, reports: readonly Sources[]): void {
+    const source = reports.find((sources) => sources.has(path))?.get(path);
+    if (source === undefined) this.paths.add(path);
+    else this.derived.set(path, source);
+  }
+
+  /** What another batch made of these very inputs is no input, or two output folders would feed each other. */
+  settleDerived(): void {
+    const copies: string[] = [];
+    for (const [path, source] of this.derived) {
+      if (this.paths.has(path)) continue;
+      if (this.paths.has(source) || this.derived.has(source)) copies.push(path);
+      else this.paths.add(path);
+    }
+    if (copies.length === 0) return;
+    warn(
+      `Files that another batch made of these inputs are left out: ${copies.length}, such as ${copies[0]}. ` +
+        'To take them in, name their folder too.',
+    );
+  }
+
   /** One that cannot be read is kept as an input, to fail by its name among the rest. */
-  private async addInnerFolder(folder: string, ancestors: readonly string[]): Promise<void> {
+  private async addInnerFolder(folder: string, ancestors: readonly string[], above: readonly Sources[]): Promise<void> {
     try {
-      await this.addFolder(folder, ancestors);
+      await this.addFolder(folder, ancestors, above);
     } catch (error) {
       if (!(error instanceof GlissaError)) throw error;
       this.paths.add(folder);
@@ -107,21 +144,22 @@ class Finder {
   }
 }
 
-/** The outputs of an earlier run, which a glob takes in, the shell's too. */
+/** The outputs of an earlier run, which a folder or a glob takes in, the shell's too. */
 function withoutOutputs(paths: readonly string[], { outputFolder, isOutput }: Search): Omit<Found, 'base'> {
-  const realFolders = new Map<string, string>();
-  const reals = paths.map((path) => {
-    const folder = dirname(path);
-    if (!realFolders.has(folder)) realFolders.set(folder, realPathOf(folder));
-    return join(realFolders.get(folder) ?? folder, basename(path));
-  });
+  const realPaths = new RealPaths();
+  const reals = paths.map((path) => realPaths.entryOf(path));
   // If all lie in the output folder, it is the corpus's own, and only the report can tell outputs from inputs.
-  const isShared = reals.every((real) => isInside(outputFolder, real));
+  const isAllInside = reals.every((real) => isInside(outputFolder, real));
   const isOwn = (real: string): boolean => isInside(outputFolder, real) && isOutput(real);
-  const strays = isShared ? [] : reals.filter((real) => isInside(outputFolder, real) && !isOwn(real));
+  const strays = isAllInside ? [] : reals.filter((real) => isInside(outputFolder, real) && !isOwn(real));
   if (strays.length > 0) warn(`Inputs in the output folder are left out: ${strays.length}, such as ${strays[0]}.`);
-  const isInput = (real: string): boolean => (isShared ? !isOwn(real) : !isInside(outputFolder, real));
-  return { paths: paths.filter((_, index) => isInput(reals[index])), isShared };
+  const isInput = (real: string): boolean => (isAllInside ? !isOwn(real) : !isInside(outputFolder, real));
+  return {
+    paths: paths.filter((_, index) => isInput(reals[index])),
+    isShared: reals.some((real) => isInside(outputFolder, real)),
+    strays,
+    outputCount: reals.filter(isOwn).length,
+  };
 }
 
 /** A path that is not there is kept, to fail by its name among the rest. Only `named` may hold globs. */
@@ -138,7 +176,9 @@ export async function findInputs(named: readonly string[], listed: readonly stri
       finder.paths.add(path);
     }
   }
-  const { paths, isShared } = withoutOutputs([...finder.paths], search);
-  for (const path of paths) if (files.has(path)) finder.widen(dirname(path));
-  return { paths, isShared, base: finder.base ?? resolve() };
+  finder.settleDerived();
+  const found = withoutOutputs([...finder.paths], search);
+  for (const path of found.paths) if (files.has(path)) finder.widen(dirname(path));
+  const base = finder.base ?? resolve();
+  return { ...found, base, isShared: found.isShared || isInside(realPathOf(base), search.outputFolder) };
 }

@@ -66,6 +66,19 @@ function entryIn(line: string): (Entry & { readonly version: number }) | undefin
   }
 }
 
+/** The input of each output that the report in `folder` names, both as absolute paths. */
+export function sourcesIn(folder: string): Promise<Map<string, string>> {
+  const path = join(folder, REPORT_NAME);
+  return attempt(`read ${path}`, () => {
+    const sources = new Map<string, string>();
+    for (const line of linesIn(path)) {
+      const entry = entryIn(line);
+      if (entry?.stamps && typeof entry.output === 'string') sources.set(join(folder, entry.output), entry.input);
+    }
+    return sources;
+  });
+}
+
 export class Ledger {
   readonly path: string;
   private readonly folder: string;

@@ -3,11 +3,8 @@ import { extname, join, relative } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { OUTPUT_FORMATS } from '../../formats/writers.js';
 import type { BatchCommand } from './job.js';
-import { isInside, realPathOf } from './paths.js';
+import { isInside, keyOf, RealPaths } from './paths.js';
 import type { Variant } from './variants.js';
-
-/** These systems' usual disks take names that differ only in case or in accents' form for one. */
-const FOLDS_NAMES = process.platform === 'darwin' || process.platform === 'win32';
 
 export interface Plan {
   readonly command: BatchCommand;
@@ -15,7 +12,7 @@ export interface Plan {
   /** Outputs lie in `folder` as their inputs do in `base`. */
   readonly base: string;
   readonly folder: string;
-  /** Whether the inputs lie in `folder` too, so that only the report tells outputs from them. */
+  /** Whether a later run may come upon the outputs while it looks for inputs, so that the report must tell them apart. */
   readonly isShared: boolean;
   readonly variants: readonly Variant[];
 }
@@ -38,36 +35,33 @@ export function outputName({ command, base }: Plan, input: string, { flags, fold
   );
 }
 
-function keyOf(path: string): string {
-  return FOLDS_NAMES ? path.normalize().toLowerCase() : path;
-}
-
-/** Refuses two inputs with one output, and an output that is an input or one of `otherInputs`. */
+/** Refuses two inputs with one output, and an output that is an input or one of `otherInputs`, by any name. */
 export function checkPlan(plan: Plan, otherInputs: readonly string[]): void {
   const { inputs, base, folder, variants } = plan;
   const outside = inputs.find((input) => !isInside(base, input));
   if (outside) throw new GlissaError('BAD_OPTION', `${outside} is not in ${base}, which --base names.`);
-  const realFolder = realPathOf(folder);
-  const reals = [...inputs, ...otherInputs].map(realPathOf).filter((real) => isInside(realFolder, real));
-  const taken = new Set(reals.map((real) => keyOf(relative(realFolder, real))));
+  const reals = new RealPaths();
+  const taken = new Map([...inputs, ...otherInputs].map((input) => [keyOf(reals.targetOf(input)), input]));
   for (const variant of variants) {
     const makers = new Map<string, string>();
     for (const input of inputs) {
-      const name = outputName(plan, input, variant);
-      const other = makers.get(keyOf(name));
+      const output = join(folder, outputName(plan, input, variant));
+      const key = keyOf(reals.targetOf(output));
+      const other = makers.get(key);
       if (other) {
         throw new GlissaError(
           'BAD_OPTION',
-          `${other} and ${input} would both be written to ${join(folder, name)}. Rename one, or leave it out.`,
+          `${other} and ${input} would both be written to ${output}. Rename one, or leave it out.`,
         );
       }
-      if (taken.has(keyOf(name))) {
+      if (taken.has(key)) {
+        const alias = taken.get(key) === output ? '' : `, the same file as ${taken.get(key)},`;
         throw new GlissaError(
           'BAD_OPTION',
-          `${join(folder, name)} is an input, which is never replaced. Name another --out-dir.`,
+          `${output}${alias} is an input, which is never replaced. Name another --out-dir, or move it away.`,
         );
       }
-      makers.set(keyOf(name), input);
+      makers.set(key, input);
     }
   }
 }

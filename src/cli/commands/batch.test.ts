@@ -90,6 +90,31 @@ test('inputs that are left out for lying in the output folder are told of', () =
 });
 
 test.each([
+  ['named beside the others', 'in/a.wav in/sub/a.wav --out-dir in/sub'],
+  ['deep in a folder that is named', 'in --out-dir in/sub'],
+  ['behind a link in the output folder', 'in --out-dir linked'],
+  ['behind a linked folder in it', 'in --base . --out-dir folders'],
+])('an input %s is not replaced by the output of another', (_, line) => {
+  const box = corpus({ 'in/a.wav': wav(100), 'in/sub/a.wav': wav(200), 'linked/.keep': '', 'folders/.keep': '' });
+  symlinkSync('../in/sub/a.wav', box.path('linked/a.wav'));
+  symlinkSync('../in/sub', box.path('folders/in'));
+  expect(box.glissa(`batch stretch ${line}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/in.sub.a.wav,? is an input, which is never replaced/),
+  });
+  expect(parseWav(box.read('in/sub/a.wav')).frames).toBe(200);
+});
+
+test("one batch's outputs are not another's inputs, unless they are what is named", () => {
+  const box = corpus({ 'in/a.wav': wav(100) });
+  const run = (line) => box.glissa(`batch resample ${line} --sample-rate 4000 --jobs 1`).stderr;
+  run('in --out-dir in/made/one');
+  expect(run('in --out-dir in/two')).toMatch(/another batch made of these inputs are left out: 1.* 1 done\./s);
+  expect(run('in/made --out-dir out')).toMatch(/^glissa: 1 done\./);
+  expect(run('in/two --out-dir in/two')).toMatch(/outputs of an earlier batch.*another --out-dir/);
+});
+
+test.each([
   ['stretch in --out-dir out --format wav', /a.flac and .*a.wav would both be written to .*out.a.wav/],
   ['stretch in --out-dir link', /is an input, which is never replaced/],
   ['stretch in --out-dir out --tempo 1,99', /--tempo must be a number from 0.02 to 50, got 99/],

@@ -61,6 +61,8 @@ async function planFor(
     paths: inputs,
     base,
     isShared,
+    strays,
+    outputCount,
   } = await findInputs(named, listed, { outputFolder, isRaw: '--raw' in given, isOutput });
   const plan = {
     command: name,
@@ -73,12 +75,18 @@ async function planFor(
   // A wrong value is refused now, and not for each file.
   for (const variant of variants)
     await workFor(name, variant.flags, join(folder, outputName(plan, inputs[0] ?? 'none', variant)));
+  if (inputs.length === 0 && outputCount > 0) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `All the inputs are outputs of an earlier batch in ${flags.outDir}. To work on them, name another --out-dir.`,
+    );
+  }
   if (inputs.length === 0)
     throw new GlissaError('IO', `No audio files were found in ${[...named, flags.from ?? []].flat().join(', ')}.`);
   const sideFiles = fileFlags(options, given).map((flag) => `${given[flag]}`);
   checkPlan(
     plan,
-    [...sideFiles, flags.from ?? []].flat().map((path) => resolve(path)),
+    [...strays, ...sideFiles, flags.from ?? []].flat().map((path) => resolve(path)),
   );
   return plan;
 }
