@@ -2,7 +2,7 @@
 import { MAX_MAP_BYTES, type MapTarget, readFrequencyMap, readPitchMap, readTimeMap } from '../formats/text/maps.js';
 import type { TextFile } from '../formats/text/text.js';
 import type { PitchMapPoint, TimeMapPoint } from '../stretch/maps.js';
-import { warn } from './report.js';
+import { warnOnce } from './report.js';
 import { readSideFile } from './side-file.js';
 
 export interface MapPaths {
@@ -24,36 +24,36 @@ async function load(path: string | undefined, role: string, outputPath: string):
   return path === undefined ? undefined : readSideFile(path, { role, maxBytes: MAX_MAP_BYTES }, outputPath);
 }
 
-function pointsOf<Point extends { readonly inputSeconds: number }>(
+function warnIfPastEnd(
   file: TextFile | undefined,
-  read: (file: TextFile, target: MapTarget) => Point[],
-  target: MapTarget,
-): Point[] | undefined {
-  if (!file) return undefined;
-  const points = read(file, target);
-  const lastSeconds = points.at(-1)?.inputSeconds ?? 0;
-  const endSeconds = (target.frames ?? Infinity) / target.sampleRate;
-  if (lastSeconds > endSeconds + END_SLACK_SECONDS) {
-    warn(
-      `${file.name} reaches to ${lastSeconds.toFixed(3)} s, past the end of the input at ${endSeconds.toFixed(3)} s. ` +
-        'Check that it is for this file: its positions are seconds under a header, and otherwise ' +
-        `frames at ${target.sampleRate} Hz.`,
-    );
-  }
-  return points;
+  points: readonly { readonly inputSeconds: number }[] | undefined,
+  { frames = Infinity, sampleRate }: MapTarget,
+): void {
+  const lastSeconds = points?.at(-1)?.inputSeconds ?? 0;
+  const endSeconds = frames / sampleRate;
+  if (!file || lastSeconds <= endSeconds + END_SLACK_SECONDS) return;
+  warnOnce(
+    `${file.name} reaches to ${lastSeconds.toFixed(3)} s, past the end of the input at ${endSeconds.toFixed(3)} s. ` +
+      'Check that it is for this file: its positions are seconds under a header, and otherwise ' +
+      `frames at ${sampleRate} Hz.`,
+  );
 }
 
-/** Reads the files now. Their frames mean nothing without the input's rate, so the result parses them, once. */
+/** Reads the files now. What they mean depends on the input's rate and length, so the result parses them for each. */
 export async function openMaps(paths: MapPaths, outputPath: string): Promise<(target: MapTarget) => Maps> {
   const timeFile = await load(paths.timeMap, 'the time map', outputPath);
   const pitchFile = await load(paths.pitchMap, 'the pitch map', outputPath);
   const frequencyFile = await load(paths.frequencyMap, 'the frequency map', outputPath);
-  let maps: Maps | undefined;
+  const parse = (target: MapTarget): Maps => ({
+    timeMap: timeFile && readTimeMap(timeFile, target),
+    pitchMap: pitchFile ? readPitchMap(pitchFile, target) : frequencyFile && readFrequencyMap(frequencyFile, target),
+  });
+  let last: { readonly key: string; readonly maps: Maps } | undefined;
   return (target) => {
-    maps ??= {
-      timeMap: pointsOf(timeFile, readTimeMap, target),
-      pitchMap: pointsOf(pitchFile, readPitchMap, target) ?? pointsOf(frequencyFile, readFrequencyMap, target),
-    };
-    return maps;
+    const key = `${target.sampleRate} ${target.frames}`;
+    if (last?.key !== key) last = { key, maps: parse(target) };
+    warnIfPastEnd(timeFile, last.maps.timeMap, target);
+    warnIfPastEnd(pitchFile ?? frequencyFile, last.maps.pitchMap, target);
+    return last.maps;
   };
 }

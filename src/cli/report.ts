@@ -5,6 +5,7 @@ const STDOUT = 1;
 
 /** Where warnings go instead of stderr, while a batch's worker is on a file. */
 let collected: string[] | undefined;
+const warned: string[] = [];
 
 /** A password in an address is never shown, wherever a mistake has put that address. */
 export function withoutPasswords(text: string): string {
@@ -19,6 +20,13 @@ export function say(message: string): void {
 export function warn(message: string): void {
   if (collected) collected.push(message);
   else say(`warning: ${message}`);
+}
+
+/** For what each pass over an input would say again. In a batch, every file gets it. */
+export function warnOnce(message: string): void {
+  if ((collected ?? warned).includes(message)) return;
+  if (!collected) warned.push(message);
+  warn(message);
 }
 
 /** Puts the warnings of `run` into `warnings`. Only one may run at a time. */

@@ -4,7 +4,7 @@ import type { PartChoice } from '../formats/midi/melody.js';
 import type { TuneNote } from '../tune/melody.js';
 import type { TuneSettings } from '../tune/options.js';
 import { withFlagNames } from './flags.js';
-import { warn } from './report.js';
+import { warn, warnOnce } from './report.js';
 import { readSideFile } from './side-file.js';
 
 /** What to tune an input to. */
@@ -14,15 +14,13 @@ const PART_FLAGS = { midiTrack: '--midi-track', midiChannel: '--midi-channel' };
 /** A take may well be cut a little shorter than its score. */
 const END_SLACK_SECONDS = 1;
 
-/** Warns of a file that is empty, and once of one that seems to be for other audio. */
+/** Warns of a file that is empty, and of one that seems to be for other audio. */
 function checkedAgainstInput(name: string, lastSeconds: number | undefined, goal: ReturnType<GoalFor>): GoalFor {
   if (lastSeconds === undefined) warn(`${name} holds no pitch, so nothing is corrected.`);
-  let hasWarned = false;
   return ({ frames = Infinity, sampleRate }) => {
     const endSeconds = frames / sampleRate;
-    if (!hasWarned && lastSeconds !== undefined && lastSeconds > endSeconds + END_SLACK_SECONDS) {
-      hasWarned = true;
-      warn(
+    if (lastSeconds !== undefined && lastSeconds > endSeconds + END_SLACK_SECONDS) {
+      warnOnce(
         `${name} reaches to ${lastSeconds.toFixed(3)} s, past the end of the input at ${endSeconds.toFixed(3)} s. ` +
           'Check that it is for this file, and that both start together.',
       );

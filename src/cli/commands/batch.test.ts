@@ -39,6 +39,15 @@ test('several values give an output each, the same as one value gives', () => {
   expect(box.read('out/semitones--1_rate-1.1/x/b.WAV').equals(box.read('alone.wav'))).toBe(true);
 });
 
+test("a map's frames count at each input's own rate, and each input that is too short for it is told of", () => {
+  const files = { 'in/a.wav': wav(4000), 'in/b.wav': wav(4000, 16_000), 'in/c.wav': wav(900), 'in/d.wav': wav(900) };
+  const box = corpus({ ...files, 'map.txt': '1000 2000\n' });
+  box.glissa('batch stretch in --out-dir out --time-map map.txt --engine fast --normalize --jobs 1');
+  expect(['a', 'b'].map((name) => parseWav(box.read(`out/${name}.wav`)).frames)).toEqual([5000, 5000]);
+  const told = reportOf(box).flatMap(({ output, warnings = [] }) => warnings.map(() => output));
+  expect(told.sort()).toEqual(['c.wav', 'd.wav']);
+});
+
 test('globs and lists as people save them find the same files, and outputs are never taken in', () => {
   const list = `\ufeff# my files\r\n"in/a.wav"\r\n\r\nin/x/b.WAV \r\nin/x/y/ç d.wav\r\nin/a.wav`;
   const box = corpus({ ...FILES, 'list.txt': Buffer.from(list, 'utf16le') });
