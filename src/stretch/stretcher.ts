@@ -102,6 +102,14 @@ export class Stretcher implements Processor {
     return this.renderer.timeline.inputAtOutput(this.renderer.outputFrame);
   }
 
+  /**
+   * How far the settings move the pitch, for a file's root note. A pitch map does not count.
+   * @internal
+   */
+  get shiftSemitones(): number {
+    return this.settings.semitones + 12 * Math.log2(this.settings.rate);
+  }
+
   /** Changes any of the settings, from the next frame written. After an error, none has changed. */
   set(settings: StretchSettings): void {
     checkKeys(settings, SETTING_NAMES, 'Stretcher.set');
