@@ -13,10 +13,7 @@ import { warn } from './report.js';
 import { handOver, reusing, type Work } from './work.js';
 
 /** What a command does to its input. */
-export type Treatment = Pick<
-  FileJob,
-  'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones' | 'input' | 'effects'
-> & {
+export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength' | 'inspect' | 'input' | 'effects'> & {
   /** Whether its processor depends only on the sample rate and the channels, so that a batch may keep it. */
   readonly isReusable?: boolean;
 };

@@ -36,7 +36,7 @@ export interface FileJob {
   readonly output: OutputOptions;
   /** Whether `createProcessor` needs the true `frames`, for which a pipe is first copied to disk. */
   readonly needsLength?: boolean;
-  /** How far the processor moves the pitch, for a sampler's root note. */
+  /** How far the processor moves the pitch, for a sampler's root note, where it does not say so itself. */
   readonly shiftSemitones?: number;
   /** A pass over the input before `createProcessor`, for which a pipe is first copied to disk. */
   inspect?(reader: AudioReader): Promise<void>;
@@ -60,21 +60,28 @@ const MAX_MIDI = 127;
 export const withFfmpeg: Fallback = async (format, refusal) =>
   (await import('./ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
 
+/** A `Stretcher` says how far it moves the pitch. */
+type ShiftingProcessor = Processor & { readonly shiftSemitones?: number };
+
+function withRootMoved(reader: AudioReader, semitones: number): AudioReader {
+  if (semitones === 0) return reader;
+  return relayedReader(reader, (info) => {
+    const rootMidi = (info.rootMidi ?? Number.NaN) + semitones;
+    return { ...info, rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined };
+  });
+}
+
 async function openRoute(job: FileJob, input: JobInput, frames: number | undefined): Promise<Route> {
   const { mix } = job.output;
   const whole = await input.reader();
-  const describe = (info: AudioInfo): AudioInfo => {
-    const rootMidi = (info.rootMidi ?? Number.NaN) + (job.shiftSemitones ?? 0);
-    return {
-      ...info,
-      ...(frames !== undefined && { frames, hasRoughLength: false }),
-      rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined,
-    };
-  };
-  const described = relayedReader(whole, describe);
+  const described = relayedReader(whole, (info) =>
+    frames === undefined ? info : { ...info, frames, hasRoughLength: false },
+  );
   const known = job.effects ? await job.effects.open(described) : described;
   const reader = mix ? mixedReader(known, mix(known.info)) : known;
-  return routeTo(job.output, reader, job.createProcessor(reader.info), withFfmpeg);
+  const processor: ShiftingProcessor = job.createProcessor(reader.info);
+  const shifted = withRootMoved(reader, job.shiftSemitones ?? processor.shiftSemitones ?? 0);
+  return routeTo(job.output, shifted, processor, withFfmpeg);
 }
 
 /** Processes everything once only to find its peak. A second run gives the same samples, and needs no disk. */

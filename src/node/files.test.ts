@@ -115,6 +115,14 @@ describe('processFile', () => {
     assert.deepEqual([back.tags, fractions.at(-1)], [tags, 1]);
   });
 
+  test("a sampler's root note moves with the pitch, as it does in the command", async () => {
+    const { path, glissa } = sandbox({ 'in.wav': await encodeAudio(tones(0.05), { rootMidi: 57 }) });
+    const options = { semitones: -2.5, rate: 2 };
+    await processFile(path('in.wav'), path('a.wav'), (format) => new Stretcher({ ...format, ...options }));
+    glissa('stretch in.wav b.wav --semitones -2.5 --rate 2');
+    for (const name of ['a.wav', 'b.wav']) assert.equal((await readAudio(path(name))).rootMidi, 66.5);
+  });
+
   test('an abort, a processor of another format and an output that is the input all leave nothing', async () => {
     const { path, list } = sandbox({ 'in.wav': await encodeAudio(tones(1)) });
     const copier = (rate) => new Resampler({ inputSampleRate: rate, outputSampleRate: rate, channels: 2 });

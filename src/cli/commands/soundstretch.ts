@@ -6,7 +6,7 @@ import { applySettings } from '../../compat/soundtouch-stream.js';
 import { RATE } from '../../core/options.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
 import { Input } from '../../node/input.js';
-import { pitchOf, SEMITONES, TEMPO } from '../../stretch/options.js';
+import { SEMITONES, TEMPO } from '../../stretch/options.js';
 import { Stretcher } from '../../stretch/stretcher.js';
 import { readTempo } from '../bpm-flags.js';
 import { clampWithWarning, type ExitCodes, runDropInJob } from '../drop-ins/drop-in.js';
@@ -91,7 +91,6 @@ async function convert(switches: Switches, outputPath: string): Promise<void> {
     inputPath,
     outputPath,
     gain: 1,
-    shiftSemitones: 12 * Math.log2(pitchOf({ semitones, rate })),
     inspect: detectsBpm ? inspect : undefined,
     createProcessor,
   });

@@ -11,7 +11,6 @@ import {
   FORMANT_SEMITONES,
   LATENCIES,
   NEUTRAL,
-  pitchOf,
   SEMITONES,
   type StretchSettings,
   TEMPO,
@@ -78,7 +77,6 @@ function treatmentFor(flags: StretchFlags, mapsFor: MapsFor | undefined): Treatm
     needsLength: duration !== undefined || mapsFor !== undefined,
     isReusable: duration === undefined && !mapsFor && !inspect,
     inspect,
-    shiftSemitones: 12 * Math.log2(pitchOf({ semitones: semitones ?? 0, rate: rate ?? 1 })),
     createProcessor: (input) => withFlagNames(flagNames, () => createStretcher(input)),
   };
 }
