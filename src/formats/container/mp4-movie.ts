@@ -1,8 +1,8 @@
 // What an MP4's `moov` box says: its Opus track, how to trim it, and its tags.
 import { foreignCodec } from '../audio.js';
 import { concatBytes } from '../bytes.js';
+import { coverIn } from '../metadata/cover.js';
 import { MAX_METADATA_BYTES, type Metadata } from '../metadata/metadata.js';
-import { coverIn } from '../metadata/named-tags.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { afterDates, audioTrackIn, box, boxAt, rowCount, uintAt } from './boxes.js';
 import { noAudioTrack, noTrackList } from './track.js';

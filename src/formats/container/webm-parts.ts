@@ -1,8 +1,9 @@
 // The elements of WebM and Matroska (RFC 9559) that are read whole: tracks, tags, attachments and blocks.
 import { foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
+import { coverIn } from '../metadata/cover.js';
 import { type Metadata, NO_METADATA } from '../metadata/metadata.js';
-import { commonTagName, coverIn } from '../metadata/named-tags.js';
+import { commonTagName } from '../metadata/named-tags.js';
 import { child, children, uintOf, varintAt } from './ebml.js';
 import { noAudioTrack } from './track.js';
 

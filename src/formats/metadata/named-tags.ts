@@ -1,6 +1,4 @@
-// Tags and pictures of the formats that name them in plain words: APE and Matroska.
-import { textAt } from '../bytes.js';
-import type { Cover } from './metadata.js';
+// Tags of the formats that name them in plain words: APE and Matroska.
 
 const SAME_NAMES = ['title', 'artist', 'album', 'track', 'date', 'genre', 'comment', 'copyright'];
 const NAMES = new Map([
@@ -14,10 +12,4 @@ const NAMES = new Map([
 /** Undefined for a key that other formats have no place for. */
 export function commonTagName(key: string): string | undefined {
   return NAMES.get(key.toLowerCase());
-}
-
-/** A copy of a JPEG or PNG picture, known by its content. */
-export function coverIn(picture: Uint8Array): Cover | undefined {
-  if (picture[0] === 0xff && picture[1] === 0xd8) return { mimeType: 'image/jpeg', bytes: picture.slice() };
-  return textAt(picture, 1, 3) === 'PNG' ? { mimeType: 'image/png', bytes: picture.slice() } : undefined;
 }

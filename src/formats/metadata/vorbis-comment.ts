@@ -1,5 +1,7 @@
 // The tags of FLAC, Vorbis and Opus, and the picture that goes with them (RFC 9639, sections 8.6 and 8.8).
+
 import { concatBytes, textAt, viewOf } from '../bytes.js';
+import { coverFrom } from './cover.js';
 import type { Cover, Metadata } from './metadata.js';
 import { tagText } from './tags.js';
 
@@ -61,7 +63,7 @@ export function readPicture(body: Uint8Array): Picture | undefined {
   if (!type.bytes || !bytes?.length) return undefined;
   const mimeType = tagText(type.bytes);
   if (mimeType === '-->') return undefined;
-  return { mimeType, bytes: bytes.slice(), isFront: viewOf(body).getUint32(0) === FRONT_COVER };
+  return { ...coverFrom(bytes, mimeType), isFront: viewOf(body).getUint32(0) === FRONT_COVER };
 }
 
 export function pictureBytes({ mimeType, bytes }: Cover): Uint8Array {

@@ -1,8 +1,9 @@
 // The tags after an MP3's audio: APE, then ID3v1, and either may be missing.
 import { type ByteReader, textAt, viewOf } from '../bytes.js';
+import { coverIn } from '../metadata/cover.js';
 import { ID3V1_BYTES, readId3v1 } from '../metadata/id3/reader.js';
 import { type Cover, MAX_METADATA_BYTES, type Metadata, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
-import { commonTagName, coverIn } from '../metadata/named-tags.js';
+import { commonTagName } from '../metadata/named-tags.js';
 
 export interface Trailer {
   readonly metadata: Metadata;

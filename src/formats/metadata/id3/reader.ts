@@ -1,6 +1,8 @@
 // ID3v1 and ID3v2, as id3.org describes them. Damage costs tags, and never the audio.
+
 import { type ByteReader, textAt } from '../../bytes.js';
 import { looseText } from '../../text/text.js';
+import { coverFrom } from '../cover.js';
 import {
   type Cover,
   MAX_METADATA_BYTES,
@@ -57,14 +59,12 @@ function commentOf(body: Uint8Array): string {
   return description === '' ? textsOf(rest, body[0]).join('\n') : '';
 }
 
-/** Version 2.2 names the kind of image in three letters, and so do some taggers in later versions. */
 function pictureOf(body: Uint8Array, version: number): { cover: Cover; isFront: boolean } | undefined {
   const [kind, rest] = version === 2 ? [textAt(body, 1, 3), body.subarray(4)] : splitText(body.subarray(1), 0);
   const [, bytes] = splitText(rest.subarray(1), body[0]);
   const isLink = kind === '-->';
   if (isLink || bytes.length === 0) return undefined;
-  const mimeType = (kind.includes('/') ? kind : `image/${kind}`).toLowerCase().replace(/\/(jpg)?$/, '/jpeg');
-  return { cover: { mimeType, bytes: new Uint8Array(bytes) }, isFront: rest[0] === FRONT_COVER };
+  return { cover: coverFrom(bytes, kind), isFront: rest[0] === FRONT_COVER };
 }
 
 function tagsOf(texts: Iterable<readonly [string, string]>): Tags {
