@@ -1,4 +1,4 @@
-import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync, rmSync } from 'node:fs';
+import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
@@ -8,7 +8,7 @@ import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
 import { copyBytes, fileSource, openPatiently, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
-import { temporaryPath, unfinishedPaths } from './temporary.js';
+import { openScratch, type ScratchFile } from './temporary.js';
 
 const STDIN = 0;
 /** Of a pipe, this much is kept while its header is read, in case it must be read again. It allows a large cover. */
@@ -21,9 +21,7 @@ export class Input {
   readonly stats: BigIntStats;
   private readonly raw: RawLayout | undefined;
   private source: ByteSource;
-  /** Where another program finds the same bytes. */
-  private path: string;
-  private spoolPath: string | undefined;
+  private spooled: ScratchFile | undefined;
   private readonly descriptors: number[] = [];
   private readonly readers: AudioReader[] = [];
 
@@ -48,7 +46,6 @@ export class Input {
 
   private constructor(name: string, descriptor: number, raw: RawLayout | undefined) {
     this.name = name;
-    this.path = name;
     this.raw = raw;
     this.stats = fstatSync(descriptor, { bigint: true });
     if (descriptor !== STDIN) this.descriptors.push(descriptor);
@@ -78,18 +75,8 @@ export class Input {
     if (!this.isPipe) return;
     const pipe = this.source;
     await attempt(`copy ${this.name} into ${tmpdir()} (TMPDIR names another folder)`, async () => {
-      const path = temporaryPath(tmpdir());
-      const descriptor = openSync(path, 'wx+', 0o600);
-      this.descriptors.push(descriptor);
-      if (process.platform === 'linux') {
-        // An open file outlives its name, and so nothing is left behind, however the process ends.
-        rmSync(path);
-        this.path = `/proc/${process.pid}/fd/${descriptor}`;
-      } else {
-        unfinishedPaths.add(path);
-        this.path = path;
-      }
-      this.spoolPath = path;
+      this.spooled = openScratch();
+      const { descriptor } = this.spooled;
       for (const bytes of head) writeToFile(descriptor, bytes);
       await copyBytes(pipe, (bytes) => writeToFile(descriptor, bytes));
       this.source = fileSource(descriptor);
@@ -99,7 +86,8 @@ export class Input {
   close(): void {
     for (const reader of this.readers.splice(0)) reader.close?.();
     for (const descriptor of this.descriptors.splice(0)) closeSync(descriptor);
-    if (this.spoolPath && unfinishedPaths.delete(this.spoolPath)) rmSync(this.spoolPath, { force: true });
+    this.spooled?.close();
+    this.spooled = undefined;
   }
 
   private readInto(target: Uint8Array, position: number): Promise<number> {
@@ -115,7 +103,7 @@ export class Input {
       if (!isForeign(error)) throw error;
       const { openWithFfmpeg } = await import('./ffmpeg/reader.js');
       // A name such as /dev/stdin would mean something else to another process.
-      const path = this.spoolPath ? this.path : await attempt(`read ${this.name}`, () => realpathSync(this.path));
+      const path = this.spooled?.path ?? (await attempt(`read ${this.name}`, () => realpathSync(this.name)));
       return openWithFfmpeg(path, source, error);
     }
   }

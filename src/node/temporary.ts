@@ -1,4 +1,4 @@
-import { openSync, rmSync } from 'node:fs';
+import { closeSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -18,8 +18,8 @@ export function isTemporaryOf(name: string, fileName: string): boolean {
 }
 
 /** Hidden, and without the output's name, so that no pattern such as `*.wav` takes it and no name grows too long. */
-export function temporaryPath(folder: string): string {
-  return join(folder, `.glissa-${owner}-${Math.random().toString(36).slice(2)}.partial`);
+export function temporaryPath(folder: string, mark: string = owner): string {
+  return join(folder, `.glissa-${mark}-${Math.random().toString(36).slice(2)}.partial`);
 }
 
 /** For a message that goes on from "Cannot write". */
@@ -33,6 +33,32 @@ export function openNameless(): number {
   const descriptor = openSync(path, 'wx+', 0o600);
   rmSync(path);
   return descriptor;
+}
+
+/** A temporary file that another program can open too. */
+export interface ScratchFile {
+  readonly descriptor: number;
+  readonly path: string;
+  /** Removes it too. */
+  close(): void;
+}
+
+/** Only Linux has a path to a file without a name. Elsewhere the name is marked with the process's number. */
+export const HAS_NAMED_SCRATCH = process.platform !== 'linux';
+
+export function openScratch(): ScratchFile {
+  if (!HAS_NAMED_SCRATCH) {
+    const descriptor = openNameless();
+    return { descriptor, path: `/proc/${process.pid}/fd/${descriptor}`, close: () => closeSync(descriptor) };
+  }
+  const path = temporaryPath(tmpdir(), `${process.pid}`);
+  const descriptor = openSync(path, 'wx+', 0o600);
+  unfinishedPaths.add(path);
+  const close = (): void => {
+    closeSync(descriptor);
+    if (unfinishedPaths.delete(path)) rmSync(path, { force: true });
+  };
+  return { descriptor, path, close };
 }
 
 /** For a process that is about to end. */

@@ -53,12 +53,12 @@ export function lockFolder(folder: string): Promise<() => void> {
   });
 }
 
-/** Removes the temporary files of batches from these folders. */
-export function clearLeftovers(folders: Iterable<string>): void {
+/** Removes the temporary files of batches, or of another owner, from these folders. */
+export function clearLeftovers(folders: Iterable<string>, owner: string = TEMPORARY_OWNER): void {
   for (const folder of folders) {
     try {
       for (const name of readdirSync(folder))
-        if (isTemporaryOf(TEMPORARY_OWNER, name)) rmSync(join(folder, name), { force: true });
+        if (isTemporaryOf(owner, name)) rmSync(join(folder, name), { force: true });
     } catch (error) {
       // One that is not there has none, and one that cannot be read fails its files by name.
       if (systemCode(error) === undefined) throw error;

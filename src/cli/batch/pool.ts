@@ -1,6 +1,8 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import type { OptionRange } from '../../core/options.js';
+import { HAS_NAMED_SCRATCH } from '../../node/temporary.js';
+import { clearLeftovers } from './folder.js';
 import { failedJob, type Job, type JobResult } from './job.js';
 
 export const JOBS: OptionRange = { name: 'jobs', min: 1, max: 1024, hint: 'how many files at a time', whole: true };
@@ -55,7 +57,9 @@ export class Pool implements Runner {
       .catch((error: Error) => failedJob(job, `Its worker stopped: ${error.message}`));
   }
 
-  close(): Promise<void> {
-    return this.pool.destroy();
+  async close(): Promise<void> {
+    await this.pool.destroy();
+    // A thread that is cut off cannot remove its own.
+    if (HAS_NAMED_SCRATCH) clearLeftovers([tmpdir()], `${process.pid}`);
   }
 }

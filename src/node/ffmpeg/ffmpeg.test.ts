@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, writeFileSync } from 'node:fs';
 import { onTestFinished, test, vi } from 'vitest';
 import { encodeAudio } from '../../formats/index.js';
+import { until } from '../../testing/batch.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertBelow, assertNear, assertSameSamples, gainDb } from '../../testing/measures.js';
 import { testWithProgram } from '../../testing/programs.js';
@@ -100,6 +102,19 @@ testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an err
     await assert.rejects(writeAudio(path(name), tonesOf([300, 400, 500])), /FFmpeg cannot write into .*too large/);
   }
   assert.deepEqual(list(), ['cramped']);
+});
+
+test('a batch that is interrupted while FFmpeg writes leaves nothing in the temporary folder', async () => {
+  vi.stubEnv('PATH', `.:${process.env.PATH}`);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { path, list, start } = sandbox({ 'in.wav': await encodeAudio(clip) });
+  // It holds the batch up for as long as that lives.
+  writeFileSync(path('ffmpeg'), '#!/bin/sh\n: > begun\nwhile kill -0 $PPID; do sleep 0.05; done\n', { mode: 0o755 });
+  const child = start('batch stretch in.wav --out-dir out --format m4a --jobs 1');
+  await until(() => existsSync(path('begun')));
+  child.kill('SIGINT');
+  await once(child, 'exit');
+  assert.deepEqual(list(), ['begun', 'ffmpeg', 'in.wav', 'out']);
 });
 
 test('without FFmpeg, the error says how to get it, and no output is left', async () => {

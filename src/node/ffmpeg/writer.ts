@@ -1,5 +1,4 @@
 // Writes what glissa has no encoder for. FFmpeg gets WAV on a pipe and writes a temporary file, since it must seek.
-import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { GlissaError } from '../../core/errors.js';
 import type { AudioSpec, AudioWriter, Encoding, ForeignError, WriteOptions } from '../../formats/audio.js';
@@ -7,9 +6,9 @@ import type { ByteSink } from '../../formats/bytes.js';
 import { tagText } from '../../formats/metadata/tags.js';
 import { encoding as wav } from '../../formats/wav/writer.js';
 import type { OutputFormat } from '../../formats/writers.js';
-import { copyBytes, fileSource } from '../descriptor.js';
+import { copyBytes, fileSource, writeToFile } from '../descriptor.js';
 import { attempt } from '../errors.js';
-import { temporaryPath, unfinishedPaths } from '../temporary.js';
+import { openScratch, type ScratchFile } from '../temporary.js';
 import { Ffmpeg } from './process.js';
 
 interface Recipe {
@@ -52,6 +51,10 @@ function bitrateWords(name: string, { channels }: AudioSpec, bitrate: number | u
   return ['-b:a', `${Math.round(1000 * (bitrate ?? BITRATE_PER_CHANNEL * channels))}`];
 }
 
+function coverWords({ path }: ScratchFile): string[] {
+  return ['-f', 'image2pipe', '-i', `file:${path}`, '-map', '1', '-c:v', 'copy', '-disposition:v', 'attached_pic'];
+}
+
 async function open(
   name: string,
   refusal: ForeignError,
@@ -60,43 +63,33 @@ async function open(
   options: WriteOptions,
 ): Promise<AudioWriter> {
   const recipe = RECIPES[name];
-  const [encodedPath, coverPath] = [temporaryPath(tmpdir()), temporaryPath(tmpdir())];
   const inTemporary = `write into ${tmpdir()} (TMPDIR names another folder)`;
   const cover = recipe.holdsCover && /^image\/(jpeg|png)$/.test(spec.cover?.mimeType ?? '') ? spec.cover : undefined;
   let ffmpeg: Ffmpeg | undefined;
+  const files: ScratchFile[] = [];
+  const scratchWith = (bytes: Uint8Array): Promise<ScratchFile> =>
+    attempt(inTemporary, () => {
+      const file = openScratch();
+      files.push(file);
+      writeToFile(file.descriptor, bytes);
+      return file;
+    });
   const close = (): void => {
     ffmpeg?.stop();
-    for (const path of [encodedPath, coverPath]) if (unfinishedPaths.delete(path)) rmSync(path, { force: true });
+    for (const file of files.splice(0)) file.close();
   };
   try {
-    for (const [path, bytes] of [
-      [encodedPath, ''],
-      [coverPath, cover?.bytes ?? ''],
-    ] as const) {
-      unfinishedPaths.add(path);
-      await attempt(inTemporary, () => writeFileSync(path, bytes, { flag: 'wx', mode: 0o600 }));
-    }
-    const coverInput = [
-      '-f',
-      'image2pipe',
-      '-i',
-      `file:${coverPath}`,
-      '-map',
-      '1',
-      '-c:v',
-      'copy',
-      '-disposition:v',
-      'attached_pic',
-    ];
+    const encoded = await scratchWith(new Uint8Array(0));
+    const coverInput = cover ? coverWords(await scratchWith(cover.bytes)) : [];
     const started = await Ffmpeg.start(
       [
-        ...['-y', '-f', 'wav', '-ignore_length', '1', '-i', 'pipe:0', ...(cover ? coverInput : []), '-map', '0:a'],
+        ...['-y', '-f', 'wav', '-ignore_length', '1', '-i', 'pipe:0', ...coverInput, '-map', '0:a'],
         ...[
           '-fflags',
           '+bitexact',
           ...bitrateWords(name, spec, options.bitrate),
           ...recipe.words(spec),
-          `file:${encodedPath}`,
+          `file:${encoded.path}`,
         ],
       ],
       (advice) => new GlissaError('UNSUPPORTED', `glissa writes ${refusal.cause.name} through FFmpeg. ${advice}`),
@@ -120,8 +113,7 @@ async function open(
         await writer.end(piped);
         started.endInput();
         if (!(await started.ended) || started.writeFault) throw failure();
-        const descriptor = await attempt(inTemporary, () => openSync(encodedPath, 'r'));
-        await copyBytes(fileSource(descriptor), (bytes) => sink.write(bytes)).finally(() => closeSync(descriptor));
+        await copyBytes(fileSource(encoded.descriptor), (bytes) => sink.write(bytes));
       },
       close,
     };
