@@ -8,7 +8,7 @@ export type GlissaErrorCode =
   | 'BAD_STATE'
   /** A file is damaged, or is not what it was taken for. */
   | 'BAD_FILE'
-  /** A file is valid, but of a kind that glissa does not read or write. */
+  /** What was asked is valid, but glissa does not do it, or needs a package or program that is not installed. */
   | 'UNSUPPORTED'
   /** A file could not be opened, read or written. */
   | 'IO'

@@ -11,7 +11,7 @@ vi.mock('opusscript', unresolved);
 test.each(['mp3', 'ogg', 'opus'])('a page that cannot load the %s codec is told to use a bundler', async (format) => {
   const clip = { sampleRate: 48_000, channelData: [sine({ sampleRate: 48_000, seconds: 0.1, hz: 440 })] };
   await expect(encodeAudio(clip, { format })).rejects.toMatchObject({
-    code: 'RUNTIME',
+    code: 'UNSUPPORTED',
     message: expect.stringContaining('bundler'),
   });
 });

@@ -6,7 +6,7 @@ export async function codecPackage<Module>(name: string, loading: Promise<Module
     return await loading;
   } catch (cause) {
     throw new GlissaError(
-      'RUNTIME',
+      'UNSUPPORTED',
       `The codec in the package ${name} did not load. In a page it needs a bundler; in Node, run npm install.`,
       { cause },
     );

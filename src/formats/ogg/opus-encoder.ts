@@ -30,8 +30,8 @@ export class OpusEncoder {
   private lastMemory: ArrayBuffer;
 
   static async open(channels: number, kbps: number): Promise<OpusEncoder> {
+    const { default: OpusScript } = await codecPackage('opusscript', import('opusscript'));
     try {
-      const { default: OpusScript } = await codecPackage('opusscript', import('opusscript'));
       // Its WebAssembly is read from disk, so a page gets its JavaScript build.
       const options = { wasm: 'process' in globalThis };
       const create = (): unknown => new OpusScript(OPUS_RATE, channels, OpusScript.Application.AUDIO, options);
