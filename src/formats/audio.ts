@@ -132,6 +132,11 @@ export function relayedReader(
   return Object.assign(relayed, { count: count && (() => watch(count())) });
 }
 
+/** As callers see it: the bits in use, `float`, or none for a lossy codec. */
+export function publicBitDepth({ bitDepth, sampleFormat }: AudioInfo): number | 'float' | undefined {
+  return bitDepth !== undefined && isFloat(sampleFormat) ? 'float' : bitDepth;
+}
+
 /** Refuses a header that is past the limits, before anything is sized by it. */
 export function checkLimits(sampleRate: number, channels: number): void {
   if (sampleRate === 0 || channels === 0) {

@@ -1,7 +1,14 @@
 // A whole file's audio in memory, with what the file says about it.
 import { type AudioBufferLike, type AudioClip, MAX_CLIP_FRAMES, toClip } from '../core/clip.js';
 import { GlissaError } from '../core/errors.js';
-import { type AudioInfo, type AudioReader, isFloat, newBlock, SAMPLE_BYTES, type SampleFormat } from './audio.js';
+import {
+  type AudioInfo,
+  type AudioReader,
+  newBlock,
+  publicBitDepth,
+  SAMPLE_BYTES,
+  type SampleFormat,
+} from './audio.js';
 import { type AudioMetadata, checkedMetadata, publicMetadata } from './metadata/public-metadata.js';
 
 export interface DecodedAudio extends AudioClip, AudioMetadata {
@@ -73,7 +80,7 @@ export async function readClip(reader: AudioReader): Promise<DecodedAudio> {
   const channelData = await readChannels(reader);
   const { info, warnings } = reader;
   const { sampleRate, format, codec, channelMask } = info;
-  const bitDepth = info.bitDepth !== undefined && isFloat(info.sampleFormat) ? 'float' : info.bitDepth;
+  const bitDepth = publicBitDepth(info);
   return {
     sampleRate,
     channelData,

@@ -21,3 +21,8 @@ test('info --json counts the frames that a pipe really holds', () => {
   expect(JSON.parse(stdout)).toMatchObject({ sampleRate: 8000, channels: 2, frames: 8000, codec: 'pcm_s16le' });
   expect(stderr).toContain('cut short');
 });
+
+test('info --json gives the depth of floats as --bit-depth takes it', () => {
+  const { stdout } = sandbox().glissa('info - --json --raw f32le:8000:1', new Uint8Array(8));
+  expect(JSON.parse(stdout)).toMatchObject({ bitDepth: 'float', codec: 'pcm_f32le' });
+});

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { BpmRange, TempoOptions } from '../../beat/options.js';
-import type { AudioInfo, AudioReader } from '../../formats/audio.js';
+import { type AudioInfo, type AudioReader, publicBitDepth } from '../../formats/audio.js';
 import { tagText } from '../../formats/metadata/tags.js';
 import type { RawLayout } from '../../formats/pcm/raw.js';
 import { lengthOf } from '../../formats/process-stream.js';
@@ -9,7 +9,8 @@ import { bpmRangeOf, bpmRangeOptions, readTempo } from '../bpm-flags.js';
 import { rawOption } from '../flags.js';
 import { clockText, print, warn } from '../report.js';
 
-interface Description extends Omit<AudioInfo, 'tags' | 'sampleFormat'> {
+interface Description extends Omit<AudioInfo, 'tags' | 'sampleFormat' | 'bitDepth'> {
+  readonly bitDepth: number | 'float' | undefined;
   readonly frames: number;
   readonly durationSeconds: number;
   /** Only when asked for. Null if there is no beat. */
@@ -43,11 +44,11 @@ async function describe(input: Input, range: BpmRange | undefined): Promise<Desc
   const reader = await input.reader();
   const { frames, ...beat } = await measure(reader, range);
   for (const warning of reader.warnings) warn(`${input.name}: ${warning}`);
-  const { format, codec, bitDepth, sampleRate, channels, channelMask, tags } = reader.info;
+  const { format, codec, sampleRate, channels, channelMask, tags } = reader.info;
   return {
     format,
     codec,
-    bitDepth,
+    bitDepth: publicBitDepth(reader.info),
     sampleRate,
     channels,
     channelMask,
@@ -60,8 +61,9 @@ async function describe(input: Input, range: BpmRange | undefined): Promise<Desc
 
 function table(audio: Description): string {
   const mask = audio.channelMask === undefined ? '' : ` (mask 0x${audio.channelMask.toString(16)})`;
+  const depth = typeof audio.bitDepth === 'number' ? `${audio.bitDepth} bits` : audio.bitDepth;
   const rows = [
-    ['format', `${audio.format}, ${audio.codec}${audio.bitDepth ? `, ${audio.bitDepth} bits` : ''}`],
+    ['format', `${audio.format}, ${audio.codec}${depth ? `, ${depth}` : ''}`],
     ['sample rate', `${audio.sampleRate} Hz`],
     ['channels', `${audio.channels}${mask}`],
     ['duration', `${clockText(audio.durationSeconds, 3)} (${audio.frames} frames)`],
