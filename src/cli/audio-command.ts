@@ -19,7 +19,7 @@ export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength' | 'inspe
 };
 
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
-const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrate: '--bitrate' };
+const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrateKbps: '--bitrate' };
 
 export interface OutputFlags extends Pick<FileJob, 'raw'> {
   readonly sampleRate?: number;
@@ -48,7 +48,7 @@ function outputOptions(path: string, flags: OutputFlags): OutputOptions {
     mix: mixFor(flags),
     format: formatFor(path, extname(path), flags.format),
     sampleFormat: flags.bitDepth && BIT_DEPTHS[flags.bitDepth],
-    bitrate: flags.bitrate,
+    bitrateKbps: flags.bitrate,
     gain: flags.normalize ? 'normalize' : 10 ** ((flags.gain ?? 0) / 20),
     dither: flags.dither,
   });

@@ -60,7 +60,7 @@ export interface LevelOptions {
 
 export interface WriteOptions extends LevelOptions {
   /** For a lossy format, in kbit/s for all channels together. Each has a default. */
-  readonly bitrate?: number;
+  readonly bitrateKbps?: number;
 }
 
 export interface Levels {

@@ -10,22 +10,22 @@ export interface EncodeOptions {
   /** For a lossless format. By default that of the input, as far as the format allows. */
   bitDepth?: 16 | 24 | 32 | 'float';
   /** For a lossy format, in kbit/s. */
-  bitrate?: number;
+  bitrateKbps?: number;
   /** Whether integer samples are dithered, as they are by default. Those that need no rounding never are. */
   dither?: boolean;
 }
 
-export const ENCODE_OPTION_NAMES: readonly string[] = ['format', 'bitDepth', 'bitrate', 'dither'];
+export const ENCODE_OPTION_NAMES: readonly string[] = ['format', 'bitDepth', 'bitrateKbps', 'dither'];
 export const BIT_DEPTHS = { 16: 's16', 24: 's24', 32: 's32', float: 'f32' } as const;
 
-export function targetOf(format: OutputFormat, { bitDepth, bitrate, dither = true }: EncodeOptions): Target {
+export function targetOf(format: OutputFormat, { bitDepth, bitrateKbps, dither = true }: EncodeOptions): Target {
   return checkTarget({
     format,
     sampleFormat:
       bitDepth === undefined
         ? undefined
         : BIT_DEPTHS[checkChoice(bitDepth, 'bitDepth', [16, 24, 32, 'float'] as const)],
-    bitrate: bitrate === undefined ? undefined : checkRange(bitrate, BITRATE),
+    bitrateKbps: bitrateKbps === undefined ? undefined : checkRange(bitrateKbps, BITRATE),
     dither: checkChoice(dither, 'dither', [true, false]),
   });
 }

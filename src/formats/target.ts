@@ -15,7 +15,7 @@ import {
 import { processedInfo, processedReader, type Route } from './process-stream.js';
 import type { OutputFormat } from './writers.js';
 
-export const BITRATE: OptionRange = { name: 'bitrate', min: 6, max: 2000, hint: 'in kbit/s, such as 192' };
+export const BITRATE: OptionRange = { name: 'bitrateKbps', min: 6, max: 2000, hint: 'in kbit/s, such as 192' };
 
 export interface Target extends Omit<WriteOptions, 'gain'> {
   readonly format: OutputFormat;
@@ -30,10 +30,13 @@ export type Fallback = (format: OutputFormat, refusal: ForeignError) => Promise<
 
 /** Refuses what has no meaning in the format. */
 export function checkTarget<Checked extends Target>(target: Checked): Checked {
-  const { format, bitrate, sampleFormat } = target;
+  const { format, bitrateKbps, sampleFormat } = target;
   const [name] = format.extensions;
-  if (bitrate !== undefined && !format.isLossy) {
-    throw new GlissaError('BAD_OPTION', `bitrate must be left out for ${name}, which is lossless, got ${bitrate}.`);
+  if (bitrateKbps !== undefined && !format.isLossy) {
+    throw new GlissaError(
+      'BAD_OPTION',
+      `bitrateKbps must be left out for ${name}, which is lossless, got ${bitrateKbps}.`,
+    );
   }
   if (sampleFormat !== undefined && format.isLossy) {
     throw new GlissaError('BAD_OPTION', `bitDepth must be left out for ${name}, which has none. Give a bitrate.`);

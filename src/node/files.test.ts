@@ -78,7 +78,7 @@ test('clipping is counted, and what is not a number is silence', async () => {
 
 test.each([
   ['a.xyz', {}, /wav, aiff, flac.*not xyz/],
-  ['a.wav', { bitrate: 128 }, /bitrate.*lossless/],
+  ['a.wav', { bitrateKbps: 128 }, /bitrateKbps.*lossless/],
   ['a.mp3', { bitDepth: 24 }, /bitDepth.*mp3/],
   ['a.flac', { bitDepth: 'float' }, /bitDepth.*flac.*24/],
   ['a.wav', { bitdepth: 16 }, /no option bitdepth/],

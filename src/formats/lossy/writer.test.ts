@@ -78,18 +78,21 @@ describe.each(Object.entries({ mp3, vorbis, opus }))('%s', (codec, encoding) => 
 
   test('follows the bit rate, and names those that it has', async () => {
     const noise = [1, 2].map((seed) => whiteNoise({ seed, seconds: 1, sampleRate: 48_000 }));
-    const sizeAt = async (bitrate) => (await encode(encoding, noise, SPEC, { bitrate })).length;
+    const sizeAt = async (bitrateKbps) => (await encode(encoding, noise, SPEC, { bitrateKbps })).length;
     // Vorbis aims at a quality, and states the bit rate that this takes for usual music.
     if (codec === 'vorbis')
       assertNear(
-        viewOf(await encode(encoding, noise, SPEC, { bitrate: 100 })).getInt32(48, true),
+        viewOf(await encode(encoding, noise, SPEC, { bitrateKbps: 100 })).getInt32(48, true),
         100_000,
         1000,
         'bit/s',
       );
     else assertNear((await sizeAt(192)) - (await sizeAt(96)), 12_000, 1500, 'more bytes');
-    for (const bitrate of [1, 1000, Number.NaN]) {
-      await assert.rejects(sizeAt(bitrate), refusal('BAD_OPTION', /^bitrate must be (one of 32, 40|from \d+ to \d+)/));
+    for (const bitrateKbps of [1, 1000, Number.NaN]) {
+      await assert.rejects(
+        sizeAt(bitrateKbps),
+        refusal('BAD_OPTION', /^bitrateKbps must be (one of 32, 40|from \d+ to \d+)/),
+      );
     }
   });
 
@@ -133,7 +136,7 @@ describe.each(Object.entries({ mp3, vorbis, opus }))('%s', (codec, encoding) => 
   });
 
   test('its reader survives any damage', async () => {
-    const file = await encode(encoding, sweeps(12_000), { sampleRate: 48_000 }, { bitrate: 64 });
+    const file = await encode(encoding, sweeps(12_000), { sampleRate: 48_000 }, { bitrateKbps: 64 });
     await forAllAsync(fc.tuple(damaged(file), fc.boolean()), 40, ([bytes, isPipe]) =>
       assertSurvives(isPipe ? pipeOf(bytes) : bytes, 24_000),
     );
@@ -150,7 +153,7 @@ test('MP3 takes the nearest rate that it has, and Opus 48 kHz', () => {
 
 test('MP3 keeps length and level at each kind of rate', async () => {
   const input = sweeps(12_000, 1);
-  for (const [sampleRate, bitrate] of [
+  for (const [sampleRate, bitrateKbps] of [
     [8000, 24],
     [22_050, 64],
     [44_100, 128],
@@ -158,9 +161,9 @@ test('MP3 keeps length and level at each kind of rate', async () => {
     [48_000, 224],
     [32_000, 320],
   ]) {
-    const { channelData } = await decode(await encode(mp3, input, { sampleRate }, { bitrate }));
+    const { channelData } = await decode(await encode(mp3, input, { sampleRate }, { bitrateKbps }));
     assertAlike(channelData, input);
-    assertNear(gainDb(channelData[0], input[0]), 0, 0.05, `level at ${bitrate} kbit/s`);
+    assertNear(gainDb(channelData[0], input[0]), 0, 0.05, `level at ${bitrateKbps} kbit/s`);
   }
 });
 

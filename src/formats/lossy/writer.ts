@@ -16,9 +16,9 @@ export function checkChannels({ channels }: AudioSpec, name: string, mostChannel
 }
 
 /** `allowed` completes "must be". */
-export function badBitrate(bitrate: unknown, allowed: string, name: string, spec: AudioSpec): GlissaError {
+export function badBitrate(bitrateKbps: unknown, allowed: string, name: string, spec: AudioSpec): GlissaError {
   const what = `${spec.channels === 1 ? 'mono' : 'stereo'} ${name} at ${spec.sampleRate} Hz`;
-  return new GlissaError('BAD_OPTION', `bitrate must be ${allowed} kbit/s for ${what}, not ${show(bitrate)}.`);
+  return new GlissaError('BAD_OPTION', `bitrateKbps must be ${allowed} kbit/s for ${what}, not ${show(bitrateKbps)}.`);
 }
 
 /** Applies the gain and clips at full scale, as a player would, so that no encoder meets a sample that it cannot take. */

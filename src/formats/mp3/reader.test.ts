@@ -25,7 +25,7 @@ import { encoding } from './writer.js';
 forbidPrinting();
 
 const INPUT = sweeps(30_000);
-const FILE = await encode(encoding, INPUT, { sampleRate: 48_000 }, { bitrate: 128 });
+const FILE = await encode(encoding, INPUT, { sampleRate: 48_000 }, { bitrateKbps: 128 });
 const PACKET_BYTES = 384;
 const text = (words: string) => new TextEncoder().encode(words);
 const uints = (...values: number[]) => new Uint8Array(Uint32Array.from(values).buffer);

@@ -27,15 +27,15 @@ function lameGain(kbps: number): number {
   return { 224: 0.98, 192: 0.97 }[kbps] ?? 0.95;
 }
 
-function chosenKbps(spec: AudioSpec, bitrate: number | undefined): number {
+function chosenKbps(spec: AudioSpec, bitrateKbps: number | undefined): number {
   const { sampleRate, channels } = spec;
   const allowed = bitratesAt(sampleRate).filter(
     (kbps) => !MISSING_KBPS.includes(kbps) && (sampleRate >= 16_000 || kbps <= LOW_RATE_MAX_KBPS),
   );
   const wantedKbps = (DEFAULT_BITS_PER_SAMPLE * sampleRate * channels) / 1000;
-  if (bitrate === undefined) return allowed.filter((kbps) => kbps >= wantedKbps)[0];
-  if (allowed.includes(bitrate)) return bitrate;
-  throw badBitrate(bitrate, `one of ${allowed.join(', ')}`, 'MP3', spec);
+  if (bitrateKbps === undefined) return allowed.filter((kbps) => kbps >= wantedKbps)[0];
+  if (allowed.includes(bitrateKbps)) return bitrateKbps;
+  throw badBitrate(bitrateKbps, `one of ${allowed.join(', ')}`, 'MP3', spec);
 }
 
 class Mp3Writer extends LossyWriter {
@@ -114,9 +114,9 @@ function fit(spec: AudioSpec): AudioSpec {
   return { ...spec, sampleRate, sampleFormat: 'f32' };
 }
 
-async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrate }: WriteOptions): Promise<AudioWriter> {
+async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrateKbps }: WriteOptions): Promise<AudioWriter> {
   const { sampleRate, channels } = spec;
-  const kbps = chosenKbps(spec, bitrate);
+  const kbps = chosenKbps(spec, bitrateKbps);
   const lame = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createMp3Encoder();
   // Left to itself, LAME lowers the sample rate at low bit rates.
   lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);

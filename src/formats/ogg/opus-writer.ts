@@ -76,16 +76,16 @@ function fit(spec: AudioSpec): AudioSpec {
 
 async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter> {
   const { channels } = spec;
-  const { gain, bitrate = DEFAULT_KBPS[channels - 1] } = options;
+  const { gain, bitrateKbps = DEFAULT_KBPS[channels - 1] } = options;
   const maxKbps = channels * MAX_KBPS_PER_CHANNEL;
-  if (!(bitrate >= MIN_KBPS && bitrate <= maxKbps))
-    throw badBitrate(bitrate, `from ${MIN_KBPS} to ${maxKbps}`, 'Opus', spec);
+  if (!(bitrateKbps >= MIN_KBPS && bitrateKbps <= maxKbps))
+    throw badBitrate(bitrateKbps, `from ${MIN_KBPS} to ${maxKbps}`, 'Opus', spec);
   const pages = new PageWriter(sink, (metadata) => [
     headPacket(channels),
     concatBytes([new TextEncoder().encode(OPUS_TAGS), vorbisCommentBytes(metadata, true)]),
   ]);
   await pages.start(spec);
-  return new OpusWriter(pages, await OpusEncoder.open(channels, bitrate), channels, gain);
+  return new OpusWriter(pages, await OpusEncoder.open(channels, bitrateKbps), channels, gain);
 }
 
 export const encoding: Encoding = { fit, open };

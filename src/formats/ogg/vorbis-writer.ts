@@ -100,9 +100,9 @@ function fit(spec: AudioSpec): AudioSpec {
   return { ...spec, sampleRate, sampleFormat: 'f32' };
 }
 
-async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrate }: WriteOptions): Promise<AudioWriter> {
+async function open(sink: ByteSink, spec: AudioSpec, { gain, bitrateKbps }: WriteOptions): Promise<AudioWriter> {
   const vorbis = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createOggEncoder();
-  const quality = bitrate === undefined ? QUALITY.usual : qualityFor(vorbis, spec, bitrate);
+  const quality = bitrateKbps === undefined ? QUALITY.usual : qualityFor(vorbis, spec, bitrateKbps);
   const [head, , setup] = restart(vorbis, spec, quality);
   const pages = new PageWriter(sink, (metadata) => [
     head,

@@ -23,7 +23,7 @@ testWithProgram('ffmpeg', 'M4A has the exact length, its tags and its cover, und
   const { path, shell, read, list } = sandbox();
   shell('ffmpeg -v error -f lavfi -i color=red:8x8 -frames:v 1 cover.png');
   const cover = { mimeType: 'image/png', bytes: new Uint8Array(read('cover.png')) };
-  await writeAudio(path('-i pipe:0.m4a'), clip, { tags, cover, bitrate: 256 });
+  await writeAudio(path('-i pipe:0.m4a'), clip, { tags, cover, bitrateKbps: 256 });
   const back = await readAudio(path('-i pipe:0.m4a'));
   assert.deepEqual([back.format, back.codec, back.tags, back.cover, back.warnings], ['mp4', 'aac', tags, cover, []]);
   assert.equal(back.channelData[0].length, clip.channelData[0].length);

@@ -45,10 +45,10 @@ const RECIPES: Readonly<Record<string, Recipe>> = {
   },
 };
 
-function bitrateWords(name: string, { channels }: AudioSpec, bitrate: number | undefined): string[] {
+function bitrateWords(name: string, { channels }: AudioSpec, bitrateKbps: number | undefined): string[] {
   // Vorbis has no one bitrate that suits every sample rate, so it is left to its quality scale.
-  if (bitrate === undefined && name === 'ogg') return ['-q:a', '5'];
-  return ['-b:a', `${Math.round(1000 * (bitrate ?? BITRATE_PER_CHANNEL * channels))}`];
+  if (bitrateKbps === undefined && name === 'ogg') return ['-q:a', '5'];
+  return ['-b:a', `${Math.round(1000 * (bitrateKbps ?? BITRATE_PER_CHANNEL * channels))}`];
 }
 
 function coverWords({ path }: ScratchFile): string[] {
@@ -87,7 +87,7 @@ async function open(
         ...[
           '-fflags',
           '+bitexact',
-          ...bitrateWords(name, spec, options.bitrate),
+          ...bitrateWords(name, spec, options.bitrateKbps),
           ...recipe.words(spec),
           `file:${encoded.path}`,
         ],
