@@ -36,6 +36,8 @@ test.each([
   [1, 'stretch notes.txt out.wav', /notes.txt: This is not audio/],
   [1, 'stretch in.wav missing/out.wav', /Cannot write missing\/out.wav: no such file or folder/],
   [1, 'stretch in.wav .', /Cannot write \.: it is a folder/],
+  [1, 'stretch . out.wav', /it is a folder.*use: glissa batch stretch \. --out-dir DIR/s],
+  [2, 'tune . --out-dir out', /use: glissa batch tune \. --out-dir DIR/],
   [1, 'info .', /Cannot read \.: it is a folder/],
 ])('exit %d, a clear message and no harm done: glissa %s', (code, line, message) => {
   const box = sandbox({ 'in.wav': SONG, 'notes.txt': 'words', 'out.wav': 'old' });

@@ -53,8 +53,8 @@ function newProgram(name: string): Command {
   });
 }
 
-async function runCommand(words: readonly string[]): Promise<void> {
-  const program = newProgram('glissa').description(manifest.description).version(manifest.version);
+async function runCommand(program: Command, words: readonly string[]): Promise<void> {
+  program.description(manifest.description).version(manifest.version);
   for (const [name, load] of COMMANDS) {
     if (COMMANDS.has(words[0]) && words[0] !== name) continue;
     const command = program.command(name).showHelpAfterError(`Run "glissa ${name} --help" for its usage.`);
@@ -79,10 +79,13 @@ function exitCodeFor(error: unknown, codes: ExitCodes): number {
 
 async function run(words: readonly string[]): Promise<void> {
   const dropIn = await DROP_INS.get(words[0])?.();
+  const program = newProgram(dropIn ? words[0] : 'glissa');
   try {
-    await (dropIn ? dropIn.run(newProgram(words[0]), words.slice(1)) : runCommand(words));
+    await (dropIn ? dropIn.run(program, words.slice(1)) : runCommand(program, words));
   } catch (error) {
     process.exitCode = exitCodeFor(error, dropIn?.EXIT ?? EXIT);
+    const failed = process.exitCode !== 0 && program.commands.find((command) => command.name() === words[0]);
+    if (failed) (await import('./batch/hint.js')).hintAtBatch(failed);
   }
 }
 
