@@ -42,7 +42,8 @@ export class QueueRunner implements Runner {
   /** How the ids of all jobs for one output folder begin. */
   private idPrefix = '';
   private isClosed = false;
-  private mayLackWorkers = true;
+  /** Whether it had workers at the last look. Undefined before the first. */
+  private hadWorkers: boolean | undefined;
 
   constructor(connection: Connection) {
     this.connection = connection;
@@ -86,7 +87,7 @@ export class QueueRunner implements Runner {
       try {
         if (!this.isClosed) await this.offer(isAgain);
         if (!this.isClosed) await this.collect();
-        if (!this.isClosed && isAgain) await this.noteIfAlone();
+        if (!this.isClosed && (isAgain || this.hadWorkers === undefined)) await this.noteIfAlone();
       } catch (error) {
         if (!this.isClosed) this.connection.onError(error as Error);
       }
@@ -115,7 +116,6 @@ export class QueueRunner implements Runner {
       const { job, resolve } = pending;
       await this.queue.remove(id);
       this.pending.delete(id);
-      this.mayLackWorkers = false;
       resolve(
         resultOf(job, found.returnvalue) ??
           failedJob(job, `Its worker failed: ${found.failedReason ?? 'it gave no result'}`),
@@ -124,10 +124,13 @@ export class QueueRunner implements Runner {
     await Promise.all(finished.map(take));
   }
 
+  /** Says so whenever it is left without workers, at the start or later. */
   private async noteIfAlone(): Promise<void> {
-    if (!this.mayLackWorkers || this.pending.size === 0) return;
-    this.mayLackWorkers = false;
-    if ((await this.queue.getActiveCount()) > 0) return;
-    say(`waiting for a worker on ${this.connection.name}. Start one with: glissa worker --queue URL`);
+    if (this.pending.size === 0) return;
+    // A server may keep its list of clients to itself. A job in hand then has to stand for a worker.
+    const hasWorkers = (await this.queue.getWorkersCount().catch(() => this.queue.getActiveCount())) > 0;
+    if (!hasWorkers && this.hadWorkers !== false && !this.isClosed)
+      say(`waiting for a worker on ${this.connection.name}. Start one with: glissa worker --queue URL`);
+    this.hadWorkers = hasWorkers;
   }
 }

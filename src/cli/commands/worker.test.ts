@@ -167,6 +167,7 @@ testWithProgram(
     for (const tempo of ['2', '3']) {
       const killed = watched(box.start(line(tempo)));
       await until(async () => (await waitingTempos()).includes(tempo));
+      await until(() => killed.text.includes('waiting for a worker'));
       killed.child.kill('SIGKILL');
       await killed.exit;
     }
