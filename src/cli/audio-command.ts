@@ -13,16 +13,13 @@ import { warn } from './report.js';
 import { handOver, reusing, type Work } from './work.js';
 
 /** What a command does to its input. */
-export type Treatment = Pick<
-  FileJob,
-  'createProcessor' | 'needsLength' | 'inspect' | 'shiftSemitones' | 'input' | 'effects'
-> & {
+export type Treatment = Pick<FileJob, 'createProcessor' | 'needsLength' | 'inspect' | 'input' | 'effects'> & {
   /** Whether its processor depends only on the sample rate and the channels, so that a batch may keep it. */
   readonly isReusable?: boolean;
 };
 
 const GAIN: OptionRange = { name: 'gain', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
-const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrate: '--bitrate' };
+const FLAG_NAMES = { sampleRate: '--sample-rate', bitDepth: '--bit-depth', bitrateKbps: '--bitrate' };
 
 export interface OutputFlags extends Pick<FileJob, 'raw'> {
   readonly sampleRate?: number;
@@ -51,7 +48,7 @@ function outputOptions(path: string, flags: OutputFlags): OutputOptions {
     mix: mixFor(flags),
     format: formatFor(path, extname(path), flags.format),
     sampleFormat: flags.bitDepth && BIT_DEPTHS[flags.bitDepth],
-    bitrate: flags.bitrate,
+    bitrateKbps: flags.bitrate,
     gain: flags.normalize ? 'normalize' : 10 ** ((flags.gain ?? 0) / 20),
     dither: flags.dither,
   });

@@ -60,7 +60,7 @@ export interface LevelOptions {
 
 export interface WriteOptions extends LevelOptions {
   /** For a lossy format, in kbit/s for all channels together. Each has a default. */
-  readonly bitrate?: number;
+  readonly bitrateKbps?: number;
 }
 
 export interface Levels {
@@ -130,6 +130,11 @@ export function relayedReader(
   const count = reader.count?.bind(reader);
   const relayed = derivedReader(reader, describe, (block) => watch(reader.read(block)), ownWarnings);
   return Object.assign(relayed, { count: count && (() => watch(count())) });
+}
+
+/** As callers see it: the bits in use, `float`, or none for a lossy codec. */
+export function publicBitDepth({ bitDepth, sampleFormat }: AudioInfo): number | 'float' | undefined {
+  return bitDepth !== undefined && isFloat(sampleFormat) ? 'float' : bitDepth;
 }
 
 /** Refuses a header that is past the limits, before anything is sized by it. */

@@ -78,7 +78,7 @@ test('clipping is counted, and what is not a number is silence', async () => {
 
 test.each([
   ['a.xyz', {}, /wav, aiff, flac.*not xyz/],
-  ['a.wav', { bitrate: 128 }, /bitrate.*lossless/],
+  ['a.wav', { bitrateKbps: 128 }, /bitrateKbps.*lossless/],
   ['a.mp3', { bitDepth: 24 }, /bitDepth.*mp3/],
   ['a.flac', { bitDepth: 'float' }, /bitDepth.*flac.*24/],
   ['a.wav', { bitdepth: 16 }, /no option bitdepth/],
@@ -113,6 +113,14 @@ describe('processFile', () => {
     ]);
     assert.deepEqual(back.loops, [{ ...loops[0], startFrame: 9600, endFrame: 14_400 }]);
     assert.deepEqual([back.tags, fractions.at(-1)], [tags, 1]);
+  });
+
+  test("a sampler's root note moves with the pitch, as it does in the command", async () => {
+    const { path, glissa } = sandbox({ 'in.wav': await encodeAudio(tones(0.05), { rootMidi: 57 }) });
+    const options = { semitones: -2.5, rate: 2 };
+    await processFile(path('in.wav'), path('a.wav'), (format) => new Stretcher({ ...format, ...options }));
+    glissa('stretch in.wav b.wav --semitones -2.5 --rate 2');
+    for (const name of ['a.wav', 'b.wav']) assert.equal((await readAudio(path(name))).rootMidi, 66.5);
   });
 
   test('an abort, a processor of another format and an output that is the input all leave nothing', async () => {

@@ -39,6 +39,15 @@ test('several values give an output each, the same as one value gives', () => {
   expect(box.read('out/semitones--1_rate-1.1/x/b.WAV').equals(box.read('alone.wav'))).toBe(true);
 });
 
+test("a map's frames count at each input's own rate, and each input that is too short for it is told of", () => {
+  const files = { 'in/a.wav': wav(4000), 'in/b.wav': wav(4000, 16_000), 'in/c.wav': wav(900), 'in/d.wav': wav(900) };
+  const box = corpus({ ...files, 'map.txt': '1000 2000\n' });
+  box.glissa('batch stretch in --out-dir out --time-map map.txt --engine fast --normalize --jobs 1');
+  expect(['a', 'b'].map((name) => parseWav(box.read(`out/${name}.wav`)).frames)).toEqual([5000, 5000]);
+  const told = reportOf(box).flatMap(({ output, warnings = [] }) => warnings.map(() => output));
+  expect(told.sort()).toEqual(['c.wav', 'd.wav']);
+});
+
 test('globs and lists as people save them find the same files, and outputs are never taken in', () => {
   const list = `\ufeff# my files\r\n"in/a.wav"\r\n\r\nin/x/b.WAV \r\nin/x/y/ç d.wav\r\nin/a.wav`;
   const box = corpus({ ...FILES, 'list.txt': Buffer.from(list, 'utf16le') });
@@ -87,6 +96,31 @@ test('inputs that are left out for lying in the output folder are told of', () =
     'batch pitch a.wav out/mine --out-dir out',
   );
   expect(stderr).toMatch(/warning: Inputs in the output folder are left out: 1, such as .*b.wav.*1 done/s);
+});
+
+test.each([
+  ['named beside the others', 'in/a.wav in/sub/a.wav --out-dir in/sub'],
+  ['deep in a folder that is named', 'in --out-dir in/sub'],
+  ['behind a link in the output folder', 'in --out-dir linked'],
+  ['behind a linked folder in it', 'in --base . --out-dir folders'],
+])('an input %s is not replaced by the output of another', (_, line) => {
+  const box = corpus({ 'in/a.wav': wav(100), 'in/sub/a.wav': wav(200), 'linked/.keep': '', 'folders/.keep': '' });
+  symlinkSync('../in/sub/a.wav', box.path('linked/a.wav'));
+  symlinkSync('../in/sub', box.path('folders/in'));
+  expect(box.glissa(`batch stretch ${line}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/in.sub.a.wav,? is an input, which is never replaced/),
+  });
+  expect(parseWav(box.read('in/sub/a.wav')).frames).toBe(200);
+});
+
+test("one batch's outputs are not another's inputs, unless they are what is named", () => {
+  const box = corpus({ 'in/a.wav': wav(100) });
+  const run = (line) => box.glissa(`batch resample ${line} --sample-rate 4000 --jobs 1`).stderr;
+  run('in --out-dir in/made/one');
+  expect(run('in --out-dir in/two')).toMatch(/another batch made of these inputs are left out: 1.* 1 done\./s);
+  expect(run('in/made --out-dir out')).toMatch(/^glissa: 1 done\./);
+  expect(run('in/two --out-dir in/two')).toMatch(/outputs of an earlier batch.*another --out-dir/);
 });
 
 test.each([

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, writeFileSync } from 'node:fs';
 import { onTestFinished, test, vi } from 'vitest';
 import { encodeAudio } from '../../formats/index.js';
+import { until } from '../../testing/batch.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertBelow, assertNear, assertSameSamples, gainDb } from '../../testing/measures.js';
 import { testWithProgram } from '../../testing/programs.js';
@@ -21,7 +23,7 @@ testWithProgram('ffmpeg', 'M4A has the exact length, its tags and its cover, und
   const { path, shell, read, list } = sandbox();
   shell('ffmpeg -v error -f lavfi -i color=red:8x8 -frames:v 1 cover.png');
   const cover = { mimeType: 'image/png', bytes: new Uint8Array(read('cover.png')) };
-  await writeAudio(path('-i pipe:0.m4a'), clip, { tags, cover, bitrate: 256 });
+  await writeAudio(path('-i pipe:0.m4a'), clip, { tags, cover, bitrateKbps: 256 });
   const back = await readAudio(path('-i pipe:0.m4a'));
   assert.deepEqual([back.format, back.codec, back.tags, back.cover, back.warnings], ['mp4', 'aac', tags, cover, []]);
   assert.equal(back.channelData[0].length, clip.channelData[0].length);
@@ -100,6 +102,19 @@ testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an err
     await assert.rejects(writeAudio(path(name), tonesOf([300, 400, 500])), /FFmpeg cannot write into .*too large/);
   }
   assert.deepEqual(list(), ['cramped']);
+});
+
+test('a batch that is interrupted while FFmpeg writes leaves nothing in the temporary folder', async () => {
+  vi.stubEnv('PATH', `.:${process.env.PATH}`);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { path, list, start } = sandbox({ 'in.wav': await encodeAudio(clip) });
+  // It holds the batch up for as long as that lives.
+  writeFileSync(path('ffmpeg'), '#!/bin/sh\n: > begun\nwhile kill -0 $PPID; do sleep 0.05; done\n', { mode: 0o755 });
+  const child = start('batch stretch in.wav --out-dir out --format m4a --jobs 1');
+  await until(() => existsSync(path('begun')));
+  child.kill('SIGINT');
+  await once(child, 'exit');
+  assert.deepEqual(list(), ['begun', 'ffmpeg', 'in.wav', 'out']);
 });
 
 test('without FFmpeg, the error says how to get it, and no output is left', async () => {
