@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 
+// A later export knows the library by this text.
 #define FORMAT "glissa-export-1"
 
 Manifest manifest;

@@ -77,6 +77,19 @@ testWithProgram('cc', 'it replaces only an export of the same plugin, and only w
   expect([list('mine'), readFileSync(path('mine/level.so'), 'utf8')]).toEqual([['level.so'], 'mine']);
 });
 
+testWithProgram('cc', "beside its own export, it keeps someone else's library, folder or link", () => {
+  write({ 'one.js': plugin('', 1), 'mixed/level.so': 'mine' });
+  expect(run(['one.js', '--out-dir', 'mixed', '--format', 'clap']).status).toBe(0);
+  const refusal = /level.so is there already, and is no export of this plugin/;
+  expect(run(['one.js', '--out-dir', 'mixed']).stderr).toMatch(refusal);
+  expect(readFileSync(path('mixed/level.so'), 'utf8')).toBe('mine');
+  for (const make of [mkdirSync, (link) => symlinkSync('level.clap', link)]) {
+    rmSync(path('mixed/level.so'), { recursive: true });
+    make(path('mixed/level.so'));
+    expect(run(['one.js', '--out-dir', 'mixed']).stderr).toMatch(refusal);
+  }
+});
+
 testWithProgram('cc', 'what cannot be exported is named, and leaves nothing', () => {
   write({
     'syntax.ts': '\nconst = 1;',

@@ -1,6 +1,7 @@
 // Makes an export in a scratch folder, and puts it in place once it is whole.
 import {
   existsSync,
+  lstatSync,
   mkdirSync,
   mkdtempSync,
   readFileSync,
@@ -16,7 +17,7 @@ import { attempt } from '../errors.js';
 import { locatePlugin } from '../plugins/locate.js';
 import { unfinishedPaths } from '../temporary.js';
 import { compileShim } from './compile.js';
-import { manifestHead } from './manifest.js';
+import { FORMAT_STEM, manifestHead } from './manifest.js';
 import { isTaken, publish } from './publish.js';
 import type { Description } from './runner.js';
 import { describeScript, writeScript } from './script.js';
@@ -55,19 +56,24 @@ function stemOf(name: string): string {
   return [...words.join('-')].slice(0, MAX_STEM_LENGTH).join('');
 }
 
+/** A library is the same for every plugin, so the manifest in `folder` says whose it is. A link is the user's own. */
+function isExportOf(path: string, id: string, folder: string): boolean {
+  const stats = lstatSync(path);
+  if (path.endsWith(FORMATS.wam.ending)) return stats.isDirectory() && isWamOf(path, id);
+  if (!(path === folder ? stats.isDirectory() : stats.isFile() && readFileSync(path).includes(FORMAT_STEM)))
+    return false;
+  const manifestPath = join(folder, 'manifest');
+  return existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
+}
+
 /** Only an earlier export of the same plugin gives way. */
 function checkFree(paths: readonly string[], id: string, sourcePath = ''): void {
-  const taken = paths.find(isTaken);
-  if (taken === undefined) return;
-  const manifestPath = join(paths[0], 'manifest');
-  const isOwnLibrary = existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
-  const foreign = paths.find(
-    (path) => isTaken(path) && !(path.endsWith(FORMATS.wam.ending) ? isWamOf(path, id) : isOwnLibrary),
-  );
-  const isOwn = foreign === undefined;
-  if (isOwn && !paths.some((path) => existsSync(path) && sourcePath.startsWith(realpathSync(path) + sep))) return;
-  const reason = isOwn ? "holds the plugin's source" : 'is there already, and is no export of this plugin';
-  throw new GlissaError('IO', `${foreign ?? taken} ${reason}. Move it, or choose another folder.`);
+  const refusal = (path: string, reason: string): GlissaError =>
+    new GlissaError('IO', `${path} ${reason}. Move it, or choose another folder.`);
+  for (const path of paths.filter(isTaken)) {
+    if (!isExportOf(path, id, paths[0])) throw refusal(path, 'is there already, and is no export of this plugin');
+    if (sourcePath.startsWith(realpathSync(path) + sep)) throw refusal(path, "holds the plugin's source");
+  }
 }
 
 async function build(job: ExportJob, formats: readonly ExportFormat[], outDir: string): Promise<string[]> {
@@ -81,13 +87,15 @@ async function build(job: ExportJob, formats: readonly ExportFormat[], outDir: s
   const folder = formats.some((format) => format !== 'wam') ? [FOLDER_ENDING] : [];
   const names = [...folder, ...formats.map((format) => FORMATS[format].ending)].map((end) => stemOf(name) + end);
   const paths = names.map((each) => join(outDir, each));
-  await attempt(`write to ${outDir}`, () => checkFree(paths, id, path));
   const ready = join(scratch, 'ready');
   mkdirSync(ready);
   renameSync(code, join(ready, stemOf(name) + FOLDER_ENDING));
   for (const [index, format] of formats.entries())
     await FORMATS[format].write(job, join(ready, names[folder.length + index]), description);
-  await attempt(`write to ${outDir}`, () => publish(names, ready, outDir));
+  await attempt(`write to ${outDir}`, () => {
+    checkFree(paths, id, path);
+    publish(names, ready, outDir);
+  });
   return paths;
 }
 

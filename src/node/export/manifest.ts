@@ -6,7 +6,9 @@ import { PluginParameters } from '../../plugin/parameters.js';
 
 type Field = string | number | boolean;
 
-const FORMAT = 'glissa-export-1';
+/** Every library holds this text too, since it checks the manifest's format. */
+export const FORMAT_STEM = 'glissa-export-';
+const FORMAT = `${FORMAT_STEM}1`;
 /** Their values, all set at once, take less than half of a block's room for events. */
 const MAX_PARAMETERS = 1024;
 
