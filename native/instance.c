@@ -81,10 +81,15 @@ static bool restore_node(Instance *self) {
   return is_started;
 }
 
-static void resume(Instance *self) {
-  if (!is_answering(self, ANSWER_SECONDS) && !restore_node(self)) return;
+static Outcome call_resume(Instance *self) {
   Call call = {.kind = CALL_RESUME, .index = self->block_frames, .number = self->sample_rate};
-  Outcome outcome = call_node(self, &call, "", NULL, START_SECONDS);
+  return call_node(self, &call, "", NULL, START_SECONDS);
+}
+
+// A Node that seems well may be dying already, so only a new one's failure counts.
+static void resume(Instance *self) {
+  Outcome outcome = is_answering(self, ANSWER_SECONDS) ? call_resume(self) : UNANSWERED;
+  if (outcome == UNANSWERED && restore_node(self)) outcome = call_resume(self);
   if (outcome == UNANSWERED) stop_node(self);
   self->is_ready = outcome == DONE;
 }

@@ -5,6 +5,7 @@ import { dirname } from 'node:path';
 import { expect, vi } from 'vitest';
 import { exportFolder } from '../../testing/exports.js';
 import { testWithProgram } from '../../testing/programs.js';
+import { FD } from './wire.js';
 
 const { path, exportOnce, daw: dawOf } = exportFolder();
 const [KILL, STOP, GO_ON] = ['SIGKILL', 'SIGSTOP', 'SIGCONT'].map((name) => `signal ${constants.signals[name]}`);
@@ -16,19 +17,25 @@ const stateOf = (parameters, rest = {}) => ({
 });
 const load = (state) => `load ${JSON.stringify(state)}`;
 
-/** Each key adds its number to the output until the next `resume`. An input of 7 makes it throw. */
+/**
+ * Each key adds its number to the output until the next `resume`. An input of 7 makes it throw. With 8 its Node hangs
+ * up and lingers, as a dying one does, and after 9 it dies in the next `resume`.
+ */
 const GAIN = `
   import { Plugin } from 'glissa/plugin';
+  import { closeSync } from 'node:fs';
   console.log('Noise'); console.error('More noise');
   export default class extends Plugin {
     getInfo() {
       const parameters = ['gain', 'other'].map((id) => ({ id, name: id, min: 0, max: 4, default: 1 }));
       return { name: 'Gain', inputs: 2, outputs: 2, stateVersion: 2, parameters, presets: [{ name: 'Loud', parameters: { gain: 3 } }] };
     }
-    resume() { this.sum = 0; this.events = []; }
+    resume() { if (this.isDoomed) process.exit(1); this.sum = 0; this.events = []; }
     processEvents(events) { this.events = [...events]; }
     process(inputs, outputs) {
       if (inputs[0][0] === 7) throw new Error('Unlucky');
+      if (inputs[0][0] === 8) { closeSync(${FD.packet}); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); }
+      this.isDoomed ||= inputs[0][0] === 9;
       for (let frame = 0; frame < inputs[0].length; frame++) {
         while (this.events[0]?.offsetFrames === frame) this.sum += this.events.shift().data[1];
         for (const side of [0, 1]) outputs[side][frame] = inputs[side][frame] * this.getParameterObject().get(0) + this.sum;
@@ -85,6 +92,17 @@ testWithProgram('cc', 'a killed Node gives silence, keeps its state, and comes b
   const state = stateOf({ gain: 2, other: 3 }, { data });
   expect(results).toEqual([true, level(2), level(0), level(0), state, level(2), state, 1]);
 });
+
+for (const [when, input] of [
+  ['has half closed its sockets at', 8],
+  ['dies during', 9],
+]) {
+  testWithProgram('cc', `a Node that ${when} an activation gives way to a new one`, () => {
+    const again = ['deactivate', 'activate', 'block 1', 'children'];
+    const results = daw([load(stateOf({ gain: 2 })), ...START, `block ${input}`, ...again]);
+    expect(results.slice(2)).toEqual([level(2), 1]);
+  });
+}
 
 testWithProgram('cc', 'a state that is damaged, foreign or too new is refused, and changes nothing', () => {
   const state = stateOf({ gain: 3, other: 0 }, { data: 5 });
