@@ -30,7 +30,7 @@ export async function compileShim(format: 'clap' | 'vst2', outputPath: string): 
   } catch (cause) {
     const { code, stderr = '' } = cause as { code?: unknown; stderr?: string };
     const reason = typeof code === 'string' ? 'cannot be run.' : `failed. ${stderr.trim()}`.trim();
-    throw new GlissaError('RUNTIME', `It needs a C compiler, and ${show(program)} ${reason} ${FIX}`, { cause });
+    throw new GlissaError('UNSUPPORTED', `It needs a C compiler, and ${show(program)} ${reason} ${FIX}`, { cause });
   }
-  if (!existsSync(outputPath)) throw new GlissaError('RUNTIME', `${show(program)} is no C compiler. ${FIX}`);
+  if (!existsSync(outputPath)) throw new GlissaError('UNSUPPORTED', `${show(program)} is no C compiler. ${FIX}`);
 }

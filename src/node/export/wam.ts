@@ -34,7 +34,11 @@ export default toWebAudioModule({ plugin: import.meta.url, workletUrl: import.me
 export async function exportWam(job: ExportJob, to: string, { wam }: Description): Promise<void> {
   const entry = join(job.scratch, 'wam.mjs');
   const bundler = await findBundler(job.path ?? entry);
-  if (!bundler) throw new GlissaError('RUNTIME', 'A Web Audio Module needs a bundler. Run "npm install rolldown".');
+  if (!bundler)
+    throw new GlissaError(
+      'UNSUPPORTED',
+      'A Web Audio Module needs the optional package rolldown. Run: npm install rolldown',
+    );
   writeFileSync(entry, entryText(job));
   // All that glissa/web loads on demand is for finding plugins, and this file holds its own.
   const [web, nothing] = [ownPath('dist/web.js'), join(job.scratch, 'nothing.mjs')];

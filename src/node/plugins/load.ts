@@ -42,7 +42,9 @@ function reasonOf(cause: unknown, path: string): string {
 async function importPlugin(path: string, name: string): Promise<PluginSource> {
   installHooks();
   const { default: source } = await import(pathToFileURL(path).href + PLUGIN_MARK).catch((cause: unknown) => {
-    throw new GlissaError('PLUGIN', `Cannot load ${name}: ${reasonOf(cause, path)}`, { cause });
+    // Not by its class, since the hooks may run on another thread.
+    const code = (cause as GlissaError | undefined)?.code === 'UNSUPPORTED' ? 'UNSUPPORTED' : 'PLUGIN';
+    throw new GlissaError(code, `Cannot load ${name}: ${reasonOf(cause, path)}`, { cause });
   });
   if (source === undefined) throw new GlissaError('PLUGIN', `${name} has no default export. ${EXAMPLE}`);
   const isClass = typeof source === 'function' && /^class\b/.test(source.toString());
