@@ -36,11 +36,24 @@ test.each([
     /bad.js: .* process\(\): no \[2J \(bad.js, line \d+\)\n$/,
   ],
   ['exits', `process() { ${LATE} process.exit(0); }`, '', /bad.js exited with status 0 while processing/],
-  ['throws later', 'init() { Promise.reject(new Error("oh")); }', '', /bad.js: The plugin failed: oh/],
+  [
+    'throws later',
+    'init() { Promise.reject(new Error("oh")); }',
+    '',
+    /bad.js: The plugin failed: oh \(bad.js, line 4\)/,
+  ],
   ['hangs', `process() { ${LATE} for (;;); }`, '--timeout 1', /bad.js hung .* 1 s/],
 ])('a module that %s is named, and nothing is left', (_, body, flags, message) => {
   const box = sandbox({ 'bad.js': pluginModule(body) });
   expectFailure(box, `--plugin bad.js --plugin tune ${flags}`, message);
+});
+
+test.each([
+  ['in a call', pluginModule("resume(): void {\n\nthrow new Error('no'); }"), 10],
+  ['as it loads', "throw new Error('no');", 5],
+])('a TypeScript module that throws %s is given the line of its source', (_, text, line) => {
+  const box = sandbox({ 'é(1).ts': `interface Erased {\n  gain: number;\n}\n\n${text}` });
+  expect(box.glissa('plugin info é(1).ts').stderr).toContain(`no (é(1).ts, line ${line})`);
 });
 
 test('a plugin that is slow but gets on is waited for', () => {

@@ -1,5 +1,7 @@
 // The program that holds one plugin for the command. It opens no file but the plugin's.
 import { once } from 'node:events';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { GlissaError, show } from '../../core/errors.js';
 import { describe } from './describe.js';
@@ -7,7 +9,9 @@ import { PLUGIN_MARK } from './hooks.js';
 import { loadPlugin } from './load.js';
 import { type Calls, LIFELINE, type Reply, type Request } from './protocol.js';
 import { Runner } from './runner.js';
+import { sourceLine } from './typescript.js';
 
+const PLUGIN_FRAME = new RegExp(String.raw`^ +at .*?(file:///\S+)${PLUGIN_MARK.replace('?', '[?]')}:(\d+):(\d+)`, 'm');
 /** Well under the shortest timeout. */
 const PROGRESS_MS = 20;
 /** On a thread of its own, since a plugin may hold this one for ever. It also ends what the plugin has started. */
@@ -27,11 +31,13 @@ function send(reply: Reply): void {
 }
 
 /** The innermost line of the user's module that an error came through. */
-function placeOf({ cause }: Error): string {
-  const frame = cause instanceof Error && cause.stack?.split('\n').find((line) => line.includes(`${PLUGIN_MARK}:`));
-  const place = frame && /([^/]+):(\d+):\d+\)?$/.exec(frame.replace(PLUGIN_MARK, ''));
-  // Lines may have moved where a compiler has taken the types out.
-  return place && /js$/i.test(place[1]) ? ` (${decodeURIComponent(place[1])}, line ${place[2]})` : '';
+function placeOf(error: Error): string {
+  const { stack } = error.cause instanceof Error ? error.cause : error;
+  const [, url, line, column] = PLUGIN_FRAME.exec(`${stack}\n${error.stack}`) ?? [];
+  if (url === undefined) return '';
+  const path = fileURLToPath(url);
+  const ownLine = /ts$/i.test(path) ? sourceLine(path, Number(line), Number(column)) : line;
+  return ownLine === undefined ? '' : ` (${basename(path)}, line ${ownLine})`;
 }
 
 function fail(error: unknown): void {

@@ -1,20 +1,28 @@
 // TypeScript to JavaScript, with whatever is at hand. A default install holds no compiler.
-import nodeModule, { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
+import nodeModule, { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
 import { stripVTControlCharacters } from 'node:util';
 import { GlissaError } from '../../core/errors.js';
+import { decodeText } from '../../formats/text/text.js';
 
 type Rolldown = typeof import('rolldown/utils');
 
 /** Since Node 22.13. */
 const { stripTypeScriptTypes } = nodeModule as { stripTypeScriptTypes?(text: string): string };
+/** `map` is there where lines may have moved. */
+interface Stripped {
+  readonly code: string;
+  readonly map?: object;
+}
+
 const GET_ROLLDOWN = 'install rolldown (npm install rolldown)';
 
 /** Node warns that this is experimental, which is nothing that the plugin's user could act on. */
-function quietly(strip: () => string): string {
+function quietly(run: () => string): string {
   const { emitWarning } = process;
   process.emitWarning = () => {};
   try {
-    return strip();
+    return run();
   } finally {
     process.emitWarning = emitWarning;
   }
@@ -32,9 +40,9 @@ function findRolldown(path: string): Rolldown | undefined {
   return undefined;
 }
 
-function compiled({ transformSync }: Rolldown, text: string, path: string): string {
-  const { code, errors } = transformSync(path, text, { lang: 'ts', tsconfig: false });
-  if (errors.length === 0) return code;
+function compiled({ transformSync }: Rolldown, text: string, path: string): Stripped {
+  const { code, map, errors } = transformSync(path, text, { lang: 'ts', tsconfig: false, sourcemap: true });
+  if (errors.length === 0) return { code, map };
   const [{ message, loc }] = errors as (Error & { loc?: { line: number } })[];
   // The rest of the message is a drawing of the place.
   const reason = stripVTControlCharacters(message)
@@ -43,10 +51,10 @@ function compiled({ transformSync }: Rolldown, text: string, path: string): stri
   throw new GlissaError('BAD_FILE', `${path}${loc ? `, line ${loc.line}` : ''}: ${reason}`);
 }
 
-export function withoutTypes(text: string, path: string): string {
+function strip(text: string, path: string): Stripped {
   let refusal = `TypeScript needs Node 22.13 or later, and this is ${process.versions.node}. Update Node, or ${GET_ROLLDOWN}.`;
   try {
-    if (stripTypeScriptTypes) return quietly(() => stripTypeScriptTypes(text));
+    if (stripTypeScriptTypes) return { code: quietly(() => stripTypeScriptTypes(text)) };
   } catch (error) {
     // Node only erases types. An enum, for one, needs a compiler.
     const { code, message } = error as NodeJS.ErrnoException;
@@ -55,4 +63,21 @@ export function withoutTypes(text: string, path: string): string {
   const rolldown = findRolldown(path);
   if (!rolldown) throw new GlissaError('UNSUPPORTED', refusal);
   return compiled(rolldown, text, path);
+}
+
+export function withoutTypes(text: string, path: string): string {
+  return strip(text, path).code;
+}
+
+/** The line of the file that a place in its `withoutTypes` came from. All count from 1. */
+export function sourceLine(path: string, line: number, column: number): number | undefined {
+  try {
+    const { map } = strip(decodeText({ name: path, bytes: readFileSync(path) }), path);
+    if (!map) return line;
+    const entry = new SourceMap(map as SourceMapPayload).findEntry(line - 1, column - 1);
+    return 'originalLine' in entry ? entry.originalLine + 1 : undefined;
+  } catch {
+    // The file has changed since it was loaded.
+    return undefined;
+  }
 }
