@@ -7,7 +7,7 @@ import { assertSameSamples } from '../testing/measures.js';
 import { forAll } from '../testing/properties.js';
 import { busySignal, silence } from '../testing/signals.js';
 import { play } from '../testing/streams.js';
-import { Host, Plugin, PluginChain } from './index.js';
+import { Host, Plugin, PluginChain, PluginParameters } from './index.js';
 
 const chainOf = (plugins, channels = 1, options = {}) =>
   new PluginChain({ sampleRate: 16_000, channels, plugins, ...options });
@@ -16,7 +16,8 @@ const NOTE = [0x90, 69, 127];
 
 class Mono extends Plugin {
   getInfo() {
-    return { name: 'Mono', inputs: 1, outputs: 1, presets: [{ name: 'Plain' }] };
+    const parameters = [{ id: 'gain', name: 'Gain', min: 0, max: 2, default: 0 }];
+    return { name: 'Mono', inputs: 1, outputs: 1, parameters, presets: [{ name: 'Plain' }] };
   }
 }
 
@@ -45,6 +46,40 @@ test('the host that loads an instance hears it, and gives it the tempo', () => {
   plugin.host.automate('gain', 1);
   plugin.host.sendEvents([{ offsetFrames: 0, data: NOTE }]);
   assert.deepEqual([heard, plugin.host.transport.bpm], [['gain', NOTE], 90]);
+});
+
+test('a plugin that automates a parameter has moved it, within its range, and no other plugin has', () => {
+  class Mover extends Mono {
+    process(_, [output]) {
+      this.host.automate('gain', 5);
+      output.fill(this.getParameterObject().get('gain'));
+    }
+  }
+  assert.equal(play(chainOf([Mover]), silence(1, 10))[0][0], 2);
+  const host = new Host();
+  const both = [host.load(Mono), host.load(Mono)];
+  const heard = [];
+  host.onAutomate = (_, value) => heard.push(value);
+  both[0].host.automate('gain', 5);
+  both[1].host.automate('gain', 1);
+  assert.deepEqual(
+    [heard, both.map((hosted) => hosted.getParameterObject().get('gain'))],
+    [
+      [2, 1],
+      [2, 1],
+    ],
+  );
+  assert.throws(() => host.automate('gian', 1), /Mono has no parameter "gian"/);
+});
+
+test('a subclass of the parameters may name its fields as it likes', () => {
+  class Own extends PluginParameters {
+    values = 'mine';
+    info = 'mine';
+  }
+  const parameters = new Own(new Mono());
+  parameters.set('gain', 1);
+  assert.deepEqual([parameters.getState().parameters, parameters.values], [{ gain: 1 }, 'mine']);
 });
 
 test('audio passes a plugin without outputs whole and in its place, whatever its latency', () => {

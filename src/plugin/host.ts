@@ -2,6 +2,7 @@ import { CHANNELS, checkKeys, checkOptional, type OptionRange, SAMPLE_RATE } fro
 import { VERSION } from '../core/version.js';
 import { HostedPlugin, type PluginSource } from './hosted-plugin.js';
 import type { MidiEvent } from './info.js';
+import type { Plugin } from './plugin.js';
 
 /** Where the music stands at the start of the block being processed. */
 export interface Transport {
@@ -51,6 +52,8 @@ export class Host {
   readonly transport: Transport;
   onAutomate: HostOptions['onAutomate'];
   onEvents: HostOptions['onEvents'];
+  /** @internal The one that it serves. */
+  plugin: Plugin | undefined;
 
   constructor(options: HostOptions = {}) {
     checkKeys(options, ['sampleRate', 'blockFrames', 'channels', 'bpm', 'onAutomate', 'onEvents'], 'Host');
@@ -65,12 +68,16 @@ export class Host {
 
   /** Makes the plugin, calls its `init`, and tells it the sample rate and the block size. It is then suspended. */
   load(source: PluginSource): HostedPlugin {
-    return new HostedPlugin(source, this);
+    // A further plugin gets a view of this host, so that `automate` knows whose parameter is meant.
+    const host: Host = this.plugin ? Object.assign(Object.create(this), { plugin: undefined }) : this;
+    return new HostedPlugin(source, host);
   }
 
-  /** For the plugin: it has moved a parameter itself, which a DAW may record. */
+  /** For the plugin: sets one of its parameters, as a move that a DAW may record. */
   automate(id: string, value: number): void {
-    this.onAutomate?.(id, value);
+    const parameters = this.plugin?.getParameterObject();
+    parameters?.set(id, value);
+    this.onAutomate?.(id, parameters?.get(id) ?? value);
   }
 
   /** For the plugin, while it processes: MIDI out, with offsets into the present block. */

@@ -71,10 +71,13 @@ export class HostedPlugin {
   constructor(source: PluginSource, host: Host) {
     this.plugin = make(source, host);
     this.host = this.plugin.host;
+    this.host.plugin = this.plugin;
     // One that was made earlier keeps its own host, which stands in for this one.
-    this.host.transport.bpm = host.transport.bpm;
-    this.host.onAutomate = host.onAutomate ?? this.host.onAutomate;
-    this.host.onEvents = host.onEvents ?? this.host.onEvents;
+    if (this.host !== host) {
+      this.host.transport.bpm = host.transport.bpm;
+      this.host.onAutomate = host.onAutomate ?? this.host.onAutomate;
+      this.host.onEvents = host.onEvents ?? this.host.onEvents;
+    }
     this.info = { name: this.plugin.constructor.name, inputs: 0, outputs: 0 };
     this.init();
     this.setSampleRate(host.sampleRate);

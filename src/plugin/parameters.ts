@@ -24,30 +24,30 @@ const SHOWN_DIGITS = 4;
 export class PluginParameters {
   /** In the order of their indexes. */
   readonly list: readonly ParameterInfo[];
-  private readonly owner: Owner;
-  private readonly info: PluginInfo;
-  private readonly indexes: ReadonlyMap<string, number>;
-  private readonly values: Float64Array;
-  private listeners: readonly ParameterListener[] = [];
+  readonly #owner: Owner;
+  readonly #info: PluginInfo;
+  readonly #indexes: ReadonlyMap<string, number>;
+  readonly #values: Float64Array;
+  #listeners: readonly ParameterListener[] = [];
 
   constructor(plugin: Owner) {
-    this.owner = plugin;
-    this.info = checkInfo(plugin.getInfo());
-    this.list = this.info.parameters ?? [];
-    this.indexes = new Map(this.list.map(({ id }, index) => [id, index]));
-    this.values = Float64Array.from(this.list, (parameter) => parameter.default);
+    this.#owner = plugin;
+    this.#info = checkInfo(plugin.getInfo());
+    this.list = this.#info.parameters ?? [];
+    this.#indexes = new Map(this.list.map(({ id }, index) => [id, index]));
+    this.#values = Float64Array.from(this.list, (parameter) => parameter.default);
   }
 
   get presets(): readonly string[] {
-    return (this.info.presets ?? []).map(({ name }) => name);
+    return (this.#info.presets ?? []).map(({ name }) => name);
   }
 
   /** @realtime */
   indexOf(key: ParameterKey): number {
-    const index = typeof key === 'string' ? this.indexes.get(key) : key;
+    const index = typeof key === 'string' ? this.#indexes.get(key) : key;
     if (index !== undefined && this.list[index]) return index;
     const known = this.list.length === 0 ? 'It has none.' : `Its ids are ${this.list.map(({ id }) => id).join(', ')}.`;
-    throw new GlissaError('BAD_OPTION', `${this.info.name} has no parameter ${show(key)}. ${known}`);
+    throw new GlissaError('BAD_OPTION', `${this.#info.name} has no parameter ${show(key)}. ${known}`);
   }
 
   /**
@@ -55,7 +55,7 @@ export class PluginParameters {
    * @realtime
    */
   get(key: ParameterKey): number {
-    return this.values[this.indexOf(key)];
+    return this.#values[this.indexOf(key)];
   }
 
   /**
@@ -69,9 +69,9 @@ export class PluginParameters {
       throw new GlissaError('BAD_OPTION', `${id} must be a number from ${min} to ${max}, got ${show(value)}.`);
     }
     const allowed = clamp(step ? min + step * Math.round((value - min) / step) : value, min, max);
-    if (allowed === this.values[index]) return;
-    this.values[index] = allowed;
-    for (let listener = 0; listener < this.listeners.length; listener++) this.listeners[listener](id, allowed);
+    if (allowed === this.#values[index]) return;
+    this.#values[index] = allowed;
+    for (let listener = 0; listener < this.#listeners.length; listener++) this.#listeners[listener](id, allowed);
   }
 
   /** A value as text, with its unit. By default, the present one. */
@@ -96,15 +96,15 @@ export class PluginParameters {
 
   /** Calls `listener` after each change, until the function that it returns is called. */
   subscribe(listener: ParameterListener): () => void {
-    this.listeners = [...this.listeners, listener];
+    this.#listeners = [...this.#listeners, listener];
     return () => {
-      this.listeners = this.listeners.filter((each) => each !== listener);
+      this.#listeners = this.#listeners.filter((each) => each !== listener);
     };
   }
 
   /** By its name or its index. */
   loadPreset(key: string | number): void {
-    const { presets = [], name } = this.info;
+    const { presets = [], name } = this.#info;
     const preset =
       typeof key === 'string' ? presets.find((each) => each.name.toLowerCase() === key.toLowerCase()) : presets[key];
     if (!preset)
@@ -112,16 +112,16 @@ export class PluginParameters {
         'BAD_OPTION',
         `${name} has no preset ${show(key)}. It has ${this.presets.join(', ') || 'none'}.`,
       );
-    this.setAll(preset.parameters ?? {});
+    this.#setAll(preset.parameters ?? {});
   }
 
   getState(): PluginState {
-    const data = this.owner.saveData();
+    const data = this.#owner.saveData();
     return {
       format: STATE_FORMAT,
       version: STATE_VERSION,
-      plugin: idOf(this.info),
-      stateVersion: this.info.stateVersion ?? 1,
+      plugin: idOf(this.#info),
+      stateVersion: this.#info.stateVersion ?? 1,
       parameters: Object.fromEntries(this.list.map(({ id }, index) => [id, this.get(index)])),
       ...(data === undefined ? {} : { data }),
     };
@@ -129,14 +129,14 @@ export class PluginParameters {
 
   /** A parameter that the state lacks takes its default. After an error, no parameter has changed. */
   setState(state: PluginState): void {
-    const { info, owner } = this;
+    const [info, owner] = [this.#info, this.#owner];
     const isOld = checkState(state, info).stateVersion < (info.stateVersion ?? 1);
     const { parameters, data } = isOld ? checkState(owner.migrateState(state), info) : state;
     owner.loadData(data);
-    this.setAll(parameters);
+    this.#setAll(parameters);
   }
 
-  private setAll(values: Readonly<Record<string, number>>): void {
+  #setAll(values: Readonly<Record<string, number>>): void {
     for (const [index, parameter] of this.list.entries()) {
       this.set(index, Object.hasOwn(values, parameter.id) ? values[parameter.id] : parameter.default);
     }

@@ -30,6 +30,7 @@ export abstract class Plugin {
   constructor(host?: Host) {
     const offered = takeOfferedHost();
     this.host = host ?? offered ?? new Host();
+    this.host.plugin ??= this;
   }
 
   abstract getInfo(): PluginInfo;

@@ -97,7 +97,6 @@ const PROBE = `
     getInputInfo(index) { return { name: index ? 'Voice' : 'Key', isSideChain: index === 0 }; }
     processEvents(events) {
       this.host.sendEvents(events.map(({ offsetFrames, data }) => ({ offsetFrames: offsetFrames + 1, data })));
-      this.words.set('hz', 5000);
       this.host.automate('hz', 5000);
       this.heard = events.length;
     }

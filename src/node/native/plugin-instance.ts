@@ -283,7 +283,8 @@ export class PluginInstance extends Plugin {
       const parameter = this.parameters.list[index];
       if (!parameter) continue;
       this.parameters.notice(index);
-      this.host.automate(parameter.id, value);
+      // `automate` would set what the plugin has set already.
+      this.host.onAutomate?.(parameter.id, value);
     }
   }
 }

@@ -84,10 +84,7 @@ export class PluginCore implements NodeCore<PluginCommand> {
     for (const id in values) parameters.set(id, values[id]);
     this.link = new ParameterLink(parameters, report);
     host.transport.isPlaying = true;
-    host.onAutomate = (id, value) => {
-      parameters.set(id, value);
-      report({ type: 'automate', id, value: parameters.get(id) });
-    };
+    host.onAutomate = (id, value) => report({ type: 'automate', id, value });
     host.onEvents = (events) => this.sendMidi(events);
     this.hosted.resume();
     this.hosted.startProcess();

@@ -223,10 +223,7 @@ export class PluginNode extends WorkletNode {
       setState(state);
       this.send<PluginCommand>({ type: 'setState', state });
     };
-    this.hosted.host.onAutomate = (id, value) => {
-      mirror.set(id, value);
-      this.fire('automate', { id, value: mirror.get(id) });
-    };
+    this.hosted.host.onAutomate = (id, value) => this.fire('automate', { id, value });
   }
 
   private follow(id: string, value: number): void {
