@@ -185,6 +185,27 @@ testWithPlugins('the second input is the side chain', { '/ducker.js': DUCKER }, 
   expect(levels).toEqual([0.5, 0.125]);
 });
 
+const SILENT = {
+  '/meter.js': moduleOf(`getInfo() { return { name: 'Meter', inputs: 2, outputs: 0, latencyFrames: 300 }; }`),
+  '/clock.js': moduleOf(`
+    getInfo() { return { name: 'Clock', inputs: 0, outputs: 0 }; }
+    process(_, [lent]) { lent.fill(1); }`),
+};
+
+testWithPlugins('a plugin without outputs passes audio as late as it states, and adds none', SILENT, async (page) => {
+  const job = { plugin: '/meter.js', parameters: {}, notes: [], input: INPUT };
+  const { sound, latencyFrames } = await page.evaluate(renderInPage, job);
+  expect(latencyFrames).toBe(300);
+  const delayed = INPUT.map((samples) => samples.map((_, frame) => samples[frame - latencyFrames] ?? 0));
+  assertSameSamples(sound, delayed);
+  const alone = await page.evaluate(async () => {
+    const context = kit.offline(0.1);
+    (await glissa.PluginNode.create(context, { plugin: '/clock.js' })).connect(context.destination);
+    return (await context.startRendering()).getChannelData(0);
+  });
+  expect(peak(alone)).toBe(0);
+});
+
 testWithPlugins('a failure names the plugin, and silences only its node', FILES, async (page) => {
   const { message, levels, failures } = await page.evaluate(async () => {
     const context = kit.offline(0.1);

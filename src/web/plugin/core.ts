@@ -2,12 +2,13 @@
 
 import { isMidiMessage } from '../../core/midi.js';
 import { cleanSample } from '../../core/samples.js';
-import { Block, outputArrays } from '../../plugin/blocks.js';
+import { Block, copyChannels, outputArrays } from '../../plugin/blocks.js';
+import { Bypass } from '../../plugin/bypass.js';
 import { Host } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/hosted-plugin.js';
 import type { MidiEvent } from '../../plugin/info.js';
 import type { NodeCore } from '../worklet/register.js';
-import type { PluginCommand, PluginSetup, Reporter, Routing } from './messages.js';
+import { inputChannelsOf, type PluginCommand, type PluginSetup, type Reporter, type Routing } from './messages.js';
 import { ParameterLink } from './parameter-link.js';
 import { realValue, type WamEvent, type WamTransportData } from './wam-api.js';
 import { WamMember } from './wam-member.js';
@@ -60,6 +61,8 @@ export class PluginCore implements NodeCore<PluginCommand> {
   private readonly report: Reporter;
   private readonly routing: Routing;
   private readonly outputChannels: number;
+  /** One without outputs, such as a meter or a MIDI effect, lets the audio pass. */
+  private readonly bypass: Bypass | undefined;
   private readonly link: ParameterLink;
   private readonly wam: WamMember | undefined;
   private readonly inputs = new Block(Float32Array);
@@ -89,6 +92,8 @@ export class PluginCore implements NodeCore<PluginCommand> {
     this.hosted.resume();
     this.hosted.startProcess();
     ({ latencyFrames: this.latencyFrames = 0, outputs: this.outputChannels } = this.hosted.getInfo());
+    this.bypass = this.outputChannels === 0 ? new Bypass(inputChannelsOf(setup), host.blockFrames) : undefined;
+    this.bypass?.restart(this.latencyFrames);
     this.wam = setup.wam && new WamMember(setup.wam, this);
   }
 
@@ -135,9 +140,10 @@ export class PluginCore implements NodeCore<PluginCommand> {
     } catch (error) {
       this.fail(error);
     }
-    // One without outputs, such as a meter or a MIDI effect, lets the audio pass.
-    if (this.outputChannels > 0) return;
-    for (let channel = 0; channel < input.length; channel++) output[channel]?.set(input[channel]);
+    if (!this.bypass) return;
+    // With nothing connected there is no input, so it goes through the output, which has all the channels.
+    copyChannels(input, output);
+    copyChannels(this.bypass.process(output), output);
   }
 
   scheduleWam(events: readonly WamEvent[]): void {

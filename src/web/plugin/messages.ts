@@ -44,6 +44,11 @@ export function asAudioParamValue(value: number): number {
   return Math.fround(Math.max(-MAX_FLOAT32, Math.min(MAX_FLOAT32, value)));
 }
 
+/** Of each of the node's inputs, and of its output if the plugin has none. */
+export function inputChannelsOf({ routing, channels }: Pick<PluginSetup, 'routing' | 'channels'>): number {
+  return Math.max(routing.main.length || channels, routing.side.length);
+}
+
 export function processorName(name: string): string {
   return `glissa-plugin:${name}`;
 }

@@ -14,6 +14,7 @@ import { defaultEditor } from './editor.js';
 import { loadPlugin, missingInWorklet, type PluginPlace } from './load.js';
 import {
   asAudioParamValue,
+  inputChannelsOf,
   type PluginCommand,
   type PluginReport,
   type PluginSetup,
@@ -122,10 +123,9 @@ export class PluginNode extends WorkletNode {
 
   /** @internal */
   protected constructor(context: BaseAudioContext, { name, hosted, setup }: Twin, wam?: WamIds) {
-    const { main, side } = setup.routing;
-    const channelCount = Math.max(main.length || setup.channels, side.length);
+    const channelCount = inputChannelsOf(setup);
     super(context, processorName(name), {
-      numberOfInputs: side.length > 0 ? 2 : 1,
+      numberOfInputs: setup.routing.side.length > 0 ? 2 : 1,
       channelCount,
       channelCountMode: 'explicit',
       outputChannelCount: [hosted.getInfo().outputs || channelCount],
