@@ -54,7 +54,7 @@ testContract(
     anySettings: fc.record({ gain: between(0, 2), blockFrames: fc.constantFrom(1, 64, 128, 1000) }),
     usualSettings: [{ gain: 0.9 }],
     changes: {
-      set: (chain, change) => chain.set(1, change),
+      set: (chain, change) => chain.set(change, 1),
       any: fc.record({ gain: between(0, 2) }),
       usual: [{ gain: 1 }, { gain: 0.98 }],
       ranges: [{ name: 'gain', min: 0, max: 2 }],
@@ -69,11 +69,18 @@ testContract(
 test('latency is made up for, tails are added, and a change meets its frame in every plugin', () => {
   const input = busySignal(2000, 1);
   const chain = chainOf([Late, Late]);
-  const [output] = play(chain, [input], { cues: [{ frame: 1001, run: () => chain.set(1, { gain: 2 }) }] });
+  const [output] = play(chain, [input], { cues: [{ frame: 1001, run: () => chain.set({ gain: 2 }, 1) }] });
   const expected = new Float32Array(2014);
   expected.set(input.map((sample, frame) => (frame < 1001 ? sample : 2 * sample)));
   assertSameSamples([output], [expected]);
   assert.equal(play(chainOf([Late], 1, { tailSeconds: 0.5 }), [input])[0].length, 10_000);
+});
+
+test('only a chain of one takes a change without an index', () => {
+  const chain = chainOf([Late], 1, { tailSeconds: 0 });
+  chain.set({ gain: 2 });
+  assertSameSamples(play(chain, [Float32Array.of(0.25)]), [Float32Array.of(0.5)]);
+  assert.throws(() => chainOf([Late, Late]).set({ gain: 2 }), /index must be .* 0 to 1, got undefined/);
 });
 
 test('channels are fitted: a mono effect runs on each, mono goes to both sides, and a side chain is silent', () => {

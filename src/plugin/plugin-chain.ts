@@ -134,9 +134,12 @@ export class PluginChain implements Processor {
     return (this.input.ended ? this.lengthFrames : this.settledAfter(this.input.endFrame)) - this.output.startFrame;
   }
 
-  /** Changes parameters of the plugin at `index`, from the next frame written. After an error, none has changed. */
-  set(index: number, parameters: ParameterValues): void {
-    const stage = this.stageAt(index);
+  /**
+   * Changes parameters of the plugin at `index`, from the next frame written. A chain of one needs no index. After an
+   * error, none has changed.
+   */
+  set(parameters: ParameterValues, index?: number): void {
+    const stage = this.stageAt(index ?? (this.stages.length === 1 ? 0 : undefined));
     const values = checkValues(stage.hosted, parameters);
     // Before any audio there is nothing to wait for. After the end, a change is kept for `reset`.
     if (this.input.endFrame === 0 && !this.input.ended) {
@@ -215,7 +218,7 @@ export class PluginChain implements Processor {
     return Math.max(0, inputFrames - (inputFrames % this.blockFrames) - this.delayFrames);
   }
 
-  private stageAt(index: number): Stage {
+  private stageAt(index: number | undefined): Stage {
     const range = { name: 'index', min: 0, max: this.stages.length - 1, hint: 'the first plugin is 0', whole: true };
     return this.stages[checkRange(index, range)];
   }

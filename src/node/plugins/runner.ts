@@ -34,7 +34,7 @@ export class Runner {
     // Only a loaded plugin can read the user's values, and its latency may depend on them. So it starts again.
     this.stop();
     this.receivesMidi = hosted.canDo('receiveMidi') !== 'no';
-    chain.set(0, valuesOf(hosted, setup.settings));
+    chain.set(valuesOf(hosted, setup.settings));
     chain.reset();
     const { latencyFrames = 0 } = hosted.getInfo();
     hosted.host.onEvents = (events) => {
