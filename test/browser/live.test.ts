@@ -17,7 +17,7 @@ function through(page, name, options, source) {
       input.connect(node).connect(context.destination);
       input.start();
       const sound = (await context.startRendering()).getChannelData(0);
-      return { sound, frames, latencySeconds: node.latencySeconds };
+      return { sound, frames, latencySeconds: node.latencySeconds, eventDelaySeconds: node.eventDelaySeconds };
     },
     [name, options, source],
   );
@@ -42,13 +42,14 @@ testInPage(
   "the tracker passes sound on, and tells of each frame at the context's time, as late as it states",
   async (page) => {
     const source = joined([tone(0.5), tone(0.5, 330)]);
-    const { sound, frames, latencySeconds } = await through(page, 'PitchTrackerNode', {}, source);
+    const { sound, frames, latencySeconds, eventDelaySeconds } = await through(page, 'PitchTrackerNode', {}, source);
     assertSameSamples([sound], [source]);
+    expect(latencySeconds).toBe(0);
     assertNear(frames.find(({ hz }) => hz > 300).seconds, 0.5, 0.02, 'time of the step');
     assertNear(frames.find(({ seconds }) => seconds > 0.25).hz, 220, 0.5, 'Hz');
     // The last frame is the last that one second of input settles, and frames lie a hop apart.
     const hopSeconds = frames[1].seconds - frames[0].seconds;
-    assertNear(1 - frames.at(-1).seconds, latencySeconds + hopSeconds / 2, hopSeconds / 2 + 0.001, 'delay');
+    assertNear(1 - frames.at(-1).seconds, eventDelaySeconds + hopSeconds / 2, hopSeconds / 2 + 0.001, 'delay');
   },
 );
 

@@ -17,7 +17,8 @@ export function channelsOf({ channels }: LiveNodeOptions): number {
 
 /** A node with one input and one output, of the same channels. */
 export abstract class LiveNode extends WorkletNode {
-  private latencyFrames = 0;
+  /** @internal As its processor has stated it. */
+  protected latencyFrames = 0;
 
   /** @internal */
   protected static async open<Node extends LiveNode>(
@@ -49,7 +50,7 @@ export abstract class LiveNode extends WorkletNode {
     });
   }
 
-  /** Its delay, which never changes. */
+  /** How late its audio comes out, which never changes. */
   get latencySeconds(): number {
     return this.latencyFrames / this.context.sampleRate;
   }

@@ -20,7 +20,7 @@ const OWNER = 'PitchTrackerNode.create';
 const LIVE_LOOKAHEAD_MS = 20;
 
 /**
- * Tracks the pitch of live input, and fires a `pitch` event for each frame, `latencySeconds` after its middle. The
+ * Tracks the pitch of live input, and fires a `pitch` event for each frame, `eventDelaySeconds` after its middle. The
  * audio passes through unchanged, and its output need not be connected.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
@@ -36,6 +36,16 @@ export class PitchTrackerNode extends LiveNode {
 
   private constructor(context: BaseAudioContext, setup: TrackerSetup) {
     super(context, TRACKER_NAME, setup);
+  }
+
+  /** 0, since the audio passes at once. */
+  override get latencySeconds(): number {
+    return 0;
+  }
+
+  /** How long after its `seconds` a `pitch` event is fired, which never changes. */
+  get eventDelaySeconds(): number {
+    return this.latencyFrames / this.context.sampleRate;
   }
 
   /** @internal */
