@@ -12,9 +12,10 @@ export default class Clipper extends Plugin {
 
   override process(inputs: Float32Array[], outputs: Float32Array[]): void {
     const threshold = this.getParameterObject().get('threshold');
-    for (let channel = 0; channel < inputs.length; channel++) {
-      for (let frame = 0; frame < inputs[channel].length; frame++) {
-        outputs[channel][frame] = Math.max(-threshold, Math.min(threshold, inputs[channel][frame]));
+    for (const [channel, output] of outputs.entries()) {
+      const input = inputs[channel];
+      for (let frame = 0; frame < output.length; frame++) {
+        output[frame] = Math.max(-threshold, Math.min(threshold, input?.[frame] ?? 0));
       }
     }
   }

@@ -40,18 +40,23 @@ export default class Synth extends Plugin {
     this.events = events;
   }
 
-  override process(_inputs: Float32Array[], outputs: Float32Array[]): void {
+  override process(_inputs: Float32Array[], [left, right]: [Float32Array, Float32Array]): void {
     let frame = 0;
     for (const { offsetFrames, data } of this.events) {
-      this.play(outputs[0], frame, offsetFrames);
+      this.play(left, frame, offsetFrames);
       frame = offsetFrames;
-      if (data[0] >> 4 === 9) this.voices[data[1]].heldLevel = data[2] / 127;
-      if (data[0] >> 4 === 8) this.voices[data[1]].heldLevel = 0;
-      if (data[0] >> 4 === 11 && data[1] === ALL_NOTES_OFF) for (const voice of this.voices) voice.heldLevel = 0;
+      this.takeMidi(data[0], data[1], data[2]);
     }
-    this.play(outputs[0], frame, outputs[0].length);
-    outputs[1].set(outputs[0]);
+    this.play(left, frame, left.length);
+    right.set(left);
     this.events = [];
+  }
+
+  private takeMidi(status = 0, key = 0, velocity = 0): void {
+    const voice = this.voices[key];
+    if (voice && status >> 4 === 9) voice.heldLevel = velocity / 127;
+    if (voice && status >> 4 === 8) voice.heldLevel = 0;
+    if (status >> 4 === 11 && key === ALL_NOTES_OFF) for (const each of this.voices) each.heldLevel = 0;
   }
 
   private play(output: Float32Array, startFrame: number, endFrame: number): void {
@@ -62,7 +67,7 @@ export default class Synth extends Plugin {
       for (let frame = startFrame; frame < endFrame && (voice.level > 0 || voice.heldLevel > 0); frame++) {
         voice.level += Math.max(-fall, Math.min(rise, voice.heldLevel - voice.level));
         voice.turns = (voice.turns + voice.hz / sampleRate) % 1;
-        output[frame] += gain * voice.level * Math.sin(2 * Math.PI * voice.turns);
+        output[frame] = (output[frame] ?? 0) + gain * voice.level * Math.sin(2 * Math.PI * voice.turns);
       }
     }
   }

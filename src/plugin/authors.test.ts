@@ -1,9 +1,12 @@
 // Plugins as people really write them.
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { test } from 'vitest';
 import Synth from '../../examples/plugins/synth.js';
 import { assertSameSamples } from '../testing/measures.js';
+import { examplePlugin } from '../testing/plugin-modules.js';
 import { forAll } from '../testing/properties.js';
 import { busySignal, silence } from '../testing/signals.js';
 import { play } from '../testing/streams.js';
@@ -132,4 +135,16 @@ test('the synthesiser lets go of its keys when told that all notes are off', () 
   ]);
   const [output] = play(chain, silence(1, 500));
   assert.deepEqual([firstSound(output), firstSound(output.subarray(220))], [0, -1]);
+});
+
+test('the examples compile under the checks of a new TypeScript project', () => {
+  const tsc = fileURLToPath(new URL('../../node_modules/typescript/bin/tsc', import.meta.url));
+  const checks = '--strict --noUncheckedIndexedAccess --exactOptionalPropertyTypes --verbatimModuleSyntax';
+  const flags = `--ignoreConfig --noEmit --module nodenext --lib es2023 --skipLibCheck ${checks}`.split(' ');
+  const { status, stdout } = spawnSync(process.execPath, [
+    tsc,
+    ...flags,
+    ...['clipper.ts', 'synth.ts'].map(examplePlugin),
+  ]);
+  assert.deepEqual([status, String(stdout)], [0, '']);
 });
