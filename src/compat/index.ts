@@ -1,9 +1,10 @@
-export type { Interpolator } from './interpolators.js';
+export type { Interpolator, InterpolatorChoice } from './interpolators.js';
 export { Irapt, type IraptEstimate, type IraptOutput } from './irapt.js';
 export type { IraptParameters } from './irapt-parameters.js';
-export { OfflineResampler } from './offline-resampler.js';
-export { PhaseVocoder, type PhaseVocoderOptions } from './phase-vocoder.js';
-export { RateConverter } from './rate-converter.js';
+export { OfflineResampler, type OfflineResamplerOptions } from './offline-resampler.js';
+export { PhaseVocoder, type PhaseVocoderCallback, type PhaseVocoderOptions } from './phase-vocoder.js';
+export { type ConvertedFrame, RateConverter, type SourceFrame } from './rate-converter.js';
 export { SampleQueue } from './sample-queue.js';
 export { SoundTouch } from './soundtouch.js';
 export { Setting } from './soundtouch-settings.js';
+export type { PhaseVocoderBins } from './vocoder-channel.js';

@@ -8,13 +8,20 @@ import {
 } from '../core/interleave.js';
 import { checkKeys } from '../core/options.js';
 import { checkBlock, checkProcessor, type Processor } from '../core/processor.js';
-import { Resampler, type ResamplerOptions } from '../resample/resampler.js';
+import type { ResampleQuality } from '../resample/options.js';
+import { Resampler } from '../resample/resampler.js';
 
 const BLOCK_FRAMES = 4096;
 /** How `fromCustom` hands its processor to the constructor. */
 const CUSTOM = Symbol('custom');
 
-type Options = Pick<ResamplerOptions, 'inputSampleRate' | 'outputSampleRate' | 'channels' | 'quality'>;
+export interface OfflineResamplerOptions {
+  inputSampleRate: number;
+  outputSampleRate: number;
+  channels: number;
+  /** The default is `high`. */
+  quality?: ResampleQuality;
+}
 
 function checkCallback(onProcessed: unknown): void {
   if (typeof onProcessed === 'function') return;
@@ -25,13 +32,13 @@ function checkCallback(onProcessed: unknown): void {
 export class OfflineResampler {
   readonly channels: number;
   /** The most that one call of a callback gets. */
-  readonly maxProcessedFrames = BLOCK_FRAMES;
+  readonly maxProcessedFrames: number = BLOCK_FRAMES;
   private readonly processor: Processor;
   private readonly input: Float32Array[];
   private readonly output: Float32Array[];
   private readonly interleaved: Float32Array;
 
-  constructor(options: Options) {
+  constructor(options: OfflineResamplerOptions) {
     checkKeys(options, ['inputSampleRate', 'outputSampleRate', 'channels', 'quality'], 'OfflineResampler');
     this.processor = (options as { [CUSTOM]?: Processor })[CUSTOM] ?? new Resampler(options);
     this.channels = this.processor.inputChannels;

@@ -1,7 +1,7 @@
 import { GlissaError, show } from '../core/errors.js';
 import { CHANNELS, checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '../core/options.js';
 import { checkBlock } from '../core/processor.js';
-import { type Bins, Framing, VocoderChannel } from './vocoder-channel.js';
+import { Framing, type PhaseVocoderBins, VocoderChannel } from './vocoder-channel.js';
 
 export interface PhaseVocoderOptions {
   channels: number;
@@ -12,8 +12,13 @@ export interface PhaseVocoderOptions {
   overlap: number;
 }
 
-type Block = readonly (Float32Array | Float64Array)[];
-type Callback = (channels: number, bins: number, analysis: readonly Bins[], synthesis: readonly Bins[]) => void;
+/** Fills `synthesis`, which starts zeroed, from `analysis`. Each has one entry for each channel. */
+export type PhaseVocoderCallback = (
+  channels: number,
+  bins: number,
+  analysis: readonly PhaseVocoderBins[],
+  synthesis: readonly PhaseVocoderBins[],
+) => void;
 
 /** The largest is over 20 s at 48 kHz. */
 const FRAME_SIZE: OptionRange = { name: 'frameSize', min: 2, max: 2 ** 20, hint: '2048 is usual', whole: true };
@@ -28,8 +33,8 @@ export class PhaseVocoder {
   readonly sampleRate: number;
   private readonly framing: Framing;
   private readonly lanes: readonly VocoderChannel[];
-  private readonly analysis: readonly Bins[];
-  private readonly synthesis: readonly Bins[];
+  private readonly analysis: readonly PhaseVocoderBins[];
+  private readonly synthesis: readonly PhaseVocoderBins[];
   /** How much of the next frame has come. The stream is led by silence, so that all of it is fully overlapped. */
   private filledFrames: number;
   /** What is left of that silence, which the output omits. */
@@ -61,7 +66,11 @@ export class PhaseVocoder {
    * number of frames written to `output`; what does not fit waits for the next call. The two may be the same arrays.
    * @realtime
    */
-  process(input: Block, output: Block, callback: Callback): number {
+  process(
+    input: readonly (Float32Array | Float64Array)[],
+    output: readonly (Float32Array | Float64Array)[],
+    callback: PhaseVocoderCallback,
+  ): number {
     const inputFrames = checkBlock(input as readonly Float32Array[], this.channels, undefined, 0);
     const roomFrames = checkBlock(output as readonly Float32Array[], this.channels, undefined, 0);
     if (typeof callback !== 'function') {
@@ -93,7 +102,7 @@ export class PhaseVocoder {
     return this.framing.frequencyToPhase(hz);
   }
 
-  private processFrame(callback: Callback): void {
+  private processFrame(callback: PhaseVocoderCallback): void {
     const { hopFrames } = this.framing;
     for (const lane of this.lanes) lane.analyse();
     callback(this.channels, this.bins, this.analysis, this.synthesis);
@@ -120,7 +129,7 @@ export class PhaseVocoder {
     });
   }
 
-  private deliver(output: Block, frames: number): number {
+  private deliver(output: readonly (Float32Array | Float64Array)[], frames: number): number {
     for (let channel = 0; channel < this.channels; channel++) {
       const [from, to] = [this.waiting[channel], output[channel]];
       for (let i = 0; i < frames; i++) to[i] = from[this.readFrame + i];

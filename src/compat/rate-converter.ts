@@ -6,8 +6,9 @@ import { type Interpolator, type InterpolatorChoice, toInterpolator } from './in
 import { SharedIterator } from './shared-iterator.js';
 
 /** A sample, or one sample for each channel. */
-type Frame = number | ArrayLike<number>;
-type Converted<Source extends Frame> = Source extends number ? number : number[];
+export type SourceFrame = number | ArrayLike<number>;
+/** A number for a number, and otherwise an array. */
+export type ConvertedFrame<Source extends SourceFrame> = Source extends number ? number : number[];
 /** Source frames and output frames in the same time. Kept apart, they give exact positions for whole rates. */
 type Rates = readonly [number, number];
 
@@ -23,7 +24,7 @@ function hzRates(sourceHz: number, targetHz: number): Rates {
 }
 
 /** A lazy iterator of frames at another rate, over any iterable of frames. After `Converter` of dasp. */
-export class RateConverter<Source extends Frame = Frame> implements Iterable<Converted<Source>> {
+export class RateConverter<Source extends SourceFrame = SourceFrame> implements Iterable<ConvertedFrame<Source>> {
   /** The iterable that it was made from. */
   readonly source: Iterable<Source>;
   private readonly interpolator: Interpolator;
@@ -53,14 +54,14 @@ export class RateConverter<Source extends Frame = Frame> implements Iterable<Con
       );
     }
     const copy = (frame: Source): Source =>
-      typeof frame === 'object' && frame ? (Array.from(frame) as Frame as Source) : frame;
+      typeof frame === 'object' && frame ? (Array.from(frame) as SourceFrame as Source) : frame;
     this.source = source;
     this.rates = rates;
     this.interpolator = toInterpolator(interpolator);
     this.frames = frames ?? new SharedIterator(source[Symbol.iterator](), copy);
   }
 
-  static fromHzToHz<Source extends Frame>(
+  static fromHzToHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     sourceHz: number,
     targetHz: number,
@@ -70,7 +71,7 @@ export class RateConverter<Source extends Frame = Frame> implements Iterable<Con
   }
 
   /** 1.5 turns a 2 Hz sine into 3 Hz. */
-  static scalePlaybackHz<Source extends Frame>(
+  static scalePlaybackHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     scale: number,
     interpolator: InterpolatorChoice = 'linear',
@@ -79,7 +80,7 @@ export class RateConverter<Source extends Frame = Frame> implements Iterable<Con
   }
 
   /** 2 gives twice the frames. */
-  static scaleSampleHz<Source extends Frame>(
+  static scaleSampleHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     scale: number,
     interpolator: InterpolatorChoice = 'linear',
@@ -100,7 +101,7 @@ export class RateConverter<Source extends Frame = Frame> implements Iterable<Con
   }
 
   /** Undefined once the position has passed the source's last frame. */
-  nextFrame(): Converted<Source> | undefined {
+  nextFrame(): ConvertedFrame<Source> | undefined {
     const { frames, interpolator } = this;
     if (!frames) return undefined;
     const step = this.rates[0] / this.rates[1];
@@ -116,10 +117,10 @@ export class RateConverter<Source extends Frame = Frame> implements Iterable<Con
     const frame = this.history.map((samples) =>
       interpolator.interpolate((offset) => samples[index + offset] ?? 0, position - whole, step),
     );
-    return (this.isScalar ? frame[0] : frame) as Converted<Source>;
+    return (this.isScalar ? frame[0] : frame) as ConvertedFrame<Source>;
   }
 
-  *[Symbol.iterator](): Generator<Converted<Source>, void> {
+  *[Symbol.iterator](): Generator<ConvertedFrame<Source>, void> {
     for (let frame = this.nextFrame(); frame !== undefined; frame = this.nextFrame()) yield frame;
   }
 

@@ -8,7 +8,7 @@ import { hann } from '../dsp/formulas.js';
 const TURN = 2 * Math.PI;
 
 /** One channel's bins in one frame. */
-export interface Bins {
+export interface PhaseVocoderBins {
   /** In Hz. */
   readonly frequency: Float64Array;
   /** A sine on a bin's centre has its own amplitude there. */
@@ -85,8 +85,8 @@ export class Framing {
 
 /** One channel's way from samples to bins and back. Its methods are `@realtime`. */
 export class VocoderChannel {
-  readonly analysis: Bins;
-  readonly synthesis: Bins;
+  readonly analysis: PhaseVocoderBins;
+  readonly synthesis: PhaseVocoderBins;
   /** The frame to be analysed next. */
   private readonly input: Float64Array;
   /** The frames made so far, overlapped. */

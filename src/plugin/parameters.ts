@@ -1,19 +1,11 @@
 import { GlissaError, show } from '../core/errors.js';
 import { clamp } from '../core/samples.js';
 import { checkInfo, idOf, type ParameterInfo, type PluginInfo } from './info.js';
+import type { Plugin } from './plugin.js';
 import { checkState, type PluginState, STATE_FORMAT, STATE_VERSION } from './state.js';
 
 /** A parameter's id, or its index. */
 export type ParameterKey = string | number;
-export type ParameterListener = (id: string, value: number) => void;
-
-/** The part of a plugin that its parameters need. */
-interface Owner {
-  getInfo(): PluginInfo;
-  saveData(): unknown;
-  loadData(data: unknown): void;
-  migrateState(state: PluginState): PluginState;
-}
 
 /** A number, with a decimal point or comma, and what follows it. */
 const QUANTITY = /^([+\-−]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
@@ -24,13 +16,13 @@ const SHOWN_DIGITS = 4;
 export class PluginParameters {
   /** In the order of their indexes. */
   readonly list: readonly ParameterInfo[];
-  readonly #owner: Owner;
+  readonly #owner: Plugin;
   readonly #info: PluginInfo;
   readonly #indexes: ReadonlyMap<string, number>;
   readonly #values: Float64Array;
-  #listeners: readonly ParameterListener[] = [];
+  #listeners: readonly ((id: string, value: number) => void)[] = [];
 
-  constructor(plugin: Owner) {
+  constructor(plugin: Plugin) {
     this.#owner = plugin;
     this.#info = checkInfo(plugin.getInfo());
     this.list = this.#info.parameters ?? [];
@@ -95,7 +87,7 @@ export class PluginParameters {
   }
 
   /** Calls `listener` after each change, until the function that it returns is called. */
-  subscribe(listener: ParameterListener): () => void {
+  subscribe(listener: (id: string, value: number) => void): () => void {
     this.#listeners = [...this.#listeners, listener];
     return () => {
       this.#listeners = this.#listeners.filter((each) => each !== listener);

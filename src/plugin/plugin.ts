@@ -8,12 +8,12 @@ import type { PluginState } from './state.js';
 export type Support = 'yes' | 'no' | 'maybe';
 
 /** `HTMLElement`, in a project that has the DOM's types. */
-type Element = typeof globalThis extends { HTMLElement: { prototype: infer Instance } } ? Instance : never;
+export type EditorElement = typeof globalThis extends { HTMLElement: { prototype: infer Instance } } ? Instance : never;
 
 export interface PluginEditor {
   /** Draws itself into `element`. It may return a function that undoes that. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a method without a return statement must fit
-  mount(element: Element): (() => void) | undefined | void;
+  mount(element: EditorElement): (() => void) | undefined | void;
 }
 
 /**

@@ -6,7 +6,7 @@ export const STATE_VERSION = 1;
 
 /** All that a user has set in a plugin. It is plain JSON, and is also the form of a stored preset. */
 export interface PluginState {
-  readonly format: typeof STATE_FORMAT;
+  readonly format: 'glissa-plugin-state';
   /** Of this format. */
   readonly version: number;
   /** The plugin's id. */

@@ -1,12 +1,22 @@
 export type { PcmStreamOptions } from '../formats/pcm/stream.js';
 export { toTransformStream } from '../formats/transform-stream.js';
-export type { PitchFrame } from './live/messages.js';
+export type { LiveNodeOptions } from './live/live-node.js';
+export type { FormantSettings, PitchFrame } from './live/messages.js';
 export { PitchCorrectorNode, type PitchCorrectorNodeOptions } from './live/pitch-corrector-node.js';
 export { PitchShiftNode, type PitchShiftNodeOptions } from './live/pitch-shift-node.js';
-export { PitchTrackerNode, type PitchTrackerNodeOptions } from './live/pitch-tracker-node.js';
+export {
+  PitchTrackerNode,
+  type PitchTrackerNodeEvents,
+  type PitchTrackerNodeOptions,
+} from './live/pitch-tracker-node.js';
 export type { PlayerLoop } from './player/loop.js';
-export type { StretchPlayerOptions } from './player/options.js';
+export type { PlayerSettings, StretchPlayerOptions } from './player/options.js';
 export { StretchPlayer } from './player/stretch-player.js';
-export { PluginNode, type PluginNodeOptions } from './plugin/plugin-node.js';
-export { registerPlugin } from './plugin/register-plugin.js';
-export { toWebAudioModule } from './plugin/wam.js';
+export { PluginNode, type PluginNodeEvents, type PluginNodeOptions } from './plugin/plugin-node.js';
+export { type PluginMaker, registerPlugin } from './plugin/register-plugin.js';
+export { toWebAudioModule, type WebAudioModule, type WebAudioModuleClass } from './plugin/wam.js';
+export type { WamEvent, WamParameterData, WamParameterInfo, WamTransportData } from './plugin/wam-api.js';
+export type { WamDescriptor } from './plugin/wam-descriptor.js';
+export type { WamNode } from './plugin/wam-node.js';
+export type { WorkletNodeOptions } from './worklet/load.js';
+export type { WorkletNodeEvents } from './worklet/node.js';

@@ -1,10 +1,10 @@
 import { CHANNELS, checkOptional } from '../../core/options.js';
-import { loadWorklet, type WorkletOptions, type WorkletSource } from '../worklet/load.js';
-import { construct, WorkletNode } from '../worklet/node.js';
+import { loadWorklet, type WorkletNodeOptions, type WorkletSource } from '../worklet/load.js';
+import { construct, WorkletNode, type WorkletNodeEvents } from '../worklet/node.js';
 
 const WORKLET: WorkletSource = () => import('../generated/live-worklet.js');
 
-export interface LiveNodeOptions extends WorkletOptions {
+export interface LiveNodeOptions extends WorkletNodeOptions {
   /** The input is mixed up or down to this many. The default is 2. */
   channels?: number;
 }
@@ -16,14 +16,14 @@ export function channelsOf({ channels }: LiveNodeOptions): number {
 }
 
 /** A node with one input and one output, of the same channels. */
-export abstract class LiveNode extends WorkletNode {
+export abstract class LiveNode<Events extends WorkletNodeEvents = WorkletNodeEvents> extends WorkletNode<Events> {
   /** @internal As its processor has stated it. */
   protected latencyFrames = 0;
 
   /** @internal */
   protected static async open<Node extends LiveNode>(
     context: BaseAudioContext,
-    options: WorkletOptions,
+    options: WorkletNodeOptions,
     owner: string,
     create: () => Node,
   ): Promise<Node> {

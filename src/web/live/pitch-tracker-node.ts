@@ -1,18 +1,13 @@
 import { checkKeys } from '../../core/options.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from '../../pitch/options.js';
-import type { Listening } from '../worklet/node.js';
+import type { WorkletNodeEvents } from '../worklet/node.js';
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';
 
 export interface PitchTrackerNodeOptions extends TrackOptions, LiveNodeOptions {}
 
-export interface PitchTrackerNode {
-  addEventListener(type: 'pitch', listener: (event: CustomEvent<PitchFrame>) => void, options?: Listening): void;
-  addEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
-  addEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
-  removeEventListener(type: 'pitch', listener: (event: CustomEvent<PitchFrame>) => void, options?: Listening): void;
-  removeEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
-  removeEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
+export interface PitchTrackerNodeEvents extends WorkletNodeEvents {
+  pitch: CustomEvent<PitchFrame>;
 }
 
 const OWNER = 'PitchTrackerNode.create';
@@ -23,8 +18,7 @@ const LIVE_LOOKAHEAD_MS = 20;
  * Tracks the pitch of live input, and fires a `pitch` event for each frame, `eventDelaySeconds` after its middle. The
  * audio passes through unchanged, and its output need not be connected.
  */
-// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
-export class PitchTrackerNode extends LiveNode {
+export class PitchTrackerNode extends LiveNode<PitchTrackerNodeEvents> {
   static async create(context: BaseAudioContext, options: PitchTrackerNodeOptions = {}): Promise<PitchTrackerNode> {
     checkKeys(options, [...TRACK_OPTION_NAMES, ...LIVE_OPTION_NAMES], OWNER);
     const { lookaheadMs = LIVE_LOOKAHEAD_MS } = options;

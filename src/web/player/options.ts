@@ -10,7 +10,7 @@ import {
   type StretchSettings,
   TEMPO,
 } from '../../stretch/options.js';
-import type { WorkletOptions } from '../worklet/load.js';
+import type { WorkletNodeOptions } from '../worklet/load.js';
 import type { PlayerLoop } from './loop.js';
 import type { Voicing } from './messages.js';
 
@@ -22,7 +22,7 @@ export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants'
 export interface StretchPlayerOptions
   extends PlayerSettings,
     Pick<StretchSettings, 'tempo' | 'semitones' | 'rate'>,
-    WorkletOptions {
+    WorkletNodeOptions {
   /** It is copied. Without one, use `append`. */
   source?: AudioClip | AudioBufferLike;
   /** The default is the source's count, or else 2. */

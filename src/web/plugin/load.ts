@@ -1,13 +1,9 @@
 import { GlissaError, show } from '../../core/errors.js';
 import { checkContext, checkWorkletUrl } from '../worklet/load.js';
+import type { PluginNodeOptions } from './plugin-node.js';
 import { type PluginMaker, registeredPlugins } from './register-plugin.js';
 
-export interface PluginPlace {
-  /** A built-in's name, the address of a module, or a name that the file at `workletUrl` gives `registerPlugin`. */
-  plugin: string | URL;
-  /** The package's `glissa/worklet.js` for a built-in, or a file of your own that calls `registerPlugin`. */
-  workletUrl?: string | URL;
-}
+type PluginPlace = Pick<PluginNodeOptions, 'plugin' | 'workletUrl'>;
 
 export interface LoadedPlugin {
   readonly name: string;

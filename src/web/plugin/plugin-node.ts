@@ -9,9 +9,9 @@ import type { PluginEditor } from '../../plugin/plugin.js';
 import type { PluginState } from '../../plugin/state.js';
 import { checkValues, type ParameterValues } from '../../plugin/values.js';
 import { checkTime } from '../player/options.js';
-import { LAST_REPORT_MS, WorkletNode } from '../worklet/node.js';
+import { LAST_REPORT_MS, WorkletNode, type WorkletNodeEvents } from '../worklet/node.js';
 import { defaultEditor } from './editor.js';
-import { loadPlugin, missingInWorklet, type PluginPlace } from './load.js';
+import { loadPlugin, missingInWorklet } from './load.js';
 import {
   asAudioParamValue,
   inputChannelsOf,
@@ -23,7 +23,11 @@ import {
 } from './messages.js';
 import type { WamIds } from './wam-api.js';
 
-export interface PluginNodeOptions extends PluginPlace {
+export interface PluginNodeOptions {
+  /** A built-in's name, the address of a module, or a name that the file at `workletUrl` gives `registerPlugin`. */
+  plugin: string | URL;
+  /** The package's `glissa/worklet.js` for a built-in, or a file of your own that calls `registerPlugin`. */
+  workletUrl?: string | URL;
   /** These three are applied in this order. */
   preset?: string | number;
   state?: PluginState;
@@ -34,20 +38,12 @@ export interface PluginNodeOptions extends PluginPlace {
   bpm?: number;
 }
 
-interface PluginNodeEvents {
+export interface PluginNodeEvents extends WorkletNodeEvents {
   /** The plugin sends MIDI, at `seconds` of the context's time. */
   midi: CustomEvent<{ seconds: number; data: Uint8Array }>;
   /** The plugin, or its editor, has moved a parameter. */
   automate: CustomEvent<{ id: string; value: number }>;
-  error: ErrorEvent;
 }
-
-type Listening = (<Type extends keyof PluginNodeEvents>(
-  type: Type,
-  listener: (event: PluginNodeEvents[Type]) => void,
-  options?: boolean | AddEventListenerOptions,
-) => void) &
-  AudioWorkletNode['addEventListener'];
 
 /** @internal The page's own copy of a plugin, which never processes, and how to make the audio thread's the same. */
 export interface Twin {
@@ -90,9 +86,7 @@ function checkMidi(data: ArrayLike<number>): Uint8Array {
 }
 
 /** Any plugin as a node. Input 0 takes its audio, and input 1 its side chain, if it has one. */
-export class PluginNode extends WorkletNode {
-  declare addEventListener: Listening;
-  declare removeEventListener: Listening;
+export class PluginNode extends WorkletNode<PluginNodeEvents> {
   /** @internal */
   protected readonly hosted: HostedPlugin;
   /** @internal */

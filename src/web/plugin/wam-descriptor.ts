@@ -1,9 +1,8 @@
 import type { HostedPlugin } from '../../plugin/hosted-plugin.js';
 import { idOf } from '../../plugin/info.js';
 
-type Stream = 'Audio' | 'Midi' | 'Sysex' | 'Osc' | 'Mpe' | 'Automation';
-
-export interface WamDescriptor extends Record<`has${Stream}${'Input' | 'Output'}`, boolean> {
+export interface WamDescriptor
+  extends Record<`has${'Audio' | 'Midi' | 'Sysex' | 'Osc' | 'Mpe' | 'Automation'}${'Input' | 'Output'}`, boolean> {
   identifier: string;
   name: string;
   vendor: string;

@@ -1,6 +1,6 @@
 import { GlissaError, show } from '../../core/errors.js';
 
-export interface WorkletOptions {
+export interface WorkletNodeOptions {
   /** Where the package's `glissa/worklet.js` is served, for a page whose content security policy refuses `blob:`. */
   workletUrl?: string | URL;
 }
@@ -61,7 +61,7 @@ export function checkWorkletUrl(workletUrl: unknown): void {
 export function loadWorklet(
   context: BaseAudioContext,
   source: WorkletSource,
-  { workletUrl }: WorkletOptions,
+  { workletUrl }: WorkletNodeOptions,
   owner: string,
 ): Promise<void> {
   checkContext(context, owner);

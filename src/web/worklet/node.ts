@@ -38,18 +38,39 @@ function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
   return syncs;
 }
 
-export type Listening = boolean | AddEventListenerOptions;
+/** The events of every node, by their types. */
+export interface WorkletNodeEvents {
+  /** Its worklet has failed, and the node is closed. */
+  error: ErrorEvent;
+}
 
-export interface WorkletNode {
-  addEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
-  addEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
-  removeEventListener(type: 'error', listener: (event: ErrorEvent) => void, options?: Listening): void;
-  removeEventListener(type: string, listener: EventListenerOrEventListenerObject, options?: Listening): void;
+export interface WorkletNode<Events extends WorkletNodeEvents = WorkletNodeEvents> {
+  addEventListener<Type extends keyof Events>(
+    type: Type,
+    listener: (event: Events[Type]) => void,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  addEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | AddEventListenerOptions,
+  ): void;
+  removeEventListener<Type extends keyof Events>(
+    type: Type,
+    listener: (event: Events[Type]) => void,
+    options?: boolean | EventListenerOptions,
+  ): void;
+  removeEventListener(
+    type: string,
+    listener: EventListenerOrEventListenerObject,
+    options?: boolean | EventListenerOptions,
+  ): void;
 }
 
 /** The page's half of a node. A failure of its worklet comes as an `error` event. */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
-export abstract class WorkletNode extends Base {
+// biome-ignore lint/correctness/noUnusedVariables: the interface uses Events
+export abstract class WorkletNode<Events extends WorkletNodeEvents = WorkletNodeEvents> extends Base {
   /** @internal Resolves to the latency in frames, once the processor stands. */
   protected readonly ready: Promise<number>;
   /** @internal The commands sent so far. */
