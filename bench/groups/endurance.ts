@@ -64,8 +64,8 @@ function chain(): Trial {
   return {
     stream,
     change(random) {
-      stream.set(0, { key: Math.floor(12 * random()), scale: 1, retuneMs: 200 * random() });
-      stream.set(1, { semitones: anySemitones(random) });
+      stream.set({ key: Math.floor(12 * random()), scale: 1, retuneMs: 200 * random() }, 0);
+      stream.set({ semitones: anySemitones(random) }, 1);
       return PARTS;
     },
   };
