@@ -92,7 +92,7 @@ export function chooseFile(): void {
   document.getElementById('file')?.click();
 }
 
-export function openPiece(): Promise<void> {
+function openPiece(): Promise<void> {
   return open(PIECE_NAME, ({ run }) => run('piece', undefined));
 }
 

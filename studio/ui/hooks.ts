@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { state } from '../state.js';
 
 /** Calls the latest `action` before each frame is painted. */
-export function useFrames(action: () => void): void {
+function useFrames(action: () => void): void {
   const latest = useRef(action);
   latest.current = action;
   useEffect(() => {

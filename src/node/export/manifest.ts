@@ -13,7 +13,7 @@ const FORMAT = `${FORMAT_STEM}1`;
 const MAX_PARAMETERS = 1024;
 
 /** FNV-1a, in 31 bits since some hosts take ids as signed. DAWs store these numbers, so it must never change. */
-export function numberFor(id: string): number {
+function numberFor(id: string): number {
   let hash = 0x811c9dc5;
   for (const byte of new TextEncoder().encode(id)) hash = Math.imul(hash ^ byte, 0x01000193);
   return hash & 0x7fffffff;
