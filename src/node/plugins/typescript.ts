@@ -51,18 +51,26 @@ function compiled({ transformSync }: Rolldown, text: string, path: string): Stri
   throw new GlissaError('BAD_FILE', `${path}${loc ? `, line ${loc.line}` : ''}: ${reason}`);
 }
 
+/** Node only erases types. An enum, for one, needs a compiler. */
+function refusalOf({ code, message, stack = '' }: NodeJS.ErrnoException, path: string): GlissaError {
+  const line = /^:(\d+)\n/.exec(stack)?.[1];
+  const reason = `${path}${line ? `, line ${line}` : ''}: ${message}`;
+  return code === 'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX'
+    ? new GlissaError('UNSUPPORTED', `${reason}. Do without it, or ${GET_ROLLDOWN}.`)
+    : new GlissaError('BAD_FILE', reason);
+}
+
 function strip(text: string, path: string): Stripped {
-  let refusal = `TypeScript needs Node 22.13 or later, and this is ${process.versions.node}. Update Node, or ${GET_ROLLDOWN}.`;
+  let refusal: GlissaError | undefined;
   try {
     if (stripTypeScriptTypes) return { code: quietly(() => stripTypeScriptTypes(text)) };
   } catch (error) {
-    // Node only erases types. An enum, for one, needs a compiler.
-    const { code, message } = error as NodeJS.ErrnoException;
-    refusal = `${path}: ${message}${code === 'ERR_UNSUPPORTED_TYPESCRIPT_SYNTAX' ? `. Do without it, or ${GET_ROLLDOWN}.` : ''}`;
+    refusal = refusalOf(error as NodeJS.ErrnoException, path);
   }
   const rolldown = findRolldown(path);
-  if (!rolldown) throw new GlissaError('UNSUPPORTED', refusal);
-  return compiled(rolldown, text, path);
+  if (rolldown) return compiled(rolldown, text, path);
+  const tooOld = `TypeScript needs Node 22.13 or later, and this is ${process.versions.node}. Update Node, or ${GET_ROLLDOWN}.`;
+  throw refusal ?? new GlissaError('UNSUPPORTED', tooOld);
 }
 
 export function withoutTypes(text: string, path: string): string {
