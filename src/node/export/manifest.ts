@@ -6,12 +6,14 @@ import { PluginParameters } from '../../plugin/parameters.js';
 
 type Field = string | number | boolean;
 
-const FORMAT = 'glissa-export-1';
+/** Every library holds this text too, since it checks the manifest's format. */
+export const FORMAT_STEM = 'glissa-export-';
+const FORMAT = `${FORMAT_STEM}1`;
 /** Their values, all set at once, take less than half of a block's room for events. */
 const MAX_PARAMETERS = 1024;
 
 /** FNV-1a, in 31 bits since some hosts take ids as signed. DAWs store these numbers, so it must never change. */
-export function numberFor(id: string): number {
+function numberFor(id: string): number {
   let hash = 0x811c9dc5;
   for (const byte of new TextEncoder().encode(id)) hash = Math.imul(hash ^ byte, 0x01000193);
   return hash & 0x7fffffff;
