@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { CompilerState, Extractor, ExtractorConfig, ExtractorLogLevel } from '@microsoft/api-extractor';
-import { exportedNames, referencePage } from './reference.mjs';
+import { declaredIn, exportedNames, referencePages } from './reference.mjs';
 
 const QUIET = { default: { logLevel: ExtractorLogLevel.None } };
 
@@ -79,16 +79,12 @@ export function describeExports(root) {
       const report = bareReport(readFileSync(join(folder, 'report.api.md'), 'utf8')).replace('"glissa"', `"${title}"`);
       files[`api/${name}.api.md`] = report;
       const model = JSON.parse(readFileSync(join(folder, 'model.api.json'), 'utf8'));
-      pages.push({ name, title, model, exported: exportedNames(report) });
+      pages.push({ name, title, declared: declaredIn(model, root), exported: exportedNames(report) });
     }
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
-  const described = new Set(pages.flatMap(({ exported }) => [...exported]));
-  for (const { name, title, model, exported } of pages) {
-    files[`docs/reference/${name}.md`] = referencePage(title, model, exported, described);
-  }
-  return files;
+  return { ...files, ...referencePages(pages, root) };
 }
 
 /** @param {import('@microsoft/api-extractor').ExtractorMessage} message */

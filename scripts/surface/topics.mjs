@@ -1,0 +1,35 @@
+/**
+ * The order of each page of the reference: the page of the manual that explains a topic, and the topic's exports.
+ * An export that is not named here comes last.
+ * @type {Record<string, Record<string, string[]>>}
+ */
+export const TOPICS = {
+  index: {
+    'stretch.md': ['stretch', 'Stretcher'],
+    'resample.md': ['resample', 'Resampler'],
+    'pitch.md': ['trackPitch', 'PitchTracker', 'nearestNote'],
+    'tune.md': ['tune', 'PitchCorrector'],
+    'tempo.md': ['detectTempo'],
+    'streams.md': ['Processor', 'LiveProcessor', 'InterleavedProcessor', 'GlissaError'],
+  },
+  node: {
+    'formats.md': ['readAudio', 'writeAudio', 'processFile'],
+    'streams.md': ['toNodeStream', 'toTransformStream'],
+    'native-plugins.md': ['PluginInstance'],
+  },
+  web: {
+    'web.md': ['StretchPlayer', 'PitchShiftNode', 'PitchCorrectorNode', 'PitchTrackerNode'],
+    'web-plugins.md': ['PluginNode', 'registerPlugin', 'toWebAudioModule'],
+    'streams.md': ['toTransformStream'],
+  },
+  formats: { 'formats.md': ['decodeAudio', 'encodeAudio', 'decodeScale', 'decodeMelody', 'decodeContour'] },
+  plugin: {
+    'plugins.md': ['Plugin', 'PluginParameters', 'PluginChain', 'Host', 'PitchShiftPlugin', 'TunePlugin'],
+  },
+  compat: {
+    'soundtouch.md': ['SoundTouch', 'Setting'],
+    'compat-resample.md': ['OfflineResampler', 'RateConverter'],
+    'phase-vocoder.md': ['PhaseVocoder'],
+    'irapt.md': ['Irapt', 'SampleQueue'],
+  },
+};
