@@ -1,17 +1,23 @@
-// Runs every program in the docs against the built package. The shell examples run with the command's tests.
+// Runs the docs against the built package. Examples for a browser, and most for a shell, run with their part's tests.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { encodeAudio } from '../src/formats/index.js';
 import { sandbox } from '../src/testing/cli.js';
+import { testWithProgram } from '../src/testing/programs.js';
 import { sine } from '../src/testing/signals.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith('.md'))
-  .map((page) => ({ page, text: readFileSync(join(ROOT, page), 'utf8') }));
+const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
+].filter((page) => page.endsWith('.md'));
+const found = (page, pattern) => [...textOf(page).matchAll(pattern)].map(([, text]) => text);
+const blocksOf = (page, language) => found(page, new RegExp(`\`{3}${language}\n(.*?)\`{3}`, 'gs'));
+const DONE = { status: 0, stderr: '' };
 
 /** What the examples take for granted: two seconds of stereo, and somewhere to send sound. */
 const GIVEN = `
@@ -34,22 +40,76 @@ async function givenFiles(program) {
   );
 }
 
-for (const { page, text } of PAGES) {
-  [...text.matchAll(/```ts\n(.*?)```/gs)].forEach(([, program], index) => {
+/** A folder with the package installed. */
+function project(files = {}) {
+  const box = sandbox(files);
+  mkdirSync(box.path('node_modules'));
+  symlinkSync(ROOT, box.path('node_modules/glissa'), 'junction');
+  return box;
+}
+
+/** Without npm, whose `ci` would build the package again. */
+function withoutNpm(script) {
+  return script
+    .replace('npm ci && npm run demo', 'node node_modules/glissa/examples/demo.mjs')
+    .replace(/^node /gm, '"$0" ')
+    .replaceAll('npx glissa', 'glissa');
+}
+
+testWithProgram('bash', "the README's first screen works as typed, with no file of the reader's", () => {
+  const box = project({ 'slow.mjs': blocksOf('README.md', 'ts').join('') });
+  expect(box.shell(withoutNpm(`${blocksOf('README.md', 'sh').join('')}node slow.mjs`))).toMatchObject(DONE);
+  expect(readdirSync(box.path('demo-output'))).toEqual(expect.arrayContaining(['slow.flac', 'slow.mp3']));
+});
+
+testWithProgram('bash', 'the first try of docs/install.md, and the commands of docs/tempo.md, find a tempo', () => {
+  const box = project();
+  const { stdout, ...outcome } = box.shell(withoutNpm(blocksOf('docs/install.md', 'sh').join('')));
+  expect(outcome).toEqual(DONE);
+  expect(stdout.toString()).toMatch(/tempo +[\d.]+ BPM/);
+
+  copyFileSync(box.path('demo-output/piece.wav'), box.path('song.wav'));
+  const lines = found('docs/tempo.md', /^\| `glissa (.*?)`/gm);
+  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0]);
+});
+
+for (const page of PAGES.filter((each) => each !== 'README.md')) {
+  blocksOf(page, 'ts').forEach((program, index) => {
     test(`example ${index + 1} of ${page} runs`, async () => {
-      const { path } = sandbox(await givenFiles(program));
-      mkdirSync(path('node_modules'));
-      symlinkSync(ROOT, path('node_modules/glissa'), 'junction');
+      const { path } = project(await givenFiles(program));
       const options = { cwd: path('.'), input: GIVEN + program, env: {}, encoding: 'utf8' } as const;
-      expect(spawnSync(process.execPath, ['--input-type=module'], options)).toMatchObject({ status: 0, stderr: '' });
+      expect(spawnSync(process.execPath, ['--input-type=module'], options)).toMatchObject(DONE);
     });
   });
 }
 
-test('links between the pages lead somewhere', () => {
-  const targets = PAGES.flatMap(({ page, text }) =>
-    [...text.matchAll(/\]\((?!https?:)([^#)]+)/g)].map(([, target]) => join(dirname(page), target)),
+testWithProgram('cc', 'the export of docs/export.md prints what the page shows', () => {
+  const [line, ...printed] = blocksOf('docs/export.md', '(?:text|console)')[0].split('\n');
+  const box = project({ 'clipper.ts': textOf('examples/plugins/clipper.ts') });
+  const { stdout, ...outcome } = box.glissa(line.replace('$ glissa', ''));
+  expect(outcome).toEqual(DONE);
+  expect(stdout.toString()).toBe(printed.join('\n'));
+});
+
+/** As GitHub makes them. */
+function anchorsOf(page) {
+  return found(page, /^#+ (.*)/gm).map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  expect(targets).toContain('docs/stretch.md');
-  expect(targets.filter((target) => !existsSync(join(ROOT, target)))).toEqual([]);
+}
+
+test('links between the pages lead to a file, and to a heading in it', () => {
+  const links = PAGES.flatMap((page) =>
+    found(page, /\]\((?!https?:)([^) ]+)\)(?!:)/g).map((link) => {
+      const [file, anchor] = link.split('#');
+      return { page, target: file ? join(dirname(page), file) : page, anchor };
+    }),
+  );
+  expect(links).toContainEqual({ page: 'README.md', target: join('docs/formats.md'), anchor: 'through-ffmpeg' });
+  const leadsSomewhere = ({ target, anchor }) =>
+    existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
+  expect(links.filter((link) => !leadsSomewhere(link))).toEqual([]);
 });
