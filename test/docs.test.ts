@@ -113,3 +113,11 @@ test('links between the pages lead to a file, and to a heading in it', () => {
     existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
   expect(links.filter((link) => !leadsSomewhere(link))).toEqual([]);
 });
+
+test('docs/licences.md names every package that glissa can load', () => {
+  const { dependencies, optionalDependencies, peerDependencies } = JSON.parse(textOf('package.json'));
+  const rows = found('docs/licences.md', /^\| (`.*?) \|/gm).join();
+  expect([...rows.matchAll(/`(.*?)`/g)].map(([, name]) => name).sort()).toEqual(
+    Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort(),
+  );
+});
