@@ -121,3 +121,8 @@ test('docs/licences.md names every package that glissa can load', () => {
     Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort(),
   );
 });
+
+test('docs/streams.md explains every error code', () => {
+  const [codes] = found('api/index.api.md', /type GlissaErrorCode =(.*?);/gs);
+  expect(found('docs/streams.md', /^\| `([A-Z_]+)` \|/gm)).toEqual(codes.match(/[A-Z_]+/g));
+});
