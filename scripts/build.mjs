@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { buildCommand } from './build-command.mjs';
 import { buildStudio } from './build-studio.mjs';
 import { bundleWorklet, generateWorklets } from './build-worklets.mjs';
 
@@ -25,29 +26,18 @@ const ENTRIES = {
 };
 
 // Dependencies stay in their own packages, under their own licences.
-const COMMON = { cwd: ROOT, external: /^(node:|@|[a-z][\w-]*$)/ };
+const EXTERNAL = /^(node:|@|[a-z][\w-]*$)/;
 
 await generateWorklets();
 const startMs = Date.now();
 await build({
-  ...COMMON,
+  cwd: ROOT,
+  external: EXTERNAL,
   input: ENTRIES,
   platform: 'neutral',
   output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js' },
 });
-// The command is CommonJS: Node's loader of ES modules would take 17 ms of every start.
-await build({
-  ...COMMON,
-  input: { cli: 'src/cli/main.ts' },
-  platform: 'node',
-  output: {
-    dir: 'dist',
-    format: 'cjs',
-    strict: true,
-    entryFileNames: '[name].cjs',
-    chunkFileNames: 'command/[name]-[hash].cjs',
-  },
-});
+await buildCommand(EXTERNAL);
 // Links that users have made to this name go on working.
 writeFileSync(join(ROOT, 'dist/cli.js'), "#!/usr/bin/env node\nimport './cli.cjs';\n");
 writeFileSync(join(ROOT, 'dist/worklet.js'), await bundleWorklet('src/web/worklet/all.ts'));

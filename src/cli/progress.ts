@@ -1,5 +1,5 @@
-import { isatty } from 'node:tty';
 import type { SingleBar } from 'cli-progress';
+import { isTerminal } from '../node/descriptor.js';
 import { removeUnfinished } from '../node/temporary.js';
 import { clockText } from './report.js';
 
@@ -10,7 +10,7 @@ export const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** A line on stderr that shows how far a job is, on a terminal only. It is wiped at the end. */
 class Progress {
-  private readonly showFromMs = isatty(STDERR) ? Date.now() + QUIET_MS : Infinity;
+  private readonly showFromMs = isTerminal(STDERR) ? Date.now() + QUIET_MS : Infinity;
   private bar: SingleBar | undefined;
 
   /** Without a `fraction`, it shows only the audio written so far. */

@@ -1,12 +1,11 @@
 import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
 import { type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
 import type { ByteSource } from '../formats/bytes.js';
 import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
-import { copyBytes, fileSource, openPatiently, pipeSource, writeToFile } from './descriptor.js';
+import { copyBytes, fileSource, isTerminal, openPatiently, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
 import { openScratch, type ScratchFile } from './temporary.js';
 
@@ -49,7 +48,8 @@ export class Input {
     this.raw = raw;
     this.stats = fstatSync(descriptor, { bigint: true });
     if (descriptor !== STDIN) this.descriptors.push(descriptor);
-    else if (isatty(STDIN)) throw new GlissaError('BAD_OPTION', 'Standard input is a terminal. Pipe audio into it.');
+    else if (isTerminal(STDIN))
+      throw new GlissaError('BAD_OPTION', 'Standard input is a terminal. Pipe audio into it.');
     // A file on the standard input counts as a pipe, since another program may have read the start of it.
     this.source = this.stats.isFile() && descriptor !== STDIN ? fileSource(descriptor) : pipeSource(descriptor);
   }

@@ -16,10 +16,9 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { isatty } from 'node:tty';
 import { GlissaError } from '../core/errors.js';
 import type { ByteSink } from '../formats/bytes.js';
-import { moveTail, openPatiently, shareEventLoop, writeToFile, writeToPipe } from './descriptor.js';
+import { isTerminal, moveTail, openPatiently, shareEventLoop, writeToFile, writeToPipe } from './descriptor.js';
 import { attempt, systemCode } from './errors.js';
 import { temporaryPath, unfinishedPaths } from './temporary.js';
 
@@ -119,7 +118,7 @@ function takesPositions(descriptor: number): boolean {
 
 /** The standard output, a FIFO or a device: written in place, since it cannot be replaced. */
 function streamOutput(descriptor: number, isText: boolean): Output {
-  if (!isText && isatty(descriptor)) {
+  if (!isText && isTerminal(descriptor)) {
     throw new GlissaError('BAD_OPTION', 'The output is a terminal. Name a file, or pipe it into another program.');
   }
   const stats = fstatSync(descriptor);

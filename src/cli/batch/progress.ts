@@ -1,4 +1,4 @@
-import { isatty } from 'node:tty';
+import { isTerminal } from '../../node/descriptor.js';
 import { clockText } from '../report.js';
 
 const STDERR = 2;
@@ -24,7 +24,7 @@ export class BatchProgress {
   constructor(totalCount: number, totalWeight: number) {
     this.totalCount = totalCount;
     this.totalWeight = totalWeight;
-    if (isatty(STDERR)) this.timer = setInterval(() => this.draw(), DRAW_MS);
+    if (isTerminal(STDERR)) this.timer = setInterval(() => this.draw(), DRAW_MS);
   }
 
   add(weight: number): void {

@@ -1,9 +1,9 @@
 import { extname } from 'node:path';
-import { isatty } from 'node:tty';
 import type { Command } from 'commander';
 import { GlissaError } from '../../core/errors.js';
 import { SAMPLE_RATE } from '../../core/options.js';
 import { pickChannel } from '../../formats/channel-mix.js';
+import { isTerminal } from '../../node/descriptor.js';
 import { type TrackJob, trackFile } from '../../node/track-file.js';
 import { TRACK_FORMATS, type TrackFormat } from '../../node/track-formats.js';
 import {
@@ -75,7 +75,7 @@ async function run(
   };
   if (handOver(command, { raw, run: runOn })) return;
   // A bar would cut into lines that go to the same terminal.
-  const showsBar = outputPath !== '-' || !isatty(STDOUT);
+  const showsBar = outputPath !== '-' || !isTerminal(STDOUT);
   const warnings = await withProgress((onProgress) => trackFile(showsBar ? { ...job, onProgress } : job));
   for (const warning of warnings) warn(warning);
 }

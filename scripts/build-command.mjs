@@ -1,0 +1,45 @@
+// Builds the command into dist/cli.cjs and dist/command, so that it starts soon.
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'rolldown';
+
+const ROOT = fileURLToPath(new URL('..', import.meta.url));
+const LATE_SPAWN = '\0late-spawn';
+
+/**
+ * Commander is the one package inside the command. On its own it would load eight files, and `child_process` with all
+ * of Node's streams and sockets, for subcommands of a kind that we do not have.
+ * @type {import('rolldown').Plugin}
+ */
+const lateSpawn = {
+  name: 'late-spawn',
+  resolveId(source, importer) {
+    const isCommander = importer !== undefined && /[\\/]commander[\\/]lib[\\/]/.test(importer);
+    return source === 'node:child_process' && isCommander ? LATE_SPAWN : null;
+  },
+  load: (id) =>
+    id === LATE_SPAWN ? "exports.spawn = (...words) => require('node:child_process').spawn(...words);" : null,
+};
+
+/** @param {RegExp} external */
+export async function buildCommand(external) {
+  const licence = readFileSync(new URL('../node_modules/commander/LICENSE', import.meta.url), 'utf8');
+  await build({
+    cwd: ROOT,
+    input: { cli: 'src/cli/main.ts' },
+    platform: 'node',
+    external: (source) => source !== 'commander' && source !== 'node:child_process' && external.test(source),
+    plugins: [lateSpawn],
+    output: {
+      dir: 'dist',
+      // Node's loader of ES modules would take 17 ms of every start.
+      format: 'cjs',
+      strict: true,
+      comments: false,
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'command/[name]-[hash].cjs',
+      postFooter: ({ moduleIds }) =>
+        moduleIds.includes(LATE_SPAWN) ? `/*! This holds commander.\n\n${licence}*/` : '',
+    },
+  });
+}
