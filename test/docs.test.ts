@@ -4,6 +4,9 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlink
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { judgePitch } from '../bench/judge/pitch/command.js';
+import { judgeResample } from '../bench/judge/resample/command.js';
+import { judgeStretch } from '../bench/judge/stretch/command.js';
 import { encodeAudio } from '../src/formats/index.js';
 import { sandbox } from '../src/testing/cli.js';
 import { testWithProgram } from '../src/testing/programs.js';
@@ -89,6 +92,17 @@ testWithProgram('cc', 'the export of docs/export.md prints what the page shows',
   const { stdout, ...outcome } = box.glissa(line.replace('$ glissa', ''));
   expect(outcome).toEqual(DONE);
   expect(stdout.toString()).toBe(printed.join('\n'));
+});
+
+// A whole run takes minutes. A judge names the first flag that it does not know, so that must be the one added here.
+test('the judges take the flags of every command in the docs', async () => {
+  const judges = { stretch: judgeStretch, pitch: judgePitch, resample: judgeResample };
+  const lines = PAGES.flatMap((page) => found(page, /npm run judge -- ([^`\n]+)/g));
+  expect(lines.length).toBeGreaterThan(5);
+  for (const line of lines) {
+    const [name, ...words] = line.match(/'.*?'|\S+/g);
+    await expect(judges[name]([...words, '--last']), line).rejects.toThrow("Unknown option '--last'");
+  }
 });
 
 /** As GitHub makes them. */
