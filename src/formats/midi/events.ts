@@ -33,6 +33,8 @@ const DEFAULT_BEAT_SECONDS = 0.5;
 const DROP_FRAME_RATE = 30_000 / 1001;
 /** Thirty years, which only a damaged file reaches. */
 const MAX_SECONDS = 1e9;
+const EMPTY_NUMBER = '\x00\xff\x00\x00';
+const END_OF_TRACK = '\xff\x2f\x00';
 const DATA_FIELDS = ['noteNumber', 'velocity', 'amount', 'controllerType', 'programNumber'];
 
 /** The parser trusts every length: it would pass over a cut, and go round for ever on one that is negative. */
@@ -55,6 +57,17 @@ export function isMidi(bytes: Uint8Array): boolean {
   return textAt(unwrapped(bytes), 0, 4) === 'MThd';
 }
 
+/** Without two things that the parser refuses: a sequence number that is left empty, and zeros after the end. */
+function tidyTrack(chunk: Uint8Array): Uint8Array {
+  const start = CHUNK_HEAD_BYTES + (textAt(chunk, CHUNK_HEAD_BYTES, 4) === EMPTY_NUMBER ? EMPTY_NUMBER.length : 0);
+  let filled = chunk.length;
+  while (filled > start && chunk[filled - 1] === 0) filled--;
+  const end = textAt(chunk, filled - 2, 3) === END_OF_TRACK ? filled + 1 : chunk.length;
+  const track = concatBytes([chunk.subarray(0, CHUNK_HEAD_BYTES), chunk.subarray(start, end)]);
+  viewOf(track).setUint32(4, end - start);
+  return track;
+}
+
 /** The header and the tracks, whole. Chunks of other kinds are passed over, as the standard asks. */
 function chunksOf(file: TextFile): Uint8Array[] {
   const bytes = unwrapped(file.bytes);
@@ -67,7 +80,8 @@ function chunksOf(file: TextFile): Uint8Array[] {
     if (end > bytes.length) {
       throw damaged(file, `it is cut short after ${Math.max(0, chunks.length - 1)} of its ${trackCount} tracks`);
     }
-    if (at === 0 || textAt(bytes, at, 4) === 'MTrk') chunks.push(bytes.subarray(at, end));
+    if (at === 0) chunks.push(bytes.subarray(at, end));
+    else if (textAt(bytes, at, 4) === 'MTrk') chunks.push(tidyTrack(bytes.subarray(at, end)));
     at = end;
   }
   return chunks;

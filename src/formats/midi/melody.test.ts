@@ -32,6 +32,8 @@ test.each([
   ['drums beside it', buildMidi([`00 99 60 40, ${TWO_NOTES}`, '00 99 24 40, 64 89 24 00'])],
   ['a chunk of another kind', Buffer.concat([PLAIN.subarray(0, 14), midiChunk('XFIH', [1, 2]), PLAIN.subarray(14)])],
   ['padding at the end', Buffer.concat([PLAIN, Buffer.alloc(9, 0x1a)])],
+  ['an empty sequence number', buildMidi([`00 ff 00 00, ${TWO_NOTES}`])],
+  ['padding in its track', Buffer.concat([PLAIN.subarray(0, 14), midiChunk('MTrk', [...PLAIN.subarray(22), 0])])],
   ['an RMID wrapper', Buffer.concat([Buffer.from('RIFF....RMIDdata....'), PLAIN])],
   ['time code, which no tempo changes', buildMidi([`00 ff 51 03 0f4240, ${TWO_NOTES}`], { division: 0xe708 })],
   ['a last note that is never released', buildMidi(['00 90 3c 40, 64 80 3c 00, 00 90 3e 40, 64 ff 01 00'])],
