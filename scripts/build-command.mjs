@@ -4,6 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
+/** What nearly every command loads goes into one file, since each file costs about 0.3 ms. */
+const COMMON = /src[\\/](cli[\\/](flags|bpm-flags)|node[\\/]input|formats[\\/](process-stream|wav[\\/]reader))\.ts$/;
 const LATE_SPAWN = '\0late-spawn';
 
 /**
@@ -30,12 +32,15 @@ export async function buildCommand(external) {
     platform: 'node',
     external: (source) => source !== 'commander' && source !== 'node:child_process' && external.test(source),
     plugins: [lateSpawn],
+    // Some of what is imported on first use is in the common file on purpose.
+    checks: { ineffectiveDynamicImport: false },
     output: {
       dir: 'dist',
       // Node's loader of ES modules would take 17 ms of every start.
       format: 'cjs',
       strict: true,
       comments: false,
+      codeSplitting: { groups: [{ name: 'common', test: COMMON, includeDependenciesRecursively: true }] },
       entryFileNames: '[name].cjs',
       chunkFileNames: 'command/[name]-[hash].cjs',
       postFooter: ({ moduleIds }) =>
