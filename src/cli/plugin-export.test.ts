@@ -48,8 +48,10 @@ testWithProgram('cc', 'an export outlives its source and glissa, with rolldown a
     stderr: '',
     stdout: 'a/bundled/level.glissa\na/bundled/level.clap\na/bundled/level.so\n',
   });
-  for (const name of ["it's mine/level.js", 'tune'])
-    expect(run([name, '--out-dir', 'a/copied'], {}, cli).stderr).toBe('');
+  expect(run(['tune', '--out-dir', 'a/copied'], {}, cli).stderr).toBe('');
+  // One that cannot load is as good as none.
+  write({ 'plain/node_modules/rolldown/index.js': "throw new SyntaxError('This Node is too old.');" });
+  expect(run(["it's mine/level.js", '--out-dir', 'a/copied'], {}, cli).stderr).toBe('');
   cpSync(path('a'), path('b #%'), { recursive: true });
   for (const name of ['a', 'plain', "it's mine"]) rmSync(path(name), { recursive: true });
   expect(list('b #%/bundled/level.glissa')).toEqual(['LICENSE-glissa', 'manifest', 'run.mjs']);

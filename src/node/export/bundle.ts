@@ -14,8 +14,8 @@ export async function findBundler(pluginPath: string): Promise<Rolldown | undefi
   for (const place of [import.meta.url, pluginPath]) {
     try {
       return await import(pathToFileURL(createRequire(place).resolve('rolldown')).href);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+    } catch {
+      // One that cannot load counts as missing: npm installs it on a Node that is too old for it.
     }
   }
   return undefined;

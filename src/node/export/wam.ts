@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { BUILT_IN_PLUGINS } from '../../plugin/built-in/index.js';
 import { ownPath } from '../own-package.js';
+import { GET_ROLLDOWN } from '../rolldown.js';
 import { bundle, findBundler } from './bundle.js';
 import type { ExportJob } from './export-plugin.js';
 import type { Description } from './runner.js';
@@ -34,11 +35,7 @@ export default toWebAudioModule({ plugin: import.meta.url, workletUrl: import.me
 export async function exportWam(job: ExportJob, to: string, { wam }: Description): Promise<void> {
   const entry = join(job.scratch, 'wam.mjs');
   const bundler = await findBundler(job.path ?? entry);
-  if (!bundler)
-    throw new GlissaError(
-      'UNSUPPORTED',
-      'A Web Audio Module needs the optional package rolldown. Run: npm install rolldown',
-    );
+  if (!bundler) throw new GlissaError('UNSUPPORTED', `For a Web Audio Module, ${GET_ROLLDOWN}.`);
   writeFileSync(entry, entryText(job));
   // All that glissa/web loads on demand is for finding plugins, and this file holds its own.
   const [web, nothing] = [ownPath('dist/web.js'), join(job.scratch, 'nothing.mjs')];

@@ -4,6 +4,7 @@ import nodeModule, { createRequire, SourceMap, type SourceMapPayload } from 'nod
 import { stripVTControlCharacters } from 'node:util';
 import { GlissaError } from '../../core/errors.js';
 import { decodeText } from '../../formats/text/text.js';
+import { GET_ROLLDOWN } from '../rolldown.js';
 
 type Rolldown = typeof import('rolldown/utils');
 
@@ -14,8 +15,6 @@ interface Stripped {
   readonly code: string;
   readonly map?: object;
 }
-
-const GET_ROLLDOWN = 'install rolldown (npm install rolldown)';
 
 /** Node warns that this is experimental, which is nothing that the plugin's user could act on. */
 function quietly(run: () => string): string {
@@ -33,8 +32,8 @@ function findRolldown(path: string): Rolldown | undefined {
   for (const require of [createRequire(import.meta.url), createRequire(path)]) {
     try {
       return require('rolldown/utils');
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+    } catch {
+      // One that cannot load counts as missing: npm installs it on a Node that is too old for it.
     }
   }
   return undefined;
