@@ -34,7 +34,7 @@ testInPage('the shifter and the corrector delay a burst by what they state', asy
     const { sound, latencySeconds } = await through(page, name, options, burst);
     const delays = eventFrames(sound, 0.1, 2400).map((frame) => frame / sampleRate - 0.25);
     expect(delays).toHaveLength(1);
-    assertNear(delays[0], latencySeconds, 0.001, `delay of ${name} with ${JSON.stringify(options)}`);
+    assertNear(delays[0], latencySeconds, 0.0003, `delay of ${name} with ${JSON.stringify(options)}`);
   }
 });
 

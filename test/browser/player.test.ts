@@ -22,11 +22,11 @@ const CLICKS = clicks({ sampleRate, seconds: 3, atSeconds: CLICK_SECONDS });
 const clickTimes = (sound) => eventFrames(sound, 0.1, 0.03 * sampleRate).map((frame) => frame / sampleRate);
 const offClickSeconds = (position) => Math.min(...CLICK_SECONDS.map((seconds) => Math.abs(position - seconds)));
 
-function assertOnClicks(sound, positions, least) {
+function assertOnClicks(sound, positions, least, maxSeconds) {
   const times = clickTimes(sound);
   expect(times.length).toBeGreaterThanOrEqual(least);
   const errors = times.map((time) => offClickSeconds(positions[Math.round(1000 * time)]));
-  assertBelow(Math.max(...errors), 0.01, 'seconds between playhead and sound');
+  assertBelow(Math.max(...errors), maxSeconds, 'seconds between playhead and sound');
 }
 
 testInPage('it starts on the very frame, plays every bit, and ends once, not early', async (page) => {
@@ -73,12 +73,12 @@ for (const engine of ENGINES) {
       },
       [CLICKS, engine],
     );
-    assertOnClicks(sound, positions, 18);
+    assertOnClicks(sound, positions, 18, 0.002);
     expect(asked).toHaveLength(75);
     for (const [ms, position] of asked) assertNear(position, positions[ms], 0.001, `playhead at ${ms} ms`);
   });
 
-  testInPage(`${engine}: the hundredth pass is on time, and a seek is at full level within 20 ms`, async (page) => {
+  testInPage(`${engine}: the hundredth pass is on time, and a seek is at full level within 5 ms`, async (page) => {
     const [loopSeconds, tempo] = [0.10001, 0.7];
     const { looped, sought } = await page.evaluate(
       async ([click, tones, engine, tempo, endSeconds]) => {
@@ -99,9 +99,9 @@ for (const engine of ENGINES) {
     );
     const times = clickTimes(looped);
     expect(times).toHaveLength(100);
-    assertNear(times[99], (0.05 + 99 * loopSeconds) / tempo, 0.001, 'time of the hundredth click');
+    assertNear(times[99], (0.05 + 99 * loopSeconds) / tempo, 0.0002, 'time of the hundredth click');
     for (const from of [0.405, 0.41, 0.415, 0.42]) {
-      assertNear(gainDb(span(sought, from, from + 0.005), tone(1)), 0, SWING_DB, `dB at ${from} s`);
+      assertNear(gainDb(span(sought, from, from + 0.005), tone(1)), 0, 0.01, `dB at ${from} s`);
     }
     assertPitch(span(sought, 0.405, 0.6), 1000);
   });
@@ -209,7 +209,7 @@ testInPage(
         watched: watched.map(([time, seen]) => seen - player.positionAt(time)),
       };
     }, CLICKS);
-    assertOnClicks(sound, positions, 7);
+    assertOnClicks(sound, positions, 7, 0.01);
     assertNear(clickTimes(sound)[0], startTime + CLICK_SECONDS[0], 1.5 / sampleRate, 'time of the first click');
     const steps = positions.subarray(1).map((position, ms) => position - positions[ms]);
     // Only the loop's returns and the seek are jumps.

@@ -1,5 +1,6 @@
 // The ways in which a user's plugin reaches a worklet, with the programs of docs/web-plugins.md.
 import { cpSync, readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { build as rolldown } from 'rolldown';
 import { createServer, build as vite } from 'vite';
 import { expect, onTestFinished } from 'vitest';
@@ -48,6 +49,20 @@ testWithPlugins(
       expect(await page.evaluate(`${GIVE_CONTEXT} import('/${index}.js').then(() => ${PEAK})`)).toBeGreaterThan(0.1);
   },
 );
+
+testWithPlugins("glissa's side of a plugin is loaded on demand, in at most 65 kB gzipped", {}, async (page) => {
+  const urls = await page.evaluate(async () => {
+    performance.clearResourceTimings();
+    await glissa.PluginNode.create(kit.offline(1), { plugin: '/clipper.js' });
+    return performance.getEntriesByType('resource').map(({ name }) => name);
+  });
+  const own = urls.filter((url) => url.includes('/dist/'));
+  const files = await Promise.all(own.map(async (url) => (await fetch(url)).arrayBuffer()));
+  const kilobytes = files.reduce((sum, file) => sum + gzipSync(file).length, 0) / 1000;
+  // Less would mean that the worklet was not counted.
+  expect(kilobytes).toBeGreaterThan(30);
+  expect(kilobytes).toBeLessThanOrEqual(65);
+});
 
 async function peakAt(url) {
   const page = await openPage(url);
