@@ -4,9 +4,9 @@ import { assertRefused } from '../testing/errors.js';
 import { assertSameSamples } from '../testing/measures.js';
 import { praatPitch } from '../testing/praat.js';
 import { testWithProgram } from '../testing/programs.js';
-import { joined, whiteNoise } from '../testing/signals.js';
+import { joined, sampled, whiteNoise } from '../testing/signals.js';
 import { carelessMelody, hzOf, sing, timed, VOWELS } from '../testing/singer.js';
-import { bandDb, centsBetween, spectrumOf } from '../testing/spectrum.js';
+import { bandDb, centsBetween, spectrumOf, strongestHz } from '../testing/spectrum.js';
 import { play } from '../testing/streams.js';
 
 const sampleRate = 48_000;
@@ -71,16 +71,37 @@ for (const { name, lowMidi, vowel } of VOICES) {
       return { centre, depth: Math.sqrt(2 * mean(off.map((cents) => (cents - centre) ** 2))) };
     });
     for (const { centre, depth } of after) {
-      expect(Math.abs(centre)).toBeLessThan(5);
-      expect(depth / before.depth).toBeGreaterThan(0.8);
-      expect(depth / before.depth).toBeLessThan(1.2);
+      expect(Math.abs(centre)).toBeLessThan(1);
+      expect(depth / before.depth).toBeGreaterThan(0.93);
+      expect(depth / before.depth).toBeLessThan(1.05);
     }
   });
 }
 
-test('live, the delay is at most 30 ms', () => {
-  const corrector = new PitchCorrector({ sampleRate, channels: 2, latency: 'low' });
-  expect(new LiveProcessor(corrector).delayFrames).toBeLessThanOrEqual(0.03 * sampleRate);
+test.each([
+  ['low', 30],
+  ['normal', 175],
+] as const)('live at %s latency, the delay is at most %i ms', (latency, ms) => {
+  const corrector = new PitchCorrector({ sampleRate, channels: 2, latency });
+  expect(new LiveProcessor(corrector).delayFrames).toBeLessThanOrEqual((ms / 1000) * sampleRate);
+});
+
+test.each([
+  [48_000, 2],
+  [16_000, 6],
+  [8000, 12],
+])('at %i Hz, a sawtooth up to 40 cents from 880 Hz lands within %i cents', (sampleRate, maxCents) => {
+  for (const cents of [-40, -24, -12, 12, 28, 40]) {
+    const hz = hzOf(81 + cents / 100);
+    const sawtooth = sampled({ sampleRate, seconds: 0.5 }, (seconds) => {
+      let sum = 0;
+      for (let k = 1; k * hz < sampleRate / 2; k++) sum += (0.3 * Math.sin(2 * Math.PI * k * hz * seconds)) / k;
+      return sum;
+    });
+    const [output] = tune({ sampleRate, channelData: [sawtooth] }, { retuneMs: 0 }).channelData;
+    const spectrum = spectrumOf(output.subarray(0.2 * sampleRate, 0.4 * sampleRate), sampleRate);
+    expect(Math.abs(centsBetween(880, strongestHz(spectrum)))).toBeLessThan(maxCents);
+  }
 });
 
 test('a harmony a fifth up leaves the formants where they were', () => {
