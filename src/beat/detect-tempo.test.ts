@@ -34,14 +34,19 @@ test.each([
   ['clicks', 60],
   ['clicks', 180],
   ['clicks', 200],
-  ['rock', 72],
-  ['rock', 160],
   ['four on the floor', 128],
   ['syncopated', 110],
   ['swung', 84],
   ['waltz', 150],
 ] as const)('in the default range, %s at %d is neither halved nor doubled', (pattern, bpm) => {
   assertBpm(detectTempo(mono(drums({ ...SPAN, pattern, bpm }))), bpm);
+});
+
+test('in the default range, rock from 70 to 170 BPM comes out as played', () => {
+  const check = (bpm: number, seed?: number): void =>
+    assertBpm(detectTempo(mono(drums({ ...SPAN, pattern: 'rock', bpm, seed }))), bpm);
+  for (const bpm of [70, 170]) check(bpm);
+  forAll(fc.tuple(between(70, 170), SEEDS), 3, ([bpm, seed]) => check(bpm, seed));
 });
 
 test('the range picks the octave, and the answer is no rounded half doubled', () => {
