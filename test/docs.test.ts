@@ -8,6 +8,8 @@ import { judgePitch } from '../bench/judge/pitch/command.js';
 import { judgeResample } from '../bench/judge/resample/command.js';
 import { judgeStretch } from '../bench/judge/stretch/command.js';
 import { encodeAudio } from '../src/formats/index.js';
+import { Stretcher } from '../src/index.js';
+import { ENGINES, LATENCIES } from '../src/stretch/options.js';
 import { sandbox } from '../src/testing/cli.js';
 import { testWithProgram } from '../src/testing/programs.js';
 import { sine } from '../src/testing/signals.js';
@@ -134,6 +136,18 @@ test('docs/licences.md names every package that glissa can load', () => {
   expect([...rows.matchAll(/`(.*?)`/g)].map(([, name]) => name).sort()).toEqual(
     Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies }).sort(),
   );
+});
+
+test('the table of docs/stretch.md gives the latency of every engine', () => {
+  const rows = ENGINES.map((engine) => {
+    const cells = LATENCIES.map((latency) => {
+      const { latencyFrames } = new Stretcher({ sampleRate: 48_000, channels: 2, engine, latency, maxSemitones: 12 });
+      return `${Math.round(latencyFrames / 48)} ms`;
+    });
+    return `| \`${engine}\` | ${cells.join(' | ')} |`;
+  });
+  const [table] = found('docs/stretch.md', /^## Latency\n.*?\| `normal` \| `low` \|\n\S+\n(.*?)\n\n/gms);
+  expect(table.split('\n')).toEqual(rows);
 });
 
 test('docs/streams.md explains every error code', () => {
