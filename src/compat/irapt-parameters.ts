@@ -3,9 +3,12 @@ import { checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '../core/op
 import { IRAPT_DEFAULTS, IraptGeometry, type IraptSettings } from '../pitch/irapt/settings.js';
 
 export interface IraptParameters extends IraptSettings {
-  /** Checked as in the irapt crate, which approximates the correlation with it. Here the correlation is exact. */
+  /**
+   * Checked as in the irapt crate, which approximates the correlation with it. Here the correlation is exact. The
+   * default is 16384.
+   */
   readonly candidateGeneratorFftSize: number;
-  /** Likewise checked, and without effect. */
+  /** Likewise checked, and without effect. The default is 12. */
   readonly halfInterpolationWindowFrames: number;
 }
 

@@ -61,6 +61,7 @@ export class RateConverter<Source extends SourceFrame = SourceFrame> implements 
     this.frames = frames ?? new SharedIterator(source[Symbol.iterator](), copy);
   }
 
+  /** The default `interpolator` is `linear`, here and in the two below. */
   static fromHzToHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     sourceHz: number,

@@ -33,6 +33,7 @@ export class SoundTouch {
   /** Made at first need, once the format is known. */
   private stream: SoundTouchStream | undefined;
 
+  /** The default `engine` is `fast`. */
   constructor(options: { engine?: StretchEngine } = {}) {
     checkKeys(options, ['engine'], 'SoundTouch');
     const { engine = 'fast' } = options;

@@ -6,10 +6,14 @@ import type { OutputFormat } from './writers.js';
 export type AudioFormat = 'wav' | 'aiff' | 'flac' | 'mp3' | 'ogg' | 'opus' | 'm4a' | 'raw';
 
 export interface EncodeOptions {
+  /** By default the one that a file's extension names, and `wav` for `encodeAudio`. */
   format?: AudioFormat;
   /** For a lossless format. By default that of the input, as far as the format allows. */
   bitDepth?: 16 | 24 | 32 | 'float';
-  /** For a lossy format, in kbit/s. */
+  /**
+   * For a lossy format, in kbit/s. At 44.1 kHz, the default for stereo and mono is 192 and 96 for MP3, 160 and 96 for
+   * Vorbis, and 128 and 80 for Opus.
+   */
   bitrateKbps?: number;
   /** Whether integer samples are dithered, as they are by default. Those that need no rounding never are. */
   dither?: boolean;

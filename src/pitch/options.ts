@@ -13,6 +13,7 @@ export interface TrackOptions {
   hopMs?: number;
   /** How long a frame waits, beyond its analysis window, for later sound to settle it. The default is 150. */
   lookaheadMs?: number;
+  /** The default is `default`. */
   method?: TrackMethod;
 }
 

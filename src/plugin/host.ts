@@ -17,9 +17,13 @@ export interface Transport {
 }
 
 export interface HostOptions {
+  /** In Hz. The default is 48000. */
   sampleRate?: number;
+  /** The most frames in one call of `process`. The default is 128. */
   blockFrames?: number;
+  /** For a plugin that can take any number. The default is 2. */
   channels?: number;
+  /** What the transport says. The default is 120. */
   bpm?: number;
   /** The plugin, or its editor, has moved a parameter. */
   onAutomate?(id: string, value: number): void;

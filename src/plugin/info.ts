@@ -11,7 +11,9 @@ export interface ParameterInfo {
   readonly min: number;
   readonly max: number;
   readonly default: number;
-  /** Values are rounded to `min` plus a multiple of this. */
+  /**
+   * Values are rounded to `min` plus a multiple of this. By default they are not rounded, unless there are `choices`.
+   */
   readonly step?: number;
   /** A name for each whole value from `min` to `max`. */
   readonly choices?: readonly string[];
@@ -30,9 +32,11 @@ export interface PluginInfo {
   readonly outputs: number;
   /** Names it in stored states and to a DAW, such as `com.example.clipper`. The default is its name. */
   readonly id?: string;
+  /** By default it is empty. */
   readonly vendor?: string;
+  /** The default is `0.0.0`. */
   readonly version?: string;
-  /** How late its output is. Hosts read it after `resume`, and it must not change until `suspend`. */
+  /** How late its output is. Hosts read it after `resume`, and it must not change until `suspend`. The default is 0. */
   readonly latencyFrames?: number;
   readonly parameters?: readonly ParameterInfo[];
   readonly presets?: readonly PresetInfo[];
@@ -42,7 +46,7 @@ export interface PluginInfo {
 
 export interface ChannelInfo {
   readonly name: string;
-  /** An input that steers the effect and is not heard. */
+  /** An input that steers the effect and is not heard. The default is false. */
   readonly isSideChain?: boolean;
 }
 

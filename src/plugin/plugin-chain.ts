@@ -14,6 +14,7 @@ import { checkValues, type ParameterValues } from './values.js';
 /** A plugin with what it starts with, applied in this order. */
 export interface ChainLink {
   readonly plugin: PluginSource;
+  /** These three are applied in this order. Without any, the plugin keeps its defaults. */
   readonly preset?: string | number;
   readonly state?: PluginState;
   readonly parameters?: ParameterValues;
@@ -27,7 +28,7 @@ export interface PluginChainOptions {
   blockFrames?: number;
   /** What their transport says. The default is 120. */
   bpm?: number;
-  /** In place of the tails that the plugins state. */
+  /** By default, the tails that the plugins state. */
   tailSeconds?: number;
 }
 

@@ -6,6 +6,7 @@ import { Resampler } from './resampler.js';
 export interface ResampleOptions {
   /** Of the result, in Hz. */
   sampleRate: number;
+  /** The default is `high`. */
   quality?: ResampleQuality;
 }
 

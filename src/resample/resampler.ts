@@ -18,10 +18,11 @@ export interface ResamplerOptions {
   inputSampleRate: number;
   outputSampleRate: number;
   channels: number;
+  /** The default is `high`. */
   quality?: ResampleQuality;
-  /** Allows `rate`, here and in `set`. */
+  /** Allows `rate`, here and in `set`. The default is false. */
   variable?: boolean;
-  /** The speed of the input, as of a tape: 2 gives half the frames, an octave up. */
+  /** The speed of the input, as of a tape: 2 gives half the frames, an octave up. The default is 1. */
   rate?: number;
 }
 

@@ -17,9 +17,14 @@ export interface StretchSettings {
   semitones?: number;
   /** Tempo and pitch together, like tape. It multiplies with both. From 0.02 to 50; the default is 1. */
   rate?: number;
-  /** Keeps a voice's formants where they are while the pitch moves. Not with the `fast` engine. */
+  /**
+   * Keeps a voice's formants where they are while the pitch moves. Not with the `fast` engine. The default is false.
+   */
   preserveFormants?: boolean;
-  /** Moves the formants, from where they would otherwise be. From −48 to 48. Not with the `fast` engine. */
+  /**
+   * Moves the formants, from where they would otherwise be. From −48 to 48. Not with the `fast` engine. The default is
+   * 0.
+   */
   formantSemitones?: number;
 }
 

@@ -23,15 +23,18 @@ import type { PitchGuide } from './voice/guide.js';
 export interface StretcherOptions extends StretchSettings {
   sampleRate: number;
   channels: number;
-  /** `music` sounds best on most things, and is the default. `voice` is for one speaker or singer. `fast` costs a tenth as much. */
+  /** `music`, the default, suits most things. `voice` is for one speaker or singer. `fast` takes the least work. */
   engine?: StretchEngine;
-  /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. */
+  /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. The default is `normal`. */
   latency?: StretchLatency;
   /** Fixed points, in rising order from an implied (0, 0). `tempo` applies after the last. */
   timeMap?: readonly TimeMapPoint[];
   /** Added to `semitones`: linear between points, and held at both ends. Two points at one time make a step. */
   pitchMap?: readonly PitchMapPoint[];
-  /** The most that `semitones` will ever be, up or down. `latencyFrames` then covers that whole range. */
+  /**
+   * The most that `semitones` will ever be, up or down. `latencyFrames` then covers that whole range. By default no
+   * range is announced.
+   */
   maxSemitones?: number;
 }
 

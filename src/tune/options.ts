@@ -12,6 +12,7 @@ export interface TuneSettings {
   /**
    * A name, such as `A minor`, `F# major pentatonic` or `chromatic`. Or the cents of each degree above `rootHz`, in
    * any order, repeated every `periodCents`. The root is a degree only if it is listed. `[]` leaves the voice alone.
+   * Without `notes` or `target`, the default is `chromatic`.
    */
   scale?: string | readonly number[];
   /** For a scale in cents: the pitch of 0 cents. The default is middle C at `referenceHz`. */
@@ -28,7 +29,9 @@ export interface TuneSettings {
   amount?: number;
   /** The frequency of A4. The default is 440. */
   referenceHz?: number;
-  /** A harmony: 2 is a third up in a major scale. With `notes` or `target`, a degree is a semitone. */
+  /**
+   * A harmony: 2 is a third up in a major scale. With `notes` or `target`, a degree is a semitone. The default is 0.
+   */
   shiftDegrees?: number;
 }
 

@@ -6,7 +6,10 @@ import { changeSettings, DEFAULTS, SETTING_NAMES, type Settings, type TuneSettin
 import { TuneGuide } from './tune-guide.js';
 
 export interface TuneOptions extends TuneSettings {
-  /** `low` suits live input. It cannot see a note coming, so it follows a change of note a little later. */
+  /**
+   * `low` suits live input. It cannot see a note coming, so it follows a change of note a little later. The default is
+   * `normal`.
+   */
   latency?: StretchLatency;
 }
 

@@ -6,8 +6,9 @@ import { type MidiSequence, readMidi } from './events.js';
 
 /** Tracks and channels count from 1. */
 export interface PartChoice {
-  /** A number, or a name in any case. */
+  /** A number, or a name in any case. By default any track. */
   readonly midiTrack?: number | string;
+  /** From 1 to 16. By default any but 10, which holds drums. */
   readonly midiChannel?: number;
 }
 

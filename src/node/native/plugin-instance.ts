@@ -58,7 +58,7 @@ export class PluginInstance extends Plugin {
     return Object.assign(source, { close });
   }
 
-  /** One instance, suspended. */
+  /** One instance, suspended. `id` is as for `open`, and the default `host` is a new one. */
   static async load(path: string, options: { host?: Host; id?: string } = {}): Promise<PluginInstance> {
     checkKeys(options, ['host', 'id'], 'PluginInstance.load');
     return (await PluginInstance.open(path, { id: options.id }))(options.host ?? new Host());

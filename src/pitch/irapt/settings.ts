@@ -3,23 +3,27 @@ import { isFftSize } from '../../dsp/fft.js';
 
 /** The settings of IRAPT (Azarov, Vashkevich and Petrovsky 2012). */
 export interface IraptSettings {
-  /** The rate of the samples that it is given, in Hz. */
+  /** The rate of the samples that it is given, in Hz. The default is 6000. */
   readonly sampleRate: number;
-  /** From one estimate to the next. It is rounded to whole frames. */
+  /** From one estimate to the next. It is rounded to whole frames. The default is 0.005. */
   readonly harmonicsEstimationIntervalSeconds: number;
-  /** The length of the filters that split the signal into bands. */
+  /** The length of the filters that split the signal into bands. The default is 0.05. */
   readonly harmonicsEstimationWindowSeconds: number;
-  /** How long an estimate stays open to correction. */
+  /** How long an estimate stays open to correction. The default is 0.3. */
   readonly candidateSelectionWindowSeconds: number;
+  /** The lowest pitch. The default is 50. */
   readonly minHz: number;
+  /** The highest pitch. The default is 450. */
   readonly maxHz: number;
-  /** Candidates for each frame of lag. */
+  /** Candidates for each frame of lag. The default is 2. */
   readonly interpolationFactor: number;
-  /** How much less the lowest pitch scores than the highest, so that a period beats its multiples. */
+  /**
+   * How much less the lowest pitch scores than the highest, so that a period beats its multiples. The default is 0.25.
+   */
   readonly candidateTaper: number;
-  /** The share of a path's score that carries over to the next estimate. */
+  /** The share of a path's score that carries over to the next estimate. The default is 0.95. */
   readonly candidateStepDecay: number;
-  /** The most candidates by which a path moves between two estimates. */
+  /** The most candidates by which a path moves between two estimates. The default is 23. */
   readonly candidateMaxJump: number;
 }
 

@@ -16,7 +16,9 @@ import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from '.
 import { type FormantSettings, SHIFTER_NAME, type ShifterSetup } from './messages.js';
 
 export interface PitchShiftNodeOptions extends FormantSettings, LiveNodeOptions {
+  /** The first value of the parameter. The default is 0. */
   semitones?: number;
+  /** The default is `music`. */
   engine?: StretchEngine;
   /** The default is `low`. `normal` suits a media element, where sound matters more than delay. */
   latency?: StretchLatency;

@@ -4,6 +4,7 @@ import type { WorkletNodeEvents } from '../worklet/node.js';
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';
 
+/** Here the default `lookaheadMs` is 20. */
 export interface PitchTrackerNodeOptions extends TrackOptions, LiveNodeOptions {}
 
 export interface PitchTrackerNodeEvents extends WorkletNodeEvents {

@@ -16,6 +16,7 @@ import type { Voicing } from './messages.js';
 
 /** What `set` changes. The rest are parameters. */
 export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants' | 'formantSemitones'> {
+  /** The default is `music`. */
   engine?: StretchEngine;
 }
 
@@ -27,8 +28,9 @@ export interface StretchPlayerOptions
   source?: AudioClip | AudioBufferLike;
   /** The default is the source's count, or else 2. */
   channels?: number;
+  /** By default it does not loop. */
   loop?: PlayerLoop;
-  /** See the property. */
+  /** See the property. The default is false. */
   moreToCome?: boolean;
 }
 

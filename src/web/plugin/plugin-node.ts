@@ -28,7 +28,7 @@ export interface PluginNodeOptions {
   plugin: string | URL;
   /** The package's `glissa/worklet.js` for a built-in, or a file of your own that calls `registerPlugin`. */
   workletUrl?: string | URL;
-  /** These three are applied in this order. */
+  /** These three are applied in this order. Without any, the plugin keeps its defaults. */
   preset?: string | number;
   state?: PluginState;
   parameters?: ParameterValues;
