@@ -7,7 +7,7 @@ export { InterleavedProcessor, type PcmSamples } from './core/interleaved-proces
 export { LiveProcessor } from './core/live-processor.js';
 export type { Processor } from './core/processor.js';
 export { type Note, type NoteOptions, nearestNote } from './pitch/note.js';
-export type { TrackOptions } from './pitch/options.js';
+export type { TrackMethod, TrackOptions } from './pitch/options.js';
 export { PitchTracker, type PitchTrackerOptions } from './pitch/pitch-tracker.js';
 export type { PitchTrack } from './pitch/track.js';
 export { trackPitch } from './pitch/track-pitch.js';
@@ -15,7 +15,7 @@ export type { ResampleQuality } from './resample/options.js';
 export { type ResampleOptions, resample } from './resample/resample.js';
 export { Resampler, type ResamplerOptions } from './resample/resampler.js';
 export type { PitchMapPoint, TimeMapPoint } from './stretch/maps.js';
-export type { StretchSettings } from './stretch/options.js';
+export type { StretchEngine, StretchLatency, StretchSettings } from './stretch/options.js';
 export { type StretchOptions, stretch } from './stretch/stretch.js';
 export { Stretcher, type StretcherOptions } from './stretch/stretcher.js';
 export type { TuneContour } from './tune/contour.js';

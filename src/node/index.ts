@@ -1,3 +1,4 @@
+export type { SampleFormat } from '../formats/audio.js';
 export type { DecodedAudio } from '../formats/clip.js';
 export type { PcmStreamOptions } from '../formats/pcm/stream.js';
 export { toTransformStream } from '../formats/transform-stream.js';

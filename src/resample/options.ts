@@ -1,9 +1,9 @@
 import { GlissaError } from '../core/errors.js';
 import { checkRange, RATE } from '../core/options.js';
 
-export const QUALITIES = ['live', 'high', 'best'] as const;
 /** `live` looks ahead the least, and `best` computes in 64 bits. */
-export type ResampleQuality = (typeof QUALITIES)[number];
+export type ResampleQuality = 'live' | 'high' | 'best';
+export const QUALITIES: readonly ResampleQuality[] = ['live', 'high', 'best'];
 export const DEFAULT_QUALITY: ResampleQuality = 'high';
 
 /** The most input frames for each output frame. The filter is as many times longer, and its history must be kept. */
