@@ -40,8 +40,8 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
     forAll(fc.tuple(SEEDS, between(4.5, 7), fc.constantFrom(-40, 40), fc.constantFrom(41, 57, 76)), 40, (drawn) => {
       const [seed, vibratoHz, cents, midi] = drawn;
       const song = { notes: [{ midi, cents, seconds: 2 }], vibratoCents: 50, vibratoHz, seed, driftCents: 3 };
-      // The note starts at 0.1 s. Its centre shows only after the scoop and a cycle or so of vibrato.
-      const played = playedIn(steer(song, { retuneMs: 0, latency }), 0.1 + (isLow ? 0.45 : 0.3), 2.1);
+      // The centre shows only after the scoop and a cycle or so of vibrato.
+      const played = playedIn(steer(song, { retuneMs: 0, latency }), isLow ? 0.5 : 0.38, 2.1);
       expect(stepsOf(played)).toEqual([100 * midi]);
     });
   });
