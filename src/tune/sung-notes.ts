@@ -14,6 +14,13 @@ const ARRIVED_CENTS = 6;
 const SLOPE_STEPS = 20 / STEP_MS;
 /** Further from the centre than a held note drifts. */
 const AWAY_CENTS = 25;
+/**
+ * A sharp note and a flat one above it may be hardly further apart than that. Their step is told from drift by leaving a
+ * steady note, and by rising so much in about the time of a slide. After one, the line is away until it is this near.
+ */
+const SMALL_STEP = { maxDeviationCents: 8, minRiseCents: 16, riseSteps: 65 / STEP_MS, backCents: 12 };
+/** A scoop starts gently, so its first moments would pass for the note's body. */
+const ONSET_STEPS = 10 / STEP_MS;
 /** Longer than half a cycle of the slowest vibrato. Staying away for so long makes a new note. */
 const AWAY_STEPS = 120 / STEP_MS;
 /** Vibrato is expected to reach this far, or this many times the note's standard deviation (1.3 × √2). */
@@ -45,10 +52,12 @@ export class SungNotes {
   private current: SungNote | undefined;
   /** How far the current note's slide is known to go on. */
   private slideStep = 0;
-  private reachCents = REACH_CENTS;
+  private deviationCents = 0;
   /** The run of steps on one side of the centre, which may turn out to be a new note. */
   private awaySteps = 0;
   private awaySide = 0;
+  /** Within this of the centre, that run is over. */
+  private backCents = AWAY_CENTS;
   private leapCentSteps = 0;
 
   restart(): void {
@@ -85,7 +94,7 @@ export class SungNotes {
       this.current = undefined;
       return;
     }
-    let note = this.current ?? this.begin(step);
+    let note = this.current ?? this.begin(step, step + ONSET_STEPS);
     if (note.bodyStep <= step && this.hasLeft(note, cents)) note = this.split(note, cents);
     if (note.bodyStep > step) this.followSlide(note);
     // A departure that may be the next note is kept out of the centre, once there is a centre to trust.
@@ -93,12 +102,12 @@ export class SungNotes {
     if (note.bodyStep <= step && !isInDoubt) this.measure(note, this.endStep);
   }
 
-  private begin(startStep: number): SungNote {
+  private begin(startStep: number, slideStep: number): SungNote {
     while (this.notes.length > 0 && this.notes[0].endStep < this.endStep - KEPT_STEPS) this.notes.shift();
     this.current = { startStep, bodyStep: Infinity, endStep: Infinity, centreCents: Number.NaN };
     this.notes.push(this.current);
-    this.slideStep = startStep;
-    this.reachCents = REACH_CENTS;
+    this.slideStep = slideStep;
+    this.deviationCents = 0;
     this.awaySide = 0;
     this.awaySteps = 0;
     return this.current;
@@ -106,7 +115,7 @@ export class SungNotes {
 
   /** With vibrato, the body starts at a crest or a trough. A mean from there is right after half a cycle. */
   private followSlide(note: SungNote): void {
-    const direction = Math.sign(this.riseFrom(note.startStep));
+    const direction = Math.sign(this.centsAt(this.slideStep + SLOPE_STEPS) - this.centsAt(note.startStep));
     for (; this.slideStep + SLOPE_STEPS < this.endStep; this.slideStep++) {
       if (direction * this.riseFrom(this.slideStep) >= ARRIVED_CENTS) continue;
       note.bodyStep = this.slideStep + SLOPE_STEPS / 2;
@@ -120,16 +129,27 @@ export class SungNotes {
 
   private hasLeft(note: SungNote, cents: number): boolean {
     const offCents = cents - note.centreCents;
-    const side = Math.abs(offCents) > AWAY_CENTS ? Math.sign(offCents) : 0;
+    const isAway = Math.abs(offCents) > AWAY_CENTS || this.awaySide * offCents > this.backCents;
+    const side = isAway ? Math.sign(offCents) : 0;
     if (side !== this.awaySide) {
       this.awaySide = side;
       this.awaySteps = 0;
       this.leapCentSteps = 0;
+      this.backCents = this.isSmallStep(side) ? SMALL_STEP.backCents : AWAY_CENTS;
     }
     if (side === 0) return false;
     this.awaySteps++;
-    this.leapCentSteps += Math.max(0, Math.abs(offCents) - this.reachCents);
+    const reachCents = clamp(REACH_DEVIATIONS * this.deviationCents, REACH_CENTS, MAX_REACH_CENTS);
+    this.leapCentSteps += Math.max(0, Math.abs(offCents) - reachCents);
     return this.awaySteps >= AWAY_STEPS || this.leapCentSteps >= LEAP_CENT_STEPS;
+  }
+
+  private isSmallStep(side: number): boolean {
+    let riseCents = 0;
+    for (let step = this.endStep - SLOPE_STEPS; step < this.endStep; step++) {
+      riseCents += (this.centsAt(step) - this.centsAt(step - SMALL_STEP.riseSteps)) / SLOPE_STEPS;
+    }
+    return this.deviationCents < SMALL_STEP.maxDeviationCents && side * riseCents > SMALL_STEP.minRiseCents;
   }
 
   /** Ends the note where the line came half of the way to `cents`, and begins the next there. */
@@ -140,7 +160,7 @@ export class SungNotes {
     while (Math.abs(this.centsAt(step) - cents) > Math.abs(this.centsAt(step) - note.centreCents)) step++;
     note.endStep = step;
     const before = this.notes.at(-2);
-    return before && this.isSwing(before, note) ? this.rejoin(before) : this.begin(step);
+    return before && this.isSwing(before, note) ? this.rejoin(before) : this.begin(step, step);
   }
 
   /** Whether two brief notes, there and back, were the halves of a vibrato that was wider than expected. */
@@ -181,7 +201,6 @@ export class SungNotes {
     }
     note.centreCents = sum / weights;
     if (this.awaySteps > 0) return;
-    const variance = Math.max(0, squares / weights - note.centreCents ** 2);
-    this.reachCents = clamp(REACH_DEVIATIONS * Math.sqrt(variance), REACH_CENTS, MAX_REACH_CENTS);
+    this.deviationCents = Math.sqrt(Math.max(0, squares / weights - note.centreCents ** 2));
   }
 }

@@ -46,6 +46,20 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
     });
   });
 
+  test('a sharp note that slides by 32 cents into a flat one nearly always lands on both', () => {
+    const landed = Array.from({ length: 100 }, (_, seed) => {
+      const [side, midi] = [seed % 2 === 0 ? 1 : -1, seed < 50 ? 52 : 69];
+      const notes = [
+        { midi, cents: 34 * side, seconds: 0.6 },
+        { midi: midi + side, cents: -34 * side, seconds: 0.5 },
+      ];
+      const cycles = steer({ notes, seed }, { retuneMs: 0, latency });
+      const played = [...playedIn(cycles, 0.3, 0.64), ...playedIn(cycles, isLow ? 0.95 : 0.8, 1.2)];
+      return stepsOf(played).join() === [100 * midi, 100 * (midi + side)].join();
+    });
+    expect(landed.filter(Boolean).length).toBeGreaterThanOrEqual(95);
+  });
+
   test('a vibrato of ±80 cents is one note, and no trill', () => {
     forAll(SEEDS, 10, (seed) => {
       const song = { notes: [{ midi: 57, cents: 20, seconds: 1.5 }], vibratoCents: 80, seed };
