@@ -1,4 +1,4 @@
-import { closeSync, openSync, rmSync } from 'node:fs';
+import { closeSync, openSync, readlinkSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -43,11 +43,25 @@ export interface ScratchFile {
   close(): void;
 }
 
-/** Only Linux has a path to a file without a name. Elsewhere the name is marked with the process's number. */
-export const HAS_NAMED_SCRATCH = process.platform !== 'linux';
+/**
+ * Only Linux has a path to a file without a name. It closes that path to other programs once a process has changed its
+ * user or gained a capability, which shows as another owner. In a sandbox, /proc may be missing or number us otherwise.
+ */
+export function needsNamedScratch(): boolean {
+  if (process.platform !== 'linux') return true;
+  try {
+    const { uid, gid } = statSync('/proc/self/fd');
+    return (
+      uid !== process.geteuid?.() || gid !== process.getegid?.() || readlinkSync('/proc/self') !== `${process.pid}`
+    );
+  } catch {
+    return true;
+  }
+}
 
+/** A name is marked with the process's number. */
 export function openScratch(): ScratchFile {
-  if (!HAS_NAMED_SCRATCH) {
+  if (!needsNamedScratch()) {
     const descriptor = openNameless();
     return { descriptor, path: `/proc/${process.pid}/fd/${descriptor}`, close: () => closeSync(descriptor) };
   }

@@ -1,7 +1,7 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import type { OptionRange } from '../../core/options.js';
-import { HAS_NAMED_SCRATCH } from '../../node/temporary.js';
+import { needsNamedScratch } from '../../node/temporary.js';
 import { clearLeftovers } from './folder.js';
 import { failedJob, type Job, type JobResult } from './job.js';
 
@@ -60,6 +60,6 @@ export class Pool implements Runner {
   async close(): Promise<void> {
     await this.pool.destroy();
     // A thread that is cut off cannot remove its own.
-    if (HAS_NAMED_SCRATCH) clearLeftovers([tmpdir()], `${process.pid}`);
+    if (needsNamedScratch()) clearLeftovers([tmpdir()], `${process.pid}`);
   }
 }

@@ -104,6 +104,25 @@ testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an err
   assert.deepEqual(list(), ['cramped']);
 });
 
+// Only root can change its user.
+if (process.getuid?.() === 0) {
+  testWithProgram('ffmpeg', 'a server that has given up its privileges still writes M4A', async () => {
+    const script = `
+      import { chmodSync } from 'node:fs';
+      import { writeAudio } from '${new URL('../../../dist/node.js', import.meta.url)}';
+      const clip = { sampleRate: 8000, channelData: [new Float32Array(4000)] };
+      // This loads the code while it can be read.
+      await writeAudio('before.m4a', clip);
+      chmodSync('.', 0o777);
+      process.setuid(65534);
+      await writeAudio('after.m4a', clip);`;
+    const { run, read, list } = sandbox({ 'server.mjs': script });
+    assert.equal(run(process.execPath, ['server.mjs']).stderr, '');
+    assert.deepEqual(read('after.m4a'), read('before.m4a'));
+    assert.deepEqual(list(), ['after.m4a', 'before.m4a', 'server.mjs']);
+  });
+}
+
 test('a batch that is interrupted while FFmpeg writes leaves nothing in the temporary folder', async () => {
   vi.stubEnv('PATH', `.:${process.env.PATH}`);
   onTestFinished(() => vi.unstubAllEnvs());
