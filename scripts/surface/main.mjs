@@ -3,12 +3,13 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { describeBuiltIns } from './built-ins.mjs';
 import { describeCommands } from './commands.mjs';
 import { describeExports } from './exports.mjs';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
-const files = { ...describeExports(ROOT), ...(await describeCommands(ROOT)) };
+const files = { ...describeExports(ROOT), ...(await describeCommands(ROOT)), ...(await describeBuiltIns(ROOT)) };
 for (const [name, text] of Object.entries(files)) {
   const path = join(ROOT, name);
   if (existsSync(path) && readFileSync(path, 'utf8').replaceAll('\r\n', '\n') === text) continue;

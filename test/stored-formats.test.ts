@@ -1,0 +1,109 @@
+// The promise that what users store keeps opening. See docs/stability.md.
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { Ledger, REPORT_NAME, sourcesIn } from '../src/cli/batch/ledger.js';
+import { decodeContour, decodeMelody } from '../src/formats/index.js';
+import { Host, PitchShiftPlugin, Plugin, type PluginInfo, TunePlugin } from '../src/plugin/index.js';
+import { sandbox } from '../src/testing/cli.js';
+import { sine } from '../src/testing/signals.js';
+import { spectrumOf, strongestHz } from '../src/testing/spectrum.js';
+import { buildWav, parseWav } from '../src/testing/wav.js';
+
+const pathOf = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+const fixture = (name: string): Buffer => readFileSync(pathOf(`fixtures/${name}`));
+const TONE = buildWav({ sampleRate: 8000, channelData: [sine({ sampleRate: 8000, seconds: 0.5, hz: 300 })] });
+
+test.each(['csv', 'tsv', 'json', 'PitchTier'])('a stored pitch track in %s opens whole', async (extension) => {
+  const { target } = await decodeContour(fixture(`pitch-track-1.${extension}`));
+  expect(Array.from(target.seconds)).toEqual([0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.14, 0.16, 0.18]);
+  expect(Array.from(target.hz, (hz) => Math.round(1000 * hz))).toEqual([
+    220149, 219941, 220015, 219975, 220017, 220012, 219984, 220015, 219975, 219976,
+  ]);
+});
+
+test('stored notes open', async () => {
+  expect((await decodeMelody(fixture('pitch-track-1.mid'))).notes).toEqual([
+    { startSeconds: 0, endSeconds: expect.closeTo(0.2, 1), midi: 57 },
+  ]);
+});
+
+test.each([
+  ['seconds', 'csv'],
+  ['frames', 'txt'],
+])('stored maps in %s open', (_, extension) => {
+  const box = sandbox({
+    'in.wav': TONE,
+    time: fixture(`time-map.${extension}`),
+    pitch: fixture(`pitch-map.${extension}`),
+  });
+  box.glissa('stretch in.wav out.wav --time-map time --pitch-map pitch');
+  const { frames, channelData } = parseWav(box.read('out.wav'));
+  expect([frames, Math.round(strongestHz(spectrumOf(channelData[0], 8000)))]).toEqual([5200, 600]);
+});
+
+// A parameter that a state lacks takes its default, so only a value away from the default shows that it was read.
+test.each([
+  ['plugin-state-1.json', TunePlugin, { key: 'A', scale: 'minor', retuneMs: 40, midi: 'note' }],
+  [
+    'plugin-state-1-tune.json',
+    TunePlugin,
+    {
+      key: 'F#',
+      scale: 'melodic minor',
+      retuneMs: 25,
+      amount: 0.75,
+      referenceHz: 415,
+      shiftDegrees: -2,
+      midi: 'scale',
+    },
+  ],
+  [
+    'plugin-state-1-pitch-shift.json',
+    PitchShiftPlugin,
+    { semitones: -4, preserveFormants: 'on', formantSemitones: -2 },
+  ],
+])('the stored state %s opens whole', (name, plugin, wanted) => {
+  const parameters = new Host().load(plugin).getParameterObject();
+  parameters.setState(JSON.parse(String(fixture(name))));
+  for (const [id, value] of Object.entries(wanted))
+    expect(typeof value === 'string' ? parameters.format(id) : parameters.get(id), id).toBe(value);
+});
+
+test("a stored state brings a plugin's own data back", () => {
+  let loaded: unknown;
+  class Sampler extends Plugin {
+    getInfo(): PluginInfo {
+      return { id: 'example.sampler', name: 'Sampler', inputs: 0, outputs: 1 };
+    }
+    override loadData(data: unknown): void {
+      loaded = data;
+    }
+  }
+  new Sampler().getParameterObject().setState(JSON.parse(String(fixture('plugin-state-1-data.json'))));
+  expect(loaded).toEqual({ file: 'snare é.wav', points: [0, 0.25] });
+});
+
+test('a stored list of inputs opens whole', () => {
+  const box = sandbox({
+    list: fixture('batch-list.txt'),
+    'first.wav': TONE,
+    'second take.wav': TONE,
+    'other.wav': TONE,
+  });
+  expect(box.glissa('batch resample --from list --out-dir out --sample-rate 4000 --jobs 1').status).toBe(0);
+  expect(readdirSync(box.path('out')).sort()).toEqual(['first.wav', REPORT_NAME, 'second take.wav']);
+});
+
+test('a stored batch report opens whole', async () => {
+  const box = sandbox();
+  cpSync(pathOf('fixtures/batch-report-1.jsonl'), box.path(REPORT_NAME));
+  const ledger = await Ledger.open(box.path('.'));
+  await ledger.close();
+  expect([ledger.stampsOf('note.wav'), ledger.stampsOf('empty.wav')]).toEqual([
+    expect.stringMatching(/^b65f3ee84efd25dc /),
+    '',
+  ]);
+  expect([...(await sourcesIn(box.path('.')))]).toEqual([[box.path('note.wav'), '/corpus/note.wav']]);
+  expect(box.read(REPORT_NAME)).toEqual(fixture('batch-report-1.jsonl'));
+});
