@@ -3,11 +3,12 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'vitest';
 import { SoundTouch } from '../src/compat/index.js';
-import { PitchTracker, Resampler, resample, stretch, trackPitch, tune } from '../src/index.js';
+import { detectTempo, PitchTracker, Resampler, resample, stretch, trackPitch, tune } from '../src/index.js';
 import { METHODS } from '../src/pitch/options.js';
 import { newTrack } from '../src/pitch/track.js';
 import { PitchShiftPlugin, PluginChain } from '../src/plugin/index.js';
 import { ENGINES } from '../src/stretch/options.js';
+import { drums } from '../src/testing/drums.js';
 import { PROMISES } from '../src/testing/engines.js';
 import * as measure from '../src/testing/measures.js';
 import { buffersAllocatedBy, liveBytes } from '../src/testing/memory.js';
@@ -59,6 +60,18 @@ describe.each(FORMATS)('at $sampleRate Hz in $channels channels', (format) => {
       for (const output of run(clip, settings)) {
         assert.equal(output.length, Math.round(clip.channelData[0].length / (settings.tempo ?? 1)));
         assertNear(beepDb(output.subarray(-framesIn(0.005))), beepDb(beep), 3, `dB at ${JSON.stringify(settings)}`);
+      }
+    }
+  });
+
+  test.each(['live', 'high', 'best'] as const)('resampling at %s keeps a last beep, and a short clip', (quality) => {
+    const beep = sine({ ...lasting(0.03), hz: 2000 });
+    const ending = joined([...silence(1, framesIn(0.3)), beep]);
+    const shorts = [100, 882].map((frames) => sine({ ...lasting(frames / sampleRate), hz: 2000 }));
+    for (const input of [ending, ...shorts]) {
+      for (const output of resample(clipOf(format, input), { sampleRate: 22_050, quality }).channelData) {
+        assert.equal(output.length, Math.round((input.length * 22_050) / sampleRate));
+        assertNear(gainDb(output.subarray(-22), beep), 0, 1, `dB in the last millisecond of ${input.length} frames`);
       }
     }
   });
@@ -127,9 +140,15 @@ describe.each(FORMATS)('at $sampleRate Hz in $channels channels', (format) => {
     }
   });
 
+  // The bands of `irapt` are too wide to part these harmonics: see docs/pitch.md.
   test("a bass guitar's low E is 41.2 Hz", () => {
     const { hz } = trackPitch(clipOf(format, harmonicTone({ ...lasting(0.6), hz: 41.2 })), { minHz: 30 });
     for (const each of hz.subarray(15, 45)) assertNear(centsBetween(41.2, each), 0, 3, 'cents');
+  });
+
+  test('175 BPM is 175 in a range of 120 to 190', () => {
+    const clip = clipOf(format, drums({ ...lasting(6), pattern: 'rock', bpm: 175 }));
+    assertNear(detectTempo(clip, { minBpm: 120, maxBpm: 190 })?.bpm, 175, 0.2, 'BPM');
   });
 
   test('long pauses that hold only room noise are unvoiced, with low confidence', () => {

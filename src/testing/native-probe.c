@@ -1,6 +1,7 @@
 // A plugin that shows what its host does, with the features that no packaged plugin has. Build it with -DCLAP or -DVST2.
 // It multiplies by its gain, sends its MIDI back a semitone higher, and writes the transport to its second output.
 // Controller 7 moves the gain. Its state is the gain and one byte that no parameter shows, the last key played.
+// With -DCRASHES, the CLAP plugin crashes when some output has been written.
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -122,6 +123,10 @@ static void flush(Plugin *p, In *in, Out *out) {
   }
 }
 static int32_t process(Plugin *p, Process *b) {
+#ifdef CRASHES
+  static int blocks;
+  if (++blocks == 400) *(volatile int *)0 = 1;
+#endif
   Transport *t = b->transport;
   flush(p, b->events, b->sent);
 #define TOLD t->bpm, t->beats / 0x1p31, t->bar / 0x1p31, t->beatsPerBar, t->beatUnit, !!(t->flags & 16)

@@ -33,8 +33,8 @@ export function inChild<Given, Result>(
 }
 
 /** Compiles native-probe.c. Without a format, it gives a library that is no plugin. */
-export function buildProbe(path: string, format: 'CLAP' | 'VST2' | 'NONE'): string {
+export function buildProbe(path: string, format: 'CLAP' | 'VST2' | 'NONE', ...flags: string[]): string {
   const source = fileURLToPath(new URL('native-probe.c', import.meta.url));
-  execFileSync('cc', ['-shared', '-fPIC', '-w', `-D${format}`, '-o', path, source]);
+  execFileSync('cc', ['-shared', '-fPIC', '-w', `-D${format}`, ...flags, '-o', path, source]);
   return path;
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { sandbox } from '../../testing/cli.js';
+import { buildProbe } from '../../testing/native.js';
 import { pluginModule } from '../../testing/plugin-modules.js';
 import { testWithProgram } from '../../testing/programs.js';
 
@@ -85,6 +86,12 @@ for (const [title, fault, onLoad, flags, message] of [
     expectFailure(box, `--plugin bad.so ${flags}`, message);
   });
 }
+
+testWithProgram('cc', 'a CLAP plugin that crashes is named, and nothing is left', () => {
+  const box = sandbox();
+  buildProbe(box.path('bad.clap'), 'CLAP', '-DCRASHES');
+  expectFailure(box, '--channels 1 --plugin bad.clap', /bad.clap crashed \(SIG\w+\) while processing/);
+});
 
 test.runIf(process.platform === 'linux')('a hung plugin, and what it started, end with a killed command', async () => {
   const body = `async init() {

@@ -65,6 +65,7 @@ test.each([
   [2, '-t 2 --bogus', '', /unknown option/],
   [1, '-t 0', '', /--time must be/],
   [1, '-t 1 -M map', '8000 8000\n4000 9000\n', /line 2.*backwards/],
+  [1, '-t 1 -M map', '0.5 0.75\n', /line 1.*frames/],
   [1, '--freqmap map', '8000 0\n', /line 1.*above 0/],
 ])('exit %d, and nothing written: %s', (status, flags, map, message) => {
   expect(rubberband(flags, TONE, map)).toEqual({

@@ -21,7 +21,7 @@ function adpcmWav(codec, extension, block, factFrames) {
 }
 
 describe.each([
-  // The first samples are worked out by hand.
+  // The first samples follow from each scheme's formulas.
   ['IMA', 0x11, [25], 'e8030000f7123456789abcdef0123456', [1000, 1011, 981], 17],
   [
     'Microsoft',
