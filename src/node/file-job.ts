@@ -1,5 +1,5 @@
 import type { Processor } from '../core/processor.js';
-import { type AudioInfo, type AudioReader, type Levels, relayedReader } from '../formats/audio.js';
+import { type AudioInfo, type AudioReader, isFloat, type Levels, relayedReader } from '../formats/audio.js';
 import { type ChannelMix, mixedReader } from '../formats/channel-mix.js';
 import { PcmEncoder } from '../formats/pcm/encoder.js';
 import type { RawLayout } from '../formats/pcm/raw.js';
@@ -109,19 +109,21 @@ async function run(job: FileJob, input: JobInput, sink: Output): Promise<FileRes
   const frames = job.needsLength ? await lengthOf(await input.reader()) : undefined;
   let route = await openRoute(job, input, frames);
   const { spec } = route;
+  // Floats hold any level, but a lossy file is mostly decoded to integers.
+  const wanted = output.gain === 'fit' && isFloat(spec.sampleFormat) && !output.format.isLossy ? 1 : output.gain;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
-  const looksFirst = output.gain === 'normalize' || (output.gain === 'fit' && !sink.restart);
+  const looksFirst = wanted === 'normalize' || (wanted === 'fit' && !sink.restart);
   const passes = looksFirst ? 2 : 1;
   const progressOf = (pass: number) => (done: number) =>
     job.onProgress?.(done / spec.sampleRate, spec.frames && Math.min(1, (pass + done / spec.frames) / passes));
   const write = (gain: number): Promise<Levels> => writeRoute(route, sink, { ...output, gain }, progressOf(passes - 1));
 
-  let gain = gainFor(output.gain, looksFirst ? await peakOf(await openRoute(job, input, frames), progressOf(0)) : 0);
+  let gain = gainFor(wanted, looksFirst ? await peakOf(await openRoute(job, input, frames), progressOf(0)) : 0);
   let levels = await write(gain);
-  if (output.gain === 'fit' && !looksFirst && levels.peak > 1) {
+  if (wanted === 'fit' && !looksFirst && levels.peak > 1) {
     await sink.restart?.();
     route = await openRoute(job, input, frames);
-    gain = gainFor(output.gain, levels.peak);
+    gain = gainFor(wanted, levels.peak);
     levels = await write(gain);
   }
   await sink.commit();

@@ -54,6 +54,12 @@ test('a result that would clip is made quieter, unless --ignore-clipping', () =>
   expect(peak(rubberband('-p 3 --ignore-clipping', square).samples)).toBe(1);
 });
 
+test('floats that peak at 2 keep their level', () => {
+  const box = sandbox({ 'in.wav': buildWav({ channelData: [TONE.map((sample) => 4 * sample)], format: 'f32' }) });
+  expect(box.glissa('rubberband -q -t 1.5 in.wav out.wav')).toMatchObject({ status: 0, stderr: '' });
+  assertNear(peak(parseWav(box.read('out.wav')).channelData[0].subarray(4000, 20_000)), 2, 0.02, 'peak');
+});
+
 test('values past the limits are clamped, with one warning each', () => {
   const { status, stderr, samples } = rubberband('-T 80 -p 50 --pitchmap map', TONE, '8000 60\n');
   expect(stderr.match(/is \d+, past the limits/g)).toHaveLength(3);
