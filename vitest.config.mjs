@@ -5,8 +5,13 @@ const ISOLATED = [
   'src/**/{contract,plugin-chain,workspace}.test.ts',
   'src/node/{export,ffmpeg,native}/**/*.test.ts',
   'bench/endure.test.ts',
-  'test/**/*.test.ts',
+  'test/{field,field-page}.test.ts',
+  'test/browser/**/*.test.ts',
 ];
+
+// Tests make and drop many large arrays. Unless glibc keeps that memory, fetching it anew takes a fifth of their time.
+process.env.MALLOC_MMAP_THRESHOLD_ ??= `${2 ** 25}`;
+process.env.MALLOC_TRIM_THRESHOLD_ ??= `${2 ** 30}`;
 
 export default defineConfig({
   test: {
@@ -21,7 +26,7 @@ export default defineConfig({
       // The rest share processes, and so load and compile the product once.
       {
         extends: true,
-        test: { name: 'shared', include: ['{src,bench}/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+        test: { name: 'shared', include: ['{src,bench,test}/**/*.test.ts'], exclude: ISOLATED, isolate: false },
       },
     ],
   },

@@ -75,6 +75,13 @@ describe.each(ENGINES)('%s', (engine) => {
     }
   });
 
+  test('the most channels at the highest rate all keep their sound', () => {
+    const tone = sine({ hz: 440, seconds: 0.02, sampleRate: 768_000 });
+    const output = run(new Array(32).fill(tone), { tempo: 0.8, semitones: 3 }, 768_000);
+    assertNear(gainDb(middle(output[0]), tone), 0, 3, 'dB');
+    assertSameSamples([output[31]], [output[0]]);
+  });
+
   test('a note stays in tune at the limits of every setting', () => {
     const limits = [
       { tempo: 0.02 },

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 
 /** `TEST_SEED=7 TEST_EFFORT=20 npx vitest run` tries other cases, and twenty times as many. */
 const SEED = Number(process.env.TEST_SEED ?? 1);
-const EFFORT = Number(process.env.TEST_EFFORT ?? 1);
+export const EFFORT = Number(process.env.TEST_EFFORT ?? 1);
 
 const parametersFor = (runs: number) => ({ seed: SEED, numRuns: Math.ceil(runs * EFFORT), includeErrorInReport: true });
 

@@ -116,7 +116,8 @@ const FAULTS = {
       history = [];
       set(settings) {
         super.set(settings);
-        this.history.push({ settings, time: this.changeTime });
+        // Well over what the check allows, since V8 may free some of its own code meanwhile.
+        this.history.push({ settings, times: new Array(16).fill(this.changeTime) });
       }
     },
     /bytes gained/,

@@ -1,7 +1,7 @@
 // A scenario is one stream's life: a format, settings, and spans of input with changes between them.
 import fc from 'fast-check';
 import type { Processor } from '../../core/processor.js';
-import { between, SEEDS } from '../properties.js';
+import { between, EFFORT, SEEDS } from '../properties.js';
 import { busySignal } from '../signals.js';
 import { type Cue, type Playing, play } from '../streams.js';
 import type { Format, Settings, Subject } from './subject.js';
@@ -16,15 +16,19 @@ export const FORMATS: readonly Format[] = [
   { sampleRate: 44_100, channels: 2 },
   { sampleRate: 768_000, channels: 1 },
 ];
-export const ANY_FORMAT: fc.Arbitrary<Format> = fc.noBias(
-  fc.record({
-    sampleRate: fc.constantFrom(8000, 1000, 11_025, 16_000, 44_100, 47_993, 48_000, 96_000, 192_000, 768_000),
-    channels: fc.constantFrom(1, 1, 2, 2, 2, 3, 6, 32),
-  }),
-);
+/** 32 channels at 48 kHz. A processor's windows grow with this, so only `TEST_EFFORT` goes beyond it. */
+const MAX_SAMPLES_PER_SECOND = 1_536_000 * EFFORT ** 2;
+export const ANY_FORMAT: fc.Arbitrary<Format> = fc
+  .noBias(
+    fc.record({
+      sampleRate: fc.constantFrom(8000, 1000, 11_025, 16_000, 44_100, 47_993, 48_000, 96_000, 192_000, 768_000),
+      channels: fc.constantFrom(1, 1, 2, 2, 2, 3, 6, 32),
+    }),
+  )
+  .filter(({ sampleRate, channels }) => sampleRate * channels <= MAX_SAMPLES_PER_SECOND);
 
 /** The most samples, in or out, of a random span. It keeps the suite quick. */
-const SPAN_SAMPLES = 100_000;
+const SPAN_SAMPLES = 60_000;
 const BUSY = busySignal(2 ** 20, 1);
 
 export interface Span {
