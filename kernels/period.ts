@@ -1,5 +1,5 @@
 // The inner loops of the default pitch tracker. Counts are rounded up to whole vectors.
-import { constant, cross, dot, FLOOR, log2, sine } from './lib/functions';
+import { constant, cross, dot, exp2, FLOOR, log2, sine } from './lib/functions';
 import { mulAdd, sumEach, sumLanes } from './lib/vector';
 
 function largestLane(vector: v128): f32 {
@@ -33,13 +33,19 @@ export function toPower(real: usize, imaginary: usize, bins: i32, power: usize):
   return sumLanes(total);
 }
 
-/** The mean of log₂ over a band. */
-export function meanLevel(power: usize, bins: i32): f32 {
+/**
+ * Moves a band's `level` towards the mean of log₂ of its power, by at most `fall` or `rise`, and returns it. It fills
+ * the band of `floor` with the power that lies `lift` levels over that.
+ */
+export function followBand(power: usize, bins: i32, level: f32, fall: f32, rise: f32, lift: f32, floor: usize): f32 {
   let total = f32x4.splat(0);
   for (let at = 0; at < bins << 2; at += 16) {
     total = f32x4.add(total, inline.always(log2(f32x4.add(v128.load(power + at), constant(FLOOR)))));
   }
-  return sumLanes(total) / f32(bins);
+  level += min(rise, max(-fall, sumLanes(total) / f32(bins) - level));
+  const noise = inline.always(exp2(f32x4.splat(level + lift)));
+  for (let at = 0; at < bins << 2; at += 16) v128.store(floor + at, noise);
+  return level;
 }
 
 /**
@@ -91,12 +97,18 @@ export function invertEnvelope(weights: usize, floor: f32, bins: i32, envelope: 
   }
 }
 
-/** `best = max(best, correlation × weights × gain − penalty)`. Returns the largest of the new values. */
-export function keepBest(correlation: usize, weights: usize, gain: f32, penalty: f32, count: i32, best: usize): f32 {
+/**
+ * `best = max(best, correlation × weights × gain − penalty)`. Returns the largest of the new values. The correlation
+ * comes by turns from `rising` upwards and from `falling` downwards.
+ */
+// biome-ignore format: the arguments go in groups
+export function keepBest(
+  rising: usize, falling: usize, weights: usize, gain: f32, penalty: f32, count: i32, best: usize,
+): f32 {
   let most = f32x4.splat(0);
-  for (let at = 0; at < count << 2; at += 16) {
-    const weighted = f32x4.mul(v128.load(correlation + at), v128.load(weights + at));
-    const value = mulAdd(f32x4.splat(-penalty), weighted, f32x4.splat(gain));
+  for (let at = 0; at < count << 2; at += 16, rising += 8, falling -= 8) {
+    const correlation = v128.shuffle<f32>(v128.load64_zero(rising), v128.load64_zero(falling - 4), 0, 5, 1, 4);
+    const value = mulAdd(f32x4.splat(-penalty), f32x4.mul(correlation, v128.load(weights + at)), f32x4.splat(gain));
     v128.store(best + at, f32x4.pmax(v128.load(best + at), value));
     most = f32x4.pmax(most, value);
   }

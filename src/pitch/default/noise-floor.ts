@@ -1,4 +1,3 @@
-import { clamp } from '../../core/samples.js';
 import { periodKernels } from '../../dsp/generated/period.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
@@ -43,13 +42,24 @@ export class NoiseFloor {
 
   /** @realtime */
   follow(spectrum: Rows): void {
-    const { edges, levels } = this;
+    const { edges, levels, kernels, power } = this;
     const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
+    const isFilling = this.frames < this.fillingFrames;
+    const fall = isFilling ? Infinity : FALL_PER_SECOND * seconds;
+    const rise = isFilling ? Infinity : RISE_PER_SECOND * seconds;
     for (let band = 0; band < levels.length; band++) {
-      const level = this.kernels.meanLevel(spectrum.at(0, edges[band]), edges[band + 1] - edges[band]);
-      const change = clamp(level - levels[band], -FALL_PER_SECOND * seconds, RISE_PER_SECOND * seconds);
-      levels[band] = this.frames < this.fillingFrames ? level : levels[band] + change;
-      this.power.fill(0, 2 ** (levels[band] + MEAN_OVER_LEVEL), edges[band], edges[band + 1]);
+      const bin = edges[band];
+      const bins = edges[band + 1] - bin;
+      const level = isFilling ? 0 : levels[band];
+      levels[band] = kernels.followBand(
+        spectrum.at(0, bin),
+        bins,
+        level,
+        fall,
+        rise,
+        MEAN_OVER_LEVEL,
+        power.at(0, bin),
+      );
     }
     this.frames++;
   }

@@ -88,7 +88,7 @@ export class Path {
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
-    const firstIndex = Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz);
+    const firstIndex = Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz - 0.5);
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
@@ -102,7 +102,7 @@ export class Path {
       if (least > value / 2) continue;
       const shift = vertexShift(before, value, after);
       const top = Math.min(MAX_PERIODICITY, value - (shift * (before - after)) / 4);
-      const hz = (LAGS_PER_FRAME * sampleRate) / (index + shift);
+      const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
       const octave = Math.log2(clamp(hz, minHz, maxHz));
       const merit = top * (1 - OCTAVE_COST * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;

@@ -5,12 +5,14 @@
 import { clamp, roundUp } from '../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../dsp/fft.js';
 import { periodKernels } from '../../dsp/generated/period.js';
+import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import type { MethodSettings } from '../method.js';
 import { NoiseFloor } from './noise-floor.js';
 
+const SAMPLE_BYTES = Float32Array.BYTES_PER_ELEMENT;
 /** The window holds this many of the longest periods, and is never shorter than noise needs. */
 const WINDOW_PERIODS = 2.5;
 const MIN_WINDOW_SECONDS = 0.056;
@@ -52,7 +54,7 @@ export class Periodicity {
   private readonly windowFrames: number;
   /** How far the signal is read on each side of a frame's centre. */
   readonly reachFrames: number;
-  /** Entry i is for a lag of i / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
+  /** Entry i is for a lag of (i + ½) / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
   readonly values: Rows;
   /** The entries of `values` that are peaks, in order. Its last entry may be one in error. */
   readonly peaks: Rows;
@@ -66,10 +68,10 @@ export class Periodicity {
   private readonly firstLag: number;
   private readonly binsPerHz: number;
   private readonly kernels = periodKernels();
+  private readonly multiply = spectrumKernels().multiply;
   private readonly fft: RealFft;
-  private readonly wideFft: RealFft;
   private readonly window: Rows;
-  /** A row for no glide, then one up and one down for each. */
+  /** A row up and a row down for each glide. */
   private readonly positions: Rows;
   private readonly frame: Rows;
   private readonly spectrum: Rows;
@@ -78,6 +80,8 @@ export class Periodicity {
   /** `weights` over the frame's envelope. */
   private readonly flatWeights: Rows;
   private readonly sizes: Rows;
+  /** Complex: what moves the correlation by a quarter of a frame. */
+  private readonly turns: Rows;
   private readonly correlation: Rows;
   private readonly lagWeights: Rows;
   private readonly envelopeMemory: number;
@@ -89,25 +93,25 @@ export class Periodicity {
     const bins = size / 2;
     this.windowFrames = windowFrames;
     this.reachFrames = windowFrames / 2 + 2;
-    this.firstLag = 4 * Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz / 4);
+    this.firstLag = 4 * Math.floor(((LAGS_PER_FRAME * sampleRate) / maxHz - 0.5) / 4);
     this.binsPerHz = size / sampleRate;
     this.envelopeMemory = Math.exp(-4 / (ENVELOPE_HZ * this.binsPerHz));
     const lags = Math.ceil((LAG_MARGIN * LAGS_PER_FRAME * sampleRate) / minHz) + 2;
     this.fft = new RealFft(workspace, size);
-    this.wideFft = new RealFft(workspace, LAGS_PER_FRAME * size);
     this.noise = new NoiseFloor(workspace, bins, hopFrames / sampleRate, windowFrames / sampleRate);
     this.values = new Rows(workspace, 1, lags);
     this.peaks = new Rows(workspace, 1, lags);
     this.lagWeights = new Rows(workspace, 1, lags);
     this.window = new Rows(workspace, 1, windowFrames);
-    this.positions = new Rows(workspace, 1 + 2 * GLIDES.length, windowFrames);
+    this.positions = new Rows(workspace, 2 * GLIDES.length, windowFrames);
     this.frame = new Rows(workspace, 1, size);
     this.spectrum = new Rows(workspace, 2, bins + 1);
     this.powers = new Rows(workspace, 1, bins);
     this.weights = new Rows(workspace, 1, bins);
     this.flatWeights = new Rows(workspace, 1, bins);
-    this.sizes = new Rows(workspace, 2, LAGS_PER_FRAME * bins + 1);
-    this.correlation = new Rows(workspace, 1, LAGS_PER_FRAME * size);
+    this.sizes = new Rows(workspace, 1, bins + 1);
+    this.turns = new Rows(workspace, 2, bins + 1);
+    this.correlation = new Rows(workspace, 1, size);
     workspace.open();
     this.drawTables(minHz, maxHz);
   }
@@ -146,7 +150,9 @@ export class Periodicity {
 
   private transform(centre: number, row: number): number {
     const { kernels, frame, spectrum, powers } = this;
-    kernels.warpFrame(centre, this.positions.at(row), this.window.at(), this.windowFrames, frame.at());
+    const { window, windowFrames } = this;
+    if (row === 0) this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, window.at(), frame.at(), windowFrames);
+    else kernels.warpFrame(centre, this.positions.at(row - 1), window.at(), windowFrames, frame.at());
     this.fft.forward(frame.at(), spectrum.at(0), spectrum.at(1));
     return kernels.toPower(spectrum.at(0), spectrum.at(1), powers.length, powers.at());
   }
@@ -167,22 +173,31 @@ export class Periodicity {
 
   /** Returns how well the frame repeats at best. */
   private correlate(glide: number): number {
-    const { kernels, sizes, correlation, values } = this;
+    const { sizes, turns, spectrum, firstLag } = this;
     const flatSize = this.weigh(this.powers, NOISE_EXCESS, this.flatWeights);
     if (flatSize === 0) return 0;
-    this.wideFft.inverse(sizes.at(0), sizes.at(1), correlation.at());
+    // Moved by a quarter of a frame, the correlation has its lags at ¼, 1¼ and so on. It is even, so its negative lags
+    // give those at ¾, 1¾ and so on, which would otherwise take a transform of twice the size.
+    this.multiply(sizes.at(), turns.at(0), spectrum.at(0), spectrum.length);
+    this.multiply(sizes.at(), turns.at(1), spectrum.at(1), spectrum.length);
+    this.fft.inverse(spectrum.at(0), spectrum.at(1), this.correlation.at());
     const gain = this.size / (this.size + NOISE_SHARE * this.noiseSize) / flatSize;
-    const penalty = GLIDE_PENALTY * glide;
-    const { firstLag, lagWeights } = this;
-    kernels.keepBest(correlation.at(), lagWeights.at(), gain, penalty, firstLag, values.at());
-    const lags = values.length - firstLag;
-    return kernels.keepBest(
-      correlation.at(0, firstLag),
-      lagWeights.at(0, firstLag),
+    this.keepBest(0, firstLag, gain, GLIDE_PENALTY * glide);
+    return this.keepBest(firstLag, this.values.length, gain, GLIDE_PENALTY * glide);
+  }
+
+  private keepBest(start: number, end: number, gain: number, penalty: number): number {
+    const { correlation, lagWeights, values } = this;
+    const rising = correlation.at(0, start / 2);
+    const falling = correlation.at(0, correlation.length - 1 - start / 2);
+    return this.kernels.keepBest(
+      rising,
+      falling,
+      lagWeights.at(0, start),
       gain,
       penalty,
-      lags,
-      values.at(0, firstLag),
+      end - start,
+      values.at(0, start),
     );
   }
 
@@ -192,21 +207,23 @@ export class Periodicity {
     for (let frame = 0; frame < windowFrames; frame++) {
       const share = frame / windowFrames - 0.5;
       values[window.index(0, frame)] = Math.cos(Math.PI * share) ** 2 / windowFrames;
-      values[positions.index(0, frame)] = share * windowFrames;
       for (let row = 1; row <= 2 * GLIDES.length; row++) {
         // Where a pitch that glides in a straight line has gone through as many cycles as a steady one.
         const glide = GLIDES[(row - 1) >> 1] * (row % 2 === 1 ? 1 : -1);
         const warped = (Math.sqrt(1 + 2 * glide * share) - 1) / glide;
-        values[positions.index(row, frame)] = clamp(warped, -0.5, 0.5) * windowFrames;
+        values[positions.index(row - 1, frame)] = clamp(warped, -0.5, 0.5) * windowFrames;
       }
     }
     for (let bin = 0; bin < weights.length; bin++) {
+      const radians = (Math.PI / 2) * (bin / this.correlation.length);
+      values[this.turns.index(0, bin)] = Math.cos(radians);
+      values[this.turns.index(1, bin)] = Math.sin(radians);
       const hz = bin / this.binsPerHz;
       const rumble = Math.min(1, (hz / minHz) ** 2);
       values[weights.index(0, bin)] = rumble / (1 + (hz / Math.max(TILT_HZ, TILT_SHARE * maxHz)) ** 2);
     }
     for (let lag = 0; lag < lagWeights.length; lag++) {
-      const share = lag / LAGS_PER_FRAME / windowFrames;
+      const share = (lag + 0.5) / LAGS_PER_FRAME / windowFrames;
       values[lagWeights.index(0, lag)] = 1 / Math.max(LEAST_WINDOW_SHARE, Math.cos(Math.PI * share) ** WINDOW_FALL);
     }
   }
