@@ -58,6 +58,8 @@ static void stop_node(Instance *self) {
   hold_audio(self);
   child_stop(&self->child);
   self->owes_call = self->owes_block = self->has_given_up = false;
+  // The next Node holds no notes, so it has none to end.
+  self->has_lost_midi = false;
 }
 
 // A Node that does not take the state is ended: its defaults must never be saved in that state's place.

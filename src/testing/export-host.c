@@ -175,6 +175,8 @@ static void obey(const char *command) {
   } else if (sscanf(command, "signal %d", &number) == 1) {
     int pid = list_children(&count);
     if (count != 1 || kill(pid, number) != 0) abort();
+  } else if (!strcmp(command, "outlive")) {
+    for (list_children(&count); count > 0; list_children(&count)) usleep(1000);
   } else if (!strncmp(command, "load ", 5)) {
     state_size = strlen(strcpy(state, command + 5));
     puts(load() ? "true" : "false");

@@ -93,6 +93,11 @@ testWithProgram('cc', 'a killed Node gives silence, keeps its state, and comes b
   expect(results).toEqual([true, level(2), level(0), level(0), state, level(2), state, 1]);
 });
 
+testWithProgram('cc', 'a new Node is not told to end the notes of one that died between two blocks', () => {
+  const results = daw([...START, 'block 1', KILL, 'outlive', 'block 1', 'deactivate', 'activate', 'block 1']);
+  expect(results).toEqual([level(1), level(0), level(1)]);
+});
+
 for (const [when, input] of [
   ['has half closed its sockets at', 8],
   ['dies during', 9],
