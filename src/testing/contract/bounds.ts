@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import type { Processor } from '../../core/processor.js';
 import { assertBelow, assertSameSamples } from '../measures.js';
 import { buffersAllocatedBy, liveBytes } from '../memory.js';
+import { EFFORT } from '../properties.js';
 import { silence } from '../signals.js';
 import { play } from '../streams.js';
 import { busyInput, FORMATS, MONO, STEREO } from './scenario.js';
@@ -11,6 +12,7 @@ import type { Check, Format, Subject } from './subject.js';
 /** Above what the compiler's own work adds to the heap, and under a byte for each frame of the long stream. */
 const NOISE_BYTES = 2 ** 19;
 const CROWD = 1000;
+const MEMBERS = Math.ceil(CROWD * Math.min(1, EFFORT));
 /** A low rate keeps the crowd quick. A thousand stretchers still overflow the kernels' memory at it. */
 const CROWD_FORMAT: Format = { sampleRate: 8000, channels: 2 };
 
@@ -62,7 +64,7 @@ export const BOUNDS = {
     },
   },
   crowd: {
-    title: 'a thousand processors that take turns each give the samples of one alone',
+    title: `${MEMBERS} processors that take turns each give the samples of one alone`,
     run(subject) {
       const { usualSettings } = subject;
       // Where the output's rate is fixed, a low one at the input would only add work.
@@ -74,7 +76,7 @@ export const BOUNDS = {
         const input = busyInput(2, 3 * turnFrames, 50_000 * index);
         return { create, turnFrames, input, alone: play(create(), input) };
       });
-      const members = Array.from({ length: CROWD }, (_, index) => {
+      const members = Array.from({ length: MEMBERS }, (_, index) => {
         const part = parts[index % parts.length];
         return { ...part, processor: part.create(), readFrames: 0 };
       });

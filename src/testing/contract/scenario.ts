@@ -17,7 +17,7 @@ export const FORMATS: readonly Format[] = [
   { sampleRate: 768_000, channels: 1 },
 ];
 /** 32 channels at 48 kHz. A processor's windows grow with this, so only `TEST_EFFORT` goes beyond it. */
-const MAX_SAMPLES_PER_SECOND = 1_536_000 * EFFORT ** 2;
+const MAX_SAMPLES_PER_SECOND = 1_536_000 * Math.max(1, EFFORT) ** 2;
 export const ANY_FORMAT: fc.Arbitrary<Format> = fc
   .noBias(
     fc.record({
