@@ -9,7 +9,7 @@ const ISOLATED = [
   'test/browser/**/*.test.ts',
 ];
 
-// Tests make and drop many large arrays. Unless glibc keeps that memory, fetching it anew takes a fifth of their time.
+// Tests make and drop many large arrays. These let glibc keep that memory, and not fetch it anew each time.
 process.env.MALLOC_MMAP_THRESHOLD_ ??= `${2 ** 25}`;
 process.env.MALLOC_TRIM_THRESHOLD_ ??= `${2 ** 30}`;
 
