@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { test } from 'vitest';
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
 import { programPath } from './program-path.js';
 
 type Run = () => void | Promise<void>;
@@ -7,8 +7,12 @@ type Run = () => void | Promise<void>;
 /** `TEST_PROGRAMS=0 npm test` runs only the tests that need no system program. */
 const SKIPS_PROGRAMS = process.env.TEST_PROGRAMS === '0';
 
-function testWhere(isThere: () => unknown, advice: string, title: string, run: Run): void {
+const CI_SCRIPT = readFileSync(new URL('../../.ci/run', import.meta.url), 'utf8');
+
+function testWhere(listing: string, isThere: () => unknown, advice: string, title: string, run: Run): void {
   test.skipIf(SKIPS_PROGRAMS)(title, async ({ skip }) => {
+    // Otherwise a test passes where its program happens to be, and fails on a fresh machine.
+    expect(CI_SCRIPT.includes(listing), `Add ${listing} to the packages in .ci/run`).toBe(true);
     if (!isThere()) {
       const message = `${advice} to run "${title}".`;
       if (process.env.CI === 'true') throw new Error(message);
@@ -21,10 +25,10 @@ function testWhere(isThere: () => unknown, advice: string, title: string, run: R
 
 /** A test that needs a system program. Where that is missing it skips with a message, or fails when CI=true. */
 export function testWithProgram(program: string, title: string, run: Run): void {
-  testWhere(() => programPath(program), `${program} is not on the PATH: install it`, title, run);
+  testWhere(`[${program}]=`, () => programPath(program), `${program} is not on the PATH: install it`, title, run);
 }
 
 /** The same, for a test that needs a file of a Debian package. */
 export function testWithFile(path: string, debianPackage: string, title: string, run: Run): void {
-  testWhere(() => existsSync(path), `${path} is missing: install ${debianPackage}`, title, run);
+  testWhere(`]=${debianPackage}`, () => existsSync(path), `${path} is missing: install ${debianPackage}`, title, run);
 }
