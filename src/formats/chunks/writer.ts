@@ -1,6 +1,7 @@
 import { type AudioSpec, SAMPLE_BYTES } from '../audio.js';
 import { concatBytes } from '../bytes.js';
 import type { Metadata } from '../metadata/metadata.js';
+import { withoutOwnMark } from '../metadata/own-mark.js';
 import { SampleWriter } from '../samples/writer.js';
 import { CHUNK_HEADER_BYTES } from './chunk.js';
 
@@ -29,7 +30,11 @@ export abstract class ChunkWriter extends SampleWriter {
   protected abstract filler(body: Uint8Array): Uint8Array;
 
   async start(): Promise<this> {
-    this.firstChunks = this.metadataChunks(this.spec);
+    // Simple readers take the audio to start at byte 44, so a chunk that would hold only the mark waits for the end.
+    const unmarked = this.metadataChunks({ ...this.spec, tags: withoutOwnMark(this.spec.tags) });
+    this.firstChunks = this.metadataChunks(this.spec).map((chunk, kind) =>
+      unmarked[kind].length > 0 ? chunk : unmarked[kind],
+    );
     const head = this.head(
       { ...this.spec, frames: this.statedFrames },
       { leading: concatBytes(this.firstChunks), trailingBytes: 0 },

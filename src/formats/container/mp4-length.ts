@@ -5,7 +5,8 @@ import { afterDates, audioTrackIn, box, MAX_INDEX_BYTES, TopBoxes, uintAt } from
 /** Far more than stand before the index. It ends the walk through another kind of file quickly. */
 const MAX_BOXES = 256;
 
-async function indexOf(bytes: ByteReader): Promise<Uint8Array> {
+/** The body of the `moov` box, or no bytes. */
+export async function indexOf(bytes: ByteReader): Promise<Uint8Array> {
   await bytes.seek(0);
   const top = new TopBoxes(bytes);
   for (let count = 0; count < MAX_BOXES && top.end < (bytes.sizeBytes ?? 0); count++) {

@@ -43,6 +43,7 @@ const TAG_NAMES = Object.entries({
   '©gen': 'genre',
   '©cmt': 'comment',
   cprt: 'copyright',
+  '©too': 'software',
 });
 /** The fields of an audio sample entry, before its boxes. */
 const AUDIO_ENTRY_BYTES = 28;

@@ -1,8 +1,10 @@
 // Metadata as callers see it: with text for bytes, and checked on the way in.
+
 import { badOption, type GlissaError, show } from '../../core/errors.js';
 import { checkChoice, checkRange, type OptionRange } from '../../core/options.js';
 import { checkCount } from '../../core/processor.js';
 import { type Cover, type Loop, MAX_METADATA_BYTES, type Metadata } from './metadata.js';
+import { withoutOwnMark } from './own-mark.js';
 import { tagText } from './tags.js';
 
 /** A marked place, or with `endFrame` a region. */
@@ -34,7 +36,7 @@ export function publicMetadata({
   rootMidi,
 }: Metadata): AudioMetadata & Required<Pick<AudioMetadata, 'tags'>> {
   return {
-    tags: Object.fromEntries([...tags].map(([name, value]) => [name, tagText(value)])),
+    tags: Object.fromEntries([...withoutOwnMark(tags)].map(([name, value]) => [name, tagText(value)])),
     cover,
     cues: cues?.map(({ label, ...place }) => (label ? { ...place, label: tagText(label) } : place)),
     loops,

@@ -3,6 +3,7 @@
 import { concatBytes, textAt, viewOf } from '../bytes.js';
 import { coverFrom } from './cover.js';
 import type { Cover, Metadata } from './metadata.js';
+import { OWN_NAME, withoutOwnMark } from './own-mark.js';
 import { tagText } from './tags.js';
 
 const NAMES = new Map([
@@ -133,13 +134,13 @@ export function readVorbisComment(body: Uint8Array): Metadata {
 
 /** From the vendor's length on, with no packet prefix or framing bit. FLAC has a block of its own for the cover. */
 export function vorbisCommentBytes({ tags, cover }: Metadata, withCover: boolean): Uint8Array {
-  const fields = [...tags].flatMap(([name, value]) => {
+  const fields = [...withoutOwnMark(tags)].flatMap(([name, value]) => {
     const key = KEYS.get(name) ?? name.toUpperCase();
     return KEY.test(key) && !STALE_KEY.test(key) ? [`${key}=${tagText(value)}`] : [];
   });
   if (withCover && cover) fields.push(`${PICTURE_KEY}=${toBase64(pictureBytes(cover))}`);
   return concatBytes([
-    ...withLength(utf8('glissa'), true),
+    ...withLength(utf8(OWN_NAME), true),
     uint32Bytes(fields.length, true),
     ...fields.flatMap((field) => withLength(utf8(field), true)),
   ]);

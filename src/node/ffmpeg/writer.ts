@@ -129,6 +129,7 @@ async function open(
         ...[
           '-fflags',
           '+bitexact',
+          ...(recipe.holdsCover ? ['-metadata', 'encoding_tool=glissa'] : []),
           ...bitrateWords(name, spec, options),
           ...recipe.words(spec),
           `file:${encoded.path}`,

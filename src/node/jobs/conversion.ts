@@ -1,7 +1,9 @@
 // Runs a processor from an input to an audio file or pipe.
+
 import { named, phrase } from '../../core/errors.js';
 import type { Processor } from '../../core/processor.js';
 import { type AudioInfo, type AudioReader, type Levels, lengthOf, relayedReader } from '../../formats/audio.js';
+import { withOwnMark } from '../../formats/metadata/own-mark.js';
 import { type ChannelMix, mixedReader } from '../../pipeline/channel-mix.js';
 import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
@@ -77,7 +79,7 @@ async function openPipeline(
   const reader = output.mix ? mixedReader(known, output.mix(known.info)) : known;
   const processor: ShiftingProcessor = conversion.createProcessor(reader.info);
   const shifted = withRootMoved(reader, conversion.shiftSemitones ?? processor.shiftSemitones ?? 0);
-  return pipelineTo(output, shifted, processor, withFfmpeg);
+  return pipelineTo(output, relayedReader(shifted, withOwnMark), processor, withFfmpeg);
 }
 
 function gainFor(wanted: AudioOutput['gain'], peak: number): number {

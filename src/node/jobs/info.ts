@@ -2,6 +2,7 @@ import type { BpmRange, TempoOptions } from '../../beat/options.js';
 import { named, phrase, worded } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import { type AudioReader, lengthOf, publicBitDepth } from '../../formats/audio.js';
+import { withoutOwnMark } from '../../formats/metadata/own-mark.js';
 import { tagText } from '../../formats/metadata/tags.js';
 import {
   type JobHooks,
@@ -80,7 +81,7 @@ async function describe(input: JobInput, range: BpmRange | undefined, hooks: Job
     frames,
     durationSeconds: frames / sampleRate,
     ...beat,
-    tags: Object.fromEntries([...tags].map(([name, value]) => [name, tagText(value)])),
+    tags: Object.fromEntries([...withoutOwnMark(tags)].map(([name, value]) => [name, tagText(value)])),
     warnings,
   };
 }
