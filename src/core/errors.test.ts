@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { parseAst } from 'rolldown/parseAst';
 import { expect, test } from 'vitest';
 import { Irapt, RateConverter } from '../compat/index.js';
+import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
 import { encodeAudio } from '../formats/index.js';
 import { parseRawLayout } from '../formats/pcm/raw.js';
 import { detectTempo, GlissaError, Resampler, resample, Stretcher, stretch, trackPitch, tune } from '../index.js';
 import { PluginProcess } from '../node/plugins/plugin-process.js';
-import { mixToChannels, pickChannel } from '../pipeline/channel-mix.js';
 import { PitchShiftPlugin, PluginChain } from '../plugin/index.js';
 import { badOption, fromErrorData, prefixed, toErrorData, worded } from './errors.js';
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { encodeAudio } from '../formats/index.js';
 import { Stretcher } from '../index.js';
 import { corpus } from '../testing/batch.js';
 import { sandbox } from '../testing/cli.js';
@@ -117,9 +118,9 @@ async function expectLimitedIn(format: string): Promise<void> {
   const box = sandbox({ 'in.wav': buildWav({ ...overTone, format: 'f32' }) });
   const paths = [box.path('in.wav'), box.path(`out.${format}`)] as const;
   const { warnings, clippedSamples } = await stretchFile(...paths);
-  expect([clippedSamples, ...warnings]).toEqual([0, expect.stringMatching(/limited by up to 6\.1 dB/)]);
-  // A sine at full scale. Clipped, it would be 1.9 dB louder.
-  assertNear(gainDb((await readAudio(paths[1])).channelData[0], overTone.channelData[0]), -6.1, 1, 'the gain in dB');
+  expect([clippedSamples, ...warnings]).toEqual([0, expect.stringMatching(/limited by up to 6\.[68] dB/)]);
+  // A sine just under full scale. Clipped, it would be 1.9 dB louder.
+  assertNear(gainDb((await readAudio(paths[1])).channelData[0], overTone.channelData[0]), -6.7, 1, 'the gain in dB');
   expect((await stretchFile(...paths, { clipping: 'clip' })).warnings).toEqual([
     expect.stringMatching(/samples clipped/),
   ]);
@@ -127,6 +128,26 @@ async function expectLimitedIn(format: string): Promise<void> {
 
 test.each(['mp3', 'ogg', 'opus'])('%s is limited too', expectLimitedIn);
 testWithProgram('ffmpeg', 'M4A is limited too', () => expectLimitedIn('m4a'));
+
+test.each(['mp3', 'ogg', 'opus'])('a loud master in %s does not clip as it is decoded', async (format) => {
+  const box = sandbox({ 'in.wav': MASTER });
+  const paths = [box.path('in.wav'), box.path(`out.${format}`)] as const;
+  for (const options of [{ clipping: 'lower' }, { normalize: true }, {}] as const) {
+    const { warnings } = await stretchFile(...paths, { tempo: 0.8, ...options });
+    expect(warnings).toHaveLength('normalize' in options ? 0 : 1);
+    assertBelow(peak((await readAudio(paths[1])).channelData[0]), 1, 'the decoded peak');
+  }
+  assertNear(gainDb((await readAudio(paths[1])).channelData[0], master), 0, 1, 'the level in dB');
+});
+
+test('audio that leaves a lossy codec its room is not touched', async () => {
+  const clip = { sampleRate, channelData: [scaled(master, 0.94 / peak(master))] };
+  const [limited, left] = [
+    await encodeAudio(clip, { format: 'mp3' }),
+    await encodeAudio(clip, { format: 'mp3', clipping: 'clip' }),
+  ];
+  expect(Buffer.from(limited).equals(left)).toBe(true);
+});
 
 test('an unknown way is refused, with those that there are', () => {
   const { status, stderr } = sandbox({ 'in.wav': MASTER }).glissa('stretch in.wav out.wav --clipping soft');

@@ -18,7 +18,7 @@ async function limited(channelData: Float32Array[], nextFrames = () => 16_384, r
     async end() {},
   };
   const spec = { ...NO_METADATA, sampleRate: rate, channels: channelData.length, sampleFormat: 'f32' } as const;
-  const writer = new LimitedWriter(keeper, spec, 1);
+  const writer = new LimitedWriter(keeper, spec, 1, 1);
   for (let start = 0, end = 0; start < channelData[0].length; start = end) {
     end = start + nextFrames();
     const block = channelData.map((samples) => samples.subarray(start, end));

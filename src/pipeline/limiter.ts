@@ -8,7 +8,7 @@ import { Workspace } from '../dsp/workspace.js';
 import { type AudioSpec, type AudioWriter, blockFrames, type Levels, newBlock } from '../formats/audio.js';
 import type { Metadata } from '../formats/metadata/metadata.js';
 
-/** Where a peak is brought: −0.1 dB, which leaves room for dither. */
+/** Where a peak is brought: 0.1 dB under the highest that fits, which leaves room for dither. */
 export const CEILING = 10 ** (-0.1 / 20);
 /** The gain is worked out once a hop, and runs straight in between. */
 const HOP_SECONDS = 0.001;
@@ -34,8 +34,10 @@ class GainCurve {
   private readonly needed: Float64Array;
   private readonly released = new Float64Array(ATTACK_HOPS).fill(1);
   private readonly releaseFactor: number;
+  private readonly maxPeak: number;
 
-  constructor(hopSeconds: number) {
+  constructor(hopSeconds: number, maxPeak: number) {
+    this.maxPeak = maxPeak;
     this.needed = new Float64Array(Math.max(ATTACK_HOPS, Math.ceil(HOLD_SECONDS / hopSeconds)) + 1).fill(1);
     this.releaseFactor = 10 ** ((RELEASE_DB_PER_SECOND * hopSeconds) / 20);
   }
@@ -46,8 +48,8 @@ class GainCurve {
   }
 
   advance(peak: number): void {
-    const { needed, released } = this;
-    needed.copyWithin(0, 1)[needed.length - 1] = peak > 1 ? CEILING / peak : 1;
+    const { needed, released, maxPeak } = this;
+    needed.copyWithin(0, 1)[needed.length - 1] = peak > maxPeak ? (CEILING * maxPeak) / peak : 1;
     let least = released[ATTACK_HOPS - 1] * this.releaseFactor;
     for (let i = 0; i < needed.length; i++) least = Math.min(least, needed[i]);
     released.copyWithin(0, 1)[ATTACK_HOPS - 1] = least;
@@ -78,10 +80,11 @@ function takeBuffers(channels: number, hopFrames: number): Buffers {
   return { key, workspace, window, output: newBlock(channels) };
 }
 
-/** Keeps what `writer` gets within full scale. Hops are counted from the start, so the sizes of blocks do not matter. */
+/** Keeps what `writer` gets within `maxPeak`. Hops are counted from the start, so the sizes of blocks do not matter. */
 export class LimitedWriter implements AudioWriter {
   private readonly writer: AudioWriter;
   private readonly writerGain: number;
+  private readonly maxPeak: number;
   private readonly hopFrames: number;
   private readonly curve: GainCurve;
   private readonly buffers: Buffers;
@@ -90,18 +93,19 @@ export class LimitedWriter implements AudioWriter {
   private sentFrames = 0;
 
   /** `writerGain` is the factor that `writer` will apply. */
-  constructor(writer: AudioWriter, { sampleRate, channels }: AudioSpec, writerGain: number) {
+  constructor(writer: AudioWriter, { sampleRate, channels }: AudioSpec, writerGain: number, maxPeak: number) {
     this.writer = writer;
     this.writerGain = writerGain;
+    this.maxPeak = maxPeak;
     this.hopFrames = roundUp(HOP_SECONDS * sampleRate, VECTOR_FRAMES);
-    this.curve = new GainCurve(this.hopFrames / sampleRate);
+    this.curve = new GainCurve(this.hopFrames / sampleRate, maxPeak);
     this.buffers = takeBuffers(channels, this.hopFrames);
     this.buffers.window.restart(0);
   }
 
   get levels(): Levels {
     const { peak, clippedSamples } = this.writer.levels;
-    return { peak: this.peak > 1 ? this.peak : peak, clippedSamples };
+    return { peak: this.peak > this.maxPeak ? this.peak : peak, clippedSamples };
   }
 
   async write(block: readonly Float32Array[], frames: number): Promise<void> {
@@ -144,7 +148,7 @@ export class LimitedWriter implements AudioWriter {
     this.measuredFrames = window.endFrame - (window.endFrame % hopFrames);
     const peak = this.peakOf(startFrame, this.measuredFrames - startFrame);
     this.peak = Math.max(this.peak, peak);
-    if (peak <= 1 && curve.isAtRest) return;
+    if (peak <= this.maxPeak && curve.isAtRest) return;
 
     for (let frame = startFrame; frame < this.measuredFrames; frame += hopFrames) {
       const startGain = curve.gain;

@@ -23,6 +23,8 @@ export interface Pipeline {
   readonly spec: AudioSpec;
   /** For `lower`, the caller finds the gain. */
   readonly clipping: Clipping;
+  /** The highest peak that is neither limited nor lowered. */
+  readonly maxPeak: number;
 }
 
 /** Runs all that `reader` holds through `processor` into `writer`, in fixed memory. It does not end the writer. */
@@ -72,14 +74,14 @@ export async function peakOf(
 
 /** Writes a whole file into `sink`. */
 export async function runPipeline(
-  { reader, processor, encoding, spec, clipping }: Pipeline,
+  { reader, processor, encoding, spec, clipping, maxPeak }: Pipeline,
   sink: ByteSink,
   options: WriteOptions,
   onBlock?: (outputFrames: number) => void | Promise<void>,
 ): Promise<Levels> {
   const encoder = await encoding.open(sink, spec, options);
   try {
-    const writer = clipping === 'limit' ? new LimitedWriter(encoder, spec, options.gain) : encoder;
+    const writer = clipping === 'limit' ? new LimitedWriter(encoder, spec, options.gain, maxPeak) : encoder;
     await processStream(reader, processor, writer, onBlock);
     await writer.end(processedInfo(reader.info, processor));
     return writer.levels;

@@ -13,7 +13,7 @@ import {
   type WriteOptions,
 } from '../formats/audio.js';
 import type { OutputFormat } from '../formats/writers.js';
-import { type Clipping, clippingFor } from './clipping.js';
+import { type Clipping, clippingFor, maxPeakOf } from './clipping.js';
 import { formatKeeping, keptKbpsPerChannel } from './kept-codec.js';
 import { type Pipeline, processedInfo, processedReader } from './pipeline.js';
 
@@ -111,7 +111,8 @@ export async function pipelineTo(
   const { encoding, spec } = await fitted({ ...processed, sampleRate, sampleFormat }, target.format, fallback);
   checkHeld(target, spec);
   const clipping = clippingFor(target.clipping, target.format, spec);
-  if (spec.sampleRate === processed.sampleRate) return { reader, processor, encoding, spec, clipping };
+  const maxPeak = maxPeakOf(target.format);
+  if (spec.sampleRate === processed.sampleRate) return { reader, processor, encoding, spec, clipping, maxPeak };
   const { Resampler } = await import('../resample/resampler.js');
   const resampler = new Resampler({
     inputSampleRate: processed.sampleRate,
@@ -125,5 +126,6 @@ export async function pipelineTo(
     encoding,
     spec: { ...spec, frames, cues, loops },
     clipping,
+    maxPeak,
   };
 }

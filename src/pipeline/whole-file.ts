@@ -38,7 +38,7 @@ export async function writeClip(
   };
   const pipeline = await openPipeline();
   const peak = pipeline.clipping === 'lower' ? await peakOf(await openPipeline()) : 0;
-  const levels = await runPipeline(pipeline, sink, { ...target, gain: loweredGain(1, peak) });
+  const levels = await runPipeline(pipeline, sink, { ...target, gain: loweredGain(1, peak, pipeline.maxPeak) });
   return { ...levels, peak: Math.max(peak, levels.peak) };
 }
 

@@ -78,6 +78,21 @@ test('5.1 after stereo keeps each speaker on its side', async () => {
   assert.equal(right, 0);
 });
 
+test.each([
+  ['5.1', 6, undefined, [1, 1, 0, 0, 0, 0]],
+  ['a left speaker alone', 1, 0x1, [1]],
+  ['four speakers, none in front', 4, 0x630, [1, 1, 0, 0]],
+])('stereo after %s keeps its level', async (_, channels, channelMask, gains) => {
+  const first = await encodeAudio(
+    { sampleRate: 48_000, channelData: silence(channels, 48_000), channelMask },
+    { format: 'flac' },
+  );
+  const { channelData } = await decode(concatBytes([first, await fileOf('flac', [48_000, 2])]));
+  for (const [channel, samples] of secondOf(channelData, 1, 48_000).entries()) {
+    assertNear(rms(samples) / rms(tone([48_000, 1])[0]), gains[channel], 0.001, 'the gain');
+  }
+});
+
 test('damage in a later part is reported with the time at which that part starts', async () => {
   const file = concatBytes([await fileOf('flac', [48_000, 2]), await fileOf('flac', [44_100, 2])]);
   assert.match((await decode(file.subarray(0, -9000))).warnings[1], /starts at 1.00 s: It is cut short/);

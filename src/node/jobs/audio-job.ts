@@ -11,8 +11,8 @@ import {
   SAMPLE_RATE,
 } from '../../core/options.js';
 import type { Processor } from '../../core/processor.js';
+import { CHANNEL, mixToChannels, pickChannel } from '../../formats/channel-mix.js';
 import { formatFor, type OutputFormat } from '../../formats/writers.js';
-import { CHANNEL, mixToChannels, pickChannel } from '../../pipeline/channel-mix.js';
 import { type EncodeOptions, targetOf } from '../../pipeline/encode-options.js';
 import { type AudioOutput, type Conversion, type ConversionResult, convert, warnOfLimiting } from './conversion.js';
 import { type JobHooks, type JobInput, type PreparedJob, rawLayoutOf } from './job.js';

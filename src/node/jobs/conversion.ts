@@ -3,8 +3,8 @@
 import { named, phrase } from '../../core/errors.js';
 import type { Processor } from '../../core/processor.js';
 import { type AudioInfo, type AudioReader, type Levels, lengthOf, relayedReader } from '../../formats/audio.js';
+import { type ChannelMix, mixedReader } from '../../formats/channel-mix.js';
 import { withOwnMark } from '../../formats/metadata/own-mark.js';
-import { type ChannelMix, mixedReader } from '../../pipeline/channel-mix.js';
 import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
 import { type Pipeline, peakOf, runPipeline } from '../../pipeline/pipeline.js';
@@ -44,8 +44,9 @@ export interface Conversion {
 export interface ConversionResult extends Levels, JobResult {
   /** The factor that was applied. */
   readonly gain: number;
-  /** What was done about a `peak` over full scale. */
+  /** What was done about a `peak` over `maxPeak`. */
   readonly clipping: Clipping;
+  readonly maxPeak: number;
 }
 
 /** Below this, −300 dB, there is no sound to bring up. */
@@ -82,14 +83,15 @@ async function openPipeline(
   return pipelineTo(output, relayedReader(shifted, withOwnMark), processor, withFfmpeg);
 }
 
-function gainFor(wanted: AudioOutput['gain'], peak: number): number {
-  if (wanted !== 'normalize') return loweredGain(wanted, scaledPeak(wanted, peak));
-  return peak > SILENT_PEAK ? CEILING / peak : 1;
+function gainFor(wanted: AudioOutput['gain'], peak: number, maxPeak: number): number {
+  if (wanted !== 'normalize') return loweredGain(wanted, scaledPeak(wanted, peak), maxPeak);
+  return peak > SILENT_PEAK ? (CEILING * maxPeak) / peak : 1;
 }
 
 /** By how much the highest peak was turned down, such as `2.5 dB`. Undefined if it was not. */
-export function reductionText({ peak, clipping }: ConversionResult): string | undefined {
-  return peak > 1 && clipping !== 'clip' ? `${(20 * Math.log10(peak / CEILING)).toFixed(1)} dB` : undefined;
+export function reductionText({ peak, clipping, maxPeak }: ConversionResult): string | undefined {
+  if (peak <= maxPeak || clipping === 'clip') return undefined;
+  return `${(20 * Math.log10(peak / (CEILING * maxPeak))).toFixed(1)} dB`;
 }
 
 export function warnOfLimiting(result: ConversionResult, warn: Warn): void {
@@ -118,7 +120,7 @@ async function run(
   const output = targetKeeping(asked, firstReader.info);
   const open = async (): Promise<Pipeline> => openPipeline(conversion, await readerOf(input, hooks), output, frames);
   let pipeline = await openPipeline(conversion, firstReader, output, frames);
-  const { spec, clipping } = pipeline;
+  const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);
   const passes = looksFirst ? 2 : 1;
@@ -131,19 +133,19 @@ async function run(
     runPipeline(pipeline, sink, { ...output, gain }, progressOf(passes - 1));
 
   const firstPeak = looksFirst ? await peakOf(await open(), progressOf(0)) : 0;
-  let gain = gainFor(output.gain, firstPeak);
+  let gain = gainFor(output.gain, firstPeak, maxPeak);
   let levels = await write(gain);
   const peak = Math.max(levels.peak, output.gain === 'normalize' ? 0 : scaledPeak(output.gain, firstPeak));
-  if (clipping === 'lower' && !looksFirst && peak > 1) {
+  if (clipping === 'lower' && !looksFirst && peak > maxPeak) {
     await sink.restart?.();
     pipeline = await open();
-    gain = loweredGain(gain, peak);
+    gain = loweredGain(gain, peak, maxPeak);
     levels = await write(gain);
   }
   await sink.commit();
   warnOfDamage(input, pipeline.reader, hooks);
   for (const warning of effects?.warnings ?? []) hooks.warn(warning);
-  return { ...levels, peak, gain, clipping, durationSeconds: outputFrames / spec.sampleRate };
+  return { ...levels, peak, gain, clipping, maxPeak, durationSeconds: outputFrames / spec.sampleRate };
 }
 
 /** An output file appears whole, or not at all. */

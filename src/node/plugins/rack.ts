@@ -1,8 +1,8 @@
 // Plugins one after another, each in a process of its own, so that the one that fails is always known.
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../../formats/audio.js';
+import { mixedReader, mixToChannels } from '../../formats/channel-mix.js';
 import type { TimedMessage } from '../../formats/midi/messages.js';
-import { mixedReader, mixToChannels } from '../../pipeline/channel-mix.js';
 import type { Effects } from '../jobs/conversion.js';
 import { MidiFeed } from './midi-feed.js';
 import { PluginProcess } from './plugin-process.js';

@@ -7,14 +7,7 @@ import { mixKernels } from '../dsp/generated/mix.js';
 import { heap } from '../dsp/heap.js';
 import { Rows } from '../dsp/rows.js';
 import { Workspace } from '../dsp/workspace.js';
-import {
-  type AudioReader,
-  type AudioSpec,
-  blockFrames,
-  derivedReader,
-  newBlock,
-  USUAL_MASKS,
-} from '../formats/audio.js';
+import { type AudioReader, type AudioSpec, blockFrames, derivedReader, newBlock, USUAL_MASKS } from './audio.js';
 
 /** One row for each output channel, with the gain of each input channel. */
 export interface ChannelMix {
@@ -88,26 +81,37 @@ export function pickChannel({ channels }: Layout, channel: number): ChannelMix {
   return { gains: [Array.from({ length: channels }, (_, index) => Number(index + 1 === channel))] };
 }
 
-/** Mixes down to the usual layout of `count` channels, scaled so that it cannot clip. Mono may also become stereo. */
-export function mixToChannels({ channels, channelMask }: Layout, count: number): ChannelMix {
-  if (count === channels) {
-    const gains = Array.from({ length: count }, (_, index) => pickChannel({ channels }, index + 1).gains[0]);
-    return { gains, channelMask };
+/** Each speaker of `from` goes to its place in `to`, and no row can clip. Mono is as loud in both sides of stereo. */
+export function mixBetween(from: Layout, to: Layout): ChannelMix {
+  const { channels } = from;
+  if (channels === to.channels) {
+    const gains = Array.from({ length: channels }, (_, index) => pickChannel(from, index + 1).gains[0]);
+    return { gains, channelMask: from.channelMask };
   }
-  if (channels === 1 && count === 2) return { gains: [[1], [1]] };
+  const inputs = speakersOf(from.channelMask ?? USUAL_MASKS[channels] ?? 0);
+  const named = speakersOf(to.channelMask ?? 0).slice(0, to.channels);
+  // Every fallback ends at the front.
+  const hasFront = named.includes('FC') || (named.includes('FL') && named.includes('FR'));
+  const channelMask = hasFront ? to.channelMask : USUAL_MASKS[to.channels];
+  const outputs = hasFront ? named : speakersOf(channelMask ?? USUAL_MASKS[2]);
+  // An input without a speaker stands in the centre, and such an output stays silent.
+  const gains = Array.from({ length: to.channels }, (_, row) =>
+    Array.from({ length: channels }, (_, channel) => gainBetween(inputs[channel] ?? 'FC', outputs[row], outputs)),
+  );
+  const loudest = Math.max(...gains.map((row) => row.reduce((sum, gain) => sum + gain))) || 1;
+  return { gains: gains.map((row) => row.map((gain) => gain / loudest)), channelMask };
+}
+
+/** Mixes down to the usual layout of `count` channels. Mono may also become stereo. */
+export function mixToChannels(from: Layout, count: number): ChannelMix {
+  const { channels } = from;
   const most = Math.min(Math.max(2, channels), USUAL_MASKS.length - 1);
-  if (count > most) {
+  if (count > most && count !== channels) {
     const rule = `be from 1 to ${most} for an input of ${channels}, got ${count}.`;
     throw badOption('channels', count, rule, { min: 1, max: most });
   }
-  const inputs = speakersOf(channelMask ?? USUAL_MASKS[channels] ?? 0);
-  const outputs = speakersOf(USUAL_MASKS[count]);
-  // A channel without a speaker stands in the centre.
-  const gains = outputs.map((to) =>
-    Array.from({ length: channels }, (_, channel) => gainBetween(inputs[channel] ?? 'FC', to, outputs)),
-  );
-  const loudest = Math.max(...gains.map((row) => row.reduce((sum, gain) => sum + gain)));
-  return { gains: gains.map((row) => row.map((gain) => gain / loudest)), channelMask: USUAL_MASKS[count] };
+  if (channels === 1 && count === 2) return { gains: [[1], [1]] };
+  return mixBetween(from, { channels: count });
 }
 
 /** A row for one input and a row for the sum. It holds nothing between blocks, so all mixes share it. */
