@@ -39,7 +39,8 @@ test('a loud master that is slowed down does not clip, stays within 1 dB, and on
   assertSameSamples([samplesOf(box.glissa('stretch - - --tempo 0.8', MASTER).stdout)], [output]);
 });
 
-// Stretching gives a flattened wave its peaks back, and the limiter then lowers all of it.
+// Stretching gives a flattened wave its peaks back: a fifth of these samples pass full scale, by up to 8.7 dB. Even
+// cutting them off loses 1.5 dB, so no limiter can do it. It would take a stretcher that keeps the shape of the wave.
 test.fails('a steady, saturated chord that is slowed down stays within 1 dB too', () => {
   const saturated = chordAndNoise.map((sample) => 0.966 * Math.tanh(3 * sample));
   const box = sandbox({
