@@ -25,7 +25,7 @@ type Layout = Pick<AudioSpec, 'channels' | 'channelMask'>;
 
 /** In the order of their bits in a WAV channel mask: front, back, side and top; left, right and centre. */
 const SPEAKERS = 'FL FR FC LFE BL BR FLC FRC BC SL SR TC TFL TFC TFR TBL TBC TBR'.split(' ');
-const HALF_POWER = Math.SQRT1_2;
+export const HALF_POWER = Math.SQRT1_2;
 
 /**
  * Where a speaker's sound goes if the output lacks it: to the first group that the output has in full, or else to the
@@ -58,7 +58,7 @@ const FALLBACKS: Readonly<Record<string, readonly (readonly [gain: number, ...sp
   TC: [[HALF_POWER, 'FC']],
 };
 
-function speakersOf(mask: number): string[] {
+export function speakersOf(mask: number): string[] {
   return SPEAKERS.filter((_, bit) => mask & (1 << bit));
 }
 

@@ -10,6 +10,7 @@ import {
   type ForeignError,
   isForeign,
   type SampleFormat,
+  USUAL_MASKS,
   type WriteOptions,
 } from '../formats/audio.js';
 import type { OutputFormat } from '../formats/writers.js';
@@ -99,8 +100,29 @@ function sampleFormatOf({ bitDepth, sampleFormat }: AudioInfo, { isLossy }: Outp
   return bitDepth === undefined ? 's16' : sampleFormat;
 }
 
-/** Leads `reader` through `processor` to `target`, with a resampler after it if the rate is not the target's. */
+/** Leads `reader` through `processor` to `target`, and into a speaker layout that its format has. */
 export async function pipelineTo(
+  target: Target,
+  reader: AudioReader,
+  processor: Processor,
+  fallback?: Fallback,
+): Promise<Pipeline> {
+  const { sampleRate, channels, channelMask = USUAL_MASKS[2] } = processedInfo(reader.info, processor);
+  const placed =
+    (channels > 2 || (channels === 2 && channelMask !== USUAL_MASKS[2])) &&
+    (await import('./speaker-layouts.js')).inLayoutOf(
+      target.format.extensions[0],
+      processedReader(reader, processor),
+      fallback !== undefined,
+    );
+  if (!placed) return resampledTo(target, reader, processor, fallback);
+  const { Resampler } = await import('../resample/resampler.js');
+  const rates = { inputSampleRate: sampleRate, outputSampleRate: sampleRate };
+  return resampledTo(target, placed, new Resampler({ ...rates, channels: placed.info.channels }), fallback);
+}
+
+/** With a resampler after `processor` if the rate is not the target's. */
+async function resampledTo(
   target: Target,
   reader: AudioReader,
   processor: Processor,

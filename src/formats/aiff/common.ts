@@ -1,6 +1,6 @@
 // The COMM chunk, which says how the samples are stored, and Apple's CHAN, which names the speakers.
 import { GlissaError } from '../../core/errors.js';
-import { type AudioSpec, checkLimits, foreignCodec, isFloat, SAMPLE_BYTES } from '../audio.js';
+import { type AudioSpec, checkLimits, foreignCodec, isFloat, SAMPLE_BYTES, USUAL_MASKS } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
 import { chunkBytes, idBytes, uintBytes } from '../chunks/chunk.js';
 import {
@@ -98,7 +98,7 @@ export function readChannelMask(body: Uint8Array): number | undefined {
 
 /** No bytes for mono and stereo, or where the speakers are unknown. */
 export function channelChunk({ channels, channelMask }: AudioSpec): Uint8Array {
-  if (channels <= 2 || !channelMask) return new Uint8Array(0);
+  if (!channelMask || channels === 1 || channelMask === USUAL_MASKS[2]) return new Uint8Array(0);
   const descriptions = 0;
   return chunkBytes(
     'CHAN',

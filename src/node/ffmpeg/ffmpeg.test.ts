@@ -104,6 +104,19 @@ testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an err
   assert.deepEqual(list(), ['cramped']);
 });
 
+testWithProgram('ffmpeg', 'M4A states its exact length without an option that FFmpeg 4.4 lacks', async () => {
+  const { path, read } = sandbox();
+  const script = '#!/bin/sh\ncase "$*" in *-movie_timescale*) exit 1;; esac\nexec ffmpeg "$@"\n';
+  writeFileSync(path('old'), script, { mode: 0o755 });
+  vi.stubEnv('GLISSA_FFMPEG', path('old'));
+  onTestFinished(() => vi.unstubAllEnvs());
+  await writeAudio(path('out.m4a'), clip);
+  const bytes = read('out.m4a');
+  const field = (box, at) => bytes.readUInt32BE(bytes.indexOf(box) + 4 + at);
+  const frames = clip.channelData[0].length;
+  assert.deepEqual([field('mvhd', 12), field('mvhd', 16), field('elst', 8)], [sampleRate, frames, frames]);
+});
+
 // Only root can change its user.
 if (process.getuid?.() === 0) {
   testWithProgram('ffmpeg', 'a server that has given up its privileges still writes M4A', async () => {

@@ -19,6 +19,7 @@ import type { OutputFormat } from '../../formats/writers.js';
 import { copyBytes, fileSource, writeToFile } from '../descriptor.js';
 import { attempt } from '../errors.js';
 import { openScratch, type ScratchFile } from '../temporary.js';
+import { stateExactLength } from './m4a-length.js';
 import { Ffmpeg } from './process.js';
 
 interface Recipe {
@@ -26,6 +27,8 @@ interface Recipe {
   readonly sampleRates?: readonly number[];
   readonly holdsCover: boolean;
   words(spec: AudioSpec): string[];
+  /** Mends what FFmpeg has written. */
+  finish?(descriptor: number, frames: number): Promise<void>;
 }
 
 /** In kbit/s, where none is given: enough that few hear a difference. */
@@ -33,18 +36,16 @@ const BITRATE_PER_CHANNEL = 96;
 /** The most that Opus takes, and about the most that AAC uses. */
 const MAX_BITRATE_PER_CHANNEL = 256;
 
-/** With a tick for each frame, the edit list gives the exact length. */
-function m4aWords(codec: string, { sampleRate }: AudioSpec): string[] {
-  return ['-c:a', codec, '-movie_timescale', `${sampleRate}`, '-movflags', '+faststart', '-f', 'ipod'];
-}
+const AS_M4A = ['-movflags', '+faststart', '-f', 'ipod'];
 
 const RECIPES: Readonly<Record<string, Recipe>> = {
   m4a: {
     sampleRates: [8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000],
     holdsCover: true,
-    words: (spec) => m4aWords('aac', spec),
+    words: () => ['-c:a', 'aac', ...AS_M4A],
+    finish: stateExactLength,
   },
-  alac: { holdsCover: true, words: (spec) => m4aWords('alac', spec) },
+  alac: { holdsCover: true, words: () => ['-c:a', 'alac', ...AS_M4A], finish: stateExactLength },
   oggflac: { holdsCover: false, words: () => ['-c:a', 'flac', '-f', 'ogg'] },
   ogg: { holdsCover: false, words: () => ['-c:a', 'libvorbis', '-f', 'ogg'] },
   opus: {
@@ -149,13 +150,18 @@ async function open(
     const { sampleRate, channels, channelMask, sampleFormat } = spec;
     const piped = { sampleRate, channels, channelMask, sampleFormat, tags };
     const writer = await wav.open(started.sink(failure), piped, options);
+    let writtenFrames = 0;
     return {
       levels: writer.levels,
-      write: (block, frames) => writer.write(block, frames),
+      write(block, frames) {
+        writtenFrames += frames;
+        return writer.write(block, frames);
+      },
       async end() {
         await writer.end(piped);
         started.endInput();
         if (!(await started.ended) || started.writeFault) throw failure();
+        await attempt(inTemporary, () => recipe.finish?.(encoded.descriptor, writtenFrames));
         await copyBytes(fileSource(encoded.descriptor), (bytes) => sink.write(bytes));
       },
       close,
