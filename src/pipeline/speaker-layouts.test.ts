@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'vitest';
+import { speakersOf } from '../formats/channel-mix.js';
 import { decodeAudio, encodeAudio } from '../formats/index.js';
 import { processFile, readAudio } from '../node/index.js';
 import { Resampler } from '../resample/resampler.js';
@@ -8,7 +9,6 @@ import { rms } from '../testing/measures.js';
 import { testWithProgram } from '../testing/programs.js';
 import { scaled, sine } from '../testing/signals.js';
 import { buildWav } from '../testing/wav.js';
-import { speakersOf } from './channel-mix.js';
 
 const sampleRate = 48_000;
 /** Low enough for a subwoofer. The level tells the channels apart: 1 for the first, 2 for the second. */

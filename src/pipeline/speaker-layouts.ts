@@ -1,7 +1,7 @@
 // Keeps each speaker in its place in a format that has only a few layouts.
 import { GlissaError } from '../core/errors.js';
 import { type AudioInfo, type AudioReader, relayedReader, USUAL_MASKS } from '../formats/audio.js';
-import { HALF_POWER, mixedReader, speakersOf } from './channel-mix.js';
+import { HALF_POWER, mixedReader, speakersOf } from '../formats/channel-mix.js';
 
 const STEREO = 0x3;
 const VORBIS_LAYOUTS = USUAL_MASKS.slice(2);
