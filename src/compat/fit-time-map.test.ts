@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Points } from '../core/points.js';
 import { Stretcher } from '../index.js';
 import { forAll, ratioBetween } from '../testing/properties.js';
 import { fitTimeMap } from './fit-time-map.js';
@@ -10,11 +11,12 @@ const pointAt = ([input, output]: number[]) => ({
   outputSeconds: output / sampleRate,
 });
 
+const packed = (points) =>
+  points.reduce((all, point) => all.add(point.inputSeconds, point.outputSeconds), new Points().add(0, 0));
+
 function fit(end: number[], ...lines: number[][]) {
-  const { points, missed } = fitTimeMap(lines.map(pointAt), pointAt(end), sampleRate);
-  const frames = points.map((point) =>
-    [point.inputSeconds, point.outputSeconds].map((s) => Math.round(s * sampleRate)),
-  );
+  const { points, missed } = fitTimeMap(packed(lines.map(pointAt)), pointAt(end), sampleRate);
+  const frames = [...points].slice(1).map((point) => point.map((seconds) => Math.round(seconds * sampleRate)));
   return { text: frames.join(' '), missed };
 }
 
@@ -41,7 +43,8 @@ test('any map that does not run backwards gives the total length exactly', () =>
       return pointAt(at);
     });
     const total = Math.round(frames / tempo);
-    const timeMap = fitTimeMap(lines, pointAt([frames, total]), sampleRate).points;
+    const { points } = fitTimeMap(packed(lines), pointAt([frames, total]), sampleRate);
+    const timeMap = Array.from(points, ([inputSeconds, outputSeconds]) => ({ inputSeconds, outputSeconds }));
     expect(new Stretcher({ sampleRate, channels: 1, engine: 'fast', tempo, timeMap }).outputFrames(frames)).toBe(total);
   });
 });

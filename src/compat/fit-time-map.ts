@@ -1,11 +1,12 @@
 // Rubber Band's time maps may stand still, jump, or disagree with the total length. Ours keep the tempo within limits.
+
+import { Points } from '../core/points.js';
 import { clamp } from '../core/samples.js';
-import type { TimeMapPoint } from '../stretch/maps.js';
-import { TEMPO } from '../stretch/options.js';
+import { TEMPO, type TimeMapPoint } from '../core/time-map.js';
 
 export interface FittedMap {
-  /** It ends at the end of the audio, unless it is empty. */
-  readonly points: readonly TimeMapPoint[];
+  /** From (0, 0) to the end of the audio, unless no map leads there. */
+  readonly points: Points;
   /** How many of the given points were moved by more than a frame, or left out. */
   readonly missed: number;
 }
@@ -25,22 +26,23 @@ function unskewed([u, v]: Skewed): TimeMapPoint {
   return { inputSeconds: (u + SLOPE * v) / scale, outputSeconds: (v + SLOPE * u) / scale };
 }
 
-/** The nearest map to `given` that can be played and that leads to `end`. `given` must not run backwards. */
-export function fitTimeMap(given: readonly TimeMapPoint[], end: TimeMapPoint, sampleRate: number): FittedMap {
+/** The nearest map to `given` that can be played and that leads to `end`. `given` rises from (0, 0). */
+export function fitTimeMap(given: Points, end: TimeMapPoint, sampleRate: number): FittedMap {
   const frameSeconds = 1 / sampleRate;
   const isNear = (a: TimeMapPoint, b: TimeMapPoint, frames: number): boolean =>
     Math.max(Math.abs(a.inputSeconds - b.inputSeconds), Math.abs(a.outputSeconds - b.outputSeconds)) <=
     frames * frameSeconds;
   const [endU, endV] = skewed(end);
-  if (endU <= 0 || endV <= 0) return { points: [], missed: given.filter((point) => !isNear(point, end, 1)).length };
-
-  const points: TimeMapPoint[] = [];
+  const isReachable = endU > 0 && endV > 0;
+  const points = new Points(given.length + 1).add(0, 0);
   let last: Skewed = [0, 0];
   let missed = 0;
-  for (const point of given) {
+  for (let index = 1; index < given.length; index++) {
+    const point = { inputSeconds: given.xs[index], outputSeconds: given.ys[index] };
     // A last line for the end of the input gives way to the total length.
-    const isEndLine = point === given.at(-1) && point.inputSeconds >= end.inputSeconds;
-    if (isEndLine || point.inputSeconds > end.inputSeconds || point.outputSeconds > end.outputSeconds + frameSeconds) {
+    const isEndLine = index === given.length - 1 && point.inputSeconds >= end.inputSeconds;
+    const isPastEnd = point.inputSeconds > end.inputSeconds || point.outputSeconds > end.outputSeconds + frameSeconds;
+    if (isEndLine || isPastEnd || !isReachable) {
       if (!isNear(point, end, 1)) missed++;
       continue;
     }
@@ -49,8 +51,8 @@ export function fitTimeMap(given: readonly TimeMapPoint[], end: TimeMapPoint, sa
     const fitted = unskewed(next);
     if (!isNear(fitted, point, 1)) missed++;
     if (isNear(fitted, unskewed(last), 0.5) || isNear(fitted, end, 0.5)) continue;
-    points.push(fitted);
+    points.add(fitted.inputSeconds, fitted.outputSeconds);
     last = next;
   }
-  return { points: [...points, end], missed };
+  return { points: isReachable ? points.add(end.inputSeconds, end.outputSeconds) : points, missed };
 }

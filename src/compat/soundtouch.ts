@@ -2,6 +2,7 @@ import { badOption, GlissaError, show } from '../core/errors.js';
 import { checkInterleaved, checkSamples, type InterleavedSamples } from '../core/interleave.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, type OptionRange, RATE, SAMPLE_RATE } from '../core/options.js';
 import { checkCount } from '../core/processor.js';
+import { TEMPO } from '../core/time-map.js';
 import {
   changeSettings,
   ENGINES,
@@ -12,7 +13,6 @@ import {
   type StretchEngine,
   type StretchSettings,
   speedOf,
-  TEMPO,
 } from '../stretch/options.js';
 import { Setting, WritableSettings } from './soundtouch-settings.js';
 import { SoundTouchStream } from './soundtouch-stream.js';

@@ -1,5 +1,6 @@
 import { GlissaError, show } from './errors.js';
 import { CHANNELS, checkRange, SAMPLE_RATE } from './options.js';
+import type { Part } from './part.js';
 import { checkBlock, type Processor } from './processor.js';
 
 /** A whole piece of audio in memory: one array for each channel, all of one length, with full scale at ±1. */
@@ -45,10 +46,15 @@ export function toClip(audio: AudioClip | AudioBufferLike): AudioClip {
   return { sampleRate: checkRange(audio.sampleRate, SAMPLE_RATE), channelData };
 }
 
-/** Runs all of `clip` through a new `processor`. */
-export function processClip(processor: Processor, { channelData }: AudioClip): NewClip {
+/** The samples are shared, not copied. */
+export function partOfClip({ sampleRate, channelData }: AudioClip, { startFrame, endFrame }: Part): AudioClip {
+  return { sampleRate, channelData: channelData.map((samples) => samples.subarray(startFrame, endFrame)) };
+}
+
+/** Runs all of `clip` through a new `processor`. Silence fills the result up to `leastFrames`. */
+export function processClip(processor: Processor, { channelData }: AudioClip, leastFrames = 0): NewClip {
   const inputFrames = channelData[0].length;
-  const outputFrames = processor.outputFrames(inputFrames);
+  const outputFrames = Math.max(leastFrames, processor.outputFrames(inputFrames));
   if (outputFrames > MAX_CLIP_FRAMES) {
     throw new GlissaError(
       'BAD_OPTION',

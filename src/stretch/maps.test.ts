@@ -106,8 +106,8 @@ describe('options', () => {
   });
 
   test.each([
-    [{ timeMap: timeMapOf([1, 1], [2, 0.5]) }, 'timeMap[1]', 'rise'],
-    [{ timeMap: timeMapOf([1, 1], [1, 2]) }, 'timeMap[1]', 'rise'],
+    [{ timeMap: timeMapOf([1, 1], [2, 0.5]) }, 'timeMap[1]', 'backwards'],
+    [{ timeMap: timeMapOf([1, 1], [0.5, 2]) }, 'timeMap[1]', 'backwards'],
     [{ timeMap: timeMapOf([1, 100]) }, 'timeMap[0]', 0.01, 0.02],
     [{ timeMap: timeMapOf([1, 25]), rate: 0.1 }, 'rate', 0.04],
     [{ timeMap: [{ inputSeconds: 1 }] }, 'timeMap[0].outputSeconds', 'undefined'],

@@ -1,6 +1,7 @@
 import { badOption, GlissaError, named, phrase } from '../core/errors.js';
 import { checkChoice, checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
 import { clamp } from '../core/samples.js';
+import { isSpeedAllowed, TEMPO } from '../core/time-map.js';
 import { CAPABILITIES, type StretchEngine } from './capabilities.js';
 
 export type { StretchEngine };
@@ -34,7 +35,6 @@ export type Settings = Readonly<Required<StretchSettings>>;
 export const NEUTRAL: Settings = { tempo: 1, semitones: 0, rate: 1, preserveFormants: false, formantSemitones: 0 };
 export const SETTING_NAMES: readonly string[] = ['tempo', 'semitones', 'rate', 'preserveFormants', 'formantSemitones'];
 
-export const TEMPO: OptionRange = { name: 'tempo', min: 0.02, max: 50, hint: '1 is unchanged, 2 is twice as fast' };
 export const SEMITONES: OptionRange = { name: 'semitones', min: -48, max: 48, hint: '12 is an octave up' };
 export const FORMANT_SEMITONES: OptionRange = { ...SEMITONES, name: 'formantSemitones', hint: '3 is a smaller voice' };
 export const MAX_SEMITONES: OptionRange = {
@@ -51,13 +51,6 @@ export const DURATION_SECONDS: OptionRange = {
 };
 
 const BOOLEANS: readonly boolean[] = [true, false];
-
-/** Lets a product such as 0.1 × 0.2 count as the limit that it is meant to be. */
-export const ROUNDING = 1 + 1e-9;
-
-export function isSpeedAllowed(speed: number): boolean {
-  return speed * ROUNDING >= TEMPO.min && speed <= TEMPO.max * ROUNDING;
-}
 
 /** The part of a factor's range that keeps the speed allowed, when the other factor is from `slowest` to `fastest`. */
 export function factorRange(

@@ -1,19 +1,19 @@
 import { badOption, GlissaError, named, phrase } from '../core/errors.js';
 import { RATE } from '../core/options.js';
+import type { Points } from '../core/points.js';
+import { clamp } from '../core/samples.js';
+import { lastAtMost } from '../core/sorted.js';
+import { isSpeedAllowed, ROUNDING, TEMPO, tempoUpTo } from '../core/time-map.js';
 import { CAPABILITIES } from './capabilities.js';
-import { checkPitchMap, checkTimeMap, type PitchMapPoint, type TimeMapPoint, tempoBetween } from './maps.js';
 import {
   FORMANT_SEMITONES,
   factorRange,
   formantFactorOf,
-  isSpeedAllowed,
   pitchOf,
-  ROUNDING,
   resamplingOf,
   SEMITONES,
   type Settings,
   type StretchEngine,
-  TEMPO,
 } from './options.js';
 import type { Timeline } from './timeline.js';
 
@@ -29,53 +29,55 @@ export interface Extremes {
   readonly maxPitch: number;
 }
 
-/** The number of `frames`, which are in order, that lie at or before `frame`. */
-function countUpTo(frames: readonly number[], frame: number): number {
-  let low = 0;
-  for (let high = frames.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (frames[middle] <= frame) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+/** Rounding must not take a step past the limits, nor turn a plain copy into a stretch. */
+function playedTempo(timeMap: Points, index: number): number {
+  const tempo = tempoUpTo(timeMap, index);
+  return tempo * ROUNDING > 1 && tempo < ROUNDING ? 1 : clamp(tempo, TEMPO.min, TEMPO.max);
 }
 
-const least = (a: number, b: number): number => Math.min(a, b);
-const most = (a: number, b: number): number => Math.max(a, b);
+function framesOf({ xs, length }: Points, sampleRate: number): Float64Array {
+  return xs.subarray(0, length).map((seconds) => seconds * sampleRate);
+}
 
 /** Turns a stream's settings and maps into changes on its timeline, a little ahead of the input. */
 export class Schedule {
   private readonly sampleRate: number;
   private readonly engine: StretchEngine;
   private readonly maxSemitones: number | undefined;
-  private readonly timeMap: readonly TimeMapPoint[];
-  private readonly pitchMap: readonly PitchMapPoint[];
-  private readonly timeFrames: readonly number[];
-  private readonly pitchFrames: readonly number[];
+  private readonly timeMap: Points;
+  private readonly pitchMap: Points;
+  private readonly timeFrames: Float64Array;
+  private readonly pitchFrames: Float64Array;
   /** The least and the most that the maps hold. */
   private readonly tempos: readonly [number, number];
   private readonly shifts: readonly [number, number];
   /** The next change that the timeline does not have yet. */
   private nextFrame = Infinity;
 
+  /** `timeMap` has no cuts or silences. */
   constructor(
     sampleRate: number,
     engine: StretchEngine,
     maxSemitones: number | undefined,
-    timeMap: unknown,
-    pitchMap: unknown,
+    timeMap: Points,
+    pitchMap: Points,
   ) {
     this.sampleRate = sampleRate;
     this.engine = engine;
     this.maxSemitones = maxSemitones;
-    this.timeMap = checkTimeMap(timeMap);
-    this.pitchMap = checkPitchMap(pitchMap);
-    this.timeFrames = this.timeMap.map((point) => point.inputSeconds * sampleRate);
-    this.pitchFrames = this.pitchMap.map((point) => point.inputSeconds * sampleRate);
-    const tempos = this.timeMap.slice(1).map((point, index) => tempoBetween(this.timeMap[index], point));
-    this.tempos = [tempos.reduce(least, Infinity), tempos.reduce(most, 0)];
-    const shifts = this.pitchMap.map((point) => point.semitones);
-    this.shifts = shifts.length > 0 ? [shifts.reduce(least), shifts.reduce(most)] : [0, 0];
+    this.timeMap = timeMap;
+    this.pitchMap = pitchMap;
+    this.timeFrames = framesOf(timeMap, sampleRate);
+    this.pitchFrames = framesOf(pitchMap, sampleRate);
+    let [slowest, fastest] = [Infinity, 0];
+    for (let index = 1; index < timeMap.length; index++) {
+      slowest = Math.min(slowest, playedTempo(timeMap, index));
+      fastest = Math.max(fastest, playedTempo(timeMap, index));
+    }
+    this.tempos = [slowest, fastest];
+    const shifts = pitchMap.ys.subarray(0, pitchMap.length);
+    this.shifts =
+      shifts.length > 0 ? [shifts.reduce((a, b) => Math.min(a, b)), shifts.reduce((a, b) => Math.max(a, b))] : [0, 0];
   }
 
   /** Refuses settings that the maps would take out of range. */
@@ -92,7 +94,7 @@ export class Schedule {
       throw new GlissaError(
         'BAD_OPTION',
         phrase`${name} must be from ${-limit} to ${limit}, got ${value}${reason}.`,
-        min <= max ? { option: 'semitones', value: semitones, min, max } : { option: 'pitchMap', value: this.pitchMap },
+        min <= max ? { option: 'semitones', value: semitones, min, max } : { option: 'pitchMap', value },
       );
     }
     this.checkFormants(settings);
@@ -122,8 +124,8 @@ export class Schedule {
 
   /** The length of the first `inputFrames` at steady settings. */
   outputFrames(inputFrames: number, settings: Settings): number {
-    const index = countUpTo(this.timeFrames, inputFrames) - 1;
-    const startFrames = (this.timeMap[index].outputSeconds * this.sampleRate) / settings.rate;
+    const index = lastAtMost(this.timeFrames, inputFrames);
+    const startFrames = (this.timeMap.ys[index] * this.sampleRate) / settings.rate;
     return this.round(startFrames + (inputFrames - this.timeFrames[index]) / this.speedAt(inputFrames, settings));
   }
 
@@ -136,13 +138,13 @@ export class Schedule {
    * @realtime
    */
   apply(timeline: Timeline, frame: number, settings: Settings): void {
-    const nextTime = this.timeFrames[countUpTo(this.timeFrames, frame)] ?? Infinity;
-    const passed = countUpTo(this.pitchFrames, frame);
+    const nextTime = this.timeFrames[lastAtMost(this.timeFrames, frame) + 1] ?? Infinity;
+    const passed = lastAtMost(this.pitchFrames, frame) + 1;
     let nextPitch = this.pitchFrames[passed] ?? Infinity;
-    let shift = this.pitchMap[Math.max(0, passed - 1)]?.semitones ?? 0;
-    if (passed > 0 && nextPitch < Infinity && this.pitchMap[passed].semitones !== shift) {
+    let shift = this.pitchMap.length > 0 ? this.pitchMap.ys[Math.max(0, passed - 1)] : 0;
+    if (passed > 0 && nextPitch < Infinity && this.pitchMap.ys[passed] !== shift) {
       const fromFrame = this.pitchFrames[passed - 1];
-      const slope = (this.pitchMap[passed].semitones - shift) / (nextPitch - fromFrame);
+      const slope = (this.pitchMap.ys[passed] - shift) / (nextPitch - fromFrame);
       const stepFrames = Math.ceil(SLIDE_STEP_SECONDS * this.sampleRate);
       nextPitch = Math.min(nextPitch, (Math.floor(frame / stepFrames) + 1) * stepFrames);
       shift += slope * ((frame + nextPitch) / 2 - fromFrame);
@@ -181,7 +183,7 @@ export class Schedule {
   }
 
   private speedAt(frame: number, { tempo, rate }: Settings): number {
-    const passed = countUpTo(this.timeFrames, frame);
-    return rate * (passed < this.timeMap.length ? tempoBetween(this.timeMap[passed - 1], this.timeMap[passed]) : tempo);
+    const passed = lastAtMost(this.timeFrames, frame) + 1;
+    return rate * (passed < this.timeMap.length ? playedTempo(this.timeMap, passed) : tempo);
   }
 }

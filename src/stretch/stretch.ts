@@ -1,33 +1,38 @@
-import { type AudioBufferLike, type AudioClip, type NewClip, processClip, toClip } from '../core/clip.js';
-import { GlissaError, named, phrase, show } from '../core/errors.js';
+import { type AudioBufferLike, type AudioClip, type NewClip, partOfClip, processClip, toClip } from '../core/clip.js';
 import { checkKeys } from '../core/options.js';
-import { fitDuration } from './maps.js';
+import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/part.js';
+import type { TimeMap } from '../core/time-map.js';
+import { changeSettings, NEUTRAL } from './options.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
+import { planTime, TIME_OPTION_NAMES, type TimeOptions, type TimePlan } from './time-plan.js';
 
-export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'> {
-  /** The length that the result should have, instead of `tempo`. */
-  durationSeconds?: number;
+export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'>, TimeOptions, PartOptions {}
+
+const OPTION_NAMES = [...STRETCH_OPTION_NAMES, ...TIME_OPTION_NAMES, ...PART_OPTION_NAMES];
+
+function planClip({ sampleRate, channelData }: AudioClip, options: StretchOptions): TimePlan & { part: Part } {
+  const frames = channelData[0].length;
+  const part = partOf(options, sampleRate, frames);
+  return { ...planTime(options, { sampleRate, frames, part }), part };
 }
 
 /** Returns a new clip with another tempo, pitch or both. */
 export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): NewClip {
   const clip = toClip(audio);
-  checkKeys(options, [...STRETCH_OPTION_NAMES, 'durationSeconds'], 'stretch');
-  const { durationSeconds, ...streamOptions } = options;
-  const { sampleRate, channelData } = clip;
-  if (durationSeconds !== undefined) {
-    if (options.tempo !== undefined) {
-      const [tempo, duration] = [named('tempo'), named('durationSeconds')];
-      const given = phrase`${tempo} ${show(options.tempo)} and ${duration} ${show(durationSeconds)}`;
-      throw new GlissaError('BAD_OPTION', phrase`Give ${tempo} or ${duration}, not both: got ${given}.`, {
-        option: 'durationSeconds',
-        value: durationSeconds,
-      });
-    }
-    const fit = fitDuration(options.timeMap, channelData[0].length, sampleRate, durationSeconds, options.rate);
-    streamOptions.tempo = fit.tempo;
-  }
-  const stretcher = new Stretcher({ ...streamOptions, sampleRate, channels: channelData.length });
-  stretcher.input.borrow(channelData);
-  return processClip(stretcher, clip);
+  checkKeys(options, OPTION_NAMES, 'stretch');
+  const { part, isBackwards, settings, leastFrames } = planClip(clip, options);
+  const { durationSeconds, minTempo, maxPauseSeconds, reverse, startSeconds, endSeconds, ...streamOptions } = options;
+  const { sampleRate, channelData: forwards } = partOfClip(clip, part);
+  const channelData = isBackwards ? forwards.map((samples) => samples.slice().reverse()) : forwards;
+  const stretcher = new Stretcher({ ...streamOptions, ...settings, sampleRate, channels: channelData.length });
+  stretcher.borrow(channelData);
+  return processClip(stretcher, { sampleRate, channelData }, leastFrames);
+}
+
+/** The map that `stretch` follows for this clip and these options. */
+export function timeMapOf(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): TimeMap {
+  const clip = toClip(audio);
+  checkKeys(options, OPTION_NAMES, 'timeMapOf');
+  changeSettings(NEUTRAL, { tempo: options.tempo, rate: options.rate });
+  return planClip(clip, options).timeMap();
 }

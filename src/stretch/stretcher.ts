@@ -1,9 +1,13 @@
+import { badOption } from '../core/errors.js';
 import { FrameFifo } from '../core/fifo.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
+import type { Points } from '../core/points.js';
 import { checkBlock, checkCount, checkNotEnded, leastFrames, type Processor } from '../core/processor.js';
+import { TimeMap, type TimeMapPoint } from '../core/time-map.js';
+import { hasSplices, Splices } from '../playback/splices.js';
+import { Tape } from '../playback/tape.js';
 import { continuationFrames } from './continuation.js';
 import { CREATE_ENGINE } from './engines.js';
-import type { PitchMapPoint, TimeMapPoint } from './maps.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -17,6 +21,7 @@ import {
   type StretchLatency,
   type StretchSettings,
 } from './options.js';
+import { checkPitchMap, type PitchMapPoint, retimedPitchMap } from './pitch-map.js';
 import { Renderer } from './renderer.js';
 import { Schedule } from './schedule.js';
 import type { PitchGuide } from './voice/guide.js';
@@ -28,7 +33,10 @@ export interface StretcherOptions extends StretchSettings {
   engine?: StretchEngine;
   /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. The default is `normal`. */
   latency?: StretchLatency;
-  /** Fixed points, in rising order from an implied (0, 0). `tempo` applies after the last. */
+  /**
+   * Fixed points, in order from an implied (0, 0). `tempo` applies after the last. Two points with one `outputSeconds`
+   * make a cut, and two with one `inputSeconds` a silence.
+   */
   timeMap?: readonly TimeMapPoint[];
   /** Added to `semitones`: linear between points, and held at both ends. Two points at one time make a step. */
   pitchMap?: readonly PitchMapPoint[];
@@ -37,6 +45,12 @@ export interface StretcherOptions extends StretchSettings {
    * range is announced.
    */
   maxSemitones?: number;
+}
+
+/** @internal */
+export interface PackedOptions extends Omit<StretcherOptions, 'timeMap' | 'pitchMap'> {
+  timeMap?: readonly TimeMapPoint[] | Points;
+  pitchMap?: readonly PitchMapPoint[] | Points;
 }
 
 export const STRETCH_OPTION_NAMES: readonly string[] = [
@@ -59,8 +73,9 @@ export class Stretcher implements Processor {
   readonly outputSampleRate: number;
   /** @internal */
   readonly renderer: Renderer;
-  /** @internal */
-  readonly input: FrameFifo;
+  private readonly input: FrameFifo;
+  /** With cuts or silences, the schedule and the renderer count in frames of their tape. */
+  private readonly splices: Splices | undefined;
   private readonly engineName: StretchEngine;
   private readonly schedule: Schedule;
   private settings: Settings;
@@ -69,8 +84,8 @@ export class Stretcher implements Processor {
 
   constructor(options: StretcherOptions);
   /** @internal */
-  constructor(options: StretcherOptions, guide: PitchGuide);
-  constructor(options: StretcherOptions, guide?: PitchGuide) {
+  constructor(options: PackedOptions, guide?: PitchGuide);
+  constructor(options: PackedOptions, guide?: PitchGuide) {
     checkKeys(options, ['sampleRate', 'channels', ...STRETCH_OPTION_NAMES], 'Stretcher');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);
@@ -78,16 +93,29 @@ export class Stretcher implements Processor {
     this.engineName = checkChoice(engine, 'engine', ENGINES);
     checkChoice(latency, 'latency', LATENCIES);
     if (maxSemitones !== undefined) checkRange(maxSemitones, MAX_SEMITONES);
-    this.schedule = new Schedule(sampleRate, engine, maxSemitones, options.timeMap, options.pitchMap);
+    const { line, direction } = new TimeMap(options.timeMap);
+    if (direction < 0) {
+      throw badOption(
+        'timeMap',
+        options.timeMap,
+        'run forwards in a stream. Only a whole clip or file can be turned round.',
+      );
+    }
+    const shifts = checkPitchMap(options.pitchMap);
+    this.input = new FrameFifo(channels);
+    const splices = hasSplices(line) ? new Splices(line, sampleRate, this.input) : undefined;
+    this.splices = splices;
+    const pitchMap = splices ? retimedPitchMap(shifts, splices.tapeTimes) : shifts;
+    this.schedule = new Schedule(sampleRate, engine, maxSemitones, splices?.outputTimes ?? line, pitchMap);
     this.settings = this.changed(NEUTRAL, options);
     this.inputChannels = channels;
     this.outputChannels = channels;
     this.inputSampleRate = sampleRate;
     this.outputSampleRate = sampleRate;
-    this.input = new FrameFifo(channels);
     const { maxSpeed, minPitch, maxPitch } = this.schedule.extremes(this.settings);
     const format = { sampleRate, channels, latency, maxHopRatio: maxSpeed / minPitch, maxPitch };
-    this.renderer = new Renderer(this.input, format, (context) => CREATE_ENGINE[engine](context, guide));
+    const source = splices ? new Tape(this.input, splices) : this.input;
+    this.renderer = new Renderer(source, format, (context) => CREATE_ENGINE[engine](context, guide));
     const historyFrames = Math.max(this.renderer.engine.lookbehindFrames, continuationFrames(sampleRate));
     this.input.reserve(this.latencyFrames + historyFrames + USUAL_BLOCK_FRAMES);
     this.reset();
@@ -104,8 +132,9 @@ export class Stretcher implements Processor {
 
   /** The input position of the next frame to be read. It need not be whole. */
   get positionFrames(): number {
-    if (this.input.ended && this.availableFrames === 0) return this.input.endFrame;
-    return this.renderer.timeline.inputAtOutput(this.renderer.outputFrame);
+    if (this.input.ended && this.availableFrames === 0) return this.writtenFrames;
+    const frame = this.renderer.timeline.inputAtOutput(this.renderer.outputFrame);
+    return this.splices?.inputAt(frame) ?? frame;
   }
 
   /**
@@ -120,43 +149,60 @@ export class Stretcher implements Processor {
   set(settings: StretchSettings): void {
     checkKeys(settings, SETTING_NAMES, 'Stretcher.set');
     this.settings = this.changed(this.settings, settings);
-    if (!this.input.ended) this.schedule.apply(this.renderer.timeline, this.input.endFrame, this.settings);
+    if (!this.input.ended) this.schedule.apply(this.renderer.timeline, this.tapeAt(this.writtenFrames), this.settings);
   }
 
   outputFrames(inputFrames: number): number {
-    return this.schedule.outputFrames(checkCount(inputFrames, 'inputFrames'), this.settings);
+    return this.schedule.outputFrames(this.tapeAt(checkCount(inputFrames, 'inputFrames')), this.settings);
   }
 
   requiredFrames(outputFrames: number): number {
     const endFrame = this.renderer.outputFrame + checkCount(outputFrames, 'outputFrames');
     if (this.input.ended) return 0;
-    return leastFrames((more) => this.settledAfter(this.input.endFrame + more) >= endFrame);
+    return leastFrames((more) => this.settledAfter(this.writtenFrames + more) >= endFrame);
   }
 
   write(input: readonly Float32Array[], frames?: number, offset = 0): void {
     checkNotEnded(this.input.ended);
-    this.input.write(input, checkBlock(input, this.inputChannels, frames, offset), offset);
-    this.settledFrames = this.settledAfter(this.input.endFrame);
+    (this.splices ?? this.input).write(input, checkBlock(input, this.inputChannels, frames, offset), offset);
+    this.settledFrames = this.settledAfter(this.writtenFrames);
   }
 
   end(): void {
     if (this.input.ended) return;
     this.input.ended = true;
-    this.settledFrames = this.schedule.round(this.renderer.timeline.outputAt(this.input.endFrame));
+    this.settledFrames = this.schedule.round(this.renderer.timeline.outputAt(this.tapeAt(this.writtenFrames)));
   }
 
   read(output: readonly Float32Array[], frames?: number, offset = 0): number {
     const count = Math.min(checkBlock(output, this.outputChannels, frames, offset), this.availableFrames);
     this.renderer.read(output, count, offset);
-    this.input.release(this.renderer.oldestNeededFrame);
+    (this.splices ?? this.input).release(this.renderer.oldestNeededFrame);
     return count;
   }
 
   reset(): void {
     this.input.reset();
+    if (this.splices) this.splices.inputFrames = 0;
     this.settledFrames = 0;
     this.renderer.restart(0, 1, 1);
     this.schedule.apply(this.renderer.timeline, 0, this.settings);
+  }
+
+  /**
+   * Reads a whole clip where it lies, if it can. That very clip must then be written, in order.
+   * @internal
+   */
+  borrow(channelData: readonly Float32Array[]): void {
+    if (!this.splices) this.input.borrow(channelData);
+  }
+
+  private get writtenFrames(): number {
+    return this.splices?.inputFrames ?? this.input.endFrame;
+  }
+
+  private tapeAt(inputFrame: number): number {
+    return this.splices?.tapeAt(inputFrame) ?? inputFrame;
   }
 
   private changed(current: Settings, changes: StretchSettings): Settings {
@@ -166,7 +212,7 @@ export class Stretcher implements Processor {
   }
 
   private settledAfter(inputFrames: number): number {
-    this.schedule.extend(this.renderer.timeline, inputFrames, this.settings);
-    return this.renderer.settledFrames(inputFrames, this.settledFrames);
+    this.schedule.extend(this.renderer.timeline, this.tapeAt(inputFrames), this.settings);
+    return this.renderer.settledFrames(this.splices?.readableAfter(inputFrames) ?? inputFrames, this.settledFrames);
   }
 }

@@ -1,6 +1,6 @@
 import { badOption, GlissaError, named, phrase, show } from '../core/errors.js';
 import { checkRange, type OptionRange } from '../core/options.js';
-import { lastAtMost } from './sorted.js';
+import { lastAtMost } from '../core/sorted.js';
 import { centsOf } from './units.js';
 
 /** Pitch over time, in two arrays of one length. A `PitchTrack` is one. */

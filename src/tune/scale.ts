@@ -1,4 +1,4 @@
-import { lastAtMost } from './sorted.js';
+import { lastAtMost } from '../core/sorted.js';
 
 /** Degrees are rounded to this, so that two which differ only by rounding count as one step of a harmony. */
 const STEPS_PER_CENT = 1e6;

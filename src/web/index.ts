@@ -1,6 +1,7 @@
 export type { SampleFormat } from '../formats/audio.js';
 export type { PcmStreamOptions } from '../pipeline/pcm-stream.js';
 export { toTransformStream } from '../pipeline/transform-stream.js';
+export type { PlayerLoop } from '../playback/loop.js';
 export type { LiveNodeOptions } from './live/live-node.js';
 export type { FormantSettings, PitchFrame } from './live/messages.js';
 export { PitchCorrectorNode, type PitchCorrectorNodeOptions } from './live/pitch-corrector-node.js';
@@ -10,7 +11,6 @@ export {
   type PitchTrackerNodeEvents,
   type PitchTrackerNodeOptions,
 } from './live/pitch-tracker-node.js';
-export type { PlayerLoop } from './player/loop.js';
 export type { PlayerSettings, StretchPlayerOptions } from './player/options.js';
 export { StretchPlayer } from './player/stretch-player.js';
 export type { PluginNodeOptions } from './plugin/options.js';

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { RATE } from '../../core/options.js';
+import { TEMPO } from '../../core/time-map.js';
 import {
   DEFAULT_ENGINE,
   DURATION_SECONDS,
@@ -7,7 +8,6 @@ import {
   FORMANT_SEMITONES,
   LATENCIES,
   SEMITONES,
-  TEMPO,
 } from '../../stretch/options.js';
 import { addAudioArguments, addOutputFlags } from '../audio-command.js';
 import { addBpmRangeFlags } from '../bpm-flags.js';

@@ -1,6 +1,7 @@
 // The files that `stretch` can follow. Each result spreads into its options.
 import { checkKeys, checkRange, SAMPLE_RATE } from '../../core/options.js';
-import type { PitchMapPoint, TimeMapPoint } from '../../stretch/maps.js';
+import type { TimeMapPoint } from '../../core/time-map.js';
+import type { PitchMapPoint } from '../../stretch/pitch-map.js';
 import { type Bytes, fileOf } from './given-file.js';
 
 export interface DecodeMapOptions {
@@ -20,7 +21,8 @@ export async function decodeTimeMap(
 ): Promise<{ timeMap: readonly TimeMapPoint[] }> {
   const target = checkOptions(options, 'decodeTimeMap');
   const { MAX_MAP_BYTES, readTimeMap } = await import('./maps.js');
-  return { timeMap: readTimeMap(fileOf(bytes, 'decodeTimeMap', 'The time map', MAX_MAP_BYTES), target) };
+  const points = readTimeMap(fileOf(bytes, 'decodeTimeMap', 'The time map', MAX_MAP_BYTES), target);
+  return { timeMap: Array.from(points, ([inputSeconds, outputSeconds]) => ({ inputSeconds, outputSeconds })).slice(1) };
 }
 
 /** Reads a pitch map: seconds and semitones under a header, or Rubber Band's frames and semitones. */
@@ -30,5 +32,6 @@ export async function decodePitchMap(
 ): Promise<{ pitchMap: readonly PitchMapPoint[] }> {
   const target = checkOptions(options, 'decodePitchMap');
   const { MAX_MAP_BYTES, readPitchMap } = await import('./maps.js');
-  return { pitchMap: readPitchMap(fileOf(bytes, 'decodePitchMap', 'The pitch map', MAX_MAP_BYTES), target) };
+  const points = readPitchMap(fileOf(bytes, 'decodePitchMap', 'The pitch map', MAX_MAP_BYTES), target);
+  return { pitchMap: Array.from(points, ([inputSeconds, semitones]) => ({ inputSeconds, semitones })) };
 }

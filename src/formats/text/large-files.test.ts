@@ -1,44 +1,51 @@
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { sandbox } from '../../testing/cli.js';
 import { midiChunk } from '../../testing/midi.js';
+import { buildWav, steppedTones } from '../../testing/wav.js';
 import { MAX_MIDI_BYTES } from '../midi/events.js';
 import { MAX_MAP_BYTES } from './maps.js';
 
 const MOST_MEGABYTES = 300;
-const FORMATS_URL = new URL('../../../dist/formats.js', import.meta.url);
+const CLI_PATH = fileURLToPath(new URL('../../../dist/cli.cjs', import.meta.url));
+const TONE = buildWav({ sampleRate: 8000, channelData: steppedTones(1, 8000) });
+const TELL_PEAK = "process.on('exit', () => console.log(process.resourceUsage().maxRSS / 1024));";
 
-/** In a process of its own. The outcome is how many points or notes there are, or an error's code. */
-function assertModest(decoder: string, file: Uint8Array | string, outcome: number | string): void {
-  const script = `
-    import { readFileSync } from 'node:fs';
-    import { ${decoder} as decode } from '${FORMATS_URL}';
-    const options = ${decoder === 'decodeMelody' ? '{}' : '{ sampleRate: 44100 }'};
-    const outcome = await decode(readFileSync('file'), options).then((read) => Object.values(read)[0].length, ({ code }) => code);
-    console.log(JSON.stringify({ outcome, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+/** Runs a whole command on `file`, and returns what it said. */
+function runModestly(words: string, file: Uint8Array | string): string {
   // A process starts with the peak of the one that forked it, so a small shell stands between.
-  const line = ['-c', '"$0" read.mjs; exit', process.execPath];
-  const { stdout, stderr } = sandbox({ file, 'read.mjs': script }).run('sh', line);
-  expect(stderr).toBe('');
-  const measured = JSON.parse(stdout.toString());
-  expect(measured.outcome).toBe(outcome);
-  expect(measured.megabytes).toBeLessThan(MOST_MEGABYTES);
+  const line = ['-c', `"$0" -r ./peak.cjs "$1" ${words}; exit`, process.execPath, CLI_PATH];
+  const { stdout, stderr } = sandbox({ file, 'a.wav': TONE, 'peak.cjs': TELL_PEAK }).run('sh', line);
+  expect(Number.parseFloat(stdout.toString())).toBeLessThan(MOST_MEGABYTES);
+  return stderr;
 }
 
-test('a time map near the size limit is read in modest memory', () => {
-  const points = 950_000;
-  const lines = Array.from({ length: points }, (_, at) => `${(at + 1) / 100},${(11 * (at + 1)) / 1000}\n`);
-  assertModest('decodeTimeMap', `inputSeconds,outputSeconds\n${lines.join('')}`, points);
+function denseMap(lineAt: (index: number) => string): string {
+  const lines = [];
+  for (let bytes = 0; bytes < MAX_MAP_BYTES - 100; bytes += lines.at(-1).length) lines.push(lineAt(lines.length + 1));
+  return lines.join('');
+}
+
+test('a time map near the size limit is followed in modest memory', () => {
+  const map = denseMap((at) => `${at} ${at}\n`);
+  expect(runModestly('stretch a.wav b.wav --time-map file', map)).toMatch(/past the end/);
+});
+
+test('so is the densest pitch map', () => {
+  const map = denseMap((at) => `${at} ${at % 2}\n`);
+  expect(runModestly('stretch a.wav b.wav --pitch-map file', map)).toMatch(/past the end/);
 });
 
 test('a map that is one enormous line is refused in modest memory', () => {
-  assertModest('decodePitchMap', '100 '.repeat(MAX_MAP_BYTES / 4), 'BAD_FILE');
+  expect(runModestly('stretch a.wav b.wav --pitch-map file', '100 '.repeat(MAX_MAP_BYTES / 4))).toMatch(/line 1/);
 });
 
-test('a MIDI file near the size limit is read in modest memory', () => {
+test('a MIDI file near the size limit is followed in modest memory', () => {
   const note = [1, 61, 64, 7, 61, 0];
   const notes = Math.floor(MAX_MIDI_BYTES / note.length) - 10;
   const body = Buffer.concat([Uint8Array.of(0, 0x90, 60, 0), Buffer.alloc(notes * note.length, Uint8Array.from(note))]);
   const track = Buffer.concat([midiChunk('MTrk', []), body]);
   track.writeUInt32BE(body.length, 4);
-  assertModest('decodeMelody', Buffer.concat([midiChunk('MThd', [0, 0, 0, 1, 1, 0]), track]), notes);
+  const file = Buffer.concat([midiChunk('MThd', [0, 0, 0, 1, 1, 0]), track]);
+  expect(runModestly('tune a.wav b.wav --midi file', file)).toMatch(/past the end/);
 });

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { test } from 'vitest';
 import { GlissaError } from '../../core/errors.js';
-import { checkPitchMap, checkTimeMap } from '../../stretch/maps.js';
+import { checkTimeMap } from '../../core/time-map.js';
+import { checkPitchMap } from '../../stretch/pitch-map.js';
 import { assertRefused } from '../../testing/errors.js';
 import { forAll } from '../../testing/properties.js';
 import { TEXT_SAVINGS } from '../../testing/text-files.js';
@@ -11,8 +12,8 @@ import { readPitchMap, readTimeMap } from './maps.js';
 
 const TARGET = { sampleRate: 8000, frames: 80_000 };
 const fileOf = (content) => ({ name: 'my.map', bytes: Buffer.from(content) });
-const times = (content, target = TARGET) => readTimeMap(fileOf(content), target).map(Object.values);
-const shifts = (content) => readPitchMap(fileOf(content), TARGET).map(Object.values);
+const times = (content, target = TARGET) => [...readTimeMap(fileOf(content), target)].slice(1);
+const shifts = (content) => [...readPitchMap(fileOf(content), TARGET)];
 
 const CSV = 'inputSeconds,outputSeconds\n1.5,2\n3,3.25\n';
 const FRAMES = '12000 16000\n24000 26000\n';
@@ -66,7 +67,7 @@ test.each([
   [times, '44.000 88.000\n90000 99000', 'line 1', '44.000', 'frames'],
   [times, '44,000 88,000', 'line 1', 'thousands'],
   [times, '8000 8000\r\n# c\r\n7000 9000', 'line 3', 'line 1', 'backwards', 'frames'],
-  [times, '0 4000\n8000 8000', 'line 1', 'stands still'],
+  [times, '8000 0\n4000 4000\n6000 8000', 'line 3', 'turns round'],
   [times, '8000 8000 1', 'line 1', 'an output frame'],
   [times, 'input,output\n1,2', 'line 1', 'inputSeconds,outputSeconds'],
   [times, `8000,8000\n${CSV}`, 'line 2'],
@@ -103,12 +104,14 @@ test('any text gives a map that the stretcher takes, or an error of ours', () =>
   const pieces = fc.constantFrom(...'0|1|8000|16000|.5|-|,|;| |\t|\n|\n|"|#|e9'.split('|'));
   const heads = fc.constantFrom('', '8000 9000\n', CSV, 'inputSeconds;semitones\n1;2\n');
   forAll(fc.tuple(heads, fc.array(pieces, { maxLength: 8 })), 1000, ([head, body]) => {
-    for (const [read, check] of [
-      [readTimeMap, checkTimeMap],
-      [readPitchMap, checkPitchMap],
+    for (const [read, check, key] of [
+      [readTimeMap, checkTimeMap, 'outputSeconds'],
+      [readPitchMap, checkPitchMap, 'semitones'],
     ]) {
       try {
-        check(read(fileOf(head + body.join('')), TARGET));
+        check(
+          Array.from(read(fileOf(head + body.join('')), TARGET), ([inputSeconds, y]) => ({ inputSeconds, [key]: y })),
+        );
       } catch (error) {
         assert.ok(error instanceof GlissaError && error.code === 'BAD_FILE', error);
       }

@@ -2,8 +2,10 @@
 // whatever opens here must go on opening, with the same meaning.
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { SAMPLE_RATE } from '../../core/options.js';
-import { type PitchMapPoint, type TimeMapPoint, tempoBetween } from '../../stretch/maps.js';
-import { isSpeedAllowed, SEMITONES, TEMPO } from '../../stretch/options.js';
+import { Points, SECONDS } from '../../core/points.js';
+import { lastAtMost } from '../../core/sorted.js';
+import { firstFault } from '../../core/time-map.js';
+import { SEMITONES } from '../../stretch/options.js';
 import { type Column, readPairTable } from './pair-table.js';
 import type { Pair, Pairs } from './pairs.js';
 import { lineError, type TextFile } from './text.js';
@@ -15,7 +17,7 @@ export const MAX_MAP_BYTES = 16_000_000;
 export interface MapTarget {
   readonly sampleRate: number;
   readonly frames?: number;
-  /** Lets tempos and shifts past the limits through, even a map that stands still. The caller then clamps them. */
+  /** Lets tempos and shifts past the limits through. The caller then clamps them. */
   readonly isUnlimited?: boolean;
 }
 
@@ -23,8 +25,6 @@ const INPUT: Column = { name: 'inputSeconds', spelling: /^(input(time)?(seconds?
 const OUTPUT: Column = { name: 'outputSeconds', spelling: /^output(time)?(seconds?|secs?|s)$/ };
 const SHIFT: Column = { name: 'semitones', spelling: /^semitones?$/ };
 const FACTOR: Column = { name: 'factor', spelling: /^(frequency)?(factor|ratio)$/ };
-const ORIGIN: TimeMapPoint = { inputSeconds: 0, outputSeconds: 0 };
-const MAX_SECONDS = 1e9;
 /** Whole seconds that are read as frames all fall within this, for up to 36 minutes at 44.1 kHz. */
 const SUSPECT_SECONDS = 0.05;
 
@@ -71,11 +71,11 @@ class MapLines {
   }
 
   /** Slow, and so for messages only. */
-  texts(pair: Pair): readonly string[] {
+  texts(pair: Pick<Pair, 'line'>): readonly string[] {
     return this.pairs.textsOf(pair);
   }
 
-  error({ line }: Pair, message: string): GlissaError {
+  error({ line }: Pick<Pair, 'line'>, message: string): GlissaError {
     return lineError(this.file, line, message);
   }
 
@@ -84,63 +84,47 @@ class MapLines {
       throw this.error(pair, `${this.texts(pair)[index]} is not a whole number of frames. ${this.advice}`);
     }
     const seconds = this.seconds(pair, index);
-    if (seconds < 0 || seconds > MAX_SECONDS) {
+    if (seconds < 0 || seconds > SECONDS.max) {
       throw this.error(
         pair,
-        `a position must be from 0 to ${MAX_SECONDS} seconds, got ${this.texts(pair)[index]} ${this.unit}.`,
+        `a position must be from 0 to ${SECONDS.max} seconds, got ${this.texts(pair)[index]} ${this.unit}.`,
       );
     }
   }
 }
 
-/** The points after (0, 0). A line that repeats an earlier one adds nothing, and is passed over. */
-export function readTimeMap(file: TextFile, target: Partial<MapTarget>): TimeMapPoint[] {
+/** The points from (0, 0) on. A line that repeats an earlier one adds nothing, and is passed over. */
+export function readTimeMap(file: TextFile, target: Partial<MapTarget>): Points {
   const lines = new MapLines(file, OUTPUT, target);
-  const points: TimeMapPoint[] = [];
-  let previous: Pair | undefined;
+  const points = new Points(lines.pairs.length + 1).add(0, 0);
+  const lineNumbers = new Uint32Array(lines.pairs.length + 1);
   for (const pair of lines.pairs) {
-    const point = { inputSeconds: lines.seconds(pair, 0), outputSeconds: lines.seconds(pair, 1) };
-    if (outputAt(points, point.inputSeconds) === point.outputSeconds) continue;
-    const fault = stepFault(points.at(-1) ?? ORIGIN, point, target);
-    if (fault) {
-      const from = previous ? `${lines.texts(previous).join(' → ')} (line ${previous.line})` : 'the start, 0 → 0,';
-      throw lines.error(pair, `from ${from} to ${lines.texts(pair).join(' → ')} ${lines.unit}, ${fault}.`);
-    }
-    points.push(point);
-    previous = pair;
+    const [inputSeconds, outputSeconds] = [lines.seconds(pair, 0), lines.seconds(pair, 1)];
+    if (holds(points, inputSeconds, outputSeconds)) continue;
+    lineNumbers[points.length] = pair.line;
+    points.add(inputSeconds, outputSeconds);
   }
-  return points;
+  const found = firstFault(points, target.isUnlimited);
+  if (!found) return points;
+  const [previous, next] = [{ line: lineNumbers[found.index - 1] }, { line: lineNumbers[found.index] }];
+  const from = previous.line ? `${lines.texts(previous).join(' → ')} (line ${previous.line})` : 'the start, 0 → 0,';
+  throw lines.error(next, `from ${from} to ${lines.texts(next).join(' → ')} ${lines.unit}, ${found.fault}.`);
 }
 
-/** That of the last point at exactly `inputSeconds`, if there is one. */
-function outputAt(points: readonly TimeMapPoint[], inputSeconds: number): number | undefined {
-  let [low, high] = [0, points.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (points[middle].inputSeconds <= inputSeconds) low = middle + 1;
-    else high = middle;
-  }
-  const point = points[low - 1] ?? ORIGIN;
-  return point.inputSeconds === inputSeconds ? point.outputSeconds : undefined;
-}
-
-function stepFault(from: TimeMapPoint, to: TimeMapPoint, { isUnlimited }: Partial<MapTarget>): string | undefined {
-  const least = Math.min(to.inputSeconds - from.inputSeconds, to.outputSeconds - from.outputSeconds);
-  if (isUnlimited && least >= 0) return undefined;
-  if (least <= 0) return `the map ${least < 0 ? 'runs backwards' : 'stands still'}. Both positions must rise`;
-  const tempo = tempoBetween(from, to);
-  if (isSpeedAllowed(tempo)) return undefined;
-  return `the tempo is ${Number(tempo.toPrecision(6))}. It must be from ${TEMPO.min} to ${TEMPO.max}`;
+/** A cut has two points at one output time, so both are looked at. */
+function holds({ xs, ys, length }: Points, inputSeconds: number, outputSeconds: number): boolean {
+  const last = lastAtMost(ys, outputSeconds, length);
+  return [last, last - 1].some((at) => ys[at] === outputSeconds && xs[at] === inputSeconds);
 }
 
 /** CSV slides from point to point. Rubber Band's lines are steps, with no shift before the first. */
-export function readPitchMap(file: TextFile, target: Partial<MapTarget>): PitchMapPoint[] {
+export function readPitchMap(file: TextFile, target: Partial<MapTarget>): Points {
   const lines = new MapLines(file, SHIFT, target);
   return shiftsOf(lines, lines.pairs, target);
 }
 
 /** A pitch map whose second column holds factors on the frequency. */
-export function readFrequencyMap(file: TextFile, target: Partial<MapTarget>): PitchMapPoint[] {
+export function readFrequencyMap(file: TextFile, target: Partial<MapTarget>): Points {
   const lines = new MapLines(file, FACTOR, target);
   return shiftsOf(lines, inSemitones(lines), target);
 }
@@ -154,9 +138,9 @@ function* inSemitones(lines: MapLines): Generator<Pair> {
   }
 }
 
-function shiftsOf(lines: MapLines, pairs: Iterable<Pair>, { isUnlimited }: Partial<MapTarget>): PitchMapPoint[] {
+function shiftsOf(lines: MapLines, pairs: Iterable<Pair>, { isUnlimited }: Partial<MapTarget>): Points {
   const isStepped = lines.unit === 'frames';
-  const points: PitchMapPoint[] = [];
+  const points = new Points((isStepped ? 2 : 1) * lines.pairs.length);
   let previous: Pair | undefined;
   let beforePrevious: Pair | undefined;
   const placeOf = (pair: Pair): string => `${lines.texts(pair)[0]} ${lines.unit}`;
@@ -181,8 +165,8 @@ function shiftsOf(lines: MapLines, pairs: Iterable<Pair>, { isUnlimited }: Parti
       throw lines.error(pair, `line ${previous.line} already gives another shift at ${placeOf(pair)}. Remove one.`);
     }
     const inputSeconds = lines.seconds(pair, 0);
-    if (isStepped && position > 0) points.push({ inputSeconds, semitones: previous?.values[1] ?? 0 });
-    points.push({ inputSeconds, semitones });
+    if (isStepped && position > 0) points.add(inputSeconds, previous?.values[1] ?? 0);
+    points.add(inputSeconds, semitones);
     beforePrevious = previous;
     previous = pair;
   }

@@ -63,7 +63,7 @@ export class Pairs implements Iterable<Pair> {
   }
 
   /** Its numbers as they were written. This reads the file again, so it is for messages only. */
-  textsOf({ line }: Pair): readonly string[] {
+  textsOf({ line }: Pick<Pair, 'line'>): readonly string[] {
     for (const pair of this.reread()) if (pair.line === line) return pair.texts;
     return [];
   }

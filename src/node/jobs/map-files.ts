@@ -1,7 +1,9 @@
 // The files of time and pitch maps. This module is loaded only when one is given.
+
+import type { Points } from '../../core/points.js';
 import { MAX_MAP_BYTES, type MapTarget, readFrequencyMap, readPitchMap, readTimeMap } from '../../formats/text/maps.js';
 import type { TextFile } from '../../formats/text/text.js';
-import type { PitchMapPoint, TimeMapPoint } from '../../stretch/maps.js';
+import { END_SLACK_SECONDS } from '../../stretch/time-plan.js';
 import { readSideFile } from '../side-file.js';
 import type { Warn } from './job.js';
 
@@ -13,15 +15,12 @@ export interface MapPaths {
 }
 
 export interface Maps {
-  readonly timeMap?: readonly TimeMapPoint[];
-  readonly pitchMap?: readonly PitchMapPoint[];
+  readonly timeMap?: Points;
+  readonly pitchMap?: Points;
 }
 
 /** What the maps mean depends on the input's rate and length. */
 export type MapsFor = (target: MapTarget, warn: Warn) => Maps;
-
-/** A length that was written down to the millisecond still means the end. */
-const END_SLACK_SECONDS = 0.001;
 
 async function load(path: string | undefined, role: string, outputPath: string): Promise<TextFile | undefined> {
   return path === undefined ? undefined : readSideFile(path, { role, maxBytes: MAX_MAP_BYTES }, outputPath);
@@ -29,11 +28,11 @@ async function load(path: string | undefined, role: string, outputPath: string):
 
 function warnIfPastEnd(
   file: TextFile | undefined,
-  points: readonly { readonly inputSeconds: number }[] | undefined,
+  points: Points | undefined,
   { frames = Infinity, sampleRate }: MapTarget,
   warn: Warn,
 ): void {
-  const lastSeconds = points?.at(-1)?.inputSeconds ?? 0;
+  const lastSeconds = points?.xs.reduce((last, seconds) => Math.max(last, seconds), 0) ?? 0;
   const endSeconds = frames / sampleRate;
   if (!file || lastSeconds <= endSeconds + END_SLACK_SECONDS) return;
   warn(

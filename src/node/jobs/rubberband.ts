@@ -1,11 +1,12 @@
 // What Rubber Band's command does, with the music engine.
 import { fitTimeMap } from '../../compat/fit-time-map.js';
 import { checkExclusive } from '../../core/options.js';
+import { Points } from '../../core/points.js';
 import { clamp } from '../../core/samples.js';
+import { TEMPO } from '../../core/time-map.js';
 import type { AudioInfo } from '../../formats/audio.js';
-import type { PitchMapPoint, TimeMapPoint } from '../../stretch/maps.js';
-import { SEMITONES, TEMPO } from '../../stretch/options.js';
-import { Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
+import { SEMITONES } from '../../stretch/options.js';
+import { type PackedOptions, Stretcher } from '../../stretch/stretcher.js';
 import type { Conversion, ConversionResult } from './conversion.js';
 import { clampWithWarning, convertAsDropIn } from './drop-in.js';
 import type { JobHooks, Warn } from './job.js';
@@ -31,10 +32,10 @@ export interface RubberbandHooks extends JobHooks {
 
 function timeOptions(
   { time = 1, tempo: tempoFactor = 1, duration }: RubberbandOptions,
-  timeMap: readonly TimeMapPoint[] | undefined,
+  timeMap: Points | undefined,
   { sampleRate, frames = 0 }: AudioInfo,
   warn: Warn,
-): { tempo: number; timeMap?: readonly TimeMapPoint[] } {
+): { tempo: number; timeMap?: Points } {
   const wanted = duration !== undefined && frames > 0 ? frames / (duration * sampleRate) : tempoFactor / time;
   const tempo = clampWithWarning(wanted, TEMPO, 'the tempo factor', warn);
   if (!timeMap) return { tempo };
@@ -49,16 +50,16 @@ function timeOptions(
   return { tempo, timeMap: points };
 }
 
-function pitchOptions(
-  semitones: number,
-  map: readonly PitchMapPoint[] | undefined,
-  warn: Warn,
-): Partial<StretcherOptions> {
+function pitchOptions(semitones: number, map: Points | undefined, warn: Warn): Partial<PackedOptions> {
   if (!map) return { semitones };
-  const sums = map.map((point) => semitones + point.semitones);
-  const farthest = sums.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+  const pitchMap = new Points(map.length);
+  let farthest = 0;
+  for (const [seconds, shift] of map) {
+    if (Math.abs(semitones + shift) > Math.abs(farthest)) farthest = semitones + shift;
+    pitchMap.add(seconds, clamp(semitones + shift, SEMITONES.min, SEMITONES.max));
+  }
   clampWithWarning(farthest, SEMITONES, "the map's largest shift in semitones", warn);
-  return { pitchMap: map.map((point, at) => ({ ...point, semitones: clamp(sums[at], SEMITONES.min, SEMITONES.max) })) };
+  return { pitchMap };
 }
 
 async function openMaps(
@@ -82,7 +83,7 @@ export async function runRubberband(
   const semitones = clampWithWarning(pitch + 12 * Math.log2(frequency), SEMITONES, 'the shift in semitones', warn);
   const mapsFor = await openMaps(options, outputPath);
 
-  const settingsFor = (input: AudioInfo): StretcherOptions => {
+  const settingsFor = (input: AudioInfo): PackedOptions => {
     const { sampleRate, channels, frames } = input;
     const maps = mapsFor?.({ sampleRate, frames, isUnlimited: true }, warn);
     const timing = timeOptions(options, maps?.timeMap, input, warn);
@@ -97,7 +98,7 @@ export async function runRubberband(
     };
   };
   // Each pass has its own stretcher, but the ratios are told once.
-  let settings: StretcherOptions | undefined;
+  let settings: PackedOptions | undefined;
   const conversion: Conversion = {
     needsLength: options.duration !== undefined || mapsFor !== undefined,
     shiftSemitones: semitones,

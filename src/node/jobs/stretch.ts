@@ -1,8 +1,8 @@
 import type { BpmRange, TempoOptions } from '../../beat/options.js';
 import { badOption, GlissaError, named, phrase, show } from '../../core/errors.js';
 import { checkChoice, checkExclusive, checkRange, type OptionRange } from '../../core/options.js';
+import { checkTimeMap, TEMPO, type TimeMapPoint } from '../../core/time-map.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
-import { checkPitchMap, checkTimeMap, fitDuration, type PitchMapPoint, type TimeMapPoint } from '../../stretch/maps.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -11,9 +11,10 @@ import {
   LATENCIES,
   NEUTRAL,
   type StretchSettings,
-  TEMPO,
 } from '../../stretch/options.js';
-import { Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
+import { checkPitchMap, type PitchMapPoint } from '../../stretch/pitch-map.js';
+import { type PackedOptions, Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
+import { planTime } from '../../stretch/time-plan.js';
 import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
 import type { ConversionResult } from './conversion.js';
 import type { PreparedJob } from './job.js';
@@ -113,7 +114,7 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const job = await prepareAudioJob(options, outputPath);
   const mapsFor = await openMaps(options, outputPath);
 
-  const create = ({ sampleRate, channels }: AudioInfo, own?: Partial<StretcherOptions>): Stretcher =>
+  const create = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): Stretcher =>
     new Stretcher({ sampleRate, channels, engine, latency, ...settings, ...own });
   const createPlain = job.reusing(create);
   // A map is checked against the length.
@@ -127,10 +128,9 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
         const maps = mapsFor?.(info, hooks.warn);
         if (detectedBpm && toBpm) return create(info, { ...maps, tempo: tempoBetween(detectedBpm, toBpm, options) });
         if (durationSeconds === undefined) return create(info, maps);
-        return create(info, {
-          ...maps,
-          ...fitDuration(maps?.timeMap, info.frames ?? 0, info.sampleRate, durationSeconds, rate),
-        });
+        const { sampleRate, frames = 0 } = info;
+        const part = { startFrame: 0, endFrame: frames };
+        return create(info, planTime({ ...maps, durationSeconds, rate }, { sampleRate, frames, part }).settings);
       };
       const inspect =
         range && toBpm

@@ -1,14 +1,8 @@
 // What the page and the player's worklet tell each other. Times are the context's, and `seconds` are the source's.
-import type { StretchEngine } from '../../stretch/options.js';
-import type { PlayerLoop } from './loop.js';
+import type { Voicing } from '../../playback/deck.js';
+import type { PlayerLoop } from '../../playback/loop.js';
 
 export const PLAYER_NAME = 'glissa-player';
-
-export interface Voicing {
-  readonly engine: StretchEngine;
-  readonly preserveFormants: boolean;
-  readonly formantSemitones: number;
-}
 
 export interface PlayerSetup extends Voicing {
   readonly channels: number;

@@ -1,6 +1,9 @@
 import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
 import { GlissaError } from '../../core/errors.js';
 import { checkChoice, checkKeys, checkRange, type OptionRange } from '../../core/options.js';
+import { TEMPO } from '../../core/time-map.js';
+import type { Voicing } from '../../playback/deck.js';
+import type { PlayerLoop } from '../../playback/loop.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -8,11 +11,8 @@ import {
   NEUTRAL,
   type StretchEngine,
   type StretchSettings,
-  TEMPO,
 } from '../../stretch/options.js';
 import type { WorkletNodeOptions } from '../worklet/load.js';
-import type { PlayerLoop } from './loop.js';
-import type { Voicing } from './messages.js';
 
 /** What `set` changes. The rest are parameters. */
 export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants' | 'formantSemitones'> {

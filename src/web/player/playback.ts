@@ -1,11 +1,12 @@
 // The player's transport, on the audio thread: when it sounds, from where, and what the page must be told of that.
 import { hann } from '../../dsp/formulas.js';
+import { Deck, FADE_SECONDS, type Voicing } from '../../playback/deck.js';
+import type { PlayerLoop } from '../../playback/loop.js';
+import { LoopRoute } from '../../playback/loop-route.js';
+import { Recording } from '../../playback/recording.js';
 import { Agenda } from './agenda.js';
-import { Deck, FADE_SECONDS } from './deck.js';
-import type { PlayerLoop } from './loop.js';
-import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup, Voicing } from './messages.js';
+import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup } from './messages.js';
 import { secondsAt } from './playhead.js';
-import { Tape } from './tape.js';
 
 /** The page is told when its own reckoning of the playhead is this far off. */
 const MAX_ERROR_SECONDS = 0.0002;
@@ -30,7 +31,8 @@ export class Playback {
   private readonly fadeFrames: number;
   private readonly agenda = new Agenda();
   private sourceRate: number;
-  private tape: Tape;
+  private readonly recording = new Recording();
+  private route: LoopRoute;
   private deck: Deck;
   private voicing: Voicing;
   private loop: PlayerLoop | undefined;
@@ -56,8 +58,8 @@ export class Playback {
     this.report = report;
     this.fadeFrames = Math.ceil(FADE_SECONDS * outputRate);
     this.voicing = setup;
-    this.tape = new Tape(outputRate);
-    this.tape.moreToCome = setup.moreToCome;
+    this.route = new LoopRoute(this.recording, outputRate);
+    this.recording.moreToCome = setup.moreToCome;
     this.deck = this.createDeck();
   }
 
@@ -67,16 +69,16 @@ export class Playback {
     switch (command.type) {
       case 'append':
         if (command.sampleRate !== this.sourceRate) this.changeRate(command.sampleRate);
-        this.edit(() => this.tape.recording.append(command.channelData));
+        this.edit(() => this.recording.append(command.channelData));
         break;
       case 'moreToCome':
         this.edit(() => {
-          this.tape.moreToCome = command.value;
+          this.recording.moreToCome = command.value;
         });
         break;
       case 'loop':
         this.loop = command.loop;
-        this.edit(() => this.tape.setLoop(command.loop));
+        this.edit(() => this.route.setLoop(command.loop));
         break;
       case 'release':
         this.release(command.seconds);
@@ -143,8 +145,8 @@ export class Playback {
   }
 
   private runOut(frame: number): void {
-    this.restSeconds = this.tape.recording.endFrame / this.sourceRate;
-    this.hasEnded = !this.tape.moreToCome;
+    this.restSeconds = this.recording.endFrame / this.sourceRate;
+    this.hasEnded = !this.recording.moreToCome;
     this.state = this.hasEnded ? 'stopped' : 'waiting';
     this.tell(frame);
     this.report({ type: this.hasEnded ? 'ended' : 'waiting', time: frame / this.outputRate });
@@ -219,7 +221,7 @@ export class Playback {
   private release(seconds: number): void {
     this.releasedSeconds = seconds;
     const neededSeconds = Math.min(seconds, this.startSeconds ?? Infinity, this.agenda.firstSeconds);
-    this.tape.recording.release((neededSeconds - KEPT_SECONDS) * this.sourceRate);
+    this.recording.release((neededSeconds - KEPT_SECONDS) * this.sourceRate);
   }
 
   private edit(change: () => void): void {
@@ -229,7 +231,7 @@ export class Playback {
     }
     change();
     // What is appended after the end is where a new start goes on from.
-    this.hasEnded &&= this.restSeconds * this.sourceRate > this.tape.recording.endFrame - 0.5;
+    this.hasEnded &&= this.restSeconds * this.sourceRate > this.recording.endFrame - 0.5;
     if (this.state === 'waiting') this.resume();
   }
 
@@ -265,16 +267,14 @@ export class Playback {
 
   /** The first piece sets the source's rate. */
   private changeRate(sourceRate: number): void {
-    const { moreToCome } = this.tape;
     this.sourceRate = sourceRate;
-    this.tape = new Tape(sourceRate);
-    this.tape.moreToCome = moreToCome;
+    this.route = new LoopRoute(this.recording, sourceRate);
     this.deck = this.createDeck();
     if (this.state === 'playing') this.state = 'waiting';
   }
 
   private createDeck(): Deck {
     const { sourceRate, outputRate, channels } = this;
-    return new Deck(this.tape, { sourceRate, outputRate, channels }, this.voicing);
+    return new Deck(this.route, { sourceRate, outputRate, channels }, this.voicing);
   }
 }

@@ -1,4 +1,4 @@
-import { passAt } from './loop.js';
+import { passAt } from '../../playback/loop.js';
 import type { Anchor } from './messages.js';
 
 /** Minutes of a tempo that never stops changing. Older anchors are dropped, half at a time. */

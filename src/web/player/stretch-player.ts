@@ -1,11 +1,12 @@
 import { type AudioBufferLike, type AudioClip, toClip } from '../../core/clip.js';
 import { badOption, GlissaError } from '../../core/errors.js';
 import { CHANNELS, checkChoice, checkKeys, checkOptional, RATE } from '../../core/options.js';
+import type { Voicing } from '../../playback/deck.js';
+import type { PlayerLoop } from '../../playback/loop.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { loadWorklet, type WorkletSource } from '../worklet/load.js';
 import { construct, isOffline, WorkletNode } from '../worklet/node.js';
-import type { PlayerLoop } from './loop.js';
-import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup, type Voicing } from './messages.js';
+import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup } from './messages.js';
 import {
   changeVoicing,
   checkLoop,

@@ -1,4 +1,4 @@
-import { copySamples } from '../../core/samples.js';
+import { copySamples } from '../core/samples.js';
 
 interface Piece {
   readonly startFrame: number;
@@ -8,11 +8,17 @@ interface Piece {
 /** Audio in the pieces in which it came. What it does not hold, or holds no more, reads as silence. */
 export class Recording {
   endFrame = 0;
+  /** Whether `endFrame` is only where it has got to so far. */
+  moreToCome = false;
   private readonly pieces: Piece[] = [];
 
   /** The oldest frame still held. */
   get startFrame(): number {
     return this.pieces[0]?.startFrame ?? this.endFrame;
+  }
+
+  get lengthFrames(): number {
+    return this.moreToCome ? Infinity : this.endFrame;
   }
 
   /** It keeps the arrays. A piece of one channel sounds in all. */

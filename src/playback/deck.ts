@@ -1,15 +1,29 @@
 // The renderer on a tape, steered in output time. Where the sound must jump, the old place fades into the new.
-import { hann } from '../../dsp/formulas.js';
-import { CREATE_ENGINE } from '../../stretch/engines.js';
-import { formantFactorOf, NEUTRAL, pitchOf, resamplingOf, type Settings, TEMPO } from '../../stretch/options.js';
-import { Renderer } from '../../stretch/renderer.js';
-import type { Voicing } from './messages.js';
-import type { Tape } from './tape.js';
+import { TEMPO } from '../core/time-map.js';
+import { hann } from '../dsp/formulas.js';
+import { CREATE_ENGINE } from '../stretch/engines.js';
+import {
+  formantFactorOf,
+  NEUTRAL,
+  pitchOf,
+  resamplingOf,
+  type Settings,
+  type StretchEngine,
+} from '../stretch/options.js';
+import { Renderer } from '../stretch/renderer.js';
+import type { LoopRoute } from './loop-route.js';
+import { Tape } from './tape.js';
 
 /** Long enough not to click, and short enough to be heard as at once. */
 export const FADE_SECONDS = 0.005;
 /** Memory is reserved for this many input frames to each stretched frame: tempo 4, an octave down. */
 const USUAL_HOP_RATIO = 8;
+
+export interface Voicing {
+  readonly engine: StretchEngine;
+  readonly preserveFormants: boolean;
+  readonly formantSemitones: number;
+}
 
 export interface DeckFormat {
   readonly sourceRate: number;
@@ -20,7 +34,7 @@ export interface DeckFormat {
 export class Deck {
   /** Source seconds for each second of output. */
   speed = 1;
-  private readonly tape: Tape;
+  private readonly route: LoopRoute;
   private readonly format: DeckFormat;
   private renderer: Renderer;
   private voicing: Voicing;
@@ -31,8 +45,8 @@ export class Deck {
   private readonly fadeFrames: number;
   private fadedFrames = 0;
 
-  constructor(tape: Tape, format: DeckFormat, voicing: Voicing) {
-    this.tape = tape;
+  constructor(route: LoopRoute, format: DeckFormat, voicing: Voicing) {
+    this.route = route;
     this.format = format;
     this.voicing = voicing;
     this.renderer = this.createRenderer();
@@ -49,12 +63,12 @@ export class Deck {
   }
 
   get sourceFrame(): number {
-    return this.tape.sourceAt(this.tapeFrame);
+    return this.route.sourceAt(this.tapeFrame);
   }
 
   /** The output frames until the tape runs out at the present speed. */
   get leftFrames(): number {
-    const { endFrame } = this.tape;
+    const { endFrame } = this.route;
     if (endFrame === Infinity || this.speed === 0) return Infinity;
     const { timeline, outputFrame } = this.renderer;
     return endFrame <= this.tapeFrame ? 0 : Math.round(timeline.outputAt(endFrame)) - outputFrame;
@@ -101,12 +115,12 @@ export class Deck {
 
   /** Changes the tape under the sound. If the engine has already read what changes, it starts again in the same place. */
   edit(change: () => void): void {
-    const { tape, tapeFrame } = this;
-    tape.rebase(tapeFrame);
-    const sourceFrame = tape.straightAt(tapeFrame);
-    const oldEdgeFrame = tape.firstEdgeFrame;
+    const { route, tapeFrame } = this;
+    route.rebase(tapeFrame);
+    const sourceFrame = route.straightAt(tapeFrame);
+    const oldEdgeFrame = route.firstEdgeFrame;
     change();
-    if (Math.min(oldEdgeFrame, tape.firstEdgeFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
+    if (Math.min(oldEdgeFrame, route.firstEdgeFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
   }
 
   /** @realtime */
@@ -133,7 +147,7 @@ export class Deck {
   }
 
   private restart(sourceFrame: number): void {
-    this.renderer.restart(this.tape.rewind(sourceFrame), 1, 1);
+    this.renderer.restart(this.route.rewind(sourceFrame), 1, 1);
     this.steer();
   }
 
@@ -156,7 +170,7 @@ export class Deck {
   private createRenderer(): Renderer {
     const { sourceRate: sampleRate, channels } = this.format;
     return new Renderer(
-      this.tape,
+      new Tape(this.route.recording, this.route),
       { sampleRate, channels, latency: 'normal', maxHopRatio: USUAL_HOP_RATIO },
       CREATE_ENGINE[this.voicing.engine],
     );
