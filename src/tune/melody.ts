@@ -14,41 +14,67 @@ export interface TuneNote {
 
 const MIDI: Omit<OptionRange, 'name'> = { min: 0, max: 127, hint: '69 is A4' };
 
-function checkNotes(notes: readonly TuneNote[]): void {
-  if (!Array.isArray(notes)) {
-    throw badOption('notes', notes, `be an array of { startSeconds, endSeconds, midi }, got ${show(notes)}.`);
+/** Packed, since a MIDI file may hold a million. */
+export class Notes implements Iterable<TuneNote> {
+  /** Each one's end over its start. */
+  readonly spans = new Points();
+  readonly midis: number[] = [];
+
+  /** Returns its index. */
+  add(startSeconds: number, endSeconds: number, midi: number): number {
+    this.spans.add(startSeconds, endSeconds);
+    return this.midis.push(midi) - 1;
   }
-  for (let index = 0; index < notes.length; index++) {
-    const note: TuneNote | undefined = notes[index];
-    const min = checkRange(note?.startSeconds, { name: `notes[${index}].startSeconds`, ...SECONDS });
-    checkRange(note?.endSeconds, {
-      name: `notes[${index}].endSeconds`,
-      min,
-      max: Infinity,
-      hint: 'not before its start',
-    });
-    checkRange(note?.midi, { name: `notes[${index}].midi`, ...MIDI });
+
+  /** Leaves out those that have no length. */
+  *[Symbol.iterator](): Generator<TuneNote> {
+    const { xs, ys, length } = this.spans;
+    for (let at = 0; at < length; at++) {
+      if (ys[at] > xs[at]) yield { startSeconds: xs[at], endSeconds: ys[at], midi: this.midis[at] };
+    }
   }
+}
+
+function checkNotes(given: readonly TuneNote[] | Notes): Notes {
+  if (given instanceof Notes) return given;
+  if (!Array.isArray(given)) {
+    throw badOption('notes', given, `be an array of { startSeconds, endSeconds, midi }, got ${show(given)}.`);
+  }
+  const notes = new Notes();
+  for (const [index, note] of given.entries()) {
+    const min = checkRange(note?.startSeconds, { ...SECONDS, name: `notes[${index}].startSeconds` });
+    const end = { name: `notes[${index}].endSeconds`, min, max: Infinity, hint: 'not before its start' };
+    notes.add(min, checkRange(note.endSeconds, end), checkRange(note.midi, { ...MIDI, name: `notes[${index}].midi` }));
+  }
+  return notes;
 }
 
 /** Notes as one line. As on a monophonic synthesizer, the latest note that still sounds counts; of a chord, the top. */
 export class Melody {
   /** Cents over seconds. */
-  private readonly steps = new Points().add(-Infinity, Number.NaN);
+  private readonly steps: Points;
 
-  constructor(given: readonly TuneNote[]) {
-    checkNotes(given);
-    const notes = given.toSorted((a, b) => a.startSeconds - b.startSeconds || a.midi - b.midi);
-    const times = new Float64Array(2 * notes.length);
-    for (const [index, note] of notes.entries()) times.set([note.startSeconds, note.endSeconds], 2 * index);
-    const begun: TuneNote[] = [];
-    let next = 0;
-    for (const seconds of times.sort()) {
-      while (next < notes.length && notes[next].startSeconds <= seconds) begun.push(notes[next++]);
-      while (begun.length > 0 && begun[begun.length - 1].endSeconds <= seconds) begun.pop();
-      const cents = SEMITONE_CENTS * (begun.at(-1)?.midi ?? Number.NaN);
-      if (!Object.is(cents, this.steps.lastY)) this.steps.add(seconds, cents);
+  constructor(given: readonly TuneNote[] | Notes) {
+    const { spans, midis } = checkNotes(given);
+    const { xs: starts, ys: ends, length } = spans;
+    this.steps = new Points(2 * length + 1).add(-Infinity, Number.NaN);
+    const order = new Uint32Array(length).map((_, note) => note);
+    const compare = (a: number, b: number): number => starts[a] - starts[b] || midis[a] - midis[b] || a - b;
+    if (order.some((note) => note > 0 && compare(note - 1, note) > 0)) order.sort(compare);
+    const begun: number[] = [];
+    const stepAt = (seconds: number): void => {
+      while (ends[begun[begun.length - 1]] <= seconds) begun.pop();
+      this.steps.add(seconds, SEMITONE_CENTS * (midis[begun[begun.length - 1]] ?? Number.NaN));
+    };
+    const endUpTo = (seconds: number): void => {
+      while (ends[begun[begun.length - 1]] < seconds) stepAt(ends[begun[begun.length - 1]]);
+    };
+    for (const note of order) {
+      endUpTo(starts[note]);
+      begun.push(note);
+      stepAt(starts[note]);
     }
+    endUpTo(Infinity);
   }
 
   /** NaN in a rest. */

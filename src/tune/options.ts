@@ -2,7 +2,7 @@ import { badOption, GlissaError, named, phrase, show } from '../core/errors.js';
 import { checkOptional, checkRange, type OptionRange } from '../core/options.js';
 import { CONCERT_HZ, REFERENCE_HZ } from '../pitch/note.js';
 import { Contour, type TuneContour } from './contour.js';
-import { Melody, type TuneNote } from './melody.js';
+import { Melody, type Notes, type TuneNote } from './melody.js';
 import { Scale } from './scale.js';
 import { namedDegrees } from './scale-names.js';
 import { centsOf } from './units.js';
@@ -33,6 +33,10 @@ export interface TuneSettings {
    * A harmony: 2 is a third up in a major scale. With `notes` or `target`, a degree is a semitone. The default is 0.
    */
   shiftDegrees?: number;
+}
+
+export interface PackedSettings extends Omit<TuneSettings, 'notes'> {
+  notes?: readonly TuneNote[] | Notes;
 }
 
 export interface Settings {
@@ -84,7 +88,7 @@ export const DEFAULTS: Settings = {
 };
 
 /** `current` with `changes` applied and checked. Arrays are copied. */
-export function changeSettings(current: Settings, changes: TuneSettings): Settings {
+export function changeSettings(current: Settings, changes: PackedSettings): Settings {
   const periodCents = checkOptional(changes.periodCents, PERIOD_CENTS, current.periodCents);
   const numbers = {
     periodCents,
@@ -107,7 +111,11 @@ export function changeSettings(current: Settings, changes: TuneSettings): Settin
   return { ...numbers, goal, degrees };
 }
 
-function changeGoal(current: Settings, changes: TuneSettings, periodCents: number): Pick<Settings, 'goal' | 'degrees'> {
+function changeGoal(
+  current: Settings,
+  changes: PackedSettings,
+  periodCents: number,
+): Pick<Settings, 'goal' | 'degrees'> {
   const given = GOAL_NAMES.filter((name) => changes[name] !== undefined);
   if (given.length > 1) {
     const got = given.flatMap((name) => [' and ', named(name)]).slice(1);

@@ -3,7 +3,14 @@ import type { Processor } from '../core/processor.js';
 import { LIVE_SINC } from '../resample/sinc-design.js';
 import { LATENCIES, type StretchLatency } from '../stretch/options.js';
 import { Stretcher } from '../stretch/stretcher.js';
-import { changeSettings, DEFAULTS, SETTING_NAMES, type Settings, type TuneSettings } from './options.js';
+import {
+  changeSettings,
+  DEFAULTS,
+  type PackedSettings,
+  SETTING_NAMES,
+  type Settings,
+  type TuneSettings,
+} from './options.js';
 import { TuneGuide } from './tune-guide.js';
 
 export interface TuneOptions extends TuneSettings {
@@ -33,7 +40,10 @@ export class PitchCorrector implements Processor {
   private writtenFrames = 0;
   private ended = false;
 
-  constructor(options: PitchCorrectorOptions) {
+  constructor(options: PitchCorrectorOptions);
+  /** @internal */
+  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings);
+  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings) {
     checkKeys(options, ['sampleRate', 'channels', ...TUNE_OPTION_NAMES], 'PitchCorrector');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);

@@ -12,7 +12,7 @@ const fileOf = (bytes) => ({ name: 'my.mid', bytes });
 const rounded = (value) => Math.round(value * 1e6) / 1e6;
 /** Each note as "start-end:key". A beat is 0x64 ticks, and half a second unless a tempo is set. */
 const played = (bytes, choice) =>
-  readMelody(fileOf(bytes), choice)
+  [...readMelody(fileOf(bytes), choice)]
     .map(({ startSeconds, endSeconds, midi }) => `${rounded(startSeconds)}-${rounded(endSeconds)}:${midi}`)
     .join(' ');
 

@@ -4,14 +4,10 @@ import { BEND_CENTRE, CONTROL, NOTE_OFF, NOTE_ON, PITCH_BEND, SYSTEM_EXCLUSIVE }
 import type { TextFile } from '../text/text.js';
 import { readMidi } from './events.js';
 
-export interface TimedMessage {
-  readonly seconds: number;
-  readonly data: readonly number[];
-}
-
 export interface Performance {
   /** Of all tracks and channels, in order of time. */
-  readonly messages: readonly TimedMessage[];
+  readonly messages: readonly (readonly number[])[];
+  readonly messageSeconds: readonly number[];
   /** Where the last track ends. */
   readonly seconds: number;
 }
@@ -51,7 +47,8 @@ function bytesOf(event: MidiEvent): number[] | undefined {
 }
 
 export function readPerformance(file: TextFile): Performance {
-  const messages: TimedMessage[] = [];
+  const messages: (readonly number[])[] = [];
+  const messageSeconds: number[] = [];
   // A long file says the same few things again and again, so they share their bytes.
   const known = new Map<number, readonly number[]>();
   let lastSeconds = 0;
@@ -61,7 +58,8 @@ export function readPerformance(file: TextFile): Performance {
     if (!bytes) continue;
     const key = (bytes[0] << 16) | (bytes[1] << 8) | (bytes[2] ?? 0);
     if (event.type !== 'sysEx' && !known.has(key) && known.size < MAX_SHARED_MESSAGES) known.set(key, bytes);
-    messages.push({ seconds, data: known.get(key) ?? bytes });
+    messages.push(known.get(key) ?? bytes);
+    messageSeconds.push(seconds);
   }
-  return { messages, seconds: lastSeconds };
+  return { messages, messageSeconds, seconds: lastSeconds };
 }

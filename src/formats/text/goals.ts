@@ -20,7 +20,7 @@ export async function decodeMelody(
   checkPartChoice(options);
   const { MAX_MIDI_BYTES } = await import('../midi/events.js');
   const { readMelody } = await import('../midi/melody.js');
-  return { notes: readMelody(fileOf(bytes, 'decodeMelody', 'The melody', MAX_MIDI_BYTES), options) };
+  return { notes: [...readMelody(fileOf(bytes, 'decodeMelody', 'The melody', MAX_MIDI_BYTES), options)] };
 }
 
 /** Reads a PitchTier, or a pitch track as a table or JSON. */

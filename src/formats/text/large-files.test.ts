@@ -41,7 +41,7 @@ test('a map that is one enormous line is refused in modest memory', () => {
 });
 
 test('a MIDI file near the size limit is followed in modest memory', () => {
-  const note = [1, 61, 64, 7, 61, 0];
+  const note = [1, 61, 64];
   const notes = Math.floor(MAX_MIDI_BYTES / note.length) - 10;
   const body = Buffer.concat([Uint8Array.of(0, 0x90, 60, 0), Buffer.alloc(notes * note.length, Uint8Array.from(note))]);
   const track = Buffer.concat([midiChunk('MTrk', []), body]);

@@ -88,7 +88,7 @@ export async function runFx(
     const midi =
       plugin.midi === undefined ? undefined : readPerformance(await readSideFile(plugin.midi, kind, outputPath));
     if (midi) midiSeconds.push(midi.seconds);
-    plugins.push({ setup, midi: midi?.messages });
+    plugins.push({ setup, midi });
   }
   const { bpm, tailSeconds, timeoutSeconds, channels } = options;
   // Few plugins take surround sound, so where it is not wanted, they do not get it.

@@ -2,13 +2,13 @@
 import type { AudioInfo } from '../../formats/audio.js';
 import type { PartChoice } from '../../formats/midi/part-choice.js';
 import type { TuneNote } from '../../tune/melody.js';
-import type { TuneSettings } from '../../tune/options.js';
+import type { PackedSettings } from '../../tune/options.js';
 import { readSideFile } from '../side-file.js';
 import type { Warn } from './job.js';
 
 /** What to tune an input to. */
 export interface Goal {
-  readonly settings: Pick<TuneSettings, 'scale' | 'periodCents' | 'notes' | 'target'>;
+  readonly settings: Pick<PackedSettings, 'scale' | 'periodCents' | 'notes' | 'target'>;
   /** Warns if it seems to be for other audio. */
   checkAgainst?(input: AudioInfo, warn: Warn): void;
 }
@@ -32,11 +32,15 @@ function timedGoal(name: string, lastSeconds: number | undefined, settings: Goal
   };
 }
 
-/** In a legato, the note before has ended by the middle of the next. In a chord it has not. */
-function firstChord(notes: readonly TuneNote[]): TuneNote | undefined {
-  return notes.find(
-    (note, index) => index > 0 && notes[index - 1].endSeconds > (note.startSeconds + note.endSeconds) / 2,
-  );
+/** When the first chord and the last note start. In a legato, a note has ended by the middle of the next. */
+function survey(notes: Iterable<TuneNote>): { chordSeconds?: number; lastSeconds?: number } {
+  let last: TuneNote | undefined;
+  let chordSeconds: number | undefined;
+  for (const note of notes) {
+    if (last && last.endSeconds > (note.startSeconds + note.endSeconds) / 2) chordSeconds ??= note.startSeconds;
+    last = note;
+  }
+  return { chordSeconds, lastSeconds: last?.startSeconds };
 }
 
 export async function openScale(path: string, outputPath: string): Promise<Goal> {
@@ -51,14 +55,14 @@ export async function openMelody(path: string, choice: PartChoice, outputPath: s
   const { readMelody } = await import('../../formats/midi/melody.js');
   const file = await readSideFile(path, { role: 'the melody', maxBytes: MAX_MIDI_BYTES }, outputPath);
   const notes = readMelody(file, choice);
-  const chord = firstChord(notes);
-  if (chord) {
+  const { chordSeconds, lastSeconds } = survey(notes);
+  if (chordSeconds !== undefined) {
     warn(
-      `${path} has notes that sound together, first at ${chord.startSeconds.toFixed(3)} s. ` +
+      `${path} has notes that sound together, first at ${chordSeconds.toFixed(3)} s. ` +
         'The voice follows the one that began last, or the top of a chord.',
     );
   }
-  return timedGoal(path, notes.at(-1)?.startSeconds, { notes }, warn);
+  return timedGoal(path, lastSeconds, { notes }, warn);
 }
 
 export async function openTarget(path: string, outputPath: string, warn: Warn): Promise<Goal> {

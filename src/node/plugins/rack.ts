@@ -2,7 +2,7 @@
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../../formats/audio.js';
 import { mixedReader, mixToChannels } from '../../formats/channel-mix.js';
-import type { TimedMessage } from '../../formats/midi/messages.js';
+import type { Performance } from '../../formats/midi/messages.js';
 import type { Effects } from '../jobs/conversion.js';
 import { MidiFeed } from './midi-feed.js';
 import { PluginProcess } from './plugin-process.js';
@@ -10,7 +10,7 @@ import type { Parcel, PluginSetup } from './protocol.js';
 
 export interface RackPlugin {
   readonly setup: PluginSetup;
-  readonly midi?: readonly TimedMessage[];
+  readonly midi?: Performance;
 }
 
 export interface RackOptions {
@@ -62,7 +62,7 @@ export class Rack implements Effects {
     const reader =
       input.info.channels > maxChannels ? mixedReader(input, mixToChannels(input.info, maxChannels)) : input;
     const { sampleRate } = reader.info;
-    const slots = this.plugins.map(({ setup, midi = [] }) => {
+    const slots = this.plugins.map(({ setup, midi }) => {
       const child = new PluginProcess(setup.nameOrPath, timeoutSeconds);
       this.children.push(child);
       return { child, feed: new MidiFeed(midi, sampleRate), frames: 0, silencedSamples: 0 };
