@@ -20,7 +20,7 @@ export function addOutputFlags(command: Command, hasHeading = true): Command {
     .option('--bit-depth <bits>', `${Object.keys(BIT_DEPTHS).join(', ')} (default: the input's)`)
     .option('--bitrate <kbit/s>', 'for mp3, ogg, opus and m4a, such as 192')
     .option('--gain <dB>', 'change the level')
-    .option('--normalize', 'bring the peak to -0.1 dB')
+    .option('--normalize', 'bring the peak to just under full scale')
     .option('--clipping <way>', 'for peaks over full scale: limit them (the default), lower everything, or clip')
     .option('--no-dither', 'round to integers without adding noise')
     .option('--format <name>', `${FORMAT_NAMES.join(', ')} (default: by the extension)`);

@@ -85,6 +85,15 @@ testWithProgram(
   },
 );
 
+testWithProgram('ffmpeg', 'FLAC and PCM in MP4 keep every bit in M4A', async () => {
+  const box = corpus({ 'a.wav': await encodeAudio(noise(1), { bitDepth: 24 }) });
+  const { channelData } = await readAudio(box.path('a.wav'));
+  for (const [name, words] of Object.entries({ flac: 'flac -strict -2 -f mp4', pcm: 'pcm_s24le -f mov' })) {
+    run(box, `ffmpeg -v error -i a.wav -c:a ${words} ${name}.m4a; glissa stretch ${name}.m4a ${name}-out.m4a`);
+    assertSameSamples((await readAudio(box.path(`${name}-out.m4a`))).channelData, channelData, name);
+  }
+});
+
 testWithProgram('ffmpeg', 'a named format or a bitrate makes ALAC into AAC', async () => {
   const box = corpus({ 'a.wav': await encodeAudio(noise(1), { bitDepth: 16 }) });
   run(box, 'ffmpeg -v error -i a.wav -c:a alac a.m4a');

@@ -11,10 +11,10 @@ function losslessThroughFfmpeg(name: string, title: string): OutputFormat {
 
 /**
  * `.m4a` and `.ogg` name containers, which hold other codecs than their usual one. If the input is such a file, its
- * codec stays. A bitrate asks for a lossy one.
+ * codec stays, and any lossless one in MP4 becomes ALAC, which players expect there. A bitrate asks for a lossy one.
  */
 export function formatKeeping(
-  { format: container, codec }: AudioInfo,
+  { format: container, codec, bitDepth }: AudioInfo,
   usual: OutputFormat,
   hasBitrate: boolean,
 ): OutputFormat {
@@ -23,7 +23,8 @@ export function formatKeeping(
   if (isOggToOgg && codec === 'opus') return formatNamed('opus');
   if (hasBitrate) return usual;
   if (isOggToOgg && codec === 'flac') return losslessThroughFfmpeg('oggflac', 'FLAC in Ogg');
-  return name === 'm4a' && codec === 'alac' ? losslessThroughFfmpeg('alac', 'ALAC in M4A') : usual;
+  const isLosslessMp4 = codec === 'alac' || (container === 'mp4' && bitDepth !== undefined);
+  return name === 'm4a' && isLosslessMp4 ? losslessThroughFfmpeg('alac', 'ALAC in M4A') : usual;
 }
 
 /** The input's bitrate for each channel, if `format` has its codec. That of another codec says little of the quality. */

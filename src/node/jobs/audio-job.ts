@@ -29,7 +29,7 @@ export interface AudioJobOptions extends EncodeOptions {
   channel?: number;
   /** Changes the level, from −120 to 120. The default is 0. */
   gainDb?: number;
-  /** Brings the peak to −0.1 dB, in place of `gainDb`. */
+  /** Brings the peak to just under full scale, in place of `gainDb`. */
   normalize?: boolean;
 }
 
