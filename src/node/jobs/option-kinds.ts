@@ -7,7 +7,17 @@ export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 /** `Number` alone would also take "", "0x10" and "Infinity". */
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const CLOCK = /^(\d+:){1,2}[0-5]?\d(\.\d*)?$/;
+/** With a point or, as in subtitles and much of the world, a comma. */
+const AMOUNT = String.raw`(\d+[.,]?\d*|[.,]\d+)`;
+const CLOCK = /^(\d+:){1,2}[0-5]?\d([.,]\d*)?$/;
+/** Such as `1h2m3.5s` or `300ms`. A bare `1,500` is left out, since its comma may set off thousands. */
+const WITH_UNITS = new RegExp(
+  `^(?![1-9]\\d{0,2},\\d{3}$)(?=.)(?:${AMOUNT}h)?(?:${AMOUNT}m(?:in)?)?(?:${AMOUNT}s?)?(?:${AMOUNT}ms)?$`,
+  'i',
+);
+const UNIT_SECONDS = [3600, 60, 1, 0.001];
+const FRACTION = new RegExp(`^${AMOUNT}(?:/${AMOUNT})?[x×]?$`, 'i');
+const PERCENT = new RegExp(`^([+-]?)${AMOUNT}%$`);
 const SWITCHES = new Map([
   ...['true', 'yes', '1'].map((word) => [word, true] as const),
   ...['false', 'no', '0'].map((word) => [word, false] as const),
@@ -18,11 +28,23 @@ const ALIASES = new Map([['pitch', 'semitones']]);
 
 /** Other text stays as it is, for the option's own check to refuse. */
 const numberIn = (text: string): number | string => (DECIMAL.test(text) ? Number(text) : text);
+const amountOf = (text: string): number => Number(text.replace(',', '.'));
 const asItIs = (text: string): string => text;
 
 function secondsIn(text: string, option: string): number {
-  if (DECIMAL.test(text) || CLOCK.test(text)) return text.split(':').reduce((sum, part) => 60 * sum + Number(part), 0);
-  throw badOption(option, text, `be seconds or M:S, such as 95.5 or 1:35.5, got ${show(text)}.`);
+  if (DECIMAL.test(text) || CLOCK.test(text))
+    return text.split(':').reduce((sum, part) => 60 * sum + amountOf(part), 0);
+  const amounts = WITH_UNITS.exec(text)?.slice(1);
+  if (amounts) return amounts.reduce((sum, amount = '0', unit) => sum + amountOf(amount) * UNIT_SECONDS[unit], 0);
+  throw badOption(option, text, `be seconds or M:S, such as 95.5, 1:35.5, 00:01:35,500 or 300ms, got ${show(text)}.`);
+}
+
+/** `1.5x`, `150%`, `+50%` and `3/2` all mean 1.5. */
+function factorIn(text: string): number | string {
+  const [, sign, percent] = PERCENT.exec(text) ?? [];
+  if (percent) return (sign ? 100 + amountOf(sign + percent) : amountOf(percent)) / 100;
+  const [, numerator, denominator = '1'] = FRACTION.exec(text) ?? [];
+  return numerator ? amountOf(numerator) / amountOf(denominator) : numberIn(text);
 }
 
 function changeIn(text: string, option: string): unknown {
@@ -34,6 +56,7 @@ function changeIn(text: string, option: string): unknown {
 const FROM_TEXT = {
   number: numberIn,
   seconds: secondsIn,
+  factor: factorIn,
   kbps: (text: string) => numberIn(text.replace(/k$/i, '')),
   /** A new value, or the old and the new. */
   change: changeIn,

@@ -43,12 +43,12 @@ export interface StretchJobResult extends ConversionResult {
 }
 
 export const OPTIONS: OptionKinds = {
-  tempo: 'number',
+  tempo: 'factor',
   durationSeconds: 'seconds',
   bpm: 'change',
   ...BPM_RANGE_OPTIONS,
   semitones: 'number',
-  rate: 'number',
+  rate: 'factor',
   preserveFormants: 'switch',
   formantSemitones: 'number',
   timeMap: 'path',
