@@ -6,13 +6,13 @@ export type OptionKind = keyof typeof FROM_TEXT;
 export type OptionKinds = Readonly<Record<string, OptionKind>>;
 
 /** `Number` alone would also take "", "0x10" and "Infinity". */
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** With a point or, as in subtitles and much of the world, a comma. */
-const AMOUNT = String.raw`(\d+[.,]?\d*|[.,]\d+)`;
+const AMOUNT = String.raw`(\d+(?:[.,]\d*)?|[.,]\d+)`;
 const CLOCK = /^(\d+:){1,2}[0-5]?\d([.,]\d*)?$/;
 /** Such as `1h2m3.5s` or `300ms`. A bare `1,500` is left out, since its comma may set off thousands. */
 const WITH_UNITS = new RegExp(
-  `^(?![1-9]\\d{0,2},\\d{3}$)(?=.)(?:${AMOUNT}h)?(?:${AMOUNT}m(?:in)?)?(?:${AMOUNT}s?)?(?:${AMOUNT}ms)?$`,
+  `^(?![1-9]\\d{0,2},\\d{3}$)(?=.)(?:${AMOUNT}h)?(?:${AMOUNT}m(?:in)?)?(?:${AMOUNT}(?:s|$))?(?:${AMOUNT}ms)?$`,
   'i',
 );
 const UNIT_SECONDS = [3600, 60, 1, 0.001];
