@@ -12,7 +12,7 @@ const STYLES = ['base', 'controls', 'deck'];
 const STUB = '\0left-out';
 
 /**
- * Leaves out the package's dependencies, since its third-party codecs hold LGPL code, and the worklets as text, since
+ * Leaves out the package's dependencies, since its third-party codecs hold LGPL code, the Opus encoder, and the worklets as text, since
  * the page loads worklet.js.
  * @returns {import('rolldown').Plugin}
  */
@@ -20,7 +20,8 @@ function leaveOut() {
   const dependencies = Object.keys(JSON.parse(read('package.json')).dependencies);
   /** @param {string} source */
   const isLeftOut = (source) =>
-    /\/(player|live)-worklet-/.test(source) || dependencies.some((name) => `${source}/`.startsWith(`${name}/`));
+    /\/((player|live)-worklet|libopus)-/.test(source) ||
+    dependencies.some((name) => `${source}/`.startsWith(`${name}/`));
   return {
     name: 'leave-out',
     resolveId: (source) => (isLeftOut(source) ? STUB : null),

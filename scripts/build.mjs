@@ -6,6 +6,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { buildCommand } from './build-command.mjs';
+import { generateLibopus } from './build-libopus.mjs';
 import { buildStudio } from './build-studio.mjs';
 import { bundleWorklet, generateWorklets } from './build-worklets.mjs';
 import { noticesOf, TEXT_PACKAGE } from './held-packages.mjs';
@@ -29,6 +30,7 @@ const ENTRIES = {
 // Dependencies stay in their own packages, under their own licences.
 const EXTERNAL = new RegExp(`^(?!${TEXT_PACKAGE}$)(node:|@|[a-z][\\w-]*$)`);
 
+generateLibopus();
 await generateWorklets();
 const startMs = Date.now();
 await build({

@@ -6,8 +6,8 @@ import { fileURLToPath } from 'node:url';
 export const TEXT_PACKAGE = 'ensure-string';
 
 /** @param {string} name */
-export function licenceOf(name) {
-  return readFileSync(new URL(`../node_modules/${name}/LICENSE`, import.meta.url), 'utf8');
+export function licenceOf(name, file = 'LICENSE') {
+  return readFileSync(new URL(`../node_modules/${name}/${file}`, import.meta.url), 'utf8');
 }
 
 /**
@@ -25,7 +25,12 @@ export function packagesOf(moduleIds) {
  * @param {{ moduleIds: string[] }} chunk
  */
 export function noticesOf({ moduleIds }) {
-  return packagesOf(moduleIds)
-    .map((name) => `/*! This holds ${name}.\n\n${licenceOf(name)}*/`)
-    .join('\n');
+  const licences = packagesOf(moduleIds).map((name) => [name, licenceOf(name)]);
+  if (moduleIds.some((id) => /generated[\\/]libopus\.ts$/.test(id))) {
+    licences.push(
+      ['opusscript', licenceOf('opusscript')],
+      ['libopus', licenceOf('opusscript', 'build/COPYING.libopus')],
+    );
+  }
+  return licences.map(([name, licence]) => `/*! This holds ${name}.\n\n${licence}*/`).join('\n');
 }

@@ -4,10 +4,12 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { GlissaError, phrase } from '../core/errors.js';
 import { systemCode } from '../node/errors.js';
+import { prepareToExit } from '../node/shutdown.js';
+import { removeUnfinished } from '../node/temporary.js';
 import { adviceFor } from './advice.js';
 import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
 import { useFlagsOf } from './flags.js';
-import { sayAs, withoutPasswords } from './report.js';
+import { print, sayAs, withoutPasswords } from './report.js';
 
 /** Each is loaded only when it is named, or for the list in the help. */
 const COMMANDS = new Map<
@@ -34,13 +36,8 @@ const DROP_INS = new Map<string, () => Promise<DropIn>>([
 
 const EXIT: ExitCodes = { badFlags: 2, badValue: 2, badInput: 1 };
 
-/** A reader that has seen enough, as in `--help | head`, is no error. */
-function writeHelp(text: string): void {
-  process.stdout.on('error', (error) => {
-    if (systemCode(error) !== 'EPIPE') throw error;
-  });
-  process.stdout.write(text);
-}
+/** The help or the version. Commander cannot wait for a write, nor learn that it failed. */
+let helpText = '';
 
 /** Commander says what is wrong with the words, but not how that usually comes about. */
 function withFix(message: string): string {
@@ -50,7 +47,10 @@ function withFix(message: string): string {
 
 function newProgram(name: string): Command {
   return new Command(name).exitOverride().configureOutput({
-    writeOut: writeHelp,
+    writeOut: (text) => {
+      helpText += text;
+    },
+    writeErr: (text) => console.error(text.trimEnd()),
     outputError: (message, write) => write(`glissa: ${withoutPasswords(withFix(message))}`),
   });
 }
@@ -84,7 +84,8 @@ async function run(words: readonly string[]): Promise<void> {
   const dropIn = await DROP_INS.get(words[0])?.();
   const program = newProgram(dropIn ? words[0] : 'glissa');
   try {
-    await (dropIn ? dropIn.run(program, words.slice(1)) : runCommand(program, words));
+    const running = dropIn ? dropIn.run(program, words.slice(1)) : runCommand(program, words);
+    await running.finally(() => helpText && print(helpText.trimEnd()));
   } catch (error) {
     process.exitCode = exitCodeFor(error, dropIn?.EXIT ?? EXIT, words);
     const failed = process.exitCode !== 0 && program.commands.find((command) => command.name() === words[0]);
@@ -98,5 +99,17 @@ function commandLine([, path = '', ...words]: readonly string[]): string[] {
   return DROP_INS.has(linkName) ? [linkName, ...words] : words;
 }
 
+/** With nothing left to wait for, the runtime would end with 0, as if the work were done. */
+function failUnfinished(): void {
+  removeUnfinished();
+  sayAs('error', 'The work stopped before it was done: it was waiting for something that can no longer happen.');
+  process.exitCode = 1;
+}
+
+process.once('beforeExit', failUnfinished).once('exit', prepareToExit);
 // Not awaited, since the command is built as CommonJS.
-void run(commandLine(process.argv));
+void run(commandLine(process.argv)).finally(() => {
+  process.off('beforeExit', failUnfinished).off('exit', prepareToExit);
+  // Node can lock up before either event.
+  prepareToExit();
+});

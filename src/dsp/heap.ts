@@ -12,18 +12,27 @@ export const heap = {
 
 let memory: WebAssembly.Memory | undefined;
 
-export function heapMemory(): WebAssembly.Memory {
+function newMemory(): WebAssembly.Memory {
   try {
-    memory ??= new WebAssembly.Memory({ initial: 1 });
+    return new WebAssembly.Memory({ initial: 1 });
   } catch (cause) {
     throw new GlissaError(
       'RUNTIME',
-      'No WebAssembly memory could be made. Under an address-space limit (ulimit -v), raise it above 12 GB ' +
+      'No WebAssembly memory could be made: each takes 10 GB of addresses. Under ulimit -v, lift the limit ' +
         'or set NODE_OPTIONS=--disable-wasm-trap-handler.',
       { cause },
     );
   }
+}
+
+export function heapMemory(): WebAssembly.Memory {
+  memory ??= newMemory();
   return memory;
+}
+
+/** Before starting a library that needs `count` memories, and that fails where nobody can catch it. */
+export function checkRoomForMemories(count: number): void {
+  Array.from({ length: count }, newMemory);
 }
 
 /** Makes the first `bytes` of the memory usable. */

@@ -1,20 +1,24 @@
 // The font comes from a package, so that a picture is the same on every machine, even one without fonts.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { initWasm, Resvg } from '@resvg/resvg-wasm';
+import { checkRoomForMemories } from '../dsp/heap.js';
+import { dependencyPath } from './own-package.js';
 
 /** Sharp on dense screens and in print. */
 const ZOOM = 1.5;
 /** The spectrogram is smooth already. Smoothing it again only costs time and bytes. */
 const UNSMOOTHED = 1;
+/** Its own, and that of Node's `fetch`, which it touches. */
+const MEMORIES = 2;
 
 let ready: Promise<void> | undefined;
 
 function packageFile(path: string): Uint8Array<ArrayBuffer> {
-  return readFileSync(createRequire(import.meta.url).resolve(path));
+  return readFileSync(dependencyPath(path));
 }
 
 export async function renderPng(svg: string): Promise<Uint8Array> {
+  if (!ready) checkRoomForMemories(MEMORIES);
   ready ??= initWasm(packageFile('@resvg/resvg-wasm/index_bg.wasm'));
   await ready;
   const fontBuffers = [packageFile('@fontsource/dejavu-sans/files/dejavu-sans-latin-400-normal.woff2')];

@@ -3,7 +3,7 @@
 import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, changeWarning, checkLimits, describeLayout } from '../audio.js';
 import { type ByteReader, concatBytes } from '../bytes.js';
-import { codecPackage } from '../lossy/codec-package.js';
+import { startCodec } from '../lossy/codec-package.js';
 import { CUT_SHORT, DAMAGED, LossyReader, type Piece, partOf } from '../lossy/reader.js';
 import { NO_METADATA } from '../metadata/metadata.js';
 import type { Landmarks } from '../seek/landmarks.js';
@@ -149,7 +149,7 @@ class Mp3Reader extends LossyReader {
   }
 
   protected async *pieces(): AsyncGenerator<Piece> {
-    const decoder = await (await codecPackage('@audio/decode-mp3', import('@audio/decode-mp3'))).decoder();
+    const decoder = await startCodec('@audio/decode-mp3', import('@audio/decode-mp3'), (codec) => codec.decoder());
     this.decoder = decoder;
     // mpg123 holds a first packet back until it sees a second, and would read a claim in it by itself.
     const silence = silentPacket(this.first);

@@ -4,7 +4,7 @@ import type { WasmMediaEncoder } from 'wasm-media-encoders';
 import { GlissaError } from '../../core/errors.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
-import { codecPackage } from '../lossy/codec-package.js';
+import { startCodec } from '../lossy/codec-package.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import { id3Bytes } from '../metadata/id3/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
@@ -120,7 +120,9 @@ function fit(spec: AudioSpec): AudioSpec {
 async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter> {
   const { sampleRate, channels } = spec;
   const kbps = chosenKbps(spec, options);
-  const lame = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createMp3Encoder();
+  const lame = await startCodec('wasm-media-encoders', import('wasm-media-encoders'), (codec) =>
+    codec.createMp3Encoder(),
+  );
   // Left to itself, LAME lowers the sample rate at low bit rates.
   lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);
   const writer = new Mp3Writer(sink, { ...spec, kbps }, options.gain, lame);

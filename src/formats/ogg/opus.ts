@@ -2,7 +2,7 @@
 
 import { checkLimits, foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
-import { codecPackage } from '../lossy/codec-package.js';
+import { startCodec } from '../lossy/codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 /** Opus counts its frames at this rate, whatever went in. */
@@ -35,7 +35,9 @@ async function openDecoder(head: Uint8Array): Promise<PacketDecoder> {
     coupledStreamCount: head[OPUS_AT.streams + 1],
     channelMappingTable: family === SURROUND_FAMILY ? [...inWavOrder(mapping)] : mapping,
   };
-  const opus = await (await codecPackage('@audio/decode-opus', import('@audio/decode-opus/core'))).createOpusDecoder();
+  const opus = await startCodec('@audio/decode-opus', import('@audio/decode-opus/core'), (codec) =>
+    codec.createOpusDecoder(),
+  );
   try {
     opus.configure({ channels, outputGain: viewOf(head).getInt16(OPUS_AT.gain, true), ...(family > 0 && layout) });
   } catch (error) {

@@ -5,7 +5,7 @@ import { GlissaError } from '../../core/errors.js';
 import { clamp } from '../../core/samples.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes, viewOf } from '../bytes.js';
-import { codecPackage } from '../lossy/codec-package.js';
+import { startCodec } from '../lossy/codec-package.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { vorbisCommentBytes } from '../metadata/vorbis-comment.js';
@@ -112,7 +112,9 @@ function fit(spec: AudioSpec): AudioSpec {
 }
 
 async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter> {
-  const vorbis = await (await codecPackage('wasm-media-encoders', import('wasm-media-encoders'))).createOggEncoder();
+  const vorbis = await startCodec('wasm-media-encoders', import('wasm-media-encoders'), (codec) =>
+    codec.createOggEncoder(),
+  );
   const [head, , setup] = restart(vorbis, spec, chosenQuality(vorbis, spec, options));
   const pages = new PageWriter(sink, (metadata) => [
     head,

@@ -3,7 +3,7 @@
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { viewOf } from '../bytes.js';
-import { codecPackage } from '../lossy/codec-package.js';
+import { startCodec } from '../lossy/codec-package.js';
 import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
 
 export const VORBIS_MAGIC = '\x01vorbis';
@@ -24,7 +24,7 @@ interface Libvorbis {
 }
 
 async function openDecoder(head: Uint8Array, setup: Uint8Array): Promise<PacketDecoder> {
-  const wrapper = await (await codecPackage('@audio/decode-vorbis', import('@audio/decode-vorbis'))).decoder();
+  const wrapper = await startCodec('@audio/decode-vorbis', import('@audio/decode-vorbis'), (codec) => codec.decoder());
   const vorbis = (wrapper as unknown as { _decoder: Libvorbis })._decoder;
   try {
     vorbis.sendSetupHeader(head);

@@ -1,14 +1,14 @@
 import { availableParallelism, tmpdir } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
 import type { OptionRange } from '../../core/options.js';
+import { ownPath } from '../own-package.js';
 import { needsNamedScratch } from '../temporary.js';
 import { type BatchJob, type BatchJobResult, failedJob } from './batch-job.js';
 import { clearLeftovers } from './folder.js';
 
 export const JOBS: OptionRange = { name: 'jobs', min: 1, max: 1024, hint: 'how many files at a time', whole: true };
 
-/** This file is bundled into a folder of dist, and thread.ts beside that folder. */
-const THREAD_URL = new URL('../batch-thread.js', import.meta.url);
 /** A thread stays warm this long without work. */
 const IDLE_MS = 60_000;
 /** A file's buffers are freed when the young heap fills. At its default size, each thread would hold 50 MB more. */
@@ -36,7 +36,7 @@ export class Pool implements Runner {
     // It is an ES module, which Node 20 cannot `require`.
     const { Tinypool } = await import('tinypool');
     const pool = new Tinypool({
-      filename: THREAD_URL.href,
+      filename: pathToFileURL(ownPath('dist/batch-thread.js')).href,
       minThreads: 1,
       maxThreads: threads,
       idleTimeout: IDLE_MS,

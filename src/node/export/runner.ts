@@ -4,6 +4,7 @@ import { GlissaError } from '../../core/errors.js';
 import { idOf } from '../../plugin/info.js';
 import { Host, type HostedPlugin, type PluginSource } from '../../plugin/plugin.js';
 import { describeWam, type WamDescriptor } from '../../web/plugin/wam-descriptor.js';
+import { prepareToExit } from '../shutdown.js';
 import { fingerprintOf, manifestOf } from './manifest.js';
 import { serve } from './serve.js';
 
@@ -42,6 +43,7 @@ export async function run(load: Loader): Promise<never> {
     if (fingerprintOf(hosted) === argument) serve(hosted);
     else console.error('The channels or parameters are not those that the DAW has read. Start the DAW again.');
   }
+  prepareToExit();
   // The plugin may have left a timer.
   process.exit();
 }
