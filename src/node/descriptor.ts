@@ -1,7 +1,7 @@
 // Files are read and written synchronously, which spares each block a trip through the thread pool. Pipes are not,
 // because they may keep us waiting for any length of time, and a signal must still get through.
 import { fstatSync, ftruncateSync, open, read, readSync, write, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import nodeModule from 'node:module';
 import { type ByteSource, WINDOW_BYTES } from '../formats/bytes.js';
 import { systemCode } from './errors.js';
 
@@ -37,7 +37,7 @@ async function whenReady(call: (done: (error: Error | null, count: number) => vo
 /** Node's `tty` brings its streams and sockets with it, which would take a tenth of a short command's time. */
 export function isTerminal(descriptor: number): boolean {
   if (!fstatSync(descriptor).isCharacterDevice()) return false;
-  const tty: typeof import('node:tty') = createRequire(process.execPath)('node:tty');
+  const tty: typeof import('node:tty') = nodeModule.createRequire(process.execPath)('node:tty');
   return tty.isatty(descriptor);
 }
 

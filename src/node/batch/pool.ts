@@ -2,7 +2,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
 import type { OptionRange } from '../../core/options.js';
-import { ownPath } from '../own-package.js';
+import { dependencyPath, ownPath } from '../own-package.js';
 import { needsNamedScratch } from '../temporary.js';
 import { type BatchJob, type BatchJobResult, failedJob } from './batch-job.js';
 import { clearLeftovers } from './folder.js';
@@ -33,8 +33,9 @@ export class Pool implements Runner {
   private readonly pool: Tinypool;
 
   static async open(threads: number = availableParallelism()): Promise<Pool> {
-    // It is an ES module, which Node 20 cannot `require`.
-    const { Tinypool } = await import('tinypool');
+    // It is an ES module, which Node 20 cannot `require`. It starts threads from its own files, so no bundler may move it.
+    const url = pathToFileURL(dependencyPath('tinypool')).href;
+    const { Tinypool }: typeof import('tinypool') = await import(/* webpackIgnore: true */ url);
     const pool = new Tinypool({
       filename: pathToFileURL(ownPath('dist/batch-thread.js')).href,
       minThreads: 1,
