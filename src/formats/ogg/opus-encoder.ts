@@ -15,7 +15,7 @@ const APPLICATION_AUDIO = 2049;
 const SET_BITRATE = 4002;
 /** The most that the handler writes. */
 const MAX_PACKET_BYTES = 3 * 1276;
-/** The handler takes each byte of 16-bit PCM in a 16-bit cell of its own, and reads twice as far as it needs. */
+/** The handler takes each byte of 16-bit PCM in a 16-bit cell of its own. This is twice that, to spare. */
 const BYTES_PER_SAMPLE = 8;
 
 interface Handler {

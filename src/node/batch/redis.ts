@@ -58,7 +58,8 @@ function decoded(text: string): string | undefined {
 
 async function loadPeers(): Promise<[typeof import('bullmq'), Pick<typeof import('ioredis'), 'Redis'>]> {
   try {
-    return await Promise.all([import('bullmq'), import('ioredis')]);
+    // Each is awaited by itself, which tells a bundler that it may be missing.
+    return [await import('bullmq'), await import('ioredis')];
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== 'ERR_MODULE_NOT_FOUND') throw cause;
     throw new GlissaError(
