@@ -1,9 +1,11 @@
 // Tells glissa's outputs from other files, by their headers alone.
+
 import { closeSync, openSync, statSync } from 'node:fs';
 import { ByteReader, textAt, viewOf } from '../formats/bytes.js';
 import { CHUNK_HEADER_BYTES, chunkAt, FILE_HEADER_BYTES } from '../formats/chunks/chunk.js';
 import { indexOf } from '../formats/container/mp4-length.js';
-import { movieMetadata } from '../formats/container/mp4-movie.js';
+import { movieMetadata } from '../formats/container/mp4-tags.js';
+import { BLOCK_HEADER_BYTES, LAST_BLOCK_FLAG, VORBIS_COMMENT } from '../formats/flac/head.js';
 import { readId3v2, readLeadingId3 } from '../formats/metadata/id3/reader.js';
 import { MAX_METADATA_BYTES } from '../formats/metadata/metadata.js';
 import { hasOwnMark, OWN_NAME } from '../formats/metadata/own-mark.js';
@@ -14,8 +16,6 @@ import { systemCode } from './errors.js';
 
 /** More than glissa writes. */
 const MAX_PARTS = 64;
-const VORBIS_COMMENT = 4;
-const BLOCK_HEADER_BYTES = 4;
 
 function vendorIsOwn(comment: Uint8Array): boolean {
   return textAt(comment, 0, 4 + OWN_NAME.length) === `${String.fromCharCode(OWN_NAME.length)}\0\0\0${OWN_NAME}`;
@@ -49,8 +49,8 @@ async function flacIsOwn(bytes: ByteReader): Promise<boolean> {
   for (let count = 0; count < MAX_PARTS; count++) {
     const header = await bytes.take(BLOCK_HEADER_BYTES);
     if (header.length < BLOCK_HEADER_BYTES) break;
-    if ((header[0] & 0x7f) === VORBIS_COMMENT) return vendorIsOwn(await bytes.peek(4 + OWN_NAME.length));
-    if (header[0] & 0x80) break;
+    if ((header[0] & ~LAST_BLOCK_FLAG) === VORBIS_COMMENT) return vendorIsOwn(await bytes.peek(4 + OWN_NAME.length));
+    if (header[0] & LAST_BLOCK_FLAG) break;
     await bytes.seek(bytes.position + (viewOf(header).getUint32(0) & 0xffffff));
   }
   return false;

@@ -105,6 +105,7 @@ export function processedInfo(info: AudioInfo, processor: Processor): AudioInfo 
       endFrame: endFrame === undefined ? undefined : placeOf(endFrame),
       label,
     })),
+    chunks: info.chunks?.map((chunk) => ({ ...chunk, frames: chunk.frames.map(placeOf) })),
     loops: info.loops?.map((loop) => {
       const startFrame = placeOf(loop.startFrame);
       return { ...loop, startFrame, endFrame: Math.max(startFrame + 1, placeOf(loop.endFrame)) };

@@ -141,12 +141,12 @@ async function resampledTo(
     outputSampleRate: spec.sampleRate,
     channels: processed.channels,
   });
-  const { frames, cues, loops } = processedInfo(processed, resampler);
+  const { frames, cues, loops, chunks } = processedInfo(processed, resampler);
   return {
     reader: processedReader(reader, processor),
     processor: resampler,
     encoding,
-    spec: { ...spec, frames, cues, loops },
+    spec: { ...spec, frames, cues, loops, chunks },
     clipping,
     maxPeak,
   };

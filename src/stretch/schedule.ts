@@ -80,6 +80,14 @@ export class Schedule {
       shifts.length > 0 ? [shifts.reduce((a, b) => Math.min(a, b)), shifts.reduce((a, b) => Math.max(a, b))] : [0, 0];
   }
 
+  /** The change of speed and of pitch, or NaN for the one that a map varies. */
+  steadyChange({ tempo, rate, semitones }: Settings): { speed: number; semitones: number } {
+    return {
+      speed: this.timeMap.length > 1 ? Number.NaN : tempo * rate,
+      semitones: this.pitchMap.length > 0 ? Number.NaN : semitones + 12 * Math.log2(rate),
+    };
+  }
+
   /** Refuses settings that the maps would take out of range. */
   check(settings: Settings): void {
     const { semitones, rate } = settings;

@@ -138,11 +138,11 @@ export class Stretcher implements Processor {
   }
 
   /**
-   * How far the settings move the pitch, for a file's root note. A pitch map does not count.
+   * For a file's tempo, key and root note. What a map varies is NaN.
    * @internal
    */
-  get shiftSemitones(): number {
-    return this.settings.semitones + 12 * Math.log2(this.settings.rate);
+  get soundChange(): { speed: number; semitones: number } {
+    return this.schedule.steadyChange(this.settings);
   }
 
   /** Changes any of the settings, from the next frame written. After an error, none has changed. */

@@ -1,5 +1,6 @@
 // The nested boxes that MP4 is made of (ISO 14496-12). Whatever is missing reads as empty, or as zero.
-import { type ByteReader, textAt } from '../bytes.js';
+import { type ByteReader, concatBytes, textAt } from '../bytes.js';
+import { idBytes, uintBytes } from '../chunks/chunk.js';
 import { uintOf } from './ebml.js';
 
 export interface BoxHeader {
@@ -30,13 +31,22 @@ export function boxAt(bytes: Uint8Array, at: number): BoxHeader | undefined {
   return { type: textAt(bytes, at + 4, 4), sizeBytes, headerBytes };
 }
 
-/** The bodies of the children of this `type`. */
-export function* boxes(parent: Uint8Array, type: string): Generator<Uint8Array> {
+export function* childBoxes(parent: Uint8Array): Generator<{ type: string; body: Uint8Array }> {
   for (let at = 0, header = boxAt(parent, 0); header; header = boxAt(parent, at)) {
     const start = at + header.headerBytes;
     at = start + header.sizeBytes;
-    if (header.type === type) yield parent.subarray(start, at);
+    yield { type: header.type, body: parent.subarray(start, at) };
   }
+}
+
+/** The bodies of the children of this `type`. */
+export function* boxes(parent: Uint8Array, type: string): Generator<Uint8Array> {
+  for (const child of childBoxes(parent)) if (child.type === type) yield child.body;
+}
+
+export function boxBytes(type: string, parts: readonly Uint8Array[]): Uint8Array {
+  const body = concatBytes(parts);
+  return concatBytes([uintBytes(8 + body.length, 4, true), idBytes(type), body]);
 }
 
 /** The body of the first box down a path of types. */

@@ -1,8 +1,6 @@
-// What an MP4's `moov` box says: its Opus track, how to trim it, and its tags.
+// What an MP4's `moov` box says: its Opus track, and how to trim it.
 import { foreignCodec } from '../audio.js';
 import { concatBytes } from '../bytes.js';
-import { coverIn } from '../metadata/cover.js';
-import { MAX_METADATA_BYTES, type Metadata } from '../metadata/metadata.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { afterDates, audioTrackIn, box, boxAt, rowCount, uintAt } from './boxes.js';
 import { noAudioTrack, noTrackList } from './track.js';
@@ -35,16 +33,6 @@ const CODEC_NAMES = new Map(
     drms: 'encrypted audio',
   }),
 );
-const TAG_NAMES = Object.entries({
-  '©nam': 'title',
-  '©ART': 'artist',
-  '©alb': 'album',
-  '©day': 'date',
-  '©gen': 'genre',
-  '©cmt': 'comment',
-  cprt: 'copyright',
-  '©too': 'software',
-});
 /** The fields of an audio sample entry, before its boxes. */
 const AUDIO_ENTRY_BYTES = 28;
 
@@ -98,17 +86,4 @@ export function readMovie(moov: Uint8Array): Movie {
     lastFrames: Math.round(lastTicks * tickFrames),
     tickFrames,
   };
-}
-
-/** The tags as iTunes writes them. */
-export function movieMetadata(moov: Uint8Array): Metadata {
-  const list = box(box(moov, 'udta', 'meta').subarray(4), 'ilst');
-  // A type and a language come before each value.
-  const valueIn = (type: string): Uint8Array => box(list, type, 'data').subarray(8);
-  const fits = ({ length }: Uint8Array): boolean => length > 0 && length <= MAX_METADATA_BYTES;
-  const tags = new Map<string, Uint8Array>();
-  for (const [type, name] of TAG_NAMES) if (fits(valueIn(type))) tags.set(name, valueIn(type).slice());
-  const track = uintAt(valueIn('trkn'), 2, 2);
-  if (track > 0) tags.set('track', new TextEncoder().encode(String(track)));
-  return { tags, cover: fits(valueIn('covr')) ? coverIn(valueIn('covr')) : undefined };
 }

@@ -1,10 +1,12 @@
 // Opus in MP4: whole files, whose tables say where each packet lies, and recordings, which come in fragments.
+
 import { foreignCodec } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
 import { CUT_SHORT, DAMAGED } from '../lossy/reader.js';
 import { opusPacketFrames } from '../ogg/opus.js';
 import { afterDates, type BoxHeader, box, boxes, MAX_INDEX_BYTES, rowCount, TopBoxes, uintAt } from './boxes.js';
-import { type Movie, movieMetadata, readMovie } from './mp4-movie.js';
+import { type Movie, readMovie } from './mp4-movie.js';
+import { movieMetadata } from './mp4-tags.js';
 import { MAX_PACKET_BYTES, noTrackList, type OpusTrack, type TrackEvent, type TrackPlace } from './track.js';
 
 interface Place {

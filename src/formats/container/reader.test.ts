@@ -35,7 +35,9 @@ for (const [name, words] of Object.entries(LAYOUTS)) {
   testWithProgram('ffmpeg', `reads ${name} from a file and a pipe, whole, cut or damaged`, async () => {
     const file = opus(words);
     for (const read of [await decode(file), await decode(pipeOf(file))]) {
-      assert.deepEqual([tagsOf(read), read.warnings], [{ title: 'Träume', artist: 'Ann' }, []]);
+      const { software, ...tags } = tagsOf(read);
+      assert.match(software ?? '', name.includes('MP4') ? /^Lavf/ : /^$/);
+      assert.deepEqual([tags, read.warnings], [{ title: 'Träume', artist: 'Ann' }, []]);
       // Fragments do not say which packet is the last, so its padding stays.
       const padding = name.includes('fragments') ? 32 * 960 - 312 - 30_001 : 0;
       assertAlike(

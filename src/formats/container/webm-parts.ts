@@ -2,8 +2,9 @@
 import { foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
 import { coverIn } from '../metadata/cover.js';
+import { isStale, nameOfKey } from '../metadata/fields.js';
 import { type Metadata, NO_METADATA } from '../metadata/metadata.js';
-import { commonTagName } from '../metadata/named-tags.js';
+import { tagsFrom, tagText } from '../metadata/tags.js';
 import { child, children, uintOf, varintAt } from './ebml.js';
 import { noAudioTrack } from './track.js';
 
@@ -32,6 +33,8 @@ export const ID = {
   discardNanoseconds: 0x75a2,
   tags: 0x1254c367,
   tag: 0x7373,
+  targets: 0x63c0,
+  targetLevel: 0x68ca,
   simpleTag: 0x67c8,
   tagName: 0x45a3,
   tagText: 0x4487,
@@ -47,6 +50,16 @@ const CODEC_NAMES: Readonly<Record<string, string>> = {
   AC3: 'AC-3',
   EAC3: 'E-AC-3',
 };
+const LEVEL = { track: 30, album: 50 };
+const ALBUM_NAMES = new Map([
+  ['title', 'album'],
+  ['artist', 'ALBUMARTIST'],
+  ['track', 'DISCNUMBER'],
+]);
+/** Muxers write these about themselves, or copy them from MP4. */
+const CONTAINER_KEYS = ['software', 'MAJOR_BRAND', 'MINOR_VERSION', 'COMPATIBLE_BRANDS', 'HANDLER_NAME', 'VENDOR_ID'];
+/** Bounds the memory that a file can make its tags take. */
+const MAX_TAGS = 1024;
 const LACING = { none: 0, xiph: 1, fixed: 2, ebml: 3 };
 
 const nameOf = (body: Uint8Array | undefined): string => (body ? textAt(body, 0, 40).replace(/[^ -~]/g, '') : '');
@@ -72,21 +85,27 @@ export function durationIn(info: Uint8Array | undefined): number {
 
 /** What an element of the kind `id` says, if anything. */
 export function metadataIn(id: number, body: Uint8Array): Metadata {
-  const tags = new Map<string, Uint8Array>();
-  const add = (name: string | undefined, value: Uint8Array | undefined): void => {
-    if (name && value?.length) tags.set(name, value.slice());
+  const texts: [string, string][] = [];
+  const add = (name: string, value: Uint8Array | undefined): void => {
+    if (value && !isStale(name) && texts.length < MAX_TAGS) texts.push([name, tagText(value)]);
   };
   if (id === ID.info) add('title', child(body, ID.title));
-  for (const tag of children(id === ID.tags ? body : undefined, ID.tag)) {
+  const groups = [...children(id === ID.tags ? body : undefined, ID.tag)];
+  const levelOf = (tag: Uint8Array): number => uintOf(child(child(tag, ID.targets), ID.targetLevel));
+  // Many programs put all tags at the album's level, so that counts only beside the track's.
+  const hasLevels = groups.some((tag) => levelOf(tag) === LEVEL.track);
+  for (const tag of groups) {
+    const isOfAlbum = hasLevels && (levelOf(tag) || LEVEL.album) === LEVEL.album;
     for (const pair of children(tag, ID.simpleTag)) {
-      add(commonTagName(nameOf(child(pair, ID.tagName))), child(pair, ID.tagText));
+      const name = nameOfKey(nameOf(child(pair, ID.tagName)));
+      if (!CONTAINER_KEYS.includes(name)) add((isOfAlbum && ALBUM_NAMES.get(name)) || name, child(pair, ID.tagText));
     }
   }
   for (const attachment of children(id === ID.attachments ? body : undefined, ID.attachment)) {
     const cover = coverIn(child(attachment, ID.attachedData) ?? new Uint8Array(0));
     if (cover) return { ...NO_METADATA, cover };
   }
-  return { tags };
+  return { tags: tagsFrom(texts) };
 }
 
 /** The sizes of all packets of a block but its last, and where the first starts. */

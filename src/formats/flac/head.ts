@@ -2,7 +2,7 @@
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { type ByteReader, concatBytes, textAt, viewOf } from '../bytes.js';
-import { MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../metadata/metadata.js';
+import { MAX_METADATA_BYTES, type Metadata, NO_METADATA, OTHER_PICTURES } from '../metadata/metadata.js';
 import { tagText } from '../metadata/tags.js';
 import {
   betterPicture,
@@ -34,19 +34,19 @@ export interface Head {
 const SIGNATURE = 'fLaC';
 const STREAM_INFO = 0;
 const SEEK_TABLE = 3;
-const VORBIS_COMMENT = 4;
-const PICTURE = 6;
+export const VORBIS_COMMENT = 4;
+export const PICTURE = 6;
 /** Forbidden, because it is how the audio starts. */
 const NO_BLOCK = 127;
-const LAST_BLOCK_FLAG = 0x80;
-const BLOCK_HEADER_BYTES = 4;
+export const LAST_BLOCK_FLAG = 0x80;
+export const BLOCK_HEADER_BYTES = 4;
 const STREAM_INFO_BYTES = 34;
 /** A file's signature, and its first block. */
 export const START_BYTES = SIGNATURE.length + BLOCK_HEADER_BYTES + STREAM_INFO_BYTES;
 export const START_BYTE = SIGNATURE.charCodeAt(0);
 const MD5_AT = 18;
 const MIN_BIT_DEPTH = 4;
-const MASK_KEY = 'WAVEFORMATEXTENSIBLE_CHANNEL_MASK';
+export const MASK_KEY = 'WAVEFORMATEXTENSIBLE_CHANNEL_MASK';
 /** The speakers by channel count (section 9.1.3). */
 const IMPLIED_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x607, 0x60f, 0x70f, 0x63f];
 
@@ -107,7 +107,7 @@ export function headOf(stream: StreamInfo, comments = NO_METADATA, picture?: Pic
   tags.delete(MASK_KEY);
   const implied = stream.channels > 2 ? IMPLIED_MASKS[stream.channels] : undefined;
   const channelMask = /^0x0*[\da-f]{1,8}$/i.test(mask) ? Number(mask) || undefined : implied;
-  return { stream, channelMask, metadata: { tags, cover: coverOf(picture) ?? comments.cover } };
+  return { stream, channelMask, metadata: { ...comments, tags, cover: coverOf(picture) ?? comments.cover } };
 }
 
 /** Leaves `bytes` at the audio, or where the blocks stop making sense. */
@@ -117,6 +117,7 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
   const stream = readStreamInfo(first);
   let comments = NO_METADATA;
   let picture: Picture | undefined;
+  let pictures = 0;
   for (let isLast = first[0] >= LAST_BLOCK_FLAG; !isLast; ) {
     const header = await bytes.peek(BLOCK_HEADER_BYTES);
     const kind = header[0] & ~LAST_BLOCK_FLAG;
@@ -126,13 +127,14 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
     bytes.advance(BLOCK_HEADER_BYTES);
     const end = bytes.position + sizeBytes;
     if (kind === VORBIS_COMMENT) comments = readVorbisComment(await bytes.take(sizeBytes));
+    if (kind === PICTURE) pictures++;
     if (kind === PICTURE) picture = betterPicture(picture, readPicture(await bytes.take(sizeBytes)));
     await bytes.seek(end);
     if (bytes.position < end) {
       throw new GlissaError('BAD_FILE', 'The header is damaged or cut short: the file ends before any audio.');
     }
   }
-  return headOf(stream, comments, picture);
+  return headOf(stream, pictures > 1 ? { ...comments, leftOut: [OTHER_PICTURES] } : comments, picture);
 }
 
 /** For a stream of one block size. A block that is empty, or too large for the format, is left out. */

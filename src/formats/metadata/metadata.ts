@@ -24,6 +24,17 @@ export interface Loop {
   readonly count: number;
 }
 
+/** A chunk of a WAV that only another WAV can hold. */
+export interface KeptChunk {
+  readonly id: string;
+  readonly body: Uint8Array;
+  /** Of the audio that `body` describes. */
+  readonly sampleRate: number;
+  readonly channels: number;
+  /** The places that it points to. They move with the sound, and go back into it when it is written. */
+  readonly frames: readonly number[];
+}
+
 export interface Metadata {
   readonly tags: Tags;
   readonly cover?: Cover;
@@ -31,7 +42,14 @@ export interface Metadata {
   readonly loops?: readonly Loop[];
   /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
   readonly rootMidi?: number;
+  readonly chunks?: readonly KeptChunk[];
+  /** For a warning: what else the file holds, which no output gets. */
+  readonly leftOut?: readonly string[];
+  /** For a warning: what was taken out, because a change of the sound left it without a true value. */
+  readonly untrue?: readonly string[];
 }
+
+export const OTHER_PICTURES = 'pictures other than the cover';
 
 export const NO_METADATA: Metadata = { tags: new Map() };
 
@@ -54,5 +72,10 @@ export function mergedMetadata(main: Metadata, spare: Metadata): Metadata {
     cues: main.cues ?? spare.cues,
     loops: main.loops ?? spare.loops,
     rootMidi: main.rootMidi ?? spare.rootMidi,
+    chunks: main.chunks ?? spare.chunks,
+    leftOut:
+      main.leftOut && spare.leftOut
+        ? [...new Set([...main.leftOut, ...spare.leftOut])]
+        : (main.leftOut ?? spare.leftOut),
   };
 }

@@ -2,9 +2,10 @@
 
 import { concatBytes, textAt, viewOf } from '../bytes.js';
 import { coverFrom } from './cover.js';
-import type { Cover, Metadata } from './metadata.js';
+import { entriesOf } from './fields.js';
+import { type Cover, type Metadata, OTHER_PICTURES } from './metadata.js';
 import { OWN_NAME, withoutOwnMark } from './own-mark.js';
-import { tagText } from './tags.js';
+import { tagsFrom, tagText, utf8 } from './tags.js';
 
 const NAMES = new Map([
   ['TITLE', 'title'],
@@ -23,8 +24,6 @@ const DESCRIPTION_KEY = 'DESCRIPTION';
 const PICTURE_KEY = 'METADATA_BLOCK_PICTURE';
 /** Printable ASCII without "=". The length is our own limit. */
 const KEY = /^[ -<>-~]{1,255}$/;
-/** These measure the input's loudness or point to its samples, so they would be wrong in an output. */
-const STALE_KEY = /^(REPLAYGAIN_.*|R128_.*|CUESHEET|ITUNSMPB|LOOP_?(START|END|LENGTH))$/;
 /** Bounds the memory and time that a file can make its tags take. */
 const MAX_FIELDS = 1024;
 const EQUALS_SIGN = 0x3d;
@@ -37,8 +36,6 @@ const TEXT_STEP_BYTES = 8192;
 export interface Picture extends Cover {
   readonly isFront: boolean;
 }
-
-const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
 
 function uint32Bytes(value: number, littleEndian: boolean): Uint8Array {
   const bytes = new Uint8Array(4);
@@ -115,28 +112,35 @@ function* fieldsOf(body: Uint8Array): Generator<{ key: string; value: Uint8Array
   }
 }
 
-/**
- * `body` starts at the vendor's length. A damaged field ends the list. Keys with no common name are kept in upper
- * case, and the values of a repeated key are joined by semicolons.
- */
+/** `body` starts at the vendor's length. A damaged field ends the list. Keys with no common name are kept in upper case. */
 export function readVorbisComment(body: Uint8Array): Metadata {
-  const texts = new Map<string, string[]>();
+  const texts: [string, string][] = [];
   let picture: Picture | undefined;
+  let pictures = 0;
   for (const { key, value } of fieldsOf(body)) {
-    const name = NAMES.get(key) ?? key;
-    if (key === PICTURE_KEY) picture = betterPicture(picture, readPicture(fromBase64(value)));
-    else texts.set(name, [...(texts.get(name) ?? []), tagText(value)]);
+    if (key === PICTURE_KEY) {
+      picture = betterPicture(picture, readPicture(fromBase64(value)));
+      pictures++;
+    } else texts.push([NAMES.get(key) ?? key, tagText(value)]);
   }
-  const nameOf = (name: string): string => (name === DESCRIPTION_KEY && !texts.has('comment') ? 'comment' : name);
-  const tags = new Map([...texts].map(([name, values]) => [nameOf(name), utf8(values.join('; '))]));
-  return { tags, cover: coverOf(picture) };
+  const hasComment = texts.some(([name]) => name === 'comment');
+  const tags = tagsFrom(
+    texts.map(([name, text]) => [name === DESCRIPTION_KEY && !hasComment ? 'comment' : name, text]),
+  );
+  return { tags, cover: coverOf(picture), leftOut: pictures > 1 ? [OTHER_PICTURES] : undefined };
+}
+
+export function isCommentKey(name: string): boolean {
+  return KEY.test(name);
 }
 
 /** From the vendor's length on, with no packet prefix or framing bit. FLAC has a block of its own for the cover. */
 export function vorbisCommentBytes({ tags, cover }: Metadata, withCover: boolean): Uint8Array {
-  const fields = [...withoutOwnMark(tags)].flatMap(([name, value]) => {
-    const key = KEYS.get(name) ?? name.toUpperCase();
-    return KEY.test(key) && !STALE_KEY.test(key) ? [`${key}=${tagText(value)}`] : [];
+  const fields = entriesOf(withoutOwnMark(tags)).flatMap(({ name, field, values }) => {
+    // Any spelling may stand here, but an ID3 frame's id would mean nothing.
+    const spelling = field?.id3 === name ? field.name : name;
+    const key = KEYS.get(spelling) ?? spelling.toUpperCase();
+    return isCommentKey(name) ? values.map((text) => `${key}=${text}`) : [];
   });
   if (withCover && cover) fields.push(`${PICTURE_KEY}=${toBase64(pictureBytes(cover))}`);
   return concatBytes([

@@ -1,9 +1,9 @@
 // The tags after an MP3's audio: APE, then ID3v1, and either may be missing.
 import { type ByteReader, textAt, viewOf } from '../bytes.js';
 import { coverIn } from '../metadata/cover.js';
+import { nameOfKey } from '../metadata/fields.js';
 import { ID3V1_BYTES, readId3v1 } from '../metadata/id3/reader.js';
 import { type Cover, MAX_METADATA_BYTES, type Metadata, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
-import { commonTagName } from '../metadata/named-tags.js';
 
 export interface Trailer {
   readonly metadata: Metadata;
@@ -42,7 +42,7 @@ function readApeItems(items: Uint8Array): Metadata {
     if (end > items.length) break;
     const key = textAt(items, at + 8, Math.min(255, start - at - 9));
     const value = items.subarray(start, end);
-    const name = commonTagName(key);
+    const name = nameOfKey(key);
     // A picture comes after its file's name.
     if (/^cover art \(front\)$/i.test(key)) cover = coverIn(value.subarray(value.indexOf(0) + 1));
     else if (name && !(items[at + 4] & APE_IS_NOT_TEXT)) tags.set(name, value.slice());

@@ -61,6 +61,11 @@ export class PageWriter {
     }
   }
 
+  /** Takes over a page of another stream. */
+  copy(page: Page): Promise<void> {
+    return this.sink.write(pageBytes({ ...page, serial: this.serial, sequence: this.sequence++ }));
+  }
+
   /** The pages of audio are numbered already, so tags that came late must fit on as many pages as the early ones. */
   async end(metadata: Metadata): Promise<void> {
     const old = concatBytes(this.head);

@@ -5,13 +5,17 @@ import { ChunkWalker, type Dialect } from '../chunks/walker.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { readFmt } from './fmt.js';
 import { readInfoList } from './info-list.js';
+import { framesIn, KEPT_IDS } from './kept-chunks.js';
 import { readCues, readSampler } from './markers.js';
+
+/** These describe the audio in ways that glissa cannot keep true: ADM's objects, and Adobe's XMP. */
+const UNKEPT_IDS = ['axml', 'chna', '_PMX'];
 
 const WAV: Dialect = {
   format: 'wav',
   layoutId: 'fmt',
   audioId: 'data',
-  knownIds: ['fmt ', 'fact', 'ds64', 'LIST', 'cue ', 'smpl'],
+  knownIds: ['fmt ', 'fact', 'ds64', 'LIST', 'cue ', 'smpl', ...KEPT_IDS, ...UNKEPT_IDS],
   recovery: 'recover them with: ffmpeg -ignore_length 1 -i INPUT recovered.wav',
 };
 
@@ -20,6 +24,7 @@ class WavWalker extends ChunkWalker {
   private cuePoints: Uint8Array = new Uint8Array(0);
   private cueTexts: Uint8Array = new Uint8Array(0);
   private sampler: Uint8Array = new Uint8Array(0);
+  private readonly others = new Map<string, Uint8Array>();
   private factFrames = 0;
   /** The size of the audio in RF64, which the data chunk has no room for. */
   private longDataBytes: number | undefined;
@@ -38,13 +43,20 @@ class WavWalker extends ChunkWalker {
     else if (id === 'ds64' && body.length >= 16) this.takeLongSizes(body);
     else if (id === 'cue ') this.cuePoints = body;
     else if (id === 'smpl') this.sampler = body;
+    else if (KEPT_IDS.includes(id) || UNKEPT_IDS.includes(id)) this.others.set(id, body);
     else if (listKind === 'adtl') this.cueTexts = body.subarray(4);
     else if (listKind === 'INFO') readInfoList(body.subarray(4), this.bigEndian, this.tags);
   }
 
   protected ownMetadata(): Metadata {
     const cues = readCues(this.cuePoints, this.cueTexts, this.bigEndian);
-    return { tags: this.tags, cues, ...readSampler(this.sampler, this.bigEndian) };
+    const { sampleRate = 1, channels = 0 } = this.layout ?? {};
+    const isKept = (id: string): boolean => KEPT_IDS.includes(id) && !this.bigEndian;
+    const chunks = [...this.others]
+      .filter(([id]) => isKept(id))
+      .map(([id, body]) => ({ id, body, sampleRate, channels, frames: framesIn(id, body) }));
+    const leftOut = [...this.others.keys()].filter((id) => !isKept(id)).map((id) => `the ${id} chunk`);
+    return { tags: this.tags, cues, chunks, leftOut, ...readSampler(this.sampler, this.bigEndian) };
   }
 
   protected async enterAudio(sizeField: number): Promise<number> {

@@ -2,11 +2,11 @@ import { type AudioSpec, type AudioWriter, type Encoding, isFloat, type LevelOpt
 import { type ByteSink, concatBytes } from '../bytes.js';
 import { CHUNK_HEADER_BYTES, chunkBytes, idBytes, NO_SIZE, uintBytes } from '../chunks/chunk.js';
 import { audioBytesOf, ChunkWriter, type Extras } from '../chunks/writer.js';
-import { frameIdOf } from '../metadata/id3/names.js';
 import { id3Bytes } from '../metadata/id3/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { fmtBytes } from './fmt.js';
-import { infoIdOf, infoListBytes } from './info-list.js';
+import { holdsAll, infoListBytes } from './info-list.js';
+import { KEPT_IDS, keptChunkBytes } from './kept-chunks.js';
 import { cueChunks, samplerChunk } from './markers.js';
 
 /** Three 64-bit sizes and an empty table, with the chunk's own header. */
@@ -14,8 +14,10 @@ const DS64_BYTES = 36;
 
 /** Only for what INFO cannot hold. It then repeats all the tags, because a player reads one or the other. */
 function id3Chunk(metadata: Metadata): Uint8Array {
-  const isNeeded = metadata.cover || [...metadata.tags.keys()].some((name) => frameIdOf(name) && !infoIdOf(name));
-  return isNeeded ? chunkBytes('id3 ', [id3Bytes(metadata)]) : new Uint8Array(0);
+  const isNeeded = metadata.cover || !holdsAll(metadata.tags);
+  const id3 = isNeeded ? id3Bytes(metadata) : new Uint8Array(0);
+  // Padded inside the chunk, because some readers forget the pad after one that they skip.
+  return id3.length > 0 ? chunkBytes('id3 ', [id3, new Uint8Array(id3.length % 2)]) : id3;
 }
 
 export class WavWriter extends ChunkWriter {
@@ -57,7 +59,11 @@ export class WavWriter extends ChunkWriter {
 
   protected metadataChunks(metadata: Metadata): Uint8Array[] {
     const sampler = samplerChunk(metadata, this.spec.sampleRate);
-    return [infoListBytes(metadata.tags), ...cueChunks(metadata), sampler, id3Chunk(metadata)];
+    const kept = KEPT_IDS.map((id) => {
+      const chunk = metadata.chunks?.find((each) => each.id === id);
+      return chunk ? keptChunkBytes(chunk, this.spec) : new Uint8Array(0);
+    });
+    return [...kept, infoListBytes(metadata.tags), ...cueChunks(metadata), sampler, id3Chunk(metadata)];
   }
 
   protected filler(body: Uint8Array): Uint8Array {

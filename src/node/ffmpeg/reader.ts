@@ -1,10 +1,13 @@
 // Reads what glissa has no decoder for, as WAV from the user's FFmpeg.
+
 import { GlissaError } from '../../core/errors.js';
 import type { AudioInfo, AudioReader, ForeignError } from '../../formats/audio.js';
 import { ByteReader, type ByteSource } from '../../formats/bytes.js';
 import { editedSeconds } from '../../formats/container/mp4-length.js';
 import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata/metadata.js';
+import type { Tags } from '../../formats/metadata/tags.js';
 import { openWav } from '../../formats/wav/reader.js';
+import { listedTags, ownMetadata } from './metadata.js';
 import { Ffmpeg } from './process.js';
 
 /** Containers that hold their own audio. FFmpeg also takes playlists, which would make it open other files. */
@@ -52,6 +55,16 @@ async function readCover(path: string, log: string, refusal: ForeignError): Prom
   const ffmpeg = await Ffmpeg.start(words, missingFor(refusal));
   const bytes = await new ByteReader(ffmpeg.source()).take(MAX_METADATA_BYTES + 1).finally(() => ffmpeg.stop());
   return bytes.length > 0 && bytes.length <= MAX_METADATA_BYTES ? { mimeType: COVER_TYPES[codec], bytes } : undefined;
+}
+
+/** A WAV stream carries only a few tags, so a run of its own lists them. Ogg has them on its stream. */
+async function readTags(path: string, log: string, refusal: ForeignError): Promise<Tags> {
+  const [input] = log.split(/^\[info\] Stream mapping/m);
+  if (!/^\[info\] +Metadata:/m.test(input)) return new Map();
+  const source = describe(log).format === 'ogg' ? '0:s:a:0' : '0';
+  const words = [...inputWords(path), '-map_metadata', source, '-map_chapters', '-1', '-f', 'ffmetadata', '-'];
+  const ffmpeg = await Ffmpeg.start(words, missingFor(refusal));
+  return listedTags(await new ByteReader(ffmpeg.source()).take(MAX_METADATA_BYTES).finally(() => ffmpeg.stop()));
 }
 
 function failureOf(ffmpeg: Ffmpeg, refusal: ForeignError): GlissaError {
@@ -110,11 +123,14 @@ export async function openWithFfmpeg(path: string, file: ByteSource, refusal: Fo
     const described = describe(ffmpeg.log);
     const isPadded = described.format === 'mp4' && described.codec === 'aac';
     const seconds = isPadded ? await editedSeconds(new ByteReader(file)) : undefined;
-    const cover = await readCover(path, ffmpeg.log, refusal);
+    const own = await ownMetadata(described.format, file);
+    const hasOwnTags = own && (described.format === 'ogg' || own.tags.size > 0);
+    const tags = hasOwnTags ? own.tags : await readTags(path, ffmpeg.log, refusal);
+    const cover = own?.cover ?? (await readCover(path, ffmpeg.log, refusal));
     const frames = seconds && Math.round(seconds * wav.info.sampleRate);
     const likelySeconds = seconds ?? statedSeconds(ffmpeg.log);
     const likelyFrames = likelySeconds && Math.round(likelySeconds * wav.info.sampleRate);
-    const info = { ...wav.info, ...described, cover, frames, likelyFrames };
+    const info = { ...wav.info, ...described, ...own, tags, cover, frames, likelyFrames };
     return decodedReader({ ffmpeg, wav }, info, path, refusal);
   } catch (error) {
     ffmpeg.stop();

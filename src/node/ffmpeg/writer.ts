@@ -10,22 +10,24 @@ import {
   SAMPLE_BYTES,
   type WriteOptions,
 } from '../../formats/audio.js';
-import type { ByteSink } from '../../formats/bytes.js';
+import { ByteReader, type ByteSink } from '../../formats/bytes.js';
+import { copyMp4 } from '../../formats/container/mp4-retag.js';
 import { LossyWriter } from '../../formats/lossy/writer.js';
-import type { Metadata } from '../../formats/metadata/metadata.js';
-import { tagText } from '../../formats/metadata/tags.js';
+import { type Metadata, NO_METADATA } from '../../formats/metadata/metadata.js';
+import { copyOgg } from '../../formats/ogg/retag.js';
 import { encoding as wav } from '../../formats/wav/writer.js';
 import type { OutputFormat } from '../../formats/writers.js';
-import { copyBytes, fileSource, writeToFile } from '../descriptor.js';
+import { fileSource } from '../descriptor.js';
 import { attempt } from '../errors.js';
-import { openScratch, type ScratchFile } from '../temporary.js';
+import { openScratch } from '../temporary.js';
 import { stateExactLength } from './m4a-length.js';
 import { Ffmpeg } from './process.js';
 
 interface Recipe {
   /** In rising order; left out if any will do. */
   readonly sampleRates?: readonly number[];
-  readonly holdsCover: boolean;
+  /** Copies what FFmpeg has written, and adds the metadata. */
+  copy(bytes: ByteReader, sink: ByteSink, metadata: Metadata): Promise<void>;
   words(spec: AudioSpec): string[];
   /** Mends what FFmpeg has written. */
   finish?(descriptor: number, frames: number): Promise<void>;
@@ -41,16 +43,16 @@ const AS_M4A = ['-movflags', '+faststart', '-f', 'ipod'];
 const RECIPES: Readonly<Record<string, Recipe>> = {
   m4a: {
     sampleRates: [8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000],
-    holdsCover: true,
+    copy: copyMp4,
     words: () => ['-c:a', 'aac', ...AS_M4A],
     finish: stateExactLength,
   },
-  alac: { holdsCover: true, words: () => ['-c:a', 'alac', ...AS_M4A], finish: stateExactLength },
-  oggflac: { holdsCover: false, words: () => ['-c:a', 'flac', '-f', 'ogg'] },
-  ogg: { holdsCover: false, words: () => ['-c:a', 'libvorbis', '-f', 'ogg'] },
+  alac: { copy: copyMp4, words: () => ['-c:a', 'alac', ...AS_M4A], finish: stateExactLength },
+  oggflac: { copy: copyOgg, words: () => ['-c:a', 'flac', '-f', 'ogg'] },
+  ogg: { copy: copyOgg, words: () => ['-c:a', 'libvorbis', '-f', 'ogg'] },
   opus: {
     sampleRates: [48_000],
-    holdsCover: false,
+    copy: copyOgg,
     words: () => ['-c:a', 'libopus', '-mapping_family', '1', '-f', 'opus'],
   },
 };
@@ -70,10 +72,6 @@ function bitrateWords(name: string, { channels, sampleFormat }: AudioSpec, optio
   if (options.bitrateKbps === undefined && name === 'ogg') return ['-q:a', `${vorbisQuality(keptKbps)}`];
   const { bitrateKbps = Math.max(BITRATE_PER_CHANNEL, keptKbps) * channels } = options;
   return ['-b:a', `${Math.round(1000 * bitrateKbps)}`];
-}
-
-function coverWords({ path }: ScratchFile): string[] {
-  return ['-f', 'image2pipe', '-i', `file:${path}`, '-map', '1', '-c:v', 'copy', '-disposition:v', 'attached_pic'];
 }
 
 /** FFmpeg gets floats, which hold any level. Players do not, so its audio stops at full scale as any lossy codec's does. */
@@ -107,34 +105,21 @@ async function open(
 ): Promise<AudioWriter> {
   const recipe = RECIPES[name];
   const inTemporary = `write into ${tmpdir()} (TMPDIR names another folder)`;
-  const cover = recipe.holdsCover && /^image\/(jpeg|png)$/.test(spec.cover?.mimeType ?? '') ? spec.cover : undefined;
+  const encoded = await attempt(inTemporary, openScratch);
   let ffmpeg: Ffmpeg | undefined;
-  const files: ScratchFile[] = [];
-  const scratchWith = (bytes: Uint8Array): Promise<ScratchFile> =>
-    attempt(inTemporary, () => {
-      const file = openScratch();
-      files.push(file);
-      writeToFile(file.descriptor, bytes);
-      return file;
-    });
+  let isOpen = true;
   const close = (): void => {
     ffmpeg?.stop();
-    for (const file of files.splice(0)) file.close();
+    if (isOpen) encoded.close();
+    isOpen = false;
   };
   try {
-    const encoded = await scratchWith(new Uint8Array(0));
-    const coverInput = cover ? coverWords(await scratchWith(cover.bytes)) : [];
     const started = await Ffmpeg.start(
       [
-        ...['-y', '-f', 'wav', '-ignore_length', '1', '-i', 'pipe:0', ...coverInput, '-map', '0:a'],
-        ...[
-          '-fflags',
-          '+bitexact',
-          ...(recipe.holdsCover ? ['-metadata', 'encoding_tool=glissa'] : []),
-          ...bitrateWords(name, spec, options),
-          ...recipe.words(spec),
-          `file:${encoded.path}`,
-        ],
+        ...['-y', '-f', 'wav', '-ignore_length', '1', '-i', 'pipe:0', '-map', '0:a', '-fflags', '+bitexact'],
+        ...bitrateWords(name, spec, options),
+        ...recipe.words(spec),
+        `file:${encoded.path}`,
       ],
       (advice) => new GlissaError('UNSUPPORTED', `glissa writes ${refusal.cause.name} through FFmpeg. ${advice}`),
     );
@@ -146,9 +131,8 @@ async function open(
           ? `FFmpeg cannot ${inTemporary}: ${started.writeFault}.`
           : `FFmpeg cannot write ${refusal.cause.name}: ${started.complaint ?? 'it stopped'}.`,
       );
-    const tags = new Map([...spec.tags].map(([key, value]) => [key, new TextEncoder().encode(tagText(value))]));
     const { sampleRate, channels, channelMask, sampleFormat } = spec;
-    const piped = { sampleRate, channels, channelMask, sampleFormat, tags };
+    const piped = { sampleRate, channels, channelMask, sampleFormat, ...NO_METADATA };
     const writer = await wav.open(started.sink(failure), piped, options);
     let writtenFrames = 0;
     return {
@@ -157,12 +141,12 @@ async function open(
         writtenFrames += frames;
         return writer.write(block, frames);
       },
-      async end() {
+      async end(metadata) {
         await writer.end(piped);
         started.endInput();
         if (!(await started.ended) || started.writeFault) throw failure();
         await attempt(inTemporary, () => recipe.finish?.(encoded.descriptor, writtenFrames));
-        await copyBytes(fileSource(encoded.descriptor), (bytes) => sink.write(bytes));
+        await recipe.copy(new ByteReader(fileSource(encoded.descriptor)), sink, metadata);
       },
       close,
     };

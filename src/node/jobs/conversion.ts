@@ -4,7 +4,9 @@ import { named, phrase } from '../../core/errors.js';
 import type { Processor } from '../../core/processor.js';
 import { type AudioInfo, type AudioReader, type Levels, lengthOf, relayedReader } from '../../formats/audio.js';
 import { type ChannelMix, mixedReader } from '../../formats/channel-mix.js';
+import { lossWarnings } from '../../formats/metadata/losses.js';
 import { withOwnMark } from '../../formats/metadata/own-mark.js';
+import { type SoundChange, withSoundChanged } from '../../formats/metadata/tempo-and-key.js';
 import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
 import { type Pipeline, peakOf, runPipeline } from '../../pipeline/pipeline.js';
@@ -34,8 +36,8 @@ export interface Conversion {
   readonly effects?: Effects;
   /** Whether `createProcessor` needs the true `frames`, for which a pipe is first copied to disk. */
   readonly needsLength?: boolean;
-  /** How far the processor moves the pitch, for a sampler's root note, where it does not say so itself. */
-  readonly shiftSemitones?: number;
+  /** The tempo that was asked for, if it was given in beats a minute. */
+  readonly targetBpm?: number;
   /** A pass over the input before `createProcessor`, for which a pipe is first copied to disk. */
   inspect?(reader: AudioReader): Promise<void>;
   createProcessor(input: AudioInfo): Processor;
@@ -51,20 +53,18 @@ export interface ConversionResult extends Levels, JobResult {
 
 /** Below this, −300 dB, there is no sound to bring up. */
 const SILENT_PEAK = 1e-15;
-const MAX_MIDI = 127;
 
 export const withFfmpeg: Fallback = async (format, refusal) =>
   (await import('../ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
 
-/** A `Stretcher` says how far it moves the pitch. */
-type ShiftingProcessor = Processor & { readonly shiftSemitones?: number };
+/** A `Stretcher` says how it changes tempo and pitch. */
+type ChangingProcessor = Processor & { readonly soundChange?: SoundChange };
 
-function withRootMoved(reader: AudioReader, semitones: number): AudioReader {
-  if (semitones === 0) return reader;
-  return relayedReader(reader, (info) => {
-    const rootMidi = (info.rootMidi ?? Number.NaN) + semitones;
-    return { ...info, rootMidi: rootMidi >= 0 && rootMidi <= MAX_MIDI ? rootMidi : undefined };
-  });
+/** A reader whose metadata is that of the output, but for its places, which the pipeline moves. */
+function withOutputMetadata(reader: AudioReader, { soundChange }: ChangingProcessor, targetBpm?: number): AudioReader {
+  return relayedReader(reader, (info) =>
+    withOwnMark(soundChange ? withSoundChanged(info, { ...soundChange, targetBpm }) : info),
+  );
 }
 
 async function openPipeline(
@@ -78,9 +78,8 @@ async function openPipeline(
   );
   const known = conversion.effects ? await conversion.effects.open(described) : described;
   const reader = output.mix ? mixedReader(known, output.mix(known.info)) : known;
-  const processor: ShiftingProcessor = conversion.createProcessor(reader.info);
-  const shifted = withRootMoved(reader, conversion.shiftSemitones ?? processor.shiftSemitones ?? 0);
-  return pipelineTo(output, relayedReader(shifted, withOwnMark), processor, withFfmpeg);
+  const processor = conversion.createProcessor(reader.info);
+  return pipelineTo(output, withOutputMetadata(reader, processor, conversion.targetBpm), processor, withFfmpeg);
 }
 
 function gainFor(wanted: AudioOutput['gain'], peak: number, maxPeak: number): number {
@@ -144,6 +143,7 @@ async function run(
   }
   await sink.commit();
   warnOfDamage(input, pipeline.reader, hooks);
+  for (const warning of lossWarnings(pipeline.reader.info, output.format.extensions[0])) hooks.warn(warning);
   for (const warning of effects?.warnings ?? []) hooks.warn(warning);
   return { ...levels, peak, gain, clipping, maxPeak, durationSeconds: outputFrames / spec.sampleRate };
 }

@@ -101,7 +101,6 @@ export async function runRubberband(
   let settings: PackedOptions | undefined;
   const conversion: Conversion = {
     needsLength: options.duration !== undefined || mapsFor !== undefined,
-    shiftSemitones: semitones,
     createProcessor: (input) => {
       settings ??= settingsFor(input);
       return new Stretcher(settings);

@@ -91,6 +91,6 @@ export function runSoundstretch(
     tune(stretcher, options);
     return stretcher;
   };
-  const conversion = { inspect: detectsBpm ? inspect : undefined, createProcessor };
+  const conversion = { targetBpm: targetBpm * rate, inspect: detectsBpm ? inspect : undefined, createProcessor };
   return convertAsDropIn(conversion, inputPath, { path: outputPath, clipping: 'limit' }, hooks);
 }

@@ -117,12 +117,13 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const create = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): Stretcher =>
     new Stretcher({ sampleRate, channels, engine, latency, ...settings, ...own });
   const createPlain = job.reusing(create);
+  const targetBpm = toBpm && toBpm * (rate ?? 1);
   // A map is checked against the length.
   const needsLength = durationSeconds !== undefined || mapsFor !== undefined;
   return {
     raw: job.raw,
     async run(input, path, hooks) {
-      if (!needsLength && !range) return job.run({ createProcessor: createPlain }, input, path, hooks);
+      if (!needsLength && !range) return job.run({ targetBpm, createProcessor: createPlain }, input, path, hooks);
       let detectedBpm: number | undefined;
       const createProcessor = (info: AudioInfo): Stretcher => {
         const maps = mapsFor?.(info, hooks.warn);
@@ -138,7 +139,10 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
               detectedBpm = await detectBpm(reader, range, toBpm);
             }
           : undefined;
-      return { ...(await job.run({ needsLength, inspect, createProcessor }, input, path, hooks)), detectedBpm };
+      return {
+        ...(await job.run({ targetBpm, needsLength, inspect, createProcessor }, input, path, hooks)),
+        detectedBpm,
+      };
     },
   };
 }

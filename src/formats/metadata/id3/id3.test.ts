@@ -86,7 +86,7 @@ test('what is written is read back, and nothing to say takes no bytes', () => {
     const metadata = { tags, cover: { mimeType: 'image/png', bytes } };
     expect(readId3v2(id3Bytes(metadata))).toEqual(metadata);
   });
-  expect(id3Bytes({ tags: new Map([['IENG', Buffer.from('Zoe')]]) })).toHaveLength(0);
+  expect(id3Bytes({ tags: new Map([['TLEN', Buffer.from('1000')]]) })).toHaveLength(0);
 });
 
 test('a damaged tag never throws, and gives no empty text', () => {

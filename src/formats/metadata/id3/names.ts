@@ -1,29 +1,28 @@
 // The names that ID3 gives to tags and genres.
+import { fieldOf } from '../fields.js';
 
-/** The frames that have a common name, and then those that Vorbis comments have a key for. */
-export const FRAME_NAMES: ReadonlyMap<string, string> = new Map([
-  ['TIT2', 'title'],
-  ['TPE1', 'artist'],
-  ['TALB', 'album'],
-  ['TRCK', 'track'],
-  ['TYER', 'date'],
-  ['TCON', 'genre'],
-  ['COMM', 'comment'],
-  ['TCOP', 'copyright'],
-  ['TSSE', 'software'],
-  ['TPE2', 'ALBUMARTIST'],
-  ['TCOM', 'COMPOSER'],
-  ['TPOS', 'DISCNUMBER'],
-]);
+/** Programs know these frames by their ids. */
+const KNOWN_BY_ID = /^T(CMP|ENC|EXT|IT[13]|LAN|OAL|OPE|PE[34]|PUB|SO[2ACPT]|SRC)$/;
+/** The frames of text or of a link that other formats have no name for. */
+export const UNNAMED_FRAME =
+  /^(T(OFN|OLY|OWN|PRO|RS[NO]|IPL|MCL|DEN|DTG|CAT|DES|GID|KWD)|W(COM|COP|OA[FS]|ORS|PAY|PUB))$/;
+/** Before the description of a comment that has one. */
+export const COMMENT_PREFIX = 'COMMENT:';
+/** The owner of a recording's id. */
+export const MUSICBRAINZ = 'http://musicbrainz.org';
+/** What listeners would miss of the frames that are not read. */
+export const UNREAD_FRAMES: Readonly<Record<string, string>> = {
+  CHAP: 'chapters',
+  SYLT: 'timed lyrics',
+  POPM: 'the rating',
+  GEOB: "other programs' data (GEOB)",
+};
 
-/** Text frames that go by their own id. Length, tempo, key and loudness are not here: an output would belie them. */
-export const OTHER_TEXT_FRAME = /^T(CMP|ENC|EXT|IT[13]|LAN|OAL|OPE|PE[34]|PUB|SO[2ACPT]|SRC)$/;
-
-const FRAME_IDS = new Map([...FRAME_NAMES].map(([id, name]) => [name, id]));
-
-/** The frame that holds the tag of this name, if there is one. */
-export function frameIdOf(name: string): string | undefined {
-  return FRAME_IDS.get(name) ?? (OTHER_TEXT_FRAME.test(name) ? name : undefined);
+/** The name of the tag in a frame of text or of a link, if it is one that we read. */
+export function nameOfFrame(id: string): string | undefined {
+  if (KNOWN_BY_ID.test(id) || UNNAMED_FRAME.test(id) || id === 'TDAT') return id;
+  const field = fieldOf(id);
+  return field?.id3 === id ? field.name : undefined;
 }
 
 /** The ids of versions 2.2 and 2.4 that version 2.3 spells differently. */
@@ -42,6 +41,21 @@ export const ID_IN_V23: ReadonlyMap<string, string> = new Map(
     COM: 'COMM',
     TCR: 'TCOP',
     TSS: 'TSSE',
+    TT1: 'TIT1',
+    TT3: 'TIT3',
+    TP3: 'TPE3',
+    TP4: 'TPE4',
+    TBP: 'TBPM',
+    TKE: 'TKEY',
+    TRC: 'TSRC',
+    TPB: 'TPUB',
+    TEN: 'TENC',
+    TCP: 'TCMP',
+    TXT: 'TEXT',
+    TXX: 'TXXX',
+    ULT: 'USLT',
+    TORY: 'TDOR',
+    IPLS: 'TIPL',
     PIC: 'APIC',
     TDRC: 'TYER',
   }),

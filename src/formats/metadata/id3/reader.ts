@@ -3,17 +3,19 @@
 import { type ByteReader, textAt } from '../../bytes.js';
 import { looseText } from '../../text/text.js';
 import { coverFrom } from '../cover.js';
+import { nameOfFree } from '../fields.js';
 import {
   type Cover,
   MAX_METADATA_BYTES,
   type Metadata,
   mergedMetadata,
   NO_METADATA,
+  OTHER_PICTURES,
   OVERSIZE_WARNING,
 } from '../metadata.js';
-import type { Tags } from '../tags.js';
-import { framesOf, HEADER_BYTES, tagBytes } from './frames.js';
-import { FRAME_NAMES, FRONT_COVER, GENRES, OTHER_TEXT_FRAME } from './names.js';
+import { tagsFrom } from '../tags.js';
+import { type Frame, framesOf, HEADER_BYTES, tagBytes } from './frames.js';
+import { COMMENT_PREFIX, FRONT_COVER, GENRES, MUSICBRAINZ, nameOfFrame, UNREAD_FRAMES } from './names.js';
 
 export const ID3V1_BYTES = 128;
 
@@ -53,10 +55,30 @@ function genreName(text: string): string {
   return refinement || (GENRES[Number(number)] ?? text);
 }
 
-/** A comment with a description is a program's own note, such as iTunes' count of samples. */
-function commentOf(body: Uint8Array): string {
-  const [description, rest] = splitText(body.subarray(4), body[0]);
-  return description === '' ? textsOf(rest, body[0]).join('\n') : '';
+/** The name and the values of the tag in a frame, if it holds one. */
+function tagIn({ id, body }: Frame): [name: string | undefined, values: string[]] {
+  const [encoding] = body;
+  if (id === 'COMM' || id === 'USLT') {
+    const [description, rest] = splitText(body.subarray(4), encoding);
+    const values = [textsOf(rest, encoding).join('\n')];
+    if (id === 'USLT' || description === '') return [nameOfFrame(id), values];
+    // iTunes keeps its measurements in comments.
+    return [description.startsWith('iTun') ? undefined : COMMENT_PREFIX + description, values];
+  }
+  if (id === 'TXXX' || id === 'WXXX') {
+    const [description, rest] = splitText(body.subarray(1), encoding);
+    return id === 'TXXX'
+      ? [nameOfFree(description), textsOf(rest, encoding)]
+      : [description || 'URL', textsOf(rest, 0)];
+  }
+  if (id === 'UFID') {
+    const [owner, rest] = splitText(body, 0);
+    return [owner === MUSICBRAINZ ? nameOfFrame(id) : undefined, textsOf(rest, 0)];
+  }
+  const name = nameOfFrame(id);
+  if (name === undefined) return [name, []];
+  const values = id[0] === 'W' ? textsOf(body, 0) : textsOf(body.subarray(1), encoding);
+  return [name, id === 'TCON' ? values.map(genreName) : values];
 }
 
 function pictureOf(body: Uint8Array, version: number): { cover: Cover; isFront: boolean } | undefined {
@@ -67,34 +89,27 @@ function pictureOf(body: Uint8Array, version: number): { cover: Cover; isFront: 
   return { cover: coverFrom(bytes, kind), isFront: rest[0] === FRONT_COVER };
 }
 
-function tagsOf(texts: Iterable<readonly [string, string]>): Tags {
-  const encoder = new TextEncoder();
-  return new Map([...texts].filter(([, text]) => text !== '').map(([name, text]) => [name, encoder.encode(text)]));
-}
-
 /** Reads one whole ID3v2 tag. */
 export function readId3v2(tag: Uint8Array): Metadata {
   if (tagBytes(tag) === 0) return NO_METADATA;
   const texts = new Map<string, string>();
+  const leftOut = new Set<string>();
   let picture: ReturnType<typeof pictureOf>;
-  for (const { id, body } of framesOf(tag)) {
-    const name = FRAME_NAMES.get(id) ?? id;
-    if (texts.get(name)) continue;
-    if (id === 'COMM') {
-      texts.set(name, commentOf(body));
-    } else if (FRAME_NAMES.has(id) || id === 'TDAT' || OTHER_TEXT_FRAME.test(id)) {
-      const values = textsOf(body.subarray(1), body[0]);
-      texts.set(name, (id === 'TCON' ? values.map(genreName) : values).join('; '));
-    } else if (id === 'APIC' && !picture?.isFront) {
-      const next = pictureOf(body, tag[3]);
-      if (!picture || next?.isFront) picture = next;
-    }
+  for (const frame of framesOf(tag)) {
+    const [name, values] = tagIn(frame);
+    // A user's text stands beside the frame for the tempo to give its fraction.
+    if (name && (!texts.get(name) || (name === 'BPM' && frame.id === 'TXXX'))) texts.set(name, values.join('\0'));
+    if (Object.hasOwn(UNREAD_FRAMES, frame.id)) leftOut.add(UNREAD_FRAMES[frame.id]);
+    if (frame.id !== 'APIC') continue;
+    if (picture) leftOut.add(OTHER_PICTURES);
+    const next = picture?.isFront ? undefined : pictureOf(frame.body, tag[3]);
+    if (!picture || next?.isFront) picture = next;
   }
   // Before version 2.4, the day and month have a frame of their own.
   const parts = /^(\d{4}) (\d\d)(\d\d)$/.exec(`${texts.get('date')} ${texts.get('TDAT')}`);
   if (parts) texts.set('date', `${parts[1]}-${parts[3]}-${parts[2]}`);
   texts.delete('TDAT');
-  return { tags: tagsOf(texts), cover: picture?.cover };
+  return { tags: tagsFrom(texts), cover: picture?.cover, leftOut: leftOut.size > 0 ? [...leftOut] : undefined };
 }
 
 /** Reads and moves past the tags ahead. Taggers sometimes write two, and sometimes more padding than they declare. */
@@ -132,5 +147,5 @@ export function readId3v1(tail: Uint8Array): Metadata {
     track: tail[125] === 0 && tail[126] > 0 ? String(tail[126]) : '',
     genre: GENRES[tail[127]] ?? '',
   };
-  return { tags: tagsOf(Object.entries(texts)) };
+  return { tags: tagsFrom(Object.entries(texts)) };
 }

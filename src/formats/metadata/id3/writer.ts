@@ -1,17 +1,21 @@
-// ID3v2.3, which every player reads.
+// ID3v2.3, which every player reads, or 2.4 for what only that holds: several values, and most kinds of date.
 import { concatBytes } from '../../bytes.js';
 import { idBytes, uintBytes } from '../../chunks/chunk.js';
+import { type Entry, entriesOf, freeNameOf, withTotalsJoined } from '../fields.js';
 import type { Cover, Metadata } from '../metadata.js';
-import { tagText } from '../tags.js';
-import { FRONT_COVER, frameIdOf } from './names.js';
+import { utf8 } from '../tags.js';
+import type { Frame } from './frames.js';
+import { COMMENT_PREFIX, FRONT_COVER, MUSICBRAINZ, UNNAMED_FRAME } from './names.js';
 
-const LATIN1 = 0;
-const UTF16 = 1;
+const ENCODING = { latin1: 0, utf16: 1, utf8: 3 };
+const YEAR_OR_DAY = /^(\d{4})(?:-(\d\d)-(\d\d))?$/;
+const TIMESTAMP = /^\d{4}(-\d\d(-\d\d(T\d\d(:\d\d){0,2}Z?)?)?)?$/;
+const DATE_FRAMES = ['TYER', 'TDOR', 'TDRL'];
 
-function frameBytes(id: string, parts: readonly Uint8Array[]): Uint8Array {
-  const body = concatBytes(parts);
-  const flags = new Uint8Array(2);
-  return concatBytes([idBytes(id), uintBytes(body.length, 4, true), flags, body]);
+const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text);
+
+function syncsafeBytes(size: number): Uint8Array {
+  return Uint8Array.from([21, 14, 7, 0], (shift) => (size >> shift) & 127);
 }
 
 function utf16Bytes(text: string): Uint8Array {
@@ -19,31 +23,74 @@ function utf16Bytes(text: string): Uint8Array {
   return new Uint8Array(2 * marked.length).map((_, at) => marked.charCodeAt(at >> 1) >> (8 * (at & 1)));
 }
 
-/** Players take Latin-1 for the local code page, so all but ASCII is written as UTF-16. */
-function textFrame(id: string, text: string): Uint8Array {
-  const isAscii = /^\p{ASCII}*$/u.test(text);
-  const encode = isAscii ? idBytes : utf16Bytes;
-  // A comment starts with its language, here unknown, and a description, here empty.
-  const preamble = id === 'COMM' ? [idBytes('XXX'), encode('\0')] : [];
-  return frameBytes(id, [Uint8Array.of(isAscii ? LATIN1 : UTF16), ...preamble, encode(text)]);
+/** Players take Latin-1 for the local code page, so it is used only for ASCII. */
+function textFrame(id: string, texts: readonly string[], version: number, language = ''): Frame {
+  const unicode = version === 4 ? ENCODING.utf8 : ENCODING.utf16;
+  const encoding = texts.every(isAscii) ? ENCODING.latin1 : unicode;
+  const encode = encoding === ENCODING.utf16 ? utf16Bytes : utf8;
+  const parts = texts.map((text, index) => encode(index < texts.length - 1 ? `${text}\0` : text));
+  return { id, body: concatBytes([Uint8Array.of(encoding), idBytes(language), ...parts]) };
 }
 
-function tagFrames([name, value]: readonly [string, Uint8Array]): Uint8Array[] {
-  const [id, text] = [frameIdOf(name), tagText(value)];
-  if (!id || text === '') return [];
-  const date = id === 'TYER' && /^(\d{4})-(\d\d)-(\d\d)/.exec(text);
-  return date ? [textFrame(id, date[1]), textFrame('TDAT', date[3] + date[2])] : [textFrame(id, text)];
+/** The entry's own frame, if it has one and the values are of the kind that it allows. */
+function frameIdOf({ name, field, values }: Entry): string | undefined {
+  const id = field?.id3 ?? (UNNAMED_FRAME.test(name) ? name : undefined);
+  if (id === undefined) return undefined;
+  if (DATE_FRAMES.includes(id)) return values.every((value) => TIMESTAMP.test(value)) ? id : undefined;
+  if (id === 'TBPM') return /^\d+(\.\d+)?$/.test(values.join()) ? id : undefined;
+  if (id === 'UFID' || id[0] === 'W') return values.length === 1 && isAscii(values[0]) ? id : undefined;
+  return id;
 }
 
-function coverFrame({ mimeType, bytes }: Cover): Uint8Array {
+function needsVersion4(entry: Entry): boolean {
+  const id = frameIdOf(entry) ?? '';
+  return entry.values.length > 1 || (id === 'TYER' ? !YEAR_OR_DAY.test(entry.values[0]) : DATE_FRAMES.includes(id));
+}
+
+function entryFrames(entry: Entry, version: number): Frame[] {
+  const { name, values } = entry;
+  const id = frameIdOf(entry);
+  const text = (frameId: string, ...texts: string[]): Frame => textFrame(frameId, texts, version);
+  // These start with their language, here unknown, and a description.
+  const prose = (frameId: string, description: string): Frame =>
+    textFrame(frameId, [description, values.join('\n')], version, 'XXX');
+  const free = (): Frame => text('TXXX', freeNameOf(entry), ...values);
+
+  if (name.startsWith(COMMENT_PREFIX)) return [prose('COMM', name.slice(COMMENT_PREFIX.length))];
+  if (id === undefined) return [free()];
+  if (id === 'COMM' || id === 'USLT') return [prose(id, '')];
+  if (id === 'UFID') return [{ id, body: utf8(`${MUSICBRAINZ}\0${values[0]}`) }];
+  if (id[0] === 'W') return [{ id, body: utf8(values[0]) }];
+  // The frame holds a whole number, so a fraction needs a second one.
+  if (id === 'TBPM') return [text(id, `${Math.round(Number(values[0]))}`), ...(Number(values[0]) % 1 ? [free()] : [])];
+  if (id === 'TYER' && version === 3) {
+    const [, year, month, day] = YEAR_OR_DAY.exec(values[0]) ?? [];
+    return [text(id, year), ...(day ? [text('TDAT', day + month)] : [])];
+  }
+  if (DATE_FRAMES.includes(id))
+    return [text(id === 'TYER' ? 'TDRC' : id, ...values.map((date) => date.replace('Z', '')))];
+  return [text(id, ...values)];
+}
+
+function coverFrame({ mimeType, bytes }: Cover): Frame {
   const kind = idBytes(`${mimeType.replace(/[^!-~]/g, '')}\0`);
-  return frameBytes('APIC', [Uint8Array.of(LATIN1), kind, Uint8Array.of(FRONT_COVER), idBytes('\0'), bytes]);
+  return {
+    id: 'APIC',
+    body: concatBytes([Uint8Array.of(ENCODING.latin1), kind, Uint8Array.of(FRONT_COVER, 0), bytes]),
+  };
 }
 
 /** The whole tag, or no bytes if there is nothing to say. */
 export function id3Bytes({ tags, cover }: Metadata): Uint8Array {
-  const frames = concatBytes([...[...tags].flatMap(tagFrames), ...(cover ? [coverFrame(cover)] : [])]);
-  if (frames.length === 0) return frames;
-  const syncsafeSize = Uint8Array.from([21, 14, 7, 0], (shift) => (frames.length >> shift) & 127);
-  return concatBytes([idBytes('ID3\x03\0\0'), syncsafeSize, frames]);
+  const entries = withTotalsJoined(entriesOf(tags));
+  const version = entries.some(needsVersion4) ? 4 : 3;
+  const frames = [...entries.flatMap((entry) => entryFrames(entry, version)), ...(cover ? [coverFrame(cover)] : [])];
+  const body = concatBytes(
+    frames.flatMap((frame) => {
+      const size = version === 4 ? syncsafeBytes(frame.body.length) : uintBytes(frame.body.length, 4, true);
+      return [idBytes(frame.id), size, new Uint8Array(2), frame.body];
+    }),
+  );
+  if (body.length === 0) return body;
+  return concatBytes([idBytes('ID3'), Uint8Array.of(version, 0, 0), syncsafeBytes(body.length), body]);
 }

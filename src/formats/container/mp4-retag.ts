@@ -1,0 +1,56 @@
+// Copies an MP4 file that an encoder has made, with metadata of ours in place of its own.
+import { GlissaError } from '../../core/errors.js';
+import { type ByteReader, type ByteSink, viewOf } from '../bytes.js';
+import type { Metadata } from '../metadata/metadata.js';
+import { box, boxAt, boxBytes, boxes, childBoxes, rowCount, uintAt } from './boxes.js';
+import { userDataBytes } from './mp4-tags.js';
+
+/** The index points to the audio by its place in the file, so what lies after `start` moves by `distanceBytes`. */
+function moveOffsets(moov: Uint8Array, start: number, distanceBytes: number): void {
+  for (const track of boxes(moov, 'trak')) {
+    for (const [type, width] of [
+      ['stco', 4],
+      ['co64', 8],
+    ] as const) {
+      const table = box(track, 'mdia', 'minf', 'stbl', type);
+      const view = viewOf(table);
+      for (let row = 0, at = 8; row < rowCount(table, width); row++, at += width) {
+        const offset = uintAt(table, at, width);
+        const moved = offset > start ? offset + distanceBytes : offset;
+        if (width === 8) view.setBigUint64(at, BigInt(moved));
+        else if (moved < 2 ** 32) view.setUint32(at, moved);
+        else
+          throw new GlissaError(
+            'UNSUPPORTED',
+            'Its tags take the M4A just past the 4 GB that its index reaches. Write FLAC.',
+          );
+      }
+    }
+  }
+}
+
+function retaggedMovie(moov: Uint8Array, metadata: Metadata): Uint8Array {
+  const kept = [...childBoxes(moov)]
+    .filter(({ type }) => type !== 'udta')
+    .map(({ type, body }) => boxBytes(type, [body]));
+  return boxBytes('moov', [...kept, userDataBytes(metadata)]);
+}
+
+export async function copyMp4(bytes: ByteReader, sink: ByteSink, metadata: Metadata): Promise<void> {
+  for (let header = boxAt(await bytes.peek(16), 0); header; header = boxAt(await bytes.peek(16), 0)) {
+    const start = bytes.position;
+    const end = start + header.headerBytes + header.sizeBytes;
+    if (header.type === 'moov') {
+      bytes.advance(header.headerBytes);
+      const movie = retaggedMovie(await bytes.take(header.sizeBytes), metadata);
+      moveOffsets(box(movie, 'moov'), start, start + movie.length - end);
+      await sink.write(movie);
+    }
+    while (bytes.position < end) {
+      const piece = (await bytes.peek(1)).subarray(0, end - bytes.position);
+      if (piece.length === 0) return;
+      bytes.advance(piece.length);
+      await sink.write(piece);
+    }
+  }
+}
