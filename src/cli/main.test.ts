@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test, vi } from 'vitest';
 import { CLI_PATH, sandbox } from '../testing/cli.js';
 import { testWithProgram } from '../testing/programs.js';
-import { buildWav, parseWav, steppedTones } from '../testing/wav.js';
+import { buildWav, parseWav, steppedTones, withoutMark } from '../testing/wav.js';
 
 const channelData = steppedTones(2, 40_000);
 const SONG = buildWav({ channelData });
@@ -71,7 +71,7 @@ test('an existing output is replaced through its link, and keeps its permissions
   chmodSync(box.path('real.wav'), 0o600);
   symlinkSync('real.wav', box.path('LINK.WAV'));
   box.glissa('stretch in.wav LINK.WAV');
-  expect(box.read('real.wav').equals(SONG)).toBe(true);
+  expect(withoutMark(box.read('real.wav')).equals(SONG)).toBe(true);
   expect(lstatSync(box.path('LINK.WAV')).isSymbolicLink()).toBe(true);
   expect(statSync(box.path('real.wav')).mode & 0o777).toBe(0o600);
 });
@@ -83,7 +83,7 @@ testWithProgram('bash', 'a FIFO is written in place, and a redirected output get
   expect(box.shell(script)).toMatchObject({ status: 0, stderr: '' });
   expect(statSync(box.path('fifo')).isFIFO()).toBe(true);
   expect(box.read('copy.wav').equals(SONG)).toBe(true);
-  expect(box.read('redirected.wav').equals(SONG)).toBe(true);
+  expect(withoutMark(box.read('redirected.wav')).equals(SONG)).toBe(true);
   expect(box.read('appended.wav').equals(box.read('unsized.wav'))).toBe(true);
 });
 

@@ -78,7 +78,8 @@ testWithProgram(
     for (const [name, codec] of Object.entries(codecs)) {
       const [input, output] = [await readAudio(box.path(`in/${name}`)), await readAudio(box.path(`out/${name}`))];
       expect([name, output.codec, output.bitDepth]).toEqual([name, codec.replace('lib', ''), input.bitDepth]);
-      expect([name, output.tags]).toMatchObject([name, input.tags]);
+      const { software, ...tags } = input.tags;
+      expect([name, output.tags]).toEqual([name, tags]);
       if (name in lossless) assertSameSamples(output.channelData, input.channelData, name);
     }
     expect((await readAudio(box.path('out/16.m4a'))).tags).toMatchObject(tags);

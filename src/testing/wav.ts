@@ -123,3 +123,12 @@ export function steppedTones(channels: number, frames: number, bits = 16, level 
     ),
   );
 }
+
+/** A job's WAV file that has no tags, as it is before the last chunk names glissa as its writer. */
+export function withoutMark(file: Buffer): Buffer {
+  const mark = infoList({ ISFT: 'glissa' });
+  if (!file.subarray(-mark.length).equals(mark)) throw new Error('It does not end in the mark.');
+  const rest = Buffer.from(file.subarray(0, -mark.length));
+  rest.writeUInt32LE(file.readUInt32LE(4) - mark.length, 4);
+  return rest;
+}

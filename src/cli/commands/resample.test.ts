@@ -4,7 +4,7 @@ import { sandbox } from '../../testing/cli.js';
 import { assertBelow, assertNear, assertSameSamples, peak } from '../../testing/measures.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { mix, scaled } from '../../testing/signals.js';
-import { buildWav, parseWav, steppedTones } from '../../testing/wav.js';
+import { buildWav, parseWav, steppedTones, withoutMark } from '../../testing/wav.js';
 
 const channelData = steppedTones(2, 40_000);
 const clip = { sampleRate: 8000, channelData };
@@ -47,7 +47,7 @@ test('a pipe gives the bytes that a file gives, normalized after the mix and the
   const box = sandbox({ 'in.wav': SONG });
   const flags = '--tempo 2 --channels 1 --sample-rate 44100 --normalize';
   box.glissa(`stretch in.wav out.wav ${flags}`);
-  expect(box.glissa(`stretch - - ${flags}`, SONG).stdout.equals(box.read('out.wav'))).toBe(true);
+  expect(box.glissa(`stretch - - ${flags}`, SONG).stdout.equals(withoutMark(box.read('out.wav')))).toBe(true);
   assertNear(peak(parseWav(box.read('out.wav')).channelData[0]), 10 ** (-0.1 / 20), 1e-4, 'peak');
 });
 

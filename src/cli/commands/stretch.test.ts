@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { stretch } from '../../index.js';
 import { sandbox } from '../../testing/cli.js';
 import { testWithProgram } from '../../testing/programs.js';
-import { buildWav, infoList, parseWav, steppedTones } from '../../testing/wav.js';
+import { buildWav, infoList, parseWav, steppedTones, withoutMark } from '../../testing/wav.js';
 
 /** Five seconds: several blocks. */
 const channelData = steppedTones(2, 40_000);
@@ -29,13 +29,20 @@ test.each([
 
 test.each([16, 24])('%d-bit audio comes back unchanged from a neutral stretch', (bits) => {
   const input = buildWav({ format: `s${bits}`, channelData: steppedTones(2, 20_000, bits) });
-  expect(stretched(input).bytes.equals(input)).toBe(true);
+  expect(withoutMark(stretched(input).bytes).equals(input)).toBe(true);
 });
 
 test('the rate, the speakers, the sample format and the tags follow the input', () => {
-  const list = infoList({ INAM: 'Take 1', IENG: Buffer.of(0x83, 0x65) });
+  const list = infoList({ INAM: 'Take 1', IENG: Buffer.of(0x83, 0x65), ISFT: 'glissa' });
   const header = { sampleRate: 22_050, format: 's24', channelMask: 0x60f };
-  const output = stretched(buildWav({ ...header, channelData: steppedTones(6, 1000), after: [list] }), '--tempo 2');
+  const output = stretched(
+    buildWav({
+      ...header,
+      channelData: steppedTones(6, 1000),
+      after: [infoList({ INAM: 'Take 1', IENG: Buffer.of(0x83, 0x65) })],
+    }),
+    '--tempo 2',
+  );
   expect(output).toMatchObject({ ...header, frames: 500, chunks: { LIST: list.subarray(8) } });
 });
 
@@ -43,12 +50,12 @@ test('files and pipes give the same bytes, whatever the header knows', () => {
   const after = [infoList({ INAM: 'Late' })];
   const box = sandbox({ 'in.wav': SONG, 'unsized.wav': buildWav({ channelData, statedSize: 0 }) });
   const flags = '--tempo 0.8 --semitones 1';
-  const expected = stretched(SONG, flags).bytes;
+  const expected = withoutMark(stretched(SONG, flags).bytes);
 
   expect(box.glissa(`stretch - - ${flags}`, SONG).stdout.equals(expected)).toBe(true);
   expect(box.glissa(`stretch unsized.wav - ${flags}`).stdout.equals(expected)).toBe(true);
   box.glissa(`stretch - out.wav ${flags}`, box.read('unsized.wav'));
-  expect(box.read('out.wav').equals(expected)).toBe(true);
+  expect(withoutMark(box.read('out.wav')).equals(expected)).toBe(true);
   box.glissa(`stretch - out.wav ${flags}`, buildWav({ channelData, after }));
   // Tags that come late on a pipe go after the audio.
   const { chunks } = stretched(buildWav({ channelData, after }), flags);
