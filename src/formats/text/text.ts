@@ -61,7 +61,7 @@ export function* linesOf(text: string): Generator<{ line: number; text: string }
 }
 
 /** `line` counts from 1, as an editor does. */
-export function lineError({ name }: TextFile, line: number, message: string): GlissaError {
+export function lineError({ name }: Pick<TextFile, 'name'>, line: number, message: string): GlissaError {
   return new GlissaError('BAD_FILE', `${name}, line ${line}: ${message}`);
 }
 

@@ -1,0 +1,22 @@
+import { type TimeMap, tempoUpTo } from '../../core/time-map.js';
+
+/** As `toOutputSeconds`, but a time before 0 keeps its distance, at the tempo with which the map starts. */
+export function outputSecondsOf(map: TimeMap, inputSeconds: number): number {
+  if (inputSeconds >= 0 || map.direction < 0) return map.toOutputSeconds(inputSeconds);
+  const firstTempo = map.line.length > 1 ? tempoUpTo(map.line, 1) : map.tempo;
+  return inputSeconds / (firstTempo > 0 && firstTempo < Infinity ? firstTempo : map.tempo);
+}
+
+/** Replaces times within a text, which must rise from word to word even where the sound runs backwards. */
+export function withWordTimes(
+  text: string,
+  pattern: RegExp,
+  map: TimeMap,
+  move: (time: string) => number,
+  write: (seconds: number, time: string) => string,
+): string {
+  const moved = Array.from(text.matchAll(pattern), ([time]) => move(time));
+  if (map.direction < 0) moved.sort((a, b) => a - b);
+  let next = 0;
+  return text.replace(pattern, (time) => write(moved[next++], time));
+}

@@ -1,0 +1,30 @@
+import { GlissaError, named, phrase } from '../../core/errors.js';
+import { checkKeys } from '../../core/options.js';
+import { TimeMap, type TimeMapPoint } from '../../core/time-map.js';
+import { type Bytes, fileOf } from '../text/given-file.js';
+
+export interface RetimeOptions {
+  /** 2 is twice as fast. With `timeMap`, it applies after the last point. */
+  readonly tempo?: number;
+  /** The points that `stretch` takes. */
+  readonly timeMap?: readonly TimeMapPoint[];
+}
+
+export function checkHasTiming({ tempo, timeMap }: { tempo?: unknown; timeMap?: unknown }): void {
+  if (tempo !== undefined || timeMap !== undefined) return;
+  throw new GlissaError('BAD_OPTION', phrase`Give ${named('tempo')} or ${named('timeMap')}, to say where the times go.`);
+}
+
+function mapOf(timing: TimeMap | RetimeOptions): TimeMap {
+  if (timing instanceof TimeMap) return timing;
+  checkKeys(timing, ['tempo', 'timeMap'], 'retimeText');
+  checkHasTiming(timing);
+  return new TimeMap(timing.timeMap, timing.tempo);
+}
+
+/** Moves the times of a SubRip, WebVTT, ASS, LRC or TextGrid file. Every other byte stays. */
+export async function retimeText(bytes: Bytes, timing: TimeMap | RetimeOptions): Promise<Uint8Array> {
+  const map = mapOf(timing);
+  const { MAX_TIMED_TEXT_BYTES, retimeTimedText } = await import('./timed-text.js');
+  return retimeTimedText(fileOf(bytes, 'retimeText', 'The file', MAX_TIMED_TEXT_BYTES), map).bytes;
+}
