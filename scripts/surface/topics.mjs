@@ -35,6 +35,7 @@ export const TOPICS = {
       'decodeTimeMap',
       'decodePitchMap',
       'encodeTrack',
+      'retimeText',
     ],
   },
   plugin: {

@@ -7,4 +7,5 @@ export type { Cover, Loop } from './metadata/metadata.js';
 export type { AudioCue, AudioMetadata } from './metadata/public-metadata.js';
 export { type DecodeMapOptions, decodePitchMap, decodeTimeMap } from './text/decode-maps.js';
 export { decodeContour, decodeMelody, decodeScale } from './text/goals.js';
+export { type RetimeOptions, retimeText } from './timed-text/retime-text.js';
 export { type EncodeTrackOptions, encodeTrack } from './track/encode.js';

@@ -66,7 +66,11 @@ export function retimeAss(text: string, map: TimeMap, name = 'The subtitles'): s
   for (const line of trimmedLines(text)) {
     if (line.text.startsWith('[')) isInEvents = /^\[Events\]/i.test(line.text);
     if (!isInEvents) continue;
-    if (/^Format:/i.test(line.text)) names = line.text.toLowerCase().replace(/^format:|\s/g, '').split(',');
+    if (/^Format:/i.test(line.text))
+      names = line.text
+        .toLowerCase()
+        .replace(/^format:|\s/g, '')
+        .split(',');
     else if (EVENT.test(line.text)) events.push({ ...line, moved: movedEvent(source, line, names, map) });
   }
   return source.replaced(events, ({ moved }) => moved);

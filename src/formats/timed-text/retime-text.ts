@@ -12,7 +12,10 @@ export interface RetimeOptions {
 
 export function checkHasTiming({ tempo, timeMap }: { tempo?: unknown; timeMap?: unknown }): void {
   if (tempo !== undefined || timeMap !== undefined) return;
-  throw new GlissaError('BAD_OPTION', phrase`Give ${named('tempo')} or ${named('timeMap')}, to say where the times go.`);
+  throw new GlissaError(
+    'BAD_OPTION',
+    phrase`Give ${named('tempo')} or ${named('timeMap')}, to say where the times go.`,
+  );
 }
 
 function mapOf(timing: TimeMap | RetimeOptions): TimeMap {

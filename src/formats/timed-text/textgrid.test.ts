@@ -55,7 +55,12 @@ for (const { what, map, edges, points } of CASES) {
   testWithProgram('praat', `after ${what}, Praat finds every label in its place, and no gap`, async () => {
     const box = sandbox({ 'write.praat': WRITE });
     const praat = (folder: typeof box, script: string) => {
-      const { status, stdout, stderr } = folder.run('praat', ['--no-pref-files', `--pref-dir=${box.path('')}`, '--run', script]);
+      const { status, stdout, stderr } = folder.run('praat', [
+        '--no-pref-files',
+        `--pref-dir=${box.path('')}`,
+        '--run',
+        script,
+      ]);
       expect(status, stderr).toBe(0);
       return stdout.toString();
     };
@@ -65,7 +70,10 @@ for (const { what, map, edges, points } of CASES) {
     for (const form of ['long', 'short']) {
       const out = await retimeText(box.read(`${form}.TextGrid`), map);
       const printed = praat(sandbox({ 'out.TextGrid': out, 'read.praat': READ }), 'read.praat');
-      const rows = printed.split('#').slice(0, -1).map((row) => row.split('|'));
+      const rows = printed
+        .split('#')
+        .slice(0, -1)
+        .map((row) => row.split('|'));
 
       expect(rows.map(([, , label]) => label)).toEqual([...heard(LABELS), ...heard(['H', 'L'])]);
       const intervals = rows.slice(0, LABELS.length);
@@ -105,7 +113,9 @@ test('under any map, intervals touch, have a length, and fill their tier', () =>
       }
       const edges = halves.map((half) => half / 2).sort((a, b) => a - b);
 
-      const lines = retimeTextGrid(gridOf(edges), mapOf(...pairs)).trim().split('\n');
+      const lines = retimeTextGrid(gridOf(edges), mapOf(...pairs))
+        .trim()
+        .split('\n');
 
       const [tierStart, tierEnd] = lines[3].split(' ').slice(2).map(Number);
       let reached = tierStart;

@@ -33,11 +33,14 @@ describe('SubRip', () => {
   });
 
   test('an end with fewer decimals is not rounded to before its start', async () => {
-    expect(await retimed('00:00:02,800 --> 00:00:03\na', mapOf([2.8, 1.4], [3, 1.4]))).toBe('00:00:01,400 --> 00:00:02\na');
+    expect(await retimed('00:00:02,800 --> 00:00:03\na', mapOf([2.8, 1.4], [3, 1.4]))).toBe(
+      '00:00:01,400 --> 00:00:02\na',
+    );
   });
 
   test('cues without blank lines between them are found', async () => {
-    const file = (a: number, b: number) => `1\n00:00:0${a},000 --> 00:00:0${a},000\na\n2\n00:00:0${b},000 --> 00:00:0${b},000\nb`;
+    const file = (a: number, b: number) =>
+      `1\n00:00:0${a},000 --> 00:00:0${a},000\na\n2\n00:00:0${b},000 --> 00:00:0${b},000\nb`;
     expect(await retimed(file(2, 4), DOUBLE)).toBe(file(1, 2));
   });
 
@@ -115,7 +118,8 @@ describe('every other byte stays', () => {
     (n: number, words: string) => `1\n00:00:0${n},000 --> 00:00:0${2 * n},000\nx${words}\n`,
     (n: number, words: string) => `WEBVTT\n\n00:0${n}.000 --> 00:0${2 * n}.000\nx${words}`,
     (n: number, words: string) => `[ti:x]\n[00:0${n}.00]x${words}\n`,
-    (n: number, words: string) => `"ooTextFile"\n"TextGrid"\n0 ${n} <exists> 1 "TextTier" "t" 0 ${n} 1 ${n} "${words}"\n`,
+    (n: number, words: string) =>
+      `"ooTextFile"\n"TextGrid"\n0 ${n} <exists> 1 "TextTier" "t" 0 ${n} 1 ${n} "${words}"\n`,
   ];
   const SAVERS = [
     (text: string) => Buffer.from(text),
@@ -137,7 +141,9 @@ describe('every other byte stays', () => {
         for (const file of FILES) {
           for (const save of SAVERS) {
             const saved = (n: number) => save(file(n, text).replaceAll('\n', end));
-            expect(Buffer.from(await retimeText(saved(2), { tempo: 2 })).toString('hex')).toBe(saved(1).toString('hex'));
+            expect(Buffer.from(await retimeText(saved(2), { tempo: 2 })).toString('hex')).toBe(
+              saved(1).toString('hex'),
+            );
           }
         }
       }),

@@ -32,7 +32,10 @@ const FORMATS: readonly Format[] = [
   { format: 'srt', sign: /^-?\d+:\d.{0,40}->/, retime: retimeSubRip },
 ];
 
-export function retimeTimedText({ name, bytes }: TextFile, map: TimeMap): { format: TimedTextFormat; bytes: Uint8Array } {
+export function retimeTimedText(
+  { name, bytes }: TextFile,
+  map: TimeMap,
+): { format: TimedTextFormat; bytes: Uint8Array } {
   if (isPraatBinary(bytes)) throw new GlissaError('UNSUPPORTED', `${name} is a binary file of Praat. ${SAVE_AS_TEXT}`);
   const { text, encode } = losslessText(bytes);
   // A recording may hold lyrics or subtitles, and would be ruined.
