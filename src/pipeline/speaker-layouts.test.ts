@@ -14,7 +14,8 @@ const sampleRate = 48_000;
 /** Low enough for a subwoofer. The level tells the channels apart: 1 for the first, 2 for the second. */
 const unit = scaled(sine({ sampleRate, seconds: 0.25, hz: 80 }), 0.1);
 const steps = (mask) => speakersOf(mask).map((_, channel) => scaled(unit, channel + 1));
-const levelsOf = ({ channelData }) => channelData.map((samples) => Math.round(rms(samples) / rms(unit)));
+const levelsOf = ({ channelData }) =>
+  channelData.map((samples) => Math.round(rms(samples.subarray(0, unit.length)) / rms(unit)));
 const copier = ({ channels }) => new Resampler({ inputSampleRate: sampleRate, outputSampleRate: sampleRate, channels });
 
 function boxWith(channelMask) {

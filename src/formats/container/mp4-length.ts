@@ -31,8 +31,9 @@ export async function editedSeconds(bytes: ByteReader): Promise<number | undefin
   if (uintAt(edits, 4) !== 1) return undefined;
   const movieTickSeconds = 1 / afterDates(box(moov, 'mvhd'));
   const editSeconds = wideAt(edits, 8, 8) * movieTickSeconds;
-  const mediaSeconds = (wideAt(media, 16, 24) - wideAt(edits, 12, 16)) / afterDates(media);
+  // FFmpeg 4 leaves the encoder's lead out of the media's length, and others count it.
+  const mediaSeconds = [wideAt(edits, 12, 16), 0].map((lead) => (wideAt(media, 16, 24) - lead) / afterDates(media));
   // The movie's ticks are often milliseconds. Where the two agree that far, the media's are exact.
-  const seconds = Math.abs(mediaSeconds - editSeconds) <= movieTickSeconds ? mediaSeconds : editSeconds;
+  const seconds = mediaSeconds.find((each) => Math.abs(each - editSeconds) <= movieTickSeconds) ?? editSeconds;
   return seconds > 0 && seconds < Infinity ? seconds : undefined;
 }

@@ -86,9 +86,14 @@ testWithProgram(
 );
 
 testWithProgram('ffmpeg', 'AAC whose edit list counts in milliseconds has the exact length too', async () => {
-  const { path, shell } = sandbox({ 'in.wav': await encodeAudio(clip) });
+  const { path, shell, read } = sandbox({ 'in.wav': await encodeAudio(clip) });
+  const frames = clip.channelData[0].length;
   shell('ffmpeg -v error -i in.wav in.m4a');
-  assert.equal((await readAudio(path('in.m4a'))).channelData[0].length, clip.channelData[0].length);
+  // As FFmpeg 4 gives the media's length: without the encoder's lead.
+  const old = read('in.m4a');
+  old.writeUInt32BE(frames, old.lastIndexOf('mdhd') + 20);
+  writeFileSync(path('old.m4a'), old);
+  for (const name of ['in.m4a', 'old.m4a']) assert.equal((await readAudio(path(name))).channelData[0].length, frames);
 });
 
 testWithProgram('ffmpeg', 'an output that FFmpeg had no room to finish is an error, and is not kept', async () => {
@@ -115,6 +120,15 @@ testWithProgram('ffmpeg', 'M4A states its exact length without an option that FF
   const field = (box, at) => bytes.readUInt32BE(bytes.indexOf(box) + 4 + at);
   const frames = clip.channelData[0].length;
   assert.deepEqual([field('mvhd', 12), field('mvhd', 16), field('elst', 8)], [sampleRate, frames, frames]);
+});
+
+test('an FFmpeg that was built without an encoder is named as the cause', async () => {
+  const { path } = sandbox();
+  const script = `#!/bin/sh\necho "[error] Unrecognized option 'mapping_family'." >&2; exit 1\n`;
+  writeFileSync(path('bare'), script, { mode: 0o755 });
+  vi.stubEnv('GLISSA_FFMPEG', path('bare'));
+  onTestFinished(() => vi.unstubAllEnvs());
+  await assert.rejects(writeAudio(path('out.opus'), tonesOf([300, 400, 500])), /built without libopus.*GLISSA_FFMPEG/);
 });
 
 // Only root can change its user.

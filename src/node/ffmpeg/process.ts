@@ -40,6 +40,11 @@ export class Ffmpeg {
 
   /** Its first complaint, without the marks of where that came from. */
   get complaint(): string | undefined {
+    // An encoder's options are missing with it.
+    const lacking = /\] Unrecognized option 'mapping_family'/.test(this.log)
+      ? 'libopus'
+      : /\] Unknown encoder '(\w+)'/.exec(this.log)?.[1];
+    if (lacking) return `it was built without ${lacking}. Install another build, or name one in GLISSA_FFMPEG`;
     const line = /^(?:\[[^\]\n]*\] )*\[(?:error|fatal)\] +(?:file:.*: )?(.+)$/m.exec(this.log)?.[1];
     return line?.replace(/\p{Cc}+/gu, ' ').replace(/[. ]+$/, '');
   }
