@@ -45,7 +45,7 @@ export function looped({ sampleRate, channelData }: AudioClip, seconds: number):
 export async function write16BitWav(path: string, { sampleRate, channelData }: AudioClip): Promise<void> {
   const [channels, frames] = [channelData.length, channelData[0].length];
   // There is no input file to protect, so the folder stands in for one.
-  const sink = await openOutput(path, statSync(dirname(path), { bigint: true }));
+  const sink = await openOutput(path, statSync(dirname(path), { bigint: true }), 'audio', REPLACE_ANY);
   try {
     const spec = { sampleRate, channels, frames, sampleFormat: 's16', tags: new Map() } as const;
     const writer = await WavWriter.open(sink, spec, { gain: 1, dither: false });

@@ -36,7 +36,14 @@ export const flac: Group = {
     const rowsFor = (title: string, flag: string, from: string, extension: string): Row[] => {
       const [ours, theirs] = ['ours', 'theirs'].map((name) => join(folder, `${name}.${extension}`));
       const peer = commandRival(`${version.stdout.trim()} ${flag}`, ['flac', flag, '-s', '-f', from, '-o', theirs]);
-      const whole = commandRival(GLISSA, [process.execPath, fromRoot('dist/cli.cjs'), 'stretch', from, ours]);
+      const whole = commandRival(GLISSA, [
+        process.execPath,
+        fromRoot('dist/cli.cjs'),
+        'stretch',
+        from,
+        ours,
+        '--overwrite',
+      ]);
       return [
         { title: `${title}, warm`, inputSeconds: SECONDS, ours: warmConversion(from, ours), peers: [peer] },
         { title: `${title}, as a whole command`, inputSeconds: SECONDS, ours: whole, peers: [peer] },

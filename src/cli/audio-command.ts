@@ -1,11 +1,13 @@
 // What all commands that write audio share: their arguments and their output flags.
+
 import type { Command } from 'commander';
 import { FORMAT_NAMES } from '../formats/writers.js';
 import { BIT_DEPTHS } from '../pipeline/encode-options.js';
 import { addRawFlag } from './flags.js';
+import { addOverwriteFlag } from './overwrite.js';
 
 export function addAudioArguments(command: Command): Command {
-  return command
+  return addOverwriteFlag(command)
     .argument('<in>', 'an audio file, or - for standard input')
     .argument('<out>', 'the file to write, or - for standard output');
 }

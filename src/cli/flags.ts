@@ -13,6 +13,11 @@ export function useFlagsOf(command: Command): void {
   running = command;
 }
 
+/** Whether the command that is running has this switch, and was given it. */
+export function isSwitchedOn(name: string): boolean {
+  return running?.getOptionValue(name) === true;
+}
+
 function isGiven(command: Command, flag: Option): boolean {
   return command.getOptionValueSource(flag.attributeName()) === 'cli';
 }

@@ -41,7 +41,7 @@ test.each([
   [1, 'info .', /Cannot read \.: it is a folder/],
 ])('exit %d, a clear message and no harm done: glissa %s', (code, line, message) => {
   const box = sandbox({ 'in.wav': SONG, 'notes.txt': 'words', 'out.wav': 'old' });
-  const { status, stderr } = box.glissa(line);
+  const { status, stderr } = box.glissa(line.replace('out.wav', 'out.wav --overwrite'));
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/^\s+at /m);
   expect(status).toBe(code);
@@ -70,7 +70,7 @@ test('an existing output is replaced through its link, and keeps its permissions
   const box = sandbox({ 'in.wav': SONG, 'real.wav': 'old' });
   chmodSync(box.path('real.wav'), 0o600);
   symlinkSync('real.wav', box.path('LINK.WAV'));
-  box.glissa('stretch in.wav LINK.WAV');
+  box.glissa('stretch in.wav LINK.WAV --overwrite');
   expect(withoutMark(box.read('real.wav')).equals(SONG)).toBe(true);
   expect(lstatSync(box.path('LINK.WAV')).isSymbolicLink()).toBe(true);
   expect(statSync(box.path('real.wav')).mode & 0o777).toBe(0o600);
@@ -94,7 +94,7 @@ testWithProgram('bash', 'a reader that stops early ends the command quietly', ()
 
 testWithProgram('bash', 'a write that fails halfway leaves the old output and nothing else', () => {
   const box = sandbox({ 'in.wav': SONG, 'out.wav': 'old' });
-  const outcome = box.shell('ulimit -f 300; glissa stretch in.wav out.wav --tempo 0.1');
+  const outcome = box.shell('ulimit -f 300; glissa stretch in.wav out.wav --tempo 0.1 --overwrite');
   expect(outcome).toMatchObject({ status: 1, stderr: expect.stringMatching(/Cannot write out.wav: .*too large/) });
   expect(box.list()).toEqual(['in.wav', 'out.wav']);
   expect(box.read('out.wav').toString()).toBe('old');
@@ -102,7 +102,7 @@ testWithProgram('bash', 'a write that fails halfway leaves the old output and no
 
 test.each(['SIGINT', 'SIGTERM'])('%s leaves the old output and nothing else', async (signal) => {
   const box = sandbox({ 'out.wav': 'old' });
-  const child = box.start('stretch - out.wav --tempo 0.8');
+  const child = box.start('stretch - out.wav --tempo 0.8 --overwrite');
   child.stdin.write(SONG.subarray(0, 10_000));
   await vi.waitFor(() => expect(box.list()).toHaveLength(2), { timeout: 60_000, interval: 10 });
   child.kill(signal);

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { JOB_MODULES, type ResultOf, runJob } from '../node/jobs/commands.js';
 import type { JobCommand, JobHooks } from '../node/jobs/job.js';
 import { inFlags, optionsOf } from './flags.js';
+import { userConsent } from './overwrite.js';
 import { withProgress } from './progress.js';
 import { warn } from './report.js';
 
@@ -14,7 +15,9 @@ export function withHooks<Result>(run: (hooks: JobHooks) => Promise<Result>, sho
     if (!said.has(text)) warn(text);
     said.add(text);
   };
-  return withProgress((onProgress) => run({ warn: warnOnce, onProgress: showsProgress ? onProgress : undefined }));
+  return withProgress((onProgress) =>
+    run({ ...userConsent(), warn: warnOnce, onProgress: showsProgress ? onProgress : undefined }),
+  );
 }
 
 /** Runs the job that a command's arguments and flags stand for. */

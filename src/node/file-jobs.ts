@@ -1,5 +1,6 @@
 // What the commands do, for programs.
-import { checkKeys } from '../core/options.js';
+
+import { checkChoice, checkKeys } from '../core/options.js';
 import type { BatchResult } from './batch/batch.js';
 import type { BatchOptions } from './batch/options.js';
 import type { ProcessFileResult } from './files.js';
@@ -12,11 +13,17 @@ import type { PitchJobOptions } from './jobs/pitch.js';
 import type { ResampleJobOptions } from './jobs/resample.js';
 import type { StretchJobOptions } from './jobs/stretch.js';
 import type { TuneJobOptions } from './jobs/tune.js';
+import { REPLACE_ANY } from './overwrite.js';
 
-export interface StretchFileOptions extends StretchJobOptions, JobControl {}
-export interface ResampleFileOptions extends ResampleJobOptions, JobControl {}
-export interface TuneFileOptions extends TuneJobOptions, JobControl {}
-export interface PitchFileOptions extends PitchJobOptions, JobControl {}
+interface OutputControl extends JobControl {
+  /** Replaces a file of the output's name even if it is no earlier output of glissa. The default is false. */
+  overwrite?: boolean;
+}
+
+export interface StretchFileOptions extends StretchJobOptions, OutputControl {}
+export interface ResampleFileOptions extends ResampleJobOptions, OutputControl {}
+export interface TuneFileOptions extends TuneJobOptions, OutputControl {}
+export interface PitchFileOptions extends PitchJobOptions, OutputControl {}
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 
 export interface StretchFileResult extends ProcessFileResult {
@@ -33,21 +40,28 @@ export interface PitchFileResult {
 
 type Warned<Result> = Result & { readonly warnings: readonly string[] };
 
-async function optionsOf(owner: string, command: JobCommand, given: JobControl): Promise<JobOptions> {
-  checkKeys(given, [...Object.keys((await JOB_MODULES[command]()).OPTIONS), ...CONTROL_NAMES], owner);
-  return plainOptions({ ...given, signal: undefined, onProgress: undefined });
+async function optionsOf(
+  owner: string,
+  command: JobCommand,
+  given: JobControl,
+  controlNames: readonly string[],
+): Promise<JobOptions> {
+  checkKeys(given, [...Object.keys((await JOB_MODULES[command]()).OPTIONS), ...controlNames], owner);
+  return plainOptions({ ...given, signal: undefined, onProgress: undefined, overwrite: undefined });
 }
 
 async function runOnFiles<Command extends JobCommand>(
   command: Command,
   inputPath: string | URL,
   outputPath: string | URL,
-  given: JobControl,
+  given: OutputControl,
 ): Promise<Warned<ResultOf<Command>>> {
   const owner = `${command}File`;
   const paths = { input: pathOf(inputPath, owner), output: pathOf(outputPath, owner) };
-  const options = await optionsOf(owner, command, given);
-  return controlled(given, (hooks) => runJob({ command, ...paths, options }, hooks));
+  const options = await optionsOf(owner, command, given, [...CONTROL_NAMES, 'overwrite']);
+  const { overwrite = false } = given;
+  const consent = checkChoice(overwrite, 'overwrite', [true, false]) ? REPLACE_ANY : {};
+  return controlled(given, (hooks) => runJob({ command, ...paths, options }, { ...hooks, ...consent }));
 }
 
 function audioResult({ durationSeconds, peak, clippedSamples, warnings }: Warned<ConversionResult>): ProcessFileResult {
@@ -97,7 +111,7 @@ export async function describeFile(
   options: DescribeFileOptions = {},
 ): Promise<FileDescription> {
   const path = pathOf(inputPath, 'describeFile');
-  const plain = await optionsOf('describeFile', 'info', options);
+  const plain = await optionsOf('describeFile', 'info', options, CONTROL_NAMES);
   const { describePath } = await JOB_MODULES.info();
   return controlled(options, (hooks) => describePath(path, plain, hooks));
 }

@@ -1,4 +1,5 @@
 // Audio files by their paths.
+
 import { extname } from 'node:path';
 import { GlissaError } from '../core/errors.js';
 import { checkKeys } from '../core/options.js';
@@ -13,6 +14,7 @@ import { CONTROL_NAMES, controlled, type JobControl, pathOf } from './jobs/contr
 import { convert, warnOfLimiting, withFfmpeg } from './jobs/conversion.js';
 import { withInput } from './jobs/job.js';
 import { openOutput } from './output.js';
+import { REPLACE_ANY } from './overwrite.js';
 
 export interface WriteResult {
   /** Before any limiting, lowering or clipping; 1 is full scale. */
@@ -51,7 +53,7 @@ export async function writeAudio(
   checkKeys(options, ENCODE_AUDIO_OPTION_NAMES, 'writeAudio');
   const target = targetAt(outputPath, options);
   const open = (): AudioReader => clipReader(clip, options);
-  const sink = await openOutput(outputPath, undefined);
+  const sink = await openOutput(outputPath, undefined, 'audio', REPLACE_ANY);
   try {
     const { peak, clippedSamples } = await writeClip(open, target, sink, withFfmpeg);
     await sink.commit();
@@ -87,7 +89,7 @@ export async function processFile(
   const createProcessor = (info: AudioInfo): Processor => processorFor(info, processor);
   const { durationSeconds, peak, clippedSamples, warnings } = await controlled(options, (hooks) =>
     withInput(from, undefined, async (input) => {
-      const result = await convert({ createProcessor }, input, output, hooks);
+      const result = await convert({ createProcessor }, input, output, { ...hooks, ...REPLACE_ANY });
       warnOfLimiting(result, hooks.warn);
       return result;
     }),

@@ -10,7 +10,7 @@ test.each([8, 44, 80])(
     const audio = Buffer.from(Uint32Array.from({ length: 600_001 }, (_, index) => index).buffer);
     const head = Buffer.alloc(headBytes, 'h');
 
-    const output = await openOutput(box.path('out'), statSync(box.path('.'), { bigint: true }));
+    const output = await openOutput(box.path('out'), statSync(box.path('.'), { bigint: true }), 'audio', {});
     await output.write(Buffer.alloc(44));
     await output.write(audio);
     await output.replaceHead(44, head);

@@ -20,6 +20,7 @@ import { GlissaError } from '../core/errors.js';
 import type { ByteSink } from '../formats/bytes.js';
 import { isTerminal, moveTail, openPatiently, shareEventLoop, writeToFile, writeToPipe } from './descriptor.js';
 import { attempt, systemCode } from './errors.js';
+import { type Consent, type OutputKind, OverwriteGuard } from './overwrite.js';
 import { temporaryPath, unfinishedPaths } from './temporary.js';
 
 const STDOUT = 1;
@@ -60,15 +61,17 @@ class FileOutput implements Output {
   private readonly path: string;
   private readonly partialPath: string;
   private readonly descriptor: number;
+  private readonly guard: OverwriteGuard;
   private isOpen = true;
   private readonly pending = new Uint8Array(WRITE_BYTES);
   private pendingBytes = 0;
   private writtenBytes = 0;
 
-  constructor(path: string, replaced: BigIntStats | undefined, input: BigIntStats | undefined) {
+  constructor(path: string, replaced: BigIntStats | undefined, input: BigIntStats | undefined, guard: OverwriteGuard) {
     // A rename would go through even where the file is protected against writing.
     if (replaced) accessSync(path, constants.W_OK);
     this.path = path;
+    this.guard = guard;
     this.partialPath = temporaryPath(dirname(path));
     const mode = (replaced ? Number(replaced.mode) : MODE.newFile) & allowedMode(input, dirname(path));
     // From the start, since whoever has opened a file can go on reading it.
@@ -107,11 +110,12 @@ class FileOutput implements Output {
     this.writtenBytes = 0;
   }
 
-  commit(): void {
+  async commit(): Promise<void> {
     this.flush();
     // A network disk may report a failed write only on closing.
     this.isOpen = false;
     closeSync(this.descriptor);
+    await this.guard.check(statSync(this.path, { bigint: true, throwIfNoEntry: false }));
     renameSync(this.partialPath, this.path);
     unfinishedPaths.delete(this.partialPath);
   }
@@ -187,20 +191,33 @@ export function checkOutputIsNot(path: string, source: BigIntStats | undefined, 
   return stats;
 }
 
-async function openTarget(path: string, input: BigIntStats | undefined, isText: boolean): Promise<Output> {
+async function openTarget(
+  path: string,
+  input: BigIntStats | undefined,
+  kind: OutputKind,
+  consent: Consent,
+): Promise<Output> {
+  const isText = kind === 'text';
   const stats = checkOutputIsNot(path, input, 'the input');
   if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT, isText);
   if (stats && !stats.isFile()) return streamOutput(await openPatiently(path, 'w'), isText);
-  return new FileOutput(followLinks(path), stats, input);
+  const guard = new OverwriteGuard(path, kind, consent);
+  await guard.check(stats);
+  return new FileOutput(followLinks(path), stats, input, guard);
 }
 
 /**
  * Opens a file, or with the path `-` the standard output. `input` is the file that it must not be, nor be more
- * readable than. Only text may go to a terminal.
+ * readable than. A job's hooks are its `consent`, and it opens its outputs before its work.
  */
-export async function openOutput(path: string, input: BigIntStats | undefined, isText = false): Promise<Output> {
+export async function openOutput(
+  path: string,
+  input: BigIntStats | undefined,
+  kind: OutputKind,
+  consent: Consent,
+): Promise<Output> {
   const what = `write ${outputName(path)}`;
-  const output = await attempt(what, () => openTarget(path, input, isText));
+  const output = await attempt(what, () => openTarget(path, input, kind, consent));
   return {
     isForwardOnly: output.isForwardOnly,
     write: (bytes) => attempt(what, () => output.write(bytes)),
@@ -211,12 +228,20 @@ export async function openOutput(path: string, input: BigIntStats | undefined, i
   };
 }
 
-/** Writes `text` and a line end, as a whole. */
-export async function saveText(path: string, text: string, input?: BigIntStats): Promise<void> {
-  const output = await openOutput(path, input, true);
+/** Opens the output, does the `work`, and writes the text of its result and a line end, as a whole. */
+export async function saveText<Result>(
+  path: string,
+  input: BigIntStats | undefined,
+  consent: Consent,
+  work: () => Promise<Result>,
+  textOf: (result: Result) => string,
+): Promise<Result> {
+  const output = await openOutput(path, input, 'text', consent);
   try {
-    await output.write(new TextEncoder().encode(`${text}\n`));
+    const result = await work();
+    await output.write(new TextEncoder().encode(`${textOf(result)}\n`));
     await output.commit();
+    return result;
   } finally {
     output.close();
   }

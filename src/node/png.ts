@@ -10,6 +10,10 @@ const ZOOM = 1.5;
 const UNSMOOTHED = 1;
 /** Its own, and that of Node's `fetch`, which it touches. */
 const MEMORIES = 2;
+/** The signature and the IHDR chunk, which must come first. */
+const HEADER_BYTES = 33;
+/** A whole chunk, with its length and its CRC. A later run may replace a file with this mark. */
+const MARK = '\0\0\0\x0ftEXtSoftware\0glissa\xb6\x11\xef\x4e';
 
 let ready: Promise<void> | undefined;
 
@@ -31,5 +35,5 @@ export async function renderPng(svg: string): Promise<Uint8Array> {
   const png = image.asPng();
   image.free();
   renderer.free();
-  return png;
+  return Buffer.concat([png.subarray(0, HEADER_BYTES), Buffer.from(MARK, 'latin1'), png.subarray(HEADER_BYTES)]);
 }

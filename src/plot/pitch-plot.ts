@@ -54,6 +54,7 @@ async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectro
   const root = {
     xmlns: 'http://www.w3.org/2000/svg',
     'xmlns:xlink': 'http://www.w3.org/1999/xlink',
+    'data-generator': 'glissa',
     ...PAGE,
     viewBox: `0 0 ${PAGE.width} ${PAGE.height}`,
     role: 'img',

@@ -179,7 +179,8 @@ test('a second run makes again only what is damaged, changed or of other setting
   rmSync(box.path('out/x/b.WAV'));
   writeFileSync(box.path('in/x/y/ç d.wav'), wav(2001));
   appendFileSync(box.path('out/glissa-report.jsonl'), '{"version":1,"inp');
-  expect(run()).toMatch(/3 done, 1 already there/);
+  expect(run()).toMatch(/a.wav has changed since a batch wrote it/);
+  expect(run('--overwrite')).toMatch(/3 done, 1 already there/);
   expect(reportOf(box)).toHaveLength(4);
   writeFileSync(box.path('map.csv'), map(2));
   expect(run()).toMatch(/4 done\./);
@@ -192,13 +193,17 @@ test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leav
   const names = Array.from({ length: 8 }, (_, index) => `${index + 10}.wav`);
   const box = corpus(Object.fromEntries(names.map((name) => [`in/${name}`, wav(40_000)])));
   const line = 'batch stretch in --out-dir out --tempo 0.2 --jobs 1';
+  // The last output is a pipe that nothing reads, so the batch cannot end before its signal.
+  mkdirSync(box.path('out'));
+  box.run('mkfifo', ['out/17.wav']);
   const child = box.start(line);
-  await until(() => existsSync(box.path('out/glissa-report.jsonl')));
-  child.kill('SIGSTOP');
+  // The report is there a moment before its first line.
+  const report = box.path('out/glissa-report.jsonl');
+  await until(() => existsSync(report) && box.read('out/glissa-report.jsonl').includes('\n'));
   expect(box.glissa(line).stderr).toMatch(new RegExp(`Another batch, process ${child.pid}`));
   child.kill(signal);
-  child.kill('SIGCONT');
   expect((await once(child, 'exit'))[1]).toBe(signal);
+  rmSync(box.path('out/17.wav'));
   if (signal === 'SIGINT') expect(filesUnder(box.path('out')).filter((name) => name.startsWith('.'))).toEqual([]);
   writeFileSync(box.path('out/.glissa-batch-left.partial'), 'half');
   expect(box.glissa(line)).toMatchObject({ status: 0, stderr: expect.stringMatching(/\d+ done, \d+ already there/) });

@@ -11,10 +11,18 @@ import type { JobCommand, JobOptions } from '../../node/jobs/job.js';
 import { isPath, type OptionKinds } from '../../node/jobs/option-kinds.js';
 import { BatchProgress } from '../batch-progress.js';
 import { flagOf, type GivenFlag, givenFlags, optionsFrom, optionsOf } from '../flags.js';
+import { addOverwriteFlag } from '../overwrite.js';
 import { ENDING_SIGNALS } from '../progress.js';
 import { say, sayAs } from '../report.js';
 
-const OPTIONS: OptionKinds = { outDir: 'path', from: 'path', base: 'path', jobs: 'number', queue: 'name' };
+const OPTIONS: OptionKinds = {
+  outDir: 'path',
+  from: 'path',
+  base: 'path',
+  jobs: 'number',
+  queue: 'name',
+  overwrite: 'switch',
+};
 const COMMANDS: Record<JobCommand, () => Promise<{ addFlags(command: Command, hasHeadings: boolean): Command }>> = {
   stretch: () => import('./stretch.js'),
   resample: () => import('./resample.js'),
@@ -132,7 +140,7 @@ export async function define(command: Command, words: readonly string[]): Promis
     const sub = command.command(name).description(`As "glissa ${name}", for each input.`);
     // Only the one that is named is loaded.
     if (!words.includes(name)) continue;
-    sub
+    addOverwriteFlag(sub)
       .showHelpAfterError(`Run "glissa batch ${name} --help" for its usage.`)
       .argument('[inputs...]', 'files, folders or globs')
       .requiredOption('--out-dir <folder>', 'where the outputs and the report go')

@@ -82,7 +82,8 @@ test('MIDI holds the notes of the tune, at their times', () => {
   const box = sandbox({ 'in.wav': TUNE });
   expect(box.glissa('pitch in.wav out.mid')).toMatchObject(DONE);
   const { header, tracks } = parseMidi(box.read('out.mid'));
-  const [tempo, ...events] = tracks[0];
+  const [mark, tempo, ...events] = tracks[0];
+  expect(mark).toMatchObject({ type: 'text', text: 'glissa' });
   let seconds = 0;
   const played = events.map(({ type, noteNumber, deltaTime }) => {
     seconds += (deltaTime / header.ticksPerBeat) * (tempo.microsecondsPerBeat / 1e6);
@@ -164,7 +165,7 @@ test.each([
 ])('exit %d, a clear message and no harm done: glissa pitch %s', (status, line, message) => {
   const slow = buildWav({ channelData: [SAMPLES], sampleRate: 4000 });
   const box = sandbox({ 'in.wav': TUNE, 'out.csv': 'old', 'slow.wav': slow });
-  expect(box.glissa(`pitch ${line}`)).toMatchObject({ status, stderr: expect.stringMatching(message) });
+  expect(box.glissa(`pitch ${line} --overwrite`)).toMatchObject({ status, stderr: expect.stringMatching(message) });
   expect(box.list()).toEqual(['in.wav', 'out.csv', 'slow.wav']);
   expect([box.read('in.wav').equals(TUNE), box.read('out.csv').toString()]).toEqual([true, 'old']);
 });

@@ -4,6 +4,7 @@ import { isTerminal } from '../../node/descriptor.js';
 import { TRACK_FORMAT_NAMES } from '../../node/jobs/pitch.js';
 import { checkTrackOptions, METHODS } from '../../pitch/options.js';
 import { addRawFlag } from '../flags.js';
+import { addOverwriteFlag } from '../overwrite.js';
 import { runCommandJob } from '../run.js';
 
 const STDOUT = 1;
@@ -25,7 +26,7 @@ export function addFlags(command: Command): Command {
 }
 
 export function define(command: Command): void {
-  addFlags(command)
+  addOverwriteFlag(addFlags(command))
     .description('Track the pitch, into a table, MIDI notes or a plot.')
     .argument('<in>', 'an audio file, or - for standard input')
     .argument('[out]', 'the file to write, or - for standard output', '-')

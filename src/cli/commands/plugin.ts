@@ -5,8 +5,10 @@ import { PluginProcess, plainText } from '../../node/plugins/plugin-process.js';
 import type { ParameterDescription, PluginDescription } from '../../node/plugins/protocol.js';
 import { setupOf, TIMEOUT } from '../../node/plugins/setup.js';
 import { optionsOf } from '../flags.js';
+import { addOverwriteFlag, userConsent } from '../overwrite.js';
 import { defineExport } from '../plugin-export.js';
 import { type PluginFlags, setupOptions, timeoutOption } from '../plugin-flags.js';
+import { withProgress } from '../progress.js';
 import { print } from '../report.js';
 
 interface InfoFlags {
@@ -76,10 +78,15 @@ async function showInfo(
   if (printsState) checkExclusive({ '--json': json, '--save-state -': true });
   if (timeoutSeconds !== undefined) checkRange(timeoutSeconds, TIMEOUT);
   const setup = await setupOf({ nameOrPath, ...own }, saveState ?? '-');
-  const child = new PluginProcess(nameOrPath, timeoutSeconds);
-  const answer = await child.call('describe', setup, saveState !== undefined).finally(() => child.close());
-  const { description, stateJson = '' } = answer;
-  if (saveState !== undefined) await saveText(saveState, plainJson(stateJson));
+  const describe = (): Promise<{ description: PluginDescription; stateJson?: string }> => {
+    const child = new PluginProcess(nameOrPath, timeoutSeconds);
+    return child.call('describe', setup, saveState !== undefined).finally(() => child.close());
+  };
+  const { description } = await (saveState === undefined
+    ? describe()
+    : withProgress(() =>
+        saveText(saveState, undefined, userConsent(), describe, ({ stateJson = '' }) => plainJson(stateJson)),
+      ));
   if (!printsState) await print(json ? plainJson(JSON.stringify(description, undefined, 2)) : table(description));
 }
 
@@ -93,7 +100,7 @@ export function define(command: Command): void {
     .argument('<name|path>', 'a built-in, an ES module, or a CLAP or VST2-compatible library')
     .option('--json', 'print JSON');
   setupOptions(info, () => own).option('--save-state <file>', 'write all that is set as JSON, for --state');
-  timeoutOption(info).action((nameOrPath: string, flags: InfoFlags) =>
+  timeoutOption(addOverwriteFlag(info)).action((nameOrPath: string, flags: InfoFlags) =>
     showInfo(nameOrPath, own, { ...flags, ...optionsOf(info, { timeoutSeconds: 'number' }) }),
   );
   defineExport(command.command('export').showHelpAfterError('Run "glissa plugin export --help" for its usage.'));

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createConnection, createServer } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { Queue } from 'bullmq';
@@ -179,7 +179,8 @@ testWithProgram(
     const worker = watched(box.start(`worker --queue ${urlOf(port)} --jobs 1`));
     await until(async () => (await queue.getCompletedCount()) === 1);
     writeFileSync(box.path('out/a.wav'), wav(10));
-    expect(box.glissa(line(3)).status).toBe(0);
+    expect(box.glissa(line(3)).stderr).toMatch(/a.wav is already there.*--overwrite/);
+    expect(box.glissa(`${line(3)} --overwrite`).status).toBe(0);
     expect([parseWav(box.read('out/a.wav')).frames, await queue.getCompletedCount()]).toEqual([2000, 0]);
     await queue.close();
 
@@ -296,6 +297,19 @@ testWithProgram('redis-server', 'a worker outside the storage hands its jobs bac
   expect(outside.text.trim().split('\n').slice(1, -1)).toEqual([
     expect.stringMatching(/handing jobs back.*wav is outside the worker's root.*--root/),
   ]);
+});
+
+testWithProgram('redis-server', "a worker hands back a job whose output folder is not the batch's", async () => {
+  const { box, start } = await besideBusyWorker();
+  const batch = start('batch stretch in --out-dir out --tempo 2');
+  // As a bare mount point is: the folder is there, without what the batch has put in it.
+  await until(() => existsSync(box.path('out/.glissa-batch.lock')));
+  renameSync(box.path('out/.glissa-batch.lock'), box.path('lock'));
+  const worker = start('worker --jobs 1');
+  await until(() => /handing jobs back.*output folder.*is not on this machine/.test(worker.text));
+  expect(filesUnder(box.path('out'))).toEqual([]);
+  renameSync(box.path('lock'), box.path('out/.glissa-batch.lock'));
+  expect([(await batch.exit)[0], batch.text]).toEqual([0, expect.stringMatching(/12 done\./)]);
 });
 
 testWithProgram(

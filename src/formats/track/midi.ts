@@ -33,7 +33,11 @@ function midiBytes(notes: readonly MelodyNote[], durationSeconds: number): Uint8
     return ticks;
   };
   const topEnergy = notes.reduce((top, { energy }) => Math.max(top, energy), Number.MIN_VALUE);
-  const events: MidiEvent[] = [{ type: 'setTempo', deltaTime: 0, microsecondsPerBeat: BEAT_SECONDS * 1e6 }];
+  const events: MidiEvent[] = [
+    // A later run may replace a file with this mark.
+    { type: 'text', deltaTime: 0, text: 'glissa' },
+    { type: 'setTempo', deltaTime: 0, microsecondsPerBeat: BEAT_SECONDS * 1e6 },
+  ];
   for (const { startSeconds, endSeconds, midi: noteNumber, energy } of notes) {
     // A synthesizer's amplitude usually follows the square of the velocity. 0 would mean "off".
     const velocity = Math.max(1, Math.round(TOP_VELOCITY * (energy / topEnergy) ** (1 / 4)));

@@ -14,8 +14,8 @@ export const MAX_JOB_FILES = 32;
 
 export interface JobFile {
   readonly input: string;
-  /** `variant` is an index into the job's. */
-  readonly outputs: readonly { readonly path: string; readonly variant: number }[];
+  /** `variant` is an index into the job's. `replaces` is the stamp of the batch's own file that lies there. */
+  readonly outputs: readonly { readonly path: string; readonly variant: number; readonly replaces?: string }[];
 }
 
 /** Jobs of one command that go to a worker together. All its paths are absolute. */
@@ -24,6 +24,11 @@ export interface BatchJob {
   readonly command: JobCommand;
   readonly variants: readonly JobOptions[];
   readonly files: readonly JobFile[];
+  /** The batch's output folder, which holds its lock. */
+  readonly folder?: string;
+  readonly overwrite?: boolean;
+  /** Whether a worker that died may have made some of its outputs. */
+  readonly mayBeRepeat?: boolean;
 }
 
 export interface Outcome {
@@ -31,6 +36,8 @@ export interface Outcome {
   readonly error?: Phrase;
   /** No later file would fare better. */
   readonly isDiskFull?: boolean;
+  /** A file that is not the batch's own lies there. */
+  readonly isInTheWay?: boolean;
   readonly warnings?: readonly Phrase[];
 }
 
@@ -76,6 +83,7 @@ export function checkJob(job: BatchJob): BatchJob {
   );
   for (const options of job.variants)
     need(typeof options === 'object' && options !== null && !Array.isArray(options), 'its options must be objects');
+  if (job.folder !== undefined) checkPath(job.folder);
   for (const file of job.files) {
     checkPath(file?.input);
     need(isList(file.outputs, MAX_VARIANTS), 'a file has no outputs, or too many');

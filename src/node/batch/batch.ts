@@ -72,6 +72,7 @@ export async function runBatchWorded(batch: BatchOptions, wording: Wording): Pro
     await runner.takeOver?.(plan.folder, signal);
     clearLeftovers(foldersOf(plan));
     const run = new BatchRun(plan, ledger, stamps, { ...wording, say, onProgress: batch.onProgress });
+    await run.checkOutputs();
     // Other machines may still be at work on this batch's jobs until it is done.
     tidy = () => {
       if (batch.queue === undefined || run.counts.left === 0) clearLeftovers(foldersOf(plan));

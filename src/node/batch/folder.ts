@@ -1,5 +1,5 @@
 // The output folder belongs to one batch at a time, which may then clear what earlier ones left.
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { GlissaError, named, phrase } from '../../core/errors.js';
@@ -27,6 +27,11 @@ function lifeOf(pid: number): string | undefined {
 function holderOf(path: string): number | undefined {
   const [host, pid, life] = readFileSync(path, 'utf8').split('\n');
   return host === hostname() && Number(pid) > 0 && life === lifeOf(Number(pid)) ? Number(pid) : undefined;
+}
+
+/** On another machine, this tells the batch's folder from a bare mount point, or a folder of the same name. */
+export function holdsLock(folder: string): boolean {
+  return existsSync(join(folder, LOCK_NAME));
 }
 
 /** Makes the folder and takes it. The result gives it up. A batch on another machine cannot be told from a dead one. */

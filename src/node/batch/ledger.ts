@@ -11,8 +11,10 @@ import { TEMPORARY_OWNER } from './batch-job.js';
 export const REPORT_NAME = 'glissa-report.jsonl';
 const REPORT_VERSION = 1;
 const READ_BYTES = 2 ** 18;
-/** The stamps of an output that is not whole, though a file by its name is the batch's own. */
+/** Begins the stamps of an output that a run set out to make. That of the batch's earlier file follows. */
 export const UNFINISHED = 'unfinished';
+/** Begins the stamps of an output that failed, and left the batch's earlier file. That file's stamp follows. */
+export const KEPT = 'kept';
 
 export interface Entry {
   readonly input: string;
@@ -90,7 +92,7 @@ export function sourcesIn(folder: string): Promise<Map<string, string>> {
 export class Ledger {
   readonly path: string;
   readonly folder: string;
-  /** By output: the stamps of what is whole, and `UNFINISHED` or nothing for what failed. */
+  /** By output: the stamps of what is whole, and `UNFINISHED`, `KEPT` or nothing for what failed. */
   private readonly stamps = new Map<string, string>();
   private descriptor: number | undefined;
   /** Whether any line is broken, or outdated by a later one. */
@@ -112,8 +114,7 @@ export class Ledger {
         );
       }
       this.isUntidy ||= !entry || this.stamps.has(entry.output);
-      if (entry)
-        this.stamps.set(entry.output, ((entry.status === 'done' || entry.stamps === UNFINISHED) && entry.stamps) || '');
+      if (entry) this.stamps.set(entry.output, typeof entry.stamps === 'string' ? entry.stamps : '');
     }
   }
 
@@ -125,7 +126,7 @@ export class Ledger {
   add(entries: readonly Entry[]): Promise<void> {
     let text = '';
     for (const entry of entries) {
-      this.isUntidy ||= entry.stamps === UNFINISHED || this.stamps.has(entry.output);
+      this.isUntidy ||= entry.stamps?.startsWith(UNFINISHED) || this.stamps.has(entry.output);
       text += `${JSON.stringify({ version: REPORT_VERSION, ...entry })}\n`;
     }
     return attempt(`write ${this.path}`, () => {

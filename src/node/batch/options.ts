@@ -44,6 +44,8 @@ interface BatchOf<Command, Options> {
   options?: Partial<Options>;
   /** Several outputs for each input, from one decode: by the name of its folder, the options in which each differs. */
   variants?: Readonly<Record<string, Partial<Options>>>;
+  /** Replaces files in `outDir` even if glissa did not write them, or they have changed since. The default is false. */
+  overwrite?: boolean;
   /** How many threads work at a time. The default is one for each core. */
   jobs?: number;
   /** The address of a Redis server, through which workers on any machine get the jobs. */
@@ -73,6 +75,7 @@ const NAMES = [
   'base',
   'options',
   'variants',
+  'overwrite',
   'jobs',
   'queue',
   'signal',
@@ -84,8 +87,9 @@ const FOLDER_NAME = /^(?!\.\.?$)[^/\\\0]+$/;
 
 export function checkBatchOptions(batch: BatchOptions): void {
   checkKeys(batch, NAMES, 'runBatch');
-  const { command, inputs = [], from, outDir, jobs, queue, onMessage } = batch;
+  const { command, inputs = [], from, outDir, overwrite = false, jobs, queue, onMessage } = batch;
   checkChoice(command, 'command', JOB_COMMANDS);
+  checkChoice(overwrite, 'overwrite', [true, false]);
   checkExclusive({ jobs, queue });
   if (jobs !== undefined) checkRange(jobs, JOBS);
   if (!outDir) throw badOption('outDir', outDir, 'name the folder for the outputs.');

@@ -11,6 +11,8 @@ export interface Item {
   readonly input: string;
   /** Its output's path within each variant's folder. */
   readonly output?: string;
+  /** That of the format that keeps its codec, if glissa does not write its own. With the dot. */
+  readonly extension?: string;
   /** They go before the variant's. */
   readonly options?: JobOptions;
   /** Where those were given, as a message says it. */
@@ -35,29 +37,40 @@ export interface Plan {
   /** Whether a later run may come upon the outputs while it looks for inputs, so that the report must tell them apart. */
   readonly isShared: boolean;
   readonly variants: readonly Variant[];
+  readonly overwrite: boolean;
 }
 
 const USUAL_EXTENSIONS: Partial<Record<JobCommand, string>> = { pitch: '.csv', info: '.json' };
+
+export function writesAudio(command: JobCommand): boolean {
+  return USUAL_EXTENSIONS[command] === undefined;
+}
 
 export function optionsOf(item: Item, variant: Variant): JobOptions {
   return item.options ? { ...variant.options, ...item.options } : variant.options;
 }
 
+/** Whether glissa writes the format of `extension`, which has its dot. */
+export function isWritten(extension: string): boolean {
+  const bare = extension.slice(1).toLowerCase();
+  return OUTPUT_FORMATS.some(({ extensions }) => extensions.includes(bare));
+}
+
 /** With its dot. An input keeps its own if glissa writes that format. */
-function extensionFor(command: JobCommand, format: unknown, inputExtension: string): string {
+function extensionFor(command: JobCommand, item: Item, variant: Variant): string {
+  const { format, bitDepth } = optionsOf(item, variant);
   if (format !== undefined) return `.${format}`;
-  const bare = inputExtension.slice(1).toLowerCase();
-  const isWritten = OUTPUT_FORMATS.some(({ extensions }) => extensions.includes(bare));
-  return USUAL_EXTENSIONS[command] ?? (isWritten ? inputExtension : '.wav');
+  const own = extname(item.input);
+  // A depth asks for PCM.
+  const other = (bitDepth === undefined && item.extension) || '.wav';
+  return USUAL_EXTENSIONS[command] ?? (isWritten(own) ? own : other);
 }
 
 /** From the output folder. */
-export function outputName({ command, base }: Plan, { input, output, options }: Item, variant: Variant): string {
-  if (output !== undefined) return join(variant.folder, output);
-  const name = relative(base, input);
-  const extension = extname(name);
-  const format = options?.format ?? variant.options.format;
-  return join(variant.folder, name.slice(0, name.length - extension.length) + extensionFor(command, format, extension));
+export function outputName({ command, base }: Plan, item: Item, variant: Variant): string {
+  if (item.output !== undefined) return join(variant.folder, item.output);
+  const name = relative(base, item.input);
+  return join(variant.folder, name.slice(0, name.length - extname(name).length) + extensionFor(command, item, variant));
 }
 
 function checkPlace({ base }: Plan, { input, output, place }: Item): void {

@@ -1,14 +1,16 @@
 // From what a caller asks of a batch to its plan.
+
 import { join, relative, resolve } from 'node:path';
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { prepareJob } from '../jobs/commands.js';
 import { pathOption } from '../jobs/control.js';
 import { type OptionKinds, pathsIn } from '../jobs/option-kinds.js';
 import { findInputs, kindOf } from './inputs.js';
+import { withKeptFormats } from './kept-format.js';
 import { type Ledger, reportName } from './ledger.js';
 import { type BatchOptions, portableOptions, rowsIn, type Say, variantsOf } from './options.js';
 import { realPathOf } from './paths.js';
-import { checkPlan, type Item, optionsOf, outputName, type Plan, type Variant } from './plan.js';
+import { checkPlan, type Item, optionsOf, outputName, type Plan, type Variant, writesAudio } from './plan.js';
 import { atPlace, readRows } from './rows.js';
 import type { SettingsStamps } from './stamps.js';
 
@@ -88,9 +90,18 @@ export async function planBatch(
     isOutput: (path) => Boolean(ledger.stampsOf(reportName(relative(outputFolder, path)))),
     warn: (message) => say('warning', message),
   });
-  const items = found.paths.flatMap((input) => rows.get(input) ?? { input });
+  const plain = found.paths.flatMap((input) => rows.get(input) ?? { input });
+  const items = writesAudio(command) ? await withKeptFormats(plain, variants, say) : plain;
   const base = batch.base === undefined ? found.base : resolve(pathOption(batch.base, 'base'));
-  const plan = { command, items, base, folder, isShared: found.isShared, variants };
+  const plan = {
+    command,
+    items,
+    base,
+    folder,
+    isShared: found.isShared,
+    variants,
+    overwrite: batch.overwrite === true,
+  };
   const sideFiles = await checkOptions(plan, kinds, stamps, say);
   if (items.length === 0 && found.outputCount > 0) {
     const message = phrase`All the inputs are outputs of an earlier batch in ${folder}. To work on them, name another ${named('outDir')}.`;

@@ -1,4 +1,5 @@
 // A worker touches only what lies under its root, wherever a job's paths and their links lead.
+
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
@@ -7,6 +8,7 @@ import { attempt } from '../errors.js';
 import { JOB_MODULES } from '../jobs/commands.js';
 import { pathsIn } from '../jobs/option-kinds.js';
 import type { BatchJob, BatchJobResult, JobFile } from './batch-job.js';
+import { holdsLock } from './folder.js';
 import { isInside, realPathOf } from './paths.js';
 import type { Pool } from './pool.js';
 import { SettingsStamps } from './stamps.js';
@@ -66,6 +68,10 @@ export async function shortfallOf(root: string, job: BatchJob): Promise<Shortfal
   if (reason) return { files: job.files.length, reason, isOutside: await isOutside() };
   const refusals = await Promise.all(job.files.map((file) => refusalOf(root, pathsOf(file), [file.input])));
   const reasons = refusals.filter((refusal) => refusal !== undefined);
+  if (reasons.length < job.files.length && job.folder !== undefined && !holdsLock(job.folder)) {
+    const reason = `The batch's output folder, ${job.folder}, is not on this machine. All machines must see the same storage.`;
+    return { files: job.files.length, reason, isOutside: await isOutside() };
+  }
   return reasons.length > 0 ? { files: reasons.length, reason: reasons[0], isOutside: await isOutside() } : undefined;
 }
 
@@ -81,7 +87,7 @@ export async function runUnder(root: string, job: BatchJob, pool: Pool): Promise
   const refusals = await Promise.all(job.files.map((file) => refusalOf(root, pathsOf(file))));
   const results = [
     ...(await pool.run(
-      { ...job, files: job.files.filter((_, file) => !refusals[file]) },
+      { ...job, mayBeRepeat: true, files: job.files.filter((_, file) => !refusals[file]) },
       job.variants.map((options) => stamps.of(options)),
     )),
   ];

@@ -1,11 +1,13 @@
 // Runs a plan: what is not yet whole goes to the runner, and every result goes into the report.
+
 import { join, relative } from 'node:path';
 import { show, worded } from '../../core/errors.js';
 import type { JobOptions } from '../jobs/job.js';
 import { type BatchJob, type BatchJobResult, JOB_VERSION, MAX_JOB_FILES, type Outcome } from './batch-job.js';
-import { type Entry, type Ledger, reportName, stampOf, UNFINISHED } from './ledger.js';
+import { type Entry, KEPT, type Ledger, reportName, stampOf, UNFINISHED } from './ledger.js';
 import type { BatchOptions, Say } from './options.js';
-import { type Item, optionsOf, outputName, type Plan, type Variant } from './plan.js';
+import { checkOwnership, isUnmarkable, type Occupied } from './ownership.js';
+import { type Item, optionsOf, outputName, type Plan, type Variant, writesAudio } from './plan.js';
 import type { Runner } from './pool.js';
 import type { SettingsStamps } from './stamps.js';
 
@@ -52,6 +54,8 @@ export class BatchRun {
   private readonly settingsStamps: SettingsStamps;
   private readonly hooks: RunHooks;
   private readonly tasks: Task[] = [];
+  /** By output that is to be made: the stamp of the file that was there at the start. */
+  private readonly found = new Map<string, string>();
   private nextTask = 0;
   private totalWeight = 0;
   private doneWeight = 0;
@@ -67,7 +71,7 @@ export class BatchRun {
     for (const item of plan.items) {
       const { bytes = 0, text: inputStamp = '' } = stampOf(item.input) ?? {};
       const weight = bytes + FILE_BYTES;
-      const variants = all.filter((variant) => !this.isWhole(item, inputStamp, variant));
+      const variants = all.filter((variant) => !this.survey(item, inputStamp, variant));
       this.counts.skipped += all.length - variants.length;
       this.counts.left += variants.length;
       this.totalWeight += weight * variants.length;
@@ -76,12 +80,17 @@ export class BatchRun {
     }
   }
 
+  /** Refuses, before any work, to replace what is not the batch's own. */
+  async checkOutputs(): Promise<void> {
+    if (!this.plan.overwrite) await checkOwnership(this.occupied());
+  }
+
   async run(runner: Runner): Promise<void> {
     const maxWeight = Math.min(JOB_WEIGHT, (JOB_SHARE * this.totalWeight) / runner.capacity);
     const lane = async (): Promise<void> => {
       while (this.nextTask < this.tasks.length && !this.isStopped) {
         const tasks = this.take(maxWeight);
-        if (this.plan.isShared) await this.announce(tasks);
+        await this.announce(tasks);
         const job = this.jobOf(tasks);
         const result = await runner.run(
           job,
@@ -107,15 +116,50 @@ export class BatchRun {
     });
   }
 
-  /** Undefined if the output is not there. */
-  private stampsOf(item: Item, inputStamp: string, variant: Variant): string | undefined {
-    const output = stampOf(join(this.plan.folder, outputName(this.plan, item, variant)));
-    return output && `${this.settingsStamps.of(optionsOf(item, variant))} ${inputStamp} ${output.text}`;
+  private stampsOf(item: Item, inputStamp: string, variant: Variant, outputStamp: string): string {
+    return `${this.settingsStamps.of(optionsOf(item, variant))} ${inputStamp} ${outputStamp}`;
   }
 
-  private isWhole(item: Item, inputStamp: string, variant: Variant): boolean {
-    const recorded = this.ledger.stampsOf(reportName(outputName(this.plan, item, variant)));
-    return Boolean(recorded) && recorded === this.stampsOf(item, inputStamp, variant);
+  /** The stamp of the batch's own earlier file. With `overwrite`, nobody has looked whose it is. */
+  private earlierStamp(name: string): string | undefined {
+    const found = this.found.get(name);
+    if (!this.plan.overwrite) return found;
+    const recorded = this.ledger.stampsOf(reportName(name));
+    return recorded === UNFINISHED ? found : recorded?.split(' ').at(-1) || undefined;
+  }
+
+  private unfinishedStamps(name: string): string {
+    return `${UNFINISHED} ${this.earlierStamp(name) ?? 'new'}`;
+  }
+
+  /** Of an output that failed, though a file with `stamp` lies there. That may be the work of a worker that then died. */
+  private failedStamps(name: string, stamp: string, { isInTheWay }: Outcome): string | undefined {
+    if (!isInTheWay && stamp !== this.found.get(name)) return this.unfinishedStamps(name);
+    const earlier = this.earlierStamp(name);
+    return earlier && `${KEPT} ${earlier}`;
+  }
+
+  /** Whether an output is whole. If not, it notes the file that lies there. */
+  private survey(item: Item, inputStamp: string, variant: Variant): boolean {
+    const name = outputName(this.plan, item, variant);
+    const output = stampOf(join(this.plan.folder, name));
+    if (!output) return false;
+    if (this.ledger.stampsOf(reportName(name)) === this.stampsOf(item, inputStamp, variant, output.text)) return true;
+    if (output.bytes > 0) this.found.set(name, output.text);
+    return false;
+  }
+
+  private *occupied(): Generator<Occupied> {
+    const { plan } = this;
+    const kind = writesAudio(plan.command) ? 'audio' : 'text';
+    for (const { item, variants } of this.found.size > 0 ? this.tasks : []) {
+      for (const variant of variants) {
+        const name = outputName(plan, item, variant);
+        const stamp = this.found.get(name);
+        const recorded = this.ledger.stampsOf(reportName(name));
+        if (stamp) yield { path: join(plan.folder, name), stamp, kind, options: optionsOf(item, variant), recorded };
+      }
+    }
   }
 
   private take(maxWeight: number): Task[] {
@@ -139,18 +183,26 @@ export class BatchRun {
         const options = optionsOf(item, variant);
         const index = indexes.get(options) ?? indexes.size;
         indexes.set(options, index);
-        return { path: join(plan.folder, outputName(plan, item, variant)), variant: index };
+        const name = outputName(plan, item, variant);
+        return { path: join(plan.folder, name), variant: index, replaces: this.found.get(name) };
       }),
     }));
-    return { version: JOB_VERSION, command: plan.command, variants: [...indexes.keys()], files };
+    const { command, folder, overwrite } = plan;
+    return { version: JOB_VERSION, command, variants: [...indexes.keys()], files, folder, overwrite };
   }
 
-  /** Names the outputs before they are made, or after a kill the next run would take them for inputs. */
-  private announce(tasks: readonly Task[]): Promise<void> {
-    const result = { status: 'failed', error: 'It was not finished.', stamps: UNFINISHED } as const;
-    return this.ledger.add(
-      tasks.flatMap(({ item, variants }) => variants.map((variant) => this.entryWith(item, variant, result))),
+  /** Names outputs before they are made, where after a kill the next run would take them for inputs or a user's files. */
+  private async announce(tasks: readonly Task[]): Promise<void> {
+    const entries = tasks.flatMap(({ item, variants }) =>
+      variants.flatMap((variant) => {
+        const name = outputName(this.plan, item, variant);
+        const isKnownByMark = !this.ledger.stampsOf(reportName(name)) && !isUnmarkable(name, optionsOf(item, variant));
+        if (isKnownByMark && !this.plan.isShared) return [];
+        const stamps = this.unfinishedStamps(name);
+        return this.entryWith(item, variant, { status: 'failed', error: 'It was not finished.', stamps });
+      }),
     );
+    if (entries.length > 0) await this.ledger.add(entries);
   }
 
   private async record(tasks: readonly Task[], result: BatchJobResult): Promise<void> {
@@ -164,8 +216,9 @@ export class BatchRun {
 
   private entryOf({ item, inputStamp, weight }: Task, variant: Variant, outcome: Outcome): Entry {
     const { nameOf } = this.hooks;
-    const stamps = this.stampsOf(item, inputStamp, variant);
-    const missing = stamps
+    const name = outputName(this.plan, item, variant);
+    const stamp = stampOf(join(this.plan.folder, name))?.text;
+    const missing = stamp
       ? undefined
       : 'Its worker wrote an output that is not here. All machines must see the same storage.';
     const error = outcome.error === undefined ? missing : worded(outcome.error, nameOf);
@@ -179,8 +232,9 @@ export class BatchRun {
       durationSeconds: status === 'done' ? outcome.durationSeconds : undefined,
       error,
       warnings: outcome.warnings?.map((warning) => worded(warning, nameOf)),
-      // Where it failed, an earlier run's output may still lie there.
-      stamps: stamps && status === 'failed' ? UNFINISHED : stamps,
+      stamps:
+        stamp &&
+        (status === 'done' ? this.stampsOf(item, inputStamp, variant, stamp) : this.failedStamps(name, stamp, outcome)),
     });
   }
 

@@ -1,4 +1,5 @@
 // One worker thread of a batch. It stays warm from file to file.
+
 import { mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { GlissaError, type Phrase, worded } from '../../core/errors.js';
@@ -6,6 +7,7 @@ import { attempt } from '../errors.js';
 import { Input } from '../input.js';
 import { prepareJob } from '../jobs/commands.js';
 import type { JobInput, PreparedJob } from '../jobs/job.js';
+import type { Consent } from '../overwrite.js';
 import { markTemporaryFiles } from '../temporary.js';
 import {
   type BatchJob,
@@ -16,6 +18,8 @@ import {
   TEMPORARY_OWNER,
 } from './batch-job.js';
 import { DecodedInput } from './decoded-input.js';
+import { stampOf } from './ledger.js';
+import { isUnmarkable } from './ownership.js';
 
 /** Enough for every variant of a usual batch. */
 const MAX_PREPARED = 64;
@@ -43,16 +47,33 @@ async function preparedFor(
 function outcomeOf(error: unknown): Outcome {
   if (!(error instanceof GlissaError))
     return { error: `An error in glissa itself: ${(error as Error)?.stack ?? error}` };
+  if (error.option === 'overwrite') return { error: error.phrase, isInTheWay: true };
   return isDiskFull(error.cause) ? { error: error.phrase, isDiskFull: true } : { error: error.phrase };
 }
 
-async function write(job: PreparedJob, input: JobInput, path: string): Promise<Outcome> {
+/** The batch has looked at what was there at its start. */
+function consentFor(
+  { overwrite, mayBeRepeat, variants }: BatchJob,
+  { variant, replaces }: JobFile['outputs'][number],
+): Consent {
+  return {
+    mayReplace({ path, isOwn }) {
+      if (overwrite === true || (replaces !== undefined && replaces === stampOf(path)?.text)) return true;
+      return mayBeRepeat === true && (isUnmarkable(path, variants[variant]) || isOwn());
+    },
+  };
+}
+
+async function write(job: PreparedJob, input: JobInput, path: string, consent: Consent): Promise<Outcome> {
   const folder = dirname(path);
   if (folder !== lastFolder) await attempt(`make the folder ${folder}`, () => mkdirSync(folder, { recursive: true }));
   lastFolder = folder;
   // Each pass over an input would say the same again.
   const warnings = new Map<string, Phrase>();
-  const { durationSeconds } = await job.run(input, path, { warn: (message) => warnings.set(worded(message), message) });
+  const { durationSeconds } = await job.run(input, path, {
+    ...consent,
+    warn: (message) => warnings.set(worded(message), message),
+  });
   return warnings.size > 0 ? { durationSeconds, warnings: [...warnings.values()] } : { durationSeconds };
 }
 
@@ -77,7 +98,7 @@ async function runFile(
         const file = await Input.openFile(inputPath, prepared.raw);
         opened = { layout, file, input: outputs.length > 1 ? new DecodedInput(file) : file };
       }
-      outcomes.push(await write(prepared, opened.input, output.path));
+      outcomes.push(await write(prepared, opened.input, output.path, consentFor(job, output)));
     } catch (error) {
       outcomes.push(outcomeOf(error));
     }

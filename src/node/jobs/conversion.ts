@@ -158,7 +158,7 @@ export async function convert(
   let sink: Output | undefined;
   try {
     // Before any reading, so that an output that cannot be written is refused at once.
-    sink = await openOutput(output.path, input.stats);
+    sink = await openOutput(output.path, input.stats, 'audio', hooks);
     return await run(conversion, input, output, sink, hooks);
   } finally {
     conversion.effects?.close();

@@ -1,9 +1,11 @@
 // What the stand-ins for other programs share.
+
 import { extname } from 'node:path';
 import { type Phrase, phrase } from '../../core/errors.js';
 import type { OptionRange } from '../../core/options.js';
 import { clamp } from '../../core/samples.js';
 import { OUTPUT_FORMATS } from '../../formats/writers.js';
+import { REPLACE_ANY } from '../overwrite.js';
 import { type AudioOutput, type Conversion, type ConversionResult, convert } from './conversion.js';
 import { type JobHooks, type Warn, withInput } from './job.js';
 
@@ -21,7 +23,7 @@ export function clampWithWarning(
   return allowed;
 }
 
-/** Both originals take any name for their output, such as song.tmp. An unknown extension means WAV. */
+/** Both originals take any name for their output, such as song.tmp, and replace any file. An unknown extension means WAV. */
 export function convertAsDropIn(
   conversion: Conversion,
   inputPath: string,
@@ -31,6 +33,6 @@ export function convertAsDropIn(
   const extension = extname(path).slice(1).toLowerCase();
   const format = OUTPUT_FORMATS.find(({ extensions }) => extensions.includes(extension)) ?? OUTPUT_FORMATS[0];
   return withInput(inputPath, undefined, (input) =>
-    convert(conversion, input, { path, format, clipping, gain: 1, dither: true }, hooks),
+    convert(conversion, input, { path, format, clipping, gain: 1, dither: true }, { ...hooks, ...REPLACE_ANY }),
   );
 }

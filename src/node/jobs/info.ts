@@ -101,9 +101,8 @@ export async function prepare(options: InfoJobOptions): Promise<PreparedJob<File
   return {
     raw: await rawLayoutOf(options.raw),
     async run(input, outputPath, hooks) {
-      const description = await describe(input, range, hooks);
-      await (await import('../output.js')).saveText(outputPath, descriptionJson(description), input.stats);
-      return description;
+      const { saveText } = await import('../output.js');
+      return saveText(outputPath, input.stats, hooks, () => describe(input, range, hooks), descriptionJson);
     },
   };
 }

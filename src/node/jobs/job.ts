@@ -1,8 +1,10 @@
 // A job is plain data: a command's name, two paths and options.
+
 import type { Phrase } from '../../core/errors.js';
 import { type AudioReader, relayedReader } from '../../formats/audio.js';
 import type { RawLayout } from '../../formats/pcm/raw.js';
 import { Input } from '../input.js';
+import type { Consent } from '../overwrite.js';
 import type { OptionKinds } from './option-kinds.js';
 
 export type JobCommand = 'stretch' | 'resample' | 'pitch' | 'tune' | 'info';
@@ -17,8 +19,8 @@ export interface Job {
 
 export type Warn = (message: Phrase) => void;
 
-/** What a running job tells its caller, and how it is stopped. */
-export interface JobHooks {
+/** What a running job tells its caller, what it may replace, and how it is stopped. */
+export interface JobHooks extends Consent {
   readonly signal?: AbortSignal;
   warn: Warn;
   /** `fraction` is undefined while the length is not known. */

@@ -86,7 +86,7 @@ export async function prepare(options: PitchJobOptions, outputPath: string): Pro
   return {
     raw: await rawLayoutOf(options.raw),
     async run(input, path, hooks) {
-      const sink = await openOutput(path, input.stats, format.isText);
+      const sink = await openOutput(path, input.stats, format.isText ? 'text' : 'binary', hooks);
       try {
         const whole = await readerOf(input, hooks);
         const reader = channel === undefined ? whole : mixedReader(whole, pickChannel(whole.info, channel));
