@@ -63,7 +63,7 @@ test("a track never replaces audio, not even glissa's", () => {
 
 test('an empty file and a device need no flag, and neither do the drop-ins', () => {
   const box = sandbox({ ...TAKES, 'take3.wav': wav(10) });
-  const script = `glissa stretch take1.wav "$(mktemp)"; glissa pitch take1.wav /dev/null
+  const script = `glissa stretch take1.wav "$(mktemp)" --format wav; glissa pitch take1.wav /dev/null
     glissa soundstretch take1.wav take2.wav -tempo=100; glissa rubberband -T 2 take1.wav take3.wav`;
   expect(box.shell(script).status).toBe(0);
   expect([2, 3].map((take) => parseWav(box.read(`take${take}.wav`)).frames)).toEqual([2000, 2000]);

@@ -20,9 +20,7 @@ const EXTENSIONS = new Map([
   ['mp3', '.mp3'],
 ]);
 /** These never hold one of those codecs, so they need no look. */
-const OTHER_CODECS = /^\.(wma|wv|ape|amr|au|sph|w64|ac3)$/i;
-/** How a reader names those that may hold any codec, which only FFmpeg can tell. */
-const CLOSED_CONTAINERS = ['', 'Core Audio (CAF)'];
+const OTHER_CODECS = /^\.(wma|wv|ape|amr|au|sph|w64|ac3|mp2)$/i;
 
 /** The usual containers need no FFmpeg for this, which would take a process for each input. */
 async function codecOf(path: string): Promise<string> {
@@ -34,7 +32,8 @@ async function codecOf(path: string): Promise<string> {
   } catch (error) {
     if (!isForeign(error)) throw error;
     // Such as "AAC in MP4".
-    if (!CLOSED_CONTAINERS.includes(error.cause.name)) return error.cause.name.split(' ')[0].toLowerCase();
+    const [codec] = error.cause.name.toLowerCase().split(' ');
+    if (EXTENSIONS.has(codec)) return codec;
     return await withInput(path, undefined, async (input) => (await input.reader()).info.codec);
   } finally {
     closeSync(descriptor);
