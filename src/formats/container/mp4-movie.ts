@@ -1,6 +1,6 @@
 // What an MP4's `moov` box says: its Opus track, and how to trim it.
 import { foreignCodec } from '../audio.js';
-import { concatBytes } from '../bytes.js';
+import { concatBytes, textAt } from '../bytes.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { afterDates, audioTrackIn, box, boxAt, rowCount, uintAt } from './boxes.js';
 import { noAudioTrack, noTrackList } from './track.js';
@@ -19,6 +19,8 @@ export interface Movie {
   readonly tickFrames: number;
 }
 
+/** `mp4a` holds MP3 too. In `esds`, two descriptors' headers come before the object type, 0x69 or 0x6b (ISO 14496-1). */
+const MP3_DESCRIPTOR = /^.{5}[\x80-\xff]*[^\x80-\xff].{2}\0.[\x80-\xff]*[^\x80-\xff][ik]/s;
 const CODEC_NAMES = new Map(
   Object.entries({
     mp4a: 'AAC',
@@ -66,6 +68,8 @@ export function readMovie(moov: Uint8Array): Movie {
   const entries = box(tables, 'stsd').subarray(8);
   const codec = boxAt(entries, 0)?.type;
   if (codec === undefined) throw noTrackList('MP4');
+  const descriptor = textAt(box(box(entries, codec).subarray(AUDIO_ENTRY_BYTES), 'esds'), 0, 20);
+  if (MP3_DESCRIPTOR.test(descriptor)) throw foreignCodec('MP3 in MP4');
   if (codec !== 'Opus') throw foreignCodec(`${CODEC_NAMES.get(codec) ?? `"${codec.replace(/[^ -~]/g, '.')}"`} in MP4`);
   const head = oggHead(box(box(entries, codec).subarray(AUDIO_ENTRY_BYTES), 'dOps'));
 
