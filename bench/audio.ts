@@ -6,6 +6,7 @@ import { blockFrames, newBlock } from '../src/formats/audio.js';
 import { WavWriter } from '../src/formats/wav/writer.js';
 import { Input } from '../src/node/input.js';
 import { openOutput } from '../src/node/output.js';
+import { REPLACE_ANY } from '../src/node/overwrite.js';
 
 /** No group uses more. */
 const MAX_SECONDS = 600;
