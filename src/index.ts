@@ -1,3 +1,4 @@
+export { findPauses } from './analysis/pauses/find-pauses.js';
 export type { DetectedTempo } from './beat/choose-tempo.js';
 export { detectTempo } from './beat/detect-tempo.js';
 export type { TempoOptions } from './beat/options.js';

@@ -1,7 +1,8 @@
+import { findPauses } from '../analysis/pauses/find-pauses.js';
 import { type AudioBufferLike, type AudioClip, type NewClip, partOfClip, processClip, toClip } from '../core/clip.js';
 import { checkKeys } from '../core/options.js';
 import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/part.js';
-import type { TimeMap } from '../core/time-map.js';
+import type { TimeMap, TimeSpan } from '../core/time-map.js';
 import { changeSettings, NEUTRAL } from './options.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
 import { planTime, TIME_OPTION_NAMES, type TimeOptions, type TimePlan } from './time-plan.js';
@@ -10,10 +11,21 @@ export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'c
 
 const OPTION_NAMES = [...STRETCH_OPTION_NAMES, ...TIME_OPTION_NAMES, ...PART_OPTION_NAMES];
 
-function planClip({ sampleRate, channelData }: AudioClip, options: StretchOptions): TimePlan & { part: Part } {
+/** In the whole clip's time. */
+function pausesIn(clip: AudioClip, part: Part): TimeSpan[] {
+  const offsetSeconds = part.startFrame / clip.sampleRate;
+  return findPauses(partOfClip(clip, part)).map(({ startSeconds, endSeconds }) => ({
+    startSeconds: offsetSeconds + startSeconds,
+    endSeconds: offsetSeconds + endSeconds,
+  }));
+}
+
+function planClip(clip: AudioClip, options: StretchOptions): TimePlan & { part: Part } {
+  const { sampleRate, channelData } = clip;
   const frames = channelData[0].length;
   const part = partOf(options, sampleRate, frames);
-  return { ...planTime(options, { sampleRate, frames, part }), part };
+  const pauses = options.maxPauseSeconds === undefined ? [] : pausesIn(clip, part);
+  return { ...planTime(options, { sampleRate, frames, part, pauses }), part };
 }
 
 /** Returns a new clip with another tempo, pitch or both. */
