@@ -108,6 +108,15 @@ export function textAt(bytes: Uint8Array, start: number, length: number): string
   return String.fromCharCode(...bytes.subarray(start, start + length));
 }
 
+/** A character for each byte, at any length, so that text in any encoding can come back unchanged. */
+export function rawText(bytes: Uint8Array): string {
+  // Few enough to be the arguments of one call.
+  const STEP_BYTES = 8192;
+  let text = '';
+  for (let at = 0; at < bytes.length; at += STEP_BYTES) text += textAt(bytes, at, STEP_BYTES);
+  return text;
+}
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -1,6 +1,6 @@
 // The tags of FLAC, Vorbis and Opus, and the picture that goes with them (RFC 9639, sections 8.6 and 8.8).
 
-import { concatBytes, textAt, viewOf } from '../bytes.js';
+import { concatBytes, rawText, viewOf } from '../bytes.js';
 import { coverFrom } from './cover.js';
 import { entriesOf } from './fields.js';
 import { type Cover, type Metadata, OTHER_PICTURES } from './metadata.js';
@@ -30,8 +30,6 @@ const EQUALS_SIGN = 0x3d;
 const FRONT_COVER = 3;
 /** Width, height, depth and palette size. They only inform, and may be 0. */
 const PICTURE_SHAPE_BYTES = 16;
-/** Few enough to be the arguments of one call. */
-const TEXT_STEP_BYTES = 8192;
 
 export interface Picture extends Cover {
   readonly isFront: boolean;
@@ -92,12 +90,6 @@ function fromBase64(digits: Uint8Array): Uint8Array {
   }
 }
 
-function toBase64(bytes: Uint8Array): string {
-  let text = '';
-  for (let at = 0; at < bytes.length; at += TEXT_STEP_BYTES) text += textAt(bytes, at, TEXT_STEP_BYTES);
-  return btoa(text);
-}
-
 function* fieldsOf(body: Uint8Array): Generator<{ key: string; value: Uint8Array }> {
   const countAt = runAt(body, 0, true).end;
   if (countAt + 4 > body.length) return;
@@ -142,7 +134,7 @@ export function vorbisCommentBytes({ tags, cover }: Metadata, withCover: boolean
     const key = KEYS.get(spelling) ?? spelling.toUpperCase();
     return isCommentKey(name) ? values.map((text) => `${key}=${text}`) : [];
   });
-  if (withCover && cover) fields.push(`${PICTURE_KEY}=${toBase64(pictureBytes(cover))}`);
+  if (withCover && cover) fields.push(`${PICTURE_KEY}=${btoa(rawText(pictureBytes(cover)))}`);
   return concatBytes([
     ...withLength(utf8(OWN_NAME), true),
     uint32Bytes(fields.length, true),

@@ -1,7 +1,7 @@
 // The chunks that go from one WAV to another, with their counts of frames put right: Broadcast WAV's bext (EBU Tech
 // 3285), a field recorder's iXML, a radio station's cart (AES46), a loop's acid and a sampler's inst.
 import type { AudioSpec } from '../audio.js';
-import { textAt, viewOf } from '../bytes.js';
+import { rawText, viewOf } from '../bytes.js';
 import { chunkBytes, idBytes, NO_SIZE } from '../chunks/chunk.js';
 import type { KeptChunk } from '../metadata/metadata.js';
 import { syncFrames, updatedIxml, withoutTracks } from './ixml.js';
@@ -13,15 +13,6 @@ const FIRST_VERSION_WITH_LOUDNESS = 2;
 const UNKNOWN_LOUDNESS = 0x7fff;
 /** Eight timers, each a name of four characters and a frame. */
 const CART_TIMERS_AT = Array.from({ length: 8 }, (_, index) => 684 + 8 * index);
-/** Few enough to be the arguments of one call. */
-const TEXT_STEP_BYTES = 8192;
-
-/** A character for each byte, so that any encoding comes back unchanged. */
-function rawText(body: Uint8Array): string {
-  let text = '';
-  for (let at = 0; at < body.length; at += TEXT_STEP_BYTES) text += textAt(body, at, TEXT_STEP_BYTES);
-  return text;
-}
 
 /** Where the frames of the timers in use stand. */
 function timersIn(cart: Uint8Array): number[] {
