@@ -15,22 +15,43 @@ import { retimeWebVtt } from './webvtt.js';
 /** Some hours of a TextGrid with a tier of phones. */
 export const MAX_TIMED_TEXT_BYTES = 32_000_000;
 
-export type TimedTextFormat = 'srt' | 'vtt' | 'lrc' | 'ass' | 'textgrid';
-
-interface Format {
-  readonly format: TimedTextFormat;
+export interface TimedTextFormat {
+  readonly name: string;
+  readonly extensions: readonly string[];
   /** Matches a line that only this format has. The first such line decides. */
   readonly sign: RegExp;
   readonly retime: (text: string, map: TimeMap, name: string) => string;
 }
 
-const FORMATS: readonly Format[] = [
-  { format: 'vtt', sign: /^WEBVTT/, retime: retimeWebVtt },
-  { format: 'textgrid', sign: /^(File type\s*=\s*)?"(ooTextFile|Praat chronological)/, retime: retimeTextGrid },
-  { format: 'ass', sign: /^\[(Script Info|Events)\]/i, retime: retimeAss },
-  { format: 'lrc', sign: /^(\[[a-z]+:[^\]]*\]\s*){0,20}\[\s*\d+:\d/i, retime: retimeLrc },
-  { format: 'srt', sign: /^-?\d+:\d.{0,40}->/, retime: retimeSubRip },
+export const FORMATS: readonly TimedTextFormat[] = [
+  { name: 'WebVTT', extensions: ['vtt'], sign: /^WEBVTT/, retime: retimeWebVtt },
+  { name: 'a TextGrid', extensions: ['textgrid'], sign: /^(File type\s*=\s*)?"(ooTextFile|Praat chronological)/, retime: retimeTextGrid },
+  { name: 'ASS', extensions: ['ass', 'ssa'], sign: /^\[(Script Info|Events)\]/i, retime: retimeAss },
+  { name: 'LRC', extensions: ['lrc'], sign: /^(\[[a-z]+:[^\]]*\]\s*){0,20}\[\s*\d+:\d/i, retime: retimeLrc },
+  { name: 'SubRip', extensions: ['srt'], sign: /^-?\d+:\d.{0,40}->/, retime: retimeSubRip },
 ];
+
+const HEAD_BYTES = 2048;
+/** Those below the tab, and most between the line ends and the space. Zeros may pad a text's end. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it looks for them.
+const CONTROLS = /[\x01-\x08\x0e-\x19]|\0[^\0]|^\0/;
+/** What times are written with, and white space. */
+const NOT_OF_WORDS = /[\d\s:.,e+-]/g;
+
+export function isText(bytes: Uint8Array): boolean {
+  return !CONTROLS.test(losslessText(bytes.subarray(0, HEAD_BYTES)).text);
+}
+
+/** Whether one may be the other retimed: but for their times, they have the same characters, in any order. */
+export function hasSameWords(one: Uint8Array, other: Uint8Array): boolean {
+  const [first, second] = [one, other].map((bytes) => {
+    const words = losslessText(bytes).text.replace(NOT_OF_WORDS, '');
+    const counts = new Uint32Array(2 ** 16);
+    for (let at = 0; at < words.length; at++) counts[words.charCodeAt(at)]++;
+    return counts;
+  });
+  return first.every((count, unit) => count === second[unit]);
+}
 
 export function retimeTimedText(
   { name, bytes }: TextFile,
@@ -39,11 +60,11 @@ export function retimeTimedText(
   if (isPraatBinary(bytes)) throw new GlissaError('UNSUPPORTED', `${name} is a binary file of Praat. ${SAVE_AS_TEXT}`);
   const { text, encode } = losslessText(bytes);
   // A recording may hold lyrics or subtitles, and would be ruined.
-  const isText = !text.slice(0, 1024).replace(/\0+$/, '').includes('\0');
-  for (const line of isText ? trimmedLines(text) : []) {
+  const isPlain = isText(bytes);
+  for (const line of isPlain ? trimmedLines(text) : []) {
     const found = FORMATS.find(({ sign }) => sign.test(line.text));
-    if (found) return { format: found.format, bytes: encode(found.retime(text, map, name)) };
+    if (found) return { format: found, bytes: encode(found.retime(text, map, name)) };
   }
-  const fault = isText ? 'holds no times that glissa knows' : 'is not text in UTF-8, UTF-16 or a code page';
+  const fault = isPlain ? 'holds no times that glissa knows' : 'is not text in UTF-8, UTF-16 or a code page';
   throw new GlissaError('BAD_FILE', `${name} ${fault}. Give a SubRip, WebVTT, ASS, LRC or TextGrid file.`);
 }
