@@ -15,6 +15,9 @@ const WORD_TIME = /(?<=<)\d{1,7}:[0-5]\d(?:[.,:]\d{1,3})?(?=>)/g;
 const ANY_WORD_TIME = /(?<=[<[])\d{1,7}:[0-5]\d[.,:]\d{1,3}(?=[>\]])/g;
 const CLOSING_TIME = /\[\d{1,7}:[0-5]\d[.,:]\d{1,3}\]\s*$/;
 
+/** A line a second, for two days. */
+const MAX_STAMPS = 200_000;
+
 /** A line that has stamps or tags with times. */
 interface Line extends Piece {
   readonly stamps: readonly Clock[];
@@ -27,6 +30,7 @@ const clockOf = (time: string): Clock | undefined => readClock(time.trim(), true
 function read(source: Source): { lines: Line[]; offsetSeconds: number } {
   const lines: Line[] = [];
   let offsetSeconds = 0;
+  let count = 0;
   for (const { at, text } of trimmedLines(source.text)) {
     const stamps: Clock[] = [];
     let wordsAt = 0;
@@ -43,7 +47,9 @@ function read(source: Source): { lines: Line[]; offsetSeconds: number } {
         if (!/^[+-]?\d{1,9}(\.\d+)?$/.test(value)) throw refuse('milliseconds, such as [offset:+200]', bracket);
         offsetSeconds = Number(value) / 1000;
       }
-      if (stamp || tag) wordsAt = index + bracket.length;
+      if (!stamp && !tag) continue;
+      source.checkCount(++count, 'stamps', MAX_STAMPS);
+      wordsAt = index + bracket.length;
     }
     if (wordsAt > 0) lines.push({ at, text, stamps, wordsAt });
     else if (/^\[\d+:\d/.test(text)) throw refuse('a time such as [01:02.50]', text);

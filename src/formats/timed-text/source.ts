@@ -1,5 +1,5 @@
 // A text in which pieces are replaced, and all else stays.
-import type { GlissaError } from '../../core/errors.js';
+import { GlissaError } from '../../core/errors.js';
 import { lineError } from '../text/text.js';
 
 /** `text` stands at the character `at`. */
@@ -13,6 +13,9 @@ const LINE_END = /\r{0,2}\n|\r/g;
 /** Byte-order marks, which joined files have at each seam, and DOS's end mark. A mark may be in single bytes. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: the end mark is one.
 const MARGIN = /^[\s\x1a]*(?:\xef\xbb\xbf\s*)?/;
+
+/** A day of speech, phone by phone. */
+const MAX_ENTRIES = 1_000_000;
 
 export const endOf = ({ at, text }: Piece): number => at + text.length;
 
@@ -42,6 +45,12 @@ export class Source {
     let line = 1;
     for (const _ of this.text.slice(0, at).matchAll(LINE_END)) line++;
     return lineError(this, line, message);
+  }
+
+  /** Within the limit on its size, a file of nothing but times could still take gigabytes. */
+  checkCount(count: number, what: string, max = MAX_ENTRIES): void {
+    if (count <= max) return;
+    throw new GlissaError('UNSUPPORTED', `${this.name} has more ${what} than the limit of ${max}. Split it.`);
   }
 
   /** The text with each of `pieces`, which are in order, replaced. */

@@ -8,12 +8,12 @@ const NUMBER = /^\d+\s*$/;
 export const LIKE_TIMING = /^-?\d+:\d\S{0,20}\s{0,20}[-–—]{1,3} ?>/;
 
 /** Numbers are no part of a cue, so they still count up when cues change places. */
-function cuesOf(text: string): Cue[] {
+function cuesOf(source: Source): Cue[] {
   const cues: Cue[] = [];
   let isNumbered = false;
   /** The lines since the last blank one or the last times, and what ended before the latest of them. */
   let [linesInBlock, isAfterNumber, isInWords, endBeforeLine] = [0, false, false, 0];
-  for (const line of trimmedLines(text)) {
+  for (const line of trimmedLines(source.text)) {
     if (line.text === '') {
       [linesInBlock, isInWords] = [0, false];
       continue;
@@ -27,6 +27,7 @@ function cuesOf(text: string): Cue[] {
     if (mustBeTiming || isTiming) {
       if (cue && (isAfterNumber || (!isInWords && linesInBlock === 1))) cue.end = endBeforeLine;
       cues.push({ at: line.at, timing: line, end: endOf(line) });
+      source.checkCount(cues.length, 'cues');
       [isNumbered, isAfterNumber, isInWords] = [isAfterNumber, false, true];
       continue;
     }
@@ -39,5 +40,6 @@ function cuesOf(text: string): Cue[] {
 
 /** `name` is how messages speak of the text. */
 export function retimeSubRip(text: string, map: TimeMap, name = 'The subtitles'): string {
-  return retimeCues(new Source(text, name), cuesOf(text), map, { example: '00:01:02,500 --> 00:01:04,000' });
+  const source = new Source(text, name);
+  return retimeCues(source, cuesOf(source), map, { example: '00:01:02,500 --> 00:01:04,000' });
 }

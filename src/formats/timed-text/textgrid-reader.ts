@@ -55,6 +55,7 @@ function* valuesOf(source: Source): Generator<Piece, undefined> {
 export function readTextGrid(source: Source): TextGrid {
   const values = valuesOf(source);
   let readUpTo = 0;
+  let entries = 0;
 
   function next(pattern: RegExp, expected: string): Piece {
     const { value } = values.next();
@@ -78,7 +79,10 @@ export function readTextGrid(source: Source): TextGrid {
 
   function list<T>(what: string, item: () => T): T[] {
     const items: T[] = [];
-    for (let left = Number(next(/^\d+$/, `the number of ${what}`).text); left > 0; left--) items.push(item());
+    const size = Number(next(/^\d+$/, `the number of ${what}`).text);
+    entries += size;
+    source.checkCount(entries, 'intervals and points');
+    while (items.length < size) items.push(item());
     return items;
   }
 

@@ -163,7 +163,8 @@ test.each([
   ['[Events]\nDialogue: 0,soon,0:00:01.00,a', /line 2: expected a start/],
   ['"ooTextFile"\n"PitchTier"', /line 2: expected the class TextGrid/],
   ['"ooTextFile"\n"TextGrid"\n0\n1,5', /line 4: expected a time/],
-  ['"ooTextFile"\n"TextGrid"\n0 1 <exists>\n99999999999', /line 4: the file ends before/],
+  ['"ooTextFile"\n"TextGrid"\n0 1 <exists>\n2', /line 4: the file ends before/],
+  ['"ooTextFile"\n"TextGrid"\n0 1 <exists>\n99999999999', /limit of 1000000/],
   ['"ooTextFile"\n"TextGrid"\n0 1 <exists> 1\n"TextTier" "t" 0 1 0\n0.5 "a"', /line 5: there is more/],
   ['"Praat chronological TextGrid text file"\n0 1', /Save as text file/],
   ['ooBinaryFile\bTextGrid', /Save as text file/],
@@ -175,5 +176,6 @@ test.each([
 
 test('a file past the limit, and a call without a timing, are refused', async () => {
   await expect(retimeText(new Uint8Array(32_000_001), DOUBLE)).rejects.toThrow(/limit of 32 MB/);
+  expect(() => retimeLrc('[0:0]'.repeat(200_001), DOUBLE)).toThrow(/limit of 200000/);
   await expect(retimeText(new Uint8Array(1), {})).rejects.toThrow(/Give tempo or timeMap/);
 });

@@ -41,6 +41,7 @@ function read(source: Source): { cues: Cue[]; originSeconds: number } {
     if (isDamaged || readTiming(line.text)) {
       block.cue = { at: mayBeTiming ? block.first.at : line.at, timing: line, end: endOf(line) };
       cues.push(block.cue);
+      source.checkCount(cues.length, 'cues');
     } else if (block.cue) {
       block.cue.end = endOf(line);
     } else if (cues.length === 0 && kind !== 'NOTE' && line.text.startsWith('X-TIMESTAMP-MAP')) {
