@@ -14,6 +14,7 @@ export const TOPICS = {
   },
   node: {
     'files.md': ['stretchFile', 'resampleFile', 'tuneFile', 'pitchFile', 'describeFile'],
+    'retime.md': ['retimeFile'],
     'batch.md': ['runBatch'],
     'formats.md': ['readAudio', 'writeAudio', 'processFile', 'openAudio'],
     'streams.md': ['toNodeStream', 'toTransformStream'],
@@ -35,8 +36,8 @@ export const TOPICS = {
       'decodeTimeMap',
       'decodePitchMap',
       'encodeTrack',
-      'retimeText',
     ],
+    'retime.md': ['retimeText'],
   },
   plugin: {
     'plugins.md': ['Plugin', 'PluginParameters', 'PluginChain', 'Host', 'PitchShiftPlugin', 'TunePlugin'],

@@ -20,6 +20,7 @@ const COMMANDS = new Map<
   ['resample', () => import('./commands/resample.js')],
   ['pitch', () => import('./commands/pitch.js')],
   ['tune', () => import('./commands/tune.js')],
+  ['retime', () => import('./commands/retime.js')],
   ['fx', () => import('./commands/fx.js')],
   ['plugin', () => import('./commands/plugin.js')],
   ['info', () => import('./commands/info.js')],

@@ -11,9 +11,10 @@ import type { FileDescription, InfoJobOptions } from './jobs/info.js';
 import type { JobCommand, JobOptions } from './jobs/job.js';
 import type { PitchJobOptions } from './jobs/pitch.js';
 import type { ResampleJobOptions } from './jobs/resample.js';
+import type { RetimeJobOptions } from './jobs/retime.js';
 import type { StretchJobOptions } from './jobs/stretch.js';
 import type { TuneJobOptions } from './jobs/tune.js';
-import { REPLACE_ANY } from './overwrite.js';
+import { type Consent, REPLACE_ANY } from './overwrite.js';
 
 interface OutputControl extends JobControl {
   /** Replaces a file of the output's name even if it is no earlier output of glissa. The default is false. */
@@ -24,6 +25,7 @@ export interface StretchFileOptions extends StretchJobOptions, OutputControl {}
 export interface ResampleFileOptions extends ResampleJobOptions, OutputControl {}
 export interface TuneFileOptions extends TuneJobOptions, OutputControl {}
 export interface PitchFileOptions extends PitchJobOptions, OutputControl {}
+export interface RetimeFileOptions extends RetimeJobOptions, OutputControl {}
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 
 export interface StretchFileResult extends ProcessFileResult {
@@ -50,6 +52,10 @@ async function optionsOf(
   return plainOptions({ ...given, signal: undefined, onProgress: undefined, overwrite: undefined });
 }
 
+function consentOf({ overwrite = false }: OutputControl): Consent {
+  return checkChoice(overwrite, 'overwrite', [true, false]) ? REPLACE_ANY : {};
+}
+
 async function runOnFiles<Command extends JobCommand>(
   command: Command,
   inputPath: string | URL,
@@ -59,8 +65,7 @@ async function runOnFiles<Command extends JobCommand>(
   const owner = `${command}File`;
   const paths = { input: pathOf(inputPath, owner), output: pathOf(outputPath, owner) };
   const options = await optionsOf(owner, command, given, [...CONTROL_NAMES, 'overwrite']);
-  const { overwrite = false } = given;
-  const consent = checkChoice(overwrite, 'overwrite', [true, false]) ? REPLACE_ANY : {};
+  const consent = consentOf(given);
   return controlled(given, (hooks) => runJob({ command, ...paths, options }, { ...hooks, ...consent }));
 }
 
@@ -103,6 +108,21 @@ export function pitchFile(
   options: PitchFileOptions = {},
 ): Promise<PitchFileResult> {
   return runOnFiles('pitch', inputPath, outputPath, options);
+}
+
+/** Moves the times of a SubRip, WebVTT, ASS, LRC or TextGrid file. Every other byte stays. */
+export async function retimeFile(
+  inputPath: string | URL,
+  outputPath: string | URL,
+  options: RetimeFileOptions,
+): Promise<{ readonly warnings: readonly string[] }> {
+  const [input, output] = [inputPath, outputPath].map((path) => pathOf(path, 'retimeFile'));
+  const { OPTIONS, retime } = await import('./jobs/retime.js');
+  checkKeys(options, [...Object.keys(OPTIONS), ...CONTROL_NAMES, 'overwrite'], 'retimeFile');
+  return controlled(options, async (hooks) => {
+    await retime(input, output, plainOptions(options), { ...hooks, ...consentOf(options) });
+    return {};
+  });
 }
 
 /** A file's format, true length and tags, and on request its tempo. */

@@ -7,7 +7,11 @@ import { buildWav } from '../../testing/wav.js';
 
 const cue = (start: number, end: number, words = 'Café') =>
   Buffer.from(`1\r\n00:00:0${start},000 --> 00:00:0${end},000\r\n${words}\r\n`, 'latin1');
-const FILES = { 'talk.srt': cue(3, 6), 'edits.csv': 'inputSeconds,outputSeconds\n4,4\n5,4\n', 'frames.txt': '8000 16000\n' };
+const FILES = {
+  'talk.srt': cue(3, 6),
+  'edits.csv': 'inputSeconds,outputSeconds\n4,4\n5,4\n',
+  'frames.txt': '8000 16000\n',
+};
 
 test.each([
   ['--tempo 150%', cue(2, 4)],

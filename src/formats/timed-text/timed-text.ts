@@ -25,7 +25,12 @@ export interface TimedTextFormat {
 
 export const FORMATS: readonly TimedTextFormat[] = [
   { name: 'WebVTT', extensions: ['vtt'], sign: /^WEBVTT/, retime: retimeWebVtt },
-  { name: 'a TextGrid', extensions: ['textgrid'], sign: /^(File type\s*=\s*)?"(ooTextFile|Praat chronological)/, retime: retimeTextGrid },
+  {
+    name: 'a TextGrid',
+    extensions: ['textgrid'],
+    sign: /^(File type\s*=\s*)?"(ooTextFile|Praat chronological)/,
+    retime: retimeTextGrid,
+  },
   { name: 'ASS', extensions: ['ass', 'ssa'], sign: /^\[(Script Info|Events)\]/i, retime: retimeAss },
   { name: 'LRC', extensions: ['lrc'], sign: /^(\[[a-z]+:[^\]]*\]\s*){0,20}\[\s*\d+:\d/i, retime: retimeLrc },
   { name: 'SubRip', extensions: ['srt'], sign: /^-?\d+:\d.{0,40}->/, retime: retimeSubRip },
