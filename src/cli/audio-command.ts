@@ -3,7 +3,7 @@
 import type { Command } from 'commander';
 import { FORMAT_NAMES } from '../formats/writers.js';
 import { BIT_DEPTHS } from '../pipeline/encode-options.js';
-import { addRawFlag } from './flags.js';
+import { addInputFlags } from './flags.js';
 import { addOverwriteFlag } from './overwrite.js';
 
 export function addAudioArguments(command: Command): Command {
@@ -14,7 +14,7 @@ export function addAudioArguments(command: Command): Command {
 
 /** A batch has its own heading over all of a command's flags. */
 export function addOutputFlags(command: Command, hasHeading = true): Command {
-  addRawFlag(command);
+  addInputFlags(command);
   return (hasHeading ? command.optionsGroup('Output:') : command)
     .option('--sample-rate <Hz>', 'convert to this rate')
     .option('--channels <count>', 'mix down, following the speaker layout')

@@ -7,7 +7,8 @@ const HEAD_BYTES = 512;
 const BEGINNINGS: Readonly<Record<string, RegExp>> = {
   csv: /^time,frequency,confidence,energy\n/,
   // It can have no header. Other programs pad their numbers with zeros, or round them less.
-  tsv: /^0\t\d+(\.\d{0,2}[1-9])?\n(\d+(\.\d{0,5}[1-9])?\t\d+(\.\d{0,2}[1-9])?\n)*[\d.\t]*$/,
+  tsv: /^(\d+(\.\d{0,5}[1-9])?\t\d+(\.\d{0,2}[1-9])?\n)+[\d.\t]*$/,
+  timeMap: /^inputSeconds,outputSeconds\n[\d.e-]+,0\n/,
   json: /^\{\n {2}"format": "glissa-/,
   description: /^\{\n {2}"format": "\w+",\n {2}"codec": "\w+",\n( {2}"bitDepth": .*\n)? {2}"sampleRate": /,
   // Praat ends these lines with a space.

@@ -9,13 +9,14 @@ export interface SideFileKind {
   readonly maxBytes: number;
 }
 
-/** Reads a file that an option names. It is an input too, so the output must be another. */
+/** Reads a file that an option names. It is an input too, so the outputs must be others. */
 export async function readSideFile(
   path: string,
   { role, maxBytes }: SideFileKind,
-  outputPath: string,
+  ...outputPaths: readonly string[]
 ): Promise<TextFile> {
   const file = await readSmallFile(path, maxBytes, role);
-  await attempt(`write ${outputPath}`, () => checkOutputIsNot(outputPath, file.stats, role));
+  for (const outputPath of outputPaths)
+    await attempt(`write ${outputPath}`, () => checkOutputIsNot(outputPath, file.stats, role));
   return file;
 }

@@ -11,6 +11,7 @@ import {
   type WriteOptions,
 } from '../formats/audio.js';
 import type { ByteSink } from '../formats/bytes.js';
+import { metadataMoved } from '../formats/metadata/places.js';
 import { PcmEncoder } from '../formats/pcm/encoder.js';
 import type { Clipping } from './clipping.js';
 import { LimitedWriter } from './limiter.js';
@@ -95,21 +96,11 @@ export function processedInfo(info: AudioInfo, processor: Processor): AudioInfo 
   // What no input gives is a tail, which moves nothing.
   const placeOf = (frame: number): number => processor.outputFrames(frame) - processor.outputFrames(0);
   return {
-    ...info,
+    ...metadataMoved(info, placeOf),
     sampleRate: processor.outputSampleRate,
     channels: processor.outputChannels,
     channelMask: processor.outputChannels === info.channels ? info.channelMask : undefined,
     frames: info.frames === undefined ? undefined : processor.outputFrames(info.frames),
-    cues: info.cues?.map(({ frame, endFrame, label }) => ({
-      frame: placeOf(frame),
-      endFrame: endFrame === undefined ? undefined : placeOf(endFrame),
-      label,
-    })),
-    chunks: info.chunks?.map((chunk) => ({ ...chunk, frames: chunk.frames.map(placeOf) })),
-    loops: info.loops?.map((loop) => {
-      const startFrame = placeOf(loop.startFrame);
-      return { ...loop, startFrame, endFrame: Math.max(startFrame + 1, placeOf(loop.endFrame)) };
-    }),
   };
 }
 

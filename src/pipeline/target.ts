@@ -107,7 +107,7 @@ export async function pipelineTo(
   processor: Processor,
   fallback?: Fallback,
 ): Promise<Pipeline> {
-  const { sampleRate, channels, channelMask = USUAL_MASKS[2] } = processedInfo(reader.info, processor);
+  const { channels, channelMask = USUAL_MASKS[2] } = processedInfo(reader.info, processor);
   const placed =
     (channels > 2 || (channels === 2 && channelMask !== USUAL_MASKS[2])) &&
     (await import('./speaker-layouts.js')).inLayoutOf(
@@ -116,9 +116,17 @@ export async function pipelineTo(
       fallback !== undefined,
     );
   if (!placed) return resampledTo(target, reader, processor, fallback);
+  return resampledTo(target, placed, await copierOf(placed), fallback);
+}
+
+/** The same for audio that needs no processor. */
+export async function copyTo(target: Target, reader: AudioReader, fallback?: Fallback): Promise<Pipeline> {
+  return pipelineTo(target, reader, await copierOf(reader), fallback);
+}
+
+async function copierOf({ info: { sampleRate, channels } }: AudioReader): Promise<Processor> {
   const { Resampler } = await import('../resample/resampler.js');
-  const rates = { inputSampleRate: sampleRate, outputSampleRate: sampleRate };
-  return resampledTo(target, placed, new Resampler({ ...rates, channels: placed.info.channels }), fallback);
+  return new Resampler({ inputSampleRate: sampleRate, outputSampleRate: sampleRate, channels });
 }
 
 /** With a resampler after `processor` if the rate is not the target's. */

@@ -70,8 +70,10 @@ export function timeAxis(view: View): string[] {
   const step = TIME_STEPS_SECONDS.find((each) => each >= leastStep) ?? 3600 * Math.ceil(leastStep / 3600);
   const inMinutes = step >= 10;
   const y = STRIP.y + STRIP.height;
-  const ticks = Array.from({ length: Math.floor(view.durationSeconds / step + 1e-9) + 1 }, (_, index) => {
-    const seconds = Number((index * step).toFixed(3));
+  const first = Math.ceil(view.startSeconds / step - 1e-9);
+  const last = Math.floor((view.startSeconds + view.durationSeconds) / step + 1e-9);
+  const ticks = Array.from({ length: last - first + 1 }, (_, index) => {
+    const seconds = Number(((first + index) * step).toFixed(3));
     const label = inMinutes ? `${Math.floor(seconds / 60)}:${`${seconds % 60}`.padStart(2, '0')}` : `${seconds}`;
     const x = xOf(view, seconds);
     return line(x, y, x, y + TICK_PIXELS, TICK) + text(label, { x, y: y + 20, 'text-anchor': 'middle' });

@@ -20,13 +20,14 @@ export const FONT_FAMILY = "'DejaVu Sans', Verdana, sans-serif";
 
 /** What the main panel shows. Pitches are MIDI numbers, with fractions. */
 export interface View {
+  readonly startSeconds: number;
   readonly durationSeconds: number;
   readonly lowMidi: number;
   readonly highMidi: number;
 }
 
-export function xOf({ durationSeconds }: View, seconds: number): number {
-  return MAIN.x + (MAIN.width * seconds) / durationSeconds;
+export function xOf({ startSeconds, durationSeconds }: View, seconds: number): number {
+  return MAIN.x + (MAIN.width * (seconds - startSeconds)) / durationSeconds;
 }
 
 export function yOf({ lowMidi, highMidi }: View, midi: number): number {

@@ -22,6 +22,7 @@ function viewOf(spec: TrackSpec, voicedHz: Float32Array, durationSeconds: number
       ? [quantile(voicedHz, STRAY_SHARE), quantile(voicedHz, 1 - STRAY_SHARE)]
       : [spec.minHz, spec.maxHz];
   return {
+    startSeconds: spec.startSeconds ?? 0,
     durationSeconds: Math.max(durationSeconds, spec.hopMs / 1000),
     lowMidi: Math.round(hzToMidi(lowHz)) - BELOW_SEMITONES,
     highMidi: Math.round(hzToMidi(highHz)) + ABOVE_SEMITONES,

@@ -82,8 +82,9 @@ export class Schedule {
 
   /** The change of speed and of pitch, or NaN for the one that a map varies. */
   steadyChange({ tempo, rate, semitones }: Settings): { speed: number; semitones: number } {
+    const [slowest, fastest] = this.tempos;
     return {
-      speed: this.timeMap.length > 1 ? Number.NaN : tempo * rate,
+      speed: slowest * ROUNDING >= tempo && fastest <= tempo * ROUNDING ? tempo * rate : Number.NaN,
       semitones: this.pitchMap.length > 0 ? Number.NaN : semitones + 12 * Math.log2(rate),
     };
   }

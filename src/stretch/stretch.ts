@@ -5,7 +5,8 @@ import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/
 import type { TimeMap, TimeSpan } from '../core/time-map.js';
 import { changeSettings, NEUTRAL } from './options.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
-import { planTime, TIME_OPTION_NAMES, type TimeOptions, type TimePlan } from './time-plan.js';
+import { TIME_OPTION_NAMES, type TimeOptions } from './time-options.js';
+import { planTime, type TimePlan } from './time-plan.js';
 
 export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'>, TimeOptions, PartOptions {}
 

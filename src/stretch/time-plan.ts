@@ -1,29 +1,14 @@
 // Where each moment of a whole clip or file goes. The options act in this order, each on the input's own times: the
 // time map and the tempo; the part and the pauses, which take spans out of that; `reverse`; and the slot's silence.
-import { badOption, GlissaError, named, phrase, show } from '../core/errors.js';
-import { checkChoice, checkExclusive, checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
+import { badOption, show } from '../core/errors.js';
+import { checkOptional, RATE } from '../core/options.js';
 import type { Part } from '../core/part.js';
-import { Points, SECONDS } from '../core/points.js';
+import { Points } from '../core/points.js';
 import { clamp } from '../core/samples.js';
 import { ROUNDING, TEMPO, TimeMap, type TimeMapPoint, type TimeSpan, tempoUpTo } from '../core/time-map.js';
-import { DURATION_SECONDS, tempoForDuration } from './options.js';
+import { tempoForDuration } from './options.js';
 import { checkPitchMap, type PitchMapPoint } from './pitch-map.js';
-
-/** What only a whole clip or file allows, since its length must be known. */
-export interface TimeOptions {
-  /** The length that the result should have, instead of `tempo`. */
-  durationSeconds?: number;
-  /** With `durationSeconds`: the tempo goes no lower than this, and silence fills the rest. */
-  minTempo?: number;
-  /** Longer pauses shrink to this, in the input's time. */
-  maxPauseSeconds?: number;
-  /** Plays the result backwards. The default is false. */
-  reverse?: boolean;
-}
-
-export const TIME_OPTION_NAMES: readonly string[] = ['durationSeconds', 'minTempo', 'maxPauseSeconds', 'reverse'];
-export const MIN_TEMPO: OptionRange = { ...TEMPO, name: 'minTempo', hint: '0.8 slows by a fifth at most' };
-export const MAX_PAUSE_SECONDS: OptionRange = { ...SECONDS, name: 'maxPauseSeconds', hint: '0.3 is a brisk pace' };
+import { checkTimeOptions, type TimeOptions } from './time-options.js';
 
 export interface PlanOptions extends TimeOptions {
   readonly tempo?: number;
@@ -56,18 +41,6 @@ type Span = readonly [from: number, to: number];
 
 /** A length that was written down to the millisecond still means the end. */
 export const END_SLACK_SECONDS = 0.001;
-
-export function checkTimeOptions({ tempo, durationSeconds, minTempo, maxPauseSeconds, reverse }: PlanOptions): void {
-  checkExclusive({ tempo, durationSeconds });
-  checkOptional(durationSeconds, DURATION_SECONDS, 0);
-  checkOptional(maxPauseSeconds, MAX_PAUSE_SECONDS, 0);
-  checkChoice(reverse ?? false, 'reverse', [true, false]);
-  if (minTempo === undefined) return;
-  checkRange(minTempo, MIN_TEMPO);
-  if (durationSeconds !== undefined) return;
-  const message = phrase`${named('minTempo')} limits the tempo that fills a duration. Give ${named('durationSeconds')} too.`;
-  throw new GlissaError('BAD_OPTION', message, { option: 'minTempo', value: minTempo });
-}
 
 /** The part, without the middle of each long pause. */
 function keptFrames({ sampleRate, part, pauses = [] }: PlanInput, maxPauseSeconds = Infinity): Span[] {

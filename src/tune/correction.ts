@@ -88,7 +88,9 @@ export class Correction {
     const retuneMs = retuneMsOf(settings);
     const reachSteps = 1 + (AVERAGE_REACH * retuneMs) / STEP_MS;
     if (goal instanceof Contour) {
-      return SEMITONE_CENTS * settings.shiftDegrees - this.mean(step, reachSteps, 0, Infinity, goal);
+      return (
+        SEMITONE_CENTS * settings.shiftDegrees - this.mean(step, reachSteps, 0, Infinity, goal, settings.goalSeconds)
+      );
     }
     if (!note || note.bodyStep === Infinity) return Number.NaN;
     const meanCents = this.mean(Math.max(step, note.bodyStep), reachSteps, note.bodyStep, note.endStep, undefined);
@@ -100,13 +102,20 @@ export class Correction {
   }
 
   /** The line's mean around `middleStep` under a biweight window, less `contour` if there is one. */
-  private mean(middleStep: number, reachSteps: number, startStep: number, endStep: number, contour?: Contour): number {
+  private mean(
+    middleStep: number,
+    reachSteps: number,
+    startStep: number,
+    endStep: number,
+    contour?: Contour,
+    goalSeconds = 0,
+  ): number {
     const aheadSteps = Math.min(reachSteps, AHEAD_STEPS);
     const stopStep = Math.min(endStep, middleStep + aheadSteps);
     let sum = 0;
     let weights = 0;
     for (let step = Math.max(startStep, Math.ceil(middleStep - reachSteps)); step < stopStep; step++) {
-      const cents = this.sung.centsAt(step) - (contour ? contour.centsAt(secondsAt(step + 0.5)) : 0);
+      const cents = this.sung.centsAt(step) - (contour ? contour.centsAt(goalSeconds + secondsAt(step + 0.5)) : 0);
       if (Number.isNaN(cents)) continue;
       const distance = (step - middleStep) / (step < middleStep ? reachSteps : aheadSteps);
       const weight = (1 - distance * distance) ** 2;
@@ -121,7 +130,7 @@ export class Correction {
     const { goal, shiftDegrees } = settings;
     const originCents = originCentsOf(settings);
     if (goal instanceof Melody || goal instanceof Contour) {
-      return originCents + goal.centsAt(secondsAt(position)) + SEMITONE_CENTS * shiftDegrees;
+      return originCents + goal.centsAt(settings.goalSeconds + secondsAt(position)) + SEMITONE_CENTS * shiftDegrees;
     }
     if (goal.isEmpty) return Number.NaN;
     const degree = note ? this.degreeOf(note, goal, originCents) : goal.nearestDegree(cents - originCents);

@@ -43,6 +43,8 @@ export interface Settings {
   readonly goal: Scale | Melody | Contour;
   /** The degrees of a scale that was given in cents. */
   readonly degrees: readonly number[] | undefined;
+  /** Where the stream starts in the time of a melody or contour. */
+  readonly goalSeconds: number;
   readonly rootHz: number | undefined;
   readonly periodCents: number;
   readonly retuneMs: number | undefined;
@@ -79,6 +81,7 @@ const DEFAULT_RETUNE_MS = 100;
 export const DEFAULTS: Settings = {
   goal: new Scale(namedDegrees('chromatic'), OCTAVE_CENTS),
   degrees: undefined,
+  goalSeconds: 0,
   rootHz: undefined,
   periodCents: OCTAVE_CENTS,
   retuneMs: undefined,
@@ -92,6 +95,7 @@ export function changeSettings(current: Settings, changes: PackedSettings): Sett
   const periodCents = checkOptional(changes.periodCents, PERIOD_CENTS, current.periodCents);
   const numbers = {
     periodCents,
+    goalSeconds: current.goalSeconds,
     rootHz: changes.rootHz === undefined ? current.rootHz : checkRange(changes.rootHz, ROOT_HZ),
     retuneMs: changes.retuneMs === undefined ? current.retuneMs : checkRange(changes.retuneMs, RETUNE_MS),
     amount: checkOptional(changes.amount, AMOUNT, current.amount),

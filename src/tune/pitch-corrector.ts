@@ -42,14 +42,14 @@ export class PitchCorrector implements Processor {
 
   constructor(options: PitchCorrectorOptions);
   /** @internal */
-  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings);
-  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings) {
+  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings, goalSeconds: number);
+  constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings, goalSeconds = 0) {
     checkKeys(options, ['sampleRate', 'channels', ...TUNE_OPTION_NAMES], 'PitchCorrector');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);
     const { latency = 'normal' } = options;
     checkChoice(latency, 'latency', LATENCIES);
-    this.settings = changeSettings(DEFAULTS, options);
+    this.settings = { ...changeSettings(DEFAULTS, options), goalSeconds };
     this.inputChannels = this.outputChannels = channels;
     this.inputSampleRate = this.outputSampleRate = sampleRate;
     this.guide = new TuneGuide(sampleRate, latency, this.settings);

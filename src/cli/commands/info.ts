@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { describePath, descriptionJson, type FileDescription, OPTIONS } from '../../node/jobs/info.js';
 import { addBpmRangeFlags } from '../bpm-flags.js';
-import { addRawFlag, optionsOf } from '../flags.js';
+import { addInputFlags, optionsOf } from '../flags.js';
 import { clockText, print, warn } from '../report.js';
 
 function table(audio: FileDescription): string {
@@ -23,7 +23,7 @@ function table(audio: FileDescription): string {
 
 /** A batch always writes JSON. */
 export function addFlags(command: Command): Command {
-  addRawFlag(command).option('--json', 'print JSON').option('--bpm', 'detect the tempo, in beats a minute');
+  addInputFlags(command).option('--json', 'print JSON').option('--bpm', 'detect the tempo, in beats a minute');
   return addBpmRangeFlags(command);
 }
 

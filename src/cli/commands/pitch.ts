@@ -3,7 +3,7 @@ import { SAMPLE_RATE } from '../../core/options.js';
 import { isTerminal } from '../../node/descriptor.js';
 import { TRACK_FORMAT_NAMES } from '../../node/jobs/pitch.js';
 import { checkTrackOptions, METHODS } from '../../pitch/options.js';
-import { addRawFlag } from '../flags.js';
+import { addInputFlags } from '../flags.js';
 import { addOverwriteFlag } from '../overwrite.js';
 import { runCommandJob } from '../run.js';
 
@@ -15,7 +15,7 @@ Examples:
 
 export function addFlags(command: Command): Command {
   const { minHz, maxHz, hopMs, lookaheadMs } = checkTrackOptions({}, SAMPLE_RATE.max);
-  return addRawFlag(command)
+  return addInputFlags(command)
     .option('--min-hz <Hz>', `the lowest pitch (default: ${minHz})`)
     .option('--max-hz <Hz>', `the highest pitch (default: ${maxHz})`)
     .option('--hop-ms <ms>', `the time between frames (default: ${hopMs})`)

@@ -16,8 +16,9 @@ import { runCommandJob } from '../run.js';
 
 export function addFlags(command: Command, hasHeadings = true): Command {
   command
-    .option('--tempo <factor>', TEMPO.hint)
+    .option('--tempo <factor>', `${TEMPO.hint}; or such as 150%, 1.5x or 25/23.976`)
     .option('--duration <[M:]S>', `${DURATION_SECONDS.hint}, in place of --tempo`)
+    .option('--min-tempo <factor>', 'with --duration: slow no further, and fill the rest with silence')
     .option('--bpm <[FROM:]TO>', 'the beats a minute to reach, in place of --tempo; FROM is detected if left out');
   addBpmRangeFlags(command)
     .option('--semitones <number>', SEMITONES.hint)
@@ -27,6 +28,8 @@ export function addFlags(command: Command, hasHeadings = true): Command {
     .option('--formant-semitones <number>', `move the formants: ${FORMANT_SEMITONES.hint}`)
     .option('--time-map <file>', "fixed points: CSV of inputSeconds,outputSeconds, or Rubber Band's frames")
     .option('--pitch-map <file>', "shifts over time: CSV of inputSeconds,semitones, or Rubber Band's frames")
+    .option('--max-pause <time>', 'shorten longer pauses to this, such as 0.3')
+    .option('--reverse', 'play backwards')
     .option('--engine <name>', `${ENGINES.join(', ')} (default: ${DEFAULT_ENGINE})`)
     .option('--latency <name>', `${LATENCIES.join(', ')} (default: normal)`);
   return addOutputFlags(command, hasHeadings);
@@ -34,6 +37,7 @@ export function addFlags(command: Command, hasHeadings = true): Command {
 
 export function define(command: Command): void {
   addFlags(addAudioArguments(command))
+    .option('--save-map <file>', 'write the map that was followed, for --time-map or retime')
     .description('Change the tempo, the pitch or both.')
     .addHelpText('after', '\nExample:\n  glissa stretch song.wav slow.wav --tempo 0.8 --semitones -2')
     .action(async () => {

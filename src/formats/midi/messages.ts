@@ -12,6 +12,8 @@ export interface Performance {
   readonly seconds: number;
 }
 
+/** The first status after those of keys going up and down. */
+const KEY_PRESSURE = 0xa0;
 const END_OF_SYSEX = 0xf7;
 const DATA_BITS = 0x7f;
 /** More kinds than a performance has. Past it, the table would cost more than it saves. */
@@ -25,7 +27,7 @@ function bytesOf(event: MidiEvent): number[] | undefined {
     case 'noteOn':
       return [NOTE_ON | event.channel, event.noteNumber, event.velocity];
     case 'noteAftertouch':
-      return [0xa0 | event.channel, event.noteNumber, event.amount];
+      return [KEY_PRESSURE | event.channel, event.noteNumber, event.amount];
     case 'controller':
       return [CONTROL | event.channel, event.controllerType, event.value & DATA_BITS];
     case 'programChange':
@@ -62,4 +64,16 @@ export function readPerformance(file: TextFile): Performance {
     messageSeconds.push(seconds);
   }
   return { messages, messageSeconds, seconds: lastSeconds };
+}
+
+/** As if it began at `startSeconds`. Earlier controllers and programs still count, but no key goes down for the past. */
+export function performanceFrom(whole: Performance, startSeconds: number): Performance {
+  if (startSeconds === 0) return whole;
+  const isKept = (_: unknown, at: number): boolean =>
+    whole.messageSeconds[at] >= startSeconds || whole.messages[at][0] >= KEY_PRESSURE;
+  return {
+    messages: whole.messages.filter(isKept),
+    messageSeconds: whole.messageSeconds.filter(isKept).map((seconds) => Math.max(0, seconds - startSeconds)),
+    seconds: Math.max(0, whole.seconds - startSeconds),
+  };
 }

@@ -25,10 +25,10 @@ function encode(events: readonly MidiEvent[]): Uint8Array {
   return bytes;
 }
 
-function midiBytes(notes: readonly MelodyNote[], durationSeconds: number): Uint8Array {
+function midiBytes(notes: readonly MelodyNote[], lastSeconds: number): Uint8Array {
   let tick = 0;
   const ticksUntil = (seconds: number): number => {
-    const ticks = Math.round((Math.min(seconds, durationSeconds) / BEAT_SECONDS) * TICKS_PER_BEAT) - tick;
+    const ticks = Math.round((Math.min(seconds, lastSeconds) / BEAT_SECONDS) * TICKS_PER_BEAT) - tick;
     tick += ticks;
     return ticks;
   };
@@ -46,9 +46,11 @@ function midiBytes(notes: readonly MelodyNote[], durationSeconds: number): Uint8
       { type: 'noteOff', deltaTime: ticksUntil(endSeconds), channel: 0, noteNumber, velocity: 0 },
     );
   }
-  events.push({ type: 'endOfTrack', deltaTime: ticksUntil(durationSeconds) });
+  events.push({ type: 'endOfTrack', deltaTime: ticksUntil(lastSeconds) });
   return encode(events);
 }
 
-export const openMidi: OpenTrackWriter = (sink, { hopMs }) =>
-  wholeTrackWriter((track, durationSeconds) => sink.write(midiBytes(findMelody(track, hopMs / 1000), durationSeconds)));
+export const openMidi: OpenTrackWriter = (sink, { hopMs, startSeconds = 0 }) =>
+  wholeTrackWriter((track, durationSeconds) =>
+    sink.write(midiBytes(findMelody(track, hopMs / 1000), startSeconds + durationSeconds)),
+  );

@@ -75,6 +75,8 @@ function* pitchTierParts({ seconds, hz }: PitchTrack, endSeconds: number): Gener
   }
 }
 
-export const openPitchTier: OpenTrackWriter = (sink, { hopMs }) =>
+export const openPitchTier: OpenTrackWriter = (sink, { hopMs, startSeconds = 0 }) =>
   // A tier spans some time, even if the input is empty.
-  wholeTrackWriter((track, durationSeconds) => writeText(sink, pitchTierParts(track, durationSeconds || hopMs / 1000)));
+  wholeTrackWriter((track, durationSeconds) =>
+    writeText(sink, pitchTierParts(track, startSeconds + (durationSeconds || hopMs / 1000))),
+  );

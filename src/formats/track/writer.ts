@@ -8,6 +8,8 @@ export interface TrackSpec {
   readonly name: string;
   readonly sampleRate: number;
   readonly channels: number;
+  /** Where the track starts, if that is not at the start of the input. */
+  readonly startSeconds?: number;
   readonly method: string;
   readonly minHz: number;
   readonly maxHz: number;

@@ -112,6 +112,9 @@ export function checkBatchOptions(batch: BatchOptions): void {
 export function portableOptions(given: object, kinds: OptionKinds, owner: string): JobOptions {
   checkKeys(given, Object.keys(kinds), owner);
   const entries = Object.entries(plainOptions(given)).map(([option, value]) => {
+    if (kinds[option] === 'sideOutput' && value !== undefined) {
+      throw badOption(option, value, 'be left out in a batch, which writes one output for each input.');
+    }
     if (isPath(value, kinds[option])) return [option, resolve(value)];
     if (typeof value !== 'object') return [option, value];
     const json = JSON.stringify(value, (_, part) =>

@@ -15,12 +15,18 @@ import { CHANNEL, mixToChannels, pickChannel } from '../../formats/channel-mix.j
 import { formatFor, type OutputFormat } from '../../formats/writers.js';
 import { type EncodeOptions, targetOf } from '../../pipeline/encode-options.js';
 import { type AudioOutput, type Conversion, type ConversionResult, convert, warnOfLimiting } from './conversion.js';
-import { type JobHooks, type JobInput, type PreparedJob, rawLayoutOf } from './job.js';
+import {
+  checkInputOptions,
+  INPUT_OPTIONS,
+  type InputOptions,
+  type JobHooks,
+  type JobInput,
+  type PreparedJob,
+  partOfInput,
+} from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
-export interface AudioJobOptions extends EncodeOptions {
-  /** The input is PCM without a header, laid out as this says: `s16le:44100:2` is the format, the rate and the channels. */
-  raw?: string;
+export interface AudioJobOptions extends InputOptions, EncodeOptions {
   /** Converts to this rate. By default it is the input's, or the nearest that the format holds. */
   sampleRate?: number;
   /** Mixes down to this many, following the speaker layout. */
@@ -34,7 +40,7 @@ export interface AudioJobOptions extends EncodeOptions {
 }
 
 export const AUDIO_OPTIONS: OptionKinds = {
-  raw: 'name',
+  ...INPUT_OPTIONS,
   sampleRate: 'number',
   channels: 'number',
   channel: 'number',
@@ -95,12 +101,12 @@ export interface AudioJob extends Pick<PreparedJob, 'raw'> {
 }
 
 export async function prepareAudioJob(options: AudioJobOptions, outputPath: string): Promise<AudioJob> {
-  const raw = await rawLayoutOf(options.raw);
+  const raw = await checkInputOptions(options);
   const output = audioOutputOf(outputPath, options);
   return {
     raw,
     async run(conversion, input, path, hooks) {
-      const result = await convert(conversion, input, { ...output, path }, hooks);
+      const result = await convert(conversion, partOfInput(input, options), { ...output, path }, hooks);
       if (result.clippedSamples > 0) hooks.warn(clippingWarning(result, output.format));
       warnOfLimiting(result, hooks.warn);
       return result;

@@ -9,10 +9,18 @@ import { withOwnMark } from '../../formats/metadata/own-mark.js';
 import { type SoundChange, withSoundChanged } from '../../formats/metadata/tempo-and-key.js';
 import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
-import { type Pipeline, peakOf, runPipeline } from '../../pipeline/pipeline.js';
-import { type Fallback, pipelineTo, type Target, targetKeeping } from '../../pipeline/target.js';
+import { type Pipeline, peakOf, processedReader, runPipeline } from '../../pipeline/pipeline.js';
+import { copyTo, type Fallback, pipelineTo, type Target, targetKeeping } from '../../pipeline/target.js';
 import { type Output, openOutput } from '../output.js';
-import { type JobHooks, type JobInput, type JobResult, readerOf, type Warn, warnOfDamage } from './job.js';
+import {
+  type JobHooks,
+  type JobInput,
+  type JobResult,
+  readerOf,
+  type Warn,
+  warnOfDamage,
+  watchedReader,
+} from './job.js';
 
 export interface AudioOutput extends Target {
   readonly path: string;
@@ -30,16 +38,29 @@ export interface Effects {
   close(): void;
 }
 
+/** What a look at the whole input has decided. */
+export interface Arrangement {
+  /** The input's true length. */
+  readonly frames?: number;
+  /** Whether the processor gets it turned round. */
+  readonly isBackwards?: boolean;
+  /** Silence fills the processor's output up to this. */
+  readonly leastFrames?: number;
+}
+
+/** For a processor that needs only the input's true length. */
+export async function measureLength(input: JobInput, hooks: JobHooks): Promise<Arrangement> {
+  return { frames: await lengthOf(await readerOf(input, hooks)) };
+}
+
 /** What is done to the audio on its way. */
 export interface Conversion {
   /** They come first, before the mix too, since they decide how many channels there are. */
   readonly effects?: Effects;
-  /** Whether `createProcessor` needs the true `frames`, for which a pipe is first copied to disk. */
-  readonly needsLength?: boolean;
   /** The tempo that was asked for, if it was given in beats a minute. */
   readonly targetBpm?: number;
-  /** A pass over the input before `createProcessor`, for which a pipe is first copied to disk. */
-  inspect?(reader: AudioReader): Promise<void>;
+  /** Passes over the input before `createProcessor`, for which a pipe is first copied to disk. */
+  inspect?(input: JobInput, hooks: JobHooks): Promise<Arrangement>;
   createProcessor(input: AudioInfo): Processor;
 }
 
@@ -71,7 +92,7 @@ async function openPipeline(
   conversion: Conversion,
   whole: AudioReader,
   output: AudioOutput,
-  frames: number | undefined,
+  { frames, leastFrames }: Arrangement,
 ): Promise<Pipeline> {
   const described = relayedReader(whole, (info) =>
     frames === undefined ? info : { ...info, frames, hasRoughLength: false },
@@ -79,7 +100,10 @@ async function openPipeline(
   const known = conversion.effects ? await conversion.effects.open(described) : described;
   const reader = output.mix ? mixedReader(known, output.mix(known.info)) : known;
   const processor = conversion.createProcessor(reader.info);
-  return pipelineTo(output, withOutputMetadata(reader, processor, conversion.targetBpm), processor, withFfmpeg);
+  const marked = withOutputMetadata(reader, processor, conversion.targetBpm);
+  if (!leastFrames) return pipelineTo(output, marked, processor, withFfmpeg);
+  const { paddedReader } = await import('../../pipeline/part.js');
+  return copyTo(output, paddedReader(processedReader(marked, processor), leastFrames), withFfmpeg);
 }
 
 function gainFor(wanted: AudioOutput['gain'], peak: number, maxPeak: number): number {
@@ -109,16 +133,23 @@ async function run(
   asked: AudioOutput,
   sink: Output,
   hooks: JobHooks,
+  opened: AudioReader[],
 ): Promise<ConversionResult> {
-  const { needsLength, inspect, effects } = conversion;
+  const { inspect, effects } = conversion;
   const mayReadTwice = asked.gain === 'normalize' || asked.clipping === 'lower';
-  if (needsLength || inspect || mayReadTwice) await input.spool();
-  await inspect?.(await readerOf(input, hooks));
-  const frames = needsLength ? await lengthOf(await readerOf(input, hooks)) : undefined;
-  const firstReader = await readerOf(input, hooks);
+  if (inspect || mayReadTwice) await input.spool();
+  const arrangement: Arrangement = (await inspect?.(input, hooks)) ?? {};
+  const newReader = async (): Promise<AudioReader> => {
+    const forwards = await readerOf(input, hooks);
+    if (!arrangement.isBackwards) return forwards;
+    const backwards = await (await import('../reversed.js')).reversedReader(forwards);
+    opened.push(backwards);
+    return watchedReader(backwards, hooks);
+  };
+  const firstReader = await newReader();
   const output = targetKeeping(asked, firstReader.info);
-  const open = async (): Promise<Pipeline> => openPipeline(conversion, await readerOf(input, hooks), output, frames);
-  let pipeline = await openPipeline(conversion, firstReader, output, frames);
+  const open = async (): Promise<Pipeline> => openPipeline(conversion, await newReader(), output, arrangement);
+  let pipeline = await openPipeline(conversion, firstReader, output, arrangement);
   const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);
@@ -156,12 +187,15 @@ export async function convert(
   hooks: JobHooks,
 ): Promise<ConversionResult> {
   let sink: Output | undefined;
+  // Those that do not close with the input.
+  const opened: AudioReader[] = [];
   try {
     // Before any reading, so that an output that cannot be written is refused at once.
     sink = await openOutput(output.path, input.stats, 'audio', hooks);
-    return await run(conversion, input, output, sink, hooks);
+    return await run(conversion, input, output, sink, hooks, opened);
   } finally {
     conversion.effects?.close();
+    for (const reader of opened) reader.close?.();
     sink?.close();
   }
 }

@@ -2,7 +2,7 @@
 import { badOption, GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
 import { checkRange, type OptionRange } from '../../core/options.js';
 import { MAX_MIDI_BYTES } from '../../formats/midi/events.js';
-import { readPerformance } from '../../formats/midi/messages.js';
+import { performanceFrom, readPerformance } from '../../formats/midi/messages.js';
 import { BPM } from '../../plugin/host.js';
 import { PluginChain, TAIL_SECONDS } from '../../plugin/plugin-chain.js';
 import { Rack, type RackOptions, type RackPlugin } from '../plugins/rack.js';
@@ -88,7 +88,7 @@ export async function runFx(
     const midi =
       plugin.midi === undefined ? undefined : readPerformance(await readSideFile(plugin.midi, kind, outputPath));
     if (midi) midiSeconds.push(midi.seconds);
-    plugins.push({ setup, midi });
+    plugins.push({ setup, midi: midi && performanceFrom(midi, options.startSeconds ?? 0) });
   }
   const { bpm, tailSeconds, timeoutSeconds, channels } = options;
   // Few plugins take surround sound, so where it is not wanted, they do not get it.

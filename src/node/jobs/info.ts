@@ -5,10 +5,13 @@ import { type AudioReader, lengthOf, publicBitDepth } from '../../formats/audio.
 import { withoutOwnMark } from '../../formats/metadata/own-mark.js';
 import { tagText } from '../../formats/metadata/tags.js';
 import {
+  checkInputOptions,
+  INPUT_OPTIONS,
+  type InputOptions,
   type JobHooks,
   type JobInput,
   type PreparedJob,
-  rawLayoutOf,
+  partOfInput,
   readerOf,
   warnOfDamage,
   withInput,
@@ -16,11 +19,9 @@ import {
 import type { OptionKinds } from './option-kinds.js';
 import { BPM_RANGE_OPTIONS, bpmRangeOf, readTempo } from './tempo.js';
 
-export interface InfoJobOptions extends TempoOptions {
+export interface InfoJobOptions extends InputOptions, TempoOptions {
   /** Detects the tempo too. The default is false. */
   bpm?: boolean;
-  /** The input is PCM without a header, laid out as this says: `s16le:44100:2` is the format, the rate and the channels. */
-  raw?: string;
 }
 
 export interface FileDescription {
@@ -45,7 +46,7 @@ export interface FileDescription {
   readonly warnings: readonly string[];
 }
 
-export const OPTIONS: OptionKinds = { raw: 'name', bpm: 'switch', ...BPM_RANGE_OPTIONS };
+export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', ...BPM_RANGE_OPTIONS };
 
 function rangeOf(options: InfoJobOptions): BpmRange | undefined {
   return bpmRangeOf(options, checkChoice(options.bpm ?? false, 'bpm', [true, false]), phrase`${named('bpm')}`);
@@ -88,7 +89,9 @@ async function describe(input: JobInput, range: BpmRange | undefined, hooks: Job
 
 export async function describePath(path: string, options: InfoJobOptions, hooks: JobHooks): Promise<FileDescription> {
   const range = rangeOf(options);
-  return withInput(path, await rawLayoutOf(options.raw), (input) => describe(input, range, hooks));
+  return withInput(path, await checkInputOptions(options), (input) =>
+    describe(partOfInput(input, options), range, hooks),
+  );
 }
 
 export function descriptionJson(description: FileDescription): string {
@@ -99,10 +102,16 @@ export function descriptionJson(description: FileDescription): string {
 export async function prepare(options: InfoJobOptions): Promise<PreparedJob<FileDescription>> {
   const range = rangeOf(options);
   return {
-    raw: await rawLayoutOf(options.raw),
+    raw: await checkInputOptions(options),
     async run(input, outputPath, hooks) {
       const { saveText } = await import('../output.js');
-      return saveText(outputPath, input.stats, hooks, () => describe(input, range, hooks), descriptionJson);
+      return saveText(
+        outputPath,
+        input.stats,
+        hooks,
+        () => describe(partOfInput(input, options), range, hooks),
+        descriptionJson,
+      );
     },
   };
 }

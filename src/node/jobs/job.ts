@@ -1,7 +1,8 @@
 // A job is plain data: a command's name, two paths and options.
 
 import type { Phrase } from '../../core/errors.js';
-import { type AudioReader, relayedReader } from '../../formats/audio.js';
+import { checkPart, type PartOptions } from '../../core/part.js';
+import { type AudioReader, newBlock, relayedReader } from '../../formats/audio.js';
 import type { RawLayout } from '../../formats/pcm/raw.js';
 import { Input } from '../input.js';
 import type { Consent } from '../overwrite.js';
@@ -28,6 +29,14 @@ export interface JobHooks extends Consent {
 }
 
 export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> & Partial<Pick<Input, 'stats'>>;
+
+/** What every job that reads audio takes. */
+export interface InputOptions extends PartOptions {
+  /** The input is PCM without a header, laid out as this says: `s16le:44100:2` is the format, the rate and the channels. */
+  raw?: string;
+}
+
+export const INPUT_OPTIONS: OptionKinds = { raw: 'name', startSeconds: 'seconds', endSeconds: 'seconds' };
 
 export interface JobResult {
   /** Of the audio that was written, or else of the audio that was read. */
@@ -57,14 +66,29 @@ export async function withInput<Result>(
   return use(input).finally(() => input.close());
 }
 
-export async function rawLayoutOf(text: string | undefined): Promise<RawLayout | undefined> {
-  return text === undefined ? undefined : (await import('../../formats/pcm/raw.js')).parseRawLayout(text);
+/** Returns the layout of raw PCM, if one is given. */
+export async function checkInputOptions(options: InputOptions): Promise<RawLayout | undefined> {
+  checkPart(options);
+  const { raw } = options;
+  return raw === undefined ? undefined : (await import('../../formats/pcm/raw.js')).parseRawLayout(raw);
+}
+
+/** The part of `input` that the options ask for, as if that were all. */
+export function partOfInput(input: JobInput, options: PartOptions): JobInput {
+  if (!checkPart(options)) return input;
+  const { name, stats } = input;
+  const reader = async (): Promise<AudioReader> =>
+    (await import('../../pipeline/part.js')).partReader(await input.reader(), options);
+  return { name, stats, reader, spool: () => input.spool(), close: () => input.close() };
 }
 
 /** A new reader of `input`, which the signal stops. */
-export async function readerOf(input: JobInput, { signal }: JobHooks): Promise<AudioReader> {
-  signal?.throwIfAborted();
-  const reader = await input.reader();
+export async function readerOf(input: JobInput, hooks: JobHooks): Promise<AudioReader> {
+  hooks.signal?.throwIfAborted();
+  return watchedReader(await input.reader(), hooks);
+}
+
+export function watchedReader(reader: AudioReader, { signal }: JobHooks): AudioReader {
   if (!signal) return reader;
   const watch = async (call: Promise<number>): Promise<number> => {
     const frames = await call;
@@ -72,6 +96,23 @@ export async function readerOf(input: JobInput, { signal }: JobHooks): Promise<A
     return frames;
   };
   return relayedReader(reader, (info) => info, [], watch);
+}
+
+/** Gives all that `reader` holds to an analysis, and returns how many frames that was. */
+export async function readThrough(
+  reader: AudioReader,
+  analyse: (block: readonly Float32Array[], frames: number) => void | Promise<void>,
+  onProgress?: JobHooks['onProgress'],
+): Promise<number> {
+  const { sampleRate, channels, frames: expectedFrames } = reader.info;
+  const block = newBlock(channels);
+  let frames = 0;
+  for (let count = await reader.read(block); count > 0; count = await reader.read(block)) {
+    await analyse(block, count);
+    frames += count;
+    await onProgress?.(frames / sampleRate, expectedFrames && Math.min(1, frames / expectedFrames));
+  }
+  return frames;
 }
 
 /** Passes on the damage that a reader has worked around, under the input's name. */

@@ -22,8 +22,12 @@ export interface Maps {
 /** What the maps mean depends on the input's rate and length. */
 export type MapsFor = (target: MapTarget, warn: Warn) => Maps;
 
-async function load(path: string | undefined, role: string, outputPath: string): Promise<TextFile | undefined> {
-  return path === undefined ? undefined : readSideFile(path, { role, maxBytes: MAX_MAP_BYTES }, outputPath);
+async function load(
+  path: string | undefined,
+  role: string,
+  outputPaths: readonly string[],
+): Promise<TextFile | undefined> {
+  return path === undefined ? undefined : readSideFile(path, { role, maxBytes: MAX_MAP_BYTES }, ...outputPaths);
 }
 
 function warnIfPastEnd(
@@ -43,10 +47,10 @@ function warnIfPastEnd(
 }
 
 /** Reads the files now, and parses them for each input. */
-export async function openMapFiles(paths: MapPaths, outputPath: string): Promise<MapsFor> {
-  const timeFile = await load(paths.timeMap, 'the time map', outputPath);
-  const pitchFile = await load(paths.pitchMap, 'the pitch map', outputPath);
-  const frequencyFile = await load(paths.frequencyMap, 'the frequency map', outputPath);
+export async function openMapFiles(paths: MapPaths, ...outputPaths: readonly string[]): Promise<MapsFor> {
+  const timeFile = await load(paths.timeMap, 'the time map', outputPaths);
+  const pitchFile = await load(paths.pitchMap, 'the pitch map', outputPaths);
+  const frequencyFile = await load(paths.frequencyMap, 'the frequency map', outputPaths);
   const parse = (target: MapTarget): Maps => ({
     timeMap: timeFile && readTimeMap(timeFile, target),
     pitchMap: pitchFile ? readPitchMap(pitchFile, target) : frequencyFile && readFrequencyMap(frequencyFile, target),

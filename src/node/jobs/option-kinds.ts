@@ -64,6 +64,8 @@ const FROM_TEXT = {
   numberOrName: (text: string) => (/^\d+$/.test(text) ? Number(text) : text),
   name: asItIs,
   path: asItIs,
+  /** A file that is written beside the output. */
+  sideOutput: asItIs,
   nameOrPath: asItIs,
   /** What only a program can give, such as an array. */
   data: asItIs,

@@ -1,7 +1,7 @@
 import { basename, extname } from 'node:path';
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
 import { checkRange, SAMPLE_RATE } from '../../core/options.js';
-import { type AudioReader, newBlock } from '../../formats/audio.js';
+import type { AudioReader } from '../../formats/audio.js';
 import { CHANNEL, mixedReader, pickChannel } from '../../formats/channel-mix.js';
 import type { TrackFormat } from '../../formats/track/formats.js';
 import type { TrackWriter } from '../../formats/track/writer.js';
@@ -10,12 +10,20 @@ import { PitchTracker } from '../../pitch/pitch-tracker.js';
 import { newTrack } from '../../pitch/track.js';
 import { openOutput } from '../output.js';
 import { TRACK_FORMATS } from '../track-formats.js';
-import { type JobHooks, type PreparedJob, rawLayoutOf, readerOf, warnOfDamage } from './job.js';
+import {
+  checkInputOptions,
+  INPUT_OPTIONS,
+  type InputOptions,
+  type JobHooks,
+  type PreparedJob,
+  partOfInput,
+  readerOf,
+  readThrough,
+  warnOfDamage,
+} from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
-export interface PitchJobOptions extends TrackOptions {
-  /** The input is PCM without a header, laid out as this says: `s16le:44100:2` is the format, the rate and the channels. */
-  raw?: string;
+export interface PitchJobOptions extends InputOptions, TrackOptions {
   /** Tracks only this channel, counted from 1. */
   channel?: number;
   /** By default the one that the output's extension names, or else `csv`. */
@@ -23,7 +31,7 @@ export interface PitchJobOptions extends TrackOptions {
 }
 
 export const OPTIONS: OptionKinds = {
-  raw: 'name',
+  ...INPUT_OPTIONS,
   minHz: 'number',
   maxHz: 'number',
   hopMs: 'number',
@@ -50,31 +58,32 @@ function formatOf(path: string, given: unknown): TrackFormat {
   throw new GlissaError('BAD_OPTION', message, { option: 'format', value: given });
 }
 
-/** Returns the input's length in seconds. */
+/** The track's times are those of the whole input. Returns the length in seconds of what was read. */
 async function trackStream(
   reader: AudioReader,
   tracker: PitchTracker,
   writer: TrackWriter,
+  startSeconds: number,
   onProgress: JobHooks['onProgress'],
 ): Promise<number> {
-  const { sampleRate, channels, frames: expectedFrames } = reader.info;
-  const block = newBlock(channels);
   const track = newTrack(TRACK_BLOCK_FRAMES);
   const drain = async (): Promise<void> => {
-    while (tracker.availableFrames > 0) await writer.write(track, tracker.read(track));
+    while (tracker.availableFrames > 0) {
+      const count = tracker.read(track);
+      for (let frame = 0; frame < count; frame++) track.seconds[frame] += startSeconds;
+      await writer.write(track, count);
+    }
   };
-  let doneFrames = 0;
-  for (let frames = await reader.read(block); frames > 0; frames = await reader.read(block)) {
+  const analyse = (block: readonly Float32Array[], frames: number): Promise<void> => {
     tracker.write(block, frames);
     writer.writeAudio?.(block, frames);
-    await drain();
-    doneFrames += frames;
-    await onProgress?.(doneFrames / sampleRate, expectedFrames && doneFrames / expectedFrames);
-  }
+    return drain();
+  };
+  const durationSeconds = (await readThrough(reader, analyse, onProgress)) / reader.info.sampleRate;
   tracker.end();
   await drain();
-  await writer.end(doneFrames / sampleRate);
-  return doneFrames / sampleRate;
+  await writer.end(durationSeconds);
+  return durationSeconds;
 }
 
 export async function prepare(options: PitchJobOptions, outputPath: string): Promise<PreparedJob> {
@@ -84,17 +93,24 @@ export async function prepare(options: PitchJobOptions, outputPath: string): Pro
   checkTrackOptions(options, SAMPLE_RATE.max);
   const format = formatOf(outputPath, options.format);
   return {
-    raw: await rawLayoutOf(options.raw),
+    raw: await checkInputOptions(options),
     async run(input, path, hooks) {
       const sink = await openOutput(path, input.stats, format.isText ? 'text' : 'binary', hooks);
       try {
-        const whole = await readerOf(input, hooks);
+        const whole = await readerOf(partOfInput(input, options), hooks);
         const reader = channel === undefined ? whole : mixedReader(whole, pickChannel(whole.info, channel));
         const { sampleRate, channels } = reader.info;
+        const startSeconds = Math.round((options.startSeconds ?? 0) * sampleRate) / sampleRate;
         const settings = checkTrackOptions(options, sampleRate);
-        const writer = (await format.load())(sink, { name: basename(input.name), sampleRate, channels, ...settings });
+        const writer = (await format.load())(sink, {
+          name: basename(input.name),
+          sampleRate,
+          channels,
+          startSeconds,
+          ...settings,
+        });
         const tracker = new PitchTracker({ sampleRate, ...settings });
-        const durationSeconds = await trackStream(reader, tracker, writer, hooks.onProgress);
+        const durationSeconds = await trackStream(reader, tracker, writer, startSeconds, hooks.onProgress);
         await sink.commit();
         warnOfDamage(input, reader, hooks);
         return { durationSeconds };

@@ -7,7 +7,7 @@ import { TEMPO } from '../../core/time-map.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { type PackedOptions, Stretcher } from '../../stretch/stretcher.js';
-import type { Conversion, ConversionResult } from './conversion.js';
+import { type Conversion, type ConversionResult, measureLength } from './conversion.js';
 import { clampWithWarning, convertAsDropIn } from './drop-in.js';
 import type { JobHooks, Warn } from './job.js';
 import type { MapsFor } from './map-files.js';
@@ -100,7 +100,7 @@ export async function runRubberband(
   // Each pass has its own stretcher, but the ratios are told once.
   let settings: PackedOptions | undefined;
   const conversion: Conversion = {
-    needsLength: options.duration !== undefined || mapsFor !== undefined,
+    inspect: options.duration !== undefined || mapsFor !== undefined ? measureLength : undefined,
     createProcessor: (input) => {
       settings ??= settingsFor(input);
       return new Stretcher(settings);

@@ -8,9 +8,9 @@ import { TEMPO } from '../../core/time-map.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { Stretcher } from '../../stretch/stretcher.js';
-import type { ConversionResult } from './conversion.js';
+import type { Arrangement, ConversionResult } from './conversion.js';
 import { clampWithWarning, convertAsDropIn } from './drop-in.js';
-import { type JobHooks, readerOf, warnOfDamage, withInput } from './job.js';
+import { type JobHooks, type JobInput, readerOf, warnOfDamage, withInput } from './job.js';
 import { readTempo } from './tempo.js';
 
 export interface SoundstretchOptions {
@@ -78,10 +78,11 @@ export function runSoundstretch(
   const rate = factorOf(options.ratePercent, [named('ratePercent')]);
   let tempo = factorOf(options.tempoPercent, [named('tempoPercent')]);
 
-  const inspect = async (reader: AudioReader): Promise<void> => {
-    const bpm = await detectBpm(reader, hooks);
+  const inspect = async (input: JobInput): Promise<Arrangement> => {
+    const bpm = await detectBpm(await readerOf(input, hooks), hooks);
     if (bpm !== undefined && targetBpm > 0)
       tempo = factorOf(100 * (targetBpm / bpm - 1), phrase`the change in percent for ${named('targetBpm')}`);
+    return {};
   };
   const createProcessor = ({ sampleRate, channels }: AudioInfo): Stretcher => {
     const both = phrase`the speed from ${named('tempoPercent')} and ${named('ratePercent')} together`;

@@ -2,8 +2,8 @@
 import type { DetectedTempo } from '../../beat/choose-tempo.js';
 import { type BpmRange, checkTempoOptions, type TempoOptions } from '../../beat/options.js';
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
-import { type AudioReader, newBlock } from '../../formats/audio.js';
-import type { JobHooks } from './job.js';
+import type { AudioReader } from '../../formats/audio.js';
+import { type JobHooks, readThrough } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
 export const BPM_RANGE_OPTIONS: OptionKinds = { minBpm: 'number', maxBpm: 'number' };
@@ -24,14 +24,7 @@ export async function readTempo(
   onProgress?: JobHooks['onProgress'],
 ): Promise<{ frames: number; tempo?: DetectedTempo }> {
   const { TempoDetector } = await import('../../beat/tempo-detector.js');
-  const { sampleRate, channels, frames: expectedFrames } = reader.info;
-  const detector = new TempoDetector(sampleRate, channels);
-  const block = newBlock(channels);
-  let frames = 0;
-  for (let count = await reader.read(block); count > 0; count = await reader.read(block)) {
-    detector.write(block, count);
-    frames += count;
-    await onProgress?.(frames / sampleRate, expectedFrames && Math.min(1, frames / expectedFrames));
-  }
+  const detector = new TempoDetector(reader.info.sampleRate, reader.info.channels);
+  const frames = await readThrough(reader, (block, count) => detector.write(block, count), onProgress);
   return { frames, tempo: detector.tempo(range) };
 }

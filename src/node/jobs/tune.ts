@@ -1,5 +1,6 @@
 import { badOption, GlissaError, named, phrase } from '../../core/errors.js';
 import { checkChoice, checkExclusive } from '../../core/options.js';
+import { checkPart } from '../../core/part.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import { checkPartChoice, type PartChoice } from '../../formats/midi/part-choice.js';
 import { LATENCIES } from '../../stretch/options.js';
@@ -77,13 +78,14 @@ export async function prepare(
   settings.periodCents = periodCents ?? settings.periodCents;
   changeSettings(DEFAULTS, settings);
   const create = job.reusing(
-    ({ sampleRate, channels }) => new PitchCorrector({ sampleRate, channels, latency, ...settings }),
+    ({ sampleRate, channels }) =>
+      new PitchCorrector({ sampleRate, channels, latency, ...settings }, options.startSeconds ?? 0),
   );
   return {
     raw: job.raw,
     run(input, path, hooks) {
       const createProcessor = (info: AudioInfo): ReturnType<typeof create> => {
-        goal.checkAgainst?.(info, hooks.warn);
+        if (!checkPart(options)) goal.checkAgainst?.(info, hooks.warn);
         return create(info);
       };
       return job.run({ createProcessor }, input, path, hooks);
