@@ -5,7 +5,7 @@ import { checkChoice, checkRange, type OptionRange } from '../../core/options.js
 import { checkCount } from '../../core/processor.js';
 import { type Cover, type Loop, MAX_METADATA_BYTES, type Metadata } from './metadata.js';
 import { withoutOwnMark } from './own-mark.js';
-import { tagText } from './tags.js';
+import { type Tags, tagText, tagValues, utf8 } from './tags.js';
 
 /** A marked place, or with `endFrame` a region. */
 export interface AudioCue {
@@ -28,6 +28,23 @@ export const METADATA_NAMES: readonly string[] = ['tags', 'cover', 'cues', 'loop
 const ROOT_MIDI: OptionRange = { name: 'rootMidi', min: 0, max: 128, hint: '60 is middle C' };
 const DIRECTIONS: readonly Loop['direction'][] = ['forward', 'alternating', 'backward'];
 
+/** Under this key, tags remember the values that a text was joined from. A spread copies it, and JSON leaves it out. */
+const VALUES: unique symbol = /* @__PURE__ */ Symbol.for('glissa.tagValues');
+type PublicTags = Readonly<Record<string, string>> & { readonly [VALUES]?: ReadonlyMap<string, readonly string[]> };
+
+function publicTags(tags: Tags): PublicTags {
+  const texts = Object.fromEntries([...tags].map(([name, value]) => [name, tagText(value)]));
+  const lists = [...tags].filter(([, value]) => value.includes(0));
+  if (lists.length === 0) return texts;
+  return { ...texts, [VALUES]: new Map(lists.map(([name, value]) => [name, tagValues(value)])) };
+}
+
+/** A text that is still as it was read has its several values again. */
+function checkedTag(tags: PublicTags, name: string): Uint8Array {
+  const values = utf8(tags[VALUES]?.get(name)?.join('\0') ?? '');
+  return tagText(values) === tags[name] ? values : checkedText(`tags.${name}`, tags[name]);
+}
+
 export function publicMetadata({
   tags,
   cover,
@@ -36,7 +53,7 @@ export function publicMetadata({
   rootMidi,
 }: Metadata): AudioMetadata & Required<Pick<AudioMetadata, 'tags'>> {
   return {
-    tags: Object.fromEntries([...withoutOwnMark(tags)].map(([name, value]) => [name, tagText(value)])),
+    tags: publicTags(withoutOwnMark(tags)),
     cover,
     cues: cues?.map(({ label, ...place }) => (label ? { ...place, label: tagText(label) } : place)),
     loops,
@@ -80,7 +97,7 @@ export function checkedMetadata({ tags = {}, cover, cues, loops, rootMidi }: Aud
   if (Object.prototype.toString.call(tags) !== '[object Object]') throw refusal('tags', 'an object of strings', tags);
   const given = Object.entries(tags).filter(([, value]) => value !== undefined && value !== '');
   return {
-    tags: new Map(given.map(([name, value]) => [name, checkedText(`tags.${name}`, value)])),
+    tags: new Map(given.map(([name]) => [name, checkedTag(tags, name)])),
     cover: checkedCover(cover),
     cues: checkedList('cues', cues)?.map(({ frame, endFrame, label }, index) => ({
       frame: checkCount(frame, `cues[${index}].frame`),
