@@ -1,5 +1,6 @@
 import { type AudioBufferLike, type AudioClip, type NewClip, processClip, toClip } from '../core/clip.js';
-import { checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
+import { checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
+import { resampleCycle } from './cycle.js';
 import type { ResampleQuality } from './options.js';
 import { Resampler } from './resampler.js';
 
@@ -8,17 +9,21 @@ export interface ResampleOptions {
   sampleRate: number;
   /** The default is `high`. */
   quality?: ResampleQuality;
+  /** The clip is a cycle: its end joins its start. The default is false. */
+  loop?: boolean;
 }
 
 /** Returns a new clip at another sample rate. */
 export function resample(audio: AudioClip | AudioBufferLike, options: ResampleOptions): NewClip {
   const clip = toClip(audio);
-  checkKeys(options, ['sampleRate', 'quality'], 'resample');
+  checkKeys(options, ['sampleRate', 'quality', 'loop'], 'resample');
   const resampler = new Resampler({
     inputSampleRate: clip.sampleRate,
     outputSampleRate: checkRange(options.sampleRate, SAMPLE_RATE),
     channels: clip.channelData.length,
     quality: options.quality,
   });
-  return processClip(resampler, clip);
+  const frames = resampler.outputFrames(clip.channelData[0].length);
+  if (!checkChoice(options.loop ?? false, 'loop', [true, false]) || frames === 0) return processClip(resampler, clip);
+  return { sampleRate: options.sampleRate, channelData: resampleCycle(clip.channelData, frames, options.quality) };
 }

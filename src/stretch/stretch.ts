@@ -3,6 +3,8 @@ import { type AudioBufferLike, type AudioClip, type NewClip, partOfClip, process
 import { checkKeys } from '../core/options.js';
 import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/part.js';
 import type { TimeMap, TimeSpan } from '../core/time-map.js';
+import { treatCycle } from '../playback/seams/cycle.js';
+import { stretching } from './loop-treatment.js';
 import { changeSettings, NEUTRAL } from './options.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
 import { TIME_OPTION_NAMES, type TimeOptions } from './time-options.js';
@@ -34,12 +36,19 @@ export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOpti
   const clip = toClip(audio);
   checkKeys(options, OPTION_NAMES, 'stretch');
   const { part, isBackwards, settings, leastFrames } = planClip(clip, options);
-  const { durationSeconds, minTempo, maxPauseSeconds, reverse, startSeconds, endSeconds, ...streamOptions } = options;
+  const { durationSeconds, minTempo, maxPauseSeconds, reverse, loop, startSeconds, endSeconds, ...streamOptions } =
+    options;
   const { sampleRate, channelData: forwards } = partOfClip(clip, part);
   const channelData = isBackwards ? forwards.map((samples) => samples.slice().reverse()) : forwards;
-  const stretcher = new Stretcher({ ...streamOptions, ...settings, sampleRate, channels: channelData.length });
+  const stretcherOptions = { ...streamOptions, ...settings, sampleRate, channels: channelData.length };
+  const stretcher = new Stretcher(stretcherOptions);
   stretcher.borrow(channelData);
-  return processClip(stretcher, { sampleRate, channelData }, leastFrames);
+  const plainly = (): NewClip => processClip(stretcher, { sampleRate, channelData }, leastFrames);
+  const frames = stretcher.outputFrames(channelData[0].length);
+  // Silence at the end leaves no seam.
+  if (!loop || frames === 0 || leastFrames > frames) return plainly();
+  const cycle = treatCycle(channelData, stretching(stretcherOptions), frames, () => plainly().channelData);
+  return { sampleRate, channelData: cycle };
 }
 
 /** The map that `stretch` follows for this clip and these options. */

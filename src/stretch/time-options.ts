@@ -14,9 +14,17 @@ export interface TimeOptions {
   maxPauseSeconds?: number;
   /** Plays the result backwards. The default is false. */
   reverse?: boolean;
+  /** The input is a cycle: its end joins its start. The default is false. */
+  loop?: boolean;
 }
 
-export const TIME_OPTION_NAMES: readonly string[] = ['durationSeconds', 'minTempo', 'maxPauseSeconds', 'reverse'];
+export const TIME_OPTION_NAMES: readonly string[] = [
+  'durationSeconds',
+  'minTempo',
+  'maxPauseSeconds',
+  'reverse',
+  'loop',
+];
 const MIN_TEMPO: OptionRange = { ...TEMPO, name: 'minTempo', hint: '0.8 slows by a fifth at most' };
 const MAX_PAUSE_SECONDS: OptionRange = { ...SECONDS, name: 'maxPauseSeconds', hint: '0.3 is a brisk pace' };
 
@@ -26,11 +34,13 @@ export function checkTimeOptions({
   minTempo,
   maxPauseSeconds,
   reverse,
+  loop,
 }: TimeOptions & { tempo?: number }): void {
   checkExclusive({ tempo, durationSeconds });
   checkOptional(durationSeconds, DURATION_SECONDS, 0);
   checkOptional(maxPauseSeconds, MAX_PAUSE_SECONDS, 0);
   checkChoice(reverse ?? false, 'reverse', [true, false]);
+  checkChoice(loop ?? false, 'loop', [true, false]);
   if (minTempo === undefined) return;
   checkRange(minTempo, MIN_TEMPO);
   if (durationSeconds !== undefined) return;

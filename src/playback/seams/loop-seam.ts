@@ -1,0 +1,155 @@
+// One loop, treated once more while it goes round: all of a short one, and of a long one the sound around its seam.
+import type { Part } from '../../core/part.js';
+import { leastFrames } from '../../core/processor.js';
+import { clamp, cleanSample } from '../../core/samples.js';
+import { type Channels, resampleCycle, unrolled } from '../../resample/cycle.js';
+import { attackStart, startsWithAttack } from './downbeat.js';
+import { cut, handOver } from './hand-over.js';
+import { mendJump } from './mend.js';
+import { periodsIn } from './periods.js';
+import type { Sound, Treatment } from './treatment.js';
+
+/** The sound on each side of a seam. */
+interface Seam {
+  readonly before: Sound;
+  readonly after: Sound;
+}
+
+/** A loop in the output. */
+export interface PlacedLoop extends Part {
+  /** How much higher it sounds, as a factor, for holding whole periods in whole frames. */
+  readonly detune: number;
+}
+
+/** Inside a loop, a morph finds its place within this of the seam. */
+const INSIDE_SECONDS = 1.5;
+/** What an engine renders this near to an end of its input is not used. */
+const SETTLE_SECONDS = 0.3;
+/** A loop up to this long is rendered whole. */
+const SHORT_SECONDS = 4;
+/** In a loop of one note up to this long, half a period too many would be heard as out of tune. */
+const NOTE_SECONDS = 2;
+
+const lengthOf = ({ startFrame, endFrame }: Part): number => endFrame - startFrame;
+
+function joined(first: Sound, second: Sound): Channels {
+  return first.map((samples, channel) => {
+    const both = new Float32Array(samples.length + second[channel].length);
+    both.set(samples);
+    both.set(second[channel], samples.length);
+    return both;
+  });
+}
+
+/** One loop. Give `take` the input's `excerpts`. */
+export class LoopSeam {
+  readonly excerpts: readonly Part[];
+  private readonly loop: Part;
+  private readonly treatment: Treatment;
+  private readonly naturalFrames: number;
+  private input: readonly Channels[] = [];
+  private periods: number | undefined;
+  private hasDownbeat = false;
+
+  constructor(loop: Part, treatment: Treatment) {
+    const { startFrame, endFrame } = loop;
+    const { placeOf, outputSampleRate, inputSampleRate } = treatment;
+    this.loop = loop;
+    this.treatment = treatment;
+    this.naturalFrames = placeOf(endFrame) - placeOf(startFrame);
+    const reach = (from: number, direction: number): number =>
+      leastFrames(
+        (frames) =>
+          frames >= lengthOf(loop) ||
+          Math.abs(placeOf(from + direction * frames) - placeOf(from)) >=
+            (INSIDE_SECONDS + SETTLE_SECONDS) * outputSampleRate,
+      ) + Math.ceil(SETTLE_SECONDS * inputSampleRate);
+    this.excerpts =
+      this.naturalFrames <= SHORT_SECONDS * outputSampleRate
+        ? [loop]
+        : [
+            { startFrame, endFrame: Math.min(endFrame, startFrame + reach(startFrame, 1)) },
+            { startFrame: Math.max(startFrame, endFrame - reach(endFrame, -1)), endFrame },
+          ];
+  }
+
+  get isShort(): boolean {
+    return this.excerpts.length === 1;
+  }
+
+  take(input: readonly Sound[]): void {
+    const { render, waveScale, inputSampleRate } = this.treatment;
+    this.input = input.map((sound) => sound.map((samples) => samples.map(cleanSample)));
+    const [head, tail = head] = this.input;
+    this.hasDownbeat = startsWithAttack(head, tail, inputSampleRate);
+    if (render && !this.hasDownbeat) mendJump(head, tail, inputSampleRate);
+    const mayBeNote = this.isShort && lengthOf(this.loop) <= NOTE_SECONDS * inputSampleRate;
+    if (!render) this.periods = 1;
+    else if (waveScale && mayBeNote) this.periods = periodsIn(this.input[0], inputSampleRate);
+  }
+
+  /** Its place in an output of `outputFrames`. Unless it `isWhole`, a note takes the nearest whole number of periods. */
+  place(outputFrames: number, isWhole: boolean): PlacedLoop {
+    const { periodFrames, naturalFrames, loop, treatment } = this;
+    const wanted = periodFrames ? periodFrames * this.periodsWithin(naturalFrames) : naturalFrames;
+    const fitting = periodFrames && wanted > outputFrames + 0.5 ? wanted - periodFrames : wanted;
+    const frames = isWhole || fitting < 0.5 ? outputFrames : clamp(Math.round(fitting), 1, outputFrames);
+    const startFrame = Math.min(Math.round(treatment.placeOf(loop.startFrame)), outputFrames - frames);
+    return { startFrame, endFrame: startFrame + frames, detune: this.detuneIn(frames) };
+  }
+
+  /** A short loop, as a cycle of `frames`. */
+  cycle(frames: number): Channels {
+    const { treatment, loop, periods = Number.NaN } = this;
+    const [input] = this.input;
+    const repeats = this.periodsWithin(frames) / periods;
+    if (!treatment.render) return resampleCycle(input, frames, treatment.quality);
+    if (treatment.keepsShape && Number.isInteger(repeats)) {
+      return resampleCycle(unrolled(input, 0, repeats * lengthOf(loop)), frames);
+    }
+    const { inputSampleRate, outputSampleRate } = treatment;
+    const overlapFrames = Math.min(frames, Math.round(INSIDE_SECONDS * outputSampleRate));
+    const settlePasses = SETTLE_SECONDS * Math.max(outputSampleRate / frames, inputSampleRate / lengthOf(loop));
+    const leadPasses = Math.ceil(overlapFrames / frames + settlePasses);
+    const leadFrames = leadPasses * lengthOf(loop);
+    const round = unrolled(input, 0, leadFrames + Math.ceil((1 + settlePasses) * lengthOf(loop)));
+    const output = treatment.render(round, loop, leadFrames, frames, this.detuneIn(frames));
+    const startFrame = this.startNear(output, leadPasses * frames);
+    const cycle = unrolled(output, startFrame, frames);
+    handOver(cut(cycle, -overlapFrames), cut(output, startFrame - overlapFrames, startFrame), outputSampleRate);
+    return cycle;
+  }
+
+  seam(): Seam {
+    const { treatment, loop, naturalFrames } = this;
+    const { placeOf, outputSampleRate } = treatment;
+    const [head, tail = head] = this.input;
+    const leadFrames = tail[0].length;
+    const seamFrame = Math.round(placeOf(loop.endFrame) - placeOf(loop.endFrame - leadFrames));
+    const frames = Math.min(seamFrame, Math.round(INSIDE_SECONDS * outputSampleRate));
+    if (treatment.render) {
+      const output = treatment.render(joined(tail, head), loop, leadFrames, naturalFrames, 1);
+      const at = this.startNear(output, seamFrame);
+      return { before: cut(output, Math.max(0, at - frames), at), after: cut(output, at, at + frames) };
+    }
+    const cycleFrames = Math.max(1, Math.round(placeOf(head[0].length + leadFrames)));
+    const cycle = resampleCycle(joined(head, tail), cycleFrames, treatment.quality);
+    return { before: unrolled(cycle, -frames, frames), after: unrolled(cycle, 0, frames) };
+  }
+
+  private get periodFrames(): number | undefined {
+    return this.periods && (lengthOf(this.loop) / this.periods) * (this.treatment.waveScale as number);
+  }
+
+  private startNear(output: Sound, frame: number): number {
+    return this.hasDownbeat ? attackStart(output, frame, this.treatment.outputSampleRate) : frame;
+  }
+
+  private periodsWithin(frames: number): number {
+    return Math.max(1, Math.round(frames / (this.periodFrames as number)));
+  }
+
+  private detuneIn(frames: number): number {
+    return this.periodFrames ? (this.periodsWithin(frames) * this.periodFrames) / frames : 1;
+  }
+}
