@@ -138,9 +138,10 @@ export class Input {
     }
   }
 
-  /** What needs FFmpeg, or needs to seek, is copied to disk first. */
+  /** What needs FFmpeg, needs to seek, or has loops to keep seamless, is copied to disk first. */
   private async openPipe(): Promise<AudioReader> {
     let head: Uint8Array[] | undefined = [];
+    let kept: Uint8Array[];
     const read: ByteSource['read'] = async (target, position) => {
       const count = await this.readInto(target, position);
       if (position > MAX_KEPT_BYTES) head = undefined;
@@ -149,15 +150,17 @@ export class Input {
     };
     try {
       const start = (): ByteSource => ({ ...memorySource(concatBytes(head ?? [])), sizeBytes: undefined });
-      return await withBitrate(await openReader({ sizeBytes: undefined, read }), start);
+      const reader = await withBitrate(await openReader({ sizeBytes: undefined, read }), start);
+      if (!reader.info.loops?.length || !head) return reader;
+      reader.close?.();
     } catch (error) {
       // Bytes of no known kind may never end, as raw PCM from a recorder does not.
       if (!isForeign(error) || !error.cause.name || !head) throw error;
-      await this.spool(head);
-      return this.openFile();
     } finally {
-      head = undefined;
+      [kept, head] = [head ?? [], undefined];
     }
+    await this.spool(kept);
+    return this.openFile();
   }
 
   /** Puts the input's name before what a codec says of it. */

@@ -4,7 +4,9 @@ import { addAudioArguments, addOutputFlags } from '../audio-command.js';
 import { runCommandJob } from '../run.js';
 
 export function addFlags(command: Command, hasHeadings = true): Command {
-  command.option('--quality <name>', `${QUALITIES.join(', ')} (default: ${DEFAULT_QUALITY})`);
+  command
+    .option('--quality <name>', `${QUALITIES.join(', ')} (default: ${DEFAULT_QUALITY})`)
+    .option('--loop', 'the input is a cycle: keep its end joined to its start');
   return addOutputFlags(command, hasHeadings);
 }
 

@@ -30,6 +30,7 @@ export function addFlags(command: Command, hasHeadings = true): Command {
     .option('--pitch-map <file>', "shifts over time: CSV of inputSeconds,semitones, or Rubber Band's frames")
     .option('--max-pause <time>', 'shorten longer pauses to this, such as 0.3')
     .option('--reverse', 'play backwards')
+    .option('--loop', 'the input is a cycle: keep its end joined to its start')
     .option('--engine <name>', `${ENGINES.join(', ')} (default: ${DEFAULT_ENGINE})`)
     .option('--latency <name>', `${LATENCIES.join(', ')} (default: normal)`);
   return addOutputFlags(command, hasHeadings);

@@ -100,7 +100,10 @@ export interface AudioJob extends Pick<PreparedJob, 'raw'> {
   reusing(create: Conversion['createProcessor']): Conversion['createProcessor'];
 }
 
-export async function prepareAudioJob(options: AudioJobOptions, outputPath: string): Promise<AudioJob> {
+export async function prepareAudioJob(
+  options: AudioJobOptions & { loop?: boolean },
+  outputPath: string,
+): Promise<AudioJob> {
   const raw = await checkInputOptions(options);
   const output = audioOutputOf(outputPath, options);
   return {
@@ -116,6 +119,8 @@ export async function prepareAudioJob(options: AudioJobOptions, outputPath: stri
       if (output.gain === 'normalize' || output.clipping === 'lower') return create;
       let last: Processor | undefined;
       return (input) => {
+        // So may a file with loops, which is lowered and not limited.
+        if (input.loops?.length || options.loop) return create(input);
         if (last?.inputSampleRate === input.sampleRate && last.inputChannels === input.channels) last.reset();
         else last = create(input);
         return last;

@@ -11,6 +11,7 @@ import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
 import { type Pipeline, peakOf, processedReader, runPipeline } from '../../pipeline/pipeline.js';
 import { copyTo, type Fallback, pipelineTo, type Target, targetKeeping } from '../../pipeline/target.js';
+import type { Treatment } from '../../playback/seams/treatment.js';
 import { type Output, openOutput } from '../output.js';
 import {
   type JobHooks,
@@ -62,6 +63,10 @@ export interface Conversion {
   /** Passes over the input before `createProcessor`, for which a pipe is first copied to disk. */
   inspect?(input: JobInput, hooks: JobHooks): Promise<Arrangement>;
   createProcessor(input: AudioInfo): Processor;
+  /** What that processor does, for keeping loops seamless. Without it they only move with the sound. */
+  treatmentOf?(input: AudioInfo, outputSampleRate: number): Promise<Treatment>;
+  /** Whether the whole input is a loop. `inspect` must then find its length. */
+  readonly isCycle?: boolean;
 }
 
 export interface ConversionResult extends Levels, JobResult {
@@ -88,19 +93,42 @@ function withOutputMetadata(reader: AudioReader, { soundChange }: ChangingProces
   );
 }
 
+function mixedFor({ mix }: AudioOutput, reader: AudioReader): AudioReader {
+  return mix ? mixedReader(reader, mix(reader.info)) : reader;
+}
+
 async function openPipeline(
   conversion: Conversion,
   whole: AudioReader,
   output: AudioOutput,
   { frames, leastFrames }: Arrangement,
+  newReader: () => Promise<AudioReader>,
 ): Promise<Pipeline> {
   const described = relayedReader(whole, (info) =>
     frames === undefined ? info : { ...info, frames, hasRoughLength: false },
   );
   const known = conversion.effects ? await conversion.effects.open(described) : described;
-  const reader = output.mix ? mixedReader(known, output.mix(known.info)) : known;
+  const reader = mixedFor(output, known);
   const processor = conversion.createProcessor(reader.info);
   const marked = withOutputMetadata(reader, processor, conversion.targetBpm);
+  const { treatmentOf, isCycle = false } = conversion;
+  if (treatmentOf && frames !== undefined && (isCycle || reader.info.loops?.length)) {
+    const { sampleRate } = (await pipelineTo(output, marked, processor, withFfmpeg)).spec;
+    const [{ seamlessReader }, { paddedReader }] = await Promise.all([
+      import('../../pipeline/loops.js'),
+      import('../../pipeline/part.js'),
+    ]);
+    const seamless = await seamlessReader(marked, processor, {
+      treatment: await treatmentOf(reader.info, sampleRate),
+      // Silence at the end leaves no seam.
+      isCycle: isCycle && (leastFrames ?? 0) <= processor.outputFrames(frames),
+      open: async () => mixedFor(output, await newReader()),
+    });
+    const paddedFrames = Math.round(((leastFrames ?? 0) * sampleRate) / processor.outputSampleRate);
+    // A limiter's gain would differ on the two sides of a seam.
+    const clipping = output.clipping === 'limit' ? 'lower' : output.clipping;
+    return copyTo({ ...output, clipping }, paddedReader(seamless, paddedFrames), withFfmpeg);
+  }
   if (!leastFrames) return pipelineTo(output, marked, processor, withFfmpeg);
   const { paddedReader } = await import('../../pipeline/part.js');
   return copyTo(output, paddedReader(processedReader(marked, processor), leastFrames), withFfmpeg);
@@ -138,7 +166,7 @@ async function run(
   const { inspect, effects } = conversion;
   const mayReadTwice = asked.gain === 'normalize' || asked.clipping === 'lower';
   if (inspect || mayReadTwice) await input.spool();
-  const arrangement: Arrangement = (await inspect?.(input, hooks)) ?? {};
+  let arrangement: Arrangement = (await inspect?.(input, hooks)) ?? {};
   const newReader = async (): Promise<AudioReader> => {
     const forwards = await readerOf(input, hooks);
     if (!arrangement.isBackwards) return forwards;
@@ -147,9 +175,13 @@ async function run(
     return watchedReader(backwards, hooks);
   };
   const firstReader = await newReader();
+  if (conversion.treatmentOf && firstReader.info.loops?.length && arrangement.frames === undefined) {
+    arrangement = await measureLength(input, hooks);
+  }
   const output = targetKeeping(asked, firstReader.info);
-  const open = async (): Promise<Pipeline> => openPipeline(conversion, await newReader(), output, arrangement);
-  let pipeline = await openPipeline(conversion, firstReader, output, arrangement);
+  const open = async (): Promise<Pipeline> =>
+    openPipeline(conversion, await newReader(), output, arrangement, newReader);
+  let pipeline = await openPipeline(conversion, firstReader, output, arrangement, newReader);
   const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);

@@ -1,9 +1,10 @@
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
+import { resampling } from '../../playback/seams/treatment.js';
 import { DEFAULT_QUALITY, QUALITIES, type ResampleQuality } from '../../resample/options.js';
 import { Resampler } from '../../resample/resampler.js';
 import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
-import type { ConversionResult } from './conversion.js';
+import { type Conversion, type ConversionResult, measureLength } from './conversion.js';
 import type { PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
@@ -12,15 +13,18 @@ export interface ResampleJobOptions extends AudioJobOptions {
   sampleRate: number;
   /** The default is `high`. */
   quality?: ResampleQuality;
+  /** The input is a cycle: its end joins its start. The default is false. */
+  loop?: boolean;
 }
 
-export const OPTIONS: OptionKinds = { quality: 'name', ...AUDIO_OPTIONS };
+export const OPTIONS: OptionKinds = { quality: 'name', loop: 'switch', ...AUDIO_OPTIONS };
 
 export async function prepare(
   options: Partial<ResampleJobOptions>,
   outputPath: string,
 ): Promise<PreparedJob<ConversionResult>> {
-  const { sampleRate: outputSampleRate, quality = DEFAULT_QUALITY } = options;
+  const { sampleRate: outputSampleRate, quality = DEFAULT_QUALITY, loop = false } = options;
+  checkChoice(loop, 'loop', [true, false]);
   checkChoice(quality, 'quality', QUALITIES);
   const job = await prepareAudioJob(options, outputPath);
   if (outputSampleRate === undefined) {
@@ -30,5 +34,14 @@ export async function prepare(
   const createProcessor = job.reusing(
     ({ sampleRate, channels }) => new Resampler({ inputSampleRate: sampleRate, outputSampleRate, channels, quality }),
   );
-  return { raw: job.raw, run: (input, path, hooks) => job.run({ createProcessor }, input, path, hooks) };
+  const conversion: Conversion = {
+    createProcessor,
+    treatmentOf: async ({ sampleRate }) => ({
+      ...resampling(sampleRate, outputSampleRate, outputSampleRate / sampleRate),
+      quality,
+    }),
+    isCycle: loop,
+    inspect: loop ? measureLength : undefined,
+  };
+  return { raw: job.raw, run: (input, path, hooks) => job.run(conversion, input, path, hooks) };
 }

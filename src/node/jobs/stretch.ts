@@ -1,5 +1,6 @@
 import { checkChoice, checkExclusive } from '../../core/options.js';
 import type { AudioInfo } from '../../formats/audio.js';
+import type { Treatment } from '../../playback/seams/treatment.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -45,6 +46,7 @@ export const OPTIONS: OptionKinds = {
   pitchMap: 'path',
   maxPauseSeconds: 'seconds',
   reverse: 'switch',
+  loop: 'switch',
   saveMap: 'sideOutput',
   engine: 'name',
   latency: 'name',
@@ -52,7 +54,7 @@ export const OPTIONS: OptionKinds = {
 };
 
 /** Without any of these, one pass does it, on a pipe too. */
-const PLANNED = ['durationSeconds', 'timeMap', 'pitchMap', 'maxPauseSeconds', 'reverse', 'saveMap'] as const;
+const PLANNED = ['durationSeconds', 'timeMap', 'pitchMap', 'maxPauseSeconds', 'reverse', 'loop', 'saveMap'] as const;
 
 export async function prepare(options: StretchJobOptions, outputPath: string): Promise<PreparedJob<StretchJobResult>> {
   const { semitones, rate, preserveFormants, formantSemitones, saveMap } = options;
@@ -65,12 +67,25 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const settings = { tempo: bpm.tempo ?? options.tempo, semitones, rate, preserveFormants, formantSemitones };
   changeSettings(NEUTRAL, settings, engine);
   const job = await prepareAudioJob(options, outputPath);
-  const create = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): Stretcher =>
-    new Stretcher({ sampleRate, channels, engine, latency, ...settings, ...own });
+  const optionsFor = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): PackedOptions => ({
+    sampleRate,
+    channels,
+    engine,
+    latency,
+    ...settings,
+    ...own,
+  });
+  const create = (info: AudioInfo, own?: Partial<PackedOptions>): Stretcher => new Stretcher(optionsFor(info, own));
+  const treatmentOf = async (
+    info: AudioInfo,
+    outputSampleRate: number,
+    own?: Partial<PackedOptions>,
+  ): Promise<Treatment> =>
+    (await import('../../stretch/loop-treatment.js')).stretching(optionsFor(info, own), outputSampleRate);
   const targetBpm = bpm.toBpm && bpm.toBpm * (rate ?? 1);
 
   if (!bpm.detect && PLANNED.every((option) => (options[option] ?? false) === false)) {
-    const conversion = { targetBpm, createProcessor: job.reusing(create) };
+    const conversion = { targetBpm, createProcessor: job.reusing(create), treatmentOf };
     return { raw: job.raw, run: (input, path, hooks) => job.run(conversion, input, path, hooks) };
   }
 
@@ -85,6 +100,8 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
         return { ...plan, frames: plan.part.endFrame - plan.part.startFrame };
       },
       createProcessor: (info) => create(info, plan.settings),
+      treatmentOf: (info, outputSampleRate) => treatmentOf(info, outputSampleRate, plan.settings),
+      isCycle: options.loop,
     };
     const result = await job.run(conversion, input, path, hooks);
     return [{ ...result, detectedBpm: plan.detectedBpm }, plan];

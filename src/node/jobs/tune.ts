@@ -8,7 +8,7 @@ import type { TuneContour } from '../../tune/contour.js';
 import { changeSettings, DEFAULTS, type TuneSettings } from '../../tune/options.js';
 import { PitchCorrector, type TuneOptions } from '../../tune/pitch-corrector.js';
 import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
-import type { ConversionResult } from './conversion.js';
+import type { Conversion, ConversionResult } from './conversion.js';
 import type { PreparedJob, Warn } from './job.js';
 import { isPath, type OptionKinds } from './option-kinds.js';
 import type { Goal } from './tune-files.js';
@@ -81,6 +81,11 @@ export async function prepare(
     ({ sampleRate, channels }) =>
       new PitchCorrector({ sampleRate, channels, latency, ...settings }, options.startSeconds ?? 0),
   );
+  const treatmentOf: Conversion['treatmentOf'] = async ({ sampleRate, channels }, outputSampleRate) =>
+    (await import('../../tune/loop-treatment.js')).tuning(
+      { sampleRate, channels, latency, ...settings },
+      outputSampleRate,
+    );
   return {
     raw: job.raw,
     run(input, path, hooks) {
@@ -88,7 +93,7 @@ export async function prepare(
         if (!checkPart(options)) goal.checkAgainst?.(info, hooks.warn);
         return create(info);
       };
-      return job.run({ createProcessor }, input, path, hooks);
+      return job.run({ createProcessor, treatmentOf }, input, path, hooks);
     },
   };
 }

@@ -1,7 +1,7 @@
 // One loop, treated once more while it goes round: all of a short one, and of a long one the sound around its seam.
 import type { Part } from '../../core/part.js';
 import { leastFrames } from '../../core/processor.js';
-import { clamp, cleanSample } from '../../core/samples.js';
+import { cleanSample } from '../../core/samples.js';
 import { type Channels, resampleCycle, unrolled } from '../../resample/cycle.js';
 import { attackStart, startsWithAttack } from './downbeat.js';
 import { cut, handOver } from './hand-over.js';
@@ -29,6 +29,7 @@ const SETTLE_SECONDS = 0.3;
 const SHORT_SECONDS = 4;
 /** In a loop of one note up to this long, half a period too many would be heard as out of tune. */
 const NOTE_SECONDS = 2;
+const AUDIBLE_CENTS = 3;
 
 const lengthOf = ({ startFrame, endFrame }: Part): number => endFrame - startFrame;
 
@@ -88,14 +89,17 @@ export class LoopSeam {
     else if (waveScale && mayBeNote) this.periods = periodsIn(this.input[0], inputSampleRate);
   }
 
-  /** Its place in an output of `outputFrames`. Unless it `isWhole`, a note takes the nearest whole number of periods. */
-  place(outputFrames: number, isWhole: boolean): PlacedLoop {
-    const { periodFrames, naturalFrames, loop, treatment } = this;
-    const wanted = periodFrames ? periodFrames * this.periodsWithin(naturalFrames) : naturalFrames;
-    const fitting = periodFrames && wanted > outputFrames + 0.5 ? wanted - periodFrames : wanted;
-    const frames = isWhole || fitting < 0.5 ? outputFrames : clamp(Math.round(fitting), 1, outputFrames);
-    const startFrame = Math.min(Math.round(treatment.placeOf(loop.startFrame)), outputFrames - frames);
-    return { startFrame, endFrame: startFrame + frames, detune: this.detuneIn(frames) };
+  /** Its place in the output. `joints` says where other loops' ends have gone, which it shares and adds to. */
+  place(inputFrames: number, outputFrames: number, joints: Map<number, number>): PlacedLoop {
+    const { loop, treatment } = this;
+    const [start, end] = [joints.get(loop.startFrame), joints.get(loop.endFrame)];
+    const frames = Math.max(1, Math.round(this.tunedFrames(outputFrames)));
+    const staysLast = loop.startFrame > 0 && loop.endFrame === inputFrames;
+    const wantedEnd = end ?? (staysLast ? outputFrames : Math.round(treatment.placeOf(loop.startFrame)) + frames);
+    const startFrame = start ?? Math.max(0, Math.min(wantedEnd, outputFrames) - frames);
+    const endFrame = Math.max(startFrame + 1, end ?? Math.min(outputFrames, startFrame + frames));
+    joints.set(loop.startFrame, startFrame).set(loop.endFrame, endFrame);
+    return { startFrame, endFrame, detune: this.detuneIn(endFrame - startFrame) };
   }
 
   /** A short loop, as a cycle of `frames`. */
@@ -139,6 +143,14 @@ export class LoopSeam {
 
   private get periodFrames(): number | undefined {
     return this.periods && (lengthOf(this.loop) / this.periods) * (this.treatment.waveScale as number);
+  }
+
+  /** A note that would be out of tune in its natural length takes the nearest whole number of periods that fits. */
+  private tunedFrames(mostFrames: number): number {
+    const { periodFrames, naturalFrames } = this;
+    if (!periodFrames || Math.abs(1200 * Math.log2(this.detuneIn(naturalFrames))) < AUDIBLE_CENTS) return naturalFrames;
+    const fitting = Math.max(1, Math.floor((mostFrames + 0.5) / periodFrames));
+    return periodFrames * Math.min(fitting, this.periodsWithin(naturalFrames));
   }
 
   private startNear(output: Sound, frame: number): number {

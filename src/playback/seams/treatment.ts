@@ -14,6 +14,8 @@ export interface Treatment {
   readonly waveScale?: number;
   /** Whether a wave keeps its shape, as it does unless the formants move against the pitch. */
   readonly keepsShape?: boolean;
+  /** Whether it follows the clock in a way that cannot go round, as a melody does. */
+  readonly isTimeBound?: boolean;
   readonly quality?: ResampleQuality;
   /**
    * Treats `input`, which goes round `loop` and first meets its start after `leadFrames`. Each pass takes `passFrames`
