@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseSync, Visitor } from 'rolldown/utils';
 
-const INNER_LAYERS = ['core', 'dsp', 'resample', 'pitch', 'stretch', 'tune', 'playback'];
+const INNER_LAYERS = ['core', 'dsp', 'resample', 'analysis', 'stretch', 'tune', 'playback'];
 /** These meet the page, the browser and users' subclasses, so every name that they use stays. */
 const OUTER_LAYERS = ['plugin', 'web'];
 const TYPED_ARRAY = Object.getPrototypeOf(Uint8Array);

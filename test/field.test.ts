@@ -2,10 +2,10 @@
 // here they are tried at the other entry points, rates and channel counts.
 import assert from 'node:assert/strict';
 import { describe, test } from 'vitest';
+import { METHODS } from '../src/analysis/pitch/options.js';
+import { newTrack } from '../src/analysis/pitch/track.js';
 import { SoundTouch } from '../src/compat/index.js';
 import { detectTempo, PitchTracker, Resampler, resample, stretch, trackPitch, tune } from '../src/index.js';
-import { METHODS } from '../src/pitch/options.js';
-import { newTrack } from '../src/pitch/track.js';
 import { PitchShiftPlugin, PluginChain } from '../src/plugin/index.js';
 import { ENGINES } from '../src/stretch/options.js';
 import { drums } from '../src/testing/drums.js';

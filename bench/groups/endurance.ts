@@ -1,7 +1,7 @@
 // Ten hours through each processor, in mono, with new settings about twice a second. There is no peer: it passes or fails.
 import { PitchCorrector, PitchTracker, Resampler, Stretcher } from 'glissa';
 import { PitchShiftPlugin, PluginChain, TunePlugin } from 'glissa/plugin';
-import { newTrack } from '../../src/pitch/track.js';
+import { newTrack } from '../../src/analysis/pitch/track.js';
 import { ENGINES, type StretchEngine } from '../../src/stretch/options.js';
 import { endure, PARTS, type Trial } from '../endure.js';
 import type { Group } from '../group.js';

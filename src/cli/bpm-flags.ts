@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DEFAULT_RANGE, MAX_BPM, MIN_BPM } from '../beat/options.js';
+import { DEFAULT_RANGE, MAX_BPM, MIN_BPM } from '../analysis/beats/options.js';
 
 export function addBpmRangeFlags(command: Command): Command {
   return command

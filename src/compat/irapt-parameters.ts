@@ -1,6 +1,6 @@
+import { IRAPT_DEFAULTS, IraptGeometry, type IraptSettings } from '../analysis/pitch/irapt/settings.js';
 import { GlissaError, named, type Phrase, phrase } from '../core/errors.js';
 import { checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '../core/options.js';
-import { IRAPT_DEFAULTS, IraptGeometry, type IraptSettings } from '../pitch/irapt/settings.js';
 
 export interface IraptParameters extends IraptSettings {
   /**

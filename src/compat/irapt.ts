@@ -1,4 +1,4 @@
-import { IraptTracker } from '../pitch/irapt/tracker.js';
+import { IraptTracker } from '../analysis/pitch/irapt/tracker.js';
 import { checkParameters, DEFAULT_PARAMETERS, type IraptParameters } from './irapt-parameters.js';
 import { type SampleQueue, takeSamples } from './sample-queue.js';
 

@@ -1,5 +1,5 @@
+import { hzToMidi, noteName } from '../analysis/pitch/note.js';
 import { clamp } from '../core/samples.js';
-import { hzToMidi, noteName } from '../pitch/note.js';
 import { BOTTOM, COLORS, MAIN, RIGHT, STRIP, type View, xOf, yOf } from './layout.js';
 import { element, line, text } from './svg.js';
 

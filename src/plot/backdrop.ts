@@ -1,6 +1,7 @@
 // Paints a spectrogram on the plot's logarithmic axis.
+
+import { midiToHz } from '../analysis/pitch/note.js';
 import { clamp } from '../core/samples.js';
-import { midiToHz } from '../pitch/note.js';
 import { MAIN, type View } from './layout.js';
 import type { Spectrogram } from './spectrogram.js';
 import { element } from './svg.js';

@@ -1,7 +1,7 @@
 // Draws what the tracker found: pitch, held notes and confidence.
-import { findMelody } from '../pitch/melody.js';
-import { hzToMidi, noteName } from '../pitch/note.js';
-import type { PitchTrack } from '../pitch/track.js';
+import { findMelody } from '../analysis/pitch/melody.js';
+import { hzToMidi, noteName } from '../analysis/pitch/note.js';
+import type { PitchTrack } from '../analysis/pitch/track.js';
 import { COLORS, MAIN, STRIP, type View, xOf, yOf } from './layout.js';
 import { element, pixels, text } from './svg.js';
 

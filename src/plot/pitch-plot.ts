@@ -1,7 +1,8 @@
 // A pitch track over its spectrogram, as SVG.
+
+import { hzToMidi, midiToHz, nearestNote } from '../analysis/pitch/note.js';
+import type { PitchTrack } from '../analysis/pitch/track.js';
 import { type TrackSpec, type TrackWriter, wholeTrackWriter } from '../formats/track/writer.js';
-import { hzToMidi, midiToHz, nearestNote } from '../pitch/note.js';
-import type { PitchTrack } from '../pitch/track.js';
 import { hzAxis, noteAxis, rightTick, timeAxis } from './axes.js';
 import { backdrop } from './backdrop.js';
 import { confidenceAreas, pitchContour, quantile } from './contour.js';

@@ -1,6 +1,6 @@
+import { CONCERT_HZ, REFERENCE_HZ } from '../analysis/pitch/note.js';
 import { badOption, GlissaError, named, phrase, show } from '../core/errors.js';
 import { checkOptional, checkRange, type OptionRange } from '../core/options.js';
-import { CONCERT_HZ, REFERENCE_HZ } from '../pitch/note.js';
 import { Contour, type TuneContour } from './contour.js';
 import { Melody, type Notes, type TuneNote } from './melody.js';
 import { Scale } from './scale.js';

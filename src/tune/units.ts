@@ -1,4 +1,4 @@
-import { hzToMidi } from '../pitch/note.js';
+import { hzToMidi } from '../analysis/pitch/note.js';
 
 export const SEMITONE_CENTS = 100;
 

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { METHODS } from '../../../src/pitch/options.js';
+import { METHODS } from '../../../src/analysis/pitch/options.js';
 import { printTable } from '../shared/table.js';
 import { messageOf, parseSeed, pickNames, withUsage } from '../shared/usage.js';
 import { type Recordings, readRecordings } from './recordings.js';

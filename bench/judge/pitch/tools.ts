@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { trackPitch } from 'glissa';
 import { writeAudio } from 'glissa/node';
-import type { TrackMethod } from '../../../src/pitch/options.js';
+import type { TrackMethod } from '../../../src/analysis/pitch/options.js';
 import { GLISSA } from '../../paths.js';
 import { checkTemplate, installedVersion, throughScratchFiles } from '../shared/peers.js';
 import { runProgram, runTemplate } from '../shared/programs.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
+import { checkTrackOptions, METHODS } from '../../analysis/pitch/options.js';
 import { SAMPLE_RATE } from '../../core/options.js';
 import { isTerminal } from '../../node/descriptor.js';
 import { TRACK_FORMAT_NAMES } from '../../node/jobs/pitch.js';
-import { checkTrackOptions, METHODS } from '../../pitch/options.js';
 import { addInputFlags } from '../flags.js';
 import { addOverwriteFlag } from '../overwrite.js';
 import { runCommandJob } from '../run.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { REFERENCE_HZ } from '../../pitch/note.js';
+import { REFERENCE_HZ } from '../../analysis/pitch/note.js';
 import { LATENCIES } from '../../stretch/options.js';
 import { AMOUNT, RETUNE_MS, SHIFT_DEGREES } from '../../tune/options.js';
 import { addAudioArguments, addOutputFlags } from '../audio-command.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { trackPitch } from '../../analysis/pitch/track-pitch.js';
 import { encodeAudio } from '../../pipeline/whole-file.js';
-import { trackPitch } from '../../pitch/track-pitch.js';
 import { sandbox } from '../../testing/cli.js';
 import { joined, sine } from '../../testing/signals.js';
 import { encodeTrack } from './encode.js';

@@ -1,8 +1,9 @@
 // A whole pitch track as the bytes of a file.
+
+import { checkTrackOptions, HOP_MS, TRACK_OPTION_NAMES, type TrackOptions } from '../../analysis/pitch/options.js';
+import { originOf, type PitchTrack } from '../../analysis/pitch/track.js';
 import { badOption, GlissaError, show } from '../../core/errors.js';
 import { checkKeys, checkOptional, type OptionRange, SAMPLE_RATE } from '../../core/options.js';
-import { checkTrackOptions, HOP_MS, TRACK_OPTION_NAMES, type TrackOptions } from '../../pitch/options.js';
-import { originOf, type PitchTrack } from '../../pitch/track.js';
 import { MemorySink } from '../bytes.js';
 import { DATA_FORMATS, type TrackFormat } from './formats.js';
 import { COLUMNS } from './writer.js';

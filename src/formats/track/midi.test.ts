@@ -1,6 +1,6 @@
 import { parseMidi } from 'midi-file';
 import { expect, test } from 'vitest';
-import { newTrack } from '../../pitch/track.js';
+import { newTrack } from '../../analysis/pitch/track.js';
 import { openMidi } from './midi.js';
 
 test('a long tune keeps every note, and notes 12 dB down get half the velocity', async () => {

@@ -1,5 +1,5 @@
 import { type MidiEvent, writeMidi } from 'midi-file';
-import { findMelody, type MelodyNote } from '../../pitch/melody.js';
+import { findMelody, type MelodyNote } from '../../analysis/pitch/melody.js';
 import { concatBytes, viewOf } from '../bytes.js';
 import { type OpenTrackWriter, wholeTrackWriter } from './writer.js';
 

@@ -1,5 +1,5 @@
 // Pitch tracks as text. People keep these files, so columns and fields may be added but never changed.
-import type { PitchTrack } from '../../pitch/track.js';
+import type { PitchTrack } from '../../analysis/pitch/track.js';
 import type { ByteSink } from '../bytes.js';
 import { COLUMNS, type OpenTrackWriter, type TrackSpec, wholeTrackWriter } from './writer.js';
 

@@ -1,5 +1,5 @@
 // What every format of pitch tracks offers, so that the code above needs to know none of them.
-import { newTrack, type PitchTrack } from '../../pitch/track.js';
+import { newTrack, type PitchTrack } from '../../analysis/pitch/track.js';
 import type { ByteSink } from '../bytes.js';
 
 /** What was tracked, and how. */

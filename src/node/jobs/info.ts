@@ -1,4 +1,4 @@
-import type { BpmRange, TempoOptions } from '../../beat/options.js';
+import type { BpmRange, TempoOptions } from '../../analysis/beats/options.js';
 import { named, phrase, worded } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import { type AudioReader, lengthOf, publicBitDepth } from '../../formats/audio.js';

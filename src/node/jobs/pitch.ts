@@ -1,13 +1,13 @@
 import { basename, extname } from 'node:path';
+import { checkTrackOptions, type TrackOptions } from '../../analysis/pitch/options.js';
+import { PitchTracker } from '../../analysis/pitch/pitch-tracker.js';
+import { newTrack } from '../../analysis/pitch/track.js';
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
 import { checkRange, SAMPLE_RATE } from '../../core/options.js';
 import type { AudioReader } from '../../formats/audio.js';
 import { CHANNEL, mixedReader, pickChannel } from '../../formats/channel-mix.js';
 import type { TrackFormat } from '../../formats/track/formats.js';
 import type { TrackWriter } from '../../formats/track/writer.js';
-import { checkTrackOptions, type TrackOptions } from '../../pitch/options.js';
-import { PitchTracker } from '../../pitch/pitch-tracker.js';
-import { newTrack } from '../../pitch/track.js';
 import { openOutput } from '../output.js';
 import { TRACK_FORMATS } from '../track-formats.js';
 import {

@@ -1,5 +1,5 @@
 // What SoundTouch's soundstretch does, with the fast engine.
-import { DEFAULT_RANGE } from '../../beat/options.js';
+import { DEFAULT_RANGE } from '../../analysis/beats/options.js';
 import { Setting, WritableSettings } from '../../compat/soundtouch-settings.js';
 import { applySettings } from '../../compat/soundtouch-stream.js';
 import { named, type Phrase, phrase } from '../../core/errors.js';

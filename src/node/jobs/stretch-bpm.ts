@@ -1,5 +1,5 @@
 // The option `bpm`, which gives a tempo by the beats a minute to reach.
-import type { BpmRange, TempoOptions } from '../../beat/options.js';
+import type { BpmRange, TempoOptions } from '../../analysis/beats/options.js';
 import { badOption, GlissaError, named, phrase, show } from '../../core/errors.js';
 import { checkRange, type OptionRange } from '../../core/options.js';
 import { TEMPO } from '../../core/time-map.js';

@@ -1,6 +1,6 @@
 // Tempo detection, as jobs offer it.
-import type { DetectedTempo } from '../../beat/choose-tempo.js';
-import { type BpmRange, checkTempoOptions, type TempoOptions } from '../../beat/options.js';
+import type { DetectedTempo } from '../../analysis/beats/choose-tempo.js';
+import { type BpmRange, checkTempoOptions, type TempoOptions } from '../../analysis/beats/options.js';
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
 import type { AudioReader } from '../../formats/audio.js';
 import { type JobHooks, readThrough } from './job.js';
@@ -23,7 +23,7 @@ export async function readTempo(
   range: BpmRange,
   onProgress?: JobHooks['onProgress'],
 ): Promise<{ frames: number; tempo?: DetectedTempo }> {
-  const { TempoDetector } = await import('../../beat/tempo-detector.js');
+  const { TempoDetector } = await import('../../analysis/beats/tempo-detector.js');
   const detector = new TempoDetector(reader.info.sampleRate, reader.info.channels);
   const frames = await readThrough(reader, (block, count) => detector.write(block, count), onProgress);
   return { frames, tempo: detector.tempo(range) };

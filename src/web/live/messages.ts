@@ -1,4 +1,4 @@
-import type { TrackOptions } from '../../pitch/options.js';
+import type { TrackOptions } from '../../analysis/pitch/options.js';
 import type { StretchSettings } from '../../stretch/options.js';
 import type { StretcherOptions } from '../../stretch/stretcher.js';
 import type { PitchCorrectorOptions } from '../../tune/pitch-corrector.js';

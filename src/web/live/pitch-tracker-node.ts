@@ -1,5 +1,5 @@
+import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from '../../analysis/pitch/options.js';
 import { checkKeys } from '../../core/options.js';
-import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from '../../pitch/options.js';
 import type { WorkletNodeEvents } from '../worklet/node.js';
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';

@@ -1,8 +1,9 @@
 // The worklet of the nodes for live input. It is bundled by itself.
+
+import { PitchTracker } from '../../analysis/pitch/pitch-tracker.js';
+import { newTrack } from '../../analysis/pitch/track.js';
 import { LiveProcessor } from '../../core/live-processor.js';
 import { clamp } from '../../core/samples.js';
-import { PitchTracker } from '../../pitch/pitch-tracker.js';
-import { newTrack } from '../../pitch/track.js';
 import { CAPABILITIES } from '../../stretch/capabilities.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { Stretcher } from '../../stretch/stretcher.js';

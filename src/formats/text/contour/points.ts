@@ -1,6 +1,7 @@
 // What the readers of pitch contours share: their points, their limit, and the checks that make a contour of them.
+
+import type { PitchTrack } from '../../../analysis/pitch/track.js';
 import { GlissaError } from '../../../core/errors.js';
-import type { PitchTrack } from '../../../pitch/track.js';
 import type { TextFile } from '../text.js';
 
 /** Nearly three hours with a point every 10 ms. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { newTrack } from '../../../pitch/track.js';
+import { newTrack } from '../../../analysis/pitch/track.js';
 import { sandbox } from '../../../testing/cli.js';
 import { assertRefused } from '../../../testing/errors.js';
 import { buildMidi } from '../../../testing/midi.js';

@@ -1,0 +1,66 @@
+import { periodKernels } from '../../../dsp/generated/period.js';
+import { Rows } from '../../../dsp/rows.js';
+import type { Workspace } from '../../../dsp/workspace.js';
+
+/** Bands start this many bins wide, and widen by this share of their frequency. They are too wide to follow a partial. */
+const MIN_BAND_BINS = 8;
+const BAND_GROWTH = 0.3;
+/** In log₂ of power for each second. Their ratio makes the floor settle where a quarter of the frames lie below it. */
+const RISE_PER_SECOND = 8;
+const FALL_PER_SECOND = 24;
+/** At the start the floor moves this many times as fast, which then fades, so that it soon finds its place. */
+const START_HASTE = 20;
+/** The mean power of noise lies this far above its mean level. */
+const MEAN_OVER_LEVEL = 0.83;
+
+/** The power of the steady noise in each bin, as a low quantile over time of each band's mean level. */
+export class NoiseFloor {
+  readonly power: Rows;
+  private readonly kernels = periodKernels();
+  private readonly edges: number[] = [0];
+  private readonly levels: Float64Array;
+  private readonly hopSeconds: number;
+  /** While the window is still filling, the floor just takes the frame's levels. */
+  private readonly fillingFrames: number;
+  private frames = 0;
+
+  /** `bins` is a multiple of 4. */
+  constructor(workspace: Workspace, bins: number, hopSeconds: number, windowSeconds: number) {
+    this.fillingFrames = 1 + windowSeconds / hopSeconds;
+    for (let edge = 0; edge < bins; this.edges.push(edge)) {
+      edge += Math.max(MIN_BAND_BINS, 4 * Math.round((BAND_GROWTH * edge) / 4));
+      if (edge + MIN_BAND_BINS > bins) edge = bins;
+    }
+    this.levels = new Float64Array(this.edges.length - 1);
+    this.power = new Rows(workspace, 1, bins);
+    this.hopSeconds = hopSeconds;
+  }
+
+  reset(): void {
+    this.frames = 0;
+  }
+
+  /** @realtime */
+  follow(spectrum: Rows): void {
+    const { edges, levels, kernels, power } = this;
+    const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
+    const isFilling = this.frames < this.fillingFrames;
+    const fall = isFilling ? Infinity : FALL_PER_SECOND * seconds;
+    const rise = isFilling ? Infinity : RISE_PER_SECOND * seconds;
+    for (let band = 0; band < levels.length; band++) {
+      const bin = edges[band];
+      const bins = edges[band + 1] - bin;
+      const level = isFilling ? 0 : levels[band];
+      levels[band] = kernels.followBand(
+        spectrum.at(0, bin),
+        bins,
+        level,
+        fall,
+        rise,
+        MEAN_OVER_LEVEL,
+        power.at(0, bin),
+      );
+    }
+    this.frames++;
+  }
+}

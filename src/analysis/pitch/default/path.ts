@@ -1,0 +1,142 @@
+// The likeliest way through each step's candidates, or through no pitch at all, by Viterbi's algorithm.
+import { clamp } from '../../../core/samples.js';
+import { vertexShift } from '../../../dsp/formulas.js';
+import { heap } from '../../../dsp/heap.js';
+import type { MethodSettings } from '../method.js';
+import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
+
+/** For each step. State 0 is unvoiced. */
+const STATES = 8;
+/** Merit is periodicity, for a step of this length. */
+const USUAL_STEP_SECONDS = 0.01;
+/** A period's multiples repeat as well as it does, so each octave down loses this much. */
+const OCTAVE_COST = 0.1;
+/** Periodicity counts up to this: dividing by the window can lift it further at long lags. */
+const MAX_PERIODICITY = 1;
+/** For each octave of a jump, past what a fast glide covers. */
+const JUMP_COST = 1;
+const GLIDE_COST = 0.43;
+const GLIDE_OCTAVES = 0.25;
+const VOICING_COST = 0.25;
+
+export class Path {
+  /** How many steps it remembers. */
+  private readonly steps: number;
+  private readonly settings: MethodSettings;
+  private readonly stepShare: number;
+  /** Rings of `STATES` for each step. */
+  private readonly octaves: Float64Array;
+  private readonly periodicities: Float64Array;
+  private readonly parents: Uint8Array;
+  private readonly counts: Uint8Array;
+  private readonly chosen: Uint8Array;
+  private readonly merits = new Float64Array(STATES);
+  private readonly totals = new Float64Array(STATES);
+  private readonly lastTotals = new Float64Array(STATES);
+
+  constructor(settings: MethodSettings, steps: number) {
+    this.settings = settings;
+    this.steps = steps;
+    this.stepShare = settings.hopFrames / settings.sampleRate / USUAL_STEP_SECONDS;
+    this.octaves = new Float64Array(steps * STATES);
+    this.periodicities = new Float64Array(steps * STATES);
+    this.parents = new Uint8Array(steps * STATES);
+    this.counts = new Uint8Array(steps);
+    this.chosen = new Uint8Array(steps);
+  }
+
+  /** On the best path as it stands. 0 where unvoiced. */
+  hzAt(step: number): number {
+    const slot = step % this.steps;
+    return this.chosen[slot] === 0 ? 0 : 2 ** this.octaves[slot * STATES + this.chosen[slot]];
+  }
+
+  /** By how much the chosen candidate, or where unvoiced the best, repeats better than a voiced frame must. */
+  marginAt(step: number): number {
+    const slot = step % this.steps;
+    const periodicity = this.counts[slot] > 1 ? this.periodicities[slot * STATES + (this.chosen[slot] || 1)] : 0;
+    return periodicity - this.periodicities[slot * STATES];
+  }
+
+  /**
+   * Adds a step, in which having no pitch has `unvoicedMerit`, and revises the steps from `oldestStep` on.
+   * @realtime
+   */
+  extend(step: number, periodicity: Periodicity, unvoicedMerit: number, oldestStep: number): void {
+    const slot = step % this.steps;
+    const count = this.pickCandidates(slot, periodicity);
+    this.counts[slot] = count;
+    this.merits[0] = unvoicedMerit;
+    this.periodicities[slot * STATES] = unvoicedMerit;
+    this.lastTotals.set(this.totals);
+    let best = 0;
+    for (let state = 0; state < count; state++) {
+      this.totals[state] = this.stepShare * this.merits[state] + (step > 0 ? this.link(step, state) : 0);
+      if (this.totals[state] > this.totals[best]) best = state;
+    }
+    for (let back = step, state = best; back >= oldestStep; back--) {
+      this.chosen[back % this.steps] = state;
+      state = this.parents[(back % this.steps) * STATES + state];
+    }
+  }
+
+  /** The peaks of most merit, in order. Returns their number, with the unvoiced state. */
+  private pickCandidates(slot: number, { values, peaks, peakCount }: Periodicity): number {
+    const { merits, octaves, periodicities } = this;
+    const { sampleRate, minHz, maxHz } = this.settings;
+    const row = heap.f32;
+    const first = values.index();
+    const base = slot * STATES;
+    const topOctave = Math.log2(maxHz);
+    const firstIndex = Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz - 0.5);
+    let least = Infinity;
+    let count = 1;
+    for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
+      const index = row[peaks.index(0, peak)] | 0;
+      if (index < firstIndex || index >= values.length - 1) continue;
+      const value = row[first + index];
+      const before = row[first + index - 1];
+      const after = row[first + index + 1];
+      // A ripple on the slope down from lag 0 is no period: a wave must first have differed from itself.
+      while (least > value / 2 && scanned < index) least = Math.min(least, row[first + scanned++]);
+      if (least > value / 2) continue;
+      const shift = vertexShift(before, value, after);
+      const top = Math.min(MAX_PERIODICITY, value - (shift * (before - after)) / 4);
+      const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
+      const octave = Math.log2(clamp(hz, minHz, maxHz));
+      const merit = top * (1 - OCTAVE_COST * (topOctave - octave));
+      if (count === STATES && merit <= merits[STATES - 1]) continue;
+      let rank = count < STATES ? count++ : STATES - 1;
+      for (; rank > 1 && merit > merits[rank - 1]; rank--) {
+        merits[rank] = merits[rank - 1];
+        octaves[base + rank] = octaves[base + rank - 1];
+        periodicities[base + rank] = periodicities[base + rank - 1];
+      }
+      merits[rank] = merit;
+      octaves[base + rank] = octave;
+      periodicities[base + rank] = top;
+    }
+    // The costs of the octaves rank the candidates. They must not make a low voice seem less voiced than a high one.
+    const refund = count > 1 ? periodicities[base + 1] - merits[1] : 0;
+    for (let state = 1; state < count; state++) merits[state] += refund;
+    return count;
+  }
+
+  /** Picks a state's parent in the step before, and returns the total that it hands on. */
+  private link(step: number, state: number): number {
+    const { octaves, lastTotals } = this;
+    const at = (step % this.steps) * STATES + state;
+    const lastSlot = (step - 1) % this.steps;
+    let best = lastTotals[0] - (state === 0 ? 0 : VOICING_COST);
+    this.parents[at] = 0;
+    for (let parent = 1; parent < this.counts[lastSlot]; parent++) {
+      const apart = Math.abs(octaves[at] - octaves[lastSlot * STATES + parent]);
+      const jumpCost = GLIDE_COST * apart + JUMP_COST * Math.max(0, apart - GLIDE_OCTAVES * this.stepShare);
+      const total = lastTotals[parent] - (state === 0 ? VOICING_COST : jumpCost);
+      if (total <= best) continue;
+      best = total;
+      this.parents[at] = parent;
+    }
+    return best;
+  }
+}

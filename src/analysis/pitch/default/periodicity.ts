@@ -1,0 +1,230 @@
+// How well a frame repeats at each lag: its autocorrelation, divided by the window's own (Boersma 1993), with three
+// changes. The noise floor is taken out first. Harmonics count by size and not by power, and the spectrum's envelope
+// is flattened, so a formant cannot pass for the pitch. And a frame that does not repeat well is tried again along
+// glides, which a steady window would blur.
+import { clamp, roundUp } from '../../../core/samples.js';
+import { nearestFftSize, RealFft } from '../../../dsp/fft.js';
+import { periodKernels } from '../../../dsp/generated/period.js';
+import { spectrumKernels } from '../../../dsp/generated/spectrum.js';
+import { heap } from '../../../dsp/heap.js';
+import { Rows } from '../../../dsp/rows.js';
+import type { Workspace } from '../../../dsp/workspace.js';
+import type { MethodSettings } from '../method.js';
+import { NoiseFloor } from './noise-floor.js';
+
+const SAMPLE_BYTES = Float32Array.BYTES_PER_ELEMENT;
+/** The window holds this many of the longest periods, and is never shorter than noise needs. */
+const WINDOW_PERIODS = 2.5;
+const MIN_WINDOW_SECONDS = 0.056;
+/** Lags for each frame, so that a parabola fits the peaks of short periods. */
+export const LAGS_PER_FRAME = 2;
+/** The window pulls the peak of a long period off its place, so the lags go on past the longest. */
+const LAG_MARGIN = 1.1;
+/** Harmonics above about this, or above this share of the highest pitch, count less: they are the first to blur. */
+const TILT_SHARE = 0.7;
+const TILT_HZ = 400;
+/** Power up to this many times the noise floor is taken for noise. */
+const NOISE_EXCESS = 1.8;
+/** This share of the noise's size counts against a frame, or the few peaks that survive in noise would seem to repeat. */
+const NOISE_SHARE = 0.16;
+/** The envelope is the spectrum smoothed over about this much on each side. */
+const ENVELOPE_HZ = 80;
+/** It is flattened down to this share of its top. The share grows with the noise, which fills the valleys first. */
+const FLAT_SHARE = 0.3;
+const FLAT_SHARE_PER_NOISE = 4;
+/** Lower peaks are not worth a place on the path. */
+const MIN_PERIODICITY = 0.1;
+/**
+ * With sizes for powers, the correlation of a clean tone falls as the window does, cos². Taking out the noise narrows
+ * the partials and slows that fall. It is made up for only so far, since long lags in noise would gain as much.
+ */
+const WINDOW_FALL = 1.5;
+const LEAST_WINDOW_SHARE = 0.65;
+/** A frame that rises over the noise by less than this share of it is not worth trying further. */
+const HOPELESS_SHARE = 0.25;
+/** Changes of pitch, in shares of itself for each window. Each is tried both ways. */
+const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
+/** For each glide tried, since trying more would otherwise make noise repeat better. */
+const GLIDE_PENALTY = 0.05;
+/** No further glide is tried once a frame repeats this well, nor if the last one lost this much. */
+const CLEAR_PERIODICITY = 0.8;
+const GLIDE_GIVE_UP = 0.1;
+
+export class Periodicity {
+  private readonly windowFrames: number;
+  /** How far the signal is read on each side of a frame's centre. */
+  readonly reachFrames: number;
+  /** Entry i is for a lag of (i + ½) / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
+  readonly values: Rows;
+  /** The entries of `values` that are peaks, in order. Its last entry may be one in error. */
+  readonly peaks: Rows;
+  peakCount = 0;
+  readonly noise: NoiseFloor;
+  /** The last frame's weighted size above the noise. */
+  size = 0;
+  /** How well it repeats at best, along no glide. */
+  plainBest = 0;
+  /** The shortest lag of a pitch in range, in whole vectors. */
+  private readonly firstLag: number;
+  private readonly binsPerHz: number;
+  private readonly kernels = periodKernels();
+  private readonly multiply = spectrumKernels().multiply;
+  private readonly fft: RealFft;
+  private readonly window: Rows;
+  /** A row up and a row down for each glide. */
+  private readonly positions: Rows;
+  private readonly frame: Rows;
+  private readonly spectrum: Rows;
+  private readonly powers: Rows;
+  private readonly weights: Rows;
+  /** `weights` over the frame's envelope. */
+  private readonly flatWeights: Rows;
+  private readonly sizes: Rows;
+  /** Complex: what moves the correlation by a quarter of a frame. */
+  private readonly turns: Rows;
+  private readonly correlation: Rows;
+  private readonly lagWeights: Rows;
+  private readonly envelopeMemory: number;
+  private noiseSize = 0;
+
+  constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
+    const windowFrames = roundUp(Math.max(WINDOW_PERIODS / minHz, MIN_WINDOW_SECONDS) * sampleRate, 4);
+    const size = nearestFftSize(windowFrames + (1.2 * sampleRate) / minHz + 32);
+    const bins = size / 2;
+    this.windowFrames = windowFrames;
+    this.reachFrames = windowFrames / 2 + 2;
+    this.firstLag = 4 * Math.floor(((LAGS_PER_FRAME * sampleRate) / maxHz - 0.5) / 4);
+    this.binsPerHz = size / sampleRate;
+    this.envelopeMemory = Math.exp(-4 / (ENVELOPE_HZ * this.binsPerHz));
+    const lags = Math.ceil((LAG_MARGIN * LAGS_PER_FRAME * sampleRate) / minHz) + 2;
+    this.fft = new RealFft(workspace, size);
+    this.noise = new NoiseFloor(workspace, bins, hopFrames / sampleRate, windowFrames / sampleRate);
+    this.values = new Rows(workspace, 1, lags);
+    this.peaks = new Rows(workspace, 1, lags);
+    this.lagWeights = new Rows(workspace, 1, lags);
+    this.window = new Rows(workspace, 1, windowFrames);
+    this.positions = new Rows(workspace, 2 * GLIDES.length, windowFrames);
+    this.frame = new Rows(workspace, 1, size);
+    this.spectrum = new Rows(workspace, 2, bins + 1);
+    this.powers = new Rows(workspace, 1, bins);
+    this.weights = new Rows(workspace, 1, bins);
+    this.flatWeights = new Rows(workspace, 1, bins);
+    this.sizes = new Rows(workspace, 1, bins + 1);
+    this.turns = new Rows(workspace, 2, bins + 1);
+    this.correlation = new Rows(workspace, 1, size);
+    workspace.open();
+    this.drawTables(minHz, maxHz);
+  }
+
+  /**
+   * Fills `values` and `peaks` for the frame around an address.
+   * @realtime
+   */
+  measure(centre: number): void {
+    const { noise, values } = this;
+    values.fill(0, 0);
+    this.size = 0;
+    this.peakCount = 0;
+    if (this.transform(centre, 0) === 0) return;
+    noise.follow(this.powers);
+    this.noiseSize = this.weigh(noise.power, 0, this.weights);
+    this.size = this.weigh(this.powers, NOISE_EXCESS, this.weights);
+    if (this.size === 0) return;
+    this.flatten();
+    this.plainBest = this.correlate(0);
+    if (this.size >= HOPELESS_SHARE * this.noiseSize) this.tryGlides(centre);
+    this.peakCount = this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at());
+  }
+
+  private tryGlides(centre: number): void {
+    let best = this.plainBest;
+    for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
+      this.transform(centre, 2 * glide - 1);
+      const rising = this.correlate(glide);
+      this.transform(centre, 2 * glide);
+      const either = Math.max(rising, this.correlate(glide));
+      if (either < best - GLIDE_GIVE_UP) break;
+      best = Math.max(best, either);
+    }
+  }
+
+  private transform(centre: number, row: number): number {
+    const { kernels, frame, spectrum, powers } = this;
+    const { window, windowFrames } = this;
+    if (row === 0) this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, window.at(), frame.at(), windowFrames);
+    else kernels.warpGrain(centre, this.positions.at(row - 1), window.at(), windowFrames, frame.at());
+    this.fft.forward(frame.at(), spectrum.at(0), spectrum.at(1));
+    return kernels.toPower(spectrum.at(0), spectrum.at(1), powers.length, powers.at());
+  }
+
+  /** Fills `sizes` with what stands over `excess` times the noise, and returns their total. */
+  private weigh(powers: Rows, excess: number, weights: Rows): number {
+    const { kernels, noise, sizes } = this;
+    return kernels.denoise(powers.at(), noise.power.at(), excess, weights.at(), weights.length, sizes.at());
+  }
+
+  /** Without its fundamental, as on a telephone, a voice is mostly the one harmonic under its first formant. */
+  private flatten(): void {
+    const { kernels, powers, flatWeights } = this;
+    const top = kernels.smoothSizes(powers.at(), powers.length, this.envelopeMemory, this.sizes.at(), flatWeights.at());
+    const floor = top * (FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseSize) / this.size);
+    kernels.invertEnvelope(this.weights.at(), floor, powers.length, flatWeights.at());
+  }
+
+  /** Returns how well the frame repeats at best. */
+  private correlate(glide: number): number {
+    const { sizes, turns, spectrum, firstLag } = this;
+    const flatSize = this.weigh(this.powers, NOISE_EXCESS, this.flatWeights);
+    if (flatSize === 0) return 0;
+    // Moved by a quarter of a frame, the correlation has its lags at ¼, 1¼ and so on. It is even, so its negative lags
+    // give those at ¾, 1¾ and so on, which would otherwise take a transform of twice the size.
+    this.multiply(sizes.at(), turns.at(0), spectrum.at(0), spectrum.length);
+    this.multiply(sizes.at(), turns.at(1), spectrum.at(1), spectrum.length);
+    this.fft.inverse(spectrum.at(0), spectrum.at(1), this.correlation.at());
+    const gain = this.size / (this.size + NOISE_SHARE * this.noiseSize) / flatSize;
+    this.keepBest(0, firstLag, gain, GLIDE_PENALTY * glide);
+    return this.keepBest(firstLag, this.values.length, gain, GLIDE_PENALTY * glide);
+  }
+
+  private keepBest(start: number, end: number, gain: number, penalty: number): number {
+    const { correlation, lagWeights, values } = this;
+    const rising = correlation.at(0, start / 2);
+    const falling = correlation.at(0, correlation.length - 1 - start / 2);
+    return this.kernels.keepBest(
+      rising,
+      falling,
+      lagWeights.at(0, start),
+      gain,
+      penalty,
+      end - start,
+      values.at(0, start),
+    );
+  }
+
+  private drawTables(minHz: number, maxHz: number): void {
+    const { windowFrames, window, positions, weights, lagWeights } = this;
+    const values = heap.f32;
+    for (let frame = 0; frame < windowFrames; frame++) {
+      const share = frame / windowFrames - 0.5;
+      values[window.index(0, frame)] = Math.cos(Math.PI * share) ** 2 / windowFrames;
+      for (let row = 1; row <= 2 * GLIDES.length; row++) {
+        // Where a pitch that glides in a straight line has gone through as many cycles as a steady one.
+        const glide = GLIDES[(row - 1) >> 1] * (row % 2 === 1 ? 1 : -1);
+        const warped = (Math.sqrt(1 + 2 * glide * share) - 1) / glide;
+        values[positions.index(row - 1, frame)] = clamp(warped, -0.5, 0.5) * windowFrames;
+      }
+    }
+    for (let bin = 0; bin < weights.length; bin++) {
+      const radians = (Math.PI / 2) * (bin / this.correlation.length);
+      values[this.turns.index(0, bin)] = Math.cos(radians);
+      values[this.turns.index(1, bin)] = Math.sin(radians);
+      const hz = bin / this.binsPerHz;
+      const rumble = Math.min(1, (hz / minHz) ** 2);
+      values[weights.index(0, bin)] = rumble / (1 + (hz / Math.max(TILT_HZ, TILT_SHARE * maxHz)) ** 2);
+    }
+    for (let lag = 0; lag < lagWeights.length; lag++) {
+      const share = (lag + 0.5) / LAGS_PER_FRAME / windowFrames;
+      values[lagWeights.index(0, lag)] = 1 / Math.max(LEAST_WINDOW_SHARE, Math.cos(Math.PI * share) ** WINDOW_FALL);
+    }
+  }
+}
