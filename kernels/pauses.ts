@@ -1,4 +1,5 @@
-// Short-time power in bands, for finding pauses.
+// Short-time power in bands, and periodicity, for finding pauses.
+import { FLOOR } from './lib/functions';
 import { mulAdd, sumLanes } from './lib/vector';
 
 /** The first difference of `count` samples, times a window. It reads one sample more. `count` is a multiple of 8. */
@@ -27,4 +28,33 @@ export function addBandPowers(real: usize, imaginary: usize, edges: usize, bands
     }
     store<f32>(powers + band, load<f32>(powers + band) + sumLanes(sum));
   }
+}
+
+/**
+ * The highest normalised correlation of `count` samples, less their mean, with those fewer than `lags` later. Lags
+ * count only once it has been negative, since rumble is like itself at all short ones. `count` is a multiple of 4.
+ */
+export function periodicity(samples: usize, count: i32, lags: i32): f32 {
+  const end = samples + (count << 2);
+  let sum = f32x4.splat(0);
+  for (let at = samples; at < end; at += 16) sum = f32x4.add(sum, v128.load(at));
+  const mean = f32x4.splat(sumLanes(sum) / f32(count));
+  let size: f32 = 0;
+  let best: f32 = 0;
+  let hasDipped = false;
+  for (let lag = 0; lag < lags; lag++) {
+    let products = f32x4.splat(0);
+    let squares = products;
+    for (let at = samples; at < end; at += 16) {
+      const later = f32x4.sub(v128.load(at + (lag << 2)), mean);
+      products = mulAdd(products, later, f32x4.sub(v128.load(at), mean));
+      squares = mulAdd(squares, later, later);
+    }
+    const laterSize = sqrt<f32>(sumLanes(squares));
+    if (lag === 0) size = laterSize;
+    const correlation = sumLanes(products) / (size * laterSize + FLOOR);
+    if (correlation < 0) hasDipped = true;
+    if (hasDipped) best = max(best, correlation);
+  }
+  return best;
 }

@@ -1,5 +1,7 @@
 // The background's spectrum, by minimum statistics (Martin 2001) over the seconds on both sides. The minimum only
 // picks the blocks that hold nothing else. Their mean is the estimate, so there is no bias to make up for.
+import { type Ramp, ramp } from '../../dsp/formulas.js';
+import { decibels } from './band-powers.js';
 
 /** Long enough to even out noise, and short enough to fit between words. */
 export const BLOCK_HOPS = 10;
@@ -11,6 +13,12 @@ const STAY_BLOCKS = 25;
 const ALONE_BLOCKS = 4;
 /** The levels of blocks of one steady noise lie within this of their least: 1.1 dB. */
 const LEVEL_SPREAD = 0.25;
+/**
+ * A background that is only glimpsed between words is known less well. Where it lies this far below them, little speech
+ * can hide in it, so the spread grows by up to this factor, and so does the estimate.
+ */
+const CLEAR_DB: Ramp = [30, 42];
+const GLIMPSE_FACTOR = 2;
 /** A band of a block with this many times the typical power holds the edge of a word. */
 const OUTLIER = 2.5;
 /** Bands 50 dB below their block hold mere leakage, which must not sway its level. */
@@ -26,14 +34,16 @@ const MASK = KEPT_BLOCKS - 1;
 export class Background {
   /** The power in each band, as last estimated. */
   readonly powers: Float64Array;
-  /** The mean logarithm of its bands. */
-  level = 0;
-  /** The power of the loudest block within reach. */
-  peakPower = 0;
+  /** The power of the loudest block within reach, on each side. */
+  peakBefore = 0;
+  peakAfter = 0;
+  /** The power to which the sound sinks here now and then, even if the background was only glimpsed. */
+  troughPower = 0;
   blocks = 0;
   private readonly bands: number;
   private readonly bandPowers: Float64Array;
   private readonly bandLogs: Float64Array;
+  /** The mean logarithm of each block's bands. */
   private readonly levels = new Float64Array(KEPT_BLOCKS);
   private readonly totals = new Float64Array(KEPT_BLOCKS);
   /** The least level of the `STAY_BLOCKS` that end with each block. */
@@ -45,6 +55,10 @@ export class Background {
     this.powers = new Float64Array(bands);
     this.bandPowers = new Float64Array(KEPT_BLOCKS * bands);
     this.bandLogs = new Float64Array(KEPT_BLOCKS * bands);
+  }
+
+  get peakPower(): number {
+    return Math.max(this.peakBefore, this.peakAfter);
   }
 
   /** Takes the next block, as the sums of `hops` hops. */
@@ -68,20 +82,43 @@ export class Background {
   estimateAt(block: number): void {
     const first = Math.max(0, block - REACH_BLOCKS);
     const end = Math.min(this.blocks, block + REACH_BLOCKS + 1);
-    let peakPower = 0;
-    for (let at = first; at < end; at++) peakPower = Math.max(peakPower, this.totals[at & MASK]);
-    this.peakPower = peakPower;
-    const staying = this.stayingLevel(block);
-    this.level = this.isHeardAlone(staying, first, end) ? staying : this.leastLevel(first, end);
+    this.peakBefore = this.mostPower(first, block + 1);
+    this.peakAfter = this.mostPower(block, end);
+    // The lower background goes on for a block past a step, so that the step itself counts as sound.
+    const staying = Math.min(
+      this.stayingLevel(Math.max(first, block - 1)),
+      this.stayingLevel(block),
+      this.stayingLevel(Math.min(end - 1, block + 1)),
+    );
+    const isAlone = this.isHeardAlone(staying, first, end);
+    this.troughPower = this.powerAtLevel(staying, first);
+    const level = isAlone ? staying : this.leastLevel(first, end);
+    const depthDb = decibels(this.peakPower, this.powerAtLevel(level, first));
+    const slack = isAlone ? 1 : GLIMPSE_FACTOR ** ramp(depthDb, CLEAR_DB);
     let count = 0;
     for (let at = first; at < end; at++) {
-      if (this.isAt(this.level, at)) this.picked[count++] = (at & MASK) * this.bands;
+      if (this.isAt(level, at, slack)) this.picked[count++] = (at & MASK) * this.bands;
     }
-    for (let band = 0; band < this.bands; band++) this.powers[band] = this.trimmedMean(band, count) + RANGE * peakPower;
+    for (let band = 0; band < this.bands; band++) {
+      this.powers[band] = slack * this.trimmedMean(band, count) + RANGE * this.peakPower;
+    }
   }
 
-  private isAt(level: number, block: number): boolean {
-    return Math.abs(this.levels[block & MASK] - level) <= LEVEL_SPREAD;
+  private isAt(level: number, block: number, slack = 1): boolean {
+    return Math.abs(this.levels[block & MASK] - level) <= slack * LEVEL_SPREAD;
+  }
+
+  /** Of the first block from `first` on that has this very level. */
+  private powerAtLevel(level: number, first: number): number {
+    let at = first;
+    while (at < this.blocks - 1 && this.levels[at & MASK] !== level) at++;
+    return this.totals[at & MASK];
+  }
+
+  private mostPower(first: number, end: number): number {
+    let most = 0;
+    for (let at = first; at < end; at++) most = Math.max(most, this.totals[at & MASK]);
+    return most;
   }
 
   private leastLevel(first: number, end: number): number {

@@ -13,6 +13,11 @@ const EDGES_HZ = [100, 200, 300, 400, 600, 800, 1000, 1400, 1800, 2400, 3200, 40
 /** The mean square of Hann's window. */
 const WINDOW_POWER = 3 / 8;
 
+/** How far one power lies above another. Either may be 0. */
+export function decibels(power: number, reference: number): number {
+  return 10 * Math.log10((power + 1e-30) / (reference + 1e-30));
+}
+
 /** The mean square of a signal in each band, summed over its channels, so that none can cancel another. */
 export class BandPowers {
   readonly hopFrames: number;

@@ -1,20 +1,18 @@
 import { copySamples } from '../../core/samples.js';
 import type { TimeSpan } from '../../core/time-map.js';
 import { heap } from '../../dsp/heap.js';
-import { SlidingWindow } from '../../dsp/sliding-window.js';
+import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import { Workspace } from '../../dsp/workspace.js';
 import { Background, BLOCK_HOPS, REACH_BLOCKS } from './background.js';
 import { BandPowers, HOP_SECONDS } from './band-powers.js';
 import { HopHistory } from './hop-history.js';
-import { NoteDetector } from './note-detector.js';
 import { Segmenter } from './segmenter.js';
+import { ToneDetector } from './tone-detector.js';
 
 /** How much of a block is worked on at once. */
 const PIECE_HOPS = 16;
 /** A gap is searched for notes at most this long after it began: the background's reach, and two seconds. */
 const KEPT_SECONDS = REACH_BLOCKS * BLOCK_HOPS * HOP_SECONDS + 2;
-/** Smaller samples would make denormal powers, which are slow. */
-const LEAST_SAMPLE = 1e-12;
 
 /** Finds the pauses of a stream. It holds a few seconds, and the result does not depend on the blocks. */
 export class PauseFinder {
@@ -22,7 +20,7 @@ export class PauseFinder {
   private readonly sampleRate: number;
   private readonly signal: SlidingWindow;
   private readonly bands: BandPowers;
-  private readonly notes: NoteDetector;
+  private readonly tones: ToneDetector;
   private readonly history: HopHistory;
   private readonly background: Background;
   private readonly segmenter: Segmenter;
@@ -35,29 +33,27 @@ export class PauseFinder {
     this.bands = new BandPowers(this.workspace, sampleRate);
     const { hopFrames, spanFrames, widths } = this.bands;
     this.signal = new SlidingWindow(this.workspace, channels, spanFrames + PIECE_HOPS * hopFrames);
-    this.notes = new NoteDetector(this.workspace, sampleRate, channels, KEPT_SECONDS);
+    this.tones = new ToneDetector(this.workspace, sampleRate, channels, hopFrames, KEPT_SECONDS);
     this.history = new HopHistory(widths);
     this.background = new Background(widths.length);
-    this.segmenter = new Segmenter(this.history, this.background, (firstHop, endHop) =>
-      this.notes.hearsNotes(firstHop * hopFrames, endHop * hopFrames),
-    );
+    this.segmenter = new Segmenter(this.history, this.background, this.tones);
     this.hopPowers = new Float64Array(widths.length);
     this.blockSums = new Float64Array(widths.length);
   }
 
   write(block: readonly Float32Array[], frames: number): void {
-    const { signal, history, notes } = this;
+    const { signal, history, tones } = this;
     const { hopFrames, spanFrames } = this.bands;
     this.workspace.open();
     for (let offset = 0; offset < frames; offset += PIECE_HOPS * hopFrames) {
       const count = Math.min(PIECE_HOPS * hopFrames, frames - offset);
-      signal.makeRoom(Math.min(history.hops * hopFrames, notes.neededFrame), signal.endFrame + count);
+      signal.makeRoom(Math.min(history.hops * hopFrames, tones.neededFrame), signal.endFrame + count);
       for (let channel = 0; channel < signal.channels; channel++) {
         copySamples(block[channel], offset, heap.f32, signal.index(signal.endFrame, channel), count);
       }
       signal.endFrame += count;
-      signal.clean(signal.endFrame - count, LEAST_SAMPLE);
-      notes.take(signal);
+      signal.clean(signal.endFrame - count, TINY_SAMPLE);
+      tones.take(signal);
       while (history.hops * hopFrames + spanFrames <= signal.endFrame) this.measureHop();
     }
   }

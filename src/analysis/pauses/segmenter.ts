@@ -2,7 +2,10 @@
 // evidence began. A gap is a pause if it is long and quiet enough, and holds no notes.
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import type { Background } from './background.js';
+import { decibels } from './band-powers.js';
 import type { HopHistory } from './hop-history.js';
+import type { ToneDetector } from './tone-detector.js';
+import { WordReach } from './word-reach.js';
 
 export type HopSpan = readonly [firstHop: number, endHop: number];
 
@@ -11,19 +14,20 @@ const NEUTRAL_RATIO = 5;
 /** How much evidence ends a gap, and how much begins one. */
 const SOUND_EVIDENCE = 30;
 const GAP_EVIDENCE = 20;
+const MOST_RATIO = NEUTRAL_RATIO + SOUND_EVIDENCE;
 /** Evidence that has neither won nor faded after this long counts as sound. */
 const MOST_DOUBT_HOPS = 100;
 /** A shorter gap may be the closure of a "p", "t" or "k". */
 const LEAST_GAP_HOPS = 12;
 /** Nor is anything shorter than this worth reporting, after the hangovers. */
 const LEAST_PAUSE_HOPS = 5;
-/** A background whose level jumps by 6 dB is another, such as a held note, and is judged by itself. */
-const LEVEL_JUMP = 1.4;
 /** A pause lies this far below the loudest sound nearby. A short one must lie deeper, since music dips too. */
 const LONG_DEPTH_DB = 6;
 const SHORT_DEPTH_DB = 20;
 const SHORT_HOPS: Ramp = [60, 20];
-/** Input that is all noise, with nothing louder to go by, is a pause below −60 dB. */
+/** A gap this long is steady for certain. It hands the loudest sound on to a gap that follows within as long again. */
+const STEADY_HOPS = 100;
+/** Steady noise below −60 dB is a pause even with nothing louder near. */
 const FAINT_POWER = 1e-6;
 /** Notes this far below the sound are a machine's whine, and no music. */
 const WHINE_DEPTH_DB = 45;
@@ -31,27 +35,26 @@ const WHINE_DEPTH_DB = 45;
 const NOTE_HOPS = 30;
 const NOTE_INTERVAL_HOPS = 50;
 /** Noise hides the start of a word, and more of its end. This much is kept, less as the word stands higher above it. */
-const LEAD_HOPS = 6;
+const LEAD_HOPS = 8;
 const HANGOVER_HOPS = 12;
 const HIDING_DB: Ramp = [45, 15];
 /** A word's level is its peak this near to the gap. */
 const WORD_HOPS = 40;
-/** A sound that is still near that level just before the gap was cut off, and has no tail to hide. */
+/** A sound that is near that level right at its edge is sudden. It hides no tail, and less of a start. */
 const EDGE_HOPS = 4;
+const SUDDEN_LEAD_HOPS = 3;
 const FADED_DB: Ramp = [2, 8];
-
-const decibels = (power: number, reference: number): number => 10 * Math.log10((power + 1e-30) / (reference + 1e-30));
 
 export class Segmenter {
   private readonly history: HopHistory;
   private readonly background: Background;
-  private readonly hearsNotes: (firstHop: number, endHop: number) => boolean;
+  private readonly tones: ToneDetector;
+  private readonly words: WordReach;
   private readonly pauses: HopSpan[] = [];
   private isGap = true;
   /** For a change, gathered since `changeHop`. */
   private evidence = 0;
   private changeHop = 0;
-  private level = 0;
   // Of the present gap.
   private firstHop = 0;
   private powerSum = 0;
@@ -62,24 +65,19 @@ export class Segmenter {
   private searches = 0;
   private finds = 0;
 
-  constructor(history: HopHistory, background: Background, hearsNotes: Segmenter['hearsNotes']) {
+  constructor(history: HopHistory, background: Background, tones: ToneDetector) {
     this.history = history;
     this.background = background;
-    this.hearsNotes = hearsNotes;
+    this.tones = tones;
+    this.words = new WordReach(history, background, tones);
   }
 
   /** Takes the next hops, for which the background has been estimated. */
   judge(firstHop: number, endHop: number): void {
     const { history, background } = this;
-    if (firstHop > 0 && this.isGap && Math.abs(background.level - this.level) > LEVEL_JUMP) {
-      this.closeGap();
-      this.evidence = 0;
-      this.changeHop = firstHop;
-    }
-    this.level = background.level;
     for (let hop = firstHop; hop < endHop; hop++) {
-      const forSound = history.likelihoodRatio(hop, background.powers, NEUTRAL_RATIO + SOUND_EVIDENCE) - NEUTRAL_RATIO;
-      this.evidence += this.isGap ? forSound : -forSound;
+      const ratio = this.words.covers(hop) ? history.likelihoodRatio(hop, background.powers, MOST_RATIO) : 0;
+      this.evidence += this.isGap ? ratio - NEUTRAL_RATIO : NEUTRAL_RATIO - ratio;
       const isStale = hop - this.changeHop >= MOST_DOUBT_HOPS;
       if (this.isGap && (this.evidence >= SOUND_EVIDENCE || isStale)) this.closeGap();
       else if (!this.isGap && this.evidence >= GAP_EVIDENCE) this.openGap();
@@ -104,7 +102,9 @@ export class Segmenter {
     this.isGap = true;
     this.firstHop = this.summedHop = hop;
     this.powerSum = this.searches = this.finds = 0;
-    this.nearPeak = this.background.peakPower;
+    const [lastFirst, lastEnd] = this.pauses.at(-1) ?? [0, 0];
+    const goesOn = lastEnd - lastFirst >= STEADY_HOPS && hop - lastEnd <= STEADY_HOPS;
+    this.nearPeak = Math.max(this.background.peakPower, goesOn ? this.nearPeak : 0);
     this.wordPeak = this.history.peakPower(hop - WORD_HOPS, hop);
     this.edgePeak = this.history.peakPower(hop - EDGE_HOPS, hop);
   }
@@ -114,7 +114,7 @@ export class Segmenter {
       this.powerSum += this.history.powerAt(this.summedHop++);
       if ((this.summedHop - this.firstHop) % NOTE_INTERVAL_HOPS !== NOTE_HOPS) continue;
       this.searches++;
-      if (this.hearsNotes(this.summedHop - NOTE_HOPS, this.summedHop)) this.finds++;
+      if (this.tones.hearsNotes(this.summedHop - NOTE_HOPS, this.summedHop)) this.finds++;
     }
   }
 
@@ -125,7 +125,10 @@ export class Segmenter {
     if (!this.isPause(firstHop, endHop, power)) return;
     const faded = ramp(decibels(this.wordPeak, this.edgePeak), FADED_DB);
     const hangover = HANGOVER_HOPS * faded * ramp(decibels(this.wordPeak, power), HIDING_DB);
-    const lead = LEAD_HOPS * ramp(decibels(history.peakPower(endHop, endHop + WORD_HOPS), power), HIDING_DB);
+    const nextPeak = history.peakPower(endHop, endHop + WORD_HOPS);
+    const swelling = ramp(decibels(nextPeak, history.peakPower(endHop, endHop + EDGE_HOPS)), FADED_DB);
+    const lead =
+      (SUDDEN_LEAD_HOPS + (LEAD_HOPS - SUDDEN_LEAD_HOPS) * swelling) * ramp(decibels(nextPeak, power), HIDING_DB);
     const first = firstHop + Math.round(hangover);
     const end = endHop === history.hops ? endHop : endHop - Math.round(lead);
     if (end - first >= Math.min(LEAST_PAUSE_HOPS, history.hops)) this.pauses.push([first, end]);
@@ -138,8 +141,8 @@ export class Segmenter {
     const depthDb = decibels(Math.max(this.nearPeak, this.background.peakPower), power);
     const neededDb = LONG_DEPTH_DB + (SHORT_DEPTH_DB - LONG_DEPTH_DB) * ramp(hops, SHORT_HOPS);
     if (depthDb > WHINE_DEPTH_DB) return true;
-    if (hops < LEAST_GAP_HOPS || (depthDb < neededDb && !(power < FAINT_POWER && hops === this.history.hops)))
-      return false;
-    return this.searches > 0 ? 2 * this.finds < this.searches : !this.hearsNotes(firstHop, endHop);
+    const isFaint = power < FAINT_POWER && hops >= STEADY_HOPS;
+    if (hops < LEAST_GAP_HOPS || (depthDb < neededDb && !isFaint)) return false;
+    return this.searches > 0 ? 2 * this.finds < this.searches : !this.tones.hearsNotes(firstHop, endHop);
   }
 }

@@ -26,12 +26,21 @@ const MAINS_HZ = [50, 60];
 /** How far a partial of hum may seem to lie from its place: the error of measuring, and the drift of the mains. */
 const MAINS_SLACK_HZ = 1.5;
 const MAINS_DRIFT = 0.004;
+/** Hum has a partial below this, or many. A lone tone higher up is a note, even at a round frequency. */
+const HUM_BELOW_HZ = 190;
+const HUM_PARTIALS = 4;
+/** A voice repeats within two hops, and correlates at least this well with itself over the next three. */
+const PERIOD_HOPS = 2;
+const VOICE_HOPS = 3;
+const VOICED_CORRELATION = 0.6;
 
-/** Tells notes from noise and mains hum, in the recent past of a signal. */
-export class NoteDetector {
+/** Tells notes and voices from noise and mains hum, in the recent past of a signal. */
+export class ToneDetector {
   private readonly decimator = decimateKernels();
   private readonly kernels = pausesKernels();
   private readonly factor: number;
+  /** After decimation. */
+  private readonly hopFrames: number;
   private readonly binHz: number;
   private readonly keptFrames: number;
   private readonly decimated: SlidingWindow;
@@ -43,12 +52,14 @@ export class NoteDetector {
   /** The sum of the powers below each bin. */
   private readonly below = new Float64Array(SIZE / 2 + 1);
   private readonly humPowers = new Float64Array(MAINS_HZ.length);
+  private readonly humPartials = new Float64Array(MAINS_HZ.length);
   private windowFrames = 0;
 
-  constructor(workspace: Workspace, sampleRate: number, channels: number, keptSeconds: number) {
+  constructor(workspace: Workspace, sampleRate: number, channels: number, hopFrames: number, keptSeconds: number) {
     const factor = Math.max(1, Math.floor(sampleRate / DECIMATED_HZ));
     const tapCount = TAPS_PER_STEP * factor;
     this.factor = factor;
+    this.hopFrames = hopFrames / factor;
     this.binHz = sampleRate / factor / SIZE;
     this.keptFrames = Math.ceil((keptSeconds * sampleRate) / factor);
     this.decimated = new SlidingWindow(workspace, channels, 2 * this.keptFrames);
@@ -81,12 +92,26 @@ export class NoteDetector {
     decimated.endFrame += count;
   }
 
-  /** Whether notes sound in the middle of a span of the signal's frames. */
-  hearsNotes(startFrame: number, endFrame: number): boolean {
-    const spanFrames = Math.floor((endFrame - startFrame) / this.factor);
+  /** Whether notes sound in the middle of a span of hops. */
+  hearsNotes(firstHop: number, endHop: number): boolean {
+    const spanFrames = Math.floor((endHop - firstHop) * this.hopFrames);
     const frames = Math.min(SIZE, roundUp(spanFrames - 63, 64));
-    this.measure(Math.floor(startFrame / this.factor) + ((spanFrames - frames) >> 1), frames);
+    this.measure(Math.floor(firstHop * this.hopFrames) + ((spanFrames - frames) >> 1), frames);
     return this.hasNotes(SIZE / frames);
+  }
+
+  /** Whether the sound from a hop on is periodic. The last hops of all are too few to tell, and count as such. */
+  hearsVoice(hop: number): boolean {
+    const { decimated, hopFrames } = this;
+    const startFrame = Math.floor(hop * hopFrames);
+    const frames = roundUp(VOICE_HOPS * hopFrames, 4);
+    const lags = Math.ceil(PERIOD_HOPS * hopFrames);
+    if (startFrame + frames + lags > decimated.endFrame) return true;
+    for (let channel = 0; channel < decimated.channels; channel++) {
+      if (this.kernels.periodicity(decimated.address(startFrame, channel), frames, lags) > VOICED_CORRELATION)
+        return true;
+    }
+    return false;
   }
 
   private measure(startFrame: number, frames: number): void {
@@ -119,12 +144,13 @@ export class NoteDetector {
 
   /** `padding` is how many bins one of the unpadded window spans. */
   private hasNotes(padding: number): boolean {
-    const { powers, humPowers } = this;
+    const { powers, humPowers, humPartials } = this;
     const lobe = Math.round(LOBE_BINS * padding);
     const side = Math.round(SIDE_BINS * padding);
     const lowBin = Math.round(LOW_HZ / this.binHz);
     let partialsPower = 0;
     humPowers.fill(0);
+    humPartials.fill(0);
     for (let bin = lowBin; bin < powers.length - lobe - side; bin++) {
       if (powers[bin] <= powers[bin - 1] || powers[bin] < powers[bin + 1]) continue;
       const lower = bin > lobe + side ? this.sumOf(bin - lobe - side, bin - lobe) : Infinity;
@@ -135,13 +161,19 @@ export class NoteDetector {
       partialsPower += power;
       this.addHum((bin + shift) * this.binHz, power);
     }
-    return partialsPower - Math.max(...humPowers) > NOTE_SHARE * this.sumOf(lowBin - lobe, SIZE / 2);
+    let humPower = 0;
+    for (let nth = 0; nth < MAINS_HZ.length; nth++) {
+      if (humPartials[nth] >= HUM_PARTIALS) humPower = Math.max(humPower, humPowers[nth]);
+    }
+    return partialsPower - humPower > NOTE_SHARE * this.sumOf(lowBin - lobe, SIZE / 2);
   }
 
   private addHum(hz: number, power: number): void {
     for (let nth = 0; nth < MAINS_HZ.length; nth++) {
       const offHz = Math.abs(hz - MAINS_HZ[nth] * Math.round(hz / MAINS_HZ[nth]));
-      if (offHz < MAINS_SLACK_HZ + MAINS_DRIFT * hz) this.humPowers[nth] += power;
+      if (offHz > MAINS_SLACK_HZ + MAINS_DRIFT * hz) continue;
+      this.humPowers[nth] += power;
+      this.humPartials[nth] += hz < HUM_BELOW_HZ ? HUM_PARTIALS : 1;
     }
   }
 }
