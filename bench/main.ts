@@ -14,6 +14,7 @@ import { exported } from './groups/export.js';
 import { fast } from './groups/fast.js';
 import { flac } from './groups/flac.js';
 import { music as musicEngine } from './groups/music.js';
+import { pauses } from './groups/pauses.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
 import { start } from './groups/start.js';
@@ -24,6 +25,7 @@ import { deadlineRow, raceRow } from './race.js';
 const GROUPS: readonly Group[] = [
   musicEngine,
   voice,
+  pauses,
   fast,
   resampling,
   pitch,

@@ -10,6 +10,7 @@ export const TOPICS = {
     'pitch.md': ['trackPitch', 'PitchTracker', 'nearestNote'],
     'tune.md': ['tune', 'PitchCorrector'],
     'tempo.md': ['detectTempo'],
+    'pauses.md': ['findPauses'],
     'streams.md': ['Processor', 'LiveProcessor', 'InterleavedProcessor', 'GlissaError'],
   },
   node: {

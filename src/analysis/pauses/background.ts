@@ -61,6 +61,13 @@ export class Background {
     return Math.max(this.peakBefore, this.peakAfter);
   }
 
+  /** The power of an even noise that would hide as much. Hum and rumble leave most bands clear, and hide little. */
+  get maskingPower(): number {
+    let logs = 0;
+    for (let band = 0; band < this.bands; band++) logs += Math.log(this.powers[band]);
+    return this.bands * Math.exp(logs / this.bands);
+  }
+
   /** Takes the next block, as the sums of `hops` hops. */
   add(sums: Float64Array, hops: number): void {
     const { bands, levels } = this;

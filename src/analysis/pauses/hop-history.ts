@@ -19,6 +19,8 @@ export class HopHistory {
   /** `widths` are those of the bands, in bins. */
   constructor(widths: readonly number[]) {
     this.shapes = Float64Array.from(widths, (bins) => Math.min(MOST_SHAPE, SHAPE_BASE + SHAPE_PER_BIN * bins));
+    // Rumble falls so steeply that it fills only the edge of the lowest band.
+    this.shapes[0] /= 2;
     this.powers = new Float64Array(KEPT_HOPS * widths.length);
   }
 

@@ -60,8 +60,7 @@ export class Segmenter {
   private powerSum = 0;
   private summedHop = 0;
   private nearPeak = 0;
-  private wordPeak = 0;
-  private edgePeak = 0;
+  private hangoverHops = 0;
   private searches = 0;
   private finds = 0;
 
@@ -105,8 +104,28 @@ export class Segmenter {
     const [lastFirst, lastEnd] = this.pauses.at(-1) ?? [0, 0];
     const goesOn = lastEnd - lastFirst >= STEADY_HOPS && hop - lastEnd <= STEADY_HOPS;
     this.nearPeak = Math.max(this.background.peakPower, goesOn ? this.nearPeak : 0);
-    this.wordPeak = this.history.peakPower(hop - WORD_HOPS, hop);
-    this.edgePeak = this.history.peakPower(hop - EDGE_HOPS, hop);
+    this.hangoverHops = this.hangoverAfter(hop);
+  }
+
+  private hangoverAfter(hop: number): number {
+    const wordPeak = this.history.peakPower(hop - WORD_HOPS, hop);
+    const faded = ramp(decibels(wordPeak, this.history.peakPower(hop - EDGE_HOPS, hop)), FADED_DB);
+    return Math.round(HANGOVER_HOPS * faded * this.hiding(wordPeak));
+  }
+
+  private leadBefore(hop: number, gapPower: number): number {
+    const { history } = this;
+    const wordPeak = history.peakPower(hop, hop + WORD_HOPS);
+    const swelling = ramp(decibels(wordPeak, history.peakPower(hop, hop + EDGE_HOPS)), FADED_DB);
+    const leadHops = Math.round((SUDDEN_LEAD_HOPS + (LEAD_HOPS - SUDDEN_LEAD_HOPS) * swelling) * this.hiding(wordPeak));
+    // Averaging spreads a sudden start over one hop more.
+    const isSpread = history.powerAt(hop) <= 2 * gapPower && history.peakPower(hop + 1, hop + 2) > 8 * gapPower;
+    return isSpread ? leadHops - 1 : leadHops;
+  }
+
+  /** From 0 to 1: how much of a word's edge the background may hide. */
+  private hiding(wordPeak: number): number {
+    return ramp(decibels(wordPeak, this.background.maskingPower), HIDING_DB);
   }
 
   private extendGap(): void {
@@ -123,14 +142,8 @@ export class Segmenter {
     this.isGap = false;
     const power = this.powerSum / (endHop - firstHop);
     if (!this.isPause(firstHop, endHop, power)) return;
-    const faded = ramp(decibels(this.wordPeak, this.edgePeak), FADED_DB);
-    const hangover = HANGOVER_HOPS * faded * ramp(decibels(this.wordPeak, power), HIDING_DB);
-    const nextPeak = history.peakPower(endHop, endHop + WORD_HOPS);
-    const swelling = ramp(decibels(nextPeak, history.peakPower(endHop, endHop + EDGE_HOPS)), FADED_DB);
-    const lead =
-      (SUDDEN_LEAD_HOPS + (LEAD_HOPS - SUDDEN_LEAD_HOPS) * swelling) * ramp(decibels(nextPeak, power), HIDING_DB);
-    const first = firstHop + Math.round(hangover);
-    const end = endHop === history.hops ? endHop : endHop - Math.round(lead);
+    const first = firstHop + this.hangoverHops;
+    const end = endHop === history.hops ? endHop : endHop - this.leadBefore(endHop, power);
     if (end - first >= Math.min(LEAST_PAUSE_HOPS, history.hops)) this.pauses.push([first, end]);
   }
 

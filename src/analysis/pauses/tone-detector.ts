@@ -22,6 +22,8 @@ const LOBE_BINS = 2;
 const SIDE_BINS = 6;
 /** Partials with this share of the power are notes. */
 const NOTE_SHARE = 0.3;
+/** A peak with a smaller share is leakage or chance. */
+const LEAST_SHARE = 0.005;
 const MAINS_HZ = [50, 60];
 /** How far a partial of hum may seem to lie from its place: the error of measuring, and the drift of the mains. */
 const MAINS_SLACK_HZ = 1.5;
@@ -148,6 +150,7 @@ export class ToneDetector {
     const lobe = Math.round(LOBE_BINS * padding);
     const side = Math.round(SIDE_BINS * padding);
     const lowBin = Math.round(LOW_HZ / this.binHz);
+    const wholePower = this.sumOf(lowBin - lobe, SIZE / 2);
     let partialsPower = 0;
     humPowers.fill(0);
     humPartials.fill(0);
@@ -157,6 +160,7 @@ export class ToneDetector {
       const upper = this.sumOf(bin + lobe + 1, bin + lobe + side + 1);
       if (powers[bin] * side < PROMINENCE * Math.min(lower, upper)) continue;
       const power = this.sumOf(bin - lobe + 1, bin + lobe);
+      if (power < LEAST_SHARE * wholePower) continue;
       const shift = vertexShift(powers[bin - 1] ** 0.25, powers[bin] ** 0.25, powers[bin + 1] ** 0.25);
       partialsPower += power;
       this.addHum((bin + shift) * this.binHz, power);
@@ -165,7 +169,7 @@ export class ToneDetector {
     for (let nth = 0; nth < MAINS_HZ.length; nth++) {
       if (humPartials[nth] >= HUM_PARTIALS) humPower = Math.max(humPower, humPowers[nth]);
     }
-    return partialsPower - humPower > NOTE_SHARE * this.sumOf(lowBin - lobe, SIZE / 2);
+    return partialsPower - humPower > NOTE_SHARE * wholePower;
   }
 
   private addHum(hz: number, power: number): void {

@@ -5,6 +5,8 @@ import type { ToneDetector } from './tone-detector.js';
 /** A breath or a rustle lies at least 30 dB below the speech on both sides, and at most 30 dB above the troughs. */
 const BELOW_SPEECH = 1e-3;
 const ABOVE_TROUGHS = 1e3;
+/** Troughs less than 40 dB below the speech may be those of a music bed, and then nothing counts as faint. */
+const QUIET_TROUGHS = 1e-4;
 /** The weak consonants of a word lie this near to its loud or voiced part. */
 const BEFORE_HOPS = 22;
 const AFTER_HOPS = 28;
@@ -36,8 +38,9 @@ export class WordReach {
 
   private isLoud(hop: number): boolean {
     const { peakBefore, peakAfter, troughPower } = this.background;
-    const faintPower = Math.min(BELOW_SPEECH * Math.min(peakBefore, peakAfter), ABOVE_TROUGHS * troughPower);
-    return this.history.powerAt(hop) >= faintPower;
+    const speechPower = Math.min(peakBefore, peakAfter);
+    if (troughPower >= QUIET_TROUGHS * speechPower) return true;
+    return this.history.powerAt(hop) >= Math.min(BELOW_SPEECH * speechPower, ABOVE_TROUGHS * troughPower);
   }
 
   private isVoiced(hop: number): boolean {
