@@ -7,7 +7,7 @@ const SHAPE_BASE = 0.8;
 /** Real noise is never as steady as theory says of a wide band. */
 const MOST_SHAPE = 30;
 /** Nor is its estimate exact: a band counts from this many times the background. */
-const MARGIN = 1.15;
+const MARGIN = 1.07;
 
 /** The band powers of the last ten seconds. */
 export class HopHistory {

@@ -9,11 +9,11 @@ import { WordReach } from './word-reach.js';
 
 export type HopSpan = readonly [firstHop: number, endHop: number];
 
-/** A likelihood ratio above this speaks for sound, and one below it for a gap. Noise alone gives about 2. */
+/** A likelihood ratio above this speaks for sound, and one below it for a gap. Noise alone mostly stays below. */
 const NEUTRAL_RATIO = 5;
 /** How much evidence ends a gap, and how much begins one. */
-const SOUND_EVIDENCE = 30;
-const GAP_EVIDENCE = 20;
+const SOUND_EVIDENCE = 35;
+const GAP_EVIDENCE = 25;
 const MOST_RATIO = NEUTRAL_RATIO + SOUND_EVIDENCE;
 /** Evidence that has neither won nor faded after this long counts as sound. */
 const MOST_DOUBT_HOPS = 100;
