@@ -1,6 +1,8 @@
 export type { DetectedTempo } from './analysis/beats/choose-tempo.js';
 export { detectTempo } from './analysis/beats/detect-tempo.js';
 export type { TempoOptions } from './analysis/beats/options.js';
+export { detectKey } from './analysis/key/detect-key.js';
+export type { DetectedKey } from './analysis/key/key-detector.js';
 export { findPauses } from './analysis/pauses/find-pauses.js';
 export { type Note, type NoteOptions, nearestNote } from './analysis/pitch/note.js';
 export type { TrackMethod, TrackOptions } from './analysis/pitch/options.js';

@@ -1,0 +1,104 @@
+// The tuning and the fit of each key, from the pitch classes of all partials.
+import { KEYS, type KeyProfile, PITCH_CLASSES, weightIn } from './keys.js';
+import type { PartialClasses } from './partial-classes.js';
+
+/**
+ * The levels of Lerdahl's basic space: the tonic, its triad, the scale. In minor the sixth and the seventh come in two
+ * forms, and share their weight.
+ */
+const BASIC_SPACE: KeyProfile = {
+  major: [3, 0, 1, 0, 2, 1, 0, 2, 0, 1, 0, 1],
+  minor: [3, 0, 1, 2, 0, 1, 0, 2, 0.8, 0, 0.8, 0.3],
+};
+/** A note also sounds a fifth above itself by its third harmonic, and a major third above by its fifth. */
+const OVERTONES = [
+  { semitones: 0, weight: 1 },
+  { semitones: 7, weight: 1 / 3 },
+  { semitones: 4, weight: 1 / 9 },
+];
+/** Narrow enough to leave out the fifth harmonic, which is 14 cents flat. */
+const TUNING_SPREAD_CENTS = 7;
+const TUNING_ROUNDS = 8;
+const TURN = 2 * Math.PI;
+
+export interface Harmony {
+  /** Of A4 against 440 Hz. */
+  readonly tuningCents: number;
+  /** How closely the partials keep to any semitone grid, from 0 to 1, and the same in multiples of chance. */
+  readonly gridShare: number;
+  readonly gridOverChance: number;
+  readonly chroma: readonly number[];
+  /** For each key, from −1 to 1. */
+  readonly correlations: readonly number[];
+}
+
+/** From the nearest semitone, from −50 to 50. */
+export function centsOffGrid(cents: number): number {
+  return cents - 100 * Math.round(cents / 100);
+}
+
+/** The mode near `startCents` of how far the partials lie off the grid, by mean shift. */
+function refinedTuning(weights: Float64Array, startCents: number): number {
+  let tuningCents = startCents;
+  for (let round = 0; round < TUNING_ROUNDS; round++) {
+    let [sum, total] = [0, Number.MIN_VALUE];
+    for (const [cents, weight] of weights.entries()) {
+      const offCents = centsOffGrid(cents - tuningCents);
+      const near = weight * Math.exp(-0.5 * (offCents / TUNING_SPREAD_CENTS) ** 2);
+      sum += near * offCents;
+      total += near;
+    }
+    tuningCents += sum / total;
+  }
+  return centsOffGrid(tuningCents);
+}
+
+function chromaOf(weights: Float64Array, tuningCents: number): number[] {
+  const chroma = new Array<number>(PITCH_CLASSES).fill(0);
+  for (const [cents, weight] of weights.entries()) {
+    const semitones = (cents - tuningCents) / 100 + PITCH_CLASSES;
+    chroma[Math.round(semitones) % PITCH_CLASSES] += weight * Math.cos(Math.PI * semitones) ** 2;
+  }
+  return chroma;
+}
+
+function standardised(values: readonly number[]): number[] {
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  const size = Math.hypot(...values.map((value) => value - mean)) || 1;
+  return values.map((value) => (value - mean) / size);
+}
+
+function templateOf(key: number): number[] {
+  return Array.from({ length: PITCH_CLASSES }, (_, pitchClass) =>
+    OVERTONES.reduce(
+      (sum, { semitones, weight }) => sum + weight * weightIn(BASIC_SPACE, key, pitchClass - semitones),
+      0,
+    ),
+  );
+}
+
+/** Of each key with the partials' pitch classes at a tuning, from −1 to 1. */
+export function correlationsAt({ weights }: PartialClasses, tuningCents: number): number[] {
+  const chroma = standardised(chromaOf(weights, tuningCents));
+  return Array.from({ length: KEYS }, (_, key) =>
+    standardised(templateOf(key)).reduce((sum, weight, pitchClass) => sum + weight * chroma[pitchClass], 0),
+  );
+}
+
+export function harmonyOf(partials: PartialClasses): Harmony {
+  const { weights, chanceSquares } = partials;
+  let [x, y, total] = [0, 0, Number.MIN_VALUE];
+  for (const [cents, weight] of weights.entries()) {
+    x += weight * Math.cos((TURN * cents) / 100);
+    y += weight * Math.sin((TURN * cents) / 100);
+    total += weight;
+  }
+  const tuningCents = refinedTuning(weights, (100 * Math.atan2(y, x)) / TURN);
+  return {
+    tuningCents,
+    gridShare: Math.hypot(x, y) / total,
+    gridOverChance: Math.hypot(x, y) / Math.sqrt(chanceSquares || 1),
+    chroma: chromaOf(weights, tuningCents),
+    correlations: correlationsAt(partials, tuningCents),
+  };
+}
