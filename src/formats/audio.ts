@@ -42,6 +42,8 @@ export interface AudioInfo extends AudioSpec {
   readonly hasExactLength?: boolean;
   /** A length that is good enough to show, where finding the true one may mean reading the whole file. */
   readonly likelyFrames?: number;
+  /** Whether it is read as mono, and more channels have come since. A reader that is opened `asStereo` keeps two. */
+  readonly turnsStereo?: boolean;
 }
 
 export interface AudioReader {
@@ -63,6 +65,8 @@ export interface AudioReader {
    * codec's own reader has it, since `openReader` joins the parts.
    */
   nextPart?(): Promise<AudioReader | undefined>;
+  /** Before any `read`, in a codec's own reader that mixes later stereo into its mono: makes it give stereo. */
+  widen?(): void;
   /** Frees what the garbage collector cannot, such as a library's decoder. It may be called at any time, and twice. */
   close?(): void;
 }

@@ -23,6 +23,11 @@ const INPUT_FORMATS: readonly InputFormat[] = [
   },
   { name: 'AIFF', signature: /^FORM.{4}AIF[FC]/s, load: async () => (await import('./aiff/reader.js')).openAiff },
   { name: 'FLAC', signature: /^fLaC/, load: async () => (await import('./flac/reader.js')).openFlac },
+  {
+    name: 'FLAC in Ogg',
+    signature: /^OggS.{24}\x7fFLAC.{4}fLa/s,
+    load: async () => (await import('./ogg/flac.js')).openOggFlac,
+  },
   { name: 'Ogg', signature: /^OggS/, load: async () => (await import('./ogg/reader.js')).openOgg },
   { name: 'MP4', signature: /^.{4}ftyp/s, load: async () => (await import('./container/reader.js')).openContainer },
   { name: 'WebM', signature: /^.E\xdf\xa3/s, load: async () => (await import('./container/reader.js')).openContainer },
@@ -45,26 +50,27 @@ async function openUnsigned(bytes: ByteReader, head: string): Promise<AudioReade
   });
 }
 
-async function openByContent(bytes: ByteReader): Promise<AudioReader> {
+async function openByContent(bytes: ByteReader, asStereo: boolean): Promise<AudioReader> {
   const head = textAt(await bytes.peek(SIGNATURE_BYTES), 0, SIGNATURE_BYTES);
   const format = INPUT_FORMATS.find(({ signature }) => signature.test(head));
   if (format && !format.load) throw foreignCodec(format.name);
   const reader = await (format?.load ? (await format.load())(bytes) : openUnsigned(bytes, head));
-  return reader.nextPart ? new JoinedReader(reader) : reader;
+  return reader.nextPart ? new JoinedReader(reader, asStereo) : reader;
 }
 
-export async function openReader(source: ByteSource): Promise<AudioReader> {
+/** `asStereo` is for a file of which an earlier reader has said `turnsStereo`. */
+export async function openReader(source: ByteSource, asStereo = false): Promise<AudioReader> {
   const bytes = new ByteReader(source);
   const start = await bytes.peek(3);
   if (start.length === 0) throw new GlissaError('BAD_FILE', 'It is empty (0 bytes).');
-  if (textAt(start, 0, 3) !== 'ID3') return openByContent(bytes);
+  if (textAt(start, 0, 3) !== 'ID3') return openByContent(bytes, asStereo);
   // Taggers put ID3v2 in front of any kind of file.
   const warnings: string[] = [];
   const leading = await (await import('./metadata/id3/reader.js')).readLeadingId3(bytes, warnings);
   if ((await bytes.peek(1)).length === 0) {
     throw new GlissaError('BAD_FILE', 'It is cut short: it holds an ID3 tag, or part of one, and no audio.');
   }
-  const reader = await openByContent(bytes);
+  const reader = await openByContent(bytes, asStereo);
   // An MP3's own tags are the short ones of ID3v1.
   const isMain = reader.info.format === 'mp3';
   return relayedReader(

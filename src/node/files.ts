@@ -40,7 +40,11 @@ function targetAt(path: string, options: EncodeOptions): Target {
 
 /** Reads a whole file. Its content decides the format. */
 export async function readAudio(path: string | URL): Promise<DecodedAudio> {
-  return withInput(pathOf(path, 'readAudio'), undefined, async (input) => readClip(await input.reader()));
+  return withInput(pathOf(path, 'readAudio'), undefined, async (input) => {
+    const reader = await input.reader();
+    const clip = await readClip(reader);
+    return input.widen?.(reader.info) ? readClip(await input.reader()) : clip;
+  });
 }
 
 /** Writes a clip in the format that the extension names. The file appears whole, or not at all. */
@@ -89,7 +93,12 @@ export async function processFile(
   const createProcessor = (info: AudioInfo): Processor => processorFor(info, processor);
   const { durationSeconds, peak, clippedSamples, warnings } = await controlled(options, (hooks) =>
     withInput(from, undefined, async (input) => {
-      const result = await convert({ createProcessor }, input, output, { ...hooks, ...REPLACE_ANY });
+      const result = await convert(
+        { createProcessor, hasFixedChannels: typeof processor !== 'function' },
+        input,
+        output,
+        { ...hooks, ...REPLACE_ANY },
+      );
       warnOfLimiting(result, hooks.warn);
       return result;
     }),

@@ -1,7 +1,7 @@
 import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { GlissaError, prefixed } from '../core/errors.js';
-import { type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
+import { type AudioInfo, type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
 import { type ByteSource, concatBytes, memorySource } from '../formats/bytes.js';
 import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
@@ -35,6 +35,7 @@ export class Input {
   private spooled: ScratchFile | undefined;
   private readonly descriptors: number[] = [];
   private readonly readers = new Set<AudioReader>();
+  private asStereo = false;
   private isClosed = false;
 
   /** With `raw`, it is PCM without a header. */
@@ -88,6 +89,13 @@ export class Input {
     return Object.assign(relayed, { close });
   }
 
+  /** `info` is that of a reader at its end. True if that has lost stereo which new readers now keep. */
+  widen({ turnsStereo }: AudioInfo): boolean {
+    if (!turnsStereo || this.asStereo || this.isPipe) return false;
+    this.asStereo = true;
+    return true;
+  }
+
   /** Copies a pipe to disk, so that its true length is known and it can be read twice. `head` is what was read of it. */
   async spool(head: readonly Uint8Array[] = []): Promise<void> {
     if (!this.isPipe) return;
@@ -128,13 +136,13 @@ export class Input {
     const source: ByteSource = { sizeBytes: this.source.sizeBytes, read: (target, at) => this.readInto(target, at) };
     if (this.raw) return (await import('../formats/pcm/raw.js')).openRaw(source, this.raw);
     try {
-      return await withBitrate(await openReader(source), () => source);
+      return await withBitrate(await openReader(source, this.asStereo), () => source);
     } catch (error) {
       if (!isForeign(error)) throw error;
       const { openWithFfmpeg } = await import('./ffmpeg/reader.js');
       // A name such as /dev/stdin would mean something else to another process.
       const path = this.spooled?.path ?? (await attempt(`read ${this.name}`, () => realpathSync(this.name)));
-      return openWithFfmpeg(path, source, error);
+      return openWithFfmpeg(path, source, error, this.asStereo);
     }
   }
 

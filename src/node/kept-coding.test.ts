@@ -69,9 +69,16 @@ testWithProgram(
       '24.wav': await encodeAudio(noise(2), { bitDepth: 24, tags }),
     });
     const lossless = { '16.m4a': 'alac', '24.m4a': 'alac', '16.ogg': 'flac', '24.oga': 'flac' };
-    const codecs = { ...lossless, '16-aac.m4a': 'aac', '16-opus.ogg': 'libopus', '16-vorbis.oga': 'libvorbis' };
+    const codecs = {
+      ...lossless,
+      '16-aac.m4a': 'aac',
+      '16-opus.m4a': 'libopus',
+      '16-opus.ogg': 'libopus',
+      '16-vorbis.oga': 'libvorbis',
+    };
     const making = Object.entries(codecs).map(
-      ([name, codec]) => `ffmpeg -v error -i ${name.slice(0, 2)}.wav -c:a ${codec} in/${name}`,
+      ([name, codec]) =>
+        `ffmpeg -v error -i ${name.slice(0, 2)}.wav -c:a ${codec} ${name === '16-opus.m4a' ? '-f mp4' : ''} in/${name}`,
     );
     run(box, `mkdir in; ${making.join('; ')}; glissa batch stretch in --out-dir out`);
 
@@ -85,6 +92,12 @@ testWithProgram(
     expect((await readAudio(box.path('out/16.m4a'))).tags).toMatchObject(tags);
   },
 );
+
+testWithProgram('ffmpeg', 'a folder batch takes in Matroska and AC-3', async () => {
+  const box = corpus({ 'a.wav': await encodeAudio(noise(1), { bitDepth: 16 }) });
+  run(box, 'mkdir in; ffmpeg -v error -i a.wav -c:a flac in/a.mka in/b.ac3; glissa batch stretch in --out-dir out');
+  expect(run(box, 'ls out')).toBe('a.flac\nb.wav\nglissa-report.jsonl\n');
+});
 
 testWithProgram('ffmpeg', 'FLAC and PCM in MP4 keep every bit in M4A', async () => {
   const box = corpus({ 'a.wav': await encodeAudio(noise(1), { bitDepth: 24 }) });

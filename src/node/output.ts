@@ -47,7 +47,7 @@ function groupOfNewFile(folder: string): number | undefined {
 }
 
 /** The permissions that a file in `folder` may have, if nobody is to read it who cannot read `input`. */
-function allowedMode(input: BigIntStats | undefined, folder: string): number {
+export function allowedMode(input: BigIntStats | undefined, folder: string): number {
   // A pipe's permissions say nothing of what goes through it.
   if (!input?.isFile()) return MODE.all;
   const [groupReads, othersRead] = [constants.S_IRGRP, constants.S_IROTH].map((bit) => Number(input.mode) & bit);

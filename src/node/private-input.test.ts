@@ -20,6 +20,14 @@ test.each([
   ['600', 'glissa rubberband -q -t 2 a.wav b.wav', 'b.wav', '600'],
   ['600', 'glissa batch stretch a.wav --out-dir out --tempo 1,2; mv out/*2/a.wav b.wav', 'b.wav', '600'],
   ['600', 'glissa batch info a.wav --out-dir out', 'out/a.json', '600'],
+  ['600', 'glissa batch info a.wav --out-dir out', 'out/glissa-report.jsonl', '600'],
+  ['644', 'glissa batch info a.wav --out-dir out', 'out/glissa-report.jsonl', '644'],
+  [
+    '644',
+    'glissa batch info a.wav --out-dir out; touch a.wav; chmod 600 a.wav; glissa batch info a.wav --out-dir out',
+    'out/glissa-report.jsonl',
+    '600',
+  ],
 ])('from an input of mode %s, "%s" gives %s the mode %s', (inputMode, script, output, outputMode) => {
   const box = corpus({ 'a.wav': SONG });
   const { status, stderr } = box.shell(`umask 022; chmod ${inputMode} a.wav; ${script}`);

@@ -3,7 +3,13 @@ import { type AudioInfo, foreignCodec } from '../formats/audio.js';
 import { formatNamed, type OutputFormat } from '../formats/writers.js';
 
 /** The codec that each lossy format is written in. */
-const LOSSY_CODECS: Readonly<Record<string, string>> = { mp3: 'mp3', ogg: 'vorbis', opus: 'opus', m4a: 'aac' };
+const LOSSY_CODECS: Readonly<Record<string, string>> = {
+  mp3: 'mp3',
+  ogg: 'vorbis',
+  opus: 'opus',
+  m4a: 'aac',
+  m4aopus: 'opus',
+};
 
 function losslessThroughFfmpeg(name: string, title: string): OutputFormat {
   return { extensions: [name], isLossy: false, load: () => Promise.reject(foreignCodec(title)) };
@@ -21,6 +27,9 @@ export function formatKeeping(
   const [name] = usual.extensions;
   const isOggToOgg = container === 'ogg' && name === 'ogg';
   if (isOggToOgg && codec === 'opus') return formatNamed('opus');
+  if (container === 'mp4' && name === 'm4a' && codec === 'opus') {
+    return { extensions: ['m4aopus'], isLossy: true, load: () => Promise.reject(foreignCodec('Opus in M4A')) };
+  }
   if (hasBitrate) return usual;
   if (isOggToOgg && codec === 'flac') return losslessThroughFfmpeg('oggflac', 'FLAC in Ogg');
   const isLosslessMp4 = codec === 'alac' || (container === 'mp4' && bitDepth !== undefined);

@@ -10,6 +10,7 @@ const LAYOUTS: Readonly<Record<string, readonly number[]>> = {
   mp3: [STEREO],
   ogg: VORBIS_LAYOUTS,
   opus: VORBIS_LAYOUTS,
+  m4aopus: VORBIS_LAYOUTS,
   // AAC can describe others, but decoders disagree about those.
   m4a: [STEREO, 0x7, 0x33, 0x107, 0x37, 0x3f, 0x63f],
   alac: [STEREO, 0x7, 0x107, 0x37, 0x3f, 0x13f, 0xff],

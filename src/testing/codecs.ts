@@ -81,12 +81,16 @@ export function framesDue(changed: Uint8Array, file: Uint8Array, headerBytes: nu
 
 /** Whatever it holds, it gives an error of ours, or at most `maxFrames`, with a warning if less than `dueFrames`. */
 export async function assertSurvives(
-  input: Uint8Array | ByteSource,
+  /** A function reads it in another way, such as through FFmpeg. */
+  input:
+    | Uint8Array
+    | ByteSource
+    | (() => Promise<{ channelData: readonly Float32Array[]; warnings: readonly string[] }>),
   maxFrames: number,
   dueFrames: number,
 ): Promise<void> {
   try {
-    const { channelData, warnings } = await decode(input);
+    const { channelData, warnings } = await (typeof input === 'function' ? input() : decode(input));
     const { length } = channelData[0];
     assert.ok(length <= maxFrames, `${length} frames came out`);
     assert.ok(length >= dueFrames || warnings.length > 0, `${dueFrames - length} frames were lost without a warning`);

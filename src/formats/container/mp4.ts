@@ -5,6 +5,7 @@ import type { ByteReader } from '../bytes.js';
 import { CUT_SHORT, DAMAGED } from '../lossy/reader.js';
 import { opusPacketFrames } from '../ogg/opus.js';
 import { afterDates, type BoxHeader, box, boxes, MAX_INDEX_BYTES, rowCount, TopBoxes, uintAt } from './boxes.js';
+import { indexOf } from './mp4-length.js';
 import { type Movie, readMovie } from './mp4-movie.js';
 import { movieMetadata } from './mp4-tags.js';
 import { MAX_PACKET_BYTES, noTrackList, type OpusTrack, type TrackEvent, type TrackPlace } from './track.js';
@@ -143,7 +144,7 @@ async function* fragmentEvents(
   bytes: ByteReader,
   top: TopBoxes,
   moov: Uint8Array,
-  movie: Movie,
+  movie: Pick<Movie, 'trackId' | 'frames' | 'tickFrames'>,
   from: TrackPlace,
 ): AsyncGenerator<TrackEvent> {
   const hasTables = [...boxes(moov, 'trak')].some((trak) => uintAt(box(trak, 'mdia', 'minf', 'stbl', 'stsz'), 8) > 0);
@@ -201,6 +202,17 @@ async function* fragmentEvents(
     }
     header = await enter();
   }
+}
+
+/** Whether a file of any codec has fragments that are lost or cut short. It reads only the boxes' headers and lists. */
+export async function hasBrokenFragments(bytes: ByteReader): Promise<boolean> {
+  const moov = await indexOf(bytes);
+  if (box(moov, 'mvex').length === 0) return false;
+  const noTrack = { trackId: -1, frames: 0, tickFrames: 1 };
+  for await (const { kind } of fragmentEvents(bytes, new TopBoxes(bytes), moov, noTrack, { position: 0, count: 0 })) {
+    if (kind === 'warning') return true;
+  }
+  return false;
 }
 
 /** Zeros would pass for a box without a name that lasts to the end. */

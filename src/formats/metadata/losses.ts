@@ -5,7 +5,7 @@ import type { Metadata } from './metadata.js';
 import { isCommentKey } from './vorbis-comment.js';
 
 const WITH_COMMENTS = ['flac', 'ogg', 'opus', 'oggflac'];
-const WITH_ATOMS = ['m4a', 'alac'];
+const WITH_ATOMS = ['m4a', 'alac', 'm4aopus'];
 /** Enough for any real file, and few enough for one line. */
 const MAX_NAMES = 12;
 

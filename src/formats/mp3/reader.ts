@@ -137,6 +137,10 @@ class Mp3Reader extends LossyReader {
     return this.isAtChange ? openAtPacket(this.bytes) : undefined;
   }
 
+  widen(): void {
+    this.info = { ...this.info, channels: 2 };
+  }
+
   close(): void {
     this.decoder?.free();
     this.decoder = undefined;
@@ -167,8 +171,8 @@ class Mp3Reader extends LossyReader {
   private *decoded(decoder: Mpg123, batch: readonly Packet[]): Generator<Piece> {
     const [left, right] = decoder.decode(concatBytes(batch.map(({ bytes }) => bytes))).channelData;
     // mpg123 always gives two channels. They differ for a mono file only if a stereo one was joined to it.
-    if (this.first.channels === 1) for (let i = 0; i < left.length; i++) left[i] = (left[i] + right[i]) / 2;
-    const piece = [left, right].slice(0, this.first.channels);
+    if (this.info.channels === 1) for (let i = 0; i < left.length; i++) left[i] = (left[i] + right[i]) / 2;
+    const piece = [left, right].slice(0, this.info.channels);
     let [start, end] = [0, 0];
     for (const [index, { startFrame, endFrame }] of batch.entries()) {
       const offset = index * this.packetFrames;
@@ -196,7 +200,8 @@ class Mp3Reader extends LossyReader {
         const packet = ahead.slice(0, header.sizeBytes);
         bytes.advance(packet.length);
         if (header.channels !== this.first.channels) {
-          this.warn(changeWarning(describeLayout(this.first), describeLayout(header)));
+          this.warn(changeWarning(describeLayout(this.info), describeLayout(header)));
+          if (this.info.channels === 1 && !this.info.turnsStereo) this.info = { ...this.info, turnsStereo: true };
         }
         const claim = claimIn(packet, header);
         if (claim) [this.claim, this.seenPackets, this.seenBytes] = [claim, 0, 0];

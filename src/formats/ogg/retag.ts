@@ -17,7 +17,7 @@ import { PacketJoiner, PageReader } from './packets.js';
 import { PageWriter } from './page-writer.js';
 import { VORBIS_MAGIC, VORBIS_TAGS } from './vorbis.js';
 
-const FLAC_MAGIC = '\x7fFLAC';
+export const FLAC_MAGIC = '\x7fFLAC';
 /** How a FLAC frame starts, and no metadata block. */
 const FRAME_BYTE = 0xff;
 const FRAMING_BIT = 1;

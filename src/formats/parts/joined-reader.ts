@@ -11,25 +11,32 @@ export class JoinedReader implements AudioReader {
   readonly count: AudioReader['count'];
   private readonly first: AudioReader;
   private part: AudioReader;
-  private readPart: AudioReader['read'];
+  private readonly layout: Pick<AudioInfo, 'channels' | 'channelMask'> | undefined;
+  /** Undefined until a part that is converted is read. */
+  private readPart: AudioReader['read'] | undefined;
+  private turnsStereo = false;
   private partStartFrame = 0;
   private frame = 0;
   private readonly pastWarnings = new Set<string>();
   private ended = false;
   private isClosed = false;
 
-  constructor(first: AudioReader) {
+  /** `asStereo` is for a file that starts in mono. */
+  constructor(first: AudioReader, asStereo: boolean) {
     this.first = first;
     this.part = first;
-    this.readPart = (block) => first.read(block);
+    if (asStereo) first.widen?.();
+    this.layout = asStereo ? { channels: 2, channelMask: undefined } : undefined;
+    this.readPart = asStereo ? undefined : (block) => first.read(block);
     const countFirst = first.count?.bind(first);
     this.count = countFirst && (async () => this.countAfter(await countFirst()));
   }
 
   get info(): AudioInfo {
-    const { info } = this.first;
+    const info = this.layout ? { ...this.first.info, ...this.layout } : this.first.info;
     if (this.part === this.first) return info;
-    return { ...info, frames: this.ended ? this.frame : undefined, likelyFrames: undefined };
+    const turnsStereo = this.turnsStereo || this.part.info.turnsStereo;
+    return { ...info, frames: this.ended ? this.frame : undefined, likelyFrames: undefined, turnsStereo };
   }
 
   get warnings(): readonly string[] {
@@ -38,6 +45,7 @@ export class JoinedReader implements AudioReader {
 
   async read(block: readonly Float32Array[]): Promise<number> {
     while (!this.ended) {
+      this.readPart ??= (await import('./conversion.js')).convertedRead(this.part, this.info);
       const frames = await this.readPart(block);
       this.frame += frames;
       if (frames > 0) return frames;
@@ -59,7 +67,7 @@ export class JoinedReader implements AudioReader {
   private async countAfter(firstFrames: number): Promise<number> {
     this.frame = firstFrames;
     await this.moveOn();
-    const block = newBlock(this.first.info.channels);
+    const block = newBlock(this.info.channels);
     while (!this.ended) await this.read(block);
     return this.frame;
   }
@@ -80,12 +88,14 @@ export class JoinedReader implements AudioReader {
       return;
     }
     for (const warning of this.partWarnings()) this.pastWarnings.add(warning);
-    const { info } = this.first;
-    const [first, later] = [describe(info), describe(next.info)];
-    if (later !== first) this.pastWarnings.add(changeWarning(first, later));
+    const { info } = this;
+    const later = describe(next.info);
+    if (later !== describe(this.first.info)) this.pastWarnings.add(changeWarning(describe(info), later));
+    if (info.channels > 1) next.widen?.();
+    else this.turnsStereo = info.turnsStereo || next.info.channels > 1;
     this.part.close?.();
     this.part = next;
     this.partStartFrame = this.frame;
-    this.readPart = (await import('./conversion.js')).convertedRead(next, info);
+    this.readPart = undefined;
   }
 }

@@ -73,6 +73,7 @@ export async function runBatchWorded(batch: BatchOptions, wording: Wording): Pro
     clearLeftovers(foldersOf(plan));
     const run = new BatchRun(plan, ledger, stamps, { ...wording, say, onProgress: batch.onProgress });
     await run.checkOutputs();
+    await ledger.keepAsPrivateAs(plan.items.map(({ input }) => input));
     // Other machines may still be at work on this batch's jobs until it is done.
     tidy = () => {
       if (batch.queue === undefined || run.counts.left === 0) clearLeftovers(foldersOf(plan));

@@ -72,6 +72,10 @@ export class DecodedInput implements JobInput {
         this.blocks.push({ frames, channelData: block.map((each) => each.slice(0, frames)) });
       else await attempt(`write ${temporaryFolderText()}`, () => this.store(block, frames));
     }
+    if (this.input.widen?.(reader.info)) {
+      this.blocks.length = 0;
+      return this.decode();
+    }
     return { first, info: reader.info, warnings: reader.warnings };
   }
 

@@ -8,9 +8,10 @@ import { isInside, RealPaths, realPathOf } from './paths.js';
 
 /** What counts as audio in a folder. A file that is named is taken whatever it is called. */
 const AUDIO_EXTENSIONS = new Set(
-  'wav wave rf64 bwf w64 aif aiff aifc flac mp3 mp2 ogg oga opus webm m4a m4b mp4 aac caf wma wv ape amr au sph'.split(
-    ' ',
-  ),
+  [
+    'wav wave rf64 bwf w64 aif aiff aifc flac mp3 mp2 ogg oga opus spx webm weba mka m4a m4b m4r mp4 3ga aac',
+    'ac3 eac3 dts caf wma wv ape tta tak mpc shn dsf amr au snd voc sph',
+  ].flatMap((names) => names.split(' ')),
 );
 const RAW_EXTENSIONS = new Set(['raw', 'pcm']);
 const GLOB = /[*?[{]/;

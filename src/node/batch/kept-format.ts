@@ -20,7 +20,7 @@ const EXTENSIONS = new Map([
   ['mp3', '.mp3'],
 ]);
 /** These never hold one of those codecs, so they need no look. */
-const OTHER_CODECS = /^\.(wma|wv|ape|amr|au|sph|w64|ac3|mp2)$/i;
+const OTHER_CODECS = /^\.(wma|wv|ape|amr|au|sph|w64|ac3|eac3|dts|mp2|tta|tak|mpc|shn|dsf)$/i;
 
 /** The usual containers need no FFmpeg for this, which would take a process for each input. */
 async function codecOf(path: string): Promise<string> {

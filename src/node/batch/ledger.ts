@@ -1,10 +1,11 @@
 // The report of a batch: JSON Lines in the output folder. It is also how a later run knows what is whole.
-import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, closeSync, existsSync, openSync, readSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { writeToFile } from '../descriptor.js';
-import { attempt } from '../errors.js';
+import { attempt, systemCode } from '../errors.js';
+import { allowedMode } from '../output.js';
 import { temporaryPath } from '../temporary.js';
 import { TEMPORARY_OWNER } from './batch-job.js';
 
@@ -97,6 +98,7 @@ export class Ledger {
   private descriptor: number | undefined;
   /** Whether any line is broken, or outdated by a later one. */
   private isUntidy = false;
+  private mode = 0o666;
 
   static open(folder: string): Promise<Ledger> {
     return attempt(`read ${join(folder, REPORT_NAME)}`, () => new Ledger(folder));
@@ -123,6 +125,24 @@ export class Ledger {
     return this.stamps.get(output);
   }
 
+  /** The report names its inputs and tells of them, so it is no more readable than any of them. */
+  keepAsPrivateAs(inputs: readonly string[]): Promise<void> {
+    return attempt(`write ${this.path}`, () => {
+      const old = statSync(this.path, { throwIfNoEntry: false });
+      if (old) this.mode = old.mode & 0o777;
+      const before = this.mode;
+      // One that is not there, or cannot be reached, fails later by its name.
+      for (const input of inputs)
+        if (existsSync(input)) this.mode &= allowedMode(statSync(input, { bigint: true }), this.folder);
+      try {
+        if (old && this.mode !== before) chmodSync(this.path, this.mode);
+      } catch (error) {
+        // Some disks have no permissions, and only its owner may change a file's.
+        if (systemCode(error) === undefined) throw error;
+      }
+    });
+  }
+
   add(entries: readonly Entry[]): Promise<void> {
     let text = '';
     for (const entry of entries) {
@@ -132,7 +152,7 @@ export class Ledger {
     return attempt(`write ${this.path}`, () => {
       // The last run may have ended in the middle of a line.
       const start = this.descriptor === undefined && !this.endsWithLine() ? '\n' : '';
-      this.descriptor ??= openSync(this.path, 'a');
+      this.descriptor ??= openSync(this.path, 'a', this.mode);
       writeToFile(this.descriptor, Buffer.from(start + text));
     });
   }
@@ -163,7 +183,7 @@ export class Ledger {
     lastLines.delete(undefined);
     const kept = new Set(lastLines.values());
     const partialPath = temporaryPath(this.folder, TEMPORARY_OWNER);
-    const descriptor = openSync(partialPath, 'wx');
+    const descriptor = openSync(partialPath, 'wx', this.mode);
     try {
       index = 0;
       for (const line of linesIn(this.path))

@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { GlissaError } from '../../core/errors.js';
+import { type AudioSpec, describeLayout } from '../../formats/audio.js';
 import type { ByteSink, ByteSource } from '../../formats/bytes.js';
 
 const HOW_TO_GET =
@@ -8,12 +9,30 @@ const HOW_TO_GET =
   'or name it in GLISSA_FFMPEG.';
 /** Enough for the description of any input, and the first complaints. */
 const MAX_LOG_CHARACTERS = 2 ** 20;
-const SHARED_WORDS = ['-hide_banner', '-nostats', '-nostdin', '-loglevel', 'level+info'];
+const SHARED_WORDS = ['-hide_banner', '-nostats', '-nostdin', '-loglevel', 'level+verbose'];
+
+const NAMED_COUNTS: Readonly<Record<string, number>> = {
+  mono: 1,
+  stereo: 2,
+  downmix: 2,
+  quad: 4,
+  hexagonal: 6,
+  octagonal: 8,
+};
+
+/** Older releases give a mask, and newer ones a name, such as `5.1(side)` or `3 channels`. */
+function channelsIn(layout: string): number {
+  if (layout.startsWith('0x')) return Number(layout).toString(2).replaceAll('0', '').length;
+  const [name] = layout.split(/[ (]/);
+  return NAMED_COUNTS[name] ?? name.split('.').reduce((sum, count) => sum + (Number(count) || 0), 0);
+}
 
 /** One run of the user's FFmpeg. It ends by itself if we die, since its pipes then close. */
 export class Ffmpeg {
   /** What it has printed so far. Each line has its level in brackets. */
   log = '';
+  /** Those that its input's audio has had so far, in order, by their descriptions. */
+  readonly layouts = new Map<string, Pick<AudioSpec, 'sampleRate' | 'channels'>>();
   /** Whether it ended well. */
   readonly ended: Promise<boolean>;
   private readonly child: ChildProcessWithoutNullStreams;
@@ -31,11 +50,26 @@ export class Ffmpeg {
   private constructor(child: ChildProcessWithoutNullStreams) {
     this.child = child;
     this.ended = new Promise((resolve) => child.on('close', (status) => resolve(status === 0)));
+    let rest = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      if (this.log.length < MAX_LOG_CHARACTERS) this.log += text;
+      const lines = (rest + text).split('\n');
+      rest = (lines.pop() ?? '').slice(0, MAX_LOG_CHARACTERS);
+      for (const line of lines) this.note(line);
     });
+    child.stderr.on('end', () => this.note(rest));
     // If it stops reading, its status and its log say why.
     child.stdin.on('error', () => {});
+  }
+
+  /** A decoder may be verbose about every packet, which would leave no room for complaints. */
+  private note(line: string): void {
+    const verbose = /^(?:\[[^\]]*\] )*\[verbose\] (?:tb:\S+ samplefmt:\S+ samplerate:(\d+) chlayout:(.*\S))?/.exec(
+      line,
+    );
+    if (!verbose && this.log.length < MAX_LOG_CHARACTERS) this.log += `${line}\n`;
+    if (!verbose?.[1]) return;
+    const layout = { sampleRate: Number(verbose[1]), channels: channelsIn(verbose[2]) };
+    this.layouts.set(describeLayout(layout), layout);
   }
 
   /** Its first complaint, without the marks of where that came from. */

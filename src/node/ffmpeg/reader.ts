@@ -1,8 +1,15 @@
 // Reads what glissa has no decoder for, as WAV from the user's FFmpeg.
 
 import { GlissaError } from '../../core/errors.js';
-import type { AudioInfo, AudioReader, ForeignError } from '../../formats/audio.js';
+import {
+  type AudioInfo,
+  type AudioReader,
+  changeWarning,
+  describeLayout,
+  type ForeignError,
+} from '../../formats/audio.js';
 import { ByteReader, type ByteSource } from '../../formats/bytes.js';
+import { hasBrokenFragments } from '../../formats/container/mp4.js';
 import { editedSeconds } from '../../formats/container/mp4-length.js';
 import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata/metadata.js';
 import type { Tags } from '../../formats/metadata/tags.js';
@@ -18,7 +25,22 @@ const DEMUXERS =
 const LOSSLESS_CODEC = /^(pcm_[suf]|(alac|flac|ape|wavpack|tta|tak|shorten|mlp|truehd|wmalossless|mp4als|ralf)$)/;
 /** Containers in which FFmpeg seeks to the very frame, if their codec is lossless. */
 const EXACT_CONTAINERS = ['mp4', 'caf', 'w64', 'au', 'wv'];
-const AS_WAV = ['-map', '0:a:0', '-c:a', 'pcm_f32le', '-fflags', '+bitexact', '-f', 'wav', '-'];
+/** Where the channels change on the way, FFmpeg would mix floats down at more than their level. */
+const AS_WAV = [
+  '-map',
+  '0:a:0',
+  '-rematrix_maxval',
+  '1',
+  '-c:a',
+  'pcm_f32le',
+  '-fflags',
+  '+bitexact',
+  '-f',
+  'wav',
+  '-',
+];
+/** Mono is as loud in both sides. */
+const AS_STEREO = ['-af', 'pan=stereo|FL<FL+FC+BL+SL|FR<FR+FC+BR+SR'];
 const CONTAINER_NAMES: Readonly<Record<string, string>> = { mov: 'mp4', matroska: 'webm' };
 const COVER_TYPES: Readonly<Record<string, string>> = { mjpeg: 'image/jpeg', png: 'image/png' };
 
@@ -108,8 +130,16 @@ async function runFrom(seconds: number, path: string, refusal: ForeignError): Pr
 }
 
 /** `file` holds the same bytes as `path`. `refusal` is what glissa's own readers said of them. */
-export async function openWithFfmpeg(path: string, file: ByteSource, refusal: ForeignError): Promise<AudioReader> {
-  const ffmpeg = await Ffmpeg.start([...inputWords(path), ...AS_WAV], missingFor(refusal));
+export async function openWithFfmpeg(
+  path: string,
+  file: ByteSource,
+  refusal: ForeignError,
+  asStereo: boolean,
+): Promise<AudioReader> {
+  const ffmpeg = await Ffmpeg.start(
+    [...inputWords(path), ...(asStereo ? AS_STEREO : []), ...AS_WAV],
+    missingFor(refusal),
+  );
   try {
     const bytes = new ByteReader(ffmpeg.source());
     await ffmpeg.described();
@@ -131,7 +161,9 @@ export async function openWithFfmpeg(path: string, file: ByteSource, refusal: Fo
     const likelySeconds = seconds ?? statedSeconds(ffmpeg.log);
     const likelyFrames = likelySeconds && Math.round(likelySeconds * wav.info.sampleRate);
     const info = { ...wav.info, ...described, ...own, tags, cover, frames, likelyFrames };
-    return decodedReader({ ffmpeg, wav }, info, path, refusal);
+    // FFmpeg stops at a broken fragment without a word.
+    const isBroken = described.format === 'mp4' && (await hasBrokenFragments(new ByteReader(file)));
+    return decodedReader({ ffmpeg, wav }, info, path, refusal, isBroken);
   } catch (error) {
     ffmpeg.stop();
     throw error;
@@ -139,8 +171,15 @@ export async function openWithFfmpeg(path: string, file: ByteSource, refusal: Fo
 }
 
 /** It gives at most `info.frames`. */
-function decodedReader({ ffmpeg, wav }: Run, info: AudioInfo, path: string, refusal: ForeignError): AudioReader {
+function decodedReader(
+  { ffmpeg, wav }: Run,
+  info: AudioInfo,
+  path: string,
+  refusal: ForeignError,
+  isBroken: boolean,
+): AudioReader {
   const maxFrames = info.frames ?? Infinity;
+  const isWidened = [...ffmpeg.layouts.values()][0]?.channels === 1 && info.channels > 1;
   let readFrames = 0;
   let hasEnded = false;
   const reader = {
@@ -150,7 +189,7 @@ function decodedReader({ ffmpeg, wav }: Run, info: AudioInfo, path: string, refu
     async seek(frame: number): Promise<number> {
       // Whole seconds, which FFmpeg's microseconds hold without rounding.
       const seconds = Math.floor(Math.min(frame, info.likelyFrames ?? 0) / info.sampleRate) - 1;
-      const run = seconds > 0 && seeksExactly(ffmpeg.log) && (await runFrom(seconds, path, refusal));
+      const run = seconds > 0 && seeksExactly(ffmpeg.log) && !isWidened && (await runFrom(seconds, path, refusal));
       if (!run) return 0;
       ffmpeg.stop();
       ({ ffmpeg, wav } = run);
@@ -174,9 +213,13 @@ function decodedReader({ ffmpeg, wav }: Run, info: AudioInfo, path: string, refu
     const { complaint } = ffmpeg;
     // Without a complaint it was killed, and what came is not all that the file holds.
     if (endedWell ? complaint && readFrames === 0 : !complaint || readFrames === 0) throw failureOf(ffmpeg, refusal);
-    if (complaint)
-      reader.warnings.push(`It is damaged or cut short, and gave ${readFrames} frames. FFmpeg says: ${complaint}.`);
-    reader.info = { ...info, frames: readFrames };
+    const cause = complaint ? `FFmpeg says: ${complaint}.` : 'Some of its fragments cannot be read.';
+    if (complaint || isBroken)
+      reader.warnings.push(`It is damaged or cut short, and gave ${readFrames} frames. ${cause}`);
+    const later = [...ffmpeg.layouts].slice(1);
+    for (const [text] of later) reader.warnings.push(changeWarning(describeLayout(info), text));
+    const turnsStereo = info.channels === 1 && later.some(([, { channels }]) => channels > 1);
+    reader.info = { ...info, frames: readFrames, turnsStereo };
   }
   return reader;
 }

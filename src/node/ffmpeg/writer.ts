@@ -48,6 +48,21 @@ const RECIPES: Readonly<Record<string, Recipe>> = {
     finish: stateExactLength,
   },
   alac: { copy: copyMp4, words: () => ['-c:a', 'alac', ...AS_M4A], finish: stateExactLength },
+  m4aopus: {
+    sampleRates: [48_000],
+    copy: copyMp4,
+    words: ({ channels }) => [
+      '-c:a',
+      'libopus',
+      '-mapping_family',
+      channels > 2 ? '1' : '0',
+      '-movflags',
+      '+faststart',
+      '-f',
+      'mp4',
+    ],
+    finish: stateExactLength,
+  },
   oggflac: { copy: copyOgg, words: () => ['-c:a', 'flac', '-f', 'ogg'] },
   ogg: { copy: copyOgg, words: () => ['-c:a', 'libvorbis', '-f', 'ogg'] },
   opus: {

@@ -67,6 +67,8 @@ export interface Conversion {
   treatmentOf?(input: AudioInfo, outputSampleRate: number): Promise<Treatment>;
   /** Whether the whole input is a loop. `inspect` must then find its length. */
   readonly isCycle?: boolean;
+  /** Whether that has only one processor to give, so that an input that turns stereo must stay mono. */
+  readonly hasFixedChannels?: boolean;
 }
 
 export interface ConversionResult extends Levels, JobResult {
@@ -197,6 +199,10 @@ async function run(
   const firstPeak = looksFirst ? await peakOf(await open(), progressOf(0)) : 0;
   let gain = gainFor(output.gain, firstPeak, maxPeak);
   let levels = await write(gain);
+  if (sink.restart && !effects && !conversion.hasFixedChannels && input.widen?.(pipeline.reader.info)) {
+    await sink.restart();
+    return run(conversion, input, asked, sink, hooks, opened);
+  }
   const peak = Math.max(levels.peak, output.gain === 'normalize' ? 0 : scaledPeak(output.gain, firstPeak));
   if (clipping === 'lower' && !looksFirst && peak > maxPeak) {
     await sink.restart?.();

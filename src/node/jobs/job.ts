@@ -28,7 +28,7 @@ export interface JobHooks extends Consent {
   onProgress?(outputSeconds: number, fraction: number | undefined): void | Promise<void>;
 }
 
-export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> & Partial<Pick<Input, 'stats'>>;
+export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> & Partial<Pick<Input, 'stats' | 'widen'>>;
 
 /** What every job that reads audio takes. */
 export interface InputOptions extends PartOptions {
@@ -79,7 +79,14 @@ export function partOfInput(input: JobInput, options: PartOptions): JobInput {
   const { name, stats } = input;
   const reader = async (): Promise<AudioReader> =>
     (await import('../../pipeline/part.js')).partReader(await input.reader(), options);
-  return { name, stats, reader, spool: () => input.spool(), close: () => input.close() };
+  return {
+    name,
+    stats,
+    reader,
+    widen: input.widen?.bind(input),
+    spool: () => input.spool(),
+    close: () => input.close(),
+  };
 }
 
 /** A new reader of `input`, which the signal stops. */
