@@ -20,7 +20,7 @@ export function addOutputFlags(command: Command, hasHeading = true): Command {
     .option('--channels <count>', 'mix down, following the speaker layout')
     .option('--channel <number>', 'keep only this channel, counted from 1')
     .option('--bit-depth <bits>', `${Object.keys(BIT_DEPTHS).join(', ')} (default: the input's)`)
-    .option('--bitrate <kbit/s>', 'for mp3, ogg, opus and m4a, such as 192')
+    .option('--bitrate <kbit/s>', 'for mp3, ogg, opus, m4a and m4b, such as 192')
     .option('--gain <dB>', 'change the level')
     .option('--normalize', 'bring the peak to just under full scale')
     .option('--clipping <way>', 'for peaks over full scale: limit them (the default), lower everything, or clip')

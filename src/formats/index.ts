@@ -4,7 +4,7 @@ export { openAudio } from '../pipeline/open-audio.js';
 export type { OpenedAudio } from '../pipeline/opened-audio.js';
 export { decodeAudio, type EncodeAudioOptions, encodeAudio } from '../pipeline/whole-file.js';
 export type { Cover, Loop } from './metadata/metadata.js';
-export type { AudioCue, AudioMetadata } from './metadata/public-metadata.js';
+export type { AudioChapter, AudioCue, AudioMetadata } from './metadata/public-metadata.js';
 export { type DecodeMapOptions, decodePitchMap, decodeTimeMap } from './text/decode-maps.js';
 export { decodeContour, decodeMelody, decodeScale } from './text/goals.js';
 export { type RetimeOptions, retimeText } from './timed-text/retime-text.js';

@@ -3,6 +3,7 @@ import { GlissaError } from '../core/errors.js';
 import { type AudioReader, ForeignCodec, foreignCodec, type OpenReader, relayedReader } from './audio.js';
 import { ByteReader, type ByteSource, textAt } from './bytes.js';
 import { mergedMetadata } from './metadata/metadata.js';
+import { withTimeTagsRead } from './metadata/time-tags.js';
 import { JoinedReader } from './parts/joined-reader.js';
 
 interface InputFormat {
@@ -58,8 +59,7 @@ async function openByContent(bytes: ByteReader, asStereo: boolean): Promise<Audi
   return reader.nextPart ? new JoinedReader(reader, asStereo) : reader;
 }
 
-/** `asStereo` is for a file of which an earlier reader has said `turnsStereo`. */
-export async function openReader(source: ByteSource, asStereo = false): Promise<AudioReader> {
+async function openTagged(source: ByteSource, asStereo: boolean): Promise<AudioReader> {
   const bytes = new ByteReader(source);
   const start = await bytes.peek(3);
   if (start.length === 0) throw new GlissaError('BAD_FILE', 'It is empty (0 bytes).');
@@ -78,4 +78,9 @@ export async function openReader(source: ByteSource, asStereo = false): Promise<
     (info) => ({ ...info, ...(isMain ? mergedMetadata(leading, info) : mergedMetadata(info, leading)) }),
     warnings,
   );
+}
+
+/** `asStereo` is for a file of which an earlier reader has said `turnsStereo`. */
+export async function openReader(source: ByteSource, asStereo = false): Promise<AudioReader> {
+  return relayedReader(await openTagged(source, asStereo), withTimeTagsRead);
 }

@@ -22,6 +22,7 @@ export const OUTPUT_FORMATS: readonly OutputFormat[] = [
   { extensions: ['ogg', 'oga'], isLossy: true, load: async () => (await import('./ogg/vorbis-writer.js')).encoding },
   { extensions: ['opus'], isLossy: true, load: async () => (await import('./ogg/opus-writer.js')).encoding },
   { extensions: ['m4a'], isLossy: true, load: () => Promise.reject(foreignCodec('AAC in M4A')) },
+  { extensions: ['m4b'], isLossy: true, load: () => Promise.reject(foreignCodec('AAC in M4B')) },
   { extensions: ['raw', 'pcm'], isLossy: false, load: async () => (await import('./pcm/raw.js')).encoding },
 ];
 

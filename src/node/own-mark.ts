@@ -4,7 +4,7 @@ import { closeSync, openSync, statSync } from 'node:fs';
 import { ByteReader, textAt, viewOf } from '../formats/bytes.js';
 import { CHUNK_HEADER_BYTES, chunkAt, FILE_HEADER_BYTES } from '../formats/chunks/chunk.js';
 import { indexOf } from '../formats/container/mp4-length.js';
-import { movieMetadata } from '../formats/container/mp4-tags.js';
+import { movieTags } from '../formats/container/mp4-tags.js';
 import { BLOCK_HEADER_BYTES, LAST_BLOCK_FLAG, VORBIS_COMMENT } from '../formats/flac/head.js';
 import { readId3v2, readLeadingId3 } from '../formats/metadata/id3/reader.js';
 import { MAX_METADATA_BYTES } from '../formats/metadata/metadata.js';
@@ -70,7 +70,7 @@ async function isOwn(bytes: ByteReader): Promise<boolean> {
   if (/^(RIFF|RF64|FORM)/.test(start)) return chunksAreOwn(bytes, start.startsWith('FORM'));
   if (start.startsWith('fLaC')) return flacIsOwn(bytes);
   if (start.startsWith('OggS')) return oggIsOwn(bytes);
-  if (start.startsWith('ftyp', 4)) return hasOwnMark(movieMetadata(await indexOf(bytes)).tags);
+  if (start.startsWith('ftyp', 4)) return hasOwnMark(movieTags(await indexOf(bytes)).tags);
   return hasOwnMark((await readLeadingId3(bytes)).tags);
 }
 

@@ -10,6 +10,7 @@ import {
   type SampleFormat,
 } from '../formats/audio.js';
 import { type AudioMetadata, checkedMetadata, publicMetadata } from '../formats/metadata/public-metadata.js';
+import { withTimeTagsRead } from '../formats/metadata/time-tags.js';
 
 export interface DecodedAudio extends AudioClip, AudioMetadata {
   readonly channelData: readonly Float32Array<ArrayBuffer>[];
@@ -106,6 +107,7 @@ export function clipReader(audio: ClipToWrite, metadata: AudioMetadata): AudioRe
   const {
     tags = audio.tags,
     cover = audio.cover,
+    chapters = audio.chapters,
     cues = audio.cues,
     loops = audio.loops,
     rootMidi = audio.rootMidi,
@@ -119,11 +121,11 @@ export function clipReader(audio: ClipToWrite, metadata: AudioMetadata): AudioRe
     sampleFormat,
     bitDepth: isFromLossy ? undefined : 8 * SAMPLE_BYTES[sampleFormat],
     frames: channelData[0].length,
-    ...checkedMetadata({ tags, cover, cues, loops, rootMidi }),
+    ...checkedMetadata({ tags, cover, chapters, cues, loops, rootMidi }),
   };
   let position = 0;
   return {
-    info,
+    info: withTimeTagsRead(info),
     warnings: [],
     async read(block) {
       const endFrame = Math.min(channelData[0].length, position + block[0].length);

@@ -10,7 +10,7 @@ export type Clipping = (typeof CLIPPINGS)[number];
  * A lossy codec's noise raises the peaks as it is decoded: by about this much for a loud master, at the usual bitrates.
  * More room would cost such a master over 1 dB of its level.
  */
-const HEADROOMS_DB: Readonly<Record<string, number>> = { mp3: 0.5, ogg: 0.5, opus: 0.7, m4a: 0.7 };
+const HEADROOMS_DB: Readonly<Record<string, number>> = { mp3: 0.5, ogg: 0.5, opus: 0.7, m4a: 0.7, m4b: 0.7 };
 
 /** Floats hold any level, so nothing needs doing. A lossy file is mostly decoded to integers. */
 export function clippingFor(wanted: Clipping, { isLossy }: OutputFormat, { sampleFormat }: AudioSpec): Clipping {

@@ -4,7 +4,7 @@ import { CLIPPINGS } from './clipping.js';
 import { BITRATE, checkTarget, type Target } from './target.js';
 
 /** `ogg` is Vorbis. `raw` is little-endian PCM without a header. */
-export type AudioFormat = 'wav' | 'aiff' | 'flac' | 'mp3' | 'ogg' | 'opus' | 'm4a' | 'raw';
+export type AudioFormat = 'wav' | 'aiff' | 'flac' | 'mp3' | 'ogg' | 'opus' | 'm4a' | 'm4b' | 'raw';
 
 export interface EncodeOptions {
   /** By default the one that a file's extension names, and `wav` for `encodeAudio`. */

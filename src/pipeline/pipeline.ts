@@ -11,6 +11,7 @@ import {
   type WriteOptions,
 } from '../formats/audio.js';
 import type { ByteSink } from '../formats/bytes.js';
+import { inConventionsOf } from '../formats/metadata/conventions.js';
 import { metadataMoved } from '../formats/metadata/places.js';
 import { PcmEncoder } from '../formats/pcm/encoder.js';
 import type { Clipping } from './clipping.js';
@@ -20,6 +21,8 @@ import { LimitedWriter } from './limiter.js';
 export interface Pipeline {
   readonly reader: AudioReader;
   readonly processor: Processor;
+  /** The name of the format that `encoding` writes. */
+  readonly format: string;
   readonly encoding: Encoding;
   readonly spec: AudioSpec;
   /** For `lower`, the caller finds the gain. */
@@ -75,16 +78,16 @@ export async function peakOf(
 
 /** Writes a whole file into `sink`. */
 export async function runPipeline(
-  { reader, processor, encoding, spec, clipping, maxPeak }: Pipeline,
+  { reader, processor, format, encoding, spec, clipping, maxPeak }: Pipeline,
   sink: ByteSink,
   options: WriteOptions,
   onBlock?: (outputFrames: number) => void | Promise<void>,
 ): Promise<Levels> {
-  const encoder = await encoding.open(sink, spec, options);
+  const encoder = await encoding.open(sink, inConventionsOf(format, spec), options);
   try {
     const writer = clipping === 'limit' ? new LimitedWriter(encoder, spec, options.gain, maxPeak) : encoder;
     await processStream(reader, processor, writer, onBlock);
-    await writer.end(processedInfo(reader.info, processor));
+    await writer.end(inConventionsOf(format, processedInfo(reader.info, processor)));
     return writer.levels;
   } finally {
     encoder.close?.();
@@ -93,10 +96,11 @@ export async function runPipeline(
 
 /** What `processor` makes of audio that `info` describes. */
 export function processedInfo(info: AudioInfo, processor: Processor): AudioInfo {
-  // What no input gives is a tail, which moves nothing.
-  const placeOf = (frame: number): number => processor.outputFrames(frame) - processor.outputFrames(0);
+  // What no input gives is a tail, which moves nothing. Only a stretcher's is a silence that comes first.
+  const tailFrames = 'soundChange' in processor ? 0 : processor.outputFrames(0);
+  const placeOf = (frame: number): number => processor.outputFrames(frame) - tailFrames;
   return {
-    ...metadataMoved(info, placeOf),
+    ...metadataMoved(info, placeOf, processor.outputSampleRate),
     sampleRate: processor.outputSampleRate,
     channels: processor.outputChannels,
     channelMask: processor.outputChannels === info.channels ? info.channelMask : undefined,

@@ -142,19 +142,20 @@ async function resampledTo(
   checkHeld(target, spec);
   const clipping = clippingFor(target.clipping, target.format, spec);
   const maxPeak = maxPeakOf(target.format);
-  if (spec.sampleRate === processed.sampleRate) return { reader, processor, encoding, spec, clipping, maxPeak };
+  const [format] = target.format.extensions;
+  if (spec.sampleRate === processed.sampleRate) return { reader, processor, format, encoding, spec, clipping, maxPeak };
   const { Resampler } = await import('../resample/resampler.js');
   const resampler = new Resampler({
     inputSampleRate: processed.sampleRate,
     outputSampleRate: spec.sampleRate,
     channels: processed.channels,
   });
-  const { frames, cues, loops, chunks } = processedInfo(processed, resampler);
   return {
     reader: processedReader(reader, processor),
     processor: resampler,
+    format,
     encoding,
-    spec: { ...spec, frames, cues, loops, chunks },
+    spec: processedInfo({ ...processed, ...spec, sampleRate: processed.sampleRate }, resampler),
     clipping,
     maxPeak,
   };

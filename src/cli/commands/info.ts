@@ -16,6 +16,10 @@ function table(audio: FileDescription): string {
       ? []
       : [['tempo', audio.bpm === null ? 'no steady beat' : `${audio.bpm.toFixed(1)} BPM`]]),
     ...Object.entries(audio.tags),
+    ...(audio.chapters ?? []).map(({ startSeconds, title }, index) => [
+      `chapter ${index + 1}`,
+      `${clockText(startSeconds, 3)} ${title}`,
+    ]),
   ];
   // A file's text must not steer the terminal.
   return rows.map(([name, value]) => `${name.padEnd(12)} ${value.replace(/\p{Cc}+/gu, ' ')}`).join('\n');
@@ -29,7 +33,7 @@ export function addFlags(command: Command): Command {
 
 export function define(command: Command): void {
   addFlags(command)
-    .description("Show a file's format, length and tags, and on request its tempo.")
+    .description("Show a file's format, length, tags and chapters, and on request its tempo.")
     .argument('<in>', 'an audio file, or - for standard input')
     .action(async (path: string, { json }: { json?: true }) => {
       const audio = await describePath(path, optionsOf(command, OPTIONS), {

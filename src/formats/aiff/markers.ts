@@ -2,6 +2,7 @@
 import { viewOf } from '../bytes.js';
 import { chunkBytes, fitsField, uintBytes, withoutEndZeros } from '../chunks/chunk.js';
 import { type Cue, type Loop, type Metadata, storedRootMidi } from '../metadata/metadata.js';
+import { utf8Within } from '../metadata/tags.js';
 
 /** An id, a position and the length of a name. */
 const MARKER_BYTES = 7;
@@ -53,10 +54,8 @@ export function readMarkers(marks: Uint8Array, instrument: Uint8Array): Omit<Met
 }
 
 function markerBytes({ frame, label = NOTHING }: Cue, index: number): Uint8Array[] {
-  let length = Math.min(label.length, MAX_LABEL_BYTES);
-  // Not in the middle of a UTF-8 character.
-  while (length > 0 && label[length] >> 6 === 0b10) length--;
-  const name = [Uint8Array.of(length), label.subarray(0, length), new Uint8Array((length + 1) % 2)];
+  const text = utf8Within(label, MAX_LABEL_BYTES);
+  const name = [Uint8Array.of(text.length), text, new Uint8Array((text.length + 1) % 2)];
   return [uintBytes(index + 1, 2, true), uintBytes(frame, 4, true), ...name];
 }
 

@@ -1,5 +1,5 @@
 // The tags of MP4, as iTunes writes them: a list of items in moov/udta/meta/ilst.
-import { concatBytes, textAt } from '../bytes.js';
+import { type ByteReader, concatBytes, textAt } from '../bytes.js';
 import { idBytes, uintBytes } from '../chunks/chunk.js';
 import { coverIn } from '../metadata/cover.js';
 import {
@@ -13,9 +13,10 @@ import {
   withTotalsJoined,
 } from '../metadata/fields.js';
 import { GENRES } from '../metadata/id3/names.js';
-import { MAX_METADATA_BYTES, type Metadata, OTHER_PICTURES } from '../metadata/metadata.js';
+import { DJ_DATA, MAX_METADATA_BYTES, type Metadata, mergedMetadata, OTHER_PICTURES } from '../metadata/metadata.js';
 import { tagsFrom, tagText, utf8 } from '../metadata/tags.js';
 import { box, boxBytes, boxes, childBoxes, uintAt } from './boxes.js';
+import { movieChapters, neroBox } from './mp4-chapters.js';
 
 const DATA_TYPE = { implied: 0, text: 1, integer: 21 };
 export const COVER_TYPES: ReadonlyMap<string, number> = new Map([
@@ -44,7 +45,8 @@ function* valuesIn(item: Uint8Array): Generator<{ type: number; value: Uint8Arra
 
 function* textsIn(atom: string, item: Uint8Array): Generator<[name: string, text: string]> {
   const known = FIELDS.find(({ mp4 }) => mp4 === atom)?.name;
-  const freeName = atom === FREE_ATOM ? textAt(box(item, 'name'), VERSION.length, 255) : undefined;
+  const maker = textAt(box(item, 'mean'), VERSION.length, 255).startsWith('com.serato') ? 'SERATO_' : '';
+  const freeName = atom === FREE_ATOM ? maker + textAt(box(item, 'name'), VERSION.length, 255) : undefined;
   const name = freeName === undefined ? (known ?? atom.replace('©', '')) : nameOfFree(tagText(idBytes(freeName)));
   const total = known && TOTALS.get(known);
   for (const { type, value } of isStale(name) ? [] : valuesIn(item)) {
@@ -58,7 +60,7 @@ function* textsIn(atom: string, item: Uint8Array): Generator<[name: string, text
   }
 }
 
-export function movieMetadata(moov: Uint8Array): Metadata {
+export function movieTags(moov: Uint8Array): Metadata {
   const list = box(box(moov, 'udta', 'meta').subarray(VERSION.length), 'ilst');
   const texts: [string, string][] = [];
   const freeTexts: [string, string][] = [];
@@ -67,13 +69,19 @@ export function movieMetadata(moov: Uint8Array): Metadata {
     if (count++ === MAX_ITEMS || texts.length + freeTexts.length > MAX_ITEMS) break;
     if (/^[©\w -]{4}$/.test(type)) (type === FREE_ATOM ? freeTexts : texts).push(...textsIn(type, body));
   }
+  const hasTraktorData = [list, box(moov, 'udta')].some((parent) => box(parent, 'NITR').length > 0);
   const [first, second] = valuesIn(box(list, 'covr'));
   return {
     // A free item stands beside an atom to be more exact, as for a tempo with a fraction.
     tags: new Map([...tagsFrom(texts), ...tagsFrom(freeTexts)]),
     cover: first && coverIn(first.value),
-    leftOut: second && [OTHER_PICTURES],
+    leftOut: [...(second ? [OTHER_PICTURES] : []), ...(hasTraktorData ? [DJ_DATA] : [])],
   };
+}
+
+/** `bytes` is the file, and comes back to where it stood. */
+export async function movieMetadata(moov: Uint8Array, bytes: ByteReader): Promise<Metadata> {
+  return mergedMetadata(movieTags(moov), { tags: new Map(), ...(await movieChapters(moov, bytes)) });
 }
 
 function dataBox(type: number, value: Uint8Array): Uint8Array {
@@ -102,10 +110,10 @@ function itemsOf(entry: Entry): Uint8Array[] {
 }
 
 /** The whole `udta` box. */
-export function userDataBytes({ tags, cover }: Metadata): Uint8Array {
+export function userDataBytes({ tags, cover, chapters = [] }: Metadata): Uint8Array {
   const coverType = COVER_TYPES.get(cover?.mimeType ?? '');
   const items = withTotalsJoined(entriesOf(tags)).flatMap(itemsOf);
   if (cover && coverType) items.push(boxBytes('covr', [dataBox(coverType, cover.bytes)]));
   const handler = boxBytes('hdlr', [VERSION, new Uint8Array(4), idBytes('mdirappl'), new Uint8Array(9)]);
-  return boxBytes('udta', [boxBytes('meta', [VERSION, handler, boxBytes('ilst', items)])]);
+  return boxBytes('udta', [boxBytes('meta', [VERSION, handler, boxBytes('ilst', items)]), neroBox(chapters)]);
 }

@@ -240,7 +240,7 @@ export async function openMp4(bytes: ByteReader): Promise<OpusTrack> {
     head: movie.head,
     leadFrames: movie.leadFrames,
     frames: isFragmented || !Number.isSafeInteger(movie.frames) ? undefined : movie.frames,
-    metadata: movieMetadata(moov),
+    metadata: await movieMetadata(moov, bytes),
     events(from = { position: 0, count: 0 }) {
       top.end = from.position || moovEnd;
       return eventsOf(bytes, top, moov, movie, from);

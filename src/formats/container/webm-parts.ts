@@ -1,9 +1,10 @@
 // The elements of WebM and Matroska (RFC 9559) that are read whole: tracks, tags, attachments and blocks.
 import { foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
+import { chaptersFrom } from '../metadata/chapters.js';
 import { coverIn } from '../metadata/cover.js';
 import { isStale, nameOfKey } from '../metadata/fields.js';
-import { type Metadata, NO_METADATA } from '../metadata/metadata.js';
+import { type Chapter, type Metadata, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
 import { tagsFrom, tagText } from '../metadata/tags.js';
 import { child, children, uintOf, varintAt } from './ebml.js';
 import { noAudioTrack } from './track.js';
@@ -38,6 +39,15 @@ export const ID = {
   simpleTag: 0x67c8,
   tagName: 0x45a3,
   tagText: 0x4487,
+  chapters: 0x1043a770,
+  edition: 0x45b9,
+  isDefaultEdition: 0x45db,
+  chapter: 0xb6,
+  chapterStart: 0x91,
+  chapterEnd: 0x92,
+  isHiddenChapter: 0x98,
+  chapterDisplay: 0x80,
+  chapterTitle: 0x85,
   attachments: 0x1941a469,
   attachment: 0x61a7,
   attachedData: 0x465c,
@@ -83,8 +93,26 @@ export function durationIn(info: Uint8Array | undefined): number {
   return body?.length === 8 ? viewOf(body).getFloat64(0) : 0;
 }
 
+/** Those of the default edition, without the ones inside them. */
+function chaptersIn(body: Uint8Array): Metadata {
+  const editions = [...children(body, ID.edition)];
+  const edition = editions.find((each) => uintOf(child(each, ID.isDefaultEdition))) ?? editions[0];
+  const shown = [...children(edition, ID.chapter)].filter((atom) => !uintOf(child(atom, ID.isHiddenChapter)));
+  const chapters = shown.map(
+    (atom): Chapter => ({
+      startSeconds: uintOf(child(atom, ID.chapterStart)) / 1e9,
+      endSeconds: uintOf(child(atom, ID.chapterEnd)) / 1e9,
+      title: tagText(child(child(atom, ID.chapterDisplay), ID.chapterTitle) ?? new Uint8Array(0)),
+    }),
+  );
+  const hasMore = editions.length > 1 || shown.some((atom) => child(atom, ID.chapter));
+  const more = { ...NO_METADATA, leftOut: hasMore ? ['other editions and levels of chapters'] : undefined };
+  return mergedMetadata({ ...NO_METADATA, ...chaptersFrom(chapters) }, more);
+}
+
 /** What an element of the kind `id` says, if anything. */
 export function metadataIn(id: number, body: Uint8Array): Metadata {
+  if (id === ID.chapters) return chaptersIn(body);
   const texts: [string, string][] = [];
   const add = (name: string, value: Uint8Array | undefined): void => {
     if (value && !isStale(name) && texts.length < MAX_TAGS) texts.push([name, tagText(value)]);

@@ -10,7 +10,7 @@ import { durationIn, ID, metadataIn, opusTrackIn, readBlock } from './webm-parts
 const FRAMES_PER_NANOSECOND = OPUS_RATE / 1e9;
 const USUAL_TICK_NANOSECONDS = 1e6;
 const CLUSTER_MARK = [0x1f, 0x43, 0xb6, 0x75];
-const METADATA_IDS: readonly number[] = [ID.tags, ID.attachments];
+const METADATA_IDS: readonly number[] = [ID.tags, ID.attachments, ID.chapters];
 /** Beside its clock and blocks, a cluster may hold: padding, a checksum, its place, and the size of the last. */
 const CLUSTER_EXTRAS = [0xec, 0xbf, 0xa7, 0xab];
 /** The elements that stand beside clusters all have ids of four bytes. */

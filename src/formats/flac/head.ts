@@ -2,8 +2,10 @@
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
 import { type ByteReader, concatBytes, textAt, viewOf } from '../bytes.js';
+import { cueSheetBlock, type Disc, readCueSheetBlock } from '../metadata/cue-sheet.js';
 import { MAX_METADATA_BYTES, type Metadata, NO_METADATA, OTHER_PICTURES } from '../metadata/metadata.js';
 import { tagText } from '../metadata/tags.js';
+import { withDisc, withTimeTagsRead } from '../metadata/time-tags.js';
 import {
   betterPicture,
   coverOf,
@@ -35,6 +37,7 @@ const SIGNATURE = 'fLaC';
 const STREAM_INFO = 0;
 const SEEK_TABLE = 3;
 export const VORBIS_COMMENT = 4;
+export const CUE_SHEET = 5;
 export const PICTURE = 6;
 /** Forbidden, because it is how the audio starts. */
 const NO_BLOCK = 127;
@@ -118,6 +121,7 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
   let comments = NO_METADATA;
   let picture: Picture | undefined;
   let pictures = 0;
+  let disc: Disc | undefined;
   for (let isLast = first[0] >= LAST_BLOCK_FLAG; !isLast; ) {
     const header = await bytes.peek(BLOCK_HEADER_BYTES);
     const kind = header[0] & ~LAST_BLOCK_FLAG;
@@ -127,6 +131,7 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
     bytes.advance(BLOCK_HEADER_BYTES);
     const end = bytes.position + sizeBytes;
     if (kind === VORBIS_COMMENT) comments = readVorbisComment(await bytes.take(sizeBytes));
+    if (kind === CUE_SHEET) disc = readCueSheetBlock(await bytes.take(sizeBytes), stream.sampleRate);
     if (kind === PICTURE) pictures++;
     if (kind === PICTURE) picture = betterPicture(picture, readPicture(await bytes.take(sizeBytes)));
     await bytes.seek(end);
@@ -134,7 +139,11 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
       throw new GlissaError('BAD_FILE', 'The header is damaged or cut short: the file ends before any audio.');
     }
   }
-  return headOf(stream, pictures > 1 ? { ...comments, leftOut: [OTHER_PICTURES] } : comments, picture);
+  if (pictures > 1) comments = { ...comments, leftOut: [OTHER_PICTURES] };
+  // The tags come first, since their chapters have titles.
+  if (disc)
+    comments = withDisc(withTimeTagsRead({ ...comments, sampleRate: stream.sampleRate, frames: stream.frames }), disc);
+  return headOf(stream, comments, picture);
 }
 
 /** For a stream of one block size. A block that is empty, or too large for the format, is left out. */
@@ -148,10 +157,14 @@ export function headBytes(
   if (channelMask !== undefined && channelMask !== IMPLIED_MASKS[stream.channels]) {
     tags.set(MASK_KEY, new TextEncoder().encode(`0x${channelMask.toString(16).toUpperCase().padStart(4, '0')}`));
   }
+  const catalog = metadata.cueSheet?.catalog;
   const blocks = [
     { kind: STREAM_INFO, body: streamInfoBytes(stream, md5) },
     { kind: SEEK_TABLE, body: seekTable },
     { kind: VORBIS_COMMENT, body: vorbisCommentBytes({ tags }, false) },
+    ...(catalog === undefined
+      ? []
+      : [{ kind: CUE_SHEET, body: cueSheetBlock(metadata.chapters ?? [], catalog, stream) }]),
     ...(metadata.cover ? [{ kind: PICTURE, body: pictureBytes(metadata.cover) }] : []),
   ].filter(({ body }) => body.length > 0 && body.length <= MAX_METADATA_BYTES);
   const parts = blocks.flatMap(({ kind, body }, index) => {

@@ -89,10 +89,10 @@ export function nameOfKey(key: string): string {
   return fieldOf(key)?.name ?? key.toUpperCase();
 }
 
-/** These measure the input's loudness, length or coding, or point to its samples, so they would be wrong in an output. */
+/** These measure the input's loudness, length or coding, so they would be wrong in an output. */
 const STALE_NAME = new RegExp(
-  '^((REPLAYGAIN|R128|MP3GAIN|SERATO|NUMBER_OF|_STATISTICS)_.*|ACCURATERIP.*|TRAKTOR4|ACOUSTID.FINGERPRINT|CUESHEET|' +
-    'ITUN(SMPB|NORM|MOVI)|LOOP_?(START|END|LENGTH)|T(LEN|SIZ|DLY|FLT)|LENGTH|DURATION|BPS|ENCOD(ER|ING).?(OPTIONS|SETTINGS|PARAMS))$',
+  '^((REPLAYGAIN|R128|MP3GAIN|NUMBER_OF|_STATISTICS)_.*|ACCURATERIP.*|ACOUSTID.FINGERPRINT|' +
+    'ITUN(SMPB|NORM|MOVI)|T(LEN|SIZ|DLY|FLT)|LENGTH|(DURATION|BPS)(-[A-Z]{3})?|ENCOD(ER|ING).?(OPTIONS|SETTINGS|PARAMS))$',
   'i',
 );
 

@@ -24,6 +24,37 @@ export interface Loop {
   readonly count: number;
 }
 
+export interface Chapter {
+  readonly startSeconds: number;
+  /** Left out if it lasts until the next, or the end. */
+  readonly endSeconds?: number;
+  readonly title: string;
+  readonly url?: string;
+  readonly cover?: Cover;
+  /** What else a cue sheet says of it, such as its performer. */
+  readonly trackLines?: readonly string[];
+}
+
+/** Says that the chapters are the tracks of a cue sheet. */
+export interface CueSheet {
+  /** What comes before the tracks, if it was a tag. */
+  readonly headLines?: readonly string[];
+  /** The disc's number, which may be empty, if it was a block of FLAC. */
+  readonly catalog?: string;
+}
+
+/** ID3's timed lyrics, or its timed events, whose codes stand as characters. */
+export interface TimedList {
+  readonly id: 'SYLT' | 'ETCO';
+  /** The language and the kind of content, as four characters. */
+  readonly kind: string;
+  readonly description: string;
+  readonly entries: readonly { readonly seconds: number; readonly text: string }[];
+}
+
+/** In place of a chunk's frame that was cut away. */
+export const NO_FRAME = -1;
+
 /** A chunk of a WAV that only another WAV can hold. */
 export interface KeptChunk {
   readonly id: string;
@@ -33,11 +64,17 @@ export interface KeptChunk {
   readonly channels: number;
   /** The places that it points to. They move with the sound, and go back into it when it is written. */
   readonly frames: readonly number[];
+  /** Of that audio, before the part that is kept. Its time of day moves on by them. */
+  readonly skippedFrames?: number;
 }
 
 export interface Metadata {
   readonly tags: Tags;
   readonly cover?: Cover;
+  /** In order. */
+  readonly chapters?: readonly Chapter[];
+  readonly cueSheet?: CueSheet;
+  readonly timedLists?: readonly TimedList[];
   readonly cues?: readonly Cue[];
   readonly loops?: readonly Loop[];
   /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
@@ -49,6 +86,14 @@ export interface Metadata {
   readonly untrue?: readonly string[];
 }
 
+/** With what turns frames into seconds. */
+export interface PlacedMetadata extends Metadata {
+  readonly sampleRate: number;
+  readonly frames?: number;
+  readonly likelyFrames?: number;
+}
+
+export const DJ_DATA = "a DJ program's cues and beat grid";
 export const OTHER_PICTURES = 'pictures other than the cover';
 
 export const NO_METADATA: Metadata = { tags: new Map() };
@@ -69,6 +114,9 @@ export function mergedMetadata(main: Metadata, spare: Metadata): Metadata {
   return {
     tags: new Map([...spare.tags, ...main.tags]),
     cover: main.cover ?? spare.cover,
+    chapters: main.chapters ?? spare.chapters,
+    cueSheet: main.cueSheet ?? spare.cueSheet,
+    timedLists: main.timedLists ?? spare.timedLists,
     cues: main.cues ?? spare.cues,
     loops: main.loops ?? spare.loops,
     rootMidi: main.rootMidi ?? spare.rootMidi,

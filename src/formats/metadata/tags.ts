@@ -21,6 +21,13 @@ export function utf8(text: string): Uint8Array {
   return new TextEncoder().encode(text);
 }
 
+/** At most `maxBytes` of `text`, cut between two characters. */
+export function utf8Within(text: Uint8Array, maxBytes: number): Uint8Array {
+  let length = Math.min(text.length, maxBytes);
+  while (length > 0 && text[length] >> 6 === 0b10) length--;
+  return text.subarray(0, length);
+}
+
 /** A name that comes again adds a value. Empty texts are left out. */
 export function tagsFrom(texts: Iterable<readonly [name: string, text: string]>): Tags {
   const values = new Map<string, Set<string>>();

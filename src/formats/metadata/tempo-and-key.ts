@@ -91,7 +91,7 @@ function changedChunk(chunk: KeptChunk, change: SoundChange, dropped: string[]):
 
 /** `metadata` after `change`. What can no longer be stated is left out, and named in `untrue`. */
 export function withSoundChanged<Given extends Metadata>(metadata: Given, change: SoundChange): Given {
-  const dropped: string[] = [];
+  const dropped = [...(metadata.untrue ?? [])];
   const tags = new Map<string, Uint8Array>();
   for (const [name, value] of metadata.tags) {
     const changed = changedTag(name, value, change);

@@ -1,6 +1,7 @@
 // The tags of FLAC, Vorbis and Opus, and the picture that goes with them (RFC 9639, sections 8.6 and 8.8).
 
 import { concatBytes, rawText, viewOf } from '../bytes.js';
+import { MAX_CHAPTERS } from './chapters.js';
 import { coverFrom } from './cover.js';
 import { entriesOf } from './fields.js';
 import { type Cover, type Metadata, OTHER_PICTURES } from './metadata.js';
@@ -26,6 +27,8 @@ const PICTURE_KEY = 'METADATA_BLOCK_PICTURE';
 const KEY = /^[ -<>-~]{1,255}$/;
 /** Bounds the memory and time that a file can make its tags take. */
 const MAX_FIELDS = 1024;
+/** A time, a name and a link for each. */
+const MAX_CHAPTER_FIELDS = 3 * MAX_CHAPTERS;
 const EQUALS_SIGN = 0x3d;
 const FRONT_COVER = 3;
 /** Width, height, depth and palette size. They only inform, and may be 0. */
@@ -93,13 +96,14 @@ function fromBase64(digits: Uint8Array): Uint8Array {
 function* fieldsOf(body: Uint8Array): Generator<{ key: string; value: Uint8Array }> {
   const countAt = runAt(body, 0, true).end;
   if (countAt + 4 > body.length) return;
-  const count = Math.min(viewOf(body).getUint32(countAt, true), MAX_FIELDS);
-  for (let index = 0, at = countAt + 4; index < count; index++) {
+  const count = Math.min(viewOf(body).getUint32(countAt, true), MAX_FIELDS + MAX_CHAPTER_FIELDS);
+  for (let index = 0, others = 0, at = countAt + 4; index < count && others < MAX_FIELDS; index++) {
     const { bytes, end } = runAt(body, at, true);
     if (!bytes) return;
     at = end;
     const split = bytes.indexOf(EQUALS_SIGN);
     const key = tagText(bytes.subarray(0, Math.max(split, 0)));
+    if (!/^CHAPTER\d/i.test(key)) others++;
     if (KEY.test(key) && split + 1 < bytes.length) yield { key: key.toUpperCase(), value: bytes.subarray(split + 1) };
   }
 }

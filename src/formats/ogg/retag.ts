@@ -1,7 +1,7 @@
 // The metadata of Ogg files that another program decodes or encodes.
 import { type ByteReader, type ByteSink, concatBytes, textAt } from '../bytes.js';
 import { uintBytes } from '../chunks/chunk.js';
-import { BLOCK_HEADER_BYTES, LAST_BLOCK_FLAG, MASK_KEY, PICTURE, VORBIS_COMMENT } from '../flac/head.js';
+import { BLOCK_HEADER_BYTES, CUE_SHEET, LAST_BLOCK_FLAG, MASK_KEY, PICTURE, VORBIS_COMMENT } from '../flac/head.js';
 import { MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../metadata/metadata.js';
 import { utf8 } from '../metadata/tags.js';
 import {
@@ -32,6 +32,7 @@ export async function readOggFlacMetadata(bytes: ByteReader): Promise<Metadata |
   const joiner = new PacketJoiner();
   let comments = NO_METADATA;
   let picture: Picture | undefined;
+  let hasCueSheet = false;
   for (let isOver = false; !isOver; ) {
     const page = await pages.next();
     isOver = !page;
@@ -39,12 +40,14 @@ export async function readOggFlacMetadata(bytes: ByteReader): Promise<Metadata |
       isOver ||= packet[0] === FRAME_BYTE;
       const kind = packet[0] & ~LAST_BLOCK_FLAG;
       if (kind === VORBIS_COMMENT) comments = readVorbisComment(packet.subarray(BLOCK_HEADER_BYTES));
+      hasCueSheet ||= kind === CUE_SHEET;
       if (kind === PICTURE) picture = betterPicture(picture, readPicture(packet.subarray(BLOCK_HEADER_BYTES)));
     }
   }
   return {
     tags: new Map([...comments.tags].filter(([name]) => name !== MASK_KEY)),
     cover: coverOf(picture) ?? comments.cover,
+    leftOut: hasCueSheet ? ['the cue sheet'] : undefined,
   };
 }
 

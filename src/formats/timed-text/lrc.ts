@@ -1,9 +1,9 @@
 // LRC lyrics: stamps such as [01:02.50] before a line, <01:02.50> before a word, and tags such as [offset:+200].
 import { lastAtMost } from '../../core/sorted.js';
-import type { TimeMap } from '../../core/time-map.js';
+import type { TimeSpan } from '../../core/time-map.js';
 import { quoted } from '../text/text.js';
 import { type Clock, readClock, writeClock } from './clock.js';
-import { outputSecondsOf, withWordTimes } from './moments.js';
+import { outputSecondsOf, type Timing, withWordTimes } from './moments.js';
 import { type Piece, Source, trimmedLines } from './source.js';
 
 /** Tags may stand before the first stamp of a line. */
@@ -58,7 +58,7 @@ function read(source: Source): { lines: Line[]; offsetSeconds: number } {
 }
 
 /** A length is a clock, or plain seconds. Any other stays. */
-function movedLength(value: string, map: TimeMap): string {
+function movedLength(value: string, map: Timing): string {
   const clock = readClock(value, !/^\d+:\d+:\d+$/.test(value));
   const { endSeconds } = map.toOutputSpan({ startSeconds: 0, endSeconds: clock?.seconds ?? Number(value) });
   if (clock) return writeClock(endSeconds, clock);
@@ -66,7 +66,7 @@ function movedLength(value: string, map: TimeMap): string {
 }
 
 /** Text without stamps comes back as it is. `name` is how messages speak of the text. */
-export function retimeLrc(text: string, map: TimeMap, name = 'The lyrics'): string {
+export function retimeLrc(text: string, map: Timing, name = 'The lyrics'): string {
   const source = new Source(text, name);
   const { lines, offsetSeconds } = read(source);
   const isBackward = map.direction < 0;
@@ -104,4 +104,23 @@ export function retimeLrc(text: string, map: TimeMap, name = 'The lyrics'): stri
   if (isBackward) sung.sort((a, b) => Number(a.seconds) - Number(b.seconds));
   let next = 0;
   return source.replaced(lines, ({ stamps }, index) => (stamps.length > 0 ? sung[next++] : moved[index]).text);
+}
+
+/** Without the stamps of what is not heard within a span, and the lines that then have none. No time changes. */
+export function lrcWithin(text: string, { startSeconds, endSeconds }: TimeSpan): string {
+  const source = new Source(text, 'The lyrics');
+  const { lines, offsetSeconds } = read(source);
+  const starts = Float64Array.from(lines.flatMap(({ stamps }) => stamps.map(({ seconds }) => seconds))).sort();
+  const first = starts[lastAtMost(starts, startSeconds + offsetSeconds, starts.length)] ?? 0;
+  const isHeard = ({ seconds }: Clock): boolean => seconds >= first && seconds - offsetSeconds < endSeconds;
+  // The text holds no zeros, so they can mark the lines that go.
+  const marked = source.replaced(lines, ({ text: line, stamps, wordsAt }) => {
+    if (stamps.length > 0 && !stamps.some(isHeard)) return '\0';
+    const head = line.slice(0, wordsAt).replace(BRACKET, (bracket, inside: string) => {
+      const stamp = clockOf(inside);
+      return stamp && !isHeard(stamp) ? '' : bracket;
+    });
+    return head + line.slice(wordsAt);
+  });
+  return marked.replace(/\0\r*\n?/g, '');
 }

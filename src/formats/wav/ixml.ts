@@ -1,6 +1,7 @@
 // The fields of iXML (version 3.01) that count frames or describe the audio. All other text stays byte for byte.
 import type { AudioSpec } from '../audio.js';
 import { SAMPLE_BYTES } from '../audio.js';
+import { NO_FRAME } from '../metadata/metadata.js';
 
 const WORD = 2 ** 32;
 /** Counts since midnight, each as its high and its low 32 bits. */
@@ -56,15 +57,28 @@ export function syncFrames(xml: string): number[] {
 }
 
 /** `rateRatio` is the new sample rate over the old, and `frames` are those of `syncFrames`, moved. */
-export function updatedIxml(xml: string, rateRatio: number, frames: readonly number[], spec: AudioSpec): string {
+export function updatedIxml(
+  xml: string,
+  rateRatio: number,
+  frames: readonly number[],
+  skippedFrames: number,
+  spec: AudioSpec,
+): string {
+  let cutCount = 0;
   const points = xml.split(SYNC_END).map((point, index) => {
     if (2 * index >= frames.length) return point;
     const [start, end] = frames.slice(2 * index, 2 * index + 2);
+    if (start === NO_FRAME && isRelative(point)) {
+      cutCount++;
+      return point.slice(0, Math.max(0, point.lastIndexOf('<SYNC_POINT>')));
+    }
     const place = isRelative(point) ? start : rateRatio * countIn(point, SYNC_PLACE);
-    return withNumber(withCount(point, SYNC_PLACE, place), SYNC_LENGTH, end - start);
+    const length = start === NO_FRAME ? rateRatio * numberIn(point, SYNC_LENGTH) : Math.max(0, end - start);
+    return withNumber(withCount(point, SYNC_PLACE, place), SYNC_LENGTH, length) + SYNC_END;
   });
-  let text = without(points.join(SYNC_END), 'LOUDNESS');
-  for (const clock of CLOCKS) text = withCount(text, clock, rateRatio * countIn(text, clock));
+  let text = without(points.join(''), 'LOUDNESS');
+  text = withNumber(text, 'SYNC_POINT_COUNT', Math.max(0, numberIn(text, 'SYNC_POINT_COUNT') - cutCount));
+  for (const clock of CLOCKS) text = withCount(text, clock, rateRatio * (countIn(text, clock) + skippedFrames));
   // These are scaled and not set, since they differ from the true rate where film is pulled up or down.
   for (const rate of ['FILE_SAMPLE_RATE', 'TIMESTAMP_SAMPLE_RATE'])
     text = withNumber(text, rate, rateRatio * numberIn(text, rate));

@@ -3,7 +3,7 @@
 import type { AudioSpec } from '../audio.js';
 import { rawText, viewOf } from '../bytes.js';
 import { chunkBytes, idBytes, NO_SIZE } from '../chunks/chunk.js';
-import type { KeptChunk } from '../metadata/metadata.js';
+import { type KeptChunk, NO_FRAME } from '../metadata/metadata.js';
 import { syncFrames, updatedIxml, withoutTracks } from './ixml.js';
 
 export const KEPT_IDS: readonly string[] = ['bext', 'iXML', 'cart', 'acid', 'inst'];
@@ -27,27 +27,31 @@ export function framesIn(id: string, body: Uint8Array): number[] {
   return id === 'cart' ? timersIn(body).map((at) => viewOf(body).getUint32(at, true)) : [];
 }
 
-/** The time of day at which the audio starts stays the same, at any tempo. */
-function updateBext(view: DataView, rateRatio: number): void {
+/** The time of day at which the first frame was recorded stays the same, at any tempo. */
+function updateBext(view: DataView, rateRatio: number, skippedFrames: number): void {
   if (view.byteLength < BEXT_AT.reserved) return;
-  const frames = Number(view.getBigUint64(BEXT_AT.timeReference, true));
-  if (rateRatio !== 1) view.setBigUint64(BEXT_AT.timeReference, BigInt(Math.round(frames * rateRatio)), true);
+  const frames = Number(view.getBigUint64(BEXT_AT.timeReference, true)) + skippedFrames;
+  if (rateRatio !== 1 || skippedFrames > 0)
+    view.setBigUint64(BEXT_AT.timeReference, BigInt(Math.round(frames * rateRatio)), true);
   if (view.getUint16(BEXT_AT.version, true) < FIRST_VERSION_WITH_LOUDNESS) return;
   for (let at = BEXT_AT.loudness; at < BEXT_AT.reserved; at += 2) view.setInt16(at, UNKNOWN_LOUDNESS, true);
 }
 
-export function keptChunkBytes({ id, body, sampleRate, channels, frames }: KeptChunk, spec: AudioSpec): Uint8Array {
+export function keptChunkBytes(chunk: KeptChunk, spec: AudioSpec): Uint8Array {
+  const { id, body, sampleRate, channels, frames, skippedFrames = 0 } = chunk;
   const rateRatio = spec.sampleRate / sampleRate;
   if (id === 'iXML') {
-    const xml = updatedIxml(rawText(body), rateRatio, frames, spec);
+    const xml = updatedIxml(rawText(body), rateRatio, frames, skippedFrames, spec);
     const text = channels === spec.channels ? xml : withoutTracks(xml);
     // Padded inside the chunk, because some readers forget the pad after one that they skip.
     return chunkBytes(id, [idBytes(text.length % 2 ? text.replace(/\0?$/, (end) => (end ? '\0\0' : ' ')) : text)]);
   }
   const copy = body.slice();
   const view = viewOf(copy);
-  if (id === 'bext') updateBext(view, rateRatio);
-  if (id === 'cart')
-    for (const [index, at] of timersIn(body).entries()) view.setUint32(at, Math.min(frames[index], NO_SIZE), true);
+  if (id === 'bext') updateBext(view, rateRatio, skippedFrames);
+  for (const [index, at] of id === 'cart' ? timersIn(body).entries() : []) {
+    if (frames[index] === NO_FRAME) copy.fill(0, at - 4, at + 4);
+    else view.setUint32(at, Math.min(frames[index], NO_SIZE), true);
+  }
   return chunkBytes(id, [copy, new Uint8Array(id === 'bext' ? copy.length % 2 : 0)]);
 }

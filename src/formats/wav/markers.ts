@@ -64,22 +64,24 @@ export function readSampler(body: Uint8Array, bigEndian: boolean): Pick<Metadata
   return { loops: loops.length > 0 ? loops : undefined, rootMidi };
 }
 
-function cueTextChunks({ frame, endFrame, label }: Cue, index: number): Uint8Array[] {
-  const chunks = label ? [chunkBytes('labl', [wordBytes(index + 1), label, Uint8Array.of(0)])] : [];
+function cueTextChunks({ frame, endFrame, label }: Cue, id: number): Uint8Array[] {
+  const chunks = label ? [chunkBytes('labl', [wordBytes(id), label, Uint8Array.of(0)])] : [];
   if (endFrame === undefined || !fitsField(endFrame - frame)) return chunks;
   const frames = Math.round(endFrame) - Math.round(frame);
-  return [...chunks, chunkBytes('ltxt', [wordBytes(index + 1, frames), idBytes('rgn '), wordBytes(0, 0)])];
+  return [...chunks, chunkBytes('ltxt', [wordBytes(id, frames), idBytes('rgn '), wordBytes(0, 0)])];
 }
 
 /** The cue chunk and the adtl list. Either has no bytes if it has nothing to say. */
-export function cueChunks({ cues = [] }: Metadata): Uint8Array[] {
+export function cueChunks({ cues = [], chapters = [] }: Metadata): Uint8Array[] {
+  // FFmpeg makes one list of cues and of ID3's chapters, which it numbers from 0. With the same ids, none comes twice.
+  const firstId = chapters.length === cues.length ? 0 : chapters.length + 1;
   const held = cues.filter(({ frame }) => fitsField(frame));
   const points = held.flatMap(({ frame }, index) => [
-    wordBytes(index + 1, frame),
+    wordBytes(firstId + index, frame),
     idBytes('data'),
     wordBytes(0, 0, frame),
   ]);
-  const texts = held.flatMap(cueTextChunks);
+  const texts = held.flatMap((cue, index) => cueTextChunks(cue, firstId + index));
   return [
     held.length > 0 ? chunkBytes('cue ', [wordBytes(held.length), ...points]) : NOTHING,
     texts.length > 0 ? chunkBytes('LIST', [idBytes('adtl'), ...texts]) : NOTHING,
@@ -95,7 +97,7 @@ export function samplerChunk(metadata: Metadata, sampleRate: number): Uint8Array
   const [note, fraction] = [Math.floor(fractions / FRACTIONS_PER_SEMITONE), fractions % FRACTIONS_PER_SEMITONE];
   const periodNanoseconds = 1e9 / sampleRate;
   // A loop's id must not be that of a cue, whose label it would take.
-  const firstId = (metadata.cues?.length ?? 0) + 1;
+  const firstId = (metadata.chapters?.length ?? 0) + (metadata.cues?.length ?? 0) + 1;
   const records = loops.map(({ startFrame, endFrame, direction, count }, index) =>
     wordBytes(firstId + index, DIRECTIONS.indexOf(direction), startFrame, Math.max(startFrame, endFrame - 1), 0, count),
   );

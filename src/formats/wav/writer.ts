@@ -14,7 +14,8 @@ const DS64_BYTES = 36;
 
 /** Only for what INFO cannot hold. It then repeats all the tags, because a player reads one or the other. */
 function id3Chunk(metadata: Metadata): Uint8Array {
-  const isNeeded = metadata.cover || !holdsAll(metadata.tags);
+  const isNeeded =
+    metadata.cover || metadata.chapters?.length || metadata.timedLists?.length || !holdsAll(metadata.tags);
   const id3 = isNeeded ? id3Bytes(metadata) : new Uint8Array(0);
   // Padded inside the chunk, because some readers forget the pad after one that they skip.
   return id3.length > 0 ? chunkBytes('id3 ', [id3, new Uint8Array(id3.length % 2)]) : id3;

@@ -11,10 +11,10 @@ import {
 import { ByteReader, type ByteSource } from '../../formats/bytes.js';
 import { hasBrokenFragments } from '../../formats/container/mp4.js';
 import { editedSeconds } from '../../formats/container/mp4-length.js';
-import { type Cover, MAX_METADATA_BYTES } from '../../formats/metadata/metadata.js';
-import type { Tags } from '../../formats/metadata/tags.js';
+import { type Cover, MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../../formats/metadata/metadata.js';
+import { withTimeTagsRead } from '../../formats/metadata/time-tags.js';
 import { openWav } from '../../formats/wav/reader.js';
-import { listedTags, ownMetadata } from './metadata.js';
+import { listedMetadata, ownMetadata } from './metadata.js';
 import { Ffmpeg } from './process.js';
 
 /** Containers that hold their own audio. FFmpeg also takes playlists, which would make it open other files. */
@@ -80,13 +80,13 @@ async function readCover(path: string, log: string, refusal: ForeignError): Prom
 }
 
 /** A WAV stream carries only a few tags, so a run of its own lists them. Ogg has them on its stream. */
-async function readTags(path: string, log: string, refusal: ForeignError): Promise<Tags> {
+async function readListed(path: string, log: string, refusal: ForeignError): Promise<Metadata> {
   const [input] = log.split(/^\[info\] Stream mapping/m);
-  if (!/^\[info\] +Metadata:/m.test(input)) return new Map();
+  if (!/^\[info\] +(Metadata:|Chapter #)/m.test(input)) return NO_METADATA;
   const source = describe(log).format === 'ogg' ? '0:s:a:0' : '0';
-  const words = [...inputWords(path), '-map_metadata', source, '-map_chapters', '-1', '-f', 'ffmetadata', '-'];
+  const words = [...inputWords(path), '-map_metadata', source, '-f', 'ffmetadata', '-'];
   const ffmpeg = await Ffmpeg.start(words, missingFor(refusal));
-  return listedTags(await new ByteReader(ffmpeg.source()).take(MAX_METADATA_BYTES).finally(() => ffmpeg.stop()));
+  return listedMetadata(await new ByteReader(ffmpeg.source()).take(MAX_METADATA_BYTES).finally(() => ffmpeg.stop()));
 }
 
 function failureOf(ffmpeg: Ffmpeg, refusal: ForeignError): GlissaError {
@@ -155,12 +155,21 @@ export async function openWithFfmpeg(
     const seconds = isPadded ? await editedSeconds(new ByteReader(file)) : undefined;
     const own = await ownMetadata(described.format, file);
     const hasOwnTags = own && (described.format === 'ogg' || own.tags.size > 0);
-    const tags = hasOwnTags ? own.tags : await readTags(path, ffmpeg.log, refusal);
+    const listed = hasOwnTags ? own : await readListed(path, ffmpeg.log, refusal);
     const cover = own?.cover ?? (await readCover(path, ffmpeg.log, refusal));
     const frames = seconds && Math.round(seconds * wav.info.sampleRate);
     const likelySeconds = seconds ?? statedSeconds(ffmpeg.log);
     const likelyFrames = likelySeconds && Math.round(likelySeconds * wav.info.sampleRate);
-    const info = { ...wav.info, ...described, ...own, tags, cover, frames, likelyFrames };
+    const info = withTimeTagsRead({
+      ...wav.info,
+      ...described,
+      ...listed,
+      ...own,
+      tags: listed.tags,
+      cover,
+      frames,
+      likelyFrames,
+    });
     // FFmpeg stops at a broken fragment without a word.
     const isBroken = described.format === 'mp4' && (await hasBrokenFragments(new ByteReader(file)));
     return decodedReader({ ffmpeg, wav }, info, path, refusal, isBroken);

@@ -14,6 +14,7 @@ import { ByteReader, type ByteSink } from '../../formats/bytes.js';
 import { copyMp4 } from '../../formats/container/mp4-retag.js';
 import { LossyWriter } from '../../formats/lossy/writer.js';
 import { type Metadata, NO_METADATA } from '../../formats/metadata/metadata.js';
+import { utf8 } from '../../formats/metadata/tags.js';
 import { copyOgg } from '../../formats/ogg/retag.js';
 import { encoding as wav } from '../../formats/wav/writer.js';
 import type { OutputFormat } from '../../formats/writers.js';
@@ -40,13 +41,16 @@ const MAX_BITRATE_PER_CHANNEL = 256;
 
 const AS_M4A = ['-movflags', '+faststart', '-f', 'ipod'];
 
+const AAC: Recipe = {
+  sampleRates: [8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000],
+  copy: copyMp4,
+  words: () => ['-c:a', 'aac', ...AS_M4A],
+  finish: stateExactLength,
+};
+
 const RECIPES: Readonly<Record<string, Recipe>> = {
-  m4a: {
-    sampleRates: [8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 64_000, 88_200, 96_000],
-    copy: copyMp4,
-    words: () => ['-c:a', 'aac', ...AS_M4A],
-    finish: stateExactLength,
-  },
+  m4a: AAC,
+  m4b: AAC,
   alac: { copy: copyMp4, words: () => ['-c:a', 'alac', ...AS_M4A], finish: stateExactLength },
   m4aopus: {
     sampleRates: [48_000],
@@ -71,6 +75,19 @@ const RECIPES: Readonly<Record<string, Recipe>> = {
     words: () => ['-c:a', 'libopus', '-mapping_family', '1', '-f', 'opus'],
   },
 };
+
+/** iTunes's number for the kind of media. */
+const AUDIOBOOK = '2';
+
+/** Players keep the listener's place in a file whose brand and kind say that it is a book. */
+function asBook(recipe: Recipe): Recipe {
+  return {
+    ...recipe,
+    words: (spec) => [...recipe.words(spec), '-brand', 'M4B '],
+    copy: (bytes, sink, metadata) =>
+      recipe.copy(bytes, sink, { ...metadata, tags: new Map(metadata.tags).set('MEDIA_TYPE', utf8(AUDIOBOOK)) }),
+  };
+}
 
 /** The nominal kbit/s for each channel of uncoupled Vorbis at 44.1 kHz, from the usual quality up to the highest. */
 const VORBIS_KBPS = [96, 110, 120, 140, 160, 240];
@@ -112,13 +129,14 @@ class FullScaleWriter extends LossyWriter {
 }
 
 async function open(
-  name: string,
+  extensions: readonly string[],
   refusal: ForeignError,
   sink: ByteSink,
   spec: AudioSpec,
   options: WriteOptions,
 ): Promise<AudioWriter> {
-  const recipe = RECIPES[name];
+  const [name] = extensions;
+  const recipe = extensions.includes('m4b') ? asBook(RECIPES[name]) : RECIPES[name];
   const inTemporary = `write into ${tmpdir()} (TMPDIR names another folder)`;
   const encoded = await attempt(inTemporary, openScratch);
   let ffmpeg: Ffmpeg | undefined;
@@ -172,13 +190,14 @@ async function open(
 }
 
 /** `refusal` is what glissa's own encoder said. */
-export function ffmpegEncoding({ extensions: [name], isLossy }: OutputFormat, refusal: ForeignError): Encoding {
+export function ffmpegEncoding({ extensions, isLossy }: OutputFormat, refusal: ForeignError): Encoding {
+  const [name] = extensions;
   if (!Object.hasOwn(RECIPES, name)) throw refusal;
   if (!isLossy) {
     return {
       // FFmpeg's lossless encoders take these two depths.
       fit: (spec) => ({ ...spec, sampleFormat: SAMPLE_BYTES[spec.sampleFormat] <= 2 ? 's16' : 's24' }),
-      open: (sink, spec, options) => open(name, refusal, sink, spec, options),
+      open: (sink, spec, options) => open(extensions, refusal, sink, spec, options),
     };
   }
   const { sampleRates } = RECIPES[name];
@@ -188,6 +207,10 @@ export function ffmpegEncoding({ extensions: [name], isLossy }: OutputFormat, re
       sampleRate: sampleRates?.find((rate) => rate >= spec.sampleRate) ?? sampleRates?.at(-1) ?? spec.sampleRate,
     }),
     open: async (sink, spec, options) =>
-      new FullScaleWriter(await open(name, refusal, sink, spec, { ...options, gain: 1 }), spec.channels, options.gain),
+      new FullScaleWriter(
+        await open(extensions, refusal, sink, spec, { ...options, gain: 1 }),
+        spec.channels,
+        options.gain,
+      ),
   };
 }

@@ -9,7 +9,7 @@ import { withOwnMark } from '../../formats/metadata/own-mark.js';
 import { type SoundChange, withSoundChanged } from '../../formats/metadata/tempo-and-key.js';
 import { type Clipping, loweredGain } from '../../pipeline/clipping.js';
 import { CEILING, scaledPeak } from '../../pipeline/limiter.js';
-import { type Pipeline, peakOf, processedReader, runPipeline } from '../../pipeline/pipeline.js';
+import { type Pipeline, peakOf, processedInfo, processedReader, runPipeline } from '../../pipeline/pipeline.js';
 import { copyTo, type Fallback, pipelineTo, type Target, targetKeeping } from '../../pipeline/target.js';
 import type { Treatment } from '../../playback/seams/treatment.js';
 import { type Output, openOutput } from '../output.js';
@@ -212,7 +212,8 @@ async function run(
   }
   await sink.commit();
   warnOfDamage(input, pipeline.reader, hooks);
-  for (const warning of lossWarnings(pipeline.reader.info, output.format.extensions[0])) hooks.warn(warning);
+  for (const warning of lossWarnings(processedInfo(pipeline.reader.info, pipeline.processor), pipeline.format))
+    hooks.warn(warning);
   for (const warning of effects?.warnings ?? []) hooks.warn(warning);
   return { ...levels, peak, gain, clipping, maxPeak, durationSeconds: outputFrames / spec.sampleRate };
 }

@@ -3,6 +3,7 @@ import { named, phrase, worded } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import { type AudioReader, lengthOf, publicBitDepth } from '../../formats/audio.js';
 import { withoutOwnMark } from '../../formats/metadata/own-mark.js';
+import { type AudioChapter, publicChapter } from '../../formats/metadata/public-metadata.js';
 import { tagText } from '../../formats/metadata/tags.js';
 import {
   checkInputOptions,
@@ -42,6 +43,8 @@ export interface FileDescription {
   /** From 0 to 1, if there is a beat. */
   readonly bpmConfidence?: number;
   readonly tags: Readonly<Record<string, string>>;
+  /** Only if it has any. */
+  readonly chapters?: readonly Omit<AudioChapter, 'cover'>[];
   /** Damage that was worked around. */
   readonly warnings: readonly string[];
 }
@@ -66,7 +69,7 @@ async function measure(
 async function describe(input: JobInput, range: BpmRange | undefined, hooks: JobHooks): Promise<FileDescription> {
   const reader = await readerOf(input, hooks);
   const { frames, ...beat } = await measure(reader, range, hooks);
-  const { format, codec, sampleRate, channels, channelMask, tags } = reader.info;
+  const { format, codec, sampleRate, channels, channelMask, tags, chapters = [] } = reader.info;
   const bitDepth = publicBitDepth(reader.info);
   const warnings: string[] = [];
   warnOfDamage(input, reader, { warn: (message) => warnings.push(worded(message)) });
@@ -83,6 +86,9 @@ async function describe(input: JobInput, range: BpmRange | undefined, hooks: Job
     durationSeconds: frames / sampleRate,
     ...beat,
     tags: Object.fromEntries([...withoutOwnMark(tags)].map(([name, value]) => [name, tagText(value)])),
+    ...(chapters.length > 0 && {
+      chapters: chapters.map((chapter) => publicChapter({ ...chapter, cover: undefined })),
+    }),
     warnings,
   };
 }

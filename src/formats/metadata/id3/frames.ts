@@ -1,10 +1,11 @@
 // An ID3v2 tag is a header and a row of frames. Versions 2.2, 2.3 and 2.4 differ in how they wrap a frame.
 import { textAt } from '../../bytes.js';
+import { MAX_CHAPTERS } from '../chapters.js';
 import { ID_IN_V23 } from './names.js';
 
 export const HEADER_BYTES = 10;
 /** Far more than any real tag has. It ends the walk through a damaged one quickly. */
-const MAX_FRAMES = 4096;
+const MAX_FRAMES = 4096 + MAX_CHAPTERS;
 
 const TAG_FLAGS = { unsynchronised: 0x80, extended: 0x40, footer: 0x10 };
 /** By version. A frame that is compressed or encrypted is `opaque`. */
@@ -60,19 +61,23 @@ function frameSizeV24(frames: Uint8Array, at: number): number {
 /** The frames of a whole tag that can be read. A damaged one ends them. */
 export function* framesOf(tag: Uint8Array): Generator<Frame> {
   const [version, tagFlags] = [tag[3], tag[5]];
-  const flags = FRAME_FLAGS[version];
-  if (!flags) return;
+  if (!FRAME_FLAGS[version]) return;
   const isUnsynchronised = (tagFlags & TAG_FLAGS.unsynchronised) !== 0;
   const stored = tag.subarray(HEADER_BYTES, tagBytes(tag));
   // Version 2.4 unsynchronises frame by frame, and the others the whole tag.
   const frames = isUnsynchronised && version < 4 ? resynchronised(stored) : stored;
-  const [idBytes, headerBytes] = version === 2 ? [3, 6] : [4, HEADER_BYTES];
-
   let at = 0;
   if (tagFlags & TAG_FLAGS.extended) {
     at = version === 4 ? syncsafeSize(frames.subarray(0, 4)) : 4 + plainSize(frames.subarray(0, 4));
   }
-  for (let count = 0; count < MAX_FRAMES && at + headerBytes <= frames.length; count++) {
+  yield* framesIn(frames.subarray(at), version, isUnsynchronised);
+}
+
+/** A row of frames: those of a tag, or of a chapter. */
+export function* framesIn(frames: Uint8Array, version: number, isUnsynchronised = false): Generator<Frame> {
+  const flags = FRAME_FLAGS[version];
+  const [idBytes, headerBytes] = version === 2 ? [3, 6] : [4, HEADER_BYTES];
+  for (let count = 0, at = 0; count < MAX_FRAMES && at + headerBytes <= frames.length; count++) {
     const id = textAt(frames, at, idBytes);
     const size = version === 4 ? frameSizeV24(frames, at) : plainSize(frames.subarray(at + idBytes, at + 2 * idBytes));
     const start = at + headerBytes;

@@ -12,8 +12,9 @@ export const COMMENT_PREFIX = 'COMMENT:';
 export const MUSICBRAINZ = 'http://musicbrainz.org';
 /** What listeners would miss of the frames that are not read. */
 export const UNREAD_FRAMES: Readonly<Record<string, string>> = {
-  CHAP: 'chapters',
-  SYLT: 'timed lyrics',
+  SYTC: 'timed tempo codes (SYTC)',
+  POSS: 'the position in a longer recording (POSS)',
+  PRIV: "other programs' data (PRIV)",
   POPM: 'the rating',
   GEOB: "other programs' data (GEOB)",
 };
@@ -53,6 +54,9 @@ export const ID_IN_V23: ReadonlyMap<string, string> = new Map(
     TCP: 'TCMP',
     TXT: 'TEXT',
     TXX: 'TXXX',
+    SLT: 'SYLT',
+    ETC: 'ETCO',
+    GEO: 'GEOB',
     ULT: 'USLT',
     TORY: 'TDOR',
     IPLS: 'TIPL',
@@ -60,6 +64,9 @@ export const ID_IN_V23: ReadonlyMap<string, string> = new Map(
     TDRC: 'TYER',
   }),
 );
+
+/** The unit of the times in SYLT and ETCO. */
+export const IN_MILLISECONDS = 2;
 
 /** A picture's type. */
 export const FRONT_COVER = 3;

@@ -1,10 +1,12 @@
 // ID3v1 and ID3v2, as id3.org describes them. Damage costs tags, and never the audio.
 
-import { type ByteReader, textAt } from '../../bytes.js';
+import { type ByteReader, textAt, viewOf } from '../../bytes.js';
 import { looseText } from '../../text/text.js';
+import { chaptersFrom } from '../chapters.js';
 import { coverFrom } from '../cover.js';
 import { nameOfFree } from '../fields.js';
 import {
+  type Chapter,
   type Cover,
   MAX_METADATA_BYTES,
   type Metadata,
@@ -12,10 +14,19 @@ import {
   NO_METADATA,
   OTHER_PICTURES,
   OVERSIZE_WARNING,
+  type TimedList,
 } from '../metadata.js';
 import { tagsFrom } from '../tags.js';
-import { type Frame, framesOf, HEADER_BYTES, tagBytes } from './frames.js';
-import { COMMENT_PREFIX, FRONT_COVER, GENRES, MUSICBRAINZ, nameOfFrame, UNREAD_FRAMES } from './names.js';
+import { type Frame, framesIn, framesOf, HEADER_BYTES, tagBytes } from './frames.js';
+import {
+  COMMENT_PREFIX,
+  FRONT_COVER,
+  GENRES,
+  IN_MILLISECONDS,
+  MUSICBRAINZ,
+  nameOfFrame,
+  UNREAD_FRAMES,
+} from './names.js';
 
 export const ID3V1_BYTES = 128;
 
@@ -24,6 +35,9 @@ const UTF16_WITH_MARK = 1;
 const UTF16_BIG_ENDIAN = 2;
 /** Taggers write one tag, or two by mistake. Any beyond these are only skipped. */
 const MAX_TAGS = 4;
+const NO_END = 0xffff_ffff;
+/** A syllable a second, for a day. */
+const MAX_TIMED_ENTRIES = 100_000;
 
 function isWide(encoding: number): boolean {
   return encoding === UTF16_WITH_MARK || encoding === UTF16_BIG_ENDIAN;
@@ -89,17 +103,57 @@ function pictureOf(body: Uint8Array, version: number): { cover: Cover; isFront: 
   return { cover: coverFrom(bytes, kind), isFront: rest[0] === FRONT_COVER };
 }
 
+/** After its id: the start and the end in milliseconds, the same in bytes, and then frames of its own. */
+function chapterOf(body: Uint8Array, version: number, leftOut: Set<string>): Chapter[] {
+  const [, rest] = splitText(body, 0);
+  if (rest.length < 16) return [];
+  const [startMs, endMs] = [0, 4].map((at) => viewOf(rest).getUint32(at));
+  let chapter: Chapter = { startSeconds: startMs / 1000, endSeconds: endMs === NO_END ? 0 : endMs / 1000, title: '' };
+  for (const frame of framesIn(rest.subarray(16), version)) {
+    const text = tagIn(frame)[1].join('; ');
+    if (frame.id === 'TIT2') chapter = { ...chapter, title: text };
+    else if (frame.id[0] === 'W') chapter = { ...chapter, url: text };
+    else if (frame.id === 'APIC') chapter = { ...chapter, cover: pictureOf(frame.body, version)?.cover };
+    else leftOut.add("the chapters' other tags");
+  }
+  return [chapter];
+}
+
+/** Undefined if it counts MP3's packets, and not milliseconds. */
+function timedListOf({ id, body }: Frame): TimedList | undefined {
+  const isText = id === 'SYLT';
+  if (body[isText ? 4 : 0] !== IN_MILLISECONDS) return undefined;
+  let [description, rest] = isText ? splitText(body.subarray(6), body[0]) : ['', body.subarray(1)];
+  const entries: { seconds: number; text: string }[] = [];
+  while (entries.length < MAX_TIMED_ENTRIES) {
+    const [text, after] = isText ? splitText(rest, body[0]) : [textAt(rest, 0, 1), rest.subarray(1)];
+    if (after.length < 4) break;
+    entries.push({ seconds: viewOf(after).getUint32(0) / 1000, text });
+    rest = after.subarray(4);
+  }
+  entries.sort((first, second) => first.seconds - second.seconds);
+  return { id: isText ? id : 'ETCO', kind: textAt(body, 1, 3) + textAt(body, 5, 1), description, entries };
+}
+
 /** Reads one whole ID3v2 tag. */
 export function readId3v2(tag: Uint8Array): Metadata {
   if (tagBytes(tag) === 0) return NO_METADATA;
   const texts = new Map<string, string>();
   const leftOut = new Set<string>();
+  const found: Chapter[] = [];
+  const timedLists: TimedList[] = [];
   let picture: ReturnType<typeof pictureOf>;
   for (const frame of framesOf(tag)) {
     const [name, values] = tagIn(frame);
     // A user's text stands beside the frame for the tempo to give its fraction.
     if (name && (!texts.get(name) || (name === 'BPM' && frame.id === 'TXXX'))) texts.set(name, values.join('\0'));
     if (Object.hasOwn(UNREAD_FRAMES, frame.id)) leftOut.add(UNREAD_FRAMES[frame.id]);
+    if (frame.id === 'CHAP') found.push(...chapterOf(frame.body, tag[3], leftOut));
+    if (frame.id === 'SYLT' || frame.id === 'ETCO') {
+      const list = timedListOf(frame);
+      if (list) timedLists.push(list);
+      else leftOut.add(`times that count MP3's packets (${frame.id})`);
+    }
     if (frame.id !== 'APIC') continue;
     if (picture) leftOut.add(OTHER_PICTURES);
     const next = picture?.isFront ? undefined : pictureOf(frame.body, tag[3]);
@@ -109,7 +163,15 @@ export function readId3v2(tag: Uint8Array): Metadata {
   const parts = /^(\d{4}) (\d\d)(\d\d)$/.exec(`${texts.get('date')} ${texts.get('TDAT')}`);
   if (parts) texts.set('date', `${parts[1]}-${parts[3]}-${parts[2]}`);
   texts.delete('TDAT');
-  return { tags: tagsFrom(texts), cover: picture?.cover, leftOut: leftOut.size > 0 ? [...leftOut] : undefined };
+  const { chapters, leftOut: surplus = [] } = chaptersFrom(found);
+  for (const name of surplus) leftOut.add(name);
+  return {
+    tags: tagsFrom(texts),
+    cover: picture?.cover,
+    chapters,
+    timedLists: timedLists.length > 0 ? timedLists : undefined,
+    leftOut: leftOut.size > 0 ? [...leftOut] : undefined,
+  };
 }
 
 /** Reads and moves past the tags ahead. Taggers sometimes write two, and sometimes more padding than they declare. */

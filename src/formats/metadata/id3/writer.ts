@@ -2,15 +2,19 @@
 import { concatBytes } from '../../bytes.js';
 import { idBytes, uintBytes } from '../../chunks/chunk.js';
 import { type Entry, entriesOf, freeNameOf, withTotalsJoined } from '../fields.js';
-import type { Cover, Metadata } from '../metadata.js';
+import type { Chapter, Cover, Metadata, TimedList } from '../metadata.js';
 import { utf8 } from '../tags.js';
 import type { Frame } from './frames.js';
-import { COMMENT_PREFIX, FRONT_COVER, MUSICBRAINZ, UNNAMED_FRAME } from './names.js';
+import { COMMENT_PREFIX, FRONT_COVER, IN_MILLISECONDS, MUSICBRAINZ, UNNAMED_FRAME } from './names.js';
 
 const ENCODING = { latin1: 0, utf16: 1, utf8: 3 };
 const YEAR_OR_DAY = /^(\d{4})(?:-(\d\d)-(\d\d))?$/;
 const TIMESTAMP = /^\d{4}(-\d\d(-\d\d(T\d\d(:\d\d){0,2}Z?)?)?)?$/;
 const DATE_FRAMES = ['TYER', 'TDOR', 'TDRL'];
+
+/** A table of contents counts its entries in one byte. */
+const MAX_TABLE_ENTRIES = 255;
+const TABLE_FLAGS = { ordered: 1, top: 2 };
 
 const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text);
 
@@ -80,17 +84,70 @@ function coverFrame({ mimeType, bytes }: Cover): Frame {
   };
 }
 
-/** The whole tag, or no bytes if there is nothing to say. */
-export function id3Bytes({ tags, cover }: Metadata): Uint8Array {
-  const entries = withTotalsJoined(entriesOf(tags));
-  const version = entries.some(needsVersion4) ? 4 : 3;
-  const frames = [...entries.flatMap((entry) => entryFrames(entry, version)), ...(cover ? [coverFrame(cover)] : [])];
-  const body = concatBytes(
-    frames.flatMap((frame) => {
-      const size = version === 4 ? syncsafeBytes(frame.body.length) : uintBytes(frame.body.length, 4, true);
-      return [idBytes(frame.id), size, new Uint8Array(2), frame.body];
+function framesBytes(frames: readonly Frame[], version: number): Uint8Array {
+  return concatBytes(
+    frames.flatMap(({ id, body }) => {
+      const size = version === 4 ? syncsafeBytes(body.length) : uintBytes(body.length, 4, true);
+      return [idBytes(id), size, new Uint8Array(2), body];
     }),
   );
+}
+
+const timeBytes = (seconds: number): Uint8Array => uintBytes(1000 * seconds, 4, true);
+
+function chapterFrame({ startSeconds, endSeconds, title, url, cover }: Chapter, name: string, version: number): Frame {
+  const own = [
+    ...(title ? [textFrame('TIT2', [title], version)] : []),
+    ...(url ? [{ id: 'WXXX', body: utf8(`\0\0${url}`) }] : []),
+    ...(cover ? [coverFrame(cover)] : []),
+  ];
+  const times = [startSeconds, endSeconds ?? startSeconds].map(timeBytes);
+  const noByteOffsets = new Uint8Array(8).fill(0xff);
+  return { id: 'CHAP', body: concatBytes([idBytes(`${name}\0`), ...times, noByteOffsets, framesBytes(own, version)]) };
+}
+
+/** A table of too many entries lists further tables. */
+function tableFrames(name: string, entries: readonly string[], flags: number): Frame[] {
+  if (entries.length <= MAX_TABLE_ENTRIES) {
+    const body = idBytes(`${name}\0${String.fromCharCode(flags, entries.length)}${entries.join('\0')}\0`);
+    return entries.length > 0 ? [{ id: 'CTOC', body }] : [];
+  }
+  const parts = Array.from({ length: Math.ceil(entries.length / MAX_TABLE_ENTRIES) }, (_, index) => name + index);
+  const partFrames = parts.flatMap((part, index) =>
+    tableFrames(part, entries.slice(index * MAX_TABLE_ENTRIES, (index + 1) * MAX_TABLE_ENTRIES), TABLE_FLAGS.ordered),
+  );
+  return [...tableFrames(name, parts, flags), ...partFrames];
+}
+
+function chapterFrames(chapters: readonly Chapter[], version: number): Frame[] {
+  const names = chapters.map((_, index) => `ch${index}`);
+  return [
+    ...tableFrames('toc', names, TABLE_FLAGS.ordered | TABLE_FLAGS.top),
+    ...chapters.map((chapter, index) => chapterFrame(chapter, names[index], version)),
+  ];
+}
+
+function timedFrame({ id, kind, description, entries }: TimedList): Frame {
+  const unit = String.fromCharCode(IN_MILLISECONDS);
+  const encode = id === 'ETCO' ? idBytes : (text: string) => utf16Bytes(`${text}\0`);
+  const head =
+    id === 'ETCO'
+      ? [idBytes(unit)]
+      : [Uint8Array.of(ENCODING.utf16), idBytes(kind.slice(0, 3) + unit + kind[3]), encode(description)];
+  return { id, body: concatBytes([...head, ...entries.flatMap((at) => [encode(at.text), timeBytes(at.seconds)])]) };
+}
+
+/** The whole tag, or no bytes if there is nothing to say. */
+export function id3Bytes({ tags, cover, chapters = [], timedLists = [] }: Metadata): Uint8Array {
+  const entries = withTotalsJoined(entriesOf(tags));
+  const version = entries.some(needsVersion4) ? 4 : 3;
+  const frames = [
+    ...entries.flatMap((entry) => entryFrames(entry, version)),
+    ...chapterFrames(chapters, version),
+    ...timedLists.map(timedFrame),
+    ...(cover ? [coverFrame(cover)] : []),
+  ];
+  const body = framesBytes(frames, version);
   if (body.length === 0) return body;
   return concatBytes([idBytes('ID3'), Uint8Array.of(version, 0, 0), syncsafeBytes(body.length), body]);
 }
