@@ -197,6 +197,7 @@ describe('lyrics', () => {
   test('with a broken time are left out, by name', async () => {
     const output = await through('bad.flac', 'bad.wav', { tags: { LYRICS: '[00:01.00]a\n[00:x]b' } }, { tempo: 2 });
     expect([output.tags.LYRICS, output.warnings]).toEqual([undefined, [expect.stringContaining('LYRICS')]]);
+    expect((await through('bad.flac', 'same.wav', undefined, { semitones: 1 })).tags.LYRICS).toContain('[00:x]b');
   });
 
   test("ID3's timed frames move, and other programs' data is named", async () => {
@@ -234,7 +235,10 @@ describe('loops, regions and clocks', () => {
   test('a loop goes from WAV to Opus and back', async () => {
     const output = await through('loop.wav', 'loop.opus', { loops: [loop(8000, 24_000)] }, { tempo: 2 });
     expect(readFileSync(at('loop.opus'), 'latin1')).toMatch(/LOOPSTART=24000.{4}LOOPLENGTH=48000/s);
-    expect([output.warnings, (await through('loop.opus', 'back.wav')).loops]).toEqual([[], [loop(24_000, 72_000)]]);
+    expect([output.warnings, (await through('loop.opus', 'back.wav')).loops]).toEqual([
+      ['The output has no place for: the root note.'],
+      [loop(24_000, 72_000)],
+    ]);
   });
 
   test('a region takes in no silence at its end', async () => {

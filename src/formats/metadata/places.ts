@@ -20,7 +20,12 @@ type Move = (from: number) => number;
 const LRC_LINE = /^[ \t]*\[\d+:\d\d([.,:]\d+)?\]/m;
 const MAY_HOLD_LRC = /LYRIC|USLT|LRC/i;
 
-function withLyrics({ tags, untrue = [] }: Metadata, change: (lrc: string) => string): Partial<Metadata> {
+/** Lyrics that cannot be read go, unless `isStill` says that their times are true as they stand. */
+function withLyrics(
+  { tags, untrue = [] }: Metadata,
+  change: (lrc: string) => string,
+  isStill?: (seconds: number) => boolean,
+): Partial<Metadata> {
   const [changed, dropped] = [new Map(tags), [...untrue]];
   for (const [name, value] of tags) {
     const texts = MAY_HOLD_LRC.test(name) ? tagValues(value) : [];
@@ -29,6 +34,8 @@ function withLyrics({ tags, untrue = [] }: Metadata, change: (lrc: string) => st
       changed.set(name, utf8(texts.map(change).join('\0')));
     } catch (error) {
       if (!(error instanceof GlissaError)) throw error;
+      const clocks = [...texts.join().matchAll(/(\d+):(\d\d(\.\d+)?)/g)];
+      if (clocks.every(([, minutes, seconds]) => isStill?.(60 * Number(minutes) + Number(seconds)))) continue;
       changed.delete(name);
       dropped.push(`${name}, in which a time cannot be read`);
     }
@@ -86,7 +93,11 @@ export function metadataMoved<Moved extends PlacedMetadata>(
   const [startOf, endOf] = [inSeconds(placeOf), inSeconds(placeUpTo)];
   return {
     ...metadata,
-    ...withLyrics(metadata, (lrc) => retimeLrc(lrc, timingOf(1, startOf, endOf))),
+    ...withLyrics(
+      metadata,
+      (lrc) => retimeLrc(lrc, timingOf(1, startOf, endOf)),
+      (seconds) => Math.abs(startOf(seconds) - seconds) < SAME_SECONDS,
+    ),
     chapters: metadata.chapters && chaptersMoved(metadata, startOf, endOf),
     timedLists: listsWith(metadata, ({ entries }) => entries.map((at) => ({ ...at, seconds: startOf(at.seconds) }))),
     cues: metadata.cues?.map(({ frame, endFrame, label }) => ({
