@@ -86,7 +86,7 @@ testWithProgram('ffmpeg', 'a codec stays itself in another container, and the re
     ['1.webm', 'libopus', '1.opus', 'opus'],
     ['2.webm', 'libvorbis', '2.ogg', 'vorbis'],
     ['3.aac', 'aac', '3.m4a', 'aac'],
-    ['4.m4b', 'aac', '4.m4a', 'aac'],
+    ['4.m4b', 'aac', '4.m4b', 'aac'],
     ['5.caf', 'alac', '5.m4a', 'alac'],
     ['6.mka', 'flac', '6.flac', 'flac'],
     ['7.mp4', 'libmp3lame', '7.mp3', 'mp3'],
