@@ -1,9 +1,20 @@
 // Pitch correction as a sampler's loops see it.
 import { processClip } from '../core/clip.js';
-import type { Treatment } from '../playback/seams/treatment.js';
-import { resampleCycle } from '../resample/cycle.js';
+import { trackPitch } from '../pitch/track-pitch.js';
+import type { Sound, Treatment } from '../playback/seams/treatment.js';
+import { type Channels, resampleCycle, unrolled } from '../resample/cycle.js';
 import type { PackedSettings } from './options.js';
 import { PitchCorrector, type PitchCorrectorOptions } from './pitch-corrector.js';
+
+/** A held note has been corrected by then, at any usual speed of retuning. */
+const PROBE_SECONDS = 1;
+
+/** The median over the second half. */
+function settledHz(channelData: Sound, sampleRate: number): number | undefined {
+  const { hz } = trackPitch({ sampleRate, channelData });
+  const voiced = hz.slice(hz.length >> 1).filter((each) => each > 0);
+  return voiced.sort()[voiced.length >> 1];
+}
 
 /** For a `PitchCorrector` with these options, whose output is then brought to `outputSampleRate`. */
 export function tuning(
@@ -11,14 +22,28 @@ export function tuning(
   outputSampleRate: number,
 ): Treatment {
   const { sampleRate, notes, target } = options;
+  const ratio = outputSampleRate / sampleRate;
+  const isTimeBound = (notes ?? target) !== undefined;
+  const tuned = (channelData: Sound): Channels =>
+    processClip(new PitchCorrector(options, 0), { sampleRate, channelData }).channelData;
   return {
     inputSampleRate: sampleRate,
     outputSampleRate,
-    isTimeBound: (notes ?? target) !== undefined,
-    placeOf: (frame) => (frame * outputSampleRate) / sampleRate,
-    render(channelData, { startFrame, endFrame }, _leadFrames, passFrames) {
-      const tuned = processClip(new PitchCorrector(options, 0), { sampleRate, channelData }).channelData;
-      return resampleCycle(tuned, Math.ceil((tuned[0].length * passFrames) / (endFrame - startFrame)));
+    isTimeBound,
+    placeOf: (frame) => frame * ratio,
+    waveScaleOf(cycle) {
+      if (isTimeBound) return undefined;
+      const held = unrolled(cycle, 0, Math.ceil(PROBE_SECONDS * sampleRate));
+      const [fromHz, toHz] = [held, tuned(held)].map((sound) => settledHz(sound, sampleRate));
+      return fromHz && toHz && (ratio * fromHz) / toHz;
+    },
+    render(input, { startFrame, endFrame }, _leadFrames, passFrames, detune) {
+      const loopFrames = endFrame - startFrame;
+      const frames = Math.ceil((input[0].length * passFrames) / loopFrames);
+      if (detune === 1) return resampleCycle(tuned(input), frames);
+      // Only a held note is detuned, and that needs no more than to last long enough.
+      const cycle = unrolled(input, 0, loopFrames);
+      return resampleCycle(tuned(unrolled(cycle, 0, Math.round((frames * detune) / ratio))), frames);
     },
   };
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { decodeAudio, encodeAudio } from '../../formats/index.js';
 import { resample, stretch } from '../../index.js';
+import { tuneFile } from '../../node/index.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertSmooth, cycleOf, powerSwingDb, twice } from '../../testing/loops.js';
 import { assertBelow, assertNear, assertSameSamples, SWING_DB } from '../../testing/measures.js';
@@ -82,6 +83,22 @@ test.each([
   assertNear(shift, semitones, 0.1, 'shift of the loop');
   assertNear(result.rootMidi - 61, shift, 0.005, 'shift of the root note');
   assertSmooth(played(result, loop), result.sampleRate / hz, 'as played');
+});
+
+test.each([1, 10])('tune: a loop of %d periods takes the pitch of its note', async (periods) => {
+  const result = await convert(await fileOf(note(300), [[150, 150 + periods]]), 'tune --reference-hz 446');
+  const [loop] = result.loops;
+  const hz = (periods * sampleRate) / (loop.endFrame - loop.startFrame);
+  // C♯4, to within the rounding of the loop's length.
+  assertNear(1200 * Math.log2(hz / (446 * 2 ** (-8 / 12))), 0, 1 + 9 / periods, 'cents');
+  assertSmooth(played(result, loop), 94, 'as played');
+});
+
+test('tune: a loop stays seamless under a melody', async () => {
+  const box = sandbox({ 'in.wav': await fileOf(note(400), [[150, 301]]) });
+  await tuneFile(box.path('in.wav'), box.path('out.wav'), { notes: [{ startSeconds: 0, endSeconds: 2, midi: 62 }] });
+  const result = await decodeAudio(box.read('out.wav'));
+  assertSmooth(played(result, result.loops[0]), 90, 'as played');
 });
 
 test('resampling leaves the sound before and after a loop as it is', async () => {

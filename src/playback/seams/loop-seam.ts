@@ -49,7 +49,9 @@ export class LoopSeam {
   private readonly treatment: Treatment;
   private readonly naturalFrames: number;
   private input: readonly Channels[] = [];
+  /** Of a loop that is one note: how many periods it holds, and the length of one in the output. */
   private periods: number | undefined;
+  private periodFrames: number | undefined;
   private hasDownbeat = false;
 
   constructor(loop: Part, treatment: Treatment) {
@@ -79,14 +81,16 @@ export class LoopSeam {
   }
 
   take(input: readonly Sound[]): void {
-    const { render, waveScale, inputSampleRate } = this.treatment;
+    const { render, waveScale, waveScaleOf, inputSampleRate } = this.treatment;
     this.input = input.map((sound) => sound.map((samples) => samples.map(cleanSample)));
     const [head, tail = head] = this.input;
     this.hasDownbeat = startsWithAttack(head, tail, inputSampleRate);
     if (render && !this.hasDownbeat) mendJump(head, tail, inputSampleRate);
     const mayBeNote = this.isShort && lengthOf(this.loop) <= NOTE_SECONDS * inputSampleRate;
     if (!render) this.periods = 1;
-    else if (waveScale && mayBeNote) this.periods = periodsIn(this.input[0], inputSampleRate);
+    else if (mayBeNote) this.periods = periodsIn(head, inputSampleRate);
+    const scale = this.periods && (waveScale ?? waveScaleOf?.(head));
+    if (this.periods && scale) this.periodFrames = (scale * lengthOf(this.loop)) / this.periods;
   }
 
   /** Its place in the output. `joints` says where other loops' ends have gone, which it shares and adds to. */
@@ -139,10 +143,6 @@ export class LoopSeam {
     const cycleFrames = Math.max(1, Math.round(placeOf(head[0].length + leadFrames)));
     const cycle = resampleCycle(joined(head, tail), cycleFrames, treatment.quality);
     return { before: unrolled(cycle, -frames, frames), after: unrolled(cycle, 0, frames) };
-  }
-
-  private get periodFrames(): number | undefined {
-    return this.periods && (lengthOf(this.loop) / this.periods) * (this.treatment.waveScale as number);
   }
 
   /** A note that would be out of tune in its natural length takes the nearest whole number of periods that fits. */

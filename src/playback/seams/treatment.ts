@@ -12,6 +12,8 @@ export interface Treatment {
   placeOf(frame: number): number;
   /** The output frames of a wave that took one input frame, if that is the same everywhere. */
   readonly waveScale?: number;
+  /** The same for a cycle of one note, where it depends on the note. */
+  waveScaleOf?(cycle: Sound): number | undefined;
   /** Whether a wave keeps its shape, as it does unless the formants move against the pitch. */
   readonly keepsShape?: boolean;
   /** Whether it follows the clock in a way that cannot go round, as a melody does. */
