@@ -83,14 +83,14 @@ function patchedReader(reader: AudioReader, patches: Patch[], describe: (info: A
   return derivedReader(reader, describe, read);
 }
 
-/** The distinct loops that have a seam, in the order of their starts. One that plays to and fro has none. */
+/** The distinct loops that have a seam, the shortest first. One that plays to and fro has none. */
 function seamedLoops({ loops = [], frames = 0 }: AudioInfo, { placeOf }: Treatment, isCycle: boolean): Part[] {
   const own = loops.filter(({ direction, endFrame }) => direction !== 'alternating' && endFrame <= frames);
   const all = [...(isCycle ? [{ startFrame: 0, endFrame: frames }] : []), ...own];
   return [...new Map(all.map((loop) => [keyOf(loop), loop])).values()]
     .filter(({ startFrame, endFrame }) => placeOf(endFrame) > placeOf(startFrame))
     .slice(0, MAX_LOOPS)
-    .sort((first, second) => first.startFrame - second.startFrame || second.endFrame - first.endFrame);
+    .sort((first, second) => first.endFrame - first.startFrame - (second.endFrame - second.startFrame));
 }
 
 /** `places` are those of the input's loops. The root note follows a short one, which is what a held key plays. */
@@ -136,7 +136,10 @@ export async function seamlessReader(
   if (isCycle) joints.set(0, 0).set(inputFrames, frames);
   const places = seams.map((seam) => seam.place(inputFrames, frames, joints));
   const patches = new Patches(treatment, places, frames);
-  for (const [index, place] of places.entries()) patches.add(place, isTimeBound ? undefined : seams[index]);
+  for (const [index, place] of places.entries()) {
+    if (isTimeBound) patches.addAsItStarts(place);
+    else patches.add(place, seams[index]);
+  }
   const placeOf = new Map(loops.map((loop, index) => [keyOf(loop), places[index]]));
   const ownPlaces = ownLoops.map((loop) => placeOf.get(keyOf(loop)));
   const needed = patches.list.filter(({ startFrame, endFrame }) => endFrame > startFrame);

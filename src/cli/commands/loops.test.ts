@@ -13,8 +13,8 @@ const PERIOD_FRAMES = 100;
 const note = (periods, amplitude?) => cycleOf(periods * PERIOD_FRAMES, [periods], amplitude);
 const loopsOf = (spans) =>
   spans.map(([start, end]) => ({
-    startFrame: start * PERIOD_FRAMES,
-    endFrame: end * PERIOD_FRAMES,
+    startFrame: Math.round(start * PERIOD_FRAMES),
+    endFrame: Math.round(end * PERIOD_FRAMES),
     direction: 'forward',
     count: 0,
   }));
@@ -49,6 +49,22 @@ const LAYOUTS: [name: string, periods: number, spans: number[][]][] = [
   ['to the last frame', 300, [[101, 300]]],
   ['from frame 0', 300, [[0, 133]]],
   ['of the whole file', 211, [[0, 211]]],
+  [
+    'that share frame 0',
+    400,
+    [
+      [0, 400],
+      [0, 117],
+    ],
+  ],
+  [
+    'whose starts are a few frames apart',
+    400,
+    [
+      [0, 400],
+      [0.08, 117.08],
+    ],
+  ],
   ['of five seconds', 1800, [[200, 1601]]],
   [
     'that share a start, and lie within another',

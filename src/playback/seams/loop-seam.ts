@@ -10,7 +10,7 @@ import { periodsIn } from './periods.js';
 import type { Sound, Treatment } from './treatment.js';
 
 /** The sound on each side of a seam. */
-interface Seam {
+export interface Seam {
   readonly before: Sound;
   readonly after: Sound;
 }
@@ -33,7 +33,11 @@ const AUDIBLE_CENTS = 3;
 
 const lengthOf = ({ startFrame, endFrame }: Part): number => endFrame - startFrame;
 
-function joined(first: Sound, second: Sound): Channels {
+export function seamOf(cycle: Sound, frame: number, frames: number): Seam {
+  return { before: unrolled(cycle, frame - frames, frames), after: unrolled(cycle, frame, frames) };
+}
+
+export function joined(first: Sound, second: Sound): Channels {
   return first.map((samples, channel) => {
     const both = new Float32Array(samples.length + second[channel].length);
     both.set(samples);
@@ -142,7 +146,7 @@ export class LoopSeam {
     }
     const cycleFrames = Math.max(1, Math.round(placeOf(head[0].length + leadFrames)));
     const cycle = resampleCycle(joined(head, tail), cycleFrames, treatment.quality);
-    return { before: unrolled(cycle, -frames, frames), after: unrolled(cycle, 0, frames) };
+    return seamOf(cycle, 0, frames);
   }
 
   /** A note that would be out of tune in its natural length takes the nearest whole number of periods that fits. */

@@ -1,8 +1,7 @@
 // Keeps loops seamless through a treatment that knows nothing of them, by working each `LoopSeam` into its output.
 import type { Part } from '../../core/part.js';
-import { unrolled } from '../../resample/cycle.js';
 import { cut, handOver, handOverLate } from './hand-over.js';
-import type { LoopSeam } from './loop-seam.js';
+import { joined, type LoopSeam, type Seam, seamOf } from './loop-seam.js';
 import type { Sound, Treatment } from './treatment.js';
 
 /** A change to some frames of the plain output. */
@@ -21,84 +20,130 @@ function overwrite(sound: Sound, source: Sound): void {
   for (const [channel, samples] of sound.entries()) samples.set(source[channel]);
 }
 
+/** Joints that lie nearer than this leave no room for a morph between them. */
+const NEAR_SECONDS = 0.003;
+
+/** Frames of the output that are settled, since a loop's seam depends on them. */
+interface Settled extends Part {
+  /** The sound that the seam has on each side of one of them. The output has it only close by. */
+  around(frame: number): Seam;
+}
+
 /** Collects the patches for the loops of one output. They are to be applied in their order. */
 export class Patches {
   readonly list: Patch[] = [];
   private readonly sampleRate: number;
   private readonly outsideFrames: number;
+  private readonly nearFrames: number;
   private readonly outputFrames: number;
-  /** Where loops start and end. No patch reaches across one. */
+  /** Where loops start and end. */
   private readonly joints: readonly number[];
-  /** For each joint that is done, the first that has the same sound around it. */
-  private readonly models = new Map<number, number>();
+  private readonly settled: Settled[] = [];
 
   constructor({ outputSampleRate, render }: Treatment, loops: readonly Part[], outputFrames: number) {
     this.sampleRate = outputSampleRate;
     this.outsideFrames = Math.ceil((render ? OUTSIDE_SECONDS : RESAMPLED_OUTSIDE_SECONDS) * outputSampleRate);
+    this.nearFrames = NEAR_SECONDS * outputSampleRate;
     this.outputFrames = outputFrames;
     this.joints = loops.flatMap(({ startFrame, endFrame }) => [startFrame, endFrame]);
   }
 
-  /** Loops must come in the order of their starts. Without a `source`, the end is made like the start as it is. */
-  add({ startFrame, endFrame }: Part, source?: LoopSeam): void {
-    const { models, outsideFrames } = this;
-    const [startModel, endModel] = [models.get(startFrame), models.get(endFrame)];
-    const model = startModel ?? endModel ?? startFrame;
-    models.set(startFrame, model).set(endFrame, endModel ?? model);
-    if (startModel !== undefined && endModel !== undefined) return;
-    if (!source || startModel !== undefined || endModel !== undefined) {
-      this.copyJoint(model, endModel === undefined ? endFrame : startFrame);
-    } else if (source.isShort && !this.joints.some((frame) => frame > startFrame && frame < endFrame)) {
+  /** Shorter loops must come first. An end that is settled already stays, and the other is made like it. */
+  add({ startFrame, endFrame }: Part, source: LoopSeam): void {
+    const { outsideFrames, settled } = this;
+    const [atStart, atEnd] = [this.settledAt(startFrame), this.settledAt(endFrame)];
+    if (atStart && atEnd) return;
+    if (atStart || atEnd) {
+      this.join(atStart ? endFrame : startFrame, (atStart ?? atEnd) as Seam, handOverLate, handOverLate);
+    } else if (source.isShort && !settled.some((part) => part.endFrame > startFrame && part.startFrame < endFrame)) {
       const cycle = source.cycle(endFrame - startFrame);
+      const around = (frame: number): Seam => seamOf(cycle, frame - startFrame, outsideFrames);
       this.list.push({ startFrame, endFrame, apply: (sound) => overwrite(sound, cycle) });
-      this.leadUpTo(startFrame, unrolled(cycle, -outsideFrames, outsideFrames), handOverLate);
-      this.leadOnFrom(endFrame, unrolled(cycle, 0, outsideFrames), handOverLate);
+      this.leadUpTo(startFrame, around(startFrame).before, handOverLate);
+      this.leadOnFrom(endFrame, around(endFrame).after, handOverLate);
+      settled.push({ startFrame, endFrame, around });
     } else {
-      const { before, after } = source.seam();
-      this.leadUpTo(startFrame, cut(before, -outsideFrames), handOverLate);
-      this.leadOnFrom(startFrame, after, handOver);
-      this.leadUpTo(endFrame, before, handOver);
-      this.leadOnFrom(endFrame, cut(after, 0, outsideFrames), handOverLate);
+      const seam = source.seam();
+      this.join(startFrame, seam, handOverLate, handOver);
+      this.join(endFrame, seam, handOver, handOverLate);
     }
   }
 
-  /** Gives `joint` the sound that the output has around `model`, which comes before it. */
-  private copyJoint(model: number, joint: number): void {
-    const { outsideFrames, outputFrames, sampleRate } = this;
-    const [startFrame, endFrame] = [Math.max(0, model - outsideFrames), Math.min(outputFrames, model + outsideFrames)];
+  /** For a loop that cannot be rendered going round: its end is given the sound that the output has at its start. */
+  addAsItStarts(loop: Part): void {
+    const { outsideFrames, outputFrames } = this;
+    const startFrame = Math.max(0, loop.startFrame - outsideFrames);
+    const endFrame = Math.min(outputFrames, loop.startFrame + outsideFrames, loop.endFrame);
+    const at = loop.startFrame - startFrame;
     const copy: Float32Array[] = [];
     this.list.push({ startFrame, endFrame, apply: (sound) => copy.push(...sound.map((samples) => samples.slice())) });
-    const at = model - startFrame;
-    const beforeFrames = Math.min(at, this.room(joint, -1));
+    const beforeFrames = Math.min(at, this.room(loop.endFrame, -1), loop.endFrame - loop.startFrame);
+    const afterFrames = Math.min(endFrame - loop.startFrame, this.room(loop.endFrame, 1));
     this.list.push({
-      startFrame: joint - beforeFrames,
-      endFrame: joint,
-      apply: (sound) => handOverLate(sound, cut(copy, at - beforeFrames, at), sampleRate),
+      startFrame: loop.endFrame - beforeFrames,
+      endFrame: loop.endFrame + afterFrames,
+      apply: (sound) => {
+        handOverLate(cut(sound, 0, beforeFrames), cut(copy, at - beforeFrames, at), this.sampleRate);
+        this.handBack(cut(sound, beforeFrames), cut(copy, at, at + afterFrames), handOverLate);
+      },
     });
-    const afterFrames = Math.min(endFrame - model, this.room(joint, 1));
-    this.list.push({
-      startFrame: joint,
-      endFrame: joint + afterFrames,
-      apply: (sound) => this.handBack(sound, cut(copy, at, at + afterFrames), handOverLate),
-    });
+  }
+
+  private settledAt(frame: number): Seam | undefined {
+    const { settled, nearFrames } = this;
+    return settled
+      .find((part) => frame >= part.startFrame - nearFrames && frame <= part.endFrame + nearFrames)
+      ?.around(frame);
+  }
+
+  /** Works both sides of `seam` into the output at `joint`. */
+  private join(joint: number, { before, after }: Seam, into: typeof handOver, outOf: typeof handOver): void {
+    this.leadUpTo(joint, before, into);
+    this.leadOnFrom(joint, after, outOf);
+    const around = (frame: number): Seam => {
+      const [sound, at] = [joined(before, after), Math.max(0, before[0].length + frame - joint)];
+      return { before: cut(sound, 0, at), after: cut(sound, at) };
+    };
+    this.settled.push({ startFrame: joint, endFrame: joint, around });
   }
 
   /** The frames on one side of a joint that are its own: half of the way to the next, or all of the way to an end. */
   private room(joint: number, direction: 1 | -1): number {
-    const distances = this.joints.map((other) => direction * (other - joint)).filter((distance) => distance > 0);
+    const distances = this.joints.map((other) => direction * (other - joint)).filter((each) => each > this.nearFrames);
     return Math.floor(Math.min(direction > 0 ? this.outputFrames - joint : joint, Math.min(...distances) / 2));
+  }
+
+  private reachOf(method: typeof handOver): number {
+    return method === handOverLate ? this.outsideFrames : Infinity;
+  }
+
+  /** How far joints that are near reach out on one side. They will count on the seam's own sound. */
+  private nearReach(joint: number, direction: 1 | -1): number {
+    return Math.max(
+      0,
+      ...this.joints.map((other) => direction * (other - joint)).filter((each) => each <= this.nearFrames),
+    );
   }
 
   private leadUpTo(joint: number, before: Sound, method: typeof handOver): void {
     const { length } = before[0];
-    const frames = Math.min(length, this.room(joint, -1));
-    const apply = (sound: Sound): void => method(sound, cut(before, length - frames), this.sampleRate);
+    const frames = Math.min(length, this.room(joint, -1), this.reachOf(method));
+    const morphFrames = Math.max(0, frames - this.nearReach(joint, -1));
+    const wanted = cut(before, length - frames);
+    const apply = (sound: Sound): void => {
+      method(cut(sound, 0, morphFrames), cut(wanted, 0, morphFrames), this.sampleRate);
+      overwrite(cut(sound, morphFrames), cut(wanted, morphFrames));
+    };
     this.list.push({ startFrame: joint - frames, endFrame: joint, apply });
   }
 
   private leadOnFrom(joint: number, after: Sound, method: typeof handOver): void {
-    const frames = Math.min(after[0].length, this.room(joint, 1));
-    const apply = (sound: Sound): void => this.handBack(sound, cut(after, 0, frames), method);
+    const frames = Math.min(after[0].length, this.room(joint, 1), this.reachOf(method));
+    const keptFrames = Math.min(frames, this.nearReach(joint, 1));
+    const apply = (sound: Sound): void => {
+      overwrite(sound, cut(after, 0, keptFrames));
+      this.handBack(cut(sound, keptFrames), cut(after, keptFrames, frames), method);
+    };
     this.list.push({ startFrame: joint, endFrame: joint + frames, apply });
   }
 
