@@ -1,6 +1,7 @@
 // Pitch correction as a sampler's loops see it.
+
+import { trackPitch } from '../analysis/pitch/track-pitch.js';
 import { processClip } from '../core/clip.js';
-import { trackPitch } from '../pitch/track-pitch.js';
 import type { Sound, Treatment } from '../playback/seams/treatment.js';
 import { type Channels, resampleCycle, unrolled } from '../resample/cycle.js';
 import type { PackedSettings } from './options.js';
