@@ -113,6 +113,13 @@ export class Input {
     });
   }
 
+  /** Where another program can read it. A pipe is first copied to disk. */
+  async filePath(): Promise<string> {
+    await this.spool();
+    // A name such as /dev/stdin would mean something else to another process.
+    return this.spooled?.path ?? attempt(`read ${this.name}`, () => realpathSync(this.name));
+  }
+
   close(): void {
     this.isClosed = true;
     for (const reader of this.readers) reader.close?.();
@@ -140,9 +147,7 @@ export class Input {
     } catch (error) {
       if (!isForeign(error)) throw error;
       const { openWithFfmpeg } = await import('./ffmpeg/reader.js');
-      // A name such as /dev/stdin would mean something else to another process.
-      const path = this.spooled?.path ?? (await attempt(`read ${this.name}`, () => realpathSync(this.name)));
-      return openWithFfmpeg(path, source, error, this.asStereo);
+      return openWithFfmpeg(await this.filePath(), source, error, this.asStereo);
     }
   }
 

@@ -70,11 +70,12 @@ async function isOwn(bytes: ByteReader): Promise<boolean> {
   if (/^(RIFF|RF64|FORM)/.test(start)) return chunksAreOwn(bytes, start.startsWith('FORM'));
   if (start.startsWith('fLaC')) return flacIsOwn(bytes);
   if (start.startsWith('OggS')) return oggIsOwn(bytes);
+  if (/^(.E\xdf\xa3|....ftypqt)/s.test(start)) return (await import('./film/header.js')).isOwnFilm(bytes);
   if (start.startsWith('ftyp', 4)) return hasOwnMark(movieTags(await indexOf(bytes)).tags);
   return hasOwnMark((await readLeadingId3(bytes)).tags);
 }
 
-/** Whether `path` is an audio file that names glissa as its writer. What is missing or cannot be read does not. */
+/** Whether `path` is an audio file or a film that names glissa as its writer. What is missing or cannot be read does not. */
 export async function writtenByGlissa(path: string): Promise<boolean> {
   let descriptor: number | undefined;
   try {

@@ -28,7 +28,7 @@ export interface EncodeOptions {
 export const ENCODE_OPTION_NAMES: readonly string[] = ['format', 'bitDepth', 'bitrateKbps', 'dither', 'clipping'];
 export const BIT_DEPTHS = { 16: 's16', 24: 's24', 32: 's32', float: 'f32' } as const;
 
-export function targetOf(format: OutputFormat, options: EncodeOptions): Target {
+export function targetOf(format: OutputFormat, options: Omit<EncodeOptions, 'format'> & { format?: string }): Target {
   const { bitDepth, bitrateKbps, dither = true, clipping = 'limit' } = options;
   return checkTarget({
     format,

@@ -23,7 +23,7 @@ function unheld({ tags, cover, rootMidi, chunks = [] }: Metadata, format: string
   ];
 }
 
-function listed(names: readonly string[]): string {
+export function listed(names: readonly string[]): string {
   const more = names.length > MAX_NAMES ? `, and ${names.length - MAX_NAMES} more` : '';
   return (
     names

@@ -24,6 +24,7 @@ interface Decoded extends Pick<AudioReader, 'info' | 'warnings'> {
 export class DecodedInput implements JobInput {
   readonly name: string;
   readonly stats: JobInput['stats'];
+  readonly filePath: JobInput['filePath'];
   private readonly input: JobInput;
   private readonly blocks: Stored[] = [];
   private decoding: Promise<Decoded> | undefined;
@@ -34,6 +35,7 @@ export class DecodedInput implements JobInput {
     this.input = input;
     this.name = input.name;
     this.stats = input.stats;
+    this.filePath = input.filePath?.bind(input);
   }
 
   async spool(): Promise<void> {}

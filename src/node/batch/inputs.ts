@@ -10,7 +10,7 @@ import { isInside, RealPaths, realPathOf } from './paths.js';
 const AUDIO_EXTENSIONS = new Set(
   [
     'wav wave rf64 bwf w64 aif aiff aifc flac mp3 mp2 ogg oga opus spx webm weba mka m4a m4b m4r mp4 3ga aac',
-    'ac3 eac3 dts caf wma wv ape tta tak mpc shn dsf amr au snd voc sph',
+    'ac3 eac3 dts caf wma wv ape tta tak mpc shn dsf amr au snd voc sph mkv mov m4v',
   ].flatMap((names) => names.split(' ')),
 );
 const RAW_EXTENSIONS = new Set(['raw', 'pcm']);

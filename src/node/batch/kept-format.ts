@@ -1,11 +1,13 @@
-// An input in a container that glissa does not write goes into one that holds the same codec.
+// An input in a container that glissa does not write goes into one that holds the same codec. A film stays one.
 import { closeSync, openSync } from 'node:fs';
 import { extname } from 'node:path';
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { isForeign } from '../../formats/audio.js';
+import { ByteReader } from '../../formats/bytes.js';
 import { openReader } from '../../formats/readers.js';
 import { fileSource } from '../descriptor.js';
 import { attempt } from '../errors.js';
+import { containerFor } from '../film/containers.js';
 import { withInput } from '../jobs/job.js';
 import { stampOf } from './ledger.js';
 import type { Say } from './options.js';
@@ -22,10 +24,18 @@ const EXTENSIONS = new Map([
 /** These never hold one of those codecs, so they need no look. */
 const OTHER_CODECS = /^\.(wma|wv|ape|amr|au|sph|w64|ac3|eac3|dts|mp2|tta|tak|mpc|shn|dsf)$/i;
 
+/** In place of a codec. */
+const FILM = 'film';
+
+async function isFilm(descriptor: number): Promise<boolean> {
+  return (await import('../film/header.js')).hasPicture(new ByteReader(fileSource(descriptor)));
+}
+
 /** The usual containers need no FFmpeg for this, which would take a process for each input. */
 async function codecOf(path: string): Promise<string> {
   const descriptor = openSync(path, 'r');
   try {
+    if (containerFor(path) && (await isFilm(descriptor))) return FILM;
     const reader = await openReader(fileSource(descriptor));
     reader.close?.();
     return reader.info.codec;
@@ -63,7 +73,7 @@ export async function withKeptFormats(items: readonly Item[], variants: readonly
   const changed = new Set<string>();
   for (const item of items) {
     const codec = needsLook(item, variants) ? await knownCodecOf(item.input) : undefined;
-    const extension = codec && EXTENSIONS.get(codec);
+    const extension = codec === FILM ? extname(item.input) : codec && EXTENSIONS.get(codec);
     if (codec && !extension && !codec.startsWith('pcm')) changed.add(item.input);
     kept.push(extension ? { ...item, extension } : item);
   }

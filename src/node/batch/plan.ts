@@ -11,7 +11,7 @@ export interface Item {
   readonly input: string;
   /** Its output's path within each variant's folder. */
   readonly output?: string;
-  /** That of the format that keeps its codec, if glissa does not write its own. With the dot. */
+  /** A film's own, or that of the format that keeps its codec, if glissa does not write its own. With the dot. */
   readonly extension?: string;
   /** They go before the variant's. */
   readonly options?: JobOptions;

@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { basename, dirname, join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { type AudioSpec, describeLayout } from '../../formats/audio.js';
 import type { ByteSink, ByteSource } from '../../formats/bytes.js';
@@ -9,7 +10,30 @@ const HOW_TO_GET =
   'or name it in GLISSA_FFMPEG.';
 /** Enough for the description of any input, and the first complaints. */
 const MAX_LOG_CHARACTERS = 2 ** 20;
-const SHARED_WORDS = ['-hide_banner', '-nostats', '-nostdin', '-loglevel', 'level+verbose'];
+const SHARED_WORDS = {
+  ffmpeg: ['-hide_banner', '-nostats', '-nostdin', '-loglevel', 'level+verbose'],
+  ffprobe: ['-loglevel', 'level+error'],
+};
+/** Containers that hold their own audio. FFmpeg also takes playlists, which would make it open other files. */
+const DEMUXERS =
+  'aac,ac3,adx,aiff,amr,amrnb,amrwb,ape,apc,asf,au,avi,avr,caf,dsf,dts,dtshd,eac3,flac,flv,iff,ircam,loas,matroska,' +
+  'mlp,mmf,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,vqf,w64,wav,' +
+  'wv,wve,xwma';
+
+export type Program = keyof typeof SHARED_WORDS;
+
+/** `file:` keeps a name with a colon or a dash from being taken for anything else. */
+export function inputWords(path: string): string[] {
+  return ['-protocol_whitelist', 'file', '-format_whitelist', DEMUXERS, '-i', `file:${path}`];
+}
+
+/** ffprobe lies beside the FFmpeg that is named, under a name like its own. */
+function commandOf(program: Program): string {
+  const named = process.env.GLISSA_FFMPEG;
+  if (!named || program === 'ffmpeg') return named || program;
+  const name = basename(named);
+  return /ffmpeg/i.test(name) ? join(dirname(named), name.replace(/ffmpeg/i, program)) : program;
+}
 
 const NAMED_COUNTS: Readonly<Record<string, number>> = {
   mono: 1,
@@ -38,8 +62,12 @@ export class Ffmpeg {
   private readonly child: ChildProcessWithoutNullStreams;
 
   /** `missing` makes the error for a machine without it, from the advice on getting it. */
-  static async start(words: readonly string[], missing: (advice: string) => GlissaError): Promise<Ffmpeg> {
-    const child = spawn(process.env.GLISSA_FFMPEG || 'ffmpeg', [...SHARED_WORDS, ...words], { windowsHide: true });
+  static async start(
+    words: readonly string[],
+    missing: (advice: string) => GlissaError,
+    program: Program = 'ffmpeg',
+  ): Promise<Ffmpeg> {
+    const child = spawn(commandOf(program), [...SHARED_WORDS[program], ...words], { windowsHide: true });
     await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
       if (cause.code === 'ENOENT' || cause.code === 'EACCES') throw missing(HOW_TO_GET);
       throw new GlissaError('IO', `Cannot start FFmpeg: ${cause.message}.`, { cause });

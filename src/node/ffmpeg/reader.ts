@@ -15,13 +15,8 @@ import { type Cover, MAX_METADATA_BYTES, type Metadata, NO_METADATA } from '../.
 import { withTimeTagsRead } from '../../formats/metadata/time-tags.js';
 import { openWav } from '../../formats/wav/reader.js';
 import { listedMetadata, ownMetadata } from './metadata.js';
-import { Ffmpeg } from './process.js';
+import { Ffmpeg, inputWords } from './process.js';
 
-/** Containers that hold their own audio. FFmpeg also takes playlists, which would make it open other files. */
-const DEMUXERS =
-  'aac,ac3,adx,aiff,amr,amrnb,amrwb,ape,apc,asf,au,avi,avr,caf,dsf,dts,dtshd,eac3,flac,flv,iff,ircam,loas,matroska,' +
-  'mlp,mmf,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf,nistsphere,nut,ogg,oma,qcp,rm,shn,sox,tak,truehd,tta,voc,vqf,w64,wav,' +
-  'wv,wve,xwma';
 const LOSSLESS_CODEC = /^(pcm_[suf]|(alac|flac|ape|wavpack|tta|tak|shorten|mlp|truehd|wmalossless|mp4als|ralf)$)/;
 /** Containers in which FFmpeg seeks to the very frame, if their codec is lossless. */
 const EXACT_CONTAINERS = ['mp4', 'caf', 'w64', 'au', 'wv'];
@@ -43,11 +38,6 @@ const AS_WAV = [
 const AS_STEREO = ['-af', 'pan=stereo|FL<FL+FC+BL+SL|FR<FR+FC+BR+SR'];
 const CONTAINER_NAMES: Readonly<Record<string, string>> = { mov: 'mp4', matroska: 'webm' };
 const COVER_TYPES: Readonly<Record<string, string>> = { mjpeg: 'image/jpeg', png: 'image/png' };
-
-/** `file:` keeps a name with a colon or a dash from being taken for anything else. */
-function inputWords(path: string): string[] {
-  return ['-protocol_whitelist', 'file', '-format_whitelist', DEMUXERS, '-i', `file:${path}`];
-}
 
 function missingFor(refusal: ForeignError): (advice: string) => GlissaError {
   const { name } = refusal.cause;

@@ -13,7 +13,9 @@ import {
 import type { Processor } from '../../core/processor.js';
 import { CHANNEL, mixToChannels, pickChannel } from '../../formats/channel-mix.js';
 import { formatFor, type OutputFormat } from '../../formats/writers.js';
-import { type EncodeOptions, targetOf } from '../../pipeline/encode-options.js';
+import { type AudioFormat, type EncodeOptions, targetOf } from '../../pipeline/encode-options.js';
+import { containerFor, type FilmFormat } from '../film/containers.js';
+import type { FilmJob } from '../film/film-job.js';
 import { type AudioOutput, type Conversion, type ConversionResult, convert, warnOfLimiting } from './conversion.js';
 import {
   checkInputOptions,
@@ -26,7 +28,9 @@ import {
 } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
-export interface AudioJobOptions extends InputOptions, EncodeOptions {
+export interface AudioJobOptions extends InputOptions, Omit<EncodeOptions, 'format'> {
+  /** By default the one that the output's extension names. */
+  format?: AudioFormat | FilmFormat;
   /** Converts to this rate. By default it is the input's, or the nearest that the format holds. */
   sampleRate?: number;
   /** Mixes down to this many, following the speaker layout. */
@@ -66,11 +70,11 @@ function mixFor({ channels, channel }: AudioJobOptions): AudioOutput['mix'] {
   return (input) => mixToChannels(input, channels);
 }
 
-function audioOutputOf(path: string, options: AudioJobOptions): Omit<AudioOutput, 'path'> {
+function audioOutputOf(format: OutputFormat, options: AudioJobOptions): Omit<AudioOutput, 'path'> {
   const { sampleRate, gainDb, normalize = false } = options;
   checkExclusive({ gainDb, normalize: checkChoice(normalize, 'normalize', [true, false]) });
   return {
-    ...targetOf(formatFor(path, extname(path), options.format), options),
+    ...targetOf(format, options),
     sampleRate: sampleRate === undefined ? undefined : checkRange(sampleRate, { ...SAMPLE_RATE, whole: true }),
     mix: mixFor(options),
     gain: normalize ? 'normalize' : 10 ** (checkOptional(gainDb, GAIN, 0) / 20),
@@ -100,20 +104,28 @@ export interface AudioJob extends Pick<PreparedJob, 'raw'> {
   reusing(create: Conversion['createProcessor']): Conversion['createProcessor'];
 }
 
+async function convertAndWarn(
+  conversion: Conversion,
+  input: JobInput,
+  output: AudioOutput,
+  hooks: JobHooks,
+): Promise<ConversionResult> {
+  const result = await convert(conversion, input, output, hooks);
+  if (result.clippedSamples > 0) hooks.warn(clippingWarning(result, output.format));
+  warnOfLimiting(result, hooks.warn);
+  return result;
+}
+
 export async function prepareAudioJob(
   options: AudioJobOptions & { loop?: boolean },
   outputPath: string,
 ): Promise<AudioJob> {
   const raw = await checkInputOptions(options);
-  const output = audioOutputOf(outputPath, options);
+  const output = audioOutputOf(formatFor(outputPath, extname(outputPath), options.format), options);
   return {
     raw,
-    async run(conversion, input, path, hooks) {
-      const result = await convert(conversion, partOfInput(input, options), { ...output, path }, hooks);
-      if (result.clippedSamples > 0) hooks.warn(clippingWarning(result, output.format));
-      warnOfLimiting(result, hooks.warn);
-      return result;
-    },
+    run: (conversion, input, path, hooks) =>
+      convertAndWarn(conversion, partOfInput(input, options), { ...output, path }, hooks),
     reusing(create) {
       // Looking for the peak first takes two processors at a time.
       if (output.gain === 'normalize' || output.clipping === 'lower') return create;
@@ -126,5 +138,27 @@ export async function prepareAudioJob(
         return last;
       };
     },
+  };
+}
+
+/** The same, for a job that also writes films. Each sound track of one goes through the job. */
+export async function prepareAudioOrFilmJob(
+  options: AudioJobOptions & { loop?: boolean },
+  outputPath: string,
+): Promise<AudioJob> {
+  const container = containerFor(outputPath, options.format);
+  if (!container) return prepareAudioJob(options, outputPath);
+  // The film's codecs are not known yet, so the options are checked for a format that has a use for them.
+  const { raw } = await prepareAudioJob({ ...options, format: options.bitrateKbps === undefined ? 'wav' : 'm4a' }, '');
+  const { convertFilm } = await import('../film/film-job.js');
+  const convertTrack: FilmJob['convert'] = (conversion, track, format, sink, hooks) => {
+    const output = { ...audioOutputOf(format, options), isFormatNamed: true, path: outputPath, sink };
+    return convertAndWarn(conversion, partOfInput(track, options), output, hooks);
+  };
+  return {
+    raw,
+    run: (conversion, input, path, hooks) =>
+      convertFilm({ container, options, conversion, convert: convertTrack }, input, path, hooks),
+    reusing: (create) => create,
   };
 }

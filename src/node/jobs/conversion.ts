@@ -2,6 +2,7 @@
 
 import { named, phrase } from '../../core/errors.js';
 import type { Processor } from '../../core/processor.js';
+import type { TimeMap } from '../../core/time-map.js';
 import { type AudioInfo, type AudioReader, type Levels, lengthOf, relayedReader } from '../../formats/audio.js';
 import { type ChannelMix, mixedReader } from '../../formats/channel-mix.js';
 import { lossWarnings } from '../../formats/metadata/losses.js';
@@ -25,6 +26,8 @@ import {
 
 export interface AudioOutput extends Target {
   readonly path: string;
+  /** Takes the audio in place of the file at `path`. */
+  readonly sink?: Output;
   /** It comes before the processor, which then has fewer channels to work on. */
   readonly mix?: (input: AudioInfo) => ChannelMix;
   /** A factor, or `normalize` for the one that brings the peak just under full scale. */
@@ -47,6 +50,8 @@ export interface Arrangement {
   readonly isBackwards?: boolean;
   /** Silence fills the processor's output up to this. */
   readonly leastFrames?: number;
+  /** Where each moment of the whole input goes. */
+  timeMap?(): TimeMap;
 }
 
 /** For a processor that needs only the input's true length. */
@@ -230,7 +235,7 @@ export async function convert(
   const opened: AudioReader[] = [];
   try {
     // Before any reading, so that an output that cannot be written is refused at once.
-    sink = await openOutput(output.path, input.stats, 'audio', hooks);
+    sink = output.sink ?? (await openOutput(output.path, input.stats, 'audio', hooks));
     return await run(conversion, input, output, sink, hooks, opened);
   } finally {
     conversion.effects?.close();

@@ -28,7 +28,11 @@ export interface JobHooks extends Consent {
   onProgress?(outputSeconds: number, fraction: number | undefined): void | Promise<void>;
 }
 
-export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> & Partial<Pick<Input, 'stats' | 'widen'>>;
+export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> &
+  Partial<Pick<Input, 'stats' | 'widen' | 'filePath'>> & {
+    /** What this is a part of. */
+    readonly whole?: JobInput;
+  };
 
 /** What every job that reads audio takes. */
 export interface InputOptions extends PartOptions {
@@ -82,6 +86,7 @@ export function partOfInput(input: JobInput, options: PartOptions): JobInput {
   return {
     name,
     stats,
+    whole: input,
     reader,
     widen: input.widen?.bind(input),
     spool: () => input.spool(),

@@ -3,7 +3,7 @@ import { checkChoice } from '../../core/options.js';
 import { resampling } from '../../playback/seams/treatment.js';
 import { DEFAULT_QUALITY, QUALITIES, type ResampleQuality } from '../../resample/options.js';
 import { Resampler } from '../../resample/resampler.js';
-import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
+import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioOrFilmJob } from './audio-job.js';
 import { type Conversion, type ConversionResult, measureLength } from './conversion.js';
 import type { PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
@@ -26,7 +26,7 @@ export async function prepare(
   const { sampleRate: outputSampleRate, quality = DEFAULT_QUALITY, loop = false } = options;
   checkChoice(loop, 'loop', [true, false]);
   checkChoice(quality, 'quality', QUALITIES);
-  const job = await prepareAudioJob(options, outputPath);
+  const job = await prepareAudioOrFilmJob(options, outputPath);
   if (outputSampleRate === undefined) {
     const message = phrase`${named('sampleRate')} is missing. Give the new rate in Hz, such as 48000.`;
     throw new GlissaError('BAD_OPTION', message, { option: 'sampleRate' });

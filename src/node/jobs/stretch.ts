@@ -1,3 +1,4 @@
+import { badOption } from '../../core/errors.js';
 import { checkChoice, checkExclusive } from '../../core/options.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import type { Treatment } from '../../playback/seams/treatment.js';
@@ -11,8 +12,9 @@ import {
 } from '../../stretch/options.js';
 import { type PackedOptions, Stretcher, type StretcherOptions } from '../../stretch/stretcher.js';
 import { checkTimeOptions } from '../../stretch/time-options.js';
+import { containerFor } from '../film/containers.js';
 import { saveText } from '../output.js';
-import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
+import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioOrFilmJob } from './audio-job.js';
 import type { Conversion, ConversionResult } from './conversion.js';
 import type { JobHooks, JobInput, PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
@@ -56,6 +58,11 @@ export const OPTIONS: OptionKinds = {
 /** Without any of these, one pass does it, on a pipe too. */
 const PLANNED = ['durationSeconds', 'timeMap', 'pitchMap', 'maxPauseSeconds', 'reverse', 'loop', 'saveMap'] as const;
 
+function checkForFilm({ reverse }: StretchJobOptions): void {
+  if (reverse)
+    throw badOption('reverse', reverse, 'be left out for a film. Name an audio output to reverse its sound.');
+}
+
 export async function prepare(options: StretchJobOptions, outputPath: string): Promise<PreparedJob<StretchJobResult>> {
   const { semitones, rate, preserveFormants, formantSemitones, saveMap } = options;
   const { engine = DEFAULT_ENGINE, latency = 'normal' } = options;
@@ -66,7 +73,9 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const bpm = bpmChangeOf(options);
   const settings = { tempo: bpm.tempo ?? options.tempo, semitones, rate, preserveFormants, formantSemitones };
   changeSettings(NEUTRAL, settings, engine);
-  const job = await prepareAudioJob(options, outputPath);
+  const isFilm = containerFor(outputPath, options.format) !== undefined;
+  if (isFilm) checkForFilm(options);
+  const job = await prepareAudioOrFilmJob(options, outputPath);
   const optionsFor = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): PackedOptions => ({
     sampleRate,
     channels,
@@ -84,7 +93,7 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
     (await import('../../stretch/loop-treatment.js')).stretching(optionsFor(info, own), outputSampleRate);
   const targetBpm = bpm.toBpm && bpm.toBpm * (rate ?? 1);
 
-  if (!bpm.detect && PLANNED.every((option) => (options[option] ?? false) === false)) {
+  if (!isFilm && !bpm.detect && PLANNED.every((option) => (options[option] ?? false) === false)) {
     const conversion = { targetBpm, createProcessor: job.reusing(create), treatmentOf };
     return { raw: job.raw, run: (input, path, hooks) => job.run(conversion, input, path, hooks) };
   }
@@ -95,8 +104,8 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
     let plan!: FilePlan;
     const conversion: Conversion = {
       targetBpm,
-      async inspect() {
-        plan = await planOf(input, hooks);
+      async inspect(part) {
+        plan = await planOf(part.whole ?? part, hooks);
         return { ...plan, frames: plan.part.endFrame - plan.part.startFrame };
       },
       createProcessor: (info) => create(info, plan.settings),

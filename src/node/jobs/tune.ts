@@ -7,7 +7,7 @@ import { LATENCIES } from '../../stretch/options.js';
 import type { TuneContour } from '../../tune/contour.js';
 import { changeSettings, DEFAULTS, type TuneSettings } from '../../tune/options.js';
 import { PitchCorrector, type TuneOptions } from '../../tune/pitch-corrector.js';
-import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioJob } from './audio-job.js';
+import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioOrFilmJob } from './audio-job.js';
 import type { Conversion, ConversionResult } from './conversion.js';
 import type { PreparedJob, Warn } from './job.js';
 import { isPath, type OptionKinds } from './option-kinds.js';
@@ -72,7 +72,7 @@ export async function prepare(
   const { retuneMs, amount, shiftDegrees, referenceHz, rootHz, periodCents, latency = 'normal' } = options;
   checkChoice(latency, 'latency', LATENCIES);
   checkGoal(options);
-  const job = await prepareAudioJob(options, outputPath);
+  const job = await prepareAudioOrFilmJob(options, outputPath);
   const goal = await openGoal(options, outputPath, warn);
   const settings = { retuneMs, amount, shiftDegrees, referenceHz, rootHz, ...goal.settings };
   settings.periodCents = periodCents ?? settings.periodCents;
