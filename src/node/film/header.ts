@@ -1,7 +1,7 @@
 // A film's header, without FFmpeg: whether it has a picture, who wrote it, and what FFmpeg cannot be told to put there.
 import { ByteReader, concatBytes, textAt, viewOf } from '../../formats/bytes.js';
 import { uintBytes } from '../../formats/chunks/chunk.js';
-import { box, boxes, TopBoxes, uintAt } from '../../formats/container/boxes.js';
+import { box, boxes, uintAt } from '../../formats/container/boxes.js';
 import { child, children, headerAt, MAX_HEADER_BYTES, uintOf } from '../../formats/container/ebml.js';
 import { indexOf } from '../../formats/container/mp4-length.js';
 import { ID } from '../../formats/container/webm-parts.js';
@@ -57,18 +57,19 @@ export async function isOwnFilm(bytes: ByteReader): Promise<boolean> {
 }
 
 /** FFmpeg lets nobody else be named as the writer of a QuickTime file, so its longer name is written over. */
-export async function markQuickTime(descriptor: number): Promise<void> {
+export function markQuickTime(moov: Uint8Array): void {
+  const name = box(moov, 'udta', '©swr');
+  if (name.length < TEXT_AT + OWN_NAME.length) return;
+  viewOf(name).setUint16(0, OWN_NAME.length);
+  name.fill(0, TEXT_AT).set(new TextEncoder().encode(OWN_NAME), TEXT_AT);
+}
+
+/** Changes the index of an MP4 or QuickTime file in place. */
+export async function changeIndex(descriptor: number, change: (moov: Uint8Array) => void): Promise<void> {
   const bytes = new ByteReader(fileSource(descriptor));
-  const top = new TopBoxes(bytes);
-  for (let header = await top.next(); header; header = await top.next()) {
-    if (header.type !== 'moov') continue;
-    const moov = await bytes.take(header.sizeBytes);
-    const name = box(moov, 'udta', '©swr');
-    if (name.length < TEXT_AT + OWN_NAME.length) return;
-    viewOf(name).setUint16(0, OWN_NAME.length);
-    name.fill(0, TEXT_AT).set(new TextEncoder().encode(OWN_NAME), TEXT_AT);
-    return writeToFile(descriptor, moov, top.start + header.headerBytes);
-  }
+  const moov = await indexOf(bytes);
+  change(moov);
+  writeToFile(descriptor, moov, bytes.position - moov.length);
 }
 
 /** A longer number takes the room of the flag on lacing, whose default suits every track. */

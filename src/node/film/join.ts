@@ -4,7 +4,8 @@ import { OWN_NAME } from '../../formats/metadata/own-mark.js';
 import { attempt } from '../errors.js';
 import { type ScratchFile, temporaryFolderText } from '../temporary.js';
 import type { Container } from './containers.js';
-import { markQuickTime, stateFrameRates } from './header.js';
+import { changeIndex, markQuickTime, stateFrameRates } from './header.js';
+import { retimeLastFrames } from './last-frame.js';
 import { describe, type Film, filmWords, isCover, type ProbedTags, type Stream } from './probe.js';
 import type { Timing } from './timing.js';
 import type { Track } from './track.js';
@@ -114,9 +115,16 @@ async function noteLostTags({ format }: Film, path: string, shop: Workshop): Pro
 }
 
 async function mendHeader({ descriptor }: ScratchFile, tracks: readonly Track[], container: Container): Promise<void> {
-  if (container.name === 'mov') await markQuickTime(descriptor);
-  if (!container.isMatroska) return;
   const timed = tracks.filter(({ stream }) => !isCover(stream) && stream.codec_type !== 'attachment');
+  if (!container.isMatroska) {
+    return changeIndex(descriptor, (moov) => {
+      if (container.name === 'mov') markQuickTime(moov);
+      retimeLastFrames(
+        moov,
+        timed.map(({ lastFrameTempo }) => lastFrameTempo),
+      );
+    });
+  }
   await stateFrameRates(
     descriptor,
     timed.map(({ fps }) => fps),

@@ -23,6 +23,7 @@ export function copiedPicture(stream: Stream, tempo: number, { outputSeconds }: 
   return {
     stream,
     fps: fpsOf(rate),
+    lastFrameTempo: setsLengths ? undefined : tempo,
     options: { c: 'copy', time_base: `1/${clockFor(stated, rate)}`, r: rateText(rate), bsf },
   };
 }

@@ -11,6 +11,8 @@ export interface Track {
   readonly options: Readonly<Record<string, string | number | undefined>>;
   /** Of a copied picture whose rate has changed. */
   readonly fps?: number;
+  /** The tempo that FFmpeg could not apply to the length of such a picture's last frame. */
+  readonly lastFrameTempo?: number;
   /** Writes what its `source` reads from the standard input. */
   feed?(sink: ByteSink, onProgress: (outputSeconds: number) => Promise<void>): Promise<void>;
 }
