@@ -19,3 +19,8 @@ export type Ramp = readonly [number, number];
 export function ramp(value: number, bounds: Ramp): number {
   return Math.min(1, Math.max(0, (value - bounds[0]) / (bounds[1] - bounds[0])));
 }
+
+/** The height of the vertex of the parabola through three values. */
+export function vertexValue(before: number, middle: number, after: number): number {
+  return middle - (vertexShift(before, middle, after) * (before - after)) / 4;
+}

@@ -4,6 +4,7 @@ import { hann, lowPassTap, vertexShift } from '../../dsp/formulas.js';
 import { decimateKernels } from '../../dsp/generated/decimate.js';
 import { pausesKernels } from '../../dsp/generated/pauses.js';
 import { heap } from '../../dsp/heap.js';
+import { MAINS_HZ } from '../../dsp/hum-gate.js';
 import { Rows } from '../../dsp/rows.js';
 import { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
@@ -24,7 +25,6 @@ const SIDE_BINS = 6;
 const NOTE_SHARE = 0.3;
 /** A peak with a smaller share is leakage or chance. */
 const LEAST_SHARE = 0.005;
-const MAINS_HZ = [50, 60];
 /** How far a partial of hum may seem to lie from its place: the error of measuring, and the drift of the mains. */
 const MAINS_SLACK_HZ = 1.5;
 const MAINS_DRIFT = 0.004;

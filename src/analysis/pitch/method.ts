@@ -14,6 +14,11 @@ export interface Method {
   reset(): void;
 }
 
+/** A pitch may be read this far outside the range, so that a note at its very edge is not lost. */
+export const RANGE_SLACK = 1.03;
+/** A period above the range is the true one if it repeats this well, as a share of how well its multiple in range does. */
+export const ABOVE_RANGE_SHARE = 0.95;
+
 /** What a method is made from. */
 export interface MethodSettings {
   readonly sampleRate: number;

@@ -1,7 +1,7 @@
 import { DefaultTracker } from './default/tracker.js';
 import { IRAPT_DEFAULTS } from './irapt/settings.js';
 import { IraptTracker } from './irapt/tracker.js';
-import type { Method, MethodSettings } from './method.js';
+import { ABOVE_RANGE_SHARE, type Method, type MethodSettings, RANGE_SLACK } from './method.js';
 import type { TrackMethod, TrackOptions } from './options.js';
 
 interface MethodKind {
@@ -20,10 +20,28 @@ const KINDS: Record<TrackMethod, MethodKind> = {
 
 /** IRAPT has no voicing decision of its own. A step is unvoiced where it repeats less well than this. */
 const IRAPT_VOICED_CONFIDENCE = 0.5;
+/** The multiple that it picks for a tone above the range is no lower than this share of the highest pitch. */
+const IRAPT_TOP_SHARE = 0.25;
 
 class VoicedIrapt extends IraptTracker {
   override hzAt(step: number): number {
-    return this.confidenceAt(step) >= IRAPT_VOICED_CONFIDENCE ? super.hzAt(step) : 0;
+    const hz = super.hzAt(step);
+    const isVoiced = this.confidenceAt(step) >= IRAPT_VOICED_CONFIDENCE && RANGE_SLACK * hz > this.settings.minHz;
+    return isVoiced && !this.isAboveRange(step, hz) ? hz : 0;
+  }
+
+  /** A tone above the range repeats at all multiples of its period, and one near the top of the range gets picked. */
+  private isAboveRange(step: number, hz: number): boolean {
+    const { bands } = this;
+    const { sampleRate, maxHz } = this.settings;
+    if (hz < IRAPT_TOP_SHARE * maxHz) return false;
+    const least = ABOVE_RANGE_SHARE * bands.periodicityAtLag(step, sampleRate / hz);
+    for (let higherHz = hz * Math.max(2, Math.ceil(maxHz / hz)); higherHz < sampleRate / 2; higherHz += hz) {
+      const lag = sampleRate / higherHz;
+      // A low tone is still much like itself at a short lag, but it has not differed from itself on the way.
+      if (bands.periodicityAtLag(step, lag) > least && bands.periodicityAtLag(step, lag / 2) < least) return true;
+    }
+    return false;
   }
 }
 
@@ -46,7 +64,7 @@ function createIrapt({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }: Me
 /** The method, at a rate at which its steps are whole frames, and the track's hop is whole steps. */
 export function planMethod(options: Required<TrackOptions>): {
   method: Method;
-  sampleRate: number;
+  settings: MethodSettings;
   stepsPerFrame: number;
 } {
   const { minHz, maxHz, hopMs, lookaheadMs } = options;
@@ -56,5 +74,6 @@ export function planMethod(options: Required<TrackOptions>): {
   const hopFrames = Math.ceil((stepMs * Math.max(kind.minRateHz, kind.ratePerMaxHz * maxHz)) / 1000);
   const sampleRate = (1000 * hopFrames) / stepMs;
   const lookaheadSteps = Math.floor(lookaheadMs / stepMs);
-  return { method: kind.create({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }), sampleRate, stepsPerFrame };
+  const settings = { sampleRate, hopFrames, minHz, maxHz, lookaheadSteps };
+  return { method: kind.create(settings), settings, stepsPerFrame };
 }

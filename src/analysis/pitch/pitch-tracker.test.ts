@@ -207,3 +207,93 @@ test('a rough low voice under one sharp formant is not taken for the formant', (
   const frames = between(trackOf(voice, { maxHz: 500 }, rate).hz, 0.4, 1.4);
   assertBelow(frames.filter((each) => Math.abs(each / hz - 1) > 0.1).length, 10, 'frames astray');
 });
+
+describe.each(METHODS)('%s, at the edges of what it tracks', (method) => {
+  const rate = 16_000;
+  const lasting = (seconds) => ({ sampleRate: rate, seconds });
+  /** The second harmonic is the strongest, as in many a bass. */
+  const hollow = (tone) =>
+    mix(...[0.1, 0.3, 0.1, 0.1].map((amplitude, k) => sine({ ...tone, hz: (k + 1) * tone.hz, amplitude })));
+  const streamed = (samples, options) => {
+    const tracker = new PitchTracker({ sampleRate: rate, method, ...options });
+    tracker.write([samples]);
+    tracker.end();
+    const track = newTrack(tracker.availableFrames);
+    tracker.read(track);
+    return track;
+  };
+  const assertTrueOrNone = (samples, hz, options) => {
+    const voiced = between(trackOf(samples, { method, ...options }, rate).hz, 0.1, 0.4).filter((each) => each > 0);
+    assertBelow(Math.max(0, worstCents(voiced, hz)), 50, `cents from ${hz} Hz`);
+  };
+
+  test('a tone above the range has its true pitch or none', () => {
+    assertTrueOrNone(sine({ ...lasting(0.5), hz: 1568 }), 1568, {});
+    forAll(
+      fc.tuple(fc.constantFrom(400, 1100), ratioBetween(1, 6), fc.constantFrom(sine, harmonicTone)),
+      20,
+      ([maxHz, ratio, tone]) =>
+        assertTrueOrNone(tone({ ...lasting(0.5), hz: ratio * maxHz }), ratio * maxHz, { maxHz }),
+    );
+  });
+
+  test('a tone below the range has its true pitch or none', () => {
+    forAll(
+      fc.tuple(fc.constantFrom(50, 100, 200), ratioBetween(0.45, 0.9), fc.constantFrom(sine, harmonicTone, hollow)),
+      20,
+      ([minHz, ratio, tone]) =>
+        assertTrueOrNone(tone({ ...lasting(0.5), hz: ratio * minHz }), ratio * minHz, { minHz }),
+    );
+  });
+
+  test.each([50, 60, 100, 120])('hum at %i Hz is no voice, before the first note too, at any level', (hz) => {
+    const hum = harmonicTone({ ...lasting(2), hz, amplitude: 0.002 });
+    const take = mix(hum, joined([new Float32Array(0.7 * rate), harmonicTone({ ...lasting(0.5), hz: 233 })]));
+    const tracks = [
+      ...[0.01, 1, 30].map((gain) => trackOf(scaled(take, gain), { method }, rate)),
+      ...[0.01, 1].flatMap((gain) => [0, 150].map((lookaheadMs) => streamed(scaled(take, gain), { lookaheadMs }))),
+    ];
+    for (const track of tracks) {
+      assert.deepEqual([...new Set([...between(track.hz, 0.05, 0.65), ...between(track.hz, 1.3, 1.95)])], [0]);
+      assertBelow(worstCents(between(track.hz, 0.85, 1.15), 233), 5, 'cents');
+    }
+  });
+
+  test.each([50, 60, 100, 120])('a test tone of %i Hz is no hum, though it is quiet or dies away', (hz) => {
+    const tone = sine({ ...lasting(1), hz });
+    const plucked = tone.map((sample, frame) => sample * 10 ** ((-1.5 * frame) / rate));
+    for (const track of [
+      streamed(scaled(tone, 0.01)),
+      streamed(plucked),
+      trackOf(scaled(tone, 1e-4), { method }, rate),
+    ]) {
+      assertBelow(worstCents(between(track.hz, 0.15, 0.9), hz), 50, 'cents');
+    }
+  });
+});
+
+test('a whistle above the range is not read an octave low in noise', () => {
+  const { hz } = trackOf(mix(sine({ ...span, hz: 1568, amplitude: 0.2 }), whiteNoise({ ...span, seed: 2 })));
+  assert.deepEqual([...new Set(hz)], [0]);
+});
+
+test('a note is tracked over loud hum that is below the range', () => {
+  const take = mix(harmonicTone({ ...span, hz: 220 }), sine({ ...span, hz: 60, amplitude: 0.15 }));
+  assertBelow(worstCents(between(trackOf(take, { minHz: 100 }).hz, 0.1, 0.5), 220), 5, 'cents');
+});
+
+test('every clean tone has a confidence above 0.9', () => {
+  const rates = fc.constantFrom(8000, 16_000, 22_050, 44_100, 48_000, 96_000);
+  const assertSure = ([hz, rate, tone, options]) => {
+    const { confidence } = trackOf(tone({ sampleRate: rate, seconds: 0.5, hz }), options, rate);
+    assertBelow(1 - Math.min(...between(confidence, 0.1, 0.4)), 0.1, `doubt at ${hz} Hz`);
+  };
+  const tones = fc.constantFrom(sine, harmonicTone);
+  assertSure([82.4, sampleRate, sine]);
+  forAll(fc.tuple(ratioBetween(50, 1100), rates, tones), 40, assertSure);
+  forAll(
+    fc.tuple(ratioBetween(22, 5000), fc.constant(48_000), tones, fc.constant({ minHz: 20, maxHz: 5000 })),
+    20,
+    assertSure,
+  );
+});

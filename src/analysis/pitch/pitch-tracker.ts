@@ -10,6 +10,7 @@ import type { Method } from './method.js';
 import { planMethod } from './methods.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './options.js';
 import type { PitchTrack } from './track.js';
+import { Verdict } from './verdict.js';
 
 export interface PitchTrackerOptions extends TrackOptions {
   sampleRate: number;
@@ -34,22 +35,27 @@ export class PitchTracker {
   private readonly methodRate: number;
   private readonly stepsPerFrame: number;
   private readonly energy: EnergyMeter;
+  private readonly verdict: Verdict;
   /** Pitch, confidence and energy. */
   private readonly frames = new FrameFifo(3);
   private readonly frame = [new Float32Array(1), new Float32Array(1), new Float32Array(1)];
   private front: Front | undefined;
   private writtenFrames = 0;
 
-  constructor(options: PitchTrackerOptions) {
+  constructor(options: PitchTrackerOptions);
+  /** @internal */
+  constructor(options: PitchTrackerOptions, loudestPower: number);
+  constructor(options: PitchTrackerOptions, loudestPower = 0) {
     checkKeys(options, ['sampleRate', ...TRACK_OPTION_NAMES], 'PitchTracker');
     this.sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const checked = checkTrackOptions(options, this.sampleRate);
     const plan = planMethod(checked);
     this.hopMs = checked.hopMs;
     this.method = plan.method;
-    this.methodRate = plan.sampleRate;
+    this.methodRate = plan.settings.sampleRate;
     this.stepsPerFrame = plan.stepsPerFrame;
     this.energy = new EnergyMeter(this.sampleRate);
+    this.verdict = new Verdict(plan.method, plan.settings, loudestPower);
   }
 
   /** Frames of the track that are ready to read. */
@@ -100,6 +106,7 @@ export class PitchTracker {
     this.front?.mix.reset();
     this.method.reset();
     this.energy.reset();
+    this.verdict.reset();
     this.frames.reset();
     this.writtenFrames = 0;
   }
@@ -122,17 +129,21 @@ export class PitchTracker {
 
   /** One step of the method, on silence once the input has run out. */
   private advance({ resampler, mix, block }: Front): void {
-    const { method, frame, frames } = this;
+    const { method, verdict, frame, frames } = this;
     const { neededFrames } = method;
     const readFrames = resampler.read(block, neededFrames);
     if (block.length > 1) mix.mix(block, readFrames, method.input);
     method.input.fill(0, readFrames, neededFrames);
+    verdict.write(neededFrames);
     method.advance();
     const step = method.finalStep;
-    if (step < 0 || step % this.stepsPerFrame !== 0) return;
-    frame[0][0] = method.hzAt(step);
-    frame[1][0] = method.confidenceAt(step);
-    frame[2][0] = this.energy.around((frames.endFrame * this.hopMs * this.sampleRate) / 1000);
+    if (step < 0) return;
+    const power = this.energy.around((step * this.hopMs * this.sampleRate) / (1000 * this.stepsPerFrame));
+    verdict.check(step, power, block.length);
+    if (step % this.stepsPerFrame !== 0) return;
+    frame[0][0] = verdict.hz;
+    frame[1][0] = verdict.confidence;
+    frame[2][0] = power;
     frames.write(frame, 1, 0);
   }
 }

@@ -2,9 +2,9 @@ import { clamp, roundUp } from '../../core/samples.js';
 import { vertexShift } from '../../dsp/formulas.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
 import { heap } from '../../dsp/heap.js';
+import { normalisedDifferences } from '../../dsp/normalised-difference.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
-import { normalisedDifferences } from '../normalised-difference.js';
 
 /** The coarse search runs near this rate, which holds the partials that decide whether a splice is heard. */
 const DECIMATED_HZ = 5500;

@@ -1,14 +1,15 @@
 // Finds the local period in two steps. The coarse one takes a minimum of the decimated signal's normalised difference,
 // as in YIN (de Cheveigné and Kawahara 2002). The fine one compares one cycle with the next at the full rate.
 import { roundUp } from '../../core/samples.js';
-import { vertexShift } from '../../dsp/formulas.js';
+import { vertexShift, vertexValue } from '../../dsp/formulas.js';
 import { grainKernels } from '../../dsp/generated/grain.js';
 import { heap } from '../../dsp/heap.js';
+import { LAG_BATCH, normalisedDifferences } from '../../dsp/normalised-difference.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
-import { LAG_BATCH, normalisedDifferences } from '../normalised-difference.js';
 import { DecimatedSignal } from './decimated-signal.js';
+import { HighNotes } from './high-notes.js';
 import type { Spans } from './spans.js';
 
 /** What each octave down adds to a minimum's cost, since a wave repeats at every multiple of its period. */
@@ -17,17 +18,17 @@ const OCTAVE_COST = 0.04;
 const LEAP = { octaves: 0.3, cost: 0.02, share: 0.2 };
 /** The coarse period can be off by this share of itself, where the pitch moves. */
 const COARSE_ERROR = 0.05;
+/** A high note can pass for a clear period of up to this many of the longest high periods. */
+const MULTIPLES = 2.5;
+const CLEAR_DIFFERENCE = 0.25;
 /** At sample rates of a few kHz, a shorter window would make the fine period depend on where in the cycle it lies. */
 const MIN_FINE_FRAMES = 32;
 /** Pre-emphasis that sharpens the glottal pulses: 6 dB an octave above this. */
 const PULSE_EMPHASIS_HZ = 2000;
 /** A pulse rings on, so its mark lies this share of a period after the centre of the pre-emphasised energy. */
 const RING_PERIODS = 0.07;
-
-/** The least value of the parabola through three values, whose vertex lies `shift` from the middle one. */
-function parabolaMinimum(before: number, middle: number, after: number, shift: number): number {
-  return Math.max(0, middle - (shift * (before - after)) / 4);
-}
+/** Enough to tell a level to within a few dB. */
+const POWER_PROBES = 32;
 
 export class PeriodFinder {
   readonly decimated: DecimatedSignal;
@@ -48,6 +49,10 @@ export class PeriodFinder {
   private readonly matchCount: number;
   /** Backwards, then forwards. */
   private readonly differences: Rows;
+  private readonly high: HighNotes;
+  /** The last period if it was a high note's, or 0, and the frame from which one is sought in any case. */
+  private highFrames = 0;
+  private highDueFrame = -Infinity;
 
   constructor(context: EngineContext, spans: Spans) {
     this.input = context.input;
@@ -55,6 +60,7 @@ export class PeriodFinder {
     this.emphasis = Math.exp((-2 * Math.PI * PULSE_EMPHASIS_HZ) / context.sampleRate);
     this.looksAhead = context.latency === 'normal';
     this.decimated = new DecimatedSignal(context);
+    this.high = new HighNotes(context, spans);
     const { factor } = this.decimated;
     this.longestFrames = spans.maxPeriod + this.slackFrames(spans.maxPeriod);
     this.lags = Math.ceil(spans.maxPeriod / factor) + 2;
@@ -64,6 +70,11 @@ export class PeriodFinder {
       2,
       Math.max(this.lags, 2 * this.slackFrames(spans.maxPeriod) + 3) + LAG_BATCH,
     );
+  }
+
+  restart(): void {
+    this.highFrames = 0;
+    this.highDueFrame = -Infinity;
   }
 
   /** How far past its `frame` a coarse search reads. */
@@ -90,6 +101,25 @@ export class PeriodFinder {
    * @realtime
    */
   coarsePeriod(frame: number, lastFrames: number): number {
+    const { high, spans } = this;
+    const heldFrames = this.highFrames;
+    let highFrames = heldFrames > 0 ? high.find(frame) : 0;
+    this.highFrames = 0;
+    if (!(Math.abs(highFrames - heldFrames) < COARSE_ERROR * heldFrames)) {
+      const coarseFrames = this.decimatedPeriod(frame, lastFrames);
+      const mayBeMultiple = this.difference < CLEAR_DIFFERENCE && coarseFrames < MULTIPLES * spans.highPeriod;
+      if (heldFrames === 0 && (mayBeMultiple || frame >= this.highDueFrame)) {
+        highFrames = high.find(frame);
+        this.highDueFrame = frame + spans.highStep;
+      }
+      if (highFrames === 0 || !high.confirm(frame, highFrames, coarseFrames)) return coarseFrames;
+    }
+    this.difference = high.difference;
+    this.highFrames = highFrames;
+    return highFrames;
+  }
+
+  private decimatedPeriod(frame: number, lastFrames: number): number {
     this.compareLags(frame, frame + (lastFrames || this.spans.markStep));
     const values = heap.f32;
     const first = this.differences.index(1);
@@ -107,7 +137,7 @@ export class PeriodFinder {
       const frames = (lag + shift) * this.decimated.factor;
       if (frames < this.spans.minPeriod || frames > this.spans.maxPeriod) continue;
       // YIN's cumulative mean normalisation. It rejects rumble, whose difference is small at all short lags.
-      const difference = parabolaMinimum(before, value, after, shift) / Math.min(1, sum / lag);
+      const difference = Math.max(0, vertexValue(before, value, after)) / Math.min(1, sum / lag);
       const leap = lastFrames > 0 ? Math.min(1, Math.abs(Math.log2(frames / lastFrames)) / LEAP.octaves) : 0;
       const cost = difference + OCTAVE_COST * Math.log2(frames) + leap * (LEAP.cost + LEAP.share * difference);
       if (cost >= bestCost) continue;
@@ -116,6 +146,47 @@ export class PeriodFinder {
       this.difference = difference;
     }
     return bestFrames;
+  }
+
+  /**
+   * The variance of the input that a coarse search at `frame` compares, from a few of its frames.
+   * @realtime
+   */
+  powerAround(frame: number): number {
+    const { input } = this;
+    const values = heap.f32;
+    const stride = Math.max(1, Math.floor(this.spans.match / POWER_PROBES));
+    const count = Math.floor(this.spans.match / stride);
+    let variances = 0;
+    for (let channel = 0; channel < input.channels; channel++) {
+      const first = input.index(Math.round(frame - this.spans.match / 2), channel);
+      let sum = 0;
+      let squares = 0;
+      for (let at = first; at < first + count * stride; at += stride) {
+        sum += values[at];
+        squares += values[at] * values[at];
+      }
+      variances += squares / count - (sum / count) ** 2;
+    }
+    return variances / input.channels;
+  }
+
+  /**
+   * The normalised difference between the sound around `frame` and that `lagFrames` earlier, as in a coarse search.
+   * @realtime
+   */
+  differenceBehind(frame: number, lagFrames: number): number {
+    const { decimated, matchCount, differences } = this;
+    const start = Math.round(frame / decimated.factor) - matchCount / 2;
+    normalisedDifferences(
+      decimated,
+      start,
+      start - Math.round(lagFrames / decimated.factor),
+      matchCount,
+      1,
+      differences.at(),
+    );
+    return heap.f32[differences.index()];
   }
 
   /** Fills the second row with (f + min(f, b)) / 2: f compares forwards from `frame`, b backwards from `nextFrame`. */
@@ -152,7 +223,7 @@ export class PeriodFinder {
       return coarseFrames;
     }
     const shift = vertexShift(values[at - 1], values[at], values[at + 1]) || 0;
-    this.difference = parabolaMinimum(values[at - 1], values[at], values[at + 1], shift);
+    this.difference = Math.max(0, values[at] - (shift * (values[at - 1] - values[at + 1])) / 4);
     return lag + best + shift;
   }
 

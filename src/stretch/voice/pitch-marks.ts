@@ -1,12 +1,13 @@
 // Pitch marks: one on the pulse of each voiced cycle, and one every few milliseconds elsewhere.
 import { clamp } from '../../core/samples.js';
+import { clarityOf, HumGate, MAINS_HZ } from '../../dsp/hum-gate.js';
 import { DELAY_TAPS } from './grain-mixer.js';
 import type { PitchGuide } from './guide.js';
 import type { PeriodFinder } from './period-finder.js';
 import type { Spans } from './spans.js';
 
 /** More than the shortest periods in the engine's whole view. Older marks are overwritten. */
-const CAPACITY = 1024;
+const CAPACITY = 2048;
 /** Voicing with hysteresis: it starts at a normalised difference under `enter`, and ends at one over `leave`. */
 const LENIENT = { enter: 0.38, leave: 0.55 };
 /** For slowing: cycles that hardly repeat would buzz if they were repeated. */
@@ -18,6 +19,10 @@ const NUDGE_SHARE = 0.5;
 const MAX_NUDGE_PERIODS = 0.1;
 /** No cycle starts earlier. The step from silence to frame 0 would pass for a pulse. */
 const FIRST_CYCLE_FRAME = 1;
+/** Faint sound has the period of the mains if its difference there is less by this much. */
+const MAINS_COST = 0.05;
+/** Whatever is voiced is at least this clear. */
+const VOICED_CLARITY = 0.5;
 /** Neighbouring periods differ by more only where the search went over to a multiple. */
 const LEAP_RATIO = 1.3;
 
@@ -35,6 +40,7 @@ export class PitchMarks {
   private readonly spans: Spans;
   private readonly sampleRate: number;
   private readonly guide: PitchGuide | undefined;
+  private readonly hum = new HumGate();
   private readonly frames = new Float64Array(CAPACITY);
   private readonly periods = new Float64Array(CAPACITY);
   private readonly differences = new Float64Array(CAPACITY);
@@ -43,6 +49,7 @@ export class PitchMarks {
   /** The last coarse period or 0, and the frame from which it must be searched for again. */
   private coarseFrames = 0;
   private staleFrame = 0;
+  private searchedFrame = 0;
   /** Whether the newest mark lies on a pulse. */
   private isOnPulse = false;
 
@@ -140,7 +147,9 @@ export class PitchMarks {
     this.nudges[0] = 0;
     this.runs[0] = frame;
     this.coarseFrames = 0;
-    this.staleFrame = frame;
+    this.staleFrame = this.searchedFrame = frame;
+    this.hum.reset();
+    this.finder.restart();
     this.isOnPulse = false;
   }
 
@@ -174,13 +183,33 @@ export class PitchMarks {
     if (frame > latestFrame) return false;
     // The silence before the input would hide a period, so the first marks take theirs from a little later.
     const clearFrame = Math.max(frame, finder.firstCoarseFrame(lastFrames));
-    const coarseFrames = finder.coarsePeriod(Math.min(clearFrame, latestFrame), lastFrames);
+    const searchFrame = Math.min(clearFrame, latestFrame);
+    const coarseFrames = finder.coarsePeriod(searchFrame, lastFrames);
     const isVoiced = finder.difference < (lastFrames > 0 ? leave : enter);
     // At low latency that much may not be loaded yet. A search that saw some silence counts only if it found one.
     if (!isVoiced && clearFrame > latestFrame) return false;
-    this.coarseFrames = isVoiced ? coarseFrames : 0;
+    const isHum = this.isHum(searchFrame, isVoiced ? coarseFrames : 0, frame - this.searchedFrame);
+    this.coarseFrames = isVoiced && !isHum ? coarseFrames : 0;
+    this.searchedFrame = frame;
     this.staleFrame = frame + this.spans.minMatch / 2;
     return true;
+  }
+
+  /** Whether the period just found at `frame`, or 0, belongs to hum. It stands for `frames` of the input. */
+  private isHum(frame: number, periodFrames: number, frames: number): boolean {
+    const { finder, hum, sampleRate } = this;
+    if (periodFrames === 0) return hum.isHum(0, 0, 0, 0);
+    const power = finder.powerAround(frame);
+    let hz = sampleRate / periodFrames;
+    let { difference } = finder;
+    // The cycle of the mains may be longer than any that is sought, and then one of its harmonics was found.
+    for (let nth = 0; nth < MAINS_HZ.length && hum.isFaint(power); nth++) {
+      const mainsDifference = finder.differenceBehind(frame, sampleRate / MAINS_HZ[nth]);
+      if (mainsDifference + MAINS_COST >= difference) continue;
+      difference = mainsDifference;
+      hz = MAINS_HZ[nth];
+    }
+    return hum.isHum(hz, Math.max(VOICED_CLARITY, clarityOf(difference)), power, frames / sampleRate);
   }
 
   private addUnvoiced(): void {

@@ -1,9 +1,12 @@
 import type { EngineFormat } from '../engine.js';
 
 const NORMAL_MS = {
-  /** Voices from 50 to 1400 Hz. Higher notes are taken a few cycles at a time. */
+  /** Voices from 50 to 2200 Hz, which is past C7. Higher notes are taken a few cycles at a time. */
   maxPeriod: 20.2,
-  minPeriod: 0.7,
+  minPeriod: 0.45,
+  /** Periods under this are also sought at the full rate: always where the coarse period is short, or else this often. */
+  highPeriod: 1.1,
+  highStep: 12,
   /** The window of the coarse period search. Less mistakes a formant for the pitch, and more blurs a glide. */
   match: 24,
   /** The shortest window of the fine search. */

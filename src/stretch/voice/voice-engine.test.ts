@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describe, test } from 'vitest';
-import { Stretcher, stretch, trackPitch } from '../../index.js';
+import { PitchCorrector, Stretcher, stretch, trackPitch } from '../../index.js';
 import {
   assertBelow,
   assertNear,
@@ -23,6 +23,7 @@ const framesIn = (seconds) => Math.round(seconds * sampleRate);
 const gap = (seconds) => new Float32Array(framesIn(seconds));
 const run = (samples, options) =>
   stretch({ sampleRate, channelData: [samples] }, { engine: 'voice', ...options }).channelData[0];
+const pitchOf = (samples, seconds) => trackPitch({ sampleRate, channelData: [samples] }).hz[100 * seconds];
 const atLevel = (samples, level) => scaled(samples, level / rms(samples));
 const vowel = (seconds, hz, formantHz) =>
   atLevel(
@@ -89,6 +90,50 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
     // Fresh noise gives 0.07, and pieces repeated at one spacing 0.5 or more.
     assertBelow(buzz(output), 0.2, 'periodicity');
     assertNear(gainDb(output, hiss), 0, 1, 'dB');
+  });
+
+  test.each([50, 60, 100, 120])('hum at %i Hz passes a shift untouched, but a note there is shifted', (hz) => {
+    const options = { semitones: 5, preserveFormants: true, latency };
+    const hum = harmonicTone({ ...lasting(1.4), hz, amplitude: 0.001 });
+    const take = mix(hum, joined([gap(0.4), vowel(0.4, 233, 700)]));
+    for (const input of [take, scaled(take, 0.01)]) {
+      const output = run(input, options);
+      for (const seconds of [0.1, 1]) {
+        const part = (samples) => [samples.subarray(framesIn(seconds), framesIn(seconds + 0.25))];
+        assertSameSamples(part(output), part(input));
+      }
+      assertNear(pitchOf(output, 0.6), 233 * 2 ** (5 / 12), 2, 'Hz of the voice');
+    }
+    if (latency === 'low' && hz < 80) return;
+    const note = harmonicTone({ ...lasting(0.5), hz, amplitude: 0.01 });
+    assertNear(pitchOf(run(note, options), 0.25), hz * 2 ** (5 / 12), 1, 'Hz of the note');
+  });
+
+  test('a note up to C7 is shifted, to a note up to C7', () => {
+    const notes = fc.tuple(ratioBetween(800, 2093), ratioBetween(0.75, 1.33), fc.constantFrom(sine, harmonicTone));
+    forAll(fc.tuple(notes, fc.constantFrom(22_050, 44_100, 48_000)), 30, ([[hz, ratio, tone], rate]) => {
+      const span = { sampleRate: rate, seconds: 0.3 };
+      const input = mix(tone({ ...span, hz }), whiteNoise({ ...span, seed: 1, amplitude: 0.02 }));
+      const options = { engine: 'voice', semitones: 12 * Math.log2(ratio), preserveFormants: true, latency };
+      const track = trackPitch(stretch({ sampleRate: rate, channelData: [input] }, options), { maxHz: 3000 });
+      for (const each of track.hz.subarray(8, 22)) assertNear(centsBetween(ratio * hz, each), 0, 5, 'cents');
+    });
+  });
+
+  test.each([
+    [1568, 1975.5],
+    [1760, 2093],
+  ])('the corrector takes %i Hz a third up in C major', (hz, wantedHz) => {
+    for (const tone of [sine, harmonicTone]) {
+      const format = { sampleRate: 44_100, channels: 1 };
+      const corrector = new PitchCorrector({ ...format, scale: 'C major', shiftDegrees: 2, latency });
+      const samples = tone({ ...format, seconds: 0.5, hz });
+      corrector.write([samples]);
+      corrector.end();
+      corrector.read([samples]);
+      const track = trackPitch({ sampleRate: 44_100, channelData: [samples] }, { maxHz: 3000 });
+      assertNear(centsBetween(wantedHz, track.hz[35]), 0, 3, 'cents');
+    }
   });
 
   test('unvoiced sound passes a shift with its formants untouched', () => {

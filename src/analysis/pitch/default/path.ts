@@ -1,8 +1,7 @@
 // The likeliest way through each step's candidates, or through no pitch at all, by Viterbi's algorithm.
-import { clamp } from '../../../core/samples.js';
-import { vertexShift } from '../../../dsp/formulas.js';
+import { vertexShift, vertexValue } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
-import type { MethodSettings } from '../method.js';
+import { ABOVE_RANGE_SHARE, type MethodSettings, RANGE_SLACK } from '../method.js';
 import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
 
 /** For each step. State 0 is unvoiced. */
@@ -88,12 +87,12 @@ export class Path {
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
-    const firstIndex = Math.floor((LAGS_PER_FRAME * sampleRate) / maxHz - 0.5);
+    let aboveRange = 0;
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
       const index = row[peaks.index(0, peak)] | 0;
-      if (index < firstIndex || index >= values.length - 1) continue;
+      if (index >= values.length - 1) continue;
       const value = row[first + index];
       const before = row[first + index - 1];
       const after = row[first + index + 1];
@@ -101,9 +100,13 @@ export class Path {
       while (least > value / 2 && scanned < index) least = Math.min(least, row[first + scanned++]);
       if (least > value / 2) continue;
       const shift = vertexShift(before, value, after);
-      const top = Math.min(MAX_PERIODICITY, value - (shift * (before - after)) / 4);
+      const top = Math.min(MAX_PERIODICITY, vertexValue(before, value, after));
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
-      const octave = Math.log2(clamp(hz, minHz, maxHz));
+      if (hz > RANGE_SLACK * maxHz) {
+        aboveRange = Math.max(aboveRange, top);
+        continue;
+      }
+      const octave = Math.log2(Math.max(hz, minHz));
       const merit = top * (1 - OCTAVE_COST * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
@@ -116,6 +119,8 @@ export class Path {
       octaves[base + rank] = octave;
       periodicities[base + rank] = top;
     }
+    // A tone above the range repeats at every multiple of its period, and none of them is its pitch.
+    if (aboveRange > ABOVE_RANGE_SHARE * periodicities[base + 1]) return 1;
     // The costs of the octaves rank the candidates. They must not make a low voice seem less voiced than a high one.
     const refund = count > 1 ? periodicities[base + 1] - merits[1] : 0;
     for (let state = 1; state < count; state++) merits[state] += refund;

@@ -113,6 +113,14 @@ export class Bands {
     return energy > 0 ? heap.f32[this.correlations.index(step % this.geometry.windowSteps, candidate)] / energy : 0;
   }
 
+  /** The same at any lag, in frames. */
+  periodicityAtLag(step: number, lag: number): number {
+    const { bands, spectra } = this;
+    const row = bands.at(2 * (step % this.geometry.windowSteps));
+    this.kernels.correlate(row, bands.strideBytes, this.count, this.cosines.at(), lag, 1, 1, spectra.at());
+    return heap.f32[spectra.index()] / this.energyAt(step);
+  }
+
   /**
    * IRAPT 1: a candidate's pitch, refined by the frequencies of the bands at its harmonics.
    * @realtime

@@ -16,6 +16,7 @@ export class IraptTracker {
   readonly hopFrames: number;
   readonly input: Float32Array;
   newestStep = -1;
+  protected readonly settings: IraptSettings;
   private readonly workspace = new Workspace();
   private readonly windowSteps: number;
   /** How far past the newest step the signal is loaded. */
@@ -23,7 +24,7 @@ export class IraptTracker {
   /** How far before the final step it is kept. */
   private readonly behindFrames: number;
   private readonly signal: SlidingWindow;
-  private readonly bands: Bands;
+  protected readonly bands: Bands;
   private readonly search: PathSearch;
   private readonly warp: TimeWarp;
   /** Rings, by step: the best path's candidates, and what they stand for. They reach as far back as the warp does. */
@@ -38,6 +39,7 @@ export class IraptTracker {
     const geometry = new IraptGeometry(settings);
     const { hopFrames, windowSteps, reachFrames } = geometry;
     const lowestHz = ((1 - HARMONIC_TOLERANCE) * sampleRate) / geometry.longestLag;
+    this.settings = settings;
     this.hopFrames = hopFrames;
     this.windowSteps = windowSteps;
     this.bands = new Bands(workspace, sampleRate, geometry);

@@ -1,5 +1,5 @@
-import { spliceKernels } from '../dsp/generated/splice.js';
-import type { SlidingWindow } from '../dsp/sliding-window.js';
+import { spliceKernels } from './generated/splice.js';
+import type { SlidingWindow } from './sliding-window.js';
 
 /** Lags are computed this many at a time, so up to as many results are stored past those asked for. */
 export const LAG_BATCH = 24;

@@ -1,0 +1,63 @@
+import { clarityOf, HumGate } from '../../dsp/hum-gate.js';
+import { EnergyMeter } from './energy-meter.js';
+import type { Method, MethodSettings } from './method.js';
+import { WaveCheck } from './wave-check.js';
+
+/** A tone above the method's band leaves an alias in it, and rounding errors that repeat: under this share of its power. */
+const LEAK_SHARE = 1e-6;
+
+/** Checks a method's pitch, and takes it back where it is hum, or the trace of a tone that is out of range. */
+export class Verdict {
+  /** Of the step that was checked last. */
+  hz = 0;
+  confidence = 0;
+  private readonly method: Method;
+  private readonly settings: MethodSettings;
+  private readonly block: Float32Array[];
+  /** Of what the method hears: its band, with no offset. */
+  private readonly energy: EnergyMeter;
+  private readonly wave: WaveCheck;
+  private readonly hum: HumGate;
+
+  constructor(method: Method, settings: MethodSettings, loudestPower: number) {
+    this.method = method;
+    this.settings = settings;
+    this.block = [method.input];
+    this.energy = new EnergyMeter(settings.sampleRate);
+    this.wave = new WaveCheck(settings);
+    this.hum = new HumGate(loudestPower);
+  }
+
+  reset(): void {
+    this.energy.reset();
+    this.wave.reset();
+    this.hum.reset();
+  }
+
+  /**
+   * Takes the frames that wait in the method's input.
+   * @realtime
+   */
+  write(frames: number): void {
+    this.energy.write(this.block, frames, 0);
+    this.wave.write(this.method.input, frames);
+  }
+
+  /**
+   * `inputPower` is the mean square of the whole input at the step, whose `channels` the method hears as one.
+   * @realtime
+   */
+  check(step: number, inputPower: number, channels: number): void {
+    const { method, wave } = this;
+    const { hopFrames, sampleRate } = this.settings;
+    const hz = method.hzAt(step);
+    const power = this.energy.around(step * hopFrames) / channels;
+    let confidence = method.confidenceAt(step);
+    const isOutOfRange = power < LEAK_SHARE * inputPower || (hz > 0 && wave.isPartOfLowTone(step * hopFrames, hz));
+    // A steady tone raises the noise floor under itself, and few long periods fit a window. Its wave leaves no doubt.
+    if (hz > 0) confidence = Math.max(confidence, clarityOf(wave.difference));
+    const isFalse = this.hum.isHum(isOutOfRange ? 0 : hz, confidence, power, hopFrames / sampleRate) || isOutOfRange;
+    this.hz = isFalse ? 0 : hz;
+    this.confidence = isFalse ? 0 : confidence;
+  }
+}
