@@ -1,4 +1,4 @@
-import { FrameFifo } from '../../core/fifo.js';
+import { CHANNELS } from '../../core/options.js';
 import { cleanSample } from '../../core/samples.js';
 import { hann } from '../../dsp/formulas.js';
 
@@ -10,52 +10,69 @@ const REACH_CELLS = 7;
 /** The mean square of the whole input, over all its channels, around any moment. */
 export class EnergyMeter {
   private readonly cellFrames: number;
-  private readonly cells = new FrameFifo(1);
-  private readonly cell = [new Float32Array(1)];
-  private readonly near = new Float32Array(2 * REACH_CELLS);
-  private sum = 0;
+  /** A ring. */
+  private readonly cells: Float32Array;
+  /** Of the squares in the open cell, for each channel. */
+  private readonly sums = new Float64Array(CHANNELS.max);
+  private endCell = 0;
   private filledFrames = 0;
 
-  constructor(sampleRate: number) {
+  /** No moment that is asked for lies more than `keptSeconds` before the end of the input. */
+  constructor(sampleRate: number, keptSeconds: number) {
     this.cellFrames = Math.floor(CELL_SECONDS * sampleRate);
+    this.cells = new Float32Array(Math.ceil((keptSeconds * sampleRate) / this.cellFrames) + 2 * REACH_CELLS);
   }
 
   reset(): void {
-    this.cells.reset();
-    this.sum = 0;
+    this.endCell = 0;
+    this.sums.fill(0);
     this.filledFrames = 0;
   }
 
   /** @realtime */
   write(input: readonly Float32Array[], frames: number, offset: number): void {
-    const channels = input.length;
-    let { sum } = this;
-    for (let frame = offset; frame < offset + frames; frame++) {
-      for (let channel = 0; channel < channels; channel++) {
-        sum += cleanSample(input[channel][frame]) ** 2;
-      }
-      if (++this.filledFrames < this.cellFrames) continue;
-      this.cell[0][0] = sum / (channels * this.cellFrames);
-      this.cells.write(this.cell, 1, 0);
-      this.filledFrames = 0;
-      sum = 0;
+    const { cellFrames } = this;
+    for (let start = offset; start < offset + frames; ) {
+      const end = Math.min(offset + frames, start + cellFrames - this.filledFrames);
+      for (let channel = 0; channel < input.length; channel++) this.addSquares(input[channel], channel, start, end);
+      this.filledFrames += end - start;
+      start = end;
+      if (this.filledFrames === cellFrames) this.closeCell(input.length);
     }
-    this.sum = sum;
+  }
+
+  private addSquares(samples: Float32Array, channel: number, start: number, end: number): void {
+    let sum = this.sums[channel];
+    for (let frame = start; frame < end; frame++) {
+      const sample = cleanSample(samples[frame]);
+      sum += sample * sample;
+    }
+    this.sums[channel] = sum;
+  }
+
+  private closeCell(channels: number): void {
+    const { sums } = this;
+    let sum = 0;
+    for (let channel = 0; channel < channels; channel++) {
+      sum += sums[channel];
+      sums[channel] = 0;
+    }
+    this.cells[this.endCell++ % this.cells.length] = sum / (channels * this.cellFrames);
+    this.filledFrames = 0;
   }
 
   /**
-   * Under a Hann window around `frame`, which never goes back. The input must reach past that window, or have ended.
+   * Under a Hann window around `frame`. The input must reach past that window, or have ended.
    * @realtime
    */
   around(frame: number): number {
-    const { cells, near } = this;
+    const { cells } = this;
     const firstCell = Math.round(frame / this.cellFrames) - REACH_CELLS;
-    const startCell = Math.max(0, firstCell);
-    const count = Math.max(0, Math.min(cells.endFrame, firstCell + near.length) - startCell);
-    cells.release(startCell);
-    cells.copyTo(0, startCell, count, near, 0);
+    const endCell = Math.min(this.endCell, firstCell + 2 * REACH_CELLS);
     let sum = 0;
-    for (let cell = 0; cell < count; cell++) sum += near[cell] * WINDOW[startCell - firstCell + cell];
+    for (let cell = Math.max(0, firstCell); cell < endCell; cell++) {
+      sum += cells[cell % cells.length] * WINDOW[cell - firstCell];
+    }
     return sum;
   }
 }

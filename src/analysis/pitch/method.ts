@@ -16,8 +16,9 @@ export interface Method {
 
 /** A pitch may be read this far outside the range, so that a note at its very edge is not lost. */
 export const RANGE_SLACK = 1.03;
-/** A period above the range is the true one if it repeats this well, as a share of how well its multiple in range does. */
-export const ABOVE_RANGE_SHARE = 0.95;
+
+/** Past its look-ahead, no method waits for more sound than this, the filter before it included. */
+export const MAX_REACH_SECONDS = 0.5;
 
 /** What a method is made from. */
 export interface MethodSettings {

@@ -1,7 +1,7 @@
 import { DefaultTracker } from './default/tracker.js';
 import { IRAPT_DEFAULTS } from './irapt/settings.js';
 import { IraptTracker } from './irapt/tracker.js';
-import { ABOVE_RANGE_SHARE, type Method, type MethodSettings, RANGE_SLACK } from './method.js';
+import { type Method, type MethodSettings, RANGE_SLACK } from './method.js';
 import type { TrackMethod, TrackOptions } from './options.js';
 
 interface MethodKind {
@@ -22,6 +22,8 @@ const KINDS: Record<TrackMethod, MethodKind> = {
 const IRAPT_VOICED_CONFIDENCE = 0.5;
 /** The multiple that it picks for a tone above the range is no lower than this share of the highest pitch. */
 const IRAPT_TOP_SHARE = 0.25;
+/** A period above the range is the true one if it repeats this well, as a share of how well that multiple does. */
+const ABOVE_RANGE_SHARE = 0.95;
 
 class VoicedIrapt extends IraptTracker {
   override hzAt(step: number): number {

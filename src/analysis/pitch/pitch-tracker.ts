@@ -6,7 +6,7 @@ import { Resampler } from '../../resample/resampler.js';
 import { ChannelMix } from './channel-mix.js';
 import { DcBlocker } from './dc-blocker.js';
 import { EnergyMeter } from './energy-meter.js';
-import type { Method } from './method.js';
+import { MAX_REACH_SECONDS, type Method } from './method.js';
 import { planMethod } from './methods.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './options.js';
 import type { PitchTrack } from './track.js';
@@ -54,7 +54,8 @@ export class PitchTracker {
     this.method = plan.method;
     this.methodRate = plan.settings.sampleRate;
     this.stepsPerFrame = plan.stepsPerFrame;
-    this.energy = new EnergyMeter(this.sampleRate);
+    const waitSeconds = checked.lookaheadMs / 1000 + MAX_REACH_SECONDS + PIECE_FRAMES / this.sampleRate;
+    this.energy = new EnergyMeter(this.sampleRate, waitSeconds);
     this.verdict = new Verdict(plan.method, plan.settings, loudestPower);
   }
 

@@ -1,6 +1,6 @@
 import { clarityOf, HumGate } from '../../dsp/hum-gate.js';
 import { EnergyMeter } from './energy-meter.js';
-import type { Method, MethodSettings } from './method.js';
+import { MAX_REACH_SECONDS, type Method, type MethodSettings } from './method.js';
 import { WaveCheck } from './wave-check.js';
 
 /** A tone above the method's band leaves an alias in it, and rounding errors that repeat: under this share of its power. */
@@ -20,10 +20,11 @@ export class Verdict {
   private readonly hum: HumGate;
 
   constructor(method: Method, settings: MethodSettings, loudestPower: number) {
+    const { sampleRate, hopFrames, lookaheadSteps } = settings;
     this.method = method;
     this.settings = settings;
     this.block = [method.input];
-    this.energy = new EnergyMeter(settings.sampleRate);
+    this.energy = new EnergyMeter(sampleRate, (lookaheadSteps * hopFrames) / sampleRate + MAX_REACH_SECONDS);
     this.wave = new WaveCheck(settings);
     this.hum = new HumGate(loudestPower);
   }

@@ -99,8 +99,8 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
     for (const input of [take, scaled(take, 0.01)]) {
       const output = run(input, options);
       for (const seconds of [0.1, 1]) {
-        const part = (samples) => [samples.subarray(framesIn(seconds), framesIn(seconds + 0.25))];
-        assertSameSamples(part(output), part(input));
+        const part = (samples) => samples.subarray(framesIn(seconds), framesIn(seconds + 0.25));
+        assertBelow(gainDb(mix(part(output), scaled(part(input), -1)), part(input)), -100, 'dB of change');
       }
       assertNear(pitchOf(output, 0.6), 233 * 2 ** (5 / 12), 2, 'Hz of the voice');
     }

@@ -1,7 +1,7 @@
 // The likeliest way through each step's candidates, or through no pitch at all, by Viterbi's algorithm.
 import { vertexShift, vertexValue } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
-import { ABOVE_RANGE_SHARE, type MethodSettings, RANGE_SLACK } from '../method.js';
+import { type MethodSettings, RANGE_SLACK } from '../method.js';
 import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
 
 /** For each step. State 0 is unvoiced. */
@@ -44,10 +44,11 @@ export class Path {
     this.chosen = new Uint8Array(steps);
   }
 
-  /** On the best path as it stands. 0 where unvoiced. */
+  /** On the best path as it stands. 0 where unvoiced, or above the range. */
   hzAt(step: number): number {
     const slot = step % this.steps;
-    return this.chosen[slot] === 0 ? 0 : 2 ** this.octaves[slot * STATES + this.chosen[slot]];
+    const hz = this.chosen[slot] === 0 ? 0 : 2 ** this.octaves[slot * STATES + this.chosen[slot]];
+    return hz > RANGE_SLACK * this.settings.maxHz ? 0 : hz;
   }
 
   /** By how much the chosen candidate, or where unvoiced the best, repeats better than a voiced frame must. */
@@ -87,7 +88,6 @@ export class Path {
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
-    let aboveRange = 0;
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
@@ -102,12 +102,9 @@ export class Path {
       const shift = vertexShift(before, value, after);
       const top = Math.min(MAX_PERIODICITY, vertexValue(before, value, after));
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
-      if (hz > RANGE_SLACK * maxHz) {
-        aboveRange = Math.max(aboveRange, top);
-        continue;
-      }
       const octave = Math.log2(Math.max(hz, minHz));
-      const merit = top * (1 - OCTAVE_COST * (topOctave - octave));
+      // A tone above the range repeats at every multiple of its period. It is a candidate so that none of them wins.
+      const merit = top * (hz > RANGE_SLACK * maxHz ? 1 + OCTAVE_COST : 1 - OCTAVE_COST * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
       for (; rank > 1 && merit > merits[rank - 1]; rank--) {
@@ -119,8 +116,6 @@ export class Path {
       octaves[base + rank] = octave;
       periodicities[base + rank] = top;
     }
-    // A tone above the range repeats at every multiple of its period, and none of them is its pitch.
-    if (aboveRange > ABOVE_RANGE_SHARE * periodicities[base + 1]) return 1;
     // The costs of the octaves rank the candidates. They must not make a low voice seem less voiced than a high one.
     const refund = count > 1 ? periodicities[base + 1] - merits[1] : 0;
     for (let state = 1; state < count; state++) merits[state] += refund;
