@@ -92,7 +92,7 @@ async function convertSounds(film: Film, job: FilmJob, shop: Workshop): Promise<
     const conversion = { ...job.conversion, inspect: at === 0 ? lead : follow };
     const hooks = { ...shop.hooks, onProgress };
     results.push(
-      await job.convert(conversion, soundInput(film, stream, shop), plans[at].format, scratchOutput(file), hooks),
+      await job.convert(conversion, await soundInput(film, stream, shop), plans[at].format, scratchOutput(file), hooks),
     );
     files.push(file);
   }

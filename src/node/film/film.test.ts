@@ -131,6 +131,15 @@ testWithProgram('ffmpeg', 'a sound that starts late and ends early keeps its pla
   expect(box.beepSeconds('short.mov')[1]).toBeLessThan(1.5);
 });
 
+testWithProgram('ffmpeg', 'a broadcast whose sound changes its layout keeps its time', () => {
+  const box = filmBox();
+  const half = `${flashes([1], { length: 1.92 })} ${beeps([1], { length: 1.92 })} -c:v libx264 -bf 0 -c:a ac3`;
+  box.must(`ff ${half} -ac 2 -output_ts_offset 1 a.ts; ff ${half} -ac 6 -output_ts_offset 2.92 b.ts; cat a.ts b.ts > in.ts
+    glissa stretch in.ts out.mp4 --tempo 2`);
+  expectTimes(box.flashSeconds('out.mp4'), at(2, [1, 2.92]), 0.005);
+  expectTimes(box.beepSeconds('out.mp4'), at(2, [1, 2.92]), BEEP_SECONDS);
+});
+
 testWithProgram('ffmpeg', 'a part, and a slot that silence fills', () => {
   const box = filmBox();
   box.must(`ff ${flashes([1, 7], { length: 9 })} ${beeps([1, 7], { length: 9 })} -g 25 in.mp4
