@@ -64,7 +64,7 @@ describe('chapters', () => {
       expect(output.chapters.map(({ startSeconds, title }) => [Number(startSeconds.toFixed(1)), title])).toEqual(
         AT_ONE_AND_A_HALF,
       );
-      expect([output.codec, output.tags.MEDIA_TYPE]).toEqual([codec === 'alac' ? codec : 'aac', '2']);
+      expect([output.codec, output.tags.MEDIA_TYPE]).toEqual([{ m4b: 'alac', mp4: 'opus' }[name] ?? 'aac', '2']);
       expect(readFileSync(at('ours.m4b')).toString('latin1', 4, 12)).toBe('ftypM4B ');
     });
   }
@@ -234,11 +234,17 @@ describe('loops, regions and clocks', () => {
 
   test('a loop goes from WAV to Opus and back', async () => {
     const output = await through('loop.wav', 'loop.opus', { loops: [loop(8000, 24_000)] }, { tempo: 2 });
-    expect(readFileSync(at('loop.opus'), 'latin1')).toMatch(/LOOPSTART=24000.{4}LOOPLENGTH=48000/s);
-    expect([output.warnings, (await through('loop.opus', 'back.wav')).loops]).toEqual([
-      ['The output has no place for: the root note.'],
-      [loop(24_000, 72_000)],
+    const [{ startFrame, endFrame }] = output.loops;
+    // A seamless loop holds whole waves, so its ends may move by one.
+    const waveFrames = 2 * Math.PI * 9 * (48_000 / 8000);
+    expect(Math.max(Math.abs(startFrame - 24_000), Math.abs(endFrame - 72_000))).toBeLessThan(waveFrames);
+    expect(readFileSync(at('loop.opus'), 'latin1').match(/LOOP[A-Z]+=\d+/g)).toEqual([
+      `LOOPSTART=${startFrame}`,
+      `LOOPLENGTH=${endFrame - startFrame}`,
+      `LOOPEND=${endFrame}`,
     ]);
+    expect(output.warnings).toEqual(['The output has no place for: the root note.']);
+    expect((await through('loop.opus', 'back.wav')).loops).toEqual(output.loops);
   });
 
   test('a region takes in no silence at its end', async () => {
