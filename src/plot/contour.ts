@@ -1,5 +1,5 @@
 // Draws what the tracker found: pitch, held notes and confidence.
-import { findMelody } from '../analysis/pitch/melody.js';
+import { findKeyedNotes } from '../analysis/notes/keys.js';
 import { hzToMidi, noteName } from '../analysis/pitch/note.js';
 import type { PitchTrack } from '../analysis/pitch/track.js';
 import { COLORS, MAIN, STRIP, type View, xOf, yOf } from './layout.js';
@@ -75,11 +75,12 @@ function pitchBars(track: PitchTrack, view: View): string[] {
 function noteNames(track: PitchTrack, view: View, hopSeconds: number): string[] {
   const nameSeconds = (view.durationSeconds * NAME_PIXELS) / MAIN.width;
   const leastSeconds = Math.max(HELD_SECONDS, nameSeconds);
-  return findMelody(track, hopSeconds)
+  return findKeyedNotes(track)
     .filter(({ startSeconds, endSeconds }) => endSeconds - startSeconds >= leastSeconds)
     .flatMap(({ startSeconds, endSeconds, midi }) => {
       const middle = (startSeconds + endSeconds) / 2;
-      const [start, end] = [-0.5, 0.5].map((side) => Math.round((middle + side * nameSeconds) / hopSeconds));
+      const [start, end] = [-0.5, 0.5].map((side) => 
+ Math.round((middle - view.startSeconds + side * nameSeconds) / hopSeconds));
       // The name stands clear of the line under it.
       const topMidi = Math.max(midi + 0.5, hzToMidi(Math.max(0, ...track.hz.subarray(start + 1, end - 1))));
       const [x, y] = [xOf(view, middle), yOf(view, topMidi) - 13];

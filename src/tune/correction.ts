@@ -10,13 +10,13 @@ import { STEP_MS, type SungNote, type SungNotes } from './sung-notes.js';
 import { SEMITONE_CENTS } from './units.js';
 
 /** The hard answer's share falls by 1/e for each so much of `retuneMs`. */
-const HARD_MS = 10;
+export const HARD_MS = 10;
 /** The average reaches this many times `retuneMs` each way. Its weights then have an area of `retuneMs` a side. */
-const AVERAGE_REACH = 15 / 8;
+export const AVERAGE_REACH = 15 / 8;
 /** It reaches no further ahead than this, where the next note may have begun unnoticed. */
 const AHEAD_STEPS = 130 / STEP_MS;
 /** The soft answer passes from note to note with this time constant, or `retuneMs` if that is less. */
-const HANDOVER_MS = 20;
+export const HANDOVER_MS = 20;
 /** The handover ends here, so that a voice which is left alone is soon not moved at all. */
 const NEGLIGIBLE_CENTS = 0.01;
 /** After a longer pause, nothing is carried over. */
@@ -26,7 +26,7 @@ const HYSTERESIS_CENTS = 6;
 /** Before its body is this long, a note has no centre worth keeping to. */
 const UNDECIDED_STEPS = 30 / STEP_MS;
 /** A singer may change note this much before or after the melody does, and keep the slide. */
-const TIMING_MS = 80;
+export const TIMING_MS = 80;
 /** At the start of a note, a pitch so far from its centre was measured in the wrong octave. */
 const WRONG_OCTAVE_CENTS = 900;
 const ONSET_STEPS = 15 / STEP_MS;

@@ -12,7 +12,7 @@ export interface TuneNote {
   readonly midi: number;
 }
 
-const MIDI: Omit<OptionRange, 'name'> = { min: 0, max: 127, hint: '69 is A4' };
+export const MIDI: Omit<OptionRange, 'name'> = { min: 0, max: 127, hint: '69 is A4' };
 
 /** Packed, since a MIDI file may hold a million. */
 export class Notes implements Iterable<TuneNote> {
@@ -51,20 +51,22 @@ function checkNotes(given: readonly TuneNote[] | Notes): Notes {
 
 /** Notes as one line. As on a monophonic synthesizer, the latest note that still sounds counts; of a chord, the top. */
 export class Melody {
-  /** Cents over seconds. */
+  /** The index of the note that counts, over seconds. */
   private readonly steps: Points;
+  private readonly midis: readonly number[];
 
   constructor(given: readonly TuneNote[] | Notes) {
     const { spans, midis } = checkNotes(given);
     const { xs: starts, ys: ends, length } = spans;
-    this.steps = new Points(2 * length + 1).add(-Infinity, Number.NaN);
+    this.midis = midis;
+    this.steps = new Points(2 * length + 1).add(-Infinity, -1);
     const order = new Uint32Array(length).map((_, note) => note);
     const compare = (a: number, b: number): number => starts[a] - starts[b] || midis[a] - midis[b] || a - b;
     if (order.some((note) => note > 0 && compare(note - 1, note) > 0)) order.sort(compare);
     const begun: number[] = [];
     const stepAt = (seconds: number): void => {
       while (ends[begun[begun.length - 1]] <= seconds) begun.pop();
-      this.steps.add(seconds, SEMITONE_CENTS * (midis[begun[begun.length - 1]] ?? Number.NaN));
+      this.steps.add(seconds, begun[begun.length - 1] ?? -1);
     };
     const endUpTo = (seconds: number): void => {
       while (ends[begun[begun.length - 1]] < seconds) stepAt(ends[begun[begun.length - 1]]);
@@ -77,8 +79,13 @@ export class Melody {
     endUpTo(Infinity);
   }
 
+  /** Among the notes as they were given, or −1 in a rest. */
+  indexAt(seconds: number): number {
+    return this.steps.ys[this.steps.indexAt(seconds)];
+  }
+
   /** NaN in a rest. */
   centsAt(seconds: number): number {
-    return this.steps.ys[this.steps.indexAt(seconds)];
+    return SEMITONE_CENTS * (this.midis[this.indexAt(seconds)] ?? Number.NaN);
   }
 }

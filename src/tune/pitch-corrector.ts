@@ -1,8 +1,8 @@
 import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
 import type { Processor } from '../core/processor.js';
-import { LIVE_SINC } from '../resample/sinc-design.js';
 import { LATENCIES, type StretchLatency } from '../stretch/options.js';
-import { Stretcher } from '../stretch/stretcher.js';
+import type { Stretcher } from '../stretch/stretcher.js';
+import { guidedVoice } from './guided-voice.js';
 import {
   changeSettings,
   DEFAULTS,
@@ -13,7 +13,9 @@ import {
 } from './options.js';
 import { TuneGuide } from './tune-guide.js';
 
-export interface TuneOptions extends TuneSettings {
+export interface PitchCorrectorOptions extends TuneSettings {
+  sampleRate: number;
+  channels: number;
   /**
    * `low` suits live input. It cannot see a note coming, so it follows a change of note a little later. The default is
    * `normal`.
@@ -21,14 +23,7 @@ export interface TuneOptions extends TuneSettings {
   latency?: StretchLatency;
 }
 
-export interface PitchCorrectorOptions extends TuneOptions {
-  sampleRate: number;
-  channels: number;
-}
-
-export const TUNE_OPTION_NAMES: readonly string[] = [...SETTING_NAMES, 'latency'];
-
-/** Moves the pitch of one voice to a scale, a melody or a contour. Formants, timing and unvoiced sound stay. */
+/** Moves the pitch of one voice, as it arrives, to a scale, a melody or a contour. Formants, timing and unvoiced sound stay. */
 export class PitchCorrector implements Processor {
   readonly inputChannels: number;
   readonly outputChannels: number;
@@ -44,7 +39,7 @@ export class PitchCorrector implements Processor {
   /** @internal */
   constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings, goalSeconds: number);
   constructor(options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings, goalSeconds = 0) {
-    checkKeys(options, ['sampleRate', 'channels', ...TUNE_OPTION_NAMES], 'PitchCorrector');
+    checkKeys(options, ['sampleRate', 'channels', ...SETTING_NAMES, 'latency'], 'PitchCorrector');
     const sampleRate = checkRange(options.sampleRate, SAMPLE_RATE);
     const channels = checkRange(options.channels, CHANNELS);
     const { latency = 'normal' } = options;
@@ -53,9 +48,7 @@ export class PitchCorrector implements Processor {
     this.inputChannels = this.outputChannels = channels;
     this.inputSampleRate = this.outputSampleRate = sampleRate;
     this.guide = new TuneGuide(sampleRate, latency, this.settings);
-    this.stretcher = new Stretcher({ sampleRate, channels, engine: 'voice', latency }, this.guide);
-    // The engine makes the whole shift, so it need not wait for a filter that it never uses.
-    this.stretcher.renderer.setFilter(LIVE_SINC, true);
+    this.stretcher = guidedVoice(sampleRate, channels, latency, this.guide);
   }
 
   /** It depends on `latency` and the sample rate alone. */

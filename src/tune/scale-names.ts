@@ -58,6 +58,7 @@ export function namedDegrees(name: unknown): number[] {
     const mode = text.startsWith(accidental, 1) && SQUEEZED_MODES.get(text.slice(1 + accidental.length));
     if (mode && letter >= 0) return mode.map((semitones) => SEMITONE_CENTS * (letter + shift + semitones));
   }
+  if (given === 'auto') throw badOption('scale', name, 'name a key in a stream. "auto" needs a whole recording.');
   throw badOption(
     'scale',
     name,

@@ -1,12 +1,12 @@
 // A whole pitch track as the bytes of a file.
 
 import { checkTrackOptions, HOP_MS, TRACK_OPTION_NAMES, type TrackOptions } from '../../analysis/pitch/options.js';
+import { checkTrack } from '../../analysis/pitch/check-track.js';
 import { originOf, type PitchTrack } from '../../analysis/pitch/track.js';
-import { badOption, GlissaError, show } from '../../core/errors.js';
+import { badOption, show } from '../../core/errors.js';
 import { checkKeys, checkOptional, type OptionRange, SAMPLE_RATE } from '../../core/options.js';
 import { MemorySink } from '../bytes.js';
 import { DATA_FORMATS, type TrackFormat } from './formats.js';
-import { COLUMNS } from './writer.js';
 
 /** All but `format` say how the track was made. One that comes straight from `trackPitch` knows them itself. */
 export interface EncodeTrackOptions extends TrackOptions {
@@ -19,20 +19,6 @@ export interface EncodeTrackOptions extends TrackOptions {
 }
 
 const DURATION: OptionRange = { name: 'durationSeconds', min: 0, max: 1e9, hint: 'the length of the audio' };
-
-function checkTrack(track: PitchTrack): void {
-  const refusal = (fault: string): GlissaError =>
-    new GlissaError('BAD_OPTION', `encodeTrack takes a pitch track, as trackPitch gives it, but ${fault}.`);
-  for (const column of COLUMNS) {
-    const values = track?.[column];
-    if (!ArrayBuffer.isView(values)) throw refusal(`its ${column} is ${show(values)}, and not a typed array`);
-    if (values.length !== track.seconds.length) throw refusal(`its ${column} and its seconds differ in length`);
-    const frame = values.findIndex((value) => !(value >= 0 && value < Infinity));
-    if (frame >= 0) throw refusal(`its ${column}[${frame}] is ${values[frame]}, and not a number from 0 up`);
-  }
-  const early = track.seconds.findIndex((seconds, frame) => seconds <= track.seconds[frame - 1]);
-  if (early >= 0) throw refusal(`its seconds[${early}] is not after the one before`);
-}
 
 function formatNamed(name: unknown): TrackFormat {
   const isName = (extension: string): boolean => extension.toLowerCase() === String(name).toLowerCase();
@@ -54,7 +40,7 @@ export async function encodeTrack(
   track: PitchTrack,
   options: EncodeTrackOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
-  checkTrack(track);
+  checkTrack(track, 'encodeTrack');
   checkKeys(options, ['format', 'sampleRate', 'durationSeconds', ...TRACK_OPTION_NAMES], 'encodeTrack');
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const known: EncodeTrackOptions = { format: 'csv', hopMs: hopMsOf(track), ...originOf(track), ...given };

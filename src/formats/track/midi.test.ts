@@ -6,6 +6,7 @@ import { openMidi } from './midi.js';
 test('a long tune keeps every note, and notes 12 dB down get half the velocity', async () => {
   const keys = Array.from({ length: 400 }, (_, index) => 48 + ((7 * index) % 24));
   const track = newTrack(20 * keys.length);
+  track.seconds.set(track.seconds.map((_, frame) => frame / 100));
   keys.forEach((key, index) => {
     track.hz.fill(440 * 2 ** ((key - 69) / 12), 20 * index, 20 * index + 15);
     track.energy.fill(index % 2 ? 0.01 / 16 : 0.01, 20 * index, 20 * index + 15);

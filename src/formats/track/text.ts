@@ -1,7 +1,8 @@
 // Pitch tracks as text. People keep these files, so columns and fields may be added but never changed.
+import { COLUMNS } from '../../analysis/pitch/check-track.js';
 import type { PitchTrack } from '../../analysis/pitch/track.js';
 import type { ByteSink } from '../bytes.js';
-import { COLUMNS, type OpenTrackWriter, type TrackSpec, wholeTrackWriter } from './writer.js';
+import { type OpenTrackWriter, type TrackSpec, wholeTrackWriter } from './writer.js';
 
 /** It rises only if a field changes its meaning or goes. */
 export const JSON_VERSION = 1;

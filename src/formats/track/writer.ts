@@ -1,5 +1,6 @@
 // What every format of pitch tracks offers, so that the code above needs to know none of them.
-import { newTrack, type PitchTrack } from '../../analysis/pitch/track.js';
+import { GrowingTrack } from '../../analysis/pitch/growing-track.js';
+import type { PitchTrack } from '../../analysis/pitch/track.js';
 import type { ByteSink } from '../bytes.js';
 
 /** What was tracked, and how. */
@@ -27,28 +28,11 @@ export interface TrackWriter {
 
 export type OpenTrackWriter = (sink: ByteSink, spec: TrackSpec) => TrackWriter;
 
-export const COLUMNS = ['seconds', 'hz', 'confidence', 'energy'] as const;
-
-function copyFrames(from: PitchTrack, count: number, to: PitchTrack, offset: number): void {
-  for (const column of COLUMNS) to[column].set(from[column].subarray(0, count), offset);
-}
-
 /** A writer for a format that needs the whole track before it can begin. */
 export function wholeTrackWriter(finish: (track: PitchTrack, durationSeconds: number) => Promise<void>): TrackWriter {
-  let kept = newTrack(0);
-  let length = 0;
-  const resize = (capacity: number): PitchTrack => {
-    const resized = newTrack(capacity);
-    copyFrames(kept, length, resized, 0);
-    kept = resized;
-    return kept;
-  };
+  const kept = new GrowingTrack();
   return {
-    async write(track, count) {
-      if (length + count > kept.hz.length) resize(2 * (length + count));
-      copyFrames(track, count, kept, length);
-      length += count;
-    },
-    end: (durationSeconds) => finish(resize(length), durationSeconds),
+    write: async (track, count) => kept.add(track, count),
+    end: (durationSeconds) => finish(kept.whole(), durationSeconds),
   };
 }

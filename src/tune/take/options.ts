@@ -1,0 +1,98 @@
+// The options for a whole take, which can do more than those of a stream.
+import { checkTrackOptions } from '../../analysis/pitch/options.js';
+import { NOTES_MAX_HZ } from '../../analysis/notes/range.js';
+import { checkChoice, checkExclusive, checkOptional, SAMPLE_RATE } from '../../core/options.js';
+import { LATENCIES, type StretchLatency } from '../../stretch/options.js';
+import { MIDI, type Notes, type TuneNote } from '../melody.js';
+import { AMOUNT, changeSettings, DEFAULTS, RETUNE_MS, SETTING_NAMES, type Settings, type TuneSettings } from '../options.js';
+
+/** A note that may be corrected in a way of its own. */
+export interface EditedNote extends TuneNote {
+  /** In place of the option `retuneMs`. */
+  readonly retuneMs?: number;
+  /** In place of the option `amount`. */
+  readonly amount?: number;
+  /**
+   * From `decodeNotes`, for a line whose `midi` and `name` disagree: its other reading. Of the two, the one that was not
+   * sung is the edit, and counts.
+   */
+  readonly alternative?: { readonly midi: number; readonly line: number };
+}
+
+export interface TuneOptions extends Omit<TuneSettings, 'scale' | 'notes'> {
+  /**
+   * A name, such as `A minor`, `F# major pentatonic` or `chromatic`. `auto` is the key that is detected, at the take's
+   * own A4. Or the cents of each degree above `rootHz`, repeated every `periodCents`. Without `notes` or `target`, the
+   * default is `chromatic`, or `auto` with `shiftDegrees`.
+   */
+  scale?: string | readonly number[];
+  /** A melody, or some notes to mend. They win over `scale`. Without a `scale`, the voice is left alone between them. */
+  notes?: readonly EditedNote[];
+  /** The lowest pitch that is taken for a note. The default is 50. */
+  minHz?: number;
+  /** `low` corrects as a `PitchCorrector` does for live input, unless another option needs the whole take. */
+  latency?: StretchLatency;
+}
+
+export interface PackedTuneOptions extends Omit<TuneOptions, 'notes'> {
+  notes?: readonly EditedNote[] | Notes;
+}
+
+export interface TakeSettings {
+  /** With the scale, or with an empty one if only notes are given. */
+  readonly scale: Settings;
+  /** With the notes as a melody, if there are any. */
+  readonly melody: Settings | undefined;
+  /** Those notes, unless they are packed and so have nothing of their own. */
+  readonly edits: readonly EditedNote[];
+}
+
+export const TUNE_OPTION_NAMES: readonly string[] = [...SETTING_NAMES, 'minHz', 'latency'];
+
+const isAuto = (scale: unknown): boolean => typeof scale === 'string' && scale.trim().toLowerCase() === 'auto';
+
+export function detectsKey({ scale, notes, target, shiftDegrees }: PackedTuneOptions): boolean {
+  return isAuto(scale) || ((scale ?? notes ?? target) === undefined && Boolean(shiftDegrees));
+}
+
+function isEdit({ midi, retuneMs, amount, alternative }: EditedNote): boolean {
+  return !Number.isInteger(midi) || (retuneMs ?? amount ?? alternative) !== undefined;
+}
+
+/** Whether it asks for something that a `PitchCorrector` cannot do. */
+export function needsWholeTake({ scale, notes, minHz }: PackedTuneOptions): boolean {
+  if (isAuto(scale) || minHz !== undefined) return true;
+  return notes !== undefined && (scale !== undefined || (Array.isArray(notes) && notes.some(isEdit)));
+}
+
+/** Whether the take is analysed first, if it can be. A contour is followed whatever the notes are. */
+export function prefersWholeTake(options: PackedTuneOptions): boolean {
+  return options.target === undefined && (options.latency !== 'low' || detectsKey(options) || needsWholeTake(options));
+}
+
+function checkEdits(notes: PackedTuneOptions['notes']): readonly EditedNote[] {
+  if (!Array.isArray(notes)) return [];
+  for (const [index, { retuneMs, amount, alternative }] of (notes as readonly EditedNote[]).entries()) {
+    checkOptional(retuneMs, { ...RETUNE_MS, name: `notes[${index}].retuneMs` }, 0);
+    checkOptional(amount, { ...AMOUNT, name: `notes[${index}].amount` }, 0);
+    checkOptional(alternative?.midi, { ...MIDI, name: `notes[${index}].alternative.midi` }, 0);
+  }
+  return notes;
+}
+
+/** Checks all the options. Until a key is found, `auto` is chromatic. */
+export function takeSettingsOf(options: PackedTuneOptions): TakeSettings {
+  const { notes, target, minHz, latency = 'normal', ...rest } = options;
+  checkChoice(latency, 'latency', LATENCIES);
+  // It names the goals that do not go together.
+  if (target !== undefined) changeSettings(DEFAULTS, options);
+  checkExclusive({ minHz, target });
+  checkTrackOptions({ minHz, maxHz: NOTES_MAX_HZ }, SAMPLE_RATE.max);
+  const scale = changeSettings(DEFAULTS, { ...rest, scale: isAuto(rest.scale) ? undefined : rest.scale });
+  if (notes === undefined) return { scale, melody: undefined, edits: [] };
+  return {
+    scale: rest.scale === undefined ? changeSettings(scale, { scale: [] }) : scale,
+    melody: changeSettings(scale, { notes }),
+    edits: checkEdits(notes),
+  };
+}
