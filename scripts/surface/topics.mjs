@@ -7,7 +7,7 @@ export const TOPICS = {
   index: {
     'stretch.md': ['stretch', 'Stretcher'],
     'resample.md': ['resample', 'Resampler'],
-    'pitch.md': ['trackPitch', 'PitchTracker', 'nearestNote'],
+    'pitch.md': ['trackPitch', 'PitchTracker', 'findNotes', 'nearestNote'],
     'tune.md': ['tune', 'PitchCorrector'],
     'tempo.md': ['detectTempo'],
     'pauses.md': ['findPauses'],
@@ -33,6 +33,7 @@ export const TOPICS = {
       'openAudio',
       'decodeScale',
       'decodeMelody',
+      'decodeNotes',
       'decodeContour',
       'decodeTimeMap',
       'decodePitchMap',

@@ -7,7 +7,7 @@ import { Irapt, RateConverter } from '../compat/index.js';
 import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
 import { encodeAudio } from '../formats/index.js';
 import { parseRawLayout } from '../formats/pcm/raw.js';
-import { detectTempo, GlissaError, Resampler, resample, Stretcher, stretch, trackPitch, tune } from '../index.js';
+import { detectTempo, GlissaError, Resampler, resample, Stretcher, stretch, trackPitch, tune, PitchCorrector } from '../index.js';
 import { PluginProcess } from '../node/plugins/plugin-process.js';
 import { PitchShiftPlugin, PluginChain } from '../plugin/index.js';
 import { badOption, fromErrorData, prefixed, toErrorData, worded } from './errors.js';
@@ -65,7 +65,7 @@ test.each([
   ['rate', 3, [0.02, 2], (rate) => new Resampler({ ...DOWN, variable: true, rate })],
   ['scale', 'H minor', [], (scale) => tune(CLIP, { scale })],
   ['rootHz', 200, [], (rootHz) => tune(CLIP, { scale: 'A minor', rootHz })],
-  ['notes', [], [], (notes) => tune(CLIP, { scale: 'A minor', notes })],
+  ['notes', [], [], (notes) => new PitchCorrector({ sampleRate: 8000, channels: 1, scale: 'A minor', notes })],
   ['target.hz', 5, [], (hz) => tune(CLIP, { target: { seconds: [], hz } })],
   ['maxHz', 4000, [20, 3200], (maxHz) => trackPitch(CLIP, { maxHz })],
   ['minHz', 600, [20, 500], (minHz) => trackPitch(CLIP, { minHz, maxHz: 500 })],

@@ -6,6 +6,6 @@ export { decodeAudio, type EncodeAudioOptions, encodeAudio } from '../pipeline/w
 export type { Cover, Loop } from './metadata/metadata.js';
 export type { AudioChapter, AudioCue, AudioMetadata } from './metadata/public-metadata.js';
 export { type DecodeMapOptions, decodePitchMap, decodeTimeMap } from './text/decode-maps.js';
-export { decodeContour, decodeMelody, decodeScale } from './text/goals.js';
+export { decodeContour, decodeMelody, decodeNotes, decodeScale } from './text/goals.js';
 export { type RetimeOptions, retimeText } from './timed-text/retime-text.js';
 export { type EncodeTrackOptions, encodeTrack } from './track/encode.js';

@@ -1,5 +1,6 @@
 // What the commands do, for programs.
 
+import type { DetectedKey } from '../analysis/key/key-detector.js';
 import { checkChoice, checkKeys } from '../core/options.js';
 import type { BatchResult } from './batch/batch.js';
 import type { BatchOptions } from './batch/options.js';
@@ -31,6 +32,11 @@ export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 export interface StretchFileResult extends ProcessFileResult {
   /** The input's beats a minute, if `bpm` had them detected. */
   readonly detectedBpm?: number;
+}
+
+export interface TuneFileResult extends ProcessFileResult {
+  /** The input's key and A4, if they were to be detected and it has them. */
+  readonly detectedKey?: DetectedKey;
 }
 
 export interface PitchFileResult {
@@ -92,13 +98,14 @@ export async function resampleFile(
   return audioResult(await runOnFiles('resample', inputPath, outputPath, options));
 }
 
-/** Corrects the pitch of one voice in a file, in fixed memory. The output appears whole, or not at all. */
+/** Corrects the pitch of one voice in a file, in little memory. The output appears whole, or not at all. */
 export async function tuneFile(
   inputPath: string | URL,
   outputPath: string | URL,
   options: TuneFileOptions = {},
-): Promise<ProcessFileResult> {
-  return audioResult(await runOnFiles('tune', inputPath, outputPath, options));
+): Promise<TuneFileResult> {
+  const { detectedKey, ...result } = await runOnFiles('tune', inputPath, outputPath, options);
+  return { ...audioResult(result), ...(detectedKey && { detectedKey }) };
 }
 
 /** Tracks a file's pitch, into a table, MIDI notes or a plot. The output appears whole, or not at all. */

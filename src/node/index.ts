@@ -20,6 +20,7 @@ export {
   type StretchFileResult,
   stretchFile,
   type TuneFileOptions,
+  type TuneFileResult,
   tuneFile,
 } from './file-jobs.js';
 export {

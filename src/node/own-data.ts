@@ -1,5 +1,6 @@
 // Tells the tracks, plots, descriptions and states that glissa wrote from anybody else's files, by how they begin.
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import { isUneditedNotes, MAX_NOTES_BYTES, NOTES_HEADER } from '../formats/track/notes-seal.js';
 
 const HEAD_BYTES = 512;
 
@@ -23,6 +24,9 @@ export function isOwnData(path: string): boolean {
   const descriptor = openSync(path, 'r');
   try {
     const text = head.toString('latin1', 0, readSync(descriptor, head));
+    if (text.startsWith(NOTES_HEADER)) {
+      return fstatSync(descriptor).size <= MAX_NOTES_BYTES && isUneditedNotes(readFileSync(path, 'latin1'));
+    }
     return Object.values(BEGINNINGS).some((beginning) => beginning.test(text));
   } finally {
     closeSync(descriptor);

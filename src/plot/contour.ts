@@ -37,7 +37,21 @@ function* columnsOf({ seconds }: PitchTrack, view: View, columnPixels: number): 
   }
 }
 
-function pitchLine({ seconds, hz }: PitchTrack, view: View): string[] {
+/** How a track is drawn. */
+interface Pen {
+  readonly id: string;
+  readonly color: string;
+  readonly paleColor: string;
+}
+
+export const PENS: Readonly<Record<'main' | 'before' | 'after', Pen>> = {
+  main: { id: 'pitch', color: COLORS.pitch, paleColor: COLORS.voiced },
+  before: { id: 'pitch', color: COLORS.ink, paleColor: COLORS.rule },
+  after: { id: 'compared', color: COLORS.pitch, paleColor: COLORS.voiced },
+};
+
+/** A white edge, which sets it off from the spectrogram, and the line. */
+function pitchLine({ seconds, hz }: PitchTrack, view: View, { id, color }: Pen): string[] {
   let d = '';
   let lastMidi = -Infinity;
   for (let frame = 0; frame < hz.length; frame++) {
@@ -51,12 +65,12 @@ function pitchLine({ seconds, hz }: PitchTrack, view: View): string[] {
   }
   return [
     element('path', { d, ...ROUND, stroke: '#fff', 'stroke-width': 4.6, 'stroke-opacity': '0.9' }),
-    element('path', { id: 'pitch', d, ...ROUND, stroke: COLORS.pitch, 'stroke-width': 2.2 }),
+    element('path', { id, d, ...ROUND, stroke: color, 'stroke-width': 2.2 }),
   ];
 }
 
 /** For each column, a dot at the median and a bar over the middle half. */
-function pitchBars(track: PitchTrack, view: View): string[] {
+function pitchBars(track: PitchTrack, view: View, { id, color, paleColor }: Pen): string[] {
   let [bars, dots] = ['', ''];
   for (const { x, start, end } of columnsOf(track, view, COLUMN_PIXELS)) {
     const voiced = track.hz.subarray(start, end).filter((hz) => hz > 0);
@@ -67,8 +81,8 @@ function pitchBars(track: PitchTrack, view: View): string[] {
     dots += `M${x} ${median}h0`;
   }
   return [
-    element('path', { d: bars, ...ROUND, stroke: COLORS.voiced, 'stroke-width': 1.8 }),
-    element('path', { id: 'pitch', d: dots, ...ROUND, stroke: COLORS.pitch, 'stroke-width': 3.6 }),
+    element('path', { d: bars, ...ROUND, stroke: paleColor, 'stroke-width': 1.8 }),
+    element('path', { id, d: dots, ...ROUND, stroke: color, 'stroke-width': 3.6 }),
   ];
 }
 
@@ -79,8 +93,9 @@ function noteNames(track: PitchTrack, view: View, hopSeconds: number): string[] 
     .filter(({ startSeconds, endSeconds }) => endSeconds - startSeconds >= leastSeconds)
     .flatMap(({ startSeconds, endSeconds, midi }) => {
       const middle = (startSeconds + endSeconds) / 2;
-      const [start, end] = [-0.5, 0.5].map((side) => 
- Math.round((middle - view.startSeconds + side * nameSeconds) / hopSeconds));
+      const [start, end] = [-0.5, 0.5].map((side) =>
+        Math.round((middle - view.startSeconds + side * nameSeconds) / hopSeconds),
+      );
       // The name stands clear of the line under it.
       const topMidi = Math.max(midi + 0.5, hzToMidi(Math.max(0, ...track.hz.subarray(start + 1, end - 1))));
       const [x, y] = [xOf(view, middle), yOf(view, topMidi) - 13];
@@ -92,9 +107,20 @@ function noteNames(track: PitchTrack, view: View, hopSeconds: number): string[] 
     });
 }
 
-export function pitchContour(track: PitchTrack, view: View, hopSeconds: number): string[] {
-  if (view.durationSeconds > MAX_LINE_SECONDS) return pitchBars(track, view);
-  return [...pitchLine(track, view), ...noteNames(track, view, hopSeconds)];
+/** With `compared`, that is drawn on top, and its notes are named. */
+export function pitchContour(
+  track: PitchTrack,
+  compared: PitchTrack | undefined,
+  view: View,
+  hopSeconds: number,
+): string[] {
+  const isLong = view.durationSeconds > MAX_LINE_SECONDS;
+  const draw = isLong ? pitchBars : pitchLine;
+  const layers = compared
+    ? [draw(track, view, PENS.before), draw(compared, view, PENS.after)]
+    : [draw(track, view, PENS.main)];
+  const names = isLong ? [] : noteNames(compared ?? track, view, hopSeconds);
+  return [...layers.map(([under]) => under), ...layers.map(([, over]) => over), ...names];
 }
 
 /** The mean of `valueAt` over each column of pixels, as an area in the strip. */

@@ -5,14 +5,16 @@ import type { PitchTrack } from '../analysis/pitch/track.js';
 import { type TrackSpec, type TrackWriter, wholeTrackWriter } from '../formats/track/writer.js';
 import { hzAxis, noteAxis, rightTick, timeAxis } from './axes.js';
 import { backdrop } from './backdrop.js';
-import { confidenceAreas, pitchContour, quantile } from './contour.js';
+import { confidenceAreas, PENS, pitchContour, quantile } from './contour.js';
 import { COLORS, FONT_FAMILY, MAIN, PAGE, STRIP, type View } from './layout.js';
 import { Spectrogram } from './spectrogram.js';
-import { element, text } from './svg.js';
+import { element, line, text } from './svg.js';
 
 /** Room under the lowest pitch, and over the highest for its second harmonic, which shows that the octave is right. */
 const BELOW_SEMITONES = 6.5;
 const ABOVE_SEMITONES = 14.5;
+/** Two tracks may differ by a few cents, so they get all the room but this. */
+const COMPARED_SEMITONES = 2.5;
 /** This share of the frames may fall outside at either end, so that a few strays do not shrink the rest. */
 const STRAY_SHARE = 0.005;
 const MAX_TITLE_CHARACTERS = 80;
@@ -25,8 +27,8 @@ function viewOf(spec: TrackSpec, voicedHz: Float32Array, durationSeconds: number
   return {
     startSeconds: spec.startSeconds ?? 0,
     durationSeconds: Math.max(durationSeconds, spec.hopMs / 1000),
-    lowMidi: Math.round(hzToMidi(lowHz)) - BELOW_SEMITONES,
-    highMidi: Math.round(hzToMidi(highHz)) + ABOVE_SEMITONES,
+    lowMidi: Math.round(hzToMidi(lowHz)) - (spec.compared ? COMPARED_SEMITONES : BELOW_SEMITONES),
+    highMidi: Math.round(hzToMidi(highHz)) + (spec.compared ? COMPARED_SEMITONES : ABOVE_SEMITONES),
   };
 }
 
@@ -49,9 +51,23 @@ function shortened(name: string): string {
   );
 }
 
+function legend(before: string, after: string): string[] {
+  return [
+    { name: before, pen: PENS.before, x: MAIN.x },
+    { name: after, pen: PENS.after, x: MAIN.x + MAIN.width / 2 },
+  ].flatMap(({ name, pen, x }) => [
+    line(x, 62, x + 24, 62, { stroke: pen.color, 'stroke-width': 3 }),
+    text(shortened(name), { x: x + 32, y: 66, 'font-size': 13 }),
+  ]);
+}
+
 async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectrogram: Spectrogram): Promise<string> {
   const voicedHz = track.hz.filter((hz) => hz > 0).sort();
-  const view = viewOf(spec, voicedHz, seconds);
+  const { compared } = spec;
+  const shownHz = compared
+    ? Float32Array.from([...voicedHz, ...compared.track.hz.filter((hz) => hz > 0)]).sort()
+    : voicedHz;
+  const view = viewOf(spec, shownHz, seconds);
   const frame = { fill: 'none', stroke: COLORS.rule };
   const root = {
     xmlns: 'http://www.w3.org/2000/svg',
@@ -69,11 +85,13 @@ async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectro
     element('clipPath', { id: 'panel' }, [element('rect', MAIN)]),
     element('rect', { ...PAGE, fill: '#fff' }),
     text(shortened(spec.name), { x: MAIN.x, y: 42, 'font-size': 20, fill: COLORS.ink }),
-    text(summary(spec, voicedHz, track.hz.length), { x: MAIN.x, y: 66, 'font-size': 13 }),
+    ...(compared
+      ? legend(spec.name, compared.name)
+      : [text(summary(spec, voicedHz, track.hz.length), { x: MAIN.x, y: 66, 'font-size': 13 })]),
     await backdrop(spectrogram, view),
     ...noteAxis(view),
     ...hzAxis(view),
-    element('g', { 'clip-path': 'url(#panel)' }, pitchContour(track, view, spec.hopMs / 1000)),
+    element('g', { 'clip-path': 'url(#panel)' }, pitchContour(track, compared?.track, view, spec.hopMs / 1000)),
     element('rect', { ...MAIN, ...frame }),
     ...confidenceAreas(track, view),
     element('rect', { ...STRIP, ...frame }),

@@ -1,11 +1,10 @@
 // Pitch correction as a sampler's loops see it.
 
 import { trackPitch } from '../analysis/pitch/track-pitch.js';
-import { processClip } from '../core/clip.js';
 import type { Sound, Treatment } from '../playback/seams/treatment.js';
 import { type Channels, resampleCycle, unrolled } from '../resample/cycle.js';
-import type { PackedSettings } from './options.js';
-import { PitchCorrector, type PitchCorrectorOptions } from './pitch-corrector.js';
+import type { PackedTuneOptions } from './take/options.js';
+import { tuneClip } from './tune.js';
 
 /** A held note has been corrected by then, at any usual speed of retuning. */
 const PROBE_SECONDS = 1;
@@ -17,16 +16,12 @@ function settledHz(channelData: Sound, sampleRate: number): number | undefined {
   return voiced.sort()[voiced.length >> 1];
 }
 
-/** For a `PitchCorrector` with these options, whose output is then brought to `outputSampleRate`. */
-export function tuning(
-  options: Omit<PitchCorrectorOptions, 'notes'> & PackedSettings,
-  outputSampleRate: number,
-): Treatment {
-  const { sampleRate, notes, target } = options;
+/** For `tune` with these options, whose output is then brought to `outputSampleRate`. */
+export function tuning(options: PackedTuneOptions, sampleRate: number, outputSampleRate: number): Treatment {
+  const { notes, target } = options;
   const ratio = outputSampleRate / sampleRate;
   const isTimeBound = (notes ?? target) !== undefined;
-  const tuned = (channelData: Sound): Channels =>
-    processClip(new PitchCorrector(options, 0), { sampleRate, channelData }).channelData;
+  const tuned = (channelData: Sound): Channels => tuneClip({ sampleRate, channelData }, options).channelData;
   return {
     inputSampleRate: sampleRate,
     outputSampleRate,

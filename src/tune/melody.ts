@@ -53,7 +53,7 @@ function checkNotes(given: readonly TuneNote[] | Notes): Notes {
 export class Melody {
   /** The index of the note that counts, over seconds. */
   private readonly steps: Points;
-  private readonly midis: readonly number[];
+  readonly midis: readonly number[];
 
   constructor(given: readonly TuneNote[] | Notes) {
     const { spans, midis } = checkNotes(given);

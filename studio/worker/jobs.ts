@@ -1,5 +1,5 @@
 // The work that would freeze the page.
-import { type AudioClip, detectTempo, PitchCorrector, Stretcher, type StretchOptions, type TuneOptions } from 'glissa';
+import { type AudioClip, detectTempo, Stretcher, type StretchOptions, type TuneOptions, tune } from 'glissa';
 import { type DecodedAudio, decodeAudio, type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
 import { type OnProgress, processClip } from './blocks.js';
 import { type Contour, contourOf } from './contour.js';
@@ -31,8 +31,7 @@ function correct(
   { clip, options }: { clip: AudioClip; options: TuneOptions },
   onProgress: OnProgress,
 ): { clip: AudioClip; contour: Contour } {
-  const corrector = new PitchCorrector({ ...formatOf(clip), ...options });
-  const corrected = processClip(clip, corrector, (fraction) => onProgress(fraction / 2));
+  const corrected = tune(clip, options);
   return { clip: corrected, contour: contourOf(corrected, (fraction) => onProgress((1 + fraction) / 2)) };
 }
 

@@ -1,20 +1,25 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { between, forAll } from '../../testing/properties.js';
-import { findMelody } from './melody.js';
-import { newTrack } from './track.js';
+import { findNotes, trackPitch } from '../../index.js';
+import { assertRefused } from '../../testing/errors.js';
+import { between, forAll, SEEDS } from '../../testing/properties.js';
+import { carelessMelody, cyclesOf, sing, timed } from '../../testing/singer.js';
+import { newTrack } from '../pitch/track.js';
+import { findKeyedNotes } from './keys.js';
 
 /** `midiAt` gives undefined for a rest. */
-function melodyOf(seconds, midiAt, { energyAt = (_time) => 0.1, hopSeconds = 0.01 } = {}) {
+function trackOf(seconds, midiAt, { energyAt = (_time) => 0.1, confidenceAt = (_time) => 0.9, hopSeconds = 0.01 } = {}) {
   const track = newTrack(Math.round(seconds / hopSeconds));
   track.hz.forEach((_, frame) => {
     const time = frame * hopSeconds;
     track.seconds[frame] = time;
     track.hz[frame] = 440 * 2 ** ((midiAt(time) - 69) / 12) || 0;
+    track.confidence[frame] = confidenceAt(time);
     track.energy[frame] = energyAt(time);
   });
-  return findMelody(track, hopSeconds);
+  return track;
 }
+const melodyOf = (seconds, midiAt, options?) => findKeyedNotes(trackOf(seconds, midiAt, options));
 const keysOf = (notes) => notes.map(({ midi }) => midi);
 
 test('a legato tune gives its notes and their times, at any hop', () => {
@@ -47,4 +52,89 @@ test('a dip in level or a rest repeats a note, but one lost frame does not, and 
   expect(keysOf(melodyOf(1, without(0.1)))).toEqual([57, 57]);
   expect(keysOf(melodyOf(1, without(0.01)))).toEqual([57]);
   expect(melodyOf(1, (time) => (time < 0.04 ? 57 : undefined))).toEqual([]);
+});
+
+/** Of the singer's exact cycles, averaged over 30 ms as a tracker would. */
+function sungNotes(song) {
+  const cycles = cyclesOf(song);
+  const midiAt = (time) => {
+    const near = cycles.filter(({ seconds }) => Math.abs(seconds - time) < 0.015);
+    return near.reduce((sum, { hz }) => sum + (hz ? 69 + 12 * Math.log2(hz / 440) : Number.NaN), 0) / near.length;
+  };
+  return findNotes(trackOf(cycles.at(-1).seconds, midiAt));
+}
+
+function expectNotes(found, notes, maxCents) {
+  expect(found.length).toBe(notes.length);
+  for (const [index, { midi, cents = 0 }] of notes.entries()) {
+    expect(Math.abs(100 * (found[index].midi - midi) - cents)).toBeLessThan(maxCents);
+  }
+}
+
+test('a vibrato of up to ±100 cents from the first moment is one note, with its centre', () => {
+  forAll(fc.tuple(SEEDS, between(4.5, 7.5), between(20, 100), between(0.6, 2)), 300, (drawn) => {
+    const [seed, vibratoHz, vibratoCents, seconds] = drawn;
+    const notes = [{ midi: 57, cents: 40, seconds }];
+    expectNotes(sungNotes({ notes, seed, vibratoHz, vibratoCents }), notes, 8);
+  });
+});
+
+test('a careless legato with vibrato gives each note', () => {
+  let right = 0;
+  for (let seed = 0; seed < 40; seed++) {
+    const notes = carelessMelody(52, 8, seed).map((note) => ({ ...note, cents: note.cents / 2 }));
+    const found = sungNotes({ notes, seed, vibratoCents: 40 });
+    for (const { startSeconds, endSeconds, midi } of timed(notes)) {
+      const within = found.filter((note) => note.startSeconds < endSeconds - 0.12 && note.endSeconds > startSeconds + 0.12);
+      right += Number(within.length === 1 && Math.round(within[0].midi) === midi);
+    }
+  }
+  expect(right).toBeGreaterThanOrEqual(0.98 * 320);
+});
+
+test.each([1, 2])('a trill of %i semitones gives each of its notes', (semitones) => {
+  for (const seconds of [0.08, 0.1, 0.14]) {
+    const midiAt = (time) => 69 + semitones * (Math.floor(time / seconds) % 2);
+    let turns = 0;
+    const samples = new Float32Array(12 * seconds * 16_000).map((_, frame) => {
+      turns += (440 * 2 ** ((midiAt(frame / 16_000) - 69) / 12)) / 16_000;
+      return 0.3 * Math.sin(2 * Math.PI * turns) + 0.1 * Math.sin(4 * Math.PI * turns);
+    });
+    const notes = Array.from({ length: 12 }, (_, index) => ({ midi: 69 + semitones * (index % 2) }));
+    expectNotes(findNotes(trackPitch({ sampleRate: 16_000, channelData: [samples] })), notes, 15);
+  }
+});
+
+test('a step of 32 cents makes two notes, and a drift of 60 does not', () => {
+  const notes = [
+    { midi: 57, cents: 34, seconds: 0.6 },
+    { midi: 58, cents: -34, seconds: 0.5 },
+  ];
+  forAll(SEEDS, 50, (seed) => expectNotes(sungNotes({ notes, seed }), notes, 6));
+  expectNotes(findNotes(trackOf(2, (time) => 57 + 0.3 * time)), [{ midi: 57, cents: 30 }], 2);
+});
+
+test('a scoop and a fall belong to their note, and do not move its centre', () => {
+  forAll(fc.tuple(between(0.5, 3), between(0.04, 0.15)), 100, ([semitones, seconds]) => {
+    const below = (time) => semitones * Math.max(0, 1 - time / seconds);
+    const found = findNotes(trackOf(0.55, (time) => 60.3 - below(time) - below(0.55 - time)));
+    expect(found).toEqual([{ startSeconds: 0, endSeconds: 0.545, midi: expect.closeTo(60.3, 0.9) }]);
+  });
+});
+
+test('a doubtful pitch far from the tune is breath, but a sure one is a note', () => {
+  const midiAt = (time) => (time < 0.2 ? 93 : time > 0.3 ? 57 : undefined);
+  expect(keysOf(melodyOf(1, midiAt, { confidenceAt: (time) => (time < 0.2 ? 0.6 : 0.9) }))).toEqual([57]);
+  expect(keysOf(melodyOf(1, midiAt))).toEqual([93, 57]);
+});
+
+test('a sung melody is found in its audio', () => {
+  const notes = carelessMelody(52, 10, 3);
+  const track = trackPitch({ sampleRate: 16_000, channelData: [sing({ notes }, 16_000)] });
+  expectNotes(findNotes(track), notes, 6);
+});
+
+test('an empty track has no notes, and what is no track is refused', () => {
+  expect(findNotes(newTrack(0))).toEqual([]);
+  assertRefused(() => findNotes({ sampleRate: 8000 } as never), 'BAD_OPTION', 'findNotes', 'trackPitch');
 });

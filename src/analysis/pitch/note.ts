@@ -40,6 +40,12 @@ export function noteName(midi: number): string {
   return `${NAMES[midi - 12 * octave]}${octave - 1}`;
 }
 
+/** Of a name such as `C#4`, `Bb3` or `e♭5`. NaN for any other text. */
+export function midiOfName(name: string): number {
+  const [, letter, sharp, flat, octave] = /^([a-g]) ?(?:([#♯])|([b♭]))? ?(-1|\d)$/i.exec(name) ?? [];
+  return 12 * (Number(octave) + 1) + NAMES.indexOf(letter?.toUpperCase()) + (sharp ? 1 : 0) - (flat ? 1 : 0);
+}
+
 /** The equal-tempered note nearest to `hz`, as a tuner shows it. */
 export function nearestNote(hz: number, options: NoteOptions = {}): Note {
   checkKeys(options, [REFERENCE_HZ.name], 'nearestNote');

@@ -27,8 +27,12 @@ export const LOOKAHEAD_MS: OptionRange = { name: 'lookaheadMs', min: 0, max: 200
 /** A pitch must lie within the band that the input holds well. */
 const MAX_SHARE_OF_RATE = 0.4;
 
+export function topHzAt(sampleRate: number): number {
+  return MAX_SHARE_OF_RATE * sampleRate;
+}
+
 export function checkTrackOptions(options: TrackOptions, sampleRate: number): Required<TrackOptions> {
-  const topHz = MAX_SHARE_OF_RATE * sampleRate;
+  const topHz = topHzAt(sampleRate);
   const minHz = checkOptional(options.minHz, MIN_HZ, 50);
   const maxHz = checkOptional(options.maxHz, MAX_HZ, Math.min(1100, topHz));
   if (maxHz > topHz) {

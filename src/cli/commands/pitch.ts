@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { NOTES_MAX_HZ } from '../../analysis/notes/range.js';
 import { checkTrackOptions, METHODS } from '../../analysis/pitch/options.js';
 import { SAMPLE_RATE } from '../../core/options.js';
 import { isTerminal } from '../../node/descriptor.js';
@@ -11,23 +12,26 @@ const STDOUT = 1;
 const EXAMPLES = `
 Examples:
   glissa pitch talk.wav --min-hz 60 --max-hz 400 > talk.csv
-  glissa pitch song.wav song.png`;
+  glissa pitch song.wav song.png
+  glissa pitch take.wav edits.csv --format notes
+  glissa pitch take.wav change.png --compare tuned.wav`;
 
 export function addFlags(command: Command): Command {
   const { minHz, maxHz, hopMs, lookaheadMs } = checkTrackOptions({}, SAMPLE_RATE.max);
   return addInputFlags(command)
     .option('--min-hz <Hz>', `the lowest pitch (default: ${minHz})`)
-    .option('--max-hz <Hz>', `the highest pitch (default: ${maxHz})`)
+    .option('--max-hz <Hz>', `the highest pitch (default: ${maxHz}, or ${NOTES_MAX_HZ} for notes and MIDI)`)
     .option('--hop-ms <ms>', `the time between frames (default: ${hopMs})`)
     .option('--lookahead-ms <ms>', `how long a frame waits for later sound (default: ${lookaheadMs})`)
     .option('--method <name>', METHODS.join(', '))
     .option('--channel <number>', 'track only this channel, counted from 1')
+    .option('--compare <file>', "in a plot, draw this file's pitch over the input's, such as after tuning")
     .option('--format <name>', `${TRACK_FORMAT_NAMES} (default: by the extension, or csv)`);
 }
 
 export function define(command: Command): void {
   addOverwriteFlag(addFlags(command))
-    .description('Track the pitch, into a table, MIDI notes or a plot.')
+    .description('Track the pitch, into a table, notes, MIDI or a plot.')
     .argument('<in>', 'an audio file, or - for standard input')
     .argument('[out]', 'the file to write, or - for standard output', '-')
     .addHelpText('after', EXAMPLES)

@@ -1,7 +1,9 @@
 // The files that `tune` can aim at. Each result spreads into its options.
 import { checkKeys } from '../../core/options.js';
 import type { TuneSettings } from '../../tune/options.js';
+import type { EditedNote } from '../../tune/take/options.js';
 import { checkPartChoice, type PartChoice } from '../midi/part-choice.js';
+import { MAX_NOTES_BYTES } from '../track/notes-seal.js';
 import { type Bytes, fileOf } from './given-file.js';
 
 /** Reads a Scala `.scl` file. */
@@ -21,6 +23,12 @@ export async function decodeMelody(
   const { MAX_MIDI_BYTES } = await import('../midi/events.js');
   const { readMelody } = await import('../midi/melody.js');
   return { notes: [...readMelody(fileOf(bytes, 'decodeMelody', 'The melody', MAX_MIDI_BYTES), options)] };
+}
+
+/** Reads a table of notes, as `encodeTrack` writes it and a spreadsheet saves it. */
+export async function decodeNotes(bytes: Bytes): Promise<{ notes: readonly EditedNote[] }> {
+  const { readNotes } = await import('./notes.js');
+  return { notes: readNotes(fileOf(bytes, 'decodeNotes', 'The table of notes', MAX_NOTES_BYTES)) };
 }
 
 /** Reads a PitchTier, or a pitch track as a table or JSON. */

@@ -2,7 +2,7 @@
 // Under a header, optional columns may be asked for too.
 import { MAYBE_THOUSANDS, Pairs, type TextPair } from './pairs.js';
 import { type Delimiter, type Row, rowsOf } from './rows.js';
-import { decodeText, isNumber, lineError, quoted, type TextFile } from './text.js';
+import { decodeText, isNumber, lineError, numberOf, quoted, type TextFile } from './text.js';
 
 export interface Column {
   readonly name: string;
@@ -12,6 +12,8 @@ export interface Column {
   readonly blank?: RegExp;
   /** It follows the two that are needed, and gives NaN where the file lacks it. */
   readonly isOptional?: boolean;
+  /** For cells that are words. `valueOf` gives NaN for those that are not as `expected`. */
+  readonly words?: { readonly expected: string; valueOf(text: string): number };
   /** Without a header, a label in words may follow it. */
   readonly mayHaveLabel?: boolean;
 }
@@ -38,7 +40,8 @@ const MAX_HEADING_CHARACTERS = 1000;
 /** Not a spreadsheet's error, such as #DIV/0! or #N/A, which stands where a number was meant. */
 const COMMENT = /(^|\s)#(?!(N\/A|NV|[A-Z][A-Z/0]{2,9}[!?])$).*/s;
 
-const fits = (text: string, { blank }: Column): boolean => isNumber(text) || blank?.test(text) === true;
+const fits = (text: string, { blank, words }: Column): boolean =>
+  (words ? !Number.isNaN(words.valueOf(text)) : isNumber(text)) || blank?.test(text) === true;
 const isHeading = (cell: string, { spelling }: Column): boolean =>
   cell.length <= MAX_HEADING_CHARACTERS && spelling.test(cell.toLowerCase().replace(/[^a-z\d]/g, ''));
 
@@ -107,7 +110,8 @@ function* pairsUnder(
       if (cells[0].search(COMMENT) === 0 && !mayBeLabel) continue;
       if (texts.every((text, at) => header.indexes[at] < 0 || isHeading(text, columns[at]))) continue;
       const got = texts[bad] === '' ? 'nothing' : quoted(texts[bad]);
-      throw lineError(file, line, `${columns[bad].name} must be a plain number, such as 1.5, got ${got}.`);
+      const expected = columns[bad].words?.expected ?? 'a plain number, such as 1.5';
+      throw lineError(file, line, `${columns[bad].name} must be ${expected}, got ${got}.`);
     }
     if (uncommented(cells).some((cell, index) => index >= header.width && cell !== '')) {
       const advice = header.delimiter === ',' ? ' With decimal commas, put semicolons between the columns.' : '';
@@ -178,7 +182,10 @@ export function readPairTable(file: TextFile, columns: readonly Column[], expect
   const cut = delimiter;
   const textPairs = (): Iterable<TextPair> =>
     header ? pairsUnder(file, rowsOf(text, cut), header, columns) : barePairs(file, text, cut, columns, expected);
-  const pairs = new Pairs(textPairs, header ? columns.length : 2);
+  const pairs = new Pairs(
+    textPairs,
+    (header ? columns : columns.slice(0, 2)).map(({ words }) => words?.valueOf ?? numberOf),
+  );
   const marks = new DecimalMarks();
   for (const pair of textPairs()) {
     marks.note(pair);

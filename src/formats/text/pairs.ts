@@ -1,5 +1,4 @@
 // The numbers of a table, packed, since an object for each of millions of lines would take a gigabyte.
-import { numberOf } from './text.js';
 
 export interface TextPair {
   readonly line: number;
@@ -28,12 +27,14 @@ export class Pairs implements Iterable<Pair> {
   length = 0;
   private readonly reread: () => Iterable<TextPair>;
   private readonly width: number;
+  private readonly parsers: readonly ((text: string) => number)[];
   private readonly pages: Page[] = [];
 
-  /** `reread` gives again all that is added. */
-  constructor(reread: () => Iterable<TextPair>, width: number) {
+  /** `reread` gives again all that is added. Each column has one of `parsers`. */
+  constructor(reread: () => Iterable<TextPair>, parsers: readonly ((text: string) => number)[]) {
     this.reread = reread;
-    this.width = width;
+    this.parsers = parsers;
+    this.width = parsers.length;
   }
 
   add({ line, texts }: TextPair): void {
@@ -46,7 +47,7 @@ export class Pairs implements Iterable<Pair> {
     const page = pages[pages.length - 1];
     page.lines[row] = line;
     for (let column = 0; column < width; column++) {
-      page.values[row * width + column] = numberOf(texts[column]);
+      page.values[row * width + column] = this.parsers[column](texts[column]);
       if (MAYBE_THOUSANDS.test(texts[column])) page.thousandsBits[row] |= 1 << column;
     }
   }

@@ -1,7 +1,7 @@
 // A whole pitch track as the bytes of a file.
 
-import { checkTrackOptions, HOP_MS, TRACK_OPTION_NAMES, type TrackOptions } from '../../analysis/pitch/options.js';
 import { checkTrack } from '../../analysis/pitch/check-track.js';
+import { checkTrackOptions, HOP_MS, TRACK_OPTION_NAMES, type TrackOptions } from '../../analysis/pitch/options.js';
 import { originOf, type PitchTrack } from '../../analysis/pitch/track.js';
 import { badOption, show } from '../../core/errors.js';
 import { checkKeys, checkOptional, type OptionRange, SAMPLE_RATE } from '../../core/options.js';
@@ -11,7 +11,7 @@ import { DATA_FORMATS, type TrackFormat } from './formats.js';
 /** All but `format` say how the track was made. One that comes straight from `trackPitch` knows them itself. */
 export interface EncodeTrackOptions extends TrackOptions {
   /** The default is `csv`. */
-  format?: 'csv' | 'tsv' | 'json' | 'PitchTier' | 'mid';
+  format?: 'csv' | 'tsv' | 'json' | 'PitchTier' | 'mid' | 'notes';
   /** Of the audio. Only `json` needs it. */
   sampleRate?: number;
   /** Of the audio. The default is a hop past the last frame. */

@@ -6,6 +6,8 @@ export interface TrackFormat {
   readonly extensions: readonly string[];
   /** Whether a terminal can show it. */
   readonly isText: boolean;
+  /** Whether it holds notes, for which a wider range is tracked. */
+  readonly isOfNotes?: boolean;
   load(): Promise<OpenTrackWriter>;
 }
 
@@ -15,5 +17,11 @@ export const DATA_FORMATS: readonly TrackFormat[] = [
   { extensions: ['tsv'], isText: true, load: async () => openTsv },
   { extensions: ['json'], isText: true, load: async () => openJson },
   { extensions: ['PitchTier'], isText: true, load: async () => openPitchTier },
-  { extensions: ['mid', 'midi'], isText: false, load: async () => (await import('./midi.js')).openMidi },
+  {
+    extensions: ['mid', 'midi'],
+    isText: false,
+    isOfNotes: true,
+    load: async () => (await import('./midi.js')).openMidi,
+  },
+  { extensions: ['notes'], isText: true, isOfNotes: true, load: async () => (await import('./notes.js')).openNotes },
 ];

@@ -3,6 +3,12 @@ import { GrowingTrack } from '../../analysis/pitch/growing-track.js';
 import type { PitchTrack } from '../../analysis/pitch/track.js';
 import type { ByteSink } from '../bytes.js';
 
+/** Of another file, which a plot shows beside the input. */
+export interface ComparedTrack {
+  readonly name: string;
+  readonly track: PitchTrack;
+}
+
 /** What was tracked, and how. */
 export interface TrackSpec {
   /** The input's name, without its folder. */
@@ -16,6 +22,7 @@ export interface TrackSpec {
   readonly maxHz: number;
   readonly hopMs: number;
   readonly lookaheadMs: number;
+  readonly compared?: ComparedTrack;
 }
 
 export interface TrackWriter {

@@ -59,7 +59,7 @@ export const AUDIO_OPTIONS: OptionKinds = {
 
 const GAIN: OptionRange = { name: 'gainDb', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
 
-function mixFor({ channels, channel }: AudioJobOptions): AudioOutput['mix'] {
+export function mixFor({ channels, channel }: AudioJobOptions): AudioOutput['mix'] {
   checkExclusive({ channels, channel });
   if (channel !== undefined) {
     checkRange(channel, CHANNEL);

@@ -67,8 +67,6 @@ const FROM_TEXT = {
   /** A file that is written beside the output. */
   sideOutput: asItIs,
   nameOrPath: asItIs,
-  /** What only a program can give, such as an array. */
-  data: asItIs,
 };
 
 export function valueFromText(text: string, option: string, kind: OptionKind): unknown {

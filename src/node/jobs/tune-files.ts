@@ -1,14 +1,14 @@
-// The files of a scale, a melody and a contour. This module is loaded only when one is given.
+// The files of a scale, notes, a melody and a contour. This module is loaded only when one is given.
 import type { AudioInfo } from '../../formats/audio.js';
 import type { PartChoice } from '../../formats/midi/part-choice.js';
 import type { TuneNote } from '../../tune/melody.js';
-import type { PackedSettings } from '../../tune/options.js';
+import type { PackedTuneOptions } from '../../tune/take/options.js';
 import { readSideFile } from '../side-file.js';
 import type { Warn } from './job.js';
 
 /** What to tune an input to. */
 export interface Goal {
-  readonly settings: Pick<PackedSettings, 'scale' | 'periodCents' | 'notes' | 'target'>;
+  readonly settings: Pick<PackedTuneOptions, 'scale' | 'periodCents' | 'notes' | 'target'>;
   /** Warns if it seems to be for other audio. */
   checkAgainst?(input: AudioInfo, warn: Warn): void;
 }
@@ -62,6 +62,15 @@ export async function openMelody(path: string, choice: PartChoice, outputPath: s
         'The voice follows the one that began last, or the top of a chord.',
     );
   }
+  return timedGoal(path, lastSeconds, { notes }, warn);
+}
+
+export async function openNotes(path: string, outputPath: string, warn: Warn): Promise<Goal> {
+  const { MAX_NOTES_BYTES } = await import('../../formats/track/notes-seal.js');
+  const { readNotes } = await import('../../formats/text/notes.js');
+  const notes = readNotes(await readSideFile(path, { role: 'the notes', maxBytes: MAX_NOTES_BYTES }, outputPath));
+  const lastSeconds = notes.reduce((last, { startSeconds }) => Math.max(last, startSeconds), 0);
+  // A table without notes is in order: it leaves them all to the scale.
   return timedGoal(path, lastSeconds, { notes }, warn);
 }
 

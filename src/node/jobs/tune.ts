@@ -1,25 +1,41 @@
+import type { DetectedKey } from '../../analysis/key/key-detector.js';
 import { badOption, GlissaError, named, phrase } from '../../core/errors.js';
-import { checkChoice, checkExclusive } from '../../core/options.js';
+import { checkExclusive } from '../../core/options.js';
 import { checkPart } from '../../core/part.js';
-import type { AudioInfo } from '../../formats/audio.js';
 import { checkPartChoice, type PartChoice } from '../../formats/midi/part-choice.js';
-import { LATENCIES } from '../../stretch/options.js';
 import type { TuneContour } from '../../tune/contour.js';
-import { changeSettings, DEFAULTS, type TuneSettings } from '../../tune/options.js';
-import { PitchCorrector, type TuneOptions } from '../../tune/pitch-corrector.js';
+import { PitchCorrector } from '../../tune/pitch-corrector.js';
+import {
+  checkTuneOptions,
+  detectsKey,
+  type EditedNote,
+  needsWholeTake,
+  type PackedTuneOptions,
+  prefersWholeTake,
+  streamOptionsOf,
+  type TuneOptions,
+  withKey,
+} from '../../tune/take/options.js';
 import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioOrFilmJob } from './audio-job.js';
 import type { Conversion, ConversionResult } from './conversion.js';
 import type { PreparedJob, Warn } from './job.js';
 import { isPath, type OptionKinds } from './option-kinds.js';
 import type { Goal } from './tune-files.js';
+import { mayBeLive, TakeConversion } from './tune-take.js';
 
-export interface TuneJobOptions extends Omit<TuneOptions, 'scale' | 'target'>, PartChoice, AudioJobOptions {
-  /** A name such as `A minor`, the cents of each degree, or the path of a Scala `.scl` file. The default is chromatic. */
+export interface TuneJobOptions extends Omit<TuneOptions, 'scale' | 'notes' | 'target'>, PartChoice, AudioJobOptions {
+  /** A name such as `A minor`, `auto`, the cents of each degree, or the path of a Scala `.scl` file. The default is chromatic. */
   scale?: string | URL | readonly number[];
+  /** Notes that win over the scale, or the path of a table of them, as `pitchFile` writes it. */
+  notes?: string | URL | readonly EditedNote[];
   /** The path of a MIDI file, whose melody is followed. */
   midi?: string | URL;
   /** A contour to follow, or the path of a PitchTier, or of a table or JSON of seconds and Hz. */
   target?: string | URL | TuneContour;
+}
+
+export interface TuneJobResult extends ConversionResult {
+  readonly detectedKey?: DetectedKey;
 }
 
 export const OPTIONS: OptionKinds = {
@@ -28,20 +44,22 @@ export const OPTIONS: OptionKinds = {
   midiTrack: 'numberOrName',
   midiChannel: 'number',
   target: 'path',
-  notes: 'data',
+  notes: 'path',
   retuneMs: 'number',
   amount: 'number',
   shiftDegrees: 'number',
   referenceHz: 'number',
   rootHz: 'number',
   periodCents: 'number',
+  minHz: 'number',
   latency: 'name',
   ...AUDIO_OPTIONS,
 };
 
 /** An option that would have no effect is refused. */
 function checkGoal({ scale, midi, target, notes, midiTrack, midiChannel, rootHz, referenceHz }: TuneJobOptions): void {
-  checkExclusive({ scale, midi, target, notes });
+  checkExclusive({ scale, midi, target });
+  checkExclusive({ midi, target, notes });
   if (rootHz !== undefined && !isPath(scale, OPTIONS.scale) && !Array.isArray(scale)) {
     const message = phrase`${named('rootHz')} is only for a .scl file, or other cents, in ${named('scale')}. Use ${named('referenceHz')} to move A4.`;
     throw new GlissaError('BAD_OPTION', message, { option: 'rootHz', value: rootHz });
@@ -60,40 +78,57 @@ async function openGoal(options: TuneJobOptions, outputPath: string, warn: Warn)
   const files = (): Promise<typeof import('./tune-files.js')> => import('./tune-files.js');
   if (typeof midi === 'string') return (await files()).openMelody(midi, { midiTrack, midiChannel }, outputPath, warn);
   if (typeof target === 'string') return (await files()).openTarget(target, outputPath, warn);
-  if (isPath(scale, OPTIONS.scale)) return (await files()).openScale(scale, outputPath);
-  return { settings: { scale, target, notes, periodCents } as TuneSettings };
+  const scaled: Goal = isPath(scale, OPTIONS.scale)
+    ? await (await files()).openScale(scale, outputPath)
+    : { settings: { scale, target, periodCents } as Goal['settings'] };
+  const noted: Goal =
+    typeof notes === 'string'
+      ? await (await files()).openNotes(notes, outputPath, warn)
+      : { settings: { notes } as Goal['settings'] };
+  return { ...noted, settings: { ...scaled.settings, ...noted.settings } };
+}
+
+/** `optionsNow` is asked once the key is known. */
+function treatmentBy(optionsNow: () => PackedTuneOptions): Conversion['treatmentOf'] {
+  return async ({ sampleRate }, outputSampleRate) =>
+    (await import('../../tune/loop-treatment.js')).tuning(optionsNow(), sampleRate, outputSampleRate);
 }
 
 export async function prepare(
   options: TuneJobOptions,
   outputPath: string,
   warn: Warn,
-): Promise<PreparedJob<ConversionResult>> {
-  const { retuneMs, amount, shiftDegrees, referenceHz, rootHz, periodCents, latency = 'normal' } = options;
-  checkChoice(latency, 'latency', LATENCIES);
+): Promise<PreparedJob<TuneJobResult>> {
+  const { retuneMs, amount, shiftDegrees, referenceHz, rootHz, periodCents, minHz, latency } = options;
   checkGoal(options);
   const job = await prepareAudioOrFilmJob(options, outputPath);
   const goal = await openGoal(options, outputPath, warn);
-  const settings = { retuneMs, amount, shiftDegrees, referenceHz, rootHz, ...goal.settings };
+  const settings = { retuneMs, amount, shiftDegrees, referenceHz, rootHz, minHz, latency, ...goal.settings };
   settings.periodCents = periodCents ?? settings.periodCents;
-  changeSettings(DEFAULTS, settings);
-  const create = job.reusing(
+  checkTuneOptions(settings);
+  const createCorrector = job.reusing(
     ({ sampleRate, channels }) =>
-      new PitchCorrector({ sampleRate, channels, latency, ...settings }, options.startSeconds ?? 0),
+      new PitchCorrector({ sampleRate, channels, ...streamOptionsOf(settings) }, options.startSeconds ?? 0),
   );
-  const treatmentOf: Conversion['treatmentOf'] = async ({ sampleRate, channels }, outputSampleRate) =>
-    (await import('../../tune/loop-treatment.js')).tuning(
-      { sampleRate, channels, latency, ...settings },
-      outputSampleRate,
-    );
   return {
     raw: job.raw,
-    run(input, path, hooks) {
-      const createProcessor = (info: AudioInfo): ReturnType<typeof create> => {
-        if (!checkPart(options)) goal.checkAgainst?.(info, hooks.warn);
-        return create(info);
+    async run(input, path, hooks) {
+      const isStream = !prefersWholeTake(settings) || (!needsWholeTake(settings) && mayBeLive(input, path));
+      if (isStream && detectsKey(settings)) {
+        hooks.warn(
+          phrase`From pipe to pipe the key is not known, so a degree is a semitone. Give ${named('scale')} the key, or auto to wait for the whole input.`,
+        );
+      }
+      const take = isStream ? undefined : new TakeConversion(settings, options, hooks);
+      const conversion: Conversion = {
+        inspect: take?.inspect,
+        createProcessor(info) {
+          if (!checkPart(options)) goal.checkAgainst?.(info, hooks.warn);
+          return (take?.createProcessor ?? createCorrector)(info);
+        },
+        treatmentOf: treatmentBy(() => take?.options ?? withKey(settings, undefined)),
       };
-      return job.run({ createProcessor, treatmentOf }, input, path, hooks);
+      return { ...(await job.run(conversion, input, path, take?.laterHooks ?? hooks)), detectedKey: take?.key };
     },
   };
 }

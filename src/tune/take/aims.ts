@@ -10,7 +10,8 @@ import type { Melody } from '../melody.js';
 import { originCentsOf, retuneMsOf, type Settings } from '../options.js';
 import type { Scale } from '../scale.js';
 import { SEMITONE_CENTS } from '../units.js';
-import type { EditedNote, TakeSettings } from './options.js';
+import type { Take } from './analyser.js';
+import { type EditedNote, type PackedTuneOptions, type TakeSettings, takeSettingsOf } from './options.js';
 
 /** For a sung note, or for the part of it that one note of a melody covers. */
 export interface Aim extends Span {
@@ -57,68 +58,66 @@ function editedMidi({ midi, alternative }: EditedNote, sungMidi: number): number
   );
 }
 
-export class Aims {
-  private readonly line: Line;
-  private readonly notes: readonly LineNote[];
-  private readonly settings: TakeSettings;
-  /** Where the take starts in the time of the given notes. */
-  private readonly goalSeconds: number;
+/** Of a sung note, under one given note or none. */
+interface Part extends Span {
+  readonly note: LineNote;
+  /** Of the given note, or −1. */
+  readonly index: number;
+  readonly midi: number;
+}
 
-  constructor(line: Line, notes: readonly LineNote[], settings: TakeSettings, goalSeconds: number) {
-    this.line = line;
-    this.notes = notes;
-    this.settings = settings;
-    this.goalSeconds = goalSeconds;
-  }
+type Goal = Pick<Aim, 'goalCents' | 'retuneMs' | 'amount'>;
 
-  /** In order. They cover the sung notes, and nothing else. */
-  all(): Aim[] {
-    const parts = this.notes.flatMap((note) => [...this.partsOf(note)]);
-    // A given note is about the sung note that it covers most of.
-    const longest = new Map<number, Span & { note: LineNote }>();
-    for (const part of parts) {
-      const other = longest.get(part.index);
-      if (!other || part.end - part.start > other.end - other.start) longest.set(part.index, part);
-    }
-    return parts.map(({ note, start, end, index, cents }) => {
-      const aim = index < 0 ? this.byScale(note) : this.byNote(index, cents, (longest.get(index)?.note ?? note).midi, note);
-      return { note, start, end, isByScale: index < 0, ...aim };
-    });
+/** Cuts a sung note where the given notes change. They are read a little inside it, so that both change together. */
+function* partsOf(line: Line, note: LineNote, settings: TakeSettings, goalSeconds: number): Generator<Part> {
+  const melody = settings.melody?.goal as Melody | undefined;
+  const { startSeconds, endSeconds } = timedNote(line, note);
+  const marginMs = Math.min(retuneMsOf(settings.scale), TIMING_MS);
+  const marginSeconds = Math.min(marginMs / 1000, (endSeconds - startSeconds) / 2);
+  const indexAt = (step: number): number => {
+    const seconds = clamp(step * line.stepSeconds, startSeconds + marginSeconds, endSeconds - marginSeconds);
+    return melody?.indexAt(goalSeconds + seconds) ?? -1;
+  };
+  for (let { start } = note, end = start + 1; start < note.end; end++) {
+    const index = indexAt(start);
+    if (end < note.end && indexAt(end) === index) continue;
+    yield { note, start, end, index, midi: melody?.midis[index] ?? Number.NaN };
+    start = end;
   }
+}
 
-  /** Cuts a sung note where the given notes change. They are read a little inside it, so that both change together. */
-  private *partsOf(note: LineNote): Generator<Span & { note: LineNote; index: number; cents: number }> {
-    const { line, goalSeconds } = this;
-    const melody = this.settings.melody?.goal as Melody | undefined;
-    const { startSeconds, endSeconds } = timedNote(line, note);
-    const marginMs = Math.min(retuneMsOf(this.settings.scale), TIMING_MS);
-    const marginSeconds = Math.min(marginMs / 1000, (endSeconds - startSeconds) / 2);
-    const secondsAt = (step: number): number =>
-      goalSeconds + clamp(step * line.stepSeconds, startSeconds + marginSeconds, endSeconds - marginSeconds);
-    const indexAt = (step: number): number => melody?.indexAt(secondsAt(step)) ?? -1;
-    for (let { start } = note, end = start + 1; start < note.end; end++) {
-      if (end < note.end && indexAt(end) === indexAt(start)) continue;
-      yield { note, start, end, index: indexAt(start), cents: melody?.centsAt(secondsAt(start)) ?? Number.NaN };
-      start = end;
-    }
-  }
+function scaleGoal(settings: Settings, note: LineNote): Goal {
+  return { goalCents: scaleGoalCents(settings, note), retuneMs: retuneMsOf(settings), amount: settings.amount };
+}
 
-  private byScale(note: LineNote): Pick<Aim, 'goalCents' | 'retuneMs' | 'amount'> {
-    const { scale } = this.settings;
-    return { goalCents: scaleGoalCents(scale, note), retuneMs: retuneMsOf(scale), amount: scale.amount };
-  }
+/** `sungMidi` is the pitch of the sung note that the given one is about. */
+function givenGoal({ scale, melody = scale, edits }: TakeSettings, part: Part, sungMidi: number): Goal {
+  const edit: EditedNote | undefined = edits[part.index];
+  const midi = edit ? editedMidi(edit, sungMidi) : part.midi;
+  // `findNotes` measures against 440 Hz, whatever the tuning, and a whole number is a note that somebody chose.
+  const isAsSung = !Number.isInteger(midi) && SEMITONE_CENTS * Math.abs(midi - sungMidi) < SAME_CENTS;
+  const cents = isAsSung ? SEMITONE_CENTS * part.note.midi : originCentsOf(melody) + SEMITONE_CENTS * midi;
+  return {
+    goalCents: cents + harmonyCents(scale, cents),
+    retuneMs: edit?.retuneMs ?? scale.retuneMs ?? (isAsSung ? Infinity : retuneMsOf(scale)),
+    amount: edit?.amount ?? scale.amount,
+  };
+}
 
-  private byNote(index: number, cents: number, sungMidi: number, note: LineNote): Pick<Aim, 'goalCents' | 'retuneMs' | 'amount'> {
-    const { scale, melody = scale, edits } = this.settings;
-    const edit: EditedNote | undefined = edits[index];
-    const midi = edit ? editedMidi(edit, sungMidi) : cents / SEMITONE_CENTS;
-    // `findNotes` measures against 440 Hz, whatever the tuning, and a whole number is a note that somebody chose.
-    const isAsSung = !Number.isInteger(midi) && SEMITONE_CENTS * Math.abs(midi - sungMidi) < SAME_CENTS;
-    const pitchCents = isAsSung ? SEMITONE_CENTS * note.midi : originCentsOf(melody) + SEMITONE_CENTS * midi;
-    return {
-      goalCents: pitchCents + harmonyCents(scale, pitchCents),
-      retuneMs: edit?.retuneMs ?? scale.retuneMs ?? (isAsSung ? Infinity : retuneMsOf(scale)),
-      amount: edit?.amount ?? scale.amount,
-    };
+/** In order. They cover the sung notes and nothing else. The take starts at `goalSeconds` of the given notes' time. */
+export function aimsOf({ line, notes, key }: Take, options: PackedTuneOptions, goalSeconds: number): Aim[] {
+  const settings = takeSettingsOf(options, key);
+  const parts = notes.flatMap((note) => [...partsOf(line, note, settings, goalSeconds)]);
+  // A given note is about the sung note that it covers most of.
+  const longest = new Map<number, Part>();
+  for (const part of parts) {
+    const other = longest.get(part.index);
+    if (!other || part.end - part.start > other.end - other.start) longest.set(part.index, part);
   }
+  return parts.map((part) => {
+    const { note, start, end, index } = part;
+    const sungMidi = (longest.get(index) ?? part).note.midi;
+    const goal = index < 0 ? scaleGoal(settings.scale, note) : givenGoal(settings, part, sungMidi);
+    return { note, start, end, isByScale: index < 0, ...goal };
+  });
 }

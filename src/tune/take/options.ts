@@ -1,10 +1,19 @@
 // The options for a whole take, which can do more than those of a stream.
-import { checkTrackOptions } from '../../analysis/pitch/options.js';
+import type { DetectedKey } from '../../analysis/key/key-detector.js';
 import { NOTES_MAX_HZ } from '../../analysis/notes/range.js';
+import { checkTrackOptions } from '../../analysis/pitch/options.js';
 import { checkChoice, checkExclusive, checkOptional, SAMPLE_RATE } from '../../core/options.js';
 import { LATENCIES, type StretchLatency } from '../../stretch/options.js';
 import { MIDI, type Notes, type TuneNote } from '../melody.js';
-import { AMOUNT, changeSettings, DEFAULTS, RETUNE_MS, SETTING_NAMES, type Settings, type TuneSettings } from '../options.js';
+import {
+  AMOUNT,
+  changeSettings,
+  DEFAULTS,
+  RETUNE_MS,
+  SETTING_NAMES,
+  type Settings,
+  type TuneSettings,
+} from '../options.js';
 
 /** A note that may be corrected in a way of its own. */
 export interface EditedNote extends TuneNote {
@@ -80,19 +89,32 @@ function checkEdits(notes: PackedTuneOptions['notes']): readonly EditedNote[] {
   return notes;
 }
 
-/** Checks all the options. Until a key is found, `auto` is chromatic. */
-export function takeSettingsOf(options: PackedTuneOptions): TakeSettings {
-  const { notes, target, minHz, latency = 'normal', ...rest } = options;
-  checkChoice(latency, 'latency', LATENCIES);
-  // It names the goals that do not go together.
-  if (target !== undefined) changeSettings(DEFAULTS, options);
-  checkExclusive({ minHz, target });
-  checkTrackOptions({ minHz, maxHz: NOTES_MAX_HZ }, SAMPLE_RATE.max);
-  const scale = changeSettings(DEFAULTS, { ...rest, scale: isAuto(rest.scale) ? undefined : rest.scale });
+/** `options` with the scale that they leave to be detected. Without a key it is chromatic. */
+export function withKey(options: PackedTuneOptions, key: DetectedKey | undefined): PackedTuneOptions {
+  if (!detectsKey(options)) return options;
+  return { ...options, scale: key?.key ?? 'chromatic', referenceHz: options.referenceHz ?? key?.referenceHz };
+}
+
+export function takeSettingsOf(options: PackedTuneOptions, key: DetectedKey | undefined): TakeSettings {
+  const { notes, ...rest } = withKey(options, key);
+  const scale = changeSettings(DEFAULTS, rest);
   if (notes === undefined) return { scale, melody: undefined, edits: [] };
   return {
     scale: rest.scale === undefined ? changeSettings(scale, { scale: [] }) : scale,
     melody: changeSettings(scale, { notes }),
     edits: checkEdits(notes),
   };
+}
+
+export function checkTuneOptions(options: PackedTuneOptions): void {
+  const { scale, notes, target, minHz, latency = 'normal' } = options;
+  checkChoice(latency, 'latency', LATENCIES);
+  for (const other of [{ scale }, { notes }, { minHz }]) checkExclusive({ ...other, target });
+  checkTrackOptions({ minHz, maxHz: NOTES_MAX_HZ }, SAMPLE_RATE.max);
+  takeSettingsOf(options, undefined);
+}
+
+/** For a `PitchCorrector`, of options that do not need the whole take. */
+export function streamOptionsOf({ minHz: _, ...options }: PackedTuneOptions): Omit<PackedTuneOptions, 'minHz'> {
+  return options;
 }
