@@ -11,7 +11,10 @@ export interface LineNote extends Span {
 
 /** What lies further from a note's centre is the way to it or from it. */
 const BODY_SEMITONES = 1;
-/** The mean settles within this many rounds. */
+/** The centre heeds what lies within this many median deviations of it, and at least a held note's drift. */
+const REACH_DEVIATIONS = 5;
+const MIN_REACH_SEMITONES = 0.25;
+/** It settles within this many rounds. */
 const ROUNDS = 3;
 
 /** Tukey's biweight: 1 at 0, and 0 from ±1 on. */
@@ -24,29 +27,38 @@ export function bodyWeight({ levels, steadiness }: Line, step: number, midi: num
   return steadiness[step] * biweight((levels[step] - midi) / BODY_SEMITONES);
 }
 
-function weightedMedian({ levels }: Line, start: number, weights: Float32Array): number {
-  const order = Uint32Array.from(weights.keys()).sort((a, b) => levels[start + a] - levels[start + b]);
+function weightedMedian(values: Float32Array, weights: Float32Array): number {
+  const order = Uint32Array.from(weights.keys()).sort((a, b) => values[a] - values[b]);
   let left = weights.reduce((sum, weight) => sum + weight) / 2;
   let rank = 0;
   for (; rank < order.length - 1 && left > weights[order[rank]]; rank++) left -= weights[order[rank]];
-  return levels[start + order[rank]];
+  return values[order[rank]];
 }
 
-/** The mean of what is held near the median, so that neither a scoop nor a fall draws it aside. */
-export function noteOver(line: Line, { start, end }: Span): LineNote {
-  const steadiness = line.steadiness.subarray(start, end);
-  let midi = weightedMedian(line, start, steadiness);
-  let [weights, squares] = [0, 0];
+/** Tukey's biweight location of what is held, which neither a scoop nor a fall draws aside. */
+function centreOf(levels: Float32Array, steadiness: Float32Array): number {
+  let midi = weightedMedian(levels, steadiness);
+  const deviation = weightedMedian(levels.map((level) => Math.abs(level - midi)), steadiness);
+  const reach = Math.max(MIN_REACH_SEMITONES, REACH_DEVIATIONS * deviation);
   for (let round = 0; round < ROUNDS; round++) {
-    let sum = 0;
-    [weights, squares] = [0, 0];
-    for (let step = start; step < end; step++) {
-      const weight = bodyWeight(line, step, midi);
+    let [sum, weights] = [0, 0];
+    for (let step = 0; step < levels.length; step++) {
+      const weight = steadiness[step] * biweight((levels[step] - midi) / reach);
+      sum += weight * (levels[step] - midi);
       weights += weight;
-      sum += weight * (line.levels[step] - midi);
-      squares += weight * (line.levels[step] - midi) ** 2;
     }
     midi += sum / weights;
+  }
+  return midi;
+}
+
+export function noteOver(line: Line, { start, end }: Span): LineNote {
+  const midi = centreOf(line.levels.subarray(start, end), line.steadiness.subarray(start, end));
+  let [weights, squares] = [0, 0];
+  for (let step = start; step < end; step++) {
+    const weight = bodyWeight(line, step, midi);
+    weights += weight;
+    squares += weight * (line.levels[step] - midi) ** 2;
   }
   return { start, end, midi, heldSeconds: weights * line.stepSeconds, spreadSemitones: Math.sqrt(squares / weights) };
 }

@@ -9,17 +9,17 @@ const sampleRate = 16_000;
 // Its length is no whole number of hops.
 const samples = joined([220, 330].map((hz) => sine({ hz, seconds: 0.3125, sampleRate })));
 const CLIP = { sampleRate, channelData: [samples] };
-const OPTIONS = { minHz: 70, hopMs: 7.3 };
+const OPTIONS = { minHz: 70, maxHz: 900, hopMs: 7.3 };
 const TRACK = trackPitch(CLIP, OPTIONS);
 const textOf = async (track, options?) => Buffer.from(await encodeTrack(track, options)).toString();
 
 test.each(['csv', 'tsv', 'json', 'PitchTier', 'mid'] as const)('%s is what the command writes', async (format) => {
   const box = sandbox({ 'in.wav': await encodeAudio(CLIP, { format: 'wav', bitDepth: 'float' }) });
-  expect(box.glissa(`pitch in.wav out.${format} --min-hz 70 --hop-ms 7.3`).status).toBe(0);
+  expect(box.glissa(`pitch in.wav out.${format} --min-hz 70 --max-hz 900 --hop-ms 7.3`).status).toBe(0);
   const written = new Uint8Array(box.read(`out.${format}`));
 
   expect(await encodeTrack(TRACK, { format })).toEqual(written);
-  const told = { format, sampleRate, durationSeconds: 0.625, minHz: 70 };
+  const told = { format, sampleRate, durationSeconds: 0.625, minHz: 70, maxHz: 900 };
   expect(await encodeTrack(structuredClone(TRACK), told)).toEqual(written);
 });
 
