@@ -7,7 +7,17 @@ import { Irapt, RateConverter } from '../compat/index.js';
 import { mixToChannels, pickChannel } from '../formats/channel-mix.js';
 import { encodeAudio } from '../formats/index.js';
 import { parseRawLayout } from '../formats/pcm/raw.js';
-import { detectTempo, GlissaError, Resampler, resample, Stretcher, stretch, trackPitch, tune, PitchCorrector } from '../index.js';
+import {
+  detectTempo,
+  GlissaError,
+  PitchCorrector,
+  Resampler,
+  resample,
+  Stretcher,
+  stretch,
+  trackPitch,
+  tune,
+} from '../index.js';
 import { PluginProcess } from '../node/plugins/plugin-process.js';
 import { PitchShiftPlugin, PluginChain } from '../plugin/index.js';
 import { badOption, fromErrorData, prefixed, toErrorData, worded } from './errors.js';

@@ -38,7 +38,10 @@ function weightedMedian(values: Float32Array, weights: Float32Array): number {
 /** Tukey's biweight location of what is held, which neither a scoop nor a fall draws aside. */
 function centreOf(levels: Float32Array, steadiness: Float32Array): number {
   let midi = weightedMedian(levels, steadiness);
-  const deviation = weightedMedian(levels.map((level) => Math.abs(level - midi)), steadiness);
+  const deviation = weightedMedian(
+    levels.map((level) => Math.abs(level - midi)),
+    steadiness,
+  );
   const reach = Math.max(MIN_REACH_SEMITONES, REACH_DEVIATIONS * deviation);
   for (let round = 0; round < ROUNDS; round++) {
     let [sum, weights] = [0, 0];

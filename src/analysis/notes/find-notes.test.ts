@@ -8,7 +8,11 @@ import { newTrack } from '../pitch/track.js';
 import { findKeyedNotes } from './keys.js';
 
 /** `midiAt` gives undefined for a rest. */
-function trackOf(seconds, midiAt, { energyAt = (_time) => 0.1, confidenceAt = (_time) => 0.9, hopSeconds = 0.01 } = {}) {
+function trackOf(
+  seconds,
+  midiAt,
+  { energyAt = (_time) => 0.1, confidenceAt = (_time) => 0.9, hopSeconds = 0.01 } = {},
+) {
   const track = newTrack(Math.round(seconds / hopSeconds));
   track.hz.forEach((_, frame) => {
     const time = frame * hopSeconds;
@@ -85,7 +89,9 @@ test('a careless legato with vibrato gives each note', () => {
     const notes = carelessMelody(52, 8, seed).map((note) => ({ ...note, cents: note.cents / 2 }));
     const found = sungNotes({ notes, seed, vibratoCents: 40 });
     for (const { startSeconds, endSeconds, midi } of timed(notes)) {
-      const within = found.filter((note) => note.startSeconds < endSeconds - 0.12 && note.endSeconds > startSeconds + 0.12);
+      const within = found.filter(
+        (note) => note.startSeconds < endSeconds - 0.12 && note.endSeconds > startSeconds + 0.12,
+      );
       right += Number(within.length === 1 && Math.round(within[0].midi) === midi);
     }
   }

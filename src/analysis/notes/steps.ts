@@ -12,8 +12,8 @@ const PIECE_COST = 0.005;
 const MIN_HELD_SECONDS = 0.03;
 /** At either end of a stretch, the voice needs longer to show that it means a pitch, and is not finding or leaving one. */
 const MIN_OUTER_HELD_SECONDS = 0.06;
-/** Unless it holds that pitch for this share of the piece, as an instrument does. */
-const LEVEL_SHARE = 0.7;
+/** A piece that is dead level needs only this share of either. An instrument's quickest notes are, and no scoop is. */
+const LEVEL = { maxSpreadSemitones: 0.05, heldShare: 0.6 };
 /** The last note of a stretch is often only an arch, but the voice stays about it for this long. A fall does not. */
 const MIN_LINGER_SECONDS = 0.11;
 /** A longer slide is a glissando, and stays a run of notes. */
@@ -89,8 +89,8 @@ function heldPieces(line: Line, pieces: readonly LineNote[], span: Span): LineNo
   const held: LineNote[] = [];
   for (const piece of pieces) {
     const isOuter = piece.start === span.start || piece.end === span.end;
-    const isLevel = piece.heldSeconds >= LEVEL_SHARE * (piece.end - piece.start) * line.stepSeconds;
-    const isHeld = piece.heldSeconds >= (isOuter && !isLevel ? MIN_OUTER_HELD_SECONDS : MIN_HELD_SECONDS);
+    const share = piece.spreadSemitones < LEVEL.maxSpreadSemitones ? LEVEL.heldShare : 1;
+    const isHeld = piece.heldSeconds >= share * (isOuter ? MIN_OUTER_HELD_SECONDS : MIN_HELD_SECONDS);
     if (isHeld || piece.end - (held.at(-1)?.end ?? span.start) > maxSlideSteps) held.push(piece);
   }
   const tail = { start: held.at(-1)?.end ?? span.end, end: span.end };

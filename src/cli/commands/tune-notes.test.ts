@@ -16,7 +16,8 @@ const wavOf = (...channelData) => buildWav({ sampleRate, channelData, format: 'f
 const FILES = { 'in.wav': wavOf(VOICE), 'quiet.wav': wavOf(silence({ sampleRate, seconds: 1 })) };
 const DONE = { status: 0, stderr: '' };
 const samplesOf = (box, name) => parseWav(box.read(name)).channelData;
-const midisOf = (box, name) => findNotes(trackPitch({ sampleRate, channelData: samplesOf(box, name) })).map(({ midi }) => midi);
+const midisOf = (box, name) =>
+  findNotes(trackPitch({ sampleRate, channelData: samplesOf(box, name) })).map(({ midi }) => midi);
 const near = (midis) => midis.map((midi) => expect.closeTo(midi, 1));
 
 function withNotes() {
@@ -65,8 +66,13 @@ test('a pipe into a file is analysed whole, and from pipe to pipe it is a stream
   box.glissa('tune in.wav file.wav');
   expect(box.shell('cat in.wav | glissa tune - piped.wav')).toMatchObject(DONE);
   assertSameSamples(samplesOf(box, 'piped.wav'), samplesOf(box, 'file.wav'));
-  const endless = box.shell('cat /dev/zero | glissa tune - - --raw s16le:16000:1 --shift-degrees 2 | head -c 9999 | wc -c');
-  expect([`${endless.stdout}`.trim(), endless.stderr]).toEqual(['9999', expect.stringContaining('a degree is a semitone')]);
+  const endless = box.shell(
+    'cat /dev/zero | glissa tune - - --raw s16le:16000:1 --shift-degrees 2 | head -c 9999 | wc -c',
+  );
+  expect([`${endless.stdout}`.trim(), endless.stderr]).toEqual([
+    '9999',
+    expect.stringContaining('a degree is a semitone'),
+  ]);
 });
 
 test('the notes are those of the channel that is kept', () => {

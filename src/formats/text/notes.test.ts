@@ -4,7 +4,10 @@ import { sing } from '../../testing/singer.js';
 import { decodeNotes, encodeTrack } from '../index.js';
 
 const HEADER = 'startSeconds,endSeconds,midi,name,cents';
-const TAKE = { sampleRate: 16_000, channelData: [sing({ notes: [{ midi: 57.3, seconds: 0.6 }], driftCents: 0 }, 16_000)] };
+const TAKE = {
+  sampleRate: 16_000,
+  channelData: [sing({ notes: [{ midi: 57.3, seconds: 0.6 }], driftCents: 0 }, 16_000)],
+};
 const notesIn = async (text: string) => (await decodeNotes(Buffer.from(text))).notes;
 
 test('the table holds the notes that findNotes finds', async () => {
@@ -40,7 +43,8 @@ test('midi and name that were both changed, and disagree, are refused by line', 
 });
 
 test("a spreadsheet's semicolons, decimal commas and further columns are read", async () => {
-  const text = '\ufeffStart (s);End (s);Note;Lyric;retuneMs;amount\r\n0,5;1,25;C#4;la;0;\r\n;;;;;\r\n2;3;Db4;di;;0,5\r\n';
+  const text =
+    '\ufeffStart (s);End (s);Note;Lyric;retuneMs;amount\r\n0,5;1,25;C#4;la;0;\r\n;;;;;\r\n2;3;Db4;di;;0,5\r\n';
   expect(await notesIn(text)).toEqual([
     { startSeconds: 0.5, endSeconds: 1.25, midi: 61, retuneMs: 0 },
     { startSeconds: 2, endSeconds: 3, midi: 61, amount: 0.5 },

@@ -89,7 +89,7 @@ async function convertSounds(film: Film, job: FilmJob, shop: Workshop): Promise<
       return shop.hooks.onProgress?.(seconds, (SOUND_SHARE * (at + done)) / streams.length);
     };
     const file = await shop.scratch();
-    const conversion = { ...job.conversion, inspect: at === 0 ? lead : follow };
+    const conversion = { ...job.conversion, inspect: at === 0 || job.conversion.inspectsEachTrack ? lead : follow };
     const hooks = { ...shop.hooks, onProgress };
     results.push(
       await job.convert(conversion, await soundInput(film, stream, shop), plans[at].format, scratchOutput(file), hooks),

@@ -67,6 +67,8 @@ export interface Conversion {
   readonly targetBpm?: number;
   /** Passes over the input before `createProcessor`, for which a pipe is first copied to disk. */
   inspect?(input: JobInput, hooks: JobHooks): Promise<Arrangement>;
+  /** Whether each sound track of a film is inspected for itself. Otherwise all follow the first. */
+  readonly inspectsEachTrack?: boolean;
   createProcessor(input: AudioInfo): Processor;
   /** What that processor does, for keeping loops seamless. Without it they only move with the sound. */
   treatmentOf?(input: AudioInfo, outputSampleRate: number): Promise<Treatment>;

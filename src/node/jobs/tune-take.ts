@@ -31,15 +31,16 @@ export function mayBeLive({ stats }: JobInput, outputPath: string): boolean {
 export class TakeConversion implements Conversion {
   key: DetectedKey | undefined;
   /** With the key, once that is found. */
-  options: PackedTuneOptions;
+  keyedOptions: PackedTuneOptions;
   /** For the passes after the first. */
   readonly laterHooks: JobHooks;
+  private readonly options: PackedTuneOptions;
   private readonly audio: AudioJobOptions;
   private readonly hooks: JobHooks;
   private plan: Plan | undefined;
 
   constructor(options: PackedTuneOptions, audio: AudioJobOptions, hooks: JobHooks) {
-    this.options = options;
+    this.options = this.keyedOptions = options;
     this.audio = audio;
     this.hooks = hooks;
     this.laterHooks = {
@@ -59,7 +60,8 @@ export class TakeConversion implements Conversion {
     const frames = await readThrough(
       reader,
       (block, count) => analyser.write(block, count),
-      (_, fraction) => hooks.onProgress?.(0, fraction && ANALYSIS_SHARE * fraction),
+      // A film's further tracks come in the midst of the later passes.
+      this.plan ? undefined : (_, fraction) => hooks.onProgress?.(0, fraction && ANALYSIS_SHARE * fraction),
     );
     const take = analyser.end();
     const aims = aimsOf(take, options, audio.startSeconds ?? 0);
@@ -75,7 +77,7 @@ export class TakeConversion implements Conversion {
       );
     }
     this.key = take.key;
-    this.options = withKey(options, take.key);
+    this.keyedOptions = withKey(options, take.key);
     this.plan = new Plan(take.line, aims, sampleRate);
     return { frames };
   };

@@ -122,11 +122,12 @@ export async function prepare(
       const take = isStream ? undefined : new TakeConversion(settings, options, hooks);
       const conversion: Conversion = {
         inspect: take?.inspect,
+        inspectsEachTrack: true,
         createProcessor(info) {
           if (!checkPart(options)) goal.checkAgainst?.(info, hooks.warn);
           return (take?.createProcessor ?? createCorrector)(info);
         },
-        treatmentOf: treatmentBy(() => take?.options ?? withKey(settings, undefined)),
+        treatmentOf: treatmentBy(() => take?.keyedOptions ?? withKey(settings, undefined)),
       };
       return { ...(await job.run(conversion, input, path, take?.laterHooks ?? hooks)), detectedKey: take?.key };
     },

@@ -21,13 +21,16 @@ function pitchesOf(clip, from, to) {
   return Array.from(hz.subarray(100 * from, 100 * to), (each) => 69 + 12 * Math.log2(each / 440));
 }
 
-test.each([50, 100])('a note near halfway, with a vibrato of ±%i cents, is on one degree throughout', (vibratoCents) => {
-  for (let seed = 1; seed <= 6; seed++) {
-    const take = sung({ notes: [{ midi: 57, cents: 42, seconds: 1 }], vibratoCents, seed, driftCents: 2 });
-    const pitches = pitchesOf(tune(take, { retuneMs: 0 }), 0.15, 1.05);
-    expect(Math.max(...pitches.map((midi) => Math.abs(midi - 57)))).toBeLessThan(0.15);
-  }
-});
+test.each([50, 100])(
+  'a note near halfway, with a vibrato of ±%i cents, is on one degree throughout',
+  (vibratoCents) => {
+    for (let seed = 1; seed <= 6; seed++) {
+      const take = sung({ notes: [{ midi: 57, cents: 42, seconds: 1 }], vibratoCents, seed, driftCents: 2 });
+      const pitches = pitchesOf(tune(take, { retuneMs: 0 }), 0.15, 1.05);
+      expect(Math.max(...pitches.map((midi) => Math.abs(midi - 57)))).toBeLessThan(0.15);
+    }
+  },
+);
 
 test('notes win over the scale, and may have their own amount', () => {
   const notes = [
@@ -41,7 +44,10 @@ test('notes win over the scale, and may have their own amount', () => {
 });
 
 test('a note with its own retuneMs of 0 loses its vibrato, and the next keeps it', () => {
-  const output = tune(sung({ notes: NOTES, vibratoCents: 50 }), { scale: 'chromatic', notes: [{ ...FIRST, midi: 57, retuneMs: 0 }] });
+  const output = tune(sung({ notes: NOTES, vibratoCents: 50 }), {
+    scale: 'chromatic',
+    notes: [{ ...FIRST, midi: 57, retuneMs: 0 }],
+  });
   const widthOf = (pitches) => Math.max(...pitches) - Math.min(...pitches);
   expect(widthOf(pitchesOf(output, 0.2, 0.5))).toBeLessThan(0.1);
   expect(widthOf(pitchesOf(output, 0.85, 1.15))).toBeGreaterThan(0.85);
