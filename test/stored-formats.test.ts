@@ -2,7 +2,7 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { decodeContour, decodeMelody } from '../src/formats/index.js';
+import { decodeContour, decodeMelody, decodeNotes } from '../src/formats/index.js';
 import { Ledger, REPORT_NAME, sourcesIn } from '../src/node/batch/ledger.js';
 import { Host, PitchShiftPlugin, Plugin, type PluginInfo, TunePlugin } from '../src/plugin/index.js';
 import { reportOf } from '../src/testing/batch.js';
@@ -20,6 +20,14 @@ test.each(['csv', 'tsv', 'json', 'PitchTier'])('a stored pitch track in %s opens
   expect(Array.from(target.seconds)).toEqual([0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.14, 0.16, 0.18]);
   expect(Array.from(target.hz, (hz) => Math.round(1000 * hz))).toEqual([
     220149, 219941, 220015, 219975, 220017, 220012, 219984, 220015, 219975, 219976,
+  ]);
+});
+
+test('a stored table of notes opens', async () => {
+  expect((await decodeNotes(fixture('notes-1.csv'))).notes).toEqual([
+    { startSeconds: 0.005, endSeconds: 0.395, midi: 57.31 },
+    { startSeconds: 0.395, endSeconds: 0.785, midi: 60.69 },
+    { startSeconds: 0.815, endSeconds: 1.19500023009, midi: 69.001 },
   ]);
 });
 

@@ -79,7 +79,7 @@ function columnsOf(file: TextFile, { line, cells }: Row, kinds: OptionKinds): (s
   const fail = (problem: string): GlissaError => badLine(file.name, line, problem);
   for (const [index, column] of columns.entries()) {
     if (column === undefined && cells[index] !== '') {
-      const known = Object.keys(kinds).filter((option) => kinds[option] !== 'data');
+      const known = Object.keys(kinds);
       throw fail(
         `there is no option for the column ${JSON.stringify(cells[index])}. The columns may be ${known.join(', ')}.`,
       );

@@ -1,5 +1,5 @@
 // Tuning in two passes: the first finds the notes of the whole take, and the second corrects them.
-import { fstatSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import type { DetectedKey } from '../../analysis/key/key-detector.js';
 import { named, phrase } from '../../core/errors.js';
 import { mixedReader } from '../../formats/channel-mix.js';
@@ -12,7 +12,6 @@ import { type AudioJobOptions, mixFor } from './audio-job.js';
 import type { Arrangement, Conversion } from './conversion.js';
 import { type JobHooks, type JobInput, readerOf, readThrough } from './job.js';
 
-const STDOUT = 1;
 /** About the share of the time that the first pass takes. */
 const ANALYSIS_SHARE = 0.5;
 
@@ -20,7 +19,7 @@ const ANALYSIS_SHARE = 0.5;
 export function mayBeLive({ stats }: JobInput, outputPath: string): boolean {
   if (!stats || stats.isFile()) return false;
   try {
-    return !(outputPath === '-' ? fstatSync(STDOUT) : statSync(outputPath)).isFile();
+    return outputPath === '-' || !statSync(outputPath).isFile();
   } catch {
     // It will be a new file, or be refused when it is opened.
     return false;

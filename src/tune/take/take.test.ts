@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { findNotes, PitchCorrector, trackPitch, tune } from '../../index.js';
 import { assertRefused } from '../../testing/errors.js';
 import { assertSameSamples } from '../../testing/measures.js';
-import { harmonicTone, joined, silence, whiteNoise } from '../../testing/signals.js';
-import { hzOf, sing, timed } from '../../testing/singer.js';
+import { whiteNoise } from '../../testing/signals.js';
+import { sing, timed } from '../../testing/singer.js';
 
 const sampleRate = 24_000;
 const clipOf = (samples) => ({ sampleRate, channelData: [samples] });
