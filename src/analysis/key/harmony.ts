@@ -21,19 +21,16 @@ const TUNING_SPREAD_CENTS = 7;
 const TUNING_ROUNDS = 8;
 const TURN = 2 * Math.PI;
 
-export interface Harmony {
+/** The semitones that the partials keep to. */
+export interface Grid {
   /** Of A4 against 440 Hz. */
   readonly tuningCents: number;
-  /** How closely the partials keep to any semitone grid, from 0 to 1, and the same in multiples of chance. */
-  readonly gridShare: number;
-  readonly gridOverChance: number;
-  readonly chroma: readonly number[];
-  /** For each key, from −1 to 1. */
-  readonly correlations: readonly number[];
+  /** How closely they do, in multiples of what chance gives. */
+  readonly overChance: number;
 }
 
 /** From the nearest semitone, from −50 to 50. */
-export function centsOffGrid(cents: number): number {
+function centsOffGrid(cents: number): number {
   return cents - 100 * Math.round(cents / 100);
 }
 
@@ -85,20 +82,12 @@ export function correlationsAt({ weights }: PartialClasses, tuningCents: number)
   );
 }
 
-export function harmonyOf(partials: PartialClasses): Harmony {
-  const { weights, chanceSquares } = partials;
-  let [x, y, total] = [0, 0, Number.MIN_VALUE];
+export function gridOf({ weights, chanceSquares }: PartialClasses): Grid {
+  let [x, y] = [0, 0];
   for (const [cents, weight] of weights.entries()) {
     x += weight * Math.cos((TURN * cents) / 100);
     y += weight * Math.sin((TURN * cents) / 100);
-    total += weight;
   }
   const tuningCents = refinedTuning(weights, (100 * Math.atan2(y, x)) / TURN);
-  return {
-    tuningCents,
-    gridShare: Math.hypot(x, y) / total,
-    gridOverChance: Math.hypot(x, y) / Math.sqrt(chanceSquares || 1),
-    chroma: chromaOf(weights, tuningCents),
-    correlations: correlationsAt(partials, tuningCents),
-  };
+  return { tuningCents, overChance: Math.hypot(x, y) / Math.sqrt(chanceSquares || 1) };
 }
