@@ -1,7 +1,7 @@
 // Bundles each worklet by itself, into a module of src/web/generated/ that holds it as text. So a node can load it
 // from a blob, under any bundler or none.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { inwardMemberNames } from './member-names.mjs';
@@ -15,17 +15,23 @@ const WORKLETS = {
   'plugin-worklet': 'src/web/plugin/runtime.ts',
 };
 
+/** @param {string} name */
+const absent = (name) => `export class ${name} { constructor() { throw new Error('This worklet has no ${name}.'); } }`;
+
 /**
- * The built-in plugins use `music` and `voice`, and their worklet exports no stretcher. But a bundler cannot see that,
- * since a stretcher picks its engine by name.
- * @type {import('rolldown').Plugin}
+ * The built-in plugins use `music` and `voice` without a map, and their worklet exports no stretcher. But a bundler
+ * cannot see that, since a stretcher goes by its options.
  */
-const WITHOUT_FAST_ENGINE = {
-  name: 'without-fast-engine',
-  load: {
-    filter: { id: /fast-engine\.ts$/ },
-    handler: () => "export class FastEngine { constructor() { throw new Error('This worklet has no fast engine.'); } }",
-  },
+const UNUSED_BY_PLUGINS = {
+  'fast-engine.ts': absent('FastEngine'),
+  'tape.ts': absent('Tape'),
+  'splices.ts': `${absent('Splices')} export const hasSplices = () => false;`,
+};
+
+/** @type {import('rolldown').Plugin} */
+const WITHOUT_UNUSED = {
+  name: 'without-unused',
+  load: (id) => Object.entries(UNUSED_BY_PLUGINS).find(([file]) => basename(id) === file)?.[1],
 };
 
 /**
@@ -49,7 +55,7 @@ export async function bundleWorklet(input) {
   const { output } = await build({
     cwd: ROOT,
     input,
-    plugins: [kernelsFirst(input), input === WORKLETS['plugin-worklet'] && WITHOUT_FAST_ENGINE],
+    plugins: [kernelsFirst(input), input === WORKLETS['plugin-worklet'] && WITHOUT_UNUSED],
     write: false,
     output: { minify: { mangleProps: { include: renamed } }, comments: false },
   });

@@ -54,6 +54,13 @@ test.each([
   expect(box.read(name).toString('latin1')).toBe(text);
 });
 
+test('raw PCM can be written again, but not over other samples', () => {
+  const box = sandbox(TAKES);
+  expect(box.shell('for n in 1 2; do glissa stretch take1.wav out.raw --tempo 2; done').status).toBe(0);
+  expect(box.glissa('stretch take2.wav out.raw')).toMatchObject(REFUSED);
+  expect([box.read('out.raw').length, box.list()]).toEqual([4000, ['out.raw', ...Object.keys(TAKES)]]);
+});
+
 test("a track never replaces audio, not even glissa's", () => {
   const box = sandbox(TAKES);
   const script = 'for n in 1 2; do glissa stretch take$n.wav slow$n.wav; done; glissa pitch slow*.wav --format csv';

@@ -27,7 +27,7 @@ export function tempoUpTo({ xs, ys }: Points, index: number): number {
 }
 
 /** A map runs backwards if it starts with a cut, to where it plays from, and its input falls from there. */
-function runsBackwards({ xs, ys, length }: Points): boolean {
+export function runsBackwards({ xs, ys, length }: Points): boolean {
   let next = 2;
   while (next < length && xs[next] === xs[1]) next++;
   return next < length && ys[1] === 0 && xs[next] < xs[1];

@@ -115,7 +115,7 @@ class FileOutput implements Output {
     // A network disk may report a failed write only on closing.
     this.isOpen = false;
     closeSync(this.descriptor);
-    await this.guard.check(statSync(this.path, { bigint: true, throwIfNoEntry: false }));
+    await this.guard.check(statSync(this.path, { bigint: true, throwIfNoEntry: false }), this.partialPath);
     renameSync(this.partialPath, this.path);
     unfinishedPaths.delete(this.partialPath);
   }

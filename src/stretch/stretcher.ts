@@ -3,7 +3,7 @@ import { FrameFifo } from '../core/fifo.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, SAMPLE_RATE } from '../core/options.js';
 import type { Points } from '../core/points.js';
 import { checkBlock, checkCount, checkNotEnded, leastFrames, type Processor } from '../core/processor.js';
-import { TimeMap, type TimeMapPoint } from '../core/time-map.js';
+import { checkTimeMap, runsBackwards, type TimeMapPoint } from '../core/time-map.js';
 import { hasSplices, Splices } from '../playback/splices.js';
 import { Tape } from '../playback/tape.js';
 import { continuationFrames } from './continuation.js';
@@ -93,8 +93,8 @@ export class Stretcher implements Processor {
     this.engineName = checkChoice(engine, 'engine', ENGINES);
     checkChoice(latency, 'latency', LATENCIES);
     if (maxSemitones !== undefined) checkRange(maxSemitones, MAX_SEMITONES);
-    const { line, direction } = new TimeMap(options.timeMap);
-    if (direction < 0) {
+    const line = checkTimeMap(options.timeMap);
+    if (runsBackwards(line)) {
       throw badOption(
         'timeMap',
         options.timeMap,

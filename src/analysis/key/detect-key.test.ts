@@ -12,22 +12,31 @@ import { keyName } from './keys.js';
 const sampleRate = 16_000;
 const keyOf = (...channelData) => detectKey({ sampleRate, channelData });
 const KEY_NUMBERS = fc.integer({ min: 0, max: 23 });
-const SCALES = [[0, 2, 4, 5, 7, 9, 11], [0, 2, 3, 5, 7, 8, 10]];
-const midiOf = (key, degree) => 48 + (key % 12) + 12 * Math.floor(degree / 7) + SCALES[Math.floor(key / 12)][degree % 7];
+const SCALES = [
+  [0, 2, 4, 5, 7, 9, 11],
+  [0, 2, 3, 5, 7, 8, 10],
+];
+const midiOf = (key, degree) =>
+  48 + (key % 12) + 12 * Math.floor(degree / 7) + SCALES[Math.floor(key / 12)][degree % 7];
 
 /** Triads on `roots`, which are degrees from 0, over a bass. */
 function chords(key, roots, cents, tone = harmonicTone) {
-  const note = (degree) => tone({ sampleRate, seconds: 0.8, amplitude: 0.1, hz: hzOf(midiOf(key, degree) + cents / 100) });
+  const note = (degree) =>
+    tone({ sampleRate, seconds: 0.8, amplitude: 0.1, hz: hzOf(midiOf(key, degree) + cents / 100) });
   return joined(roots.map((root) => mix(note(root), ...[7, 9, 11].map((above) => note(root + above)))));
 }
 
 test('chords have their key and their own A4, as pure or as rich tones', () => {
   const roots = fc.constantFrom([0, 3, 4, 0], [0, 5, 3, 4, 0], [0, 1, 4, 0]);
-  forAll(fc.tuple(KEY_NUMBERS, roots, between(-45, 45), fc.constantFrom(sine, harmonicTone)), 60, ([key, roots, cents, tone]) => {
-    const found = keyOf(chords(key, roots, cents, tone));
-    expect(found.key).toBe(keyName(key));
-    assertNear(centsBetween(found.referenceHz, 440), cents, 3, 'cents');
-  });
+  forAll(
+    fc.tuple(KEY_NUMBERS, roots, between(-45, 45), fc.constantFrom(sine, harmonicTone)),
+    60,
+    ([key, roots, cents, tone]) => {
+      const found = keyOf(chords(key, roots, cents, tone));
+      expect(found.key).toBe(keyName(key));
+      assertNear(centsBetween(found.referenceHz, 440), cents, 3, 'cents');
+    },
+  );
 });
 
 /** Up and down the scale, with the weight on the triad. */
@@ -61,14 +70,20 @@ test('a singer who is up to 35 cents off still has the key', () => {
 test('the level, drums, noise and channels that cancel change nothing', () => {
   const song = chords(21, [0, 3, 4, 0], 0);
   const span = { sampleRate, seconds: song.length / sampleRate };
-  const busy = mix(song, whiteNoise({ ...span, seed: 1, amplitude: 0.2 }), clicks({ ...span, atSeconds: [0.4, 1.2, 2, 2.8] }));
-  for (const found of [keyOf(scaled(song, 1e-3)), keyOf(busy), keyOf(song, scaled(song, -1))]) expect(found.key).toBe('A minor');
+  const busy = mix(
+    song,
+    whiteNoise({ ...span, seed: 1, amplitude: 0.2 }),
+    clicks({ ...span, atSeconds: [0.4, 1.2, 2, 2.8] }),
+  );
+  for (const found of [keyOf(scaled(song, 1e-3)), keyOf(busy), keyOf(song, scaled(song, -1))])
+    expect(found.key).toBe('A minor');
 });
 
 test('the blocks of a stream change nothing', () => {
   const take = sung(3, 1, 0, 10, 0);
   const detector = new KeyDetector(sampleRate, 1);
-  for (let at = 0; at < take.length; at += 777) detector.write([take.subarray(at, at + 777)], Math.min(777, take.length - at));
+  for (let at = 0; at < take.length; at += 777)
+    detector.write([take.subarray(at, at + 777)], Math.min(777, take.length - at));
   expect(detector.key()).toEqual(keyOf(take));
 });
 

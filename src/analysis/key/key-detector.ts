@@ -1,10 +1,10 @@
+import type { FoundNote } from '../notes/find-notes.js';
 import { CONCERT_HZ } from '../pitch/note.js';
 import { correlationsAt, gridOf } from './harmony.js';
-import { melodyOf } from './melody.js';
-import { SoloLine } from './solo-line.js';
-import type { FoundNote } from '../notes/find-notes.js';
 import { keyName } from './keys.js';
+import { melodyOf } from './melody.js';
 import { PartialClasses } from './partial-classes.js';
+import { SoloLine } from './solo-line.js';
 
 export interface DetectedKey {
   /** Such as `A minor` or `Bb major`. The option `scale` takes it. */
@@ -67,7 +67,8 @@ export class KeyDetector {
     const grid = gridOf(this.partials);
     const isOnGrid = grid.overChance >= MIN_GRID_OVER_CHANCE;
     if (!isOnGrid && !isSung(notes)) return undefined;
-    if (notes.length > 0 && new Set(notes.map(({ midi }) => Math.round(midi - notes[0].midi))).size < MIN_PITCHES) return undefined;
+    if (notes.length > 0 && new Set(notes.map(({ midi }) => Math.round(midi - notes[0].midi))).size < MIN_PITCHES)
+      return undefined;
     const melody = notes.length > 0 ? melodyOf(notes) : undefined;
     const { tuningCents } = melody ?? grid;
     const scores = correlationsAt(this.partials, tuningCents).map(

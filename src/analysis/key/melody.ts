@@ -46,19 +46,24 @@ function pitchesOf(notes: readonly FoundNote[]): Pitch[] {
   for (const { semitones, weight } of notes.slice(0, -1).map(pitchOf)) {
     weights.set(semitones, weight + (weights.get(semitones) ?? 0));
   }
-  return [...Array.from(weights, ([semitones, weight]) => ({ semitones, weight, isLast: false })), ...notes.slice(-1).map(pitchOf)];
+  return [
+    ...Array.from(weights, ([semitones, weight]) => ({ semitones, weight, isLast: false })),
+    ...notes.slice(-1).map(pitchOf),
+  ];
 }
 
 function fitAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: number): Melody {
   const spread = spreadCents / 100;
-  const density = (distance: number): number => Math.exp(-0.5 * (distance / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
+  const density = (distance: number): number =>
+    Math.exp(-0.5 * (distance / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
   const evidence = new Array<number>(KEYS).fill(-0.5 * (tuningCents / TUNING_SPREAD_CENTS) ** 2);
   for (const { semitones, weight, isLast } of pitches) {
     const pitch = semitones - tuningCents / 100;
     const below = Math.floor(pitch);
     const [lower, upper] = [density(pitch - below), density(below + 1 - pitch)];
     for (let key = 0; key < KEYS; key++) {
-      const share = (degree: number): number => weightIn(FOLK_SHARES, key, degree) * (isLast && (degree - key) % 12 === 0 ? ENDING_ODDS : 1);
+      const share = (degree: number): number =>
+        weightIn(FOLK_SHARES, key, degree) * (isLast && (degree - key) % 12 === 0 ? ENDING_ODDS : 1);
       evidence[key] += weight * Math.log(12 * (lower * share(below) + upper * share(below + 1) + STRAY_SHARE));
     }
   }

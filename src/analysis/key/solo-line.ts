@@ -27,7 +27,11 @@ export class SoloLine {
   private loudFrames = 0;
 
   constructor(sampleRate: number) {
-    this.tracker = new PitchTracker({ sampleRate, hopMs: HOP_MS, maxHz: Math.min(MAX_HZ, MAX_SHARE_OF_RATE * sampleRate) });
+    this.tracker = new PitchTracker({
+      sampleRate,
+      hopMs: HOP_MS,
+      maxHz: Math.min(MAX_HZ, MAX_SHARE_OF_RATE * sampleRate),
+    });
   }
 
   write(block: readonly Float32Array[], frames: number): void {
@@ -54,7 +58,8 @@ export class SoloLine {
         this.loudness += loudness;
         if (piece.confidence[frame] > CLEAR_CONFIDENCE) this.clearLoudness += loudness;
         if (piece.energy[frame] > LOUD_ENERGY) this.loudFrames++;
-        if (this.loudFrames > TRIAL_FRAMES && this.clearLoudness < MIX_CLEAR_SHARE * this.loudness) this.tracker = undefined;
+        if (this.loudFrames > TRIAL_FRAMES && this.clearLoudness < MIX_CLEAR_SHARE * this.loudness)
+          this.tracker = undefined;
       }
     }
   }
