@@ -132,7 +132,7 @@ export async function retimeFile(
   });
 }
 
-/** A file's format, true length and tags, and on request its tempo. */
+/** A file's format, true length and tags, and on request its tempo and key. */
 export async function describeFile(
   inputPath: string | URL,
   options: DescribeFileOptions = {},

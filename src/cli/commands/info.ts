@@ -15,6 +15,9 @@ function table(audio: FileDescription): string {
     ...(audio.bpm === undefined
       ? []
       : [['tempo', audio.bpm === null ? 'no steady beat' : `${audio.bpm.toFixed(1)} BPM`]]),
+    ...(audio.key === undefined
+      ? []
+      : [['key', audio.key === null ? 'none' : `${audio.key}, A4 = ${audio.referenceHz} Hz`]]),
     ...Object.entries(audio.tags),
     ...(audio.chapters ?? []).map(({ startSeconds, title }, index) => [
       `chapter ${index + 1}`,
@@ -27,13 +30,16 @@ function table(audio: FileDescription): string {
 
 /** A batch always writes JSON. */
 export function addFlags(command: Command): Command {
-  addInputFlags(command).option('--json', 'print JSON').option('--bpm', 'detect the tempo, in beats a minute');
+  addInputFlags(command)
+    .option('--json', 'print JSON')
+    .option('--bpm', 'detect the tempo, in beats a minute')
+    .option('--key', 'detect the key and the tuning');
   return addBpmRangeFlags(command);
 }
 
 export function define(command: Command): void {
   addFlags(command)
-    .description("Show a file's format, length, tags and chapters, and on request its tempo.")
+    .description("Show a file's format, length, tags and chapters, and on request its tempo and key.")
     .argument('<in>', 'an audio file, or - for standard input')
     .action(async (path: string, { json }: { json?: true }) => {
       const audio = await describePath(path, optionsOf(command, OPTIONS), {

@@ -1,7 +1,7 @@
 import type { BpmRange, TempoOptions } from '../../analysis/beats/options.js';
 import { named, phrase, worded } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
-import { type AudioReader, lengthOf, publicBitDepth } from '../../formats/audio.js';
+import { type AudioReader, derivedReader, lengthOf, publicBitDepth } from '../../formats/audio.js';
 import { withoutOwnMark } from '../../formats/metadata/own-mark.js';
 import { type AudioChapter, publicChapter } from '../../formats/metadata/public-metadata.js';
 import { tagText } from '../../formats/metadata/tags.js';
@@ -23,6 +23,8 @@ import { BPM_RANGE_OPTIONS, bpmRangeOf, readTempo } from './tempo.js';
 export interface InfoJobOptions extends InputOptions, TempoOptions {
   /** Detects the tempo too. The default is false. */
   bpm?: boolean;
+  /** Detects the key and the tuning too. The default is false. */
+  key?: boolean;
 }
 
 export interface FileDescription {
@@ -42,6 +44,12 @@ export interface FileDescription {
   readonly bpm?: number | null;
   /** From 0 to 1, if there is a beat. */
   readonly bpmConfidence?: number;
+  /** Only when asked for, such as `A minor`. Null if there is none. */
+  readonly key?: string | null;
+  /** From 0 to 1, if there is a key. */
+  readonly keyConfidence?: number;
+  /** The recording's own A4, if there is a key. */
+  readonly referenceHz?: number;
   readonly tags: Readonly<Record<string, string>>;
   /** Only if it has any. */
   readonly chapters?: readonly Omit<AudioChapter, 'cover'>[];
@@ -49,9 +57,10 @@ export interface FileDescription {
   readonly warnings: readonly string[];
 }
 
-export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', ...BPM_RANGE_OPTIONS };
+export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', key: 'switch', ...BPM_RANGE_OPTIONS };
 
 function rangeOf(options: InfoJobOptions): BpmRange | undefined {
+  checkChoice(options.key ?? false, 'key', [true, false]);
   return bpmRangeOf(options, checkChoice(options.bpm ?? false, 'bpm', [true, false]), phrase`${named('bpm')}`);
 }
 
@@ -66,9 +75,34 @@ async function measure(
   return { frames, bpm: Number(tempo.bpm.toFixed(2)), bpmConfidence: Number(tempo.confidence.toFixed(2)) };
 }
 
-async function describe(input: JobInput, range: BpmRange | undefined, hooks: JobHooks): Promise<FileDescription> {
+/** The key is found from the blocks as they go by, so that a pipe is read once. */
+async function measureWithKey(
+  reader: AudioReader,
+  range: BpmRange | undefined,
+  hooks: JobHooks,
+): Promise<Pick<FileDescription, 'frames' | 'bpm' | 'bpmConfidence' | 'key' | 'keyConfidence' | 'referenceHz'>> {
+  const { KeyDetector } = await import('../../analysis/key/key-detector.js');
+  const detector = new KeyDetector(reader.info.sampleRate, reader.info.channels);
+  const read: AudioReader['read'] = async (block) => {
+    const frames = await reader.read(block);
+    detector.write(block, frames);
+    return frames;
+  };
+  // A length that is sure would not be read.
+  const measured = await measure(
+    derivedReader(reader, (info) => ({ ...info, hasExactLength: false }), read),
+    range,
+    hooks,
+  );
+  const found = detector.key();
+  if (!found) return { ...measured, key: null };
+  const [keyConfidence, referenceHz] = [Number(found.confidence.toFixed(2)), Number(found.referenceHz.toFixed(1))];
+  return { ...measured, key: found.key, keyConfidence, referenceHz };
+}
+
+async function describe(input: JobInput, options: InfoJobOptions, hooks: JobHooks): Promise<FileDescription> {
   const reader = await readerOf(input, hooks);
-  const { frames, ...beat } = await measure(reader, range, hooks);
+  const { frames, ...beat } = await (options.key ? measureWithKey : measure)(reader, rangeOf(options), hooks);
   const { format, codec, sampleRate, channels, channelMask, tags, chapters = [] } = reader.info;
   const bitDepth = publicBitDepth(reader.info);
   const warnings: string[] = [];
@@ -94,9 +128,9 @@ async function describe(input: JobInput, range: BpmRange | undefined, hooks: Job
 }
 
 export async function describePath(path: string, options: InfoJobOptions, hooks: JobHooks): Promise<FileDescription> {
-  const range = rangeOf(options);
+  rangeOf(options);
   return withInput(path, await checkInputOptions(options), (input) =>
-    describe(partOfInput(input, options), range, hooks),
+    describe(partOfInput(input, options), options, hooks),
   );
 }
 
@@ -106,7 +140,7 @@ export function descriptionJson(description: FileDescription): string {
 
 /** With an output, the description is written there as JSON. */
 export async function prepare(options: InfoJobOptions): Promise<PreparedJob<FileDescription>> {
-  const range = rangeOf(options);
+  rangeOf(options);
   return {
     raw: await checkInputOptions(options),
     async run(input, outputPath, hooks) {
@@ -115,7 +149,7 @@ export async function prepare(options: InfoJobOptions): Promise<PreparedJob<File
         outputPath,
         input.stats,
         hooks,
-        () => describe(partOfInput(input, options), range, hooks),
+        () => describe(partOfInput(input, options), options, hooks),
         descriptionJson,
       );
     },
