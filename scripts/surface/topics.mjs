@@ -9,6 +9,7 @@ export const TOPICS = {
     'resample.md': ['resample', 'Resampler'],
     'pitch.md': ['trackPitch', 'PitchTracker', 'findNotes', 'nearestNote'],
     'tune.md': ['tune', 'PitchCorrector'],
+    'key.md': ['detectKey'],
     'tempo.md': ['detectTempo'],
     'pauses.md': ['findPauses'],
     'streams.md': ['Processor', 'LiveProcessor', 'InterleavedProcessor', 'GlissaError'],

@@ -27,14 +27,14 @@ function chords(key, roots, cents, tone = harmonicTone) {
 }
 
 test('chords have their key and their own A4, as pure or as rich tones', () => {
-  const roots = fc.constantFrom([0, 3, 4, 0], [0, 5, 3, 4, 0], [0, 1, 4, 0]);
+  const roots = fc.constantFrom([0, 3, 4, 0], [0, 5, 3, 4, 0], [0, 1, 4, 0], [0, 4, 5, 3]);
   forAll(
     fc.tuple(KEY_NUMBERS, roots, between(-45, 45), fc.constantFrom(sine, harmonicTone)),
     60,
     ([key, roots, cents, tone]) => {
       const found = keyOf(chords(key, roots, cents, tone));
       expect(found.key).toBe(keyName(key));
-      assertNear(centsBetween(found.referenceHz, 440), cents, 3, 'cents');
+      assertNear(centsBetween(440, found.referenceHz), cents, 3, 'cents');
     },
   );
 });
@@ -57,7 +57,7 @@ test('one voice has its key and its own A4, with vibrato too', () => {
   forAll(fc.tuple(KEY_NUMBERS, SEEDS, between(-40, 40), between(0, 60)), 20, ([key, seed, cents, vibratoCents]) => {
     const found = keyOf(sung(key, seed, cents, 10, vibratoCents));
     expect(found.key).toBe(keyName(key));
-    assertNear(centsBetween(found.referenceHz, 440), cents, 7, 'cents');
+    assertNear(centsBetween(440, found.referenceHz), cents, 7, 'cents');
   });
 });
 
@@ -65,6 +65,15 @@ test('a singer who is up to 35 cents off still has the key', () => {
   forAll(fc.tuple(KEY_NUMBERS, SEEDS), 20, ([key, seed]) => {
     expect(keyOf(sung(key, seed, 0, 35, 20)).key).toBe(keyName(key));
   });
+});
+
+test('one chord has a key, though it repeats as clearly as one voice', () => {
+  expect(keyOf(chords(0, [0, 0], 0))?.key).toBe('C major');
+  expect(keyOf(chords(21, [0, 0], 0, sine))?.key).toBe('A minor');
+});
+
+test('three chords over and over keep their mode', () => {
+  expect(keyOf(chords(7, Array(12).fill([0, 3, 4, 0]).flat(), 0, sine)).key).toBe('G major');
 });
 
 test('the level, drums, noise and channels that cancel change nothing', () => {

@@ -1,4 +1,5 @@
 // The tuning and the fit of each key, from the pitch classes of all partials.
+import { type Ramp, ramp } from '../../dsp/formulas.js';
 import { KEYS, type KeyProfile, PITCH_CLASSES, weightIn } from './keys.js';
 import type { PartialClasses } from './partial-classes.js';
 
@@ -16,6 +17,11 @@ const OVERTONES = [
   { semitones: 7, weight: 1 / 3 },
   { semitones: 4, weight: 1 / 9 },
 ];
+/** A degree is absent under this share of the strongest pitch class. Each costs as much as a near neighbour gains. */
+const ABSENT_SHARES: Ramp = [0.1, 0];
+const ABSENT_COST = 0.15;
+/** Music mostly opens on its tonic. That settles a tie, as between a key and its relative. */
+const OPENING_SAY = 0.15;
 /** Narrow enough to leave out the fifth harmonic, which is 14 cents flat. */
 const TUNING_SPREAD_CENTS = 7;
 const TUNING_ROUNDS = 8;
@@ -74,12 +80,43 @@ function templateOf(key: number): number[] {
   );
 }
 
-/** Of each key with the partials' pitch classes at a tuning, from −1 to 1. */
-export function correlationsAt({ weights }: PartialClasses, tuningCents: number): number[] {
-  const chroma = standardised(chromaOf(weights, tuningCents));
+function correlationsOf(chroma: readonly number[]): number[] {
+  const standard = standardised(chroma);
   return Array.from({ length: KEYS }, (_, key) =>
-    standardised(templateOf(key)).reduce((sum, weight, pitchClass) => sum + weight * chroma[pitchClass], 0),
+    standardised(templateOf(key)).reduce((sum, weight, pitchClass) => sum + weight * standard[pitchClass], 0),
   );
+}
+
+/** How many of the key's degrees never sound. In a dense mix, every pitch class sounds a little. */
+function absentDegrees(chroma: readonly number[], key: number): number {
+  const top = Math.max(Number.MIN_VALUE, ...chroma);
+  return chroma.reduce(
+    (sum, weight, pitchClass) =>
+      sum + Math.min(1, weightIn(BASIC_SPACE, key, pitchClass)) * ramp(weight / top, ABSENT_SHARES),
+    0,
+  );
+}
+
+/** How well each key fits the partials at a tuning: a correlation, with what the opening and the absent degrees say. */
+export function fitsAt({ weights, openingWeights }: PartialClasses, tuningCents: number): number[] {
+  const chroma = chromaOf(weights, tuningCents);
+  const opening = correlationsOf(chromaOf(openingWeights, tuningCents));
+  return correlationsOf(chroma).map(
+    (correlation, key) => correlation + OPENING_SAY * opening[key] - ABSENT_COST * absentDegrees(chroma, key),
+  );
+}
+
+/** The share of the partials that are tempered notes, and neither one of `midis` nor its fifth: the thirds of chords. */
+export function unexplainedShare({ weights }: PartialClasses, tuningCents: number, midis: readonly number[]): number {
+  const classOf = (cents: number): number => Math.round((cents - tuningCents) / 100 + PITCH_CLASSES) % PITCH_CLASSES;
+  const explained = new Set(midis.flatMap((midi) => [classOf(100 * midi), classOf(100 * (midi + 7))]));
+  let [unexplained, total] = [0, Number.MIN_VALUE];
+  for (const [cents, weight] of weights.entries()) {
+    total += weight;
+    if (Math.abs(centsOffGrid(cents - tuningCents)) < TUNING_SPREAD_CENTS && !explained.has(classOf(cents)))
+      unexplained += weight;
+  }
+  return unexplained / total;
 }
 
 export function gridOf({ weights, chanceSquares }: PartialClasses): Grid {

@@ -1,8 +1,9 @@
+import { type Ramp, ramp } from '../../dsp/formulas.js';
 import type { FoundNote } from '../notes/find-notes.js';
 import { CONCERT_HZ } from '../pitch/note.js';
-import { correlationsAt, gridOf } from './harmony.js';
-import { keyName } from './keys.js';
-import { melodyOf } from './melody.js';
+import { fitsAt, gridOf, unexplainedShare } from './harmony.js';
+import { KEYS, keyName } from './keys.js';
+import { melodyEvidence } from './melody.js';
 import { PartialClasses } from './partial-classes.js';
 import { SoloLine } from './solo-line.js';
 
@@ -21,9 +22,20 @@ const MIN_GRID_OVER_CHANCE = 3;
 const NATS_PER_CORRELATION = 10;
 /** Singing stays on notes this long for this share of its time. Speech does not. */
 const HELD_SECONDS = 0.25;
-const MIN_HELD_SHARE = 0.4;
+const MIN_HELD_SHARE = 0.5;
+/**
+ * A tempered chord repeats nearly as if it were the harmonics of one note. The notes are surely all that there is if
+ * most of the sound repeats purely, and if they explain its partials.
+ */
+const PURE_SHARES: Ramp = [0.3, 0.8];
+const UNEXPLAINED_SHARES: Ramp = [0.06, 0.03];
 /** One pitch, or two, belong to too many keys. */
 const MIN_PITCHES = 3;
+
+/** Every tuning that one line is tried at, in cents from 440 Hz. */
+const TUNINGS = /* @__PURE__ */ Array.from({ length: 51 }, (_, step) => 2 * step - 50);
+/** Where the partials agree with the notes this well, their tuning is the finer. A wide vibrato can lead it astray. */
+const AGREEING_CENTS = 8;
 
 /** For each key, the logarithm of how likely it is. */
 interface Fit {
@@ -35,6 +47,21 @@ function isSung(notes: readonly FoundNote[]): boolean {
   const lengths = notes.map(({ startSeconds, endSeconds }) => endSeconds - startSeconds);
   const total = (all: readonly number[]): number => all.reduce((sum, seconds) => sum + seconds, 0);
   return total(lengths.filter((seconds) => seconds >= HELD_SECONDS)) > MIN_HELD_SHARE * total(lengths);
+}
+
+function pitchCount(notes: readonly FoundNote[]): number {
+  return new Set(notes.map(({ midi }) => Math.round(midi - notes[0].midi))).size;
+}
+
+/** The likeliest key over all tunings, and its likeliest tuning. */
+function likeliest(fits: readonly Fit[]): { key: number; tuningCents: number; confidence: number } {
+  const top = Math.max(...fits.flatMap(({ scores }) => scores));
+  const odds = Array.from({ length: KEYS }, (_, key) =>
+    fits.reduce((sum, { scores }) => sum + Math.exp(scores[key] - top), 0),
+  );
+  const key = odds.indexOf(Math.max(...odds));
+  const { tuningCents } = fits.reduce((best, fit) => (fit.scores[key] > best.scores[key] ? fit : best));
+  return { key, tuningCents, confidence: odds[key] / odds.reduce((sum, each) => sum + each) };
 }
 
 /** Finds the one key of a stream of any length. */
@@ -54,26 +81,29 @@ export class KeyDetector {
 
   /** After the last write. */
   key(): DetectedKey | undefined {
-    const fit = this.fit();
-    if (!fit) return undefined;
-    const { tuningCents, scores } = fit;
-    const best = Math.max(...scores);
-    const confidence = 1 / scores.reduce((sum, score) => sum + Math.exp(score - best), 0);
-    return { key: keyName(scores.indexOf(best)), referenceHz: CONCERT_HZ * 2 ** (tuningCents / 1200), confidence };
-  }
-
-  private fit(): Fit | undefined {
-    const notes = this.line.notes();
+    const { notes, pureShare } = this.line.end();
     const grid = gridOf(this.partials);
     const isOnGrid = grid.overChance >= MIN_GRID_OVER_CHANCE;
-    if (!isOnGrid && !isSung(notes)) return undefined;
-    if (notes.length > 0 && new Set(notes.map(({ midi }) => Math.round(midi - notes[0].midi))).size < MIN_PITCHES)
-      return undefined;
-    const melody = notes.length > 0 ? melodyOf(notes) : undefined;
-    const { tuningCents } = melody ?? grid;
-    const scores = correlationsAt(this.partials, tuningCents).map(
-      (correlation, key) => NATS_PER_CORRELATION * correlation + (melody?.evidence[key] ?? 0),
+    const others = unexplainedShare(
+      this.partials,
+      grid.tuningCents,
+      notes.map(({ midi }) => midi),
     );
-    return { tuningCents, scores };
+    const soloShare = ramp(pureShare, PURE_SHARES) * ramp(others, UNEXPLAINED_SHARES);
+    const isSolo = soloShare === 1 || !isOnGrid;
+    if (!(isOnGrid || isSung(notes)) || (isSolo && pitchCount(notes) < MIN_PITCHES)) return undefined;
+
+    const evidenceAt = melodyEvidence(notes);
+    const fits = (isSolo ? TUNINGS : [grid.tuningCents]).map((tuningCents): Fit => {
+      const evidence = evidenceAt(tuningCents);
+      const scores = fitsAt(this.partials, tuningCents).map(
+        (fit, key) => NATS_PER_CORRELATION * fit + (isSolo ? 1 : soloShare) * evidence[key],
+      );
+      return { tuningCents, scores };
+    });
+    const { key, tuningCents, confidence } = likeliest(fits);
+    const cents =
+      isOnGrid && Math.abs(grid.tuningCents - tuningCents) < AGREEING_CENTS ? grid.tuningCents : tuningCents;
+    return { key: keyName(key), referenceHz: CONCERT_HZ * 2 ** (cents / 1200), confidence };
   }
 }

@@ -16,18 +16,10 @@ const ENDING_ODDS = 3;
 const SPREADS_CENTS = [8, 16, 30];
 /** Most recordings are near 440 Hz, which settles what a few loose notes cannot. */
 const TUNING_SPREAD_CENTS = 25;
-const TUNING_STEP_CENTS = 2;
+/** Music repeats itself, so more notes than this are no more evidence. Nor can the roots of chords outvote their thirds. */
+const MAX_NOTES = 16;
 /** A shorter note may be only a passing one, and counts in proportion. */
 const FULL_SECONDS = 0.25;
-
-export interface Melody {
-  /** Of A4 against 440 Hz. */
-  readonly tuningCents: number;
-  /** How far the notes lie from their degrees. */
-  readonly spreadCents: number;
-  /** For each key at that tuning, in nats, against notes that are drawn at random. */
-  readonly evidence: readonly number[];
-}
 
 /** Notes whose pitches round to the same few cents of the octave are gathered, so that a long take costs no more. */
 interface Pitch {
@@ -52,7 +44,7 @@ function pitchesOf(notes: readonly FoundNote[]): Pitch[] {
   ];
 }
 
-function fitAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: number): Melody {
+function evidenceAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: number): number[] {
   const spread = spreadCents / 100;
   const density = (distance: number): number =>
     Math.exp(-0.5 * (distance / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
@@ -67,14 +59,16 @@ function fitAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: numb
       evidence[key] += weight * Math.log(12 * (lower * share(below) + upper * share(below + 1) + STRAY_SHARE));
     }
   }
-  return { tuningCents, spreadCents, evidence };
+  return evidence;
 }
 
-export function melodyOf(notes: readonly FoundNote[]): Melody {
-  const pitches = pitchesOf(notes);
-  const fits: Melody[] = [];
-  for (let cents = -50; cents <= 50; cents += TUNING_STEP_CENTS) {
-    fits.push(...SPREADS_CENTS.map((spreadCents) => fitAt(pitches, cents, spreadCents)));
-  }
-  return fits.reduce((best, fit) => (Math.max(...fit.evidence) > Math.max(...best.evidence) ? fit : best));
+/** For a tuning, how much likelier the notes are in each key than notes drawn at random, in nats. */
+export function melodyEvidence(notes: readonly FoundNote[]): (tuningCents: number) => number[] {
+  const all = pitchesOf(notes);
+  const gain = Math.min(1, MAX_NOTES / all.reduce((sum, { weight }) => sum + weight, 0));
+  const pitches = all.map((pitch) => ({ ...pitch, weight: gain * pitch.weight }));
+  return (tuningCents) => {
+    const fits = SPREADS_CENTS.map((spreadCents) => evidenceAt(pitches, tuningCents, spreadCents));
+    return fits[0].map((_, key) => Math.max(...fits.map((evidence) => evidence[key])));
+  };
 }

@@ -16,11 +16,15 @@ const HIGH_MIDI: Ramp = [100, 72];
 const FLOOR_REACH_HZ = 30;
 /** Every frame has the same say, unless it is fainter than this share of the mean so far. */
 const FAINT_SHARE = 0.2;
-export const OCTAVE_CENTS = 1200;
+/** About one chord. */
+const OPENING_HOPS = 4;
+const OCTAVE_CENTS = 1200;
 
 export class PartialClasses {
   /** By cents above C, at A4 = 440 Hz. */
   readonly weights = new Float64Array(OCTAVE_CENTS);
+  /** The same for the first moments of sound. */
+  readonly openingWeights = new Float64Array(OCTAVE_CENTS);
   /** The sum of the squares of all that was added, which says how uneven the weights are by chance. */
   chanceSquares = 0;
   private readonly power: ShortTimePower;
@@ -79,5 +83,6 @@ export class PartialClasses {
       this.weights[Math.round(100 * midi) % OCTAVE_CENTS] += gain * weight;
       this.chanceSquares += (gain * weight) ** 2;
     }
+    if (this.hops <= OPENING_HOPS) this.openingWeights.set(this.weights);
   }
 }

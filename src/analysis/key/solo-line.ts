@@ -8,12 +8,14 @@ import { newTrack } from '../pitch/track.js';
 const MAX_HZ = 2100;
 const MAX_SHARE_OF_RATE = 0.4;
 const HOP_MS = 10;
-/** One voice repeats at least this clearly in this share of its loudness. Chords and drums do not. */
-const CLEAR_CONFIDENCE = 0.85;
+/** Even a rough voice repeats this clearly in this share of its loudness. */
+const CLEAR_CONFIDENCE = 0.75;
 const MIN_CLEAR_SHARE = 0.6;
+/** A steady one repeats this purely, which a band does not. */
+const PURE_CONFIDENCE = 0.9;
 /** After so much loud sound that is mostly unclear, it is a mix. */
 const TRIAL_FRAMES = 6000 / HOP_MS;
-const MIX_CLEAR_SHARE = 0.4;
+const MIX_CLEAR_SHARE = 0.45;
 /** Under −50 dB, it may be only the room before the first note. */
 const LOUD_ENERGY = 1e-5;
 const PIECE_FRAMES = 16_384;
@@ -24,6 +26,7 @@ export class SoloLine {
   private readonly piece = newTrack(256);
   private loudness = 0;
   private clearLoudness = 0;
+  private pureLoudness = 0;
   private loudFrames = 0;
 
   constructor(sampleRate: number) {
@@ -41,11 +44,12 @@ export class SoloLine {
     }
   }
 
-  /** After the last write. None, if it is no single line. */
-  notes(): FoundNote[] {
+  /** After the last write. A mix has no notes. */
+  end(): { notes: FoundNote[]; pureShare: number } {
     this.tracker?.end();
     this.drain();
-    return this.tracker && this.clearLoudness > MIN_CLEAR_SHARE * this.loudness ? findNotes(this.track.whole()) : [];
+    if (!this.tracker || this.clearLoudness <= MIN_CLEAR_SHARE * this.loudness) return { notes: [], pureShare: 0 };
+    return { notes: findNotes(this.track.whole()), pureShare: this.pureLoudness / this.loudness };
   }
 
   private drain(): void {
@@ -57,6 +61,7 @@ export class SoloLine {
         const loudness = Math.sqrt(piece.energy[frame]);
         this.loudness += loudness;
         if (piece.confidence[frame] > CLEAR_CONFIDENCE) this.clearLoudness += loudness;
+        if (piece.confidence[frame] > PURE_CONFIDENCE) this.pureLoudness += loudness;
         if (piece.energy[frame] > LOUD_ENERGY) this.loudFrames++;
         if (this.loudFrames > TRIAL_FRAMES && this.clearLoudness < MIX_CLEAR_SHARE * this.loudness)
           this.tracker = undefined;
