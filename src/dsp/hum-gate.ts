@@ -9,7 +9,7 @@ const SLACK_HZ = 1;
 const DOUBT_HZ = 16;
 /** Until a voice is heard, sound under −50 dBFS is faint. From then on it is sound 25 dB under the loudest voice. */
 const QUIET_POWER = 1e-5;
-const FAINT_SHARE = 3e-3;
+export const FAINT_SHARE = 3e-3;
 /** Few voices go below this. There a doubtful reading is faint sooner, by up to this share. */
 const LOWEST_VOICE_HZ = 70;
 const DOUBT_SHARE = 0.15;
@@ -26,7 +26,7 @@ const OVER_HUM = 6;
 const LEAP_SHARE = 0.2;
 const ROUGH_DIFFERENCE = 0.25;
 
-function isMains(hz: number, doubt: number): boolean {
+export function isMains(hz: number, doubt: number): boolean {
   for (let nth = 0; nth < MAINS_HZ.length; nth++) {
     const multiple = clamp(Math.round(hz / MAINS_HZ[nth]), 1, MAX_MULTIPLE);
     if (Math.abs(hz - multiple * MAINS_HZ[nth]) < SLACK_HZ + (DOUBT_HZ * doubt) / multiple ** 2) return true;

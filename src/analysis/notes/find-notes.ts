@@ -2,9 +2,9 @@
 import { checkTrack } from '../pitch/check-track.js';
 import type { PitchTrack } from '../pitch/track.js';
 import { type LineNote, noteOver } from './centre.js';
-import { type Line, lineOf, type Span, stepsIn, voicedSpans } from './line.js';
+import { type Line, lineOf, peakEnergy, type Span, stepsIn, voicedSpans } from './line.js';
 import { splitAtSteps } from './steps.js';
-import { withoutStrays } from './strays.js';
+import { withoutHum, withoutStrays } from './strays.js';
 
 /** A note as it was sung or played. */
 export interface FoundNote {
@@ -19,12 +19,6 @@ const MIN_SOUND_SECONDS = 0.07;
 /** A note is played again where the level lies 8 dB under its peaks within `DIP_SECONDS` on both sides. */
 const DIP_RATIO = 10 ** (-8 / 10);
 const DIP_SECONDS = 0.08;
-
-export function peakEnergy({ energy }: Line, start: number, end: number): number {
-  let peak = 0;
-  for (let step = start; step < end; step++) peak = Math.max(peak, energy[step]);
-  return peak;
-}
 
 function* splitAtDips(line: Line, span: Span): Generator<Span> {
   const { energy } = line;
@@ -49,7 +43,7 @@ export function notesOf(line: Line): LineNote[] {
     .flatMap((span) => [...splitAtDips(line, span)])
     .flatMap((span) => splitAtSteps(line, span))
     .map((span) => noteOver(line, span));
-  return withoutStrays(line, notes);
+  return withoutStrays(line, withoutHum(line, notes));
 }
 
 export function timedNote({ startSeconds, stepSeconds }: Line, { start, end, midi }: LineNote): FoundNote {

@@ -1,8 +1,8 @@
 // Notes as a keyboard plays them.
 import type { PitchTrack } from '../pitch/track.js';
 import type { LineNote } from './centre.js';
-import { type FoundNote, notesOf, peakEnergy, timedNote } from './find-notes.js';
-import { lineOf } from './line.js';
+import { type FoundNote, notesOf, timedNote } from './find-notes.js';
+import { lineOf, peakEnergy } from './line.js';
 
 /** Its `midi` is whole. */
 export interface KeyedNote extends FoundNote {

@@ -82,3 +82,9 @@ export function lineOf(track: PitchTrack): Line {
 export function stepsIn(seconds: number, { stepSeconds }: Line): number {
   return Math.max(1, Math.round(seconds / stepSeconds));
 }
+
+export function peakEnergy({ energy }: Line, start: number, end: number): number {
+  let peak = 0;
+  for (let step = start; step < end; step++) peak = Math.max(peak, energy[step]);
+  return peak;
+}

@@ -20,6 +20,8 @@ const MIN_LINGER_SECONDS = 0.11;
 const MAX_SLIDE_SECONDS = 0.25;
 /** One note wanders by up to this. */
 const WANDER_SEMITONES = 0.7;
+/** A long one goes further in a brief, unsteady wobble. */
+const WOBBLE = { minNoteSeconds: 0.25, maxHeldSeconds: 0.1, maxSemitones: 0.9 };
 /**
  * A sharp note and a flat one above it lie closer than that. Both are held, though, and steady beside their step. The
  * halves of an even drift lie only √12 of their spreads apart.
@@ -60,7 +62,12 @@ function isOneNote(a: LineNote, b: LineNote): boolean {
     semitones >= SMALL_STEP.minSemitones &&
     Math.min(a.heldSeconds, b.heldSeconds) >= SMALL_STEP.minHeldSeconds &&
     semitones >= SMALL_STEP.minSpreads * Math.max(a.spreadSemitones, b.spreadSemitones);
-  return semitones < WANDER_SEMITONES && !isSmallStep;
+  const [briefer, longer] = a.heldSeconds < b.heldSeconds ? [a, b] : [b, a];
+  const isWobble =
+    longer.heldSeconds >= WOBBLE.minNoteSeconds &&
+    briefer.heldSeconds < WOBBLE.maxHeldSeconds &&
+    briefer.spreadSemitones >= LEVEL.maxSpreadSemitones;
+  return semitones < (isWobble ? WOBBLE.maxSemitones : WANDER_SEMITONES) && !isSmallStep;
 }
 
 /** Joins neighbours that are one note. A long note is measured by its end alone, so that the work stays in proportion. */

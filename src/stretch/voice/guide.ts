@@ -14,6 +14,8 @@ export interface PitchGuide {
    * Single cycles jitter, and now and then one is an octave off.
    */
   observe(inputFrame: number, hz: number): void;
+  /** A pitch that is known beforehand, or 0. It counts where the engine finds none, as in a breathy note, or a far one. */
+  knownHzAt?(inputFrame: number): number;
   /** The factor on the pitch of a voiced cycle centred near `inputFrame`. `inputFrame` never decreases. */
   ratioAt(inputFrame: number, hz: number): number;
 }

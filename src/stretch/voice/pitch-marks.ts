@@ -189,10 +189,18 @@ export class PitchMarks {
     // At low latency that much may not be loaded yet. A search that saw some silence counts only if it found one.
     if (!isVoiced && clearFrame > latestFrame) return false;
     const isHum = this.isHum(searchFrame, isVoiced ? coarseFrames : 0, frame - this.searchedFrame);
-    this.coarseFrames = isVoiced && !isHum ? coarseFrames : 0;
+    const foundFrames = isVoiced && !isHum ? coarseFrames : 0;
+    const knownFrames = this.knownPeriodAt(frame);
+    this.coarseFrames = knownFrames > 0 && isLeap(foundFrames, knownFrames) ? knownFrames : foundFrames;
     this.searchedFrame = frame;
     this.staleFrame = frame + this.spans.minMatch / 2;
     return true;
+  }
+
+  /** The guide's, or 0. */
+  private knownPeriodAt(frame: number): number {
+    const frames = this.sampleRate / (this.guide?.knownHzAt?.(frame) ?? 0);
+    return frames >= this.spans.minPeriod && frames <= this.spans.maxPeriod ? frames : 0;
   }
 
   /** Whether the period just found at `frame`, or 0, belongs to hum. It stands for `frames` of the input. */
@@ -221,7 +229,7 @@ export class PitchMarks {
   /** A grain that is to be repeated must end by `limitFrame`. */
   private addFirstPulse(frame: number, coarseFrames: number, limitFrame: number): void {
     this.finder.finePeriod(frame, coarseFrames);
-    if (this.finder.difference > MAX_FIRST_DIFFERENCE) {
+    if (this.finder.difference > MAX_FIRST_DIFFERENCE && !this.knownPeriodAt(frame)) {
       this.addUnvoiced();
       return;
     }

@@ -2,6 +2,7 @@
 // the goal, with a soft one, which moves the note's average there. Both depend on that note alone.
 import { biweight, bodyWeight } from '../../analysis/notes/centre.js';
 import { type Line, stepsIn } from '../../analysis/notes/line.js';
+import { midiToHz } from '../../analysis/pitch/note.js';
 import type { PitchGuide } from '../../stretch/voice/guide.js';
 import { AVERAGE_REACH, HANDOVER_MS, HARD_MS } from '../correction.js';
 import { STRAY_CENTS } from '../cycle-line.js';
@@ -47,13 +48,19 @@ export class Plan implements PitchGuide {
     for (const aim of aims) this.follow(line, aim);
     for (let steps = 0; steps < stepsIn(FRINGE_SECONDS, line); steps++) this.widen();
     this.softCents = this.handedOver(line);
-    const moves = this.aims.some((aim, step) => aim && (this.softCents[step] !== 0 || hardShareOf(aim) > 0));
-    this.firstFrame = moves ? 0 : Infinity;
+    this.firstFrame = this.aims.some((_, step) => this.movesAt(step)) ? 0 : Infinity;
   }
 
   restart(): void {}
 
   observe(): void {}
+
+  knownHzAt(inputFrame: number): number {
+    const step = Math.round(inputFrame / this.stepFrames);
+    const aim = this.aims[step];
+    const isWithin = aim && step >= aim.start && step < aim.end;
+    return isWithin && this.movesAt(step) ? midiToHz(this.sungCents[step] / SEMITONE_CENTS) : 0;
+  }
 
   ratioAt(inputFrame: number, hz: number): number {
     const { aims, softCents } = this;
@@ -71,6 +78,11 @@ export class Plan implements PitchGuide {
     // A stray cycle is moved as far as its neighbours are.
     const cents = Math.abs(centsOf(hz) - this.sungCents[step]) > STRAY_CENTS ? this.sungCents[step] : centsOf(hz);
     return 2 ** ((soft + hardShare * (aim.amount * (aim.goalCents - cents) - soft)) / 1200);
+  }
+
+  private movesAt(step: number): boolean {
+    const aim = this.aims[step];
+    return aim !== undefined && (this.softCents[step] !== 0 || hardShareOf(aim) > 0);
   }
 
   private follow(line: Line, aim: Aim): void {

@@ -2,9 +2,9 @@
 import { expect, test } from 'vitest';
 import { findNotes, PitchCorrector, trackPitch, tune } from '../../index.js';
 import { assertRefused } from '../../testing/errors.js';
-import { assertSameSamples } from '../../testing/measures.js';
-import { whiteNoise } from '../../testing/signals.js';
-import { sing, timed } from '../../testing/singer.js';
+import { assertBelow, assertSameSamples, peak } from '../../testing/measures.js';
+import { harmonicTone, joined, scaled, whiteNoise } from '../../testing/signals.js';
+import { hzOf, sing, timed } from '../../testing/singer.js';
 
 const sampleRate = 24_000;
 const clipOf = (samples) => ({ sampleRate, channelData: [samples] });
@@ -71,6 +71,35 @@ test('an edit of one note leaves the pitch of the others as it was', () => {
 
 test('a note below minHz is not moved', () => {
   expect(midisOf(tune(TAKE, { minHz: 300 }))).toEqual(near(57.3, 60.7, 64));
+});
+
+test('hum before the first note is no note, and is not moved', () => {
+  const hum = scaled(harmonicTone({ hz: 60, seconds: 1, sampleRate }), 0.03);
+  const take = clipOf(joined([hum, scaled(TAKE.channelData[0], 2)]));
+  const [output] = tune(take).channelData;
+  assertBelow(peak(hum.map((sample, frame) => sample - output[frame])), 1e-9, 'the change of the hum');
+});
+
+test('a note that ends in breath is corrected to its end', () => {
+  const [voice] = sung({ notes: [{ midi: 58, cents: 35, seconds: 1 }] }).channelData;
+  const breath = whiteNoise({ sampleRate, seconds: 1.3, seed: 2, amplitude: 0.35 });
+  const take = clipOf(voice.map((sample, frame) => sample + (frame > 0.6 * sampleRate ? breath[frame] : 0)));
+  const pitches = pitchesOf(tune(take, { scale: 'A minor pentatonic' }), 0.2, 1.05);
+  expect(Math.max(...pitches.map((midi) => Math.abs(midi - 57)))).toBeLessThan(0.3);
+});
+
+test.each([
+  [91, 95],
+  [93, 96],
+  [96, 93],
+])('a harmony takes MIDI %i to %i, up to C7', (midi, expected) => {
+  const take = {
+    sampleRate: 48_000,
+    channelData: [harmonicTone({ hz: hzOf(midi + 0.2), seconds: 0.6, sampleRate: 48_000 })],
+  };
+  expect(midisOf(tune(take, { scale: 'C major', shiftDegrees: Math.sign(expected - midi) * 2 }))).toEqual(
+    near(expected),
+  );
 });
 
 const TUNE = [60, 62, 64, 65, 67, 64, 60, 67, 65, 64, 62, 59, 60, 60];
