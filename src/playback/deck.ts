@@ -1,4 +1,6 @@
 // The renderer on a tape, steered in output time. Where the sound must jump, the old place fades into the new.
+
+import { clamp } from '../core/samples.js';
 import { TEMPO } from '../core/time-map.js';
 import { hann } from '../dsp/formulas.js';
 import { CREATE_ENGINE } from '../stretch/engines.js';
@@ -11,13 +13,23 @@ import {
   type StretchEngine,
 } from '../stretch/options.js';
 import { Renderer } from '../stretch/renderer.js';
+import type { PlayerLoop } from './loop.js';
 import type { LoopRoute } from './loop-route.js';
 import { Tape } from './tape.js';
 
 /** Long enough not to click, and short enough to be heard as at once. */
 export const FADE_SECONDS = 0.005;
+/** Under this rate the sound fades, as a pickup's does. So a record that stands is silent, and one that turns round makes no click. */
+const FULL_LEVEL_RATE = 0.02;
+/** Under this it stands. */
+const LEAST_RATE = 0.001;
 /** Memory is reserved for this many input frames to each stretched frame: tempo 4, an octave down. */
 const USUAL_HOP_RATIO = 8;
+
+/** A tempo under the least holds the sound. That limit in 32 bits, as a parameter holds it, lies just under 0.02. */
+function speedOf({ tempo, rate }: Settings): number {
+  return tempo < Math.fround(TEMPO.min) ? 0 : Math.min(TEMPO.max, tempo * rate);
+}
 
 export interface Voicing {
   readonly engine: StretchEngine;
@@ -32,8 +44,10 @@ export interface DeckFormat {
 }
 
 export class Deck {
-  /** Source seconds for each second of output. */
+  /** Source seconds for each second of output. It is negative backwards. */
   speed = 1;
+  /** Of the last speed that was not 0. */
+  direction = 1;
   private readonly route: LoopRoute;
   private readonly format: DeckFormat;
   private renderer: Renderer;
@@ -44,6 +58,10 @@ export class Deck {
   private nextTail: Float32Array[];
   private readonly fadeFrames: number;
   private fadedFrames = 0;
+  /** The rate as it was given, and the level that follows it. */
+  private rate = 1;
+  private tempo = 1;
+  private gain = 1;
 
   constructor(route: LoopRoute, format: DeckFormat, voicing: Voicing) {
     this.route = route;
@@ -66,18 +84,30 @@ export class Deck {
     return this.route.sourceAt(this.tapeFrame);
   }
 
-  /** The output frames until the tape runs out at the present speed. */
+  /** The output frames until the audio that is held runs out, at the present speed. */
   get leftFrames(): number {
-    const { endFrame } = this.route;
-    if (endFrame === Infinity || this.speed === 0) return Infinity;
+    const { route, tapeFrame } = this;
+    route.survey(tapeFrame);
+    if (route.endFrame === Infinity || this.speed === 0) return Infinity;
     const { timeline, outputFrame } = this.renderer;
-    return endFrame <= this.tapeFrame ? 0 : Math.round(timeline.outputAt(endFrame)) - outputFrame;
+    return route.endFrame <= tapeFrame ? 0 : Math.round(timeline.outputAt(route.endFrame)) - outputFrame;
+  }
+
+  /** Where it runs out, in the recording. */
+  get lastSourceFrame(): number {
+    return this.route.sourceAt(this.route.endFrame);
+  }
+
+  /** Whether that is the very end of the recording, or backwards its start. */
+  get runsToTheEnd(): boolean {
+    return this.route.endFrame >= this.route.lengthFrames;
   }
 
   /** Starts from silence, at full level unless it `fadesIn`. */
   cue(sourceFrame: number, fadesIn: boolean): void {
     for (const samples of this.tail) samples.fill(0);
     this.fadedFrames = fadesIn ? 0 : this.fadeFrames;
+    this.gain = this.rateGain;
     this.restart(sourceFrame);
   }
 
@@ -88,18 +118,22 @@ export class Deck {
   }
 
   /**
-   * Takes effect at the next frame. A tempo under the least holds the sound.
+   * Takes effect at the next frame. It plays backwards if one of `tempo` and `rate` is negative.
    * @realtime
    */
   setRates(tempo: number, semitones: number, rate: number, isPlaying: boolean): void {
     const { settings } = this;
-    if (tempo === settings.tempo && semitones === settings.semitones && rate === settings.rate) return;
-    settings.tempo = tempo;
+    if (tempo === this.tempo && semitones === settings.semitones && rate === this.rate) return;
+    this.tempo = tempo;
+    this.rate = rate;
+    settings.tempo = Math.abs(tempo);
     settings.semitones = semitones;
-    settings.rate = rate;
-    // The limit in 32 bits, as a parameter holds it, lies just under 0.02.
-    this.speed = tempo < Math.fround(TEMPO.min) ? 0 : Math.min(TEMPO.max, tempo * rate);
-    if (isPlaying) this.follow();
+    settings.rate = Math.max(LEAST_RATE, Math.abs(rate));
+    this.speed = Math.abs(rate) < LEAST_RATE ? 0 : Math.sign(tempo * rate) * speedOf(settings) + 0;
+    const turns = this.speed * this.direction < 0;
+    if (turns) this.direction = -this.direction;
+    if (isPlaying && turns) this.jump(this.sourceFrame);
+    else if (isPlaying) this.follow();
   }
 
   setVoicing(voicing: Voicing, isPlaying: boolean): void {
@@ -113,20 +147,34 @@ export class Deck {
     } else if (isPlaying) this.follow();
   }
 
-  /** Changes the tape under the sound. If the engine has already read what changes, it starts again in the same place. */
-  edit(change: () => void): void {
+  /** If the engine has already read what changes, it starts again in the same place. */
+  setLoop(loop: PlayerLoop | undefined): void {
     const { route, tapeFrame } = this;
     route.rebase(tapeFrame);
-    const sourceFrame = route.straightAt(tapeFrame);
-    const oldEdgeFrame = route.firstEdgeFrame;
-    change();
-    if (Math.min(oldEdgeFrame, route.firstEdgeFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
+    const oldJoinFrame = route.joinFrame;
+    const sourceFrame = route.setLoop(loop, tapeFrame);
+    if (Math.min(oldJoinFrame, route.joinFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
   }
 
-  /** @realtime */
-  read(output: readonly Float32Array[], frames: number, offset: number): void {
+  /** Changes the recording under the sound, in the same way. */
+  edit(change: () => void): void {
+    const { route, tapeFrame } = this;
+    route.survey(tapeFrame);
+    const { endFrame, lengthFrames } = route;
+    change();
+    route.survey(tapeFrame);
+    const isChanged = route.endFrame !== endFrame || route.lengthFrames !== lengthFrames;
+    if (isChanged && Math.min(endFrame, route.endFrame) <= this.renderer.loadedFrame) this.jump(this.sourceFrame);
+  }
+
+  /**
+   * With `fadesOut`, the level falls to nothing within the time of a fade.
+   * @realtime
+   */
+  read(output: readonly Float32Array[], frames: number, offset: number, fadesOut = false): void {
     const { fadedFrames, fadeFrames, tail } = this;
-    this.renderer.read(output, frames, offset);
+    if (this.gain > 0 || this.rateGain > 0) this.renderer.read(output, frames, offset);
+    this.applyGain(output, frames, offset, fadesOut ? 0 : this.rateGain);
     const count = Math.min(frames, fadeFrames - fadedFrames);
     for (let frame = 0; frame < count; frame++) {
       const share = hann(fadedFrames + frame + 0.5, 2 * fadeFrames);
@@ -138,6 +186,20 @@ export class Deck {
     this.fadedFrames += count;
   }
 
+  private get rateGain(): number {
+    return clamp((Math.abs(this.rate) - LEAST_RATE) / (Math.fround(FULL_LEVEL_RATE) - LEAST_RATE), 0, 1);
+  }
+
+  private applyGain(output: readonly Float32Array[], frames: number, offset: number, goal: number): void {
+    if (this.gain === 1 && goal === 1) return;
+    const step = 1 / this.fadeFrames;
+    for (let frame = offset; frame < offset + frames; frame++) {
+      this.gain = clamp(goal, this.gain - step, this.gain + step);
+      const share = hann(this.gain, 2);
+      for (let channel = 0; channel < output.length; channel++) output[channel][frame] *= share;
+    }
+  }
+
   private keepTail(): void {
     const { tail, nextTail } = this;
     this.read(nextTail, this.fadeFrames, 0);
@@ -147,7 +209,7 @@ export class Deck {
   }
 
   private restart(sourceFrame: number): void {
-    this.renderer.restart(this.route.rewind(sourceFrame), 1, 1);
+    this.renderer.restart(this.route.rewind(sourceFrame, this.direction), 1, 1);
     this.steer();
   }
 
@@ -163,14 +225,15 @@ export class Deck {
     // A source at another rate is played faster or slower, like tape.
     const conversion = format.sourceRate / format.outputRate;
     const pitch = pitchOf(settings);
+    const speed = speedOf(settings);
     const resampling = conversion * resamplingOf(settings, pitch, voicing.engine);
-    return this.renderer.steer(conversion * this.speed, resampling, formantFactorOf(settings, pitch, voicing.engine));
+    return this.renderer.steer(conversion * speed, resampling, formantFactorOf(settings, pitch, voicing.engine));
   }
 
   private createRenderer(): Renderer {
     const { sourceRate: sampleRate, channels } = this.format;
     return new Renderer(
-      new Tape(this.route.recording, this.route),
+      new Tape(this.route.heading, this.route),
       { sampleRate, channels, latency: 'normal', maxHopRatio: USUAL_HOP_RATIO },
       CREATE_ENGINE[this.voicing.engine],
     );

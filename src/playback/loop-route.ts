@@ -1,4 +1,5 @@
-// A recording, played straight or around a loop that may change at any time.
+// A recording, played in either direction, straight or around a loop that may change at any time.
+import { Heading } from './heading.js';
 import { type PlayerLoop, passAt } from './loop.js';
 import type { Recording } from './recording.js';
 import type { Route } from './route.js';
@@ -8,32 +9,31 @@ const JOIN_SECONDS = 0.003;
 
 /** Each pass of the loop is a leg. */
 export class LoopRoute implements Route {
-  readonly recording: Recording;
+  /** What its tape reads. */
+  readonly heading: Heading;
+  endFrame = 0;
   readonly maxJoinFrames: number;
   private readonly sampleRate: number;
-  /** In frames of the recording. They need not be whole, so that the passes do not drift. */
+  private loop: PlayerLoop | undefined;
+  /** In frames of the heading. They need not be whole, so that the passes do not drift. */
   private loopStart = 0;
   private loopEnd = Infinity;
-  /** A tape frame less the recording's frame, before the first join. */
+  /** A tape frame less the heading's frame, before the first join. */
   private shiftFrames = 0;
 
   constructor(recording: Recording, sampleRate: number) {
-    this.recording = recording;
+    this.heading = new Heading(recording);
     this.sampleRate = sampleRate;
     this.maxJoinFrames = Math.ceil(JOIN_SECONDS * sampleRate);
   }
 
-  get endFrame(): number {
-    return this.loopEnd < Infinity ? Infinity : this.recording.endFrame + this.shiftFrames;
-  }
-
   get lengthFrames(): number {
-    return this.recording.moreToCome ? Infinity : this.endFrame;
+    return this.loopEnd < Infinity ? Infinity : this.heading.lengthFrames + this.shiftFrames;
   }
 
-  /** The first frame that depends on the loop or on the end of the recording. */
-  get firstEdgeFrame(): number {
-    return Math.min(this.loopEnd - this.maxJoinFrames, this.recording.endFrame) + this.shiftFrames;
+  /** The first frame that depends on the loop. */
+  get joinFrame(): number {
+    return this.loopEnd - this.maxJoinFrames + this.shiftFrames;
   }
 
   legAt(frame: number): number {
@@ -59,13 +59,36 @@ export class LoopRoute implements Route {
   sourceAt(frame: number): number {
     const position = frame - this.shiftFrames;
     const pass = passAt(position, this.loopStart, this.loopEnd);
-    return pass === 0 ? position : position - pass * (this.loopEnd - this.loopStart);
+    return this.heading.along(pass === 0 ? position : position - pass * (this.loopEnd - this.loopStart));
   }
 
-  /** Makes tape and recording agree again, and returns where to start for `sourceFrame`. Past a loop, that is its start. */
-  rewind(sourceFrame: number): number {
+  /** Makes tape and heading agree again, and returns where to start for `sourceFrame`. Past a loop, that is its start. */
+  rewind(sourceFrame: number, direction: number): number {
+    this.heading.turn(direction);
     this.shiftFrames = 0;
-    return Math.round(sourceFrame < this.loopEnd ? sourceFrame : this.loopStart);
+    this.placeLoop(sourceFrame);
+    const position = this.heading.along(sourceFrame);
+    const frame = Math.round(position < this.loopEnd ? position : this.loopStart);
+    this.survey(frame);
+    return frame;
+  }
+
+  /**
+   * Sets `endFrame` to where the audio that is held runs out, going on from a position on the tape.
+   * @realtime
+   */
+  survey(frame: number): void {
+    const { heading, loopStart } = this;
+    const pass = passAt(frame - this.shiftFrames, loopStart, this.loopEnd);
+    const offset = this.offsetOf(pass);
+    const loopEnd = Math.min(this.loopEnd, this.loopEnd < Infinity ? heading.lengthFrames : Infinity) - 0.5;
+    const reach = heading.heldAfter(Math.floor(frame) + offset);
+    if (reach < loopEnd) {
+      this.endFrame = reach - offset;
+      return;
+    }
+    const nextReach = heading.heldAfter(Math.round(loopStart));
+    this.endFrame = nextReach < loopEnd ? this.endOf(pass) + nextReach - Math.round(loopStart) : Infinity;
   }
 
   /** Counts the passes from the one at `frame`, so that the loop can change without moving what is playing. */
@@ -73,14 +96,24 @@ export class LoopRoute implements Route {
     this.shiftFrames += this.jumpedFrames(passAt(frame - this.shiftFrames, this.loopStart, this.loopEnd));
   }
 
-  setLoop(loop: PlayerLoop | undefined): void {
-    this.loopStart = (loop?.startSeconds ?? 0) * this.sampleRate;
-    this.loopEnd = (loop?.endSeconds ?? Infinity) * this.sampleRate;
+  /** `frame` is where the tape stands, in its first pass. Returns where that lies in the recording. */
+  setLoop(loop: PlayerLoop | undefined, frame = 0): number {
+    const sourceFrame = this.heading.along(frame - this.shiftFrames);
+    this.loop = loop;
+    this.placeLoop(sourceFrame);
+    return sourceFrame;
   }
 
-  /** Where a position on the tape would lie in the recording if there were no loop. */
-  straightAt(frame: number): number {
-    return frame - this.shiftFrames;
+  /** Backwards, a loop that has not been reached yet is left behind. */
+  private placeLoop(sourceFrame: number): void {
+    const { loop, heading, sampleRate } = this;
+    if (!loop || (heading.direction < 0 && sourceFrame < loop.startSeconds * sampleRate)) {
+      [this.loopStart, this.loopEnd] = [0, Infinity];
+      return;
+    }
+    const [start, end] = [heading.along(loop.startSeconds * sampleRate), heading.along(loop.endSeconds * sampleRate)];
+    this.loopStart = Math.min(start, end);
+    this.loopEnd = Math.max(start, end);
   }
 
   /** How far the source has jumped back in all by a pass. Rounding the sum, and not each jump, keeps the passes on time. */

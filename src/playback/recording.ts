@@ -1,59 +1,62 @@
-import { copySamples } from '../core/samples.js';
+import { Pieces } from './pieces.js';
 
-interface Piece {
-  readonly startFrame: number;
-  readonly channelData: readonly Float32Array[];
-}
-
-/** Audio in the pieces in which it came. What it does not hold, or holds no more, reads as silence. */
+/** One source or several side by side, with their channels in a row. A shorter one is followed by silence. */
 export class Recording {
-  endFrame = 0;
+  readonly sources: readonly Pieces[];
   /** Whether `endFrame` is only where it has got to so far. */
   moreToCome = false;
-  private readonly pieces: Piece[] = [];
+  /** Nothing before this will ever be held again. */
+  startFrame = 0;
+  private readonly channelCounts: readonly number[];
 
-  /** The oldest frame still held. */
-  get startFrame(): number {
-    return this.pieces[0]?.startFrame ?? this.endFrame;
+  constructor(channelCounts: readonly number[] = [Infinity]) {
+    this.channelCounts = channelCounts;
+    this.sources = channelCounts.map(() => new Pieces());
+  }
+
+  get endFrame(): number {
+    let endFrame = 0;
+    for (const source of this.sources) endFrame = Math.max(endFrame, source.endFrame);
+    return endFrame;
   }
 
   get lengthFrames(): number {
     return this.moreToCome ? Infinity : this.endFrame;
   }
 
-  /** It keeps the arrays. A piece of one channel sounds in all. */
-  append(channelData: readonly Float32Array[]): void {
-    if (channelData[0].length > 0) this.pieces.push({ startFrame: this.endFrame, channelData });
-    this.endFrame += channelData[0].length;
+  append(channelData: readonly Float32Array[], source = 0): void {
+    const pieces = this.sources[source];
+    pieces.add(pieces.endFrame, channelData);
+    pieces.endFrame += channelData[0].length;
   }
 
-  /** Drops the pieces that lie wholly before `frame`. */
+  /** Drops the pieces that lie wholly before `frame`, for good. */
   release(frame: number): void {
-    this.pieces.splice(0, frame >= this.endFrame ? this.pieces.length : this.indexAt(frame));
+    for (const source of this.sources) {
+      source.drop(0, frame);
+      this.startFrame = Math.max(this.startFrame, Math.min(frame, source.startFrame));
+    }
+  }
+
+  /** How far all sources can be played on from `frame`. */
+  heldAfter(frame: number): number {
+    let reach = Math.max(frame, this.endFrame);
+    for (const source of this.sources) reach = Math.min(reach, source.heldAfter(frame));
+    return reach;
+  }
+
+  /** The same, going back. */
+  heldBefore(frame: number): number {
+    if (this.moreToCome && frame > this.endFrame) return frame;
+    let reach = Math.min(frame, this.startFrame);
+    for (const source of this.sources) reach = Math.max(reach, source.heldBefore(frame));
+    return reach;
   }
 
   /** @realtime */
   copyTo(channel: number, startFrame: number, frames: number, target: Float32Array, targetIndex: number): void {
-    const endFrame = startFrame + frames;
-    if (startFrame < this.startFrame || endFrame > this.endFrame) target.fill(0, targetIndex, targetIndex + frames);
-    for (let index = this.indexAt(startFrame); index < this.pieces.length; index++) {
-      const piece = this.pieces[index];
-      if (piece.startFrame >= endFrame) return;
-      const samples = piece.channelData[channel] ?? piece.channelData[0];
-      const firstFrame = Math.max(startFrame, piece.startFrame);
-      const count = Math.min(endFrame, piece.startFrame + samples.length) - firstFrame;
-      copySamples(samples, firstFrame - piece.startFrame, target, targetIndex + firstFrame - startFrame, count);
-    }
-  }
-
-  /** The last piece that starts at or before `frame`, or else the first. */
-  private indexAt(frame: number): number {
-    let low = 0;
-    for (let high = this.pieces.length - 1; low < high; ) {
-      const middle = (low + high + 1) >> 1;
-      if (this.pieces[middle].startFrame <= frame) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    let [source, own] = [0, channel];
+    while (own >= this.channelCounts[source]) own -= this.channelCounts[source++];
+    this.sources[source].copyTo(own, startFrame, frames, target, targetIndex);
   }
 }

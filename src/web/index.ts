@@ -12,7 +12,7 @@ export {
   type PitchTrackerNodeOptions,
 } from './live/pitch-tracker-node.js';
 export type { PlayerSettings, StretchPlayerOptions } from './player/options.js';
-export { StretchPlayer } from './player/stretch-player.js';
+export { StretchPlayer, type StretchPlayerEvents } from './player/stretch-player.js';
 export type { PluginNodeOptions } from './plugin/options.js';
 export { PluginNode, type PluginNodeEvents } from './plugin/plugin-node.js';
 export { type PluginMaker, registerPlugin } from './plugin/register-plugin.js';

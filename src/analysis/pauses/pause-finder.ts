@@ -6,7 +6,7 @@ import { Workspace } from '../../dsp/workspace.js';
 import { Background, BLOCK_HOPS, REACH_BLOCKS } from './background.js';
 import { BandPowers, HOP_SECONDS } from './band-powers.js';
 import { HopHistory } from './hop-history.js';
-import { Segmenter } from './segmenter.js';
+import { type HopSpan, Segmenter } from './segmenter.js';
 import { ToneDetector } from './tone-detector.js';
 
 /** How much of a block is worked on at once. */
@@ -60,18 +60,42 @@ export class PauseFinder {
 
   end(): TimeSpan[] {
     const { history, background, sampleRate } = this;
-    const { hopFrames, spanFrames } = this.bands;
     const frames = this.signal.endFrame;
     this.workspace.open();
     if (history.hops === 0) return this.isSilent() ? [{ startSeconds: 0, endSeconds: frames / sampleRate }] : [];
     if (background.blocks === 0) background.add(this.blockSums, history.hops);
     while (this.judgedBlocks * BLOCK_HOPS < history.hops) this.judgeBlock();
-    // A hop stands for the middle of its window, and the outer ones for the ends too.
+    return this.segmenter.end().map((hops) => this.spanOf(hops));
+  }
+
+  /** Of the pauses known so far, the one around a moment. An open one may turn out to go on. */
+  pauseAt(seconds: number): (TimeSpan & { isOpen: boolean }) | undefined {
+    const { segmenter } = this;
+    const hop = (seconds * this.sampleRate) / this.bands.hopFrames;
+    const open = segmenter.openPause();
+    const hops = open && open[0] <= hop ? open : segmenter.pauses.findLast(([first]) => first <= hop);
+    return hops && hop < hops[1] ? { ...this.spanOf(hops), isOpen: hops === open } : undefined;
+  }
+
+  /** @realtime */
+  reset(): void {
+    this.signal.restart(0);
+    this.tones.reset();
+    this.segmenter.reset();
+    this.blockSums.fill(0);
+    this.history.hops = this.background.blocks = this.judgedBlocks = 0;
+  }
+
+  /** A hop stands for the middle of its window, and the outer ones for the ends too. */
+  private spanOf([first, end]: HopSpan): TimeSpan {
+    const { hopFrames, spanFrames } = this.bands;
     const secondsAt = (hop: number): number => {
       if (hop === 0) return 0;
-      return (hop === history.hops ? frames : hop * hopFrames + ((spanFrames - hopFrames) >> 1)) / sampleRate;
+      const frame =
+        hop === this.history.hops ? this.signal.endFrame : hop * hopFrames + ((spanFrames - hopFrames) >> 1);
+      return frame / this.sampleRate;
     };
-    return this.segmenter.end().map(([first, end]) => ({ startSeconds: secondsAt(first), endSeconds: secondsAt(end) }));
+    return { startSeconds: secondsAt(first), endSeconds: secondsAt(end) };
   }
 
   /** For input that is too short to measure. */

@@ -46,11 +46,11 @@ const SUDDEN_LEAD_HOPS = 3;
 const FADED_DB: Ramp = [2, 8];
 
 export class Segmenter {
+  readonly pauses: HopSpan[] = [];
   private readonly history: HopHistory;
   private readonly background: Background;
   private readonly tones: ToneDetector;
   private readonly words: WordReach;
-  private readonly pauses: HopSpan[] = [];
   private isGap = true;
   /** For a change, gathered since `changeHop`. */
   private evidence = 0;
@@ -94,6 +94,22 @@ export class Segmenter {
       this.closeGap();
     }
     return this.pauses;
+  }
+
+  /** What is sure so far of a pause that has not ended. */
+  openPause(): HopSpan | undefined {
+    const { firstHop, summedHop } = this;
+    const hops = summedHop - firstHop;
+    if (!this.isGap || hops < STEADY_HOPS || !this.isPause(firstHop, summedHop, this.powerSum / hops)) return undefined;
+    return [firstHop + this.hangoverHops, summedHop - LEAD_HOPS];
+  }
+
+  reset(): void {
+    this.words.reset();
+    this.pauses.length = 0;
+    this.isGap = true;
+    this.evidence = this.changeHop = this.firstHop = this.summedHop = 0;
+    this.powerSum = this.nearPeak = this.hangoverHops = this.searches = this.finds = 0;
   }
 
   private openGap(): void {

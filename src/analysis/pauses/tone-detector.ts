@@ -81,6 +81,10 @@ export class ToneDetector {
     return this.decimated.endFrame * this.factor;
   }
 
+  reset(): void {
+    this.decimated.restart(0);
+  }
+
   /** Takes what is new in the signal. */
   take(signal: SlidingWindow): void {
     const { decimated, factor, taps } = this;

@@ -28,6 +28,11 @@ export class WordReach {
     this.tones = tones;
   }
 
+  reset(): void {
+    this.nextHop = 0;
+    this.lastWordHop = -Infinity;
+  }
+
   /** To be asked of each hop in turn. */
   covers(hop: number): boolean {
     for (const endHop = Math.min(this.history.hops, hop + BEFORE_HOPS + 1); this.nextHop < endHop; this.nextHop++) {

@@ -13,7 +13,7 @@ export function mendJump(head: readonly Float32Array[], tail: readonly Float32Ar
   recording.append(tail);
   const route = new LoopRoute(recording, sampleRate);
   route.setLoop({ startSeconds: 0, endSeconds: recording.endFrame / sampleRate });
-  const tape = new Tape(recording, route);
+  const tape = new Tape(route.heading, route);
   const frames = route.maxJoinFrames;
   for (const [channel, samples] of tail.entries()) {
     const join = new Float32Array(frames);

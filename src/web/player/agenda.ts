@@ -6,13 +6,18 @@ export interface Cue {
   readonly seconds?: number;
 }
 
-/** The starts and stops to come, in order. */
+/** The starts, stops and seeks to come, in order. */
 export class Agenda {
   private readonly cues: Cue[] = [];
+  private seeks: { readonly frame: number; readonly seconds: number }[] = [];
 
-  /** The earliest place in the source that a start will go to. */
+  get nextSeekFrame(): number {
+    return this.seeks[0]?.frame ?? Infinity;
+  }
+
+  /** The earliest place in the source that a start or a seek will go to. */
   get firstSeconds(): number {
-    return this.cues.reduce((first, { seconds = Infinity }) => Math.min(first, seconds), Infinity);
+    return [...this.cues, ...this.seeks].reduce((first, { seconds = Infinity }) => Math.min(first, seconds), Infinity);
   }
 
   /** Cancels what was planned for that frame or later. As with a buffer source, a second stop replaces the first. */
@@ -23,7 +28,17 @@ export class Agenda {
     cues.push(cue);
   }
 
-  /** Removes the next, if it is due by `frame`. */
+  /** Cancels the seeks that were planned for that frame or later. */
+  addSeek(frame: number, seconds: number): void {
+    this.seeks = [...this.seeks.filter((seek) => seek.frame < frame), { frame, seconds }];
+  }
+
+  /** Removes the next seek, if it is due by `frame`, and returns its place. */
+  takeSeek(frame: number): number | undefined {
+    return this.nextSeekFrame <= frame ? this.seeks.shift()?.seconds : undefined;
+  }
+
+  /** Removes the next start or stop, if it is due by `frame`. */
   take(frame: number): Cue | undefined {
     return this.cues.length > 0 && this.cues[0].frame <= frame ? this.cues.shift() : undefined;
   }

@@ -5,17 +5,35 @@ import type { PlayerLoop } from '../../playback/loop.js';
 export const PLAYER_NAME = 'glissa-player';
 
 export interface PlayerSetup extends Voicing {
-  readonly channels: number;
+  /** Of each source, and so of each output. */
+  readonly channelCounts: readonly number[];
+  readonly maxPauseSeconds: number;
   readonly moreToCome: boolean;
 }
 
 export type PlayerCommand =
-  | { readonly type: 'append'; readonly sampleRate: number; readonly channelData: readonly Float32Array[] }
+  | {
+      readonly type: 'append';
+      readonly source: number;
+      readonly sampleRate: number;
+      readonly channelData: readonly Float32Array[];
+    }
+  /** A source that comes in pieces, in any order. It may be sent again with another length. */
+  | { readonly type: 'open'; readonly source: number; readonly sampleRate: number; readonly frames: number }
+  | {
+      readonly type: 'piece';
+      readonly source: number;
+      readonly startFrame: number;
+      readonly channelData: readonly Float32Array[];
+    }
+  /** The pieces that lie wholly between the two. */
+  | { readonly type: 'drop'; readonly source: number; readonly startFrame: number; readonly endFrame: number }
+  | { readonly type: 'maxPause'; readonly seconds: number }
   | { readonly type: 'moreToCome'; readonly value: boolean }
   | { readonly type: 'release'; readonly seconds: number }
   | { readonly type: 'start'; readonly time: number; readonly seconds: number | undefined }
   | { readonly type: 'stop'; readonly time: number }
-  | { readonly type: 'seek'; readonly seconds: number }
+  | { readonly type: 'seek'; readonly time: number; readonly seconds: number }
   | { readonly type: 'loop'; readonly loop: PlayerLoop | undefined }
   | { readonly type: 'voicing'; readonly voicing: Voicing };
 
@@ -23,10 +41,12 @@ export type PlayerCommand =
 export interface Anchor {
   readonly time: number;
   readonly seconds: number;
-  /** Seconds of the source for each of the context. */
+  /** Seconds of the source for each of the context. It is negative backwards. */
   readonly speed: number;
   readonly loop: PlayerLoop | undefined;
 }
 
+export type PlayerEventType = 'ended' | 'waiting' | 'playing' | 'timeupdate';
+
 export type PlayerReport =
-  ({ readonly type: 'anchor' } & Anchor) | { readonly type: 'ended' | 'waiting'; readonly time: number };
+  ({ readonly type: 'anchor' } & Anchor) | { readonly type: PlayerEventType; readonly time: number };

@@ -1,6 +1,6 @@
 import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
 import { GlissaError } from '../../core/errors.js';
-import { checkChoice, checkKeys, checkRange, type OptionRange } from '../../core/options.js';
+import { checkChoice, checkKeys, checkRange, type OptionRange, RATE } from '../../core/options.js';
 import { TEMPO } from '../../core/time-map.js';
 import type { Voicing } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
@@ -18,6 +18,8 @@ import type { WorkletNodeOptions } from '../worklet/load.js';
 export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants' | 'formantSemitones'> {
   /** The default is `music`. */
   engine?: StretchEngine;
+  /** Longer pauses shrink to this while it plays forwards. The default is Infinity, which leaves them all. */
+  maxPauseSeconds?: number;
 }
 
 export interface StretchPlayerOptions
@@ -26,7 +28,9 @@ export interface StretchPlayerOptions
     WorkletNodeOptions {
   /** It is copied. Without one, use `append`. */
   source?: AudioClip | AudioBufferLike;
-  /** The default is the source's count, or else 2. */
+  /** In place of `source`: stems of one sample rate, on one playhead. Output k is source k. */
+  sources?: readonly (AudioClip | AudioBufferLike)[];
+  /** Of each output. The default is its source's count, or else 2. */
   channels?: number;
   /** By default it does not loop. */
   loop?: PlayerLoop;
@@ -34,9 +38,10 @@ export interface StretchPlayerOptions
   moreToCome?: boolean;
 }
 
-export const SETTING_NAMES: readonly string[] = ['engine', 'preserveFormants', 'formantSemitones'];
+export const SETTING_NAMES: readonly string[] = ['engine', 'preserveFormants', 'formantSemitones', 'maxPauseSeconds'];
 export const OPTION_NAMES: readonly string[] = /* @__PURE__ */ SETTING_NAMES.concat(
   'source',
+  'sources',
   'channels',
   'tempo',
   'semitones',
@@ -48,9 +53,20 @@ export const OPTION_NAMES: readonly string[] = /* @__PURE__ */ SETTING_NAMES.con
 export const DEFAULT_VOICING: Voicing = { engine: DEFAULT_ENGINE, preserveFormants: false, formantSemitones: 0 };
 export const PLAYER_TEMPO: OptionRange = {
   name: 'tempo',
-  min: 0,
+  min: -TEMPO.max,
   max: TEMPO.max,
-  hint: '2 is twice as fast, and 0 holds the sound',
+  hint: '2 is twice as fast, 0 holds the sound, and -1 is backwards',
+};
+export const PLAYER_RATE: OptionRange = {
+  ...RATE,
+  min: -RATE.max,
+  hint: '2 is twice as fast and an octave up, and -1 is backwards',
+};
+export const MAX_PAUSE: OptionRange = {
+  name: 'maxPauseSeconds',
+  min: 0,
+  max: Infinity,
+  hint: 'Infinity leaves all pauses',
 };
 /** Shorter, a loop would be a tone of its own. */
 const MIN_LOOP_SECONDS = 0.001;

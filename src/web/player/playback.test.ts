@@ -1,4 +1,3 @@
-// The player's audio thread, without a browser. test/browser has it in a real worklet.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describe, test } from 'vitest';
@@ -16,59 +15,10 @@ import {
   TICK,
 } from '../../testing/measures.js';
 import { buffersAllocatedBy } from '../../testing/memory.js';
+import { assertPitch, player, sampleRate, span, tone } from '../../testing/player.js';
 import { between, forAll, ratioBetween } from '../../testing/properties.js';
 import { busySignal, clicks, joined, sine } from '../../testing/signals.js';
-import { centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
-import { Playback } from './playback.js';
-import { Playhead } from './playhead.js';
-
-const sampleRate = 24_000;
-const BLOCK_FRAMES = 128;
-const tone = (hz, seconds) => sine({ sampleRate, seconds, hz });
-const span = (samples, from, to) => samples.subarray(Math.round(from * sampleRate), Math.round(to * sampleRate));
-const assertPitch = (samples, hz) =>
-  assertNear(centsBetween(hz, strongestHz(spectrumOf(samples, sampleRate))), 0, 5, 'cents');
-
-function player(source, { engine = 'music', moreToCome = false, sourceRate = sampleRate, ...rates } = {}) {
-  const playhead = new Playhead();
-  const events = [];
-  const setup = { engine, channels: 1, moreToCome, preserveFormants: false, formantSemitones: 0 };
-  const playback = new Playback(setup, sampleRate, (report) =>
-    report.type === 'anchor' ? playhead.report(report, 0) : events.push(report),
-  );
-  const parameters = { tempo: Float32Array.of(1), semitones: Float32Array.of(0), rate: Float32Array.of(1) };
-  const block = [new Float32Array(BLOCK_FRAMES)];
-  const blocks = [];
-  let frame = 0;
-  const self = {
-    events,
-    playhead,
-    obey: (type, fields) => playback.obey({ type, ...fields }, frame),
-    append: (samples) => self.obey('append', { sampleRate: sourceRate, channelData: [samples] }),
-    start: (time = 0, seconds = undefined) => self.obey('start', { time, seconds }),
-    loop: (startSeconds, endSeconds) => self.obey('loop', { loop: endSeconds && { startSeconds, endSeconds } }),
-    set(values) {
-      for (const [name, value] of Object.entries(values)) parameters[name][0] = value;
-    },
-    step() {
-      playback.render(block, frame, parameters);
-      frame += BLOCK_FRAMES;
-    },
-    /** Renders up to the first block at or after `time`, and returns that block's time. */
-    until(time) {
-      while (frame < time * sampleRate) {
-        block[0].fill(0);
-        self.step();
-        blocks.push(block[0].slice());
-      }
-      return frame / sampleRate;
-    },
-    output: () => joined(blocks),
-  };
-  self.set(rates);
-  if (source) self.append(source);
-  return self;
-}
+import { spectrumOf, strongestHz } from '../../testing/spectrum.js';
 
 test('it starts on the very frame, plays every bit, and ends once, with the last sample', () => {
   const source = busySignal(5000, 1);
@@ -264,7 +214,7 @@ describe('pieces', () => {
     assert.deepEqual(fed.events, whole.events);
   });
 
-  test('if they come late it waits, and loses nothing', () => {
+  test('if they come late it fades out and waits, and skips nothing', () => {
     const played = player(undefined, { moreToCome: true });
     played.start();
     const first = played.until(0.1);
@@ -274,11 +224,11 @@ describe('pieces', () => {
     played.until(1.4);
     played.obey('moreToCome', { value: false });
     played.until(1.5);
-    assertSameSamples([span(played.output(), first, first + 0.5)], [pieces[0]]);
-    assertSameSamples([span(played.output(), second + 0.005, second + 0.5)], [span(pieces[1], 0.005, 0.5)]);
+    assertSameSamples([span(played.output(), first, first + 0.495)], [span(pieces[0], 0, 0.495)]);
+    assertSameSamples([span(played.output(), second + 0.005, second + 0.495)], [span(pieces[1], 0.005, 0.495)]);
     assert.deepEqual(
       played.events.map(({ type }) => type),
-      ['waiting', 'waiting', 'waiting', 'ended'],
+      ['waiting', 'playing', 'waiting', 'playing', 'waiting', 'ended'],
     );
   });
 });

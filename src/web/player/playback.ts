@@ -1,8 +1,10 @@
 // The player's transport, on the audio thread: when it sounds, from where, and what the page must be told of that.
+import { clamp } from '../../core/samples.js';
 import { hann } from '../../dsp/formulas.js';
 import { Deck, FADE_SECONDS, type Voicing } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import { LoopRoute } from '../../playback/loop-route.js';
+import { PauseSkipper } from '../../playback/pause-skipper.js';
 import { Recording } from '../../playback/recording.js';
 import { Agenda } from './agenda.js';
 import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup } from './messages.js';
@@ -12,6 +14,8 @@ import { secondsAt } from './playhead.js';
 const MAX_ERROR_SECONDS = 0.0002;
 /** Kept before what is released, for the engine looks behind the playhead. */
 const KEPT_SECONDS = 0.5;
+/** Between two `timeupdate` events. A media element takes up to 0.25 s. */
+const UPDATE_SECONDS = 0.1;
 
 /** Each holds one value for the block, or one for each frame. */
 export type PlayerParameters = Readonly<Record<'tempo' | 'semitones' | 'rate', Float32Array>>;
@@ -31,13 +35,18 @@ export class Playback {
   private readonly fadeFrames: number;
   private readonly agenda = new Agenda();
   private sourceRate: number;
-  private readonly recording = new Recording();
+  private readonly recording: Recording;
+  private maxPauseSeconds: number;
+  private skipper: PauseSkipper | undefined;
   private route: LoopRoute;
   private deck: Deck;
   private voicing: Voicing;
   private loop: PlayerLoop | undefined;
-  /** `waiting` is playing, but for the lack of source. */
-  private state: 'stopped' | 'playing' | 'waiting' = 'stopped';
+  /** `waiting` is playing, but for the lack of source. `blocked` has been turned round, and stands at the start. */
+  private state: 'stopped' | 'playing' | 'waiting' | 'blocked' = 'stopped';
+  /** Only what was started backwards ends at the start. */
+  private startDirection = 1;
+  private updateFrame = Infinity;
   /** Where it stands while it does not play. */
   private restSeconds = 0;
   /** The place of a seek that a stop follows at once, or has just gone before. The stop's fade must not move it. */
@@ -54,7 +63,9 @@ export class Playback {
   constructor(setup: PlayerSetup, outputRate: number, report: (report: PlayerReport) => void) {
     this.outputRate = outputRate;
     this.sourceRate = outputRate;
-    this.channels = setup.channels;
+    this.channels = setup.channelCounts.reduce((sum, count) => sum + count);
+    this.recording = new Recording(setup.channelCounts);
+    this.maxPauseSeconds = setup.maxPauseSeconds;
     this.report = report;
     this.fadeFrames = Math.ceil(FADE_SECONDS * outputRate);
     this.voicing = setup;
@@ -68,8 +79,24 @@ export class Playback {
     this.frame = Math.max(this.frame, frame);
     switch (command.type) {
       case 'append':
-        if (command.sampleRate !== this.sourceRate) this.changeRate(command.sampleRate);
-        this.edit(() => this.recording.append(command.channelData));
+        this.setSourceRate(command.sampleRate);
+        this.edit(() => this.recording.append(command.channelData, command.source));
+        break;
+      case 'open':
+        this.setSourceRate(command.sampleRate);
+        this.edit(() => {
+          this.recording.sources[command.source].endFrame = command.frames;
+        });
+        break;
+      case 'piece':
+        this.edit(() => this.recording.sources[command.source].add(command.startFrame, command.channelData));
+        break;
+      case 'drop':
+        this.edit(() => this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
+        break;
+      case 'maxPause':
+        this.maxPauseSeconds = command.seconds;
+        this.prepareSkipper();
         break;
       case 'moreToCome':
         this.edit(() => {
@@ -78,7 +105,8 @@ export class Playback {
         break;
       case 'loop':
         this.loop = command.loop;
-        this.edit(() => this.route.setLoop(command.loop));
+        if (this.state === 'playing') this.deck.setLoop(command.loop);
+        else this.route.setLoop(command.loop);
         break;
       case 'release':
         this.release(command.seconds);
@@ -93,8 +121,10 @@ export class Playback {
         this.takeCues(this.frame);
         break;
       case 'seek':
-        this.seek(command.seconds);
+        if (this.frameAt(command.time) > this.frame) this.agenda.addSeek(this.frameAt(command.time), command.seconds);
+        else this.seek(command.seconds);
     }
+    if (this.isHeldUp) this.resume(this.frame);
     this.anchor = undefined;
     this.tell(this.frame);
   }
@@ -111,9 +141,12 @@ export class Playback {
     for (let done = 0; done < blockFrames; ) {
       const now = frame + done;
       if (now >= this.stopFrame) this.stop();
+      const seekSeconds = this.agenda.takeSeek(now);
+      if (seekSeconds !== undefined) this.seek(seekSeconds);
       const endFrame = Math.min(
         frame + blockFrames,
         this.stopFrame,
+        this.agenda.nextSeekFrame,
         this.startFrame > now ? this.startFrame : Infinity,
       );
       const end = endFrame - frame;
@@ -125,17 +158,25 @@ export class Playback {
         this.state === 'playing',
       );
       if (now >= this.startFrame) this.start();
+      if (this.isHeldUp) this.resume(now);
+      if (done === 0) this.skipPause();
       this.tell(now);
       done = this.state === 'playing' ? done + this.play(output, done, end - done, now) : end;
     }
     this.frame = frame + blockFrames;
+    if (this.frame < this.updateFrame) return;
+    this.updateFrame = this.state === 'playing' ? this.frame + UPDATE_SECONDS * this.outputRate : Infinity;
+    this.report({ type: 'timeupdate', time: this.frame / this.outputRate });
   }
 
   /** Returns how many of the frames the source lasted for. */
   private play(output: readonly Float32Array[], offset: number, frames: number, now: number): number {
     const { leftFrames } = this.deck;
     const count = Math.min(frames, leftFrames);
-    this.deck.read(output, count, offset);
+    // Sound that stops for want of audio would click.
+    const fullFrames = this.endsThere ? count : clamp(leftFrames - this.fadeFrames, 0, count);
+    this.deck.read(output, fullFrames, offset);
+    if (fullFrames < count) this.deck.read(output, count - fullFrames, offset + fullFrames, true);
     for (let frame = Math.max(0, this.stopFrame - this.fadeFrames - now); frame < count; frame++) {
       const share = hann(this.stopFrame - now - frame - 0.5, 2 * this.fadeFrames);
       for (const samples of output) samples[offset + frame] *= share;
@@ -144,12 +185,40 @@ export class Playback {
     return count;
   }
 
+  /** Whether it has ended when the deck runs out. */
+  private get endsThere(): boolean {
+    return this.deck.runsToTheEnd && (this.deck.direction > 0 || this.startDirection < 0);
+  }
+
+  private get isHeldUp(): boolean {
+    return this.state === 'waiting' || this.state === 'blocked';
+  }
+
   private runOut(frame: number): void {
-    this.restSeconds = this.recording.endFrame / this.sourceRate;
-    this.hasEnded = !this.recording.moreToCome;
-    this.state = this.hasEnded ? 'stopped' : 'waiting';
+    const { deck } = this;
+    this.restSeconds = deck.lastSourceFrame / this.sourceRate;
+    this.hasEnded = this.endsThere;
+    this.state = this.hasEnded ? 'stopped' : deck.runsToTheEnd ? 'blocked' : 'waiting';
     this.tell(frame);
-    this.report({ type: this.hasEnded ? 'ended' : 'waiting', time: frame / this.outputRate });
+    this.updateFrame = this.hasEnded ? Infinity : 0;
+    const time = frame / this.outputRate;
+    if (this.hasEnded) this.report({ type: 'timeupdate', time });
+    if (this.state !== 'blocked') this.report({ type: this.hasEnded ? 'ended' : 'waiting', time });
+  }
+
+  /** Jumps over the middle of a long pause, but not out of a loop. */
+  private skipPause(): void {
+    const { deck, skipper, loop } = this;
+    if (!skipper || this.maxPauseSeconds === Infinity || this.state !== 'playing' || deck.speed <= 0) return;
+    const target = skipper.targetOf(deck.sourceFrame, this.maxPauseSeconds);
+    if (target === undefined) return;
+    const loopEndFrame = ((loop?.endSeconds ?? Infinity) - this.maxPauseSeconds / 2 - FADE_SECONDS) * this.sourceRate;
+    if (loopEndFrame > deck.sourceFrame + 1) deck.jump(Math.min(target, loopEndFrame));
+  }
+
+  private prepareSkipper(): void {
+    if (this.maxPauseSeconds < Infinity)
+      this.skipper ??= new PauseSkipper(this.recording, this.sourceRate, this.channels);
   }
 
   /** What follows a start that is near waits its turn. */
@@ -192,19 +261,29 @@ export class Playback {
     if (state === 'playing') {
       if (startSeconds !== undefined) this.deck.jump(startSeconds * this.sourceRate);
     } else {
-      const seconds = startSeconds ?? (this.hasEnded ? this.releasedSeconds : this.restSeconds);
+      const seconds = startSeconds ?? this.openingSeconds;
       // A place that was asked for starts on its very frame. Going on from a pause must not click.
       this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
     }
     this.state = 'playing';
+    this.startDirection = this.deck.direction;
+    this.updateFrame = 0;
     this.hasEnded = false;
     this.anchor = undefined;
+  }
+
+  /** Where a start without a place goes on from. With nothing before it, that is the other end. */
+  private get openingSeconds(): number {
+    if (this.deck.direction > 0)
+      return this.hasEnded && this.restSeconds > this.releasedSeconds ? this.releasedSeconds : this.restSeconds;
+    return this.restSeconds > this.releasedSeconds ? this.restSeconds : this.recording.endFrame / this.sourceRate;
   }
 
   private stop(): void {
     this.restSeconds = this.parkedSeconds ?? this.seconds;
     this.hasEnded &&= this.parkedSeconds === undefined;
     this.parkedSeconds = undefined;
+    if (this.state !== 'stopped') this.updateFrame = 0;
     this.state = 'stopped';
     this.stopFrame = Infinity;
   }
@@ -214,8 +293,9 @@ export class Playback {
     this.hasEnded = false;
     this.parkedSeconds = this.state === 'playing' ? seconds : undefined;
     if (this.startSeconds !== undefined) this.startSeconds = seconds;
-    if (this.state === 'waiting') this.resume();
-    else if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);
+    this.anchor = undefined;
+    this.updateFrame = 0;
+    if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);
   }
 
   private release(seconds: number): void {
@@ -232,12 +312,19 @@ export class Playback {
     change();
     // What is appended after the end is where a new start goes on from.
     this.hasEnded &&= this.restSeconds * this.sourceRate > this.recording.endFrame - 0.5;
-    if (this.state === 'waiting') this.resume();
   }
 
-  private resume(): void {
-    this.deck.cue(this.restSeconds * this.sourceRate, this.restSeconds > 0);
+  /** Goes on, if there is audio to go on with, or an end to come to. */
+  private resume(frame: number): void {
+    const { deck, route } = this;
+    const sourceFrame = this.restSeconds * this.sourceRate;
+    const isThere = route.rewind(sourceFrame, deck.direction) < route.endFrame;
+    if (!isThere && !this.endsThere && (this.state === 'waiting' || deck.runsToTheEnd)) return;
+    if (isThere && this.state === 'waiting') this.report({ type: 'playing', time: frame / this.outputRate });
+    deck.cue(sourceFrame, this.restSeconds > 0);
     this.state = 'playing';
+    this.anchor = undefined;
+    this.updateFrame = 0;
   }
 
   private get seconds(): number {
@@ -255,7 +342,7 @@ export class Playback {
     const time = frame / this.outputRate;
     const speed = this.state === 'playing' && comingSeconds === undefined ? this.deck.speed : 0;
     const isOnCourse = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
-    if (isOnCourse && (speed === anchor.speed || (speed > 0 && anchor.speed > 0))) return;
+    if (isOnCourse && (speed === anchor.speed || speed * anchor.speed > 0)) return;
     this.anchor = { time, seconds, speed, loop };
     this.report({ type: 'anchor', ...this.anchor });
   }
@@ -266,11 +353,15 @@ export class Playback {
   }
 
   /** The first piece sets the source's rate. */
-  private changeRate(sourceRate: number): void {
-    this.sourceRate = sourceRate;
-    this.route = new LoopRoute(this.recording, sourceRate);
-    this.deck = this.createDeck();
-    if (this.state === 'playing') this.state = 'waiting';
+  private setSourceRate(sourceRate: number): void {
+    if (sourceRate !== this.sourceRate) {
+      this.sourceRate = sourceRate;
+      this.route = new LoopRoute(this.recording, sourceRate);
+      this.deck = this.createDeck();
+      this.skipper = undefined;
+      if (this.state === 'playing') this.state = 'waiting';
+    }
+    this.prepareSkipper();
   }
 
   private createDeck(): Deck {

@@ -8,8 +8,9 @@ const SAME_SECONDS = 1e-6;
 
 export function secondsAt({ time, seconds, speed, loop }: Anchor, laterTime: number): number {
   const straight = seconds + speed * Math.max(0, laterTime - time);
-  if (!loop || speed === 0) return straight;
-  return straight - passAt(straight, loop.startSeconds, loop.endSeconds) * (loop.endSeconds - loop.startSeconds);
+  if (!loop || speed === 0 || (speed < 0 && seconds < loop.startSeconds)) return Math.max(0, straight);
+  const { startSeconds: start, endSeconds: end } = loop;
+  return straight - (end - start) * (speed > 0 ? passAt(straight, start, end) : -passAt(-straight, -end, -start));
 }
 
 /** Where the source was at each time, from what the worklet has reported and what it is about to be told. */

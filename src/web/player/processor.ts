@@ -11,16 +11,22 @@ const automationRate = 'a-rate';
 register<PlayerSetup, PlayerCommand, PlayerReport>(
   PLAYER_NAME,
   [
-    { name: 'tempo', defaultValue: 1, minValue: 0, maxValue: TEMPO.max, automationRate },
+    { name: 'tempo', defaultValue: 1, minValue: -TEMPO.max, maxValue: TEMPO.max, automationRate },
     { name: 'semitones', defaultValue: 0, minValue: SEMITONES.min, maxValue: SEMITONES.max, automationRate },
-    { name: 'rate', defaultValue: 1, minValue: RATE.min, maxValue: RATE.max, automationRate },
+    { name: 'rate', defaultValue: 1, minValue: -RATE.max, maxValue: RATE.max, automationRate },
   ],
   (setup, report) => {
     const playback = new Playback(setup, sampleRate, report);
+    // The channels of all outputs, in a row.
+    const row: Float32Array[] = [];
     return {
       latencyFrames: 0,
       obey: (command, frame) => playback.obey(command, frame),
-      process: (_, output, parameters, frame) => playback.render(output, frame, parameters as PlayerParameters),
+      process(_input, _output, parameters, frame, _sideChain, outputs = []) {
+        let channel = 0;
+        for (const output of outputs) for (const samples of output) row[channel++] = samples;
+        playback.render(row, frame, parameters as PlayerParameters);
+      },
     };
   },
 );

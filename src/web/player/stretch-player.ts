@@ -1,25 +1,28 @@
 import { type AudioBufferLike, type AudioClip, toClip } from '../../core/clip.js';
-import { badOption, GlissaError } from '../../core/errors.js';
-import { CHANNELS, checkChoice, checkKeys, checkOptional, RATE } from '../../core/options.js';
+import { badOption, GlissaError, show } from '../../core/errors.js';
+import { CHANNELS, checkChoice, checkExclusive, checkKeys, checkOptional, checkRange } from '../../core/options.js';
 import type { Voicing } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { loadWorklet, type WorkletSource } from '../worklet/load.js';
-import { construct, isOffline, WorkletNode } from '../worklet/node.js';
+import { construct, isOffline, WorkletNode, type WorkletNodeEvents } from '../worklet/node.js';
 import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup } from './messages.js';
 import {
   changeVoicing,
   checkLoop,
   checkTime,
   DEFAULT_VOICING,
+  MAX_PAUSE,
   MAX_SECONDS,
   OPTION_NAMES,
+  PLAYER_RATE,
   PLAYER_TEMPO,
   type PlayerSettings,
   SETTING_NAMES,
   type StretchPlayerOptions,
 } from './options.js';
 import { Playhead } from './playhead.js';
+import { TransportState } from './transport-state.js';
 
 const WORKLET: WorkletSource = () => import('../generated/player-worklet.js');
 const BOOLEANS: readonly boolean[] = [true, false];
@@ -42,40 +45,70 @@ function decoded(audio: AudioClip | AudioBufferLike): AudioClip {
   return toClip(audio);
 }
 
-/**
- * Plays a recording at any tempo and pitch. It fires `ended` after the last sample, and `waiting` if it runs out while
- * there is more to come.
- */
-export class StretchPlayer extends WorkletNode {
+function sourcesOf({ source, sources }: StretchPlayerOptions): AudioClip[] {
+  checkExclusive({ source, sources });
+  if (sources === undefined) return source === undefined ? [] : [decoded(source)];
+  if (!Array.isArray(sources) || sources.length === 0) {
+    throw badOption('sources', sources, `be an array of one source or more, got ${show(sources)}.`);
+  }
+  return sources.map(decoded);
+}
+
+function channelCountsOf(sources: readonly AudioClip[], { channels }: StretchPlayerOptions): number[] {
+  const own = sources.length > 0 ? sources.map(({ channelData }) => channelData.length) : [2];
+  const counts = own.map((count) => checkOptional(channels, CHANNELS, count));
+  const total = counts.reduce((sum, count) => sum + count);
+  if (total <= CHANNELS.max) return counts;
+  throw badOption('sources', sources, `have at most ${CHANNELS.max} channels in all, got ${total}. Mix some down.`);
+}
+
+/** The events of a player, by their types. */
+export interface StretchPlayerEvents extends WorkletNodeEvents {
+  /** The last sample has come out. */
+  ended: Event;
+  /** The audio at the playhead is not there yet. */
+  waiting: Event;
+  /** It goes on after `waiting`. */
+  playing: Event;
+  /** The playhead has moved: ten times a second while it plays, and after a seek or a stop. */
+  timeupdate: Event;
+}
+
+/** Plays a recording, or its stems, at any tempo and pitch, and in either direction. */
+export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   onended: ((event: Event) => void) | null = null;
-  private readonly channels: number;
+  ontimeupdate: ((event: Event) => void) | null = null;
+  private readonly channelCounts: readonly number[];
   private readonly playhead = new Playhead();
+  private readonly transport = new TransportState();
   private voicing: Voicing;
   private expectsMore: boolean;
   private activeLoop: PlayerLoop | undefined;
   private sourceRate = 0;
-  private sourceFrames = 0;
+  /** Of each source. */
+  private readonly lengths: number[];
   private releasedSeconds = 0;
 
   static async create(context: BaseAudioContext, options: StretchPlayerOptions = {}): Promise<StretchPlayer> {
     checkKeys(options, OPTION_NAMES, 'StretchPlayer.create');
-    const source = options.source === undefined ? undefined : decoded(options.source);
+    const sources = sourcesOf(options);
     const { moreToCome = false } = options;
     const setup: PlayerSetup = {
       ...changeVoicing(DEFAULT_VOICING, options),
-      channels: checkOptional(options.channels, CHANNELS, source?.channelData.length ?? 2),
+      channelCounts: channelCountsOf(sources, options),
+      maxPauseSeconds: checkOptional(options.maxPauseSeconds, MAX_PAUSE, Infinity),
       moreToCome: checkChoice(moreToCome, 'moreToCome', BOOLEANS),
     };
     const parameterData = {
       tempo: checkOptional(options.tempo, PLAYER_TEMPO, 1),
       semitones: checkOptional(options.semitones, SEMITONES, 0),
-      rate: checkOptional(options.rate, RATE, 1),
+      rate: checkOptional(options.rate, PLAYER_RATE, 1),
     };
     await loadWorklet(context, WORKLET, options, 'StretchPlayer.create');
     const player = construct(() => new StretchPlayer(context, setup, parameterData));
     try {
       await player.ready;
-      if (source) player.append(source);
+      for (const [index, source] of sources.entries()) player.appendTo(index, source);
       if (options.loop) player.loop = options.loop;
     } catch (error) {
       player.close();
@@ -87,17 +120,20 @@ export class StretchPlayer extends WorkletNode {
   private constructor(context: BaseAudioContext, setup: PlayerSetup, parameterData: Record<string, number>) {
     super(context, PLAYER_NAME, {
       numberOfInputs: 0,
-      outputChannelCount: [setup.channels],
+      numberOfOutputs: setup.channelCounts.length,
+      outputChannelCount: [...setup.channelCounts],
       parameterData,
       processorOptions: setup,
     });
-    this.channels = setup.channels;
+    this.channelCounts = setup.channelCounts;
+    this.lengths = setup.channelCounts.map(() => 0);
     this.voicing = setup;
     this.expectsMore = setup.moreToCome;
     this.addEventListener('ended', (event) => this.onended?.(event));
+    this.addEventListener('timeupdate', (event) => this.ontimeupdate?.(event));
   }
 
-  /** 2 is twice as fast at the same pitch. Under 0.02 it holds the sound. */
+  /** 2 is twice as fast at the same pitch. Within 0.02 of 0 it holds the sound, and below that it plays backwards. */
   get tempo(): AudioParam {
     return this.parameter('tempo');
   }
@@ -107,14 +143,19 @@ export class StretchPlayer extends WorkletNode {
     return this.parameter('semitones');
   }
 
-  /** Tempo and pitch together, like tape. */
+  /** Tempo and pitch together, like a record: 0 stands still, and −1 is backwards. */
   get rate(): AudioParam {
     return this.parameter('rate');
   }
 
-  /** Of the source, with all that has been appended. */
+  /** Of the longest source, with all that has been appended. */
   get durationSeconds(): number {
-    return this.sourceFrames && this.sourceFrames / this.sourceRate;
+    return this.sourceRate && Math.max(...this.lengths) / this.sourceRate;
+  }
+
+  /** From the time of a start until that of a stop or the end, also while it waits for audio. */
+  get isPlaying(): boolean {
+    return !this.isClosed && this.transport.isPlayingAt(this.context.currentTime);
   }
 
   /** The span that repeats, or undefined. A playhead that is past its end goes to its start. */
@@ -149,6 +190,7 @@ export class StretchPlayer extends WorkletNode {
     const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
     this.send<PlayerCommand>({ type: 'start', time: when, seconds });
     this.playhead.forgetFrom(when, this.context.currentTime);
+    this.transport.plan(true, time, this.serial, this.context.currentTime);
     if (seconds !== undefined) this.guess(time, seconds, this.tempo.value * this.rate.value);
   }
 
@@ -156,52 +198,41 @@ export class StretchPlayer extends WorkletNode {
   stop(when = 0): void {
     this.send<PlayerCommand>({ type: 'stop', time: checkTime(when, 'when') });
     this.playhead.forgetFrom(when, this.context.currentTime);
+    this.transport.plan(false, Math.max(when, this.context.currentTime), this.serial, this.context.currentTime);
   }
 
-  /** Goes to a place in the source at once, whether it is playing or not. */
-  seek(seconds: number): void {
-    const { currentTime } = this.context;
-    const place = this.checkPlace(seconds, 'seconds');
-    this.send<PlayerCommand>({ type: 'seek', seconds: place });
-    this.guess(currentTime, place, this.playhead.anchorAt(currentTime).speed);
+  /**
+   * Goes to a place in the source at the context's time `when`, or at once, whether it is playing or not. Players that
+   * are given one `when` jump on the same frame.
+   */
+  seek(seconds: number, when = 0): void {
+    const place = this.checkPlace(Math.max(seconds, 0), 'seconds');
+    const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
+    this.send<PlayerCommand>({ type: 'seek', time: when, seconds: place });
+    this.guess(time, place, this.playhead.anchorAt(time).speed);
   }
 
   /** The place in the source, in seconds, that comes out at a time of the context. */
   positionAt(time: number = this.context.currentTime): number {
     if (typeof time !== 'number' || Number.isNaN(time)) checkTime(time, 'time');
-    return Math.min(this.durationSeconds, this.playhead.at(time));
+    return Math.min(this.lastSeconds, this.playhead.at(time));
   }
 
-  /** Changes the engine or the formants, also while it plays. */
+  /** Changes the engine, the formants or the longest pause, also while it plays. */
   set(settings: PlayerSettings): void {
     checkKeys(settings, SETTING_NAMES, 'StretchPlayer.set');
     const voicing = changeVoicing(this.voicing, settings);
+    const { maxPauseSeconds } = settings;
+    if (maxPauseSeconds !== undefined)
+      this.send<PlayerCommand>({ type: 'maxPause', seconds: checkRange(maxPauseSeconds, MAX_PAUSE) });
     this.send<PlayerCommand>({ type: 'voicing', voicing });
     this.voicing = voicing;
   }
 
   /** Adds a copy of `clip` to the end of the source. All pieces have one sample rate, and the player's channels or one. */
   append(clip: AudioClip | AudioBufferLike): void {
-    const { sampleRate, channelData } = decoded(clip);
-    const channels = channelData.length;
-    if ((channels !== this.channels && channels !== 1) || (this.sourceRate > 0 && sampleRate !== this.sourceRate)) {
-      throw new GlissaError(
-        'BAD_AUDIO',
-        `The player takes ${this.channels} channels at ${this.sourceRate || sampleRate} Hz, but the clip has ${channels} at ` +
-          `${sampleRate} Hz. Convert it, or create a player for it.`,
-      );
-    }
-    const frames = channelData[0].length;
-    for (let start = 0; start < frames; start += PIECE_FRAMES) {
-      // Copied here and handed over, since copying on the audio thread would make it stutter.
-      const piece = channelData.map((samples) => samples.slice(start, start + PIECE_FRAMES));
-      this.send<PlayerCommand>(
-        { type: 'append', sampleRate, channelData: piece },
-        piece.map(({ buffer }) => buffer),
-      );
-      this.sourceRate = sampleRate;
-    }
-    this.sourceFrames += frames;
+    if (this.lengths.length > 1) throw new GlissaError('BAD_STATE', 'Stems cannot be appended to. Give them whole.');
+    this.appendTo(0, decoded(clip));
   }
 
   /** Frees the source before `seconds`, but never what the playhead, the loop or a planned start still needs. */
@@ -214,8 +245,31 @@ export class StretchPlayer extends WorkletNode {
 
   /** @internal */
   protected override takeReport(report: PlayerReport, serial: number): void {
+    if (report.type === 'ended') this.transport.end(report.time, serial);
     if (report.type === 'anchor') this.playhead.report(report, serial);
     else this.fireAt(report.type, report.time);
+  }
+
+  private appendTo(source: number, { sampleRate, channelData }: AudioClip): void {
+    const [channels, wanted] = [channelData.length, this.channelCounts[source]];
+    if ((channels !== wanted && channels !== 1) || (this.sourceRate > 0 && sampleRate !== this.sourceRate)) {
+      throw new GlissaError(
+        'BAD_AUDIO',
+        `The player takes ${wanted} channels at ${this.sourceRate || sampleRate} Hz, but the clip has ${channels} at ` +
+          `${sampleRate} Hz. Convert it, or create a player for it.`,
+      );
+    }
+    const frames = channelData[0].length;
+    for (let start = 0; start < frames; start += PIECE_FRAMES) {
+      // Copied here and handed over, since copying on the audio thread would make it stutter.
+      const piece = channelData.map((samples) => samples.slice(start, start + PIECE_FRAMES));
+      this.send<PlayerCommand>(
+        { type: 'append', source, sampleRate, channelData: piece },
+        piece.map(({ buffer }) => buffer),
+      );
+      this.sourceRate = sampleRate;
+    }
+    this.lengths[source] += frames;
   }
 
   /** The audio thread works a little ahead of the context's clock. Offline, a timer could outlast the rendering. */
@@ -233,9 +287,14 @@ export class StretchPlayer extends WorkletNode {
     this.playhead.guess({ time, seconds: isPastLoop ? loop.startSeconds : seconds, speed, loop }, this.serial);
   }
 
+  /** While there is more to come, the playhead may wait at a place that has not come yet. */
+  private get lastSeconds(): number {
+    return this.expectsMore ? Infinity : this.durationSeconds;
+  }
+
   /** A place past the end is the end. */
   private checkPlace(seconds: number, name: string): number {
-    if (checkTime(seconds, name) >= this.releasedSeconds) return Math.min(seconds, this.durationSeconds);
+    if (checkTime(seconds, name) >= this.releasedSeconds) return Math.min(seconds, this.lastSeconds);
     throw badOption(
       name,
       seconds,

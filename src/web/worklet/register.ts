@@ -13,6 +13,7 @@ export interface NodeCore<Command> {
     parameters: Record<string, Float32Array>,
     frame: number,
     sideChain?: readonly Float32Array[],
+    allOutputs?: readonly (readonly Float32Array[])[],
   ): void;
 }
 
@@ -47,7 +48,7 @@ export function register<Setup, Command, Report>(
       try {
         const { frame } = this;
         this.nextFrame = frame + outputs[0][0].length;
-        this.core?.process(inputs[0], outputs[0], parameters, frame, inputs[1]);
+        this.core?.process(inputs[0], outputs[0], parameters, frame, inputs[1], outputs);
       } catch (error) {
         this.fail(error);
       }
