@@ -8,6 +8,7 @@ import { synthesisePiece } from '../examples/demo-piece.mjs';
 import { readClip } from './audio.js';
 import type { Group } from './group.js';
 import { batch } from './groups/batch.js';
+import { beats } from './groups/beats.js';
 import { command } from './groups/command.js';
 import { endurance } from './groups/endurance.js';
 import { exported } from './groups/export.js';
@@ -29,6 +30,7 @@ const GROUPS: readonly Group[] = [
   fast,
   resampling,
   pitch,
+  beats,
   command,
   batch,
   flac,

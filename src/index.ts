@@ -1,5 +1,5 @@
-export type { DetectedTempo } from './analysis/beats/choose-tempo.js';
-export { detectTempo } from './analysis/beats/detect-tempo.js';
+export type { Beats, DetectedTempo } from './analysis/beats/find-beats.js';
+export { detectTempo, trackBeats } from './analysis/beats/track-beats.js';
 export type { TempoOptions } from './analysis/beats/options.js';
 export { detectKey } from './analysis/key/detect-key.js';
 export type { DetectedKey } from './analysis/key/key-detector.js';

@@ -83,7 +83,7 @@ testWithProgram('bash', 'the first try of docs/install.md, and the commands of d
 
   copyFileSync(box.path('demo-output/piece.wav'), box.path('song.wav'));
   const lines = found('docs/tempo.md', /^\| `glissa (.*?)`/gm);
-  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0]);
+  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0, 0, 0, 0]);
 });
 
 for (const page of PAGES.filter((each) => each !== 'README.md')) {

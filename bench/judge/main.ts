@@ -7,6 +7,7 @@ const JUDGES: Record<string, () => Promise<Judge>> = {
   stretch: async () => (await import('./stretch/command.js')).judgeStretch,
   moments: async () => (await import('./moments/command.js')).judgeMoments,
   pitch: async () => (await import('./pitch/command.js')).judgePitch,
+  songs: async () => (await import('./songs/command.js')).judgeSongs,
   resample: async () => (await import('./resample/command.js')).judgeResample,
 };
 

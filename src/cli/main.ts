@@ -19,6 +19,7 @@ const COMMANDS = new Map<
   ['stretch', () => import('./commands/stretch.js')],
   ['resample', () => import('./commands/resample.js')],
   ['pitch', () => import('./commands/pitch.js')],
+  ['beats', () => import('./commands/beats.js')],
   ['tune', () => import('./commands/tune.js')],
   ['retime', () => import('./commands/retime.js')],
   ['fx', () => import('./commands/fx.js')],

@@ -1,10 +1,12 @@
 // What the commands do, for programs.
 
 import type { DetectedKey } from '../analysis/key/key-detector.js';
+import type { Beats } from '../analysis/beats/find-beats.js';
 import { checkChoice, checkKeys } from '../core/options.js';
 import type { BatchResult } from './batch/batch.js';
 import type { BatchOptions } from './batch/options.js';
 import type { ProcessFileResult } from './files.js';
+import type { BeatsJobOptions } from './jobs/beats.js';
 import { JOB_MODULES, type ResultOf, runJob } from './jobs/commands.js';
 import { CONTROL_NAMES, controlled, type JobControl, pathOf, plainOptions } from './jobs/control.js';
 import type { ConversionResult } from './jobs/conversion.js';
@@ -26,6 +28,7 @@ export interface StretchFileOptions extends StretchJobOptions, OutputControl {}
 export interface ResampleFileOptions extends ResampleJobOptions, OutputControl {}
 export interface TuneFileOptions extends TuneJobOptions, OutputControl {}
 export interface PitchFileOptions extends PitchJobOptions, OutputControl {}
+export interface BeatsFileOptions extends BeatsJobOptions, OutputControl {}
 export interface RetimeFileOptions extends RetimeJobOptions, OutputControl {}
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 
@@ -44,6 +47,11 @@ export interface PitchFileResult {
   readonly durationSeconds: number;
   /** Damage in the input that was worked around. */
   readonly warnings: readonly string[];
+}
+
+export interface BeatsFileResult extends PitchFileResult {
+  /** What was written, unless the input has no beat. */
+  readonly beats?: Beats;
 }
 
 type Warned<Result> = Result & { readonly warnings: readonly string[] };
@@ -115,6 +123,15 @@ export function pitchFile(
   options: PitchFileOptions = {},
 ): Promise<PitchFileResult> {
   return runOnFiles('pitch', inputPath, outputPath, options);
+}
+
+/** Finds a file's beats and bars, into a table, labels or a plot. The output appears whole, or not at all. */
+export function beatsFile(
+  inputPath: string | URL,
+  outputPath: string | URL,
+  options: BeatsFileOptions = {},
+): Promise<BeatsFileResult> {
+  return runOnFiles('beats', inputPath, outputPath, options);
 }
 
 /** Moves the times of a SubRip, WebVTT, ASS, LRC or TextGrid file. Every other byte stays. */

@@ -6,6 +6,9 @@ export { toTransformStream } from '../pipeline/transform-stream.js';
 export type { BatchResult } from './batch/batch.js';
 export type { BatchOptions } from './batch/options.js';
 export {
+  type BeatsFileOptions,
+  type BeatsFileResult,
+  beatsFile,
   type DescribeFileOptions,
   describeFile,
   type PitchFileOptions,

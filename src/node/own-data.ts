@@ -9,6 +9,9 @@ const BEGINNINGS: Readonly<Record<string, RegExp>> = {
   csv: /^time,frequency,confidence,energy\n/,
   // It can have no header. Other programs pad their numbers with zeros, or round them less.
   tsv: /^(\d+(\.\d{0,5}[1-9])?\t\d+(\.\d{0,2}[1-9])?\n)+[\d.\t]*$/,
+  beats: /^seconds,bar,beat\n/,
+  // Audacity writes six decimals.
+  beatLabels: /^(\d+\.\d{4})\t\1\t[01]:\d+\n/,
   timeMap: /^inputSeconds,outputSeconds\n[\d.e-]+,0\n/,
   json: /^\{\n {2}"format": "glissa-/,
   description: /^\{\n {2}"format": "\w+",\n {2}"codec": "\w+",\n( {2}"bitDepth": .*\n)? {2}"sampleRate": /,

@@ -1,6 +1,6 @@
 import { hzToMidi, noteName } from '../analysis/pitch/note.js';
 import { clamp } from '../core/samples.js';
-import { BOTTOM, COLORS, MAIN, RIGHT, STRIP, type View, xOf, yOf } from './layout.js';
+import { BOTTOM, COLORS, MAIN, RIGHT, STRIP, type TimeView, type View, xOf, yOf } from './layout.js';
 import { element, line, text } from './svg.js';
 
 const TICK = { stroke: COLORS.muted };
@@ -65,7 +65,7 @@ export function hzAxis(view: View): string[] {
   return [text('Hz', { x: RIGHT + 9, y: MAIN.y - 10 }), ...ticks.map(({ hz, y }) => rightTick(`${hz}`, y))];
 }
 
-export function timeAxis(view: View): string[] {
+export function timeAxis(view: TimeView): string[] {
   const leastStep = view.durationSeconds / MAX_TIME_TICKS;
   const step = TIME_STEPS_SECONDS.find((each) => each >= leastStep) ?? 3600 * Math.ceil(leastStep / 3600);
   const inMinutes = step >= 10;

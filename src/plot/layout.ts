@@ -18,15 +18,18 @@ export const COLORS = {
 };
 export const FONT_FAMILY = "'DejaVu Sans', Verdana, sans-serif";
 
-/** What the main panel shows. Pitches are MIDI numbers, with fractions. */
-export interface View {
+export interface TimeView {
   readonly startSeconds: number;
   readonly durationSeconds: number;
+}
+
+/** What the main panel shows. Pitches are MIDI numbers, with fractions. */
+export interface View extends TimeView {
   readonly lowMidi: number;
   readonly highMidi: number;
 }
 
-export function xOf({ startSeconds, durationSeconds }: View, seconds: number): number {
+export function xOf({ startSeconds, durationSeconds }: TimeView, seconds: number): number {
   return MAIN.x + (MAIN.width * (seconds - startSeconds)) / durationSeconds;
 }
 

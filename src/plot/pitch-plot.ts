@@ -6,7 +6,8 @@ import { type TrackSpec, type TrackWriter, wholeTrackWriter } from '../formats/t
 import { hzAxis, noteAxis, rightTick, timeAxis } from './axes.js';
 import { backdrop } from './backdrop.js';
 import { confidenceAreas, PENS, pitchContour, quantile } from './contour.js';
-import { COLORS, FONT_FAMILY, MAIN, PAGE, STRIP, type View } from './layout.js';
+import { COLORS, MAIN, STRIP, type View } from './layout.js';
+import { page, shortened, subheading } from './page.js';
 import { Spectrogram } from './spectrogram.js';
 import { element, line, text } from './svg.js';
 
@@ -17,7 +18,6 @@ const ABOVE_SEMITONES = 14.5;
 const COMPARED_SEMITONES = 2.5;
 /** This share of the frames may fall outside at either end, so that a few strays do not shrink the rest. */
 const STRAY_SHARE = 0.005;
-const MAX_TITLE_CHARACTERS = 80;
 
 function viewOf(spec: TrackSpec, voicedHz: Float32Array, durationSeconds: number): View {
   const [lowHz, highHz] =
@@ -42,15 +42,6 @@ function summary({ minHz, maxHz }: TrackSpec, voicedHz: Float32Array, frames: nu
   ].join(' · ');
 }
 
-/** Both ends stay, since takes of one piece differ at the end. */
-function shortened(name: string): string {
-  const characters = [...name];
-  if (characters.length <= MAX_TITLE_CHARACTERS) return name;
-  return [...characters.slice(0, MAX_TITLE_CHARACTERS / 2), '…', ...characters.slice(-MAX_TITLE_CHARACTERS / 2)].join(
-    '',
-  );
-}
-
 function legend(before: string, after: string): string[] {
   return [
     { name: before, pen: PENS.before, x: MAIN.x },
@@ -69,25 +60,10 @@ async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectro
     : voicedHz;
   const view = viewOf(spec, shownHz, seconds);
   const frame = { fill: 'none', stroke: COLORS.rule };
-  const root = {
-    xmlns: 'http://www.w3.org/2000/svg',
-    'xmlns:xlink': 'http://www.w3.org/1999/xlink',
-    'data-generator': 'glissa',
-    ...PAGE,
-    viewBox: `0 0 ${PAGE.width} ${PAGE.height}`,
-    role: 'img',
-    'font-family': FONT_FAMILY,
-    'font-size': 12,
-    fill: COLORS.muted,
-  };
-  return element('svg', root, [
-    text(`Pitch of ${spec.name}`, {}, 'title'),
+  const heading = compared ? legend(spec.name, compared.name) : [subheading(summary(spec, voicedHz, track.hz.length))];
+  return page('Pitch', spec.name, [
     element('clipPath', { id: 'panel' }, [element('rect', MAIN)]),
-    element('rect', { ...PAGE, fill: '#fff' }),
-    text(shortened(spec.name), { x: MAIN.x, y: 42, 'font-size': 20, fill: COLORS.ink }),
-    ...(compared
-      ? legend(spec.name, compared.name)
-      : [text(summary(spec, voicedHz, track.hz.length), { x: MAIN.x, y: 66, 'font-size': 13 })]),
+    ...heading,
     await backdrop(spectrogram, view),
     ...noteAxis(view),
     ...hzAxis(view),

@@ -1,18 +1,24 @@
+import { beatsOfClip } from '../analysis/beats/track-beats.js';
 import { findPauses } from '../analysis/pauses/find-pauses.js';
 import { type AudioBufferLike, type AudioClip, type NewClip, partOfClip, processClip, toClip } from '../core/clip.js';
 import { checkKeys } from '../core/options.js';
 import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/part.js';
 import type { TimeMap, TimeSpan } from '../core/time-map.js';
 import { treatCycle } from '../playback/seams/cycle.js';
+import { BPM_OPTION_NAMES, type BpmOptions, bpmChangeOf } from './bpm.js';
 import { stretching } from './loop-treatment.js';
 import { changeSettings, NEUTRAL } from './options.js';
 import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretcher.js';
 import { TIME_OPTION_NAMES, type TimeOptions } from './time-options.js';
 import { planTime, type TimePlan } from './time-plan.js';
 
-export interface StretchOptions extends Omit<StretcherOptions, 'sampleRate' | 'channels'>, TimeOptions, PartOptions {}
+export interface StretchOptions
+  extends Omit<StretcherOptions, 'sampleRate' | 'channels'>,
+    TimeOptions,
+    BpmOptions,
+    PartOptions {}
 
-const OPTION_NAMES = [...STRETCH_OPTION_NAMES, ...TIME_OPTION_NAMES, ...PART_OPTION_NAMES];
+const OPTION_NAMES = [...STRETCH_OPTION_NAMES, ...TIME_OPTION_NAMES, ...BPM_OPTION_NAMES, ...PART_OPTION_NAMES];
 
 /** In the whole clip's time. */
 function pausesIn(clip: AudioClip, part: Part): TimeSpan[] {
@@ -27,8 +33,10 @@ function planClip(clip: AudioClip, options: StretchOptions): TimePlan & { part: 
   const { sampleRate, channelData } = clip;
   const frames = channelData[0].length;
   const part = partOf(options, sampleRate, frames);
+  const { tempo = options.tempo, search } = bpmChangeOf(options);
+  const timing = search?.timingOf(beatsOfClip(partOfClip(clip, part), search), part, sampleRate);
   const pauses = options.maxPauseSeconds === undefined ? [] : pausesIn(clip, part);
-  return { ...planTime(options, { sampleRate, frames, part, pauses }), part };
+  return { ...planTime({ ...options, tempo, ...timing?.settings }, { sampleRate, frames, part, pauses }), part };
 }
 
 /** Returns a new clip with another tempo, pitch or both. */
@@ -36,8 +44,8 @@ export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOpti
   const clip = toClip(audio);
   checkKeys(options, OPTION_NAMES, 'stretch');
   const { part, isBackwards, settings, leastFrames } = planClip(clip, options);
-  const { durationSeconds, minTempo, maxPauseSeconds, reverse, loop, startSeconds, endSeconds, ...streamOptions } =
-    options;
+  const { durationSeconds, minTempo, maxPauseSeconds, reverse, loop, startSeconds, endSeconds, ...rest } = options;
+  const { bpm, warp, minBpm, maxBpm, ...streamOptions } = rest;
   const { sampleRate, channelData: forwards } = partOfClip(clip, part);
   const channelData = isBackwards ? forwards.map((samples) => samples.slice().reverse()) : forwards;
   const stretcherOptions = { ...streamOptions, ...settings, sampleRate, channels: channelData.length };

@@ -19,9 +19,21 @@ export interface Groove extends Span {
   /** Each stroke is up to this early or late. */
   jitterSeconds?: number;
   seed?: number;
+  /** When the first bar starts. By default, at random within 0.3 s. */
+  firstSeconds?: number;
+  /** When a moment of the steady pattern is played, for a tempo that drifts. */
+  timeOf?: (steadySeconds: number) => number;
 }
 
-export function drums({ pattern, bpm, jitterSeconds = 0, seed = 1, ...span }: Groove): Float32Array {
+export function drums({
+  pattern,
+  bpm,
+  jitterSeconds = 0,
+  seed = 1,
+  firstSeconds: given,
+  timeOf = (steady) => steady,
+  ...span
+}: Groove): Float32Array {
   const { sampleRate, seconds } = span;
   const random = seededRandom(seed);
   const spread = () => 2 * random() - 1;
@@ -39,20 +51,25 @@ export function drums({ pattern, bpm, jitterSeconds = 0, seed = 1, ...span }: Gr
   };
   const { beats, ...lines } = PATTERNS[pattern];
   const samples = new Float32Array(Math.round(seconds * sampleRate));
-  const firstSeconds = 0.3 * random();
+  const firstSeconds = given ?? 0.3 * random();
   for (const [drum, line] of Object.entries(lines)) {
     const stroke = sampled({ seconds: 0.4, sampleRate }, voices[drum]);
     const stepSeconds = (60 * beats) / bpm / line.length;
-    for (let step = 0; step * stepSeconds < seconds; step++) {
+    for (let step = 0; timeOf(step * stepSeconds) < seconds - 1e-6; step++) {
       const mark = line[step % line.length];
       if (mark === '.') continue;
       const gain = (mark === 'x' ? 1 : 0.5) * (1 + 0.1 * spread());
       const start = Math.max(
         0,
-        Math.round((firstSeconds + step * stepSeconds + jitterSeconds * spread()) * sampleRate),
+        Math.round((firstSeconds + timeOf(step * stepSeconds) + jitterSeconds * spread()) * sampleRate),
       );
       for (let i = 0; i < stroke.length && start + i < samples.length; i++) samples[start + i] += gain * stroke[i];
     }
   }
   return samples;
+}
+
+/** A `timeOf` for a player whose tempo swings by `share` to each side, once in `cycleSeconds`. */
+export function drifting(share: number, cycleSeconds: number): (steadySeconds: number) => number {
+  return (steady) => steady + ((share * cycleSeconds) / TURN) * (1 - Math.cos((TURN * steady) / cycleSeconds));
 }

@@ -7,20 +7,27 @@ import { join } from 'node:path';
 /** Only ends a hang. */
 const TIMEOUT_MS = 120_000;
 
-export function runProgram(program: string, words: readonly string[]): void {
-  const run = spawnSync(program, words, { stdio: ['ignore', 'ignore', 'pipe'], encoding: 'utf8', timeout: TIMEOUT_MS });
+/** Returns what it printed. */
+export function runProgram(program: string, words: readonly string[]): string {
+  const run = spawnSync(program, words, {
+    stdio: ['ignore', 'pipe', 'pipe'],
+    encoding: 'utf8',
+    timeout: TIMEOUT_MS,
+    maxBuffer: Infinity,
+  });
   if (run.error) throw run.error;
   if (run.status !== 0) {
     throw new Error(`the tool ended with ${run.status ?? run.signal} ${run.stderr.slice(-300)}`.trim());
   }
+  return run.stdout;
 }
 
 /** Runs the user's `template` in a shell, with each `{name}` filled in as one quoted word. */
-export function runTemplate(template: string, fields: Readonly<Record<string, string | number>>): void {
+export function runTemplate(template: string, fields: Readonly<Record<string, string | number>>): string {
   const quote = (value: string | number): string =>
     typeof value === 'number' ? `${value}` : `'${value.replaceAll("'", "'\\''")}'`;
   const fill = (whole: string, name: string): string => (Object.hasOwn(fields, name) ? quote(fields[name]) : whole);
-  runProgram('sh', ['-c', template.replace(/\{(\w+)\}/g, fill)]);
+  return runProgram('sh', ['-c', template.replace(/\{(\w+)\}/g, fill)]);
 }
 
 /** The first version number that a program prints, or undefined if it is not installed. */

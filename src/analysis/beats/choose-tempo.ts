@@ -1,119 +1,164 @@
-// From how a sound repeats to its tempo, in three steps: the pulse that best fits a metre, the octave of it that a
-// listener would tap, and then its exact period.
-import { clamp } from '../../core/samples.js';
-import type { BpmRange } from './options.js';
-import type { Repetition } from './repetition.js';
+// Which of the pulses in a sound is its beat. Each pulse that repeats is a candidate, and a few cues vote.
+import type { Accents } from './accents.js';
+import { Correlator } from './correlation.js';
+import { steadyPlaces } from './drift.js';
+import type { BeatFeatures } from './features.js';
+import type { BeatSettings } from './options.js';
+import { Repetition } from './repetition.js';
+import { indexOfMax, valuesAt } from './series.js';
 
-export interface DetectedTempo {
-  /** Beats a minute. */
-  readonly bpm: number;
+export interface Pulse {
+  /** Where the drift is 1. */
+  readonly periodHops: number;
   /** From 0 to 1: how fully the onsets repeat from beat to beat. */
   readonly confidence: number;
+  /** Whether the sound is a loop, or may be one, of whole bars of this pulse. */
+  readonly fillsBars: boolean;
 }
 
-const BEATS = [1, 2, 3, 4, 5, 6, 7, 8];
-/** Steps in a beat, which hold its halves, thirds and eighths. */
-const PHASES = 24;
+interface Repetitions {
+  readonly pulse: Repetition;
+  readonly bass: Repetition;
+  /** The register of chords and of the snare's body, which has the beats without the notes between them. */
+  readonly body: Repetition;
+  readonly harmony: Repetition;
+}
+
+const BEATS = [1, 2, 3, 4];
 /** The numbers of beats after which music in four and in three repeats most. */
 const METRES = [
   [4, 8],
   [3, 6],
 ];
-/** Three beats hold one interval and its repeat. The fourth confirms them. */
-const MIN_BEATS = 4;
-/** Between candidates, as a factor. Over eight slow beats it comes to a part of a peak's width. */
-const COARSE_STEP = 1.001;
-const FINE_STEP = 1.00001;
-/** The exact period lies within this factor of the candidate. */
-const FINE_REACH = 1.006;
+const LONGEST_MULTIPLE = 8;
+/** A beat divides in two or in three. */
+const DIVISIONS = [[1 / 2], [1 / 3, 2 / 3]];
+/** The votes of the cues, in units of log odds. docs/tempo.md says how they were set. */
+const VOTES = { pulse: 4.5, body: 8, harmony: 3, harmonyWithinBeat: -1.7, bassInBars: 7 };
+/**
+ * Listeners tap near this tempo. Yet whatever repeats at a beat also repeats at two, so the cues favour slow pulses,
+ * and each octave up gets votes to make up for that.
+ */
+const EASY_BPM = 120;
+const VOTES_PER_OCTAVE = 2.7;
+const VOTES_PER_SQUARED_OCTAVE = -1.1;
+/** A clip this short may be a loop that was cut to length. */
+const SHORT_SECONDS = 9;
+/** For a length of whole bars. Shorter clips have less else to go by, and get more in proportion. */
+const WHOLE_BARS_VOTES = 5;
+const WHOLE_BAR_BEATS = [2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64];
+const CUT_SLACK_HOPS = 2.5;
+/** Between the periods that are tried, as a factor, and the steps to each side that a candidate must beat. */
+const STEP = 1.002;
+const PEAK_STEPS = 20;
+/** A pulse that repeats less than this share of the best one is no candidate. */
+const LEAST_SHARE = 0.25;
 /** Lets a tempo at the very end of the range be found, though it is measured as just outside. */
 const EDGE = 1.003;
-/** Listeners tap near this tempo where the sound leaves them the choice. */
-const EASY_BPM = 120;
-/** There, offbeats of this strength against the beats are tapped too. The figures are fitted to drum patterns. */
-const EASY_STRENGTH = 0.45;
-const STRENGTH_PER_OCTAVE = 0.85;
-const NOTES_BIAS = 0.25;
-/** Strengths at which a place in the beat counts as played at all, and as the beat's equal. */
-const PLAYED = 0.1;
-const EVEN = 0.93;
-/** Even clicks fit a third of their tempo just as well. This power of the tempo breaks such ties. */
-const TIE_BREAK = 0.03;
-/** Below this match there is no beat, however long the sound. */
-const MIN_CONFIDENCE = 0.08;
-/** Chance alone gives a match of up to this, over the square root of the length in seconds. */
-const CHANCE = 0.65;
+/** A loop is measured exactly, but for the rounding of its length. */
+const LOOP_EDGE = 1.0001;
+/** A bass that matches itself this well at each of four strokes keeps time. */
+const STEADY_BASS = 0.5;
+/** How far the ratio of two pulses of one metre may be from a whole number. */
+const RATIO_SLACK = 0.1;
+/** One bar of a waltz, with some slack. */
+const MIN_BEATS = 2.9;
 
-function bestBpm(fromBpm: number, toBpm: number, step: number, scoreOf: (bpm: number) => number): number {
-  let best = fromBpm;
-  let bestScore = -Infinity;
-  for (let bpm = fromBpm; bpm <= toBpm; bpm *= step) {
-    const score = scoreOf(bpm);
-    if (score > bestScore) [best, bestScore] = [bpm, score];
-  }
-  return best;
+/** `places` are where the rows are read, and the first `hops` of them are the sound. */
+function repetitionsOf(accents: Accents, places: Float64Array, hops: number, longestPeriod: number, isCycle: boolean): Repetitions {
+  const of = (row: Float32Array, beats: number): Repetition => {
+    const correlator = new Correlator(Math.ceil(beats * longestPeriod) + 2);
+    return new Repetition(correlator.sums(valuesAt(row, places), 0, hops), hops, isCycle);
+  };
+  const [bass, body] = accents.registers;
+  const beats = BEATS.length;
+  return { pulse: of(accents.pulse, beats), bass: of(bass, LONGEST_MULTIPLE), body: of(body, beats), harmony: of(accents.harmony, beats) };
 }
 
-/** A syncopated pattern also repeats at three sixteenths, but four of those make no bar. */
-function metricalFit(repetition: Repetition, bpm: number): number {
-  const bars = Math.max(...METRES.map((metre) => repetition.matchAt(60 / bpm, metre)));
-  return (repetition.matchAt(60 / bpm, BEATS) + bars) * bpm ** TIE_BREAK;
+function salience({ pulse, body }: Repetitions, periodHops: number): number {
+  return 2 * pulse.matchAt(periodHops, BEATS) + body.matchAt(periodHops, BEATS);
 }
 
-/** The match at `phase` of the way from each beat to the next. */
-function matchWithin(repetition: Repetition, bpm: number, phase: number): number {
-  return repetition.matchAt(
-    60 / bpm,
-    BEATS.map((beat) => beat - phase),
+function peakPeriods(repetitions: Repetitions, shortest: number, longest: number): number[] {
+  const steps = Math.log(longest / shortest) / Math.log(STEP) + 2 * PEAK_STEPS;
+  const periods = Array.from({ length: steps }, (_, step) => shortest * STEP ** (step - PEAK_STEPS));
+  const saliences = periods.map((period) => salience(repetitions, period));
+  const isPeak = (step: number): boolean =>
+    indexOfMax(saliences.slice(step - PEAK_STEPS, step + PEAK_STEPS + 1)) === PEAK_STEPS;
+  return periods.filter((period, step) => step >= PEAK_STEPS && period <= longest && isPeak(step));
+}
+
+/** The periods that go into a cycle a whole number of times. */
+function dividingPeriods(cycleHops: number, shortest: number, longest: number): number[] {
+  const fewest = Math.max(2, Math.ceil(cycleHops / longest));
+  return Array.from(
+    { length: Math.floor(cycleHops / shortest) - fewest + 1 },
+    (_, more) => cycleHops / (fewest + more),
   );
 }
 
-/**
- * Whether the offbeats are strong enough to be heard as beats. The faster the double, the stronger they must be. A beat
- * usually holds two to four of the shortest notes, so those count for or against it.
- */
-function isHeardDoubled(repetition: Repetition, bpm: number): boolean {
-  const matches = Array.from({ length: PHASES }, (_, step) => matchWithin(repetition, bpm, step / PHASES));
-  const empty = Math.min(...matches);
-  const strength = (phase: number): number => (matches[phase * PHASES] - empty) / (matches[0] - empty);
-  const isPlayed = (...phases: number[]): boolean => phases.some((phase) => strength(phase) > PLAYED);
-  const notesBias = isPlayed(3 / 8) ? -NOTES_BIAS : isPlayed(1 / 4, 1 / 3) ? 0 : NOTES_BIAS;
-  const needed = EASY_STRENGTH + STRENGTH_PER_OCTAVE * Math.log2((2 * bpm) / EASY_BPM) + notesBias;
-  return strength(1 / 2) > clamp(needed, PLAYED, EVEN);
-}
-
-function tappedOctave(repetition: Repetition, pulseBpm: number, { minBpm, maxBpm }: BpmRange): number {
-  let bpm = pulseBpm;
-  while (bpm / 2 >= minBpm && !isHeardDoubled(repetition, bpm / 2)) bpm /= 2;
-  while (2 * bpm <= maxBpm && isHeardDoubled(repetition, bpm)) bpm *= 2;
-  return bpm;
-}
-
-/** Every half beat up to the longest lag has its say, and the far ones fix the period most closely. */
-function refined(repetition: Repetition, bpm: number): number {
-  const halves = Math.floor(repetition.reachSeconds / ((30 / bpm) * FINE_REACH));
-  return bestBpm(bpm / FINE_REACH, bpm * FINE_REACH, FINE_STEP, (each) => {
-    let evidence = 0;
-    for (let half = 1; half <= halves; half++) evidence += repetition.evidenceAt((half * 30) / each);
-    return evidence;
+/** Where the bass keeps time, a pulse that runs across it, such as a riff on every third sixteenth, is not the beat. */
+function inStepWithBass({ bass }: Repetitions, periods: readonly number[]): readonly number[] {
+  const steady = periods.filter((period) => BEATS.every((beat) => bass.matchAt(period, [beat]) > STEADY_BASS));
+  if (steady.length === 0) return periods;
+  const bassPeriod = Math.min(...steady);
+  return periods.filter((period) => {
+    const ratio = Math.max(period / bassPeriod, bassPeriod / period);
+    return Math.abs(ratio - Math.round(ratio)) < RATIO_SLACK;
   });
 }
 
-/** A few stray sounds match at one distance by chance. A beat does so at half of its multiples or more. */
-function isSteady(repetition: Repetition, bpm: number, match: number): boolean {
-  const known = BEATS.filter((beat) => (beat * 60) / bpm < repetition.seconds - 60 / bpm);
-  const matching = known.filter((beat) => repetition.matchAt(60 / bpm, [beat]) > match / 2);
-  const least = Math.max(MIN_CONFIDENCE, CHANCE / Math.sqrt(repetition.seconds));
-  return match >= least && matching.length >= Math.max(2, known.length / 2);
+function votesFor({ pulse, bass, body, harmony }: Repetitions, periodHops: number, bpm: number): number {
+  const octaves = Math.log2(bpm / EASY_BPM);
+  const bestOf = (row: Repetition, sets: number[][]): number =>
+    Math.max(...sets.map((set) => row.shareAt(periodHops, set)));
+  return (
+    VOTES.pulse * pulse.shareAt(periodHops, BEATS) +
+    VOTES.body * body.shareAt(periodHops, BEATS) +
+    VOTES.harmony * harmony.shareAt(periodHops, BEATS) +
+    VOTES.harmonyWithinBeat * bestOf(harmony, DIVISIONS) +
+    VOTES.bassInBars * bestOf(bass, METRES) +
+    VOTES_PER_OCTAVE * octaves +
+    VOTES_PER_SQUARED_OCTAVE * octaves ** 2
+  );
 }
 
-export function chooseTempo(repetition: Repetition, range: BpmRange): DetectedTempo | undefined {
-  const minBpm = Math.max(range.minBpm / EDGE, (60 * MIN_BEATS) / repetition.seconds);
-  const maxBpm = range.maxBpm * EDGE;
-  if (minBpm > maxBpm) return undefined;
-  const pulseBpm = bestBpm(minBpm, maxBpm, COARSE_STEP, (bpm) => metricalFit(repetition, bpm));
-  const bpm = refined(repetition, tappedOctave(repetition, pulseBpm, { minBpm, maxBpm }));
-  const match = repetition.matchAt(60 / bpm, BEATS);
-  if (!isSteady(repetition, bpm, match)) return undefined;
-  return { bpm: clamp(bpm, range.minBpm, range.maxBpm), confidence: Math.min(1, match) };
+export function choosePulse(
+  { seconds, hopSeconds }: BeatFeatures,
+  accents: Accents,
+  drift: Float32Array,
+  { minBpm, maxBpm, loop }: BeatSettings,
+): Pulse | undefined {
+  const hopsPerMinute = 60 / hopSeconds;
+  const lengthHops = seconds / hopSeconds;
+  const edge = loop ? LOOP_EDGE : EDGE;
+  const shortest = hopsPerMinute / maxBpm / edge;
+  const longest = Math.min((hopsPerMinute / minBpm) * edge, loop ? Infinity : lengthHops / MIN_BEATS);
+  if (shortest > longest) return undefined;
+  const places = loop
+    ? Float64Array.from({ length: lengthHops + (LONGEST_MULTIPLE + 1) * longest }, (_, hop) => hop % lengthHops)
+    : steadyPlaces(drift);
+  const repetitions = repetitionsOf(accents, places, loop ? Math.round(lengthHops) : places.length, longest, loop);
+
+  const periods = loop ? dividingPeriods(lengthHops, shortest, longest) : peakPeriods(repetitions, shortest, longest);
+  const saliences = periods.map((period) => salience(repetitions, period));
+  const least = Math.max(0, LEAST_SHARE * saliences[indexOfMax(saliences)]);
+  const candidates = inStepWithBass(
+    repetitions,
+    periods.filter((_, index) => saliences[index] > least),
+  );
+  if (candidates.length === 0) return undefined;
+
+  const fillsBars = (period: number): boolean =>
+    (loop || seconds < SHORT_SECONDS) &&
+    WHOLE_BAR_BEATS.some((beats) => Math.abs(beats * period - lengthHops) < CUT_SLACK_HOPS);
+  const barVotes = WHOLE_BARS_VOTES * Math.max(1, SHORT_SECONDS / seconds);
+  const votes = candidates.map(
+    (period) => votesFor(repetitions, period, hopsPerMinute / period) + (fillsBars(period) ? barVotes : 0),
+  );
+  const periodHops = candidates[indexOfMax(votes)];
+  // Any loop matches itself after a whole turn.
+  const withinTurn = BEATS.filter((beats) => (beats + 0.5) * periodHops < lengthHops);
+  const confidence = Math.min(1, repetitions.pulse.matchAt(periodHops, withinTurn));
+  return { periodHops, confidence, fillsBars: fillsBars(periodHops) };
 }

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { detectTempo } from '../../index.js';
+import { detectTempo, trackBeats } from '../../index.js';
 import { drums, type Groove, PATTERNS } from '../../testing/drums.js';
 import { assertRefused } from '../../testing/errors.js';
 import { assertNear } from '../../testing/measures.js';
 import { between, forAll, ratioBetween, SEEDS } from '../../testing/properties.js';
 import { clicks, harmonicTone, joined, mix, sampled, scaled, sine, whiteNoise } from '../../testing/signals.js';
-import { DEFAULT_RANGE } from './options.js';
-import { TempoDetector } from './tempo-detector.js';
+import { FeatureExtractor } from './features.js';
+import { findBeats } from './find-beats.js';
+import { DEFAULT_BEAT_SETTINGS } from './options.js';
 
 const SPAN = { seconds: 10, sampleRate: 16_000 };
 const NAMES = Object.keys(PATTERNS) as Groove['pattern'][];
@@ -108,14 +109,14 @@ test.each([
 });
 
 test('a stream gives the same answer however it is cut', () => {
-  const whole = detectTempo(mono(ROCK));
+  const whole = trackBeats(mono(ROCK));
   forAll(fc.integer({ min: 7, max: 20_000 }), 3, (blockFrames) => {
-    const detector = new TempoDetector(SPAN.sampleRate, 1);
+    const extractor = new FeatureExtractor(SPAN.sampleRate, 1);
     for (let start = 0; start < ROCK.length; start += blockFrames) {
       const block = ROCK.subarray(start, start + blockFrames);
-      detector.write([block], block.length);
+      extractor.write([block], block.length);
     }
-    expect(detector.tempo(DEFAULT_RANGE)).toEqual(whole);
+    expect(findBeats(extractor.end(), DEFAULT_BEAT_SETTINGS)).toEqual(whole);
   });
 });
 

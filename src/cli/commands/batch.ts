@@ -27,6 +27,7 @@ const COMMANDS: Record<JobCommand, () => Promise<{ addFlags(command: Command, ha
   stretch: () => import('./stretch.js'),
   resample: () => import('./resample.js'),
   pitch: () => import('./pitch.js'),
+  beats: () => import('./beats.js'),
   tune: () => import('./tune.js'),
   info: () => import('./info.js'),
 };

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { describePath, descriptionJson, type FileDescription, OPTIONS } from '../../node/jobs/info.js';
-import { addBpmRangeFlags } from '../bpm-flags.js';
+import { addBpmRangeFlags, addLoopFlag } from '../bpm-flags.js';
 import { addInputFlags, optionsOf } from '../flags.js';
 import { clockText, print, warn } from '../report.js';
 
@@ -34,7 +34,7 @@ export function addFlags(command: Command): Command {
     .option('--json', 'print JSON')
     .option('--bpm', 'detect the tempo, in beats a minute')
     .option('--key', 'detect the key and the tuning');
-  return addBpmRangeFlags(command);
+  return addLoopFlag(addBpmRangeFlags(command));
 }
 
 export function define(command: Command): void {

@@ -19,7 +19,8 @@ export function addFlags(command: Command, hasHeadings = true): Command {
     .option('--tempo <factor>', `${TEMPO.hint}; or such as 150%, 1.5x or 25/23.976`)
     .option('--duration <[M:]S>', `${DURATION_SECONDS.hint}, in place of --tempo`)
     .option('--min-tempo <factor>', 'with --duration: slow no further, and fill the rest with silence')
-    .option('--bpm <[FROM:]TO>', 'the beats a minute to reach, in place of --tempo; FROM is detected if left out');
+    .option('--bpm <[FROM:]TO>', 'the beats a minute to reach, in place of --tempo; FROM is detected if left out')
+    .option('--warp', 'with --bpm: put every beat on a steady grid');
   addBpmRangeFlags(command)
     .option('--semitones <number>', SEMITONES.hint)
     .option('--pitch <number>', 'the same as --semitones')
@@ -45,7 +46,7 @@ export function define(command: Command): void {
       const { detectedBpm } = await runCommandJob('stretch', command);
       if (detectedBpm === undefined) return;
       // A wrong octave would go unnoticed.
-      const factor = Number(command.getOptionValue('bpm')) / detectedBpm;
+      const factor = Number(`${command.getOptionValue('bpm')}`.split(':').pop()) / detectedBpm;
       say(`detected ${detectedBpm.toFixed(2)} BPM, so the tempo factor is ${factor.toFixed(4)}.`);
     });
 }

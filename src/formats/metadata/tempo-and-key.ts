@@ -11,6 +11,8 @@ export interface SoundChange {
   readonly semitones: number;
   /** The tempo that was asked for, if it was given in beats a minute. */
   readonly targetBpm?: number;
+  /** Whether every beat was put on a grid of that tempo. */
+  readonly isWarped?: boolean;
 }
 
 /** Further than this from a whole number of semitones, music is in no key. */
@@ -25,7 +27,8 @@ function wholeSemitones({ semitones }: SoundChange): number | undefined {
   return Math.abs(semitones - Math.round(semitones)) <= KEY_TOLERANCE_SEMITONES ? Math.round(semitones) : undefined;
 }
 
-function changedBpm(bpm: number, { speed, targetBpm = Number.NaN }: SoundChange): number {
+function changedBpm(bpm: number, { speed, targetBpm = Number.NaN, isWarped }: SoundChange): number {
+  if (isWarped) return targetBpm;
   return Math.abs((bpm * speed) / targetBpm - 1) <= BPM_TOLERANCE ? targetBpm : bpm * speed;
 }
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { badOption, GlissaError, named, type Phrase, phrase, show } from '../../core/errors.js';
 import { checkChoice, checkExclusive, checkKeys, checkRange } from '../../core/options.js';
+import type { BeatsJobOptions } from '../jobs/beats.js';
 import { JOB_COMMANDS } from '../jobs/commands.js';
 import { checkControl, pathOf, plainOptions } from '../jobs/control.js';
 import type { InfoJobOptions } from '../jobs/info.js';
@@ -62,6 +63,7 @@ export type BatchOptions =
   | BatchOf<'stretch', StretchJobOptions>
   | BatchOf<'resample', ResampleJobOptions>
   | BatchOf<'pitch', PitchJobOptions>
+  | BatchOf<'beats', BeatsJobOptions>
   | BatchOf<'tune', TuneJobOptions>
   | BatchOf<'info', InfoJobOptions>;
 

@@ -40,7 +40,7 @@ export interface Plan {
   readonly overwrite: boolean;
 }
 
-const USUAL_EXTENSIONS: Partial<Record<JobCommand, string>> = { pitch: '.csv', info: '.json' };
+const USUAL_EXTENSIONS: Partial<Record<JobCommand, string>> = { pitch: '.csv', beats: '.csv', info: '.json' };
 
 export function writesAudio(command: JobCommand): boolean {
   return USUAL_EXTENSIONS[command] === undefined;

@@ -16,6 +16,7 @@ export const JOB_MODULES = {
   stretch: () => import('./stretch.js'),
   resample: () => import('./resample.js'),
   pitch: () => import('./pitch.js'),
+  beats: () => import('./beats.js'),
   tune: () => import('./tune.js'),
   info: () => import('./info.js'),
 } satisfies Record<JobCommand, () => Promise<JobModule>>;

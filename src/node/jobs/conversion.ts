@@ -65,6 +65,8 @@ export interface Conversion {
   readonly effects?: Effects;
   /** The tempo that was asked for, if it was given in beats a minute. */
   readonly targetBpm?: number;
+  /** Whether every beat was put on a grid of that tempo. */
+  readonly isWarped?: boolean;
   /** Passes over the input before `createProcessor`, for which a pipe is first copied to disk. */
   inspect?(input: JobInput, hooks: JobHooks): Promise<Arrangement>;
   /** Whether each sound track of a film is inspected for itself. Otherwise all follow the first. */
@@ -96,9 +98,13 @@ export const withFfmpeg: Fallback = async (format, refusal) =>
 type ChangingProcessor = Processor & { readonly soundChange?: SoundChange };
 
 /** A reader whose metadata is that of the output, but for its places, which the pipeline moves. */
-function withOutputMetadata(reader: AudioReader, { soundChange }: ChangingProcessor, targetBpm?: number): AudioReader {
+function withOutputMetadata(
+  reader: AudioReader,
+  { soundChange }: ChangingProcessor,
+  { targetBpm, isWarped }: Conversion,
+): AudioReader {
   return relayedReader(reader, (info) =>
-    withOwnMark(soundChange ? withSoundChanged(info, { ...soundChange, targetBpm }) : info),
+    withOwnMark(soundChange ? withSoundChanged(info, { ...soundChange, targetBpm, isWarped }) : info),
   );
 }
 
@@ -119,7 +125,7 @@ async function openPipeline(
   const known = conversion.effects ? await conversion.effects.open(described) : described;
   const reader = mixedFor(output, known);
   const processor = conversion.createProcessor(reader.info);
-  const marked = withOutputMetadata(reader, processor, conversion.targetBpm);
+  const marked = withOutputMetadata(reader, processor, conversion);
   const { treatmentOf, isCycle = false } = conversion;
   if (treatmentOf && frames !== undefined && (isCycle || reader.info.loops?.length)) {
     const { sampleRate } = (await pipelineTo(output, marked, processor, withFfmpeg)).spec;

@@ -1,4 +1,4 @@
-import type { BpmRange, TempoOptions } from '../../analysis/beats/options.js';
+import { type BeatSettings, beatSettingsIf, type TempoOptions } from '../../analysis/beats/options.js';
 import { named, phrase, worded } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import { type AudioReader, derivedReader, lengthOf, publicBitDepth } from '../../formats/audio.js';
@@ -18,7 +18,7 @@ import {
   withInput,
 } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
-import { BPM_RANGE_OPTIONS, bpmRangeOf, readTempo } from './tempo.js';
+import { readBeats, TEMPO_OPTIONS } from './tempo.js';
 
 export interface InfoJobOptions extends InputOptions, TempoOptions {
   /** Detects the tempo too. The default is false. */
@@ -57,20 +57,20 @@ export interface FileDescription {
   readonly warnings: readonly string[];
 }
 
-export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', key: 'switch', ...BPM_RANGE_OPTIONS };
+export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', key: 'switch', ...TEMPO_OPTIONS };
 
-function rangeOf(options: InfoJobOptions): BpmRange | undefined {
+function rangeOf(options: InfoJobOptions): BeatSettings | undefined {
   checkChoice(options.key ?? false, 'key', [true, false]);
-  return bpmRangeOf(options, checkChoice(options.bpm ?? false, 'bpm', [true, false]), phrase`${named('bpm')}`);
+  return beatSettingsIf(checkChoice(options.bpm ?? false, 'bpm', [true, false]), options, phrase`${named('bpm')}`);
 }
 
 async function measure(
   reader: AudioReader,
-  range: BpmRange | undefined,
+  range: BeatSettings | undefined,
   { onProgress }: JobHooks,
 ): Promise<Pick<FileDescription, 'frames' | 'bpm' | 'bpmConfidence'>> {
   if (!range) return { frames: await lengthOf(reader) };
-  const { frames, tempo } = await readTempo(reader, range, onProgress);
+  const { frames, beats: tempo } = await readBeats(reader, range, onProgress);
   if (!tempo) return { frames, bpm: null };
   return { frames, bpm: Number(tempo.bpm.toFixed(2)), bpmConfidence: Number(tempo.confidence.toFixed(2)) };
 }
@@ -78,7 +78,7 @@ async function measure(
 /** The key is found from the blocks as they go by, so that a pipe is read once. */
 async function measureWithKey(
   reader: AudioReader,
-  range: BpmRange | undefined,
+  range: BeatSettings | undefined,
   hooks: JobHooks,
 ): Promise<Pick<FileDescription, 'frames' | 'bpm' | 'bpmConfidence' | 'key' | 'keyConfidence' | 'referenceHz'>> {
   const { KeyDetector } = await import('../../analysis/key/key-detector.js');

@@ -8,7 +8,7 @@ import { Input } from '../input.js';
 import type { Consent } from '../overwrite.js';
 import type { OptionKinds } from './option-kinds.js';
 
-export type JobCommand = 'stretch' | 'resample' | 'pitch' | 'tune' | 'info';
+export type JobCommand = 'stretch' | 'resample' | 'pitch' | 'beats' | 'tune' | 'info';
 export type JobOptions = Readonly<Record<string, unknown>>;
 
 export interface Job {

@@ -26,6 +26,7 @@ import {
   warnOfDamage,
   withInput,
 } from './job.js';
+import { dataFormatOf, formatNames } from './data-format.js';
 import type { OptionKinds } from './option-kinds.js';
 
 export interface PitchJobOptions extends InputOptions, TrackOptions {
@@ -49,22 +50,8 @@ export const OPTIONS: OptionKinds = {
   compare: 'path',
 };
 
-export const TRACK_FORMAT_NAMES: string = TRACK_FORMATS.map(({ extensions }) => extensions[0]).join(', ');
+export const TRACK_FORMAT_NAMES: string = formatNames(TRACK_FORMATS);
 const TRACK_BLOCK_FRAMES = 1024;
-
-function formatOf(path: string, given: unknown): TrackFormat {
-  const name = `${given ?? (extname(path).slice(1) || TRACK_FORMATS[0].extensions[0])}`;
-  const format = TRACK_FORMATS.find(({ extensions }) =>
-    extensions.some((each) => each.toLowerCase() === name.toLowerCase()),
-  );
-  if (format) return format;
-  const known = `glissa writes a pitch track as ${TRACK_FORMAT_NAMES}, not ${name}.`;
-  const message: Phrase =
-    given === undefined
-      ? phrase`Cannot write ${path}: ${known} End the name in one of those, or give ${named('format')}.`
-      : phrase`Unknown ${named('format')}: ${known} Name one of those.`;
-  throw new GlissaError('BAD_OPTION', message, { option: 'format', value: given });
-}
 
 /** The track's times are those of the whole input. Returns the length in seconds of what was read. */
 async function trackStream(
@@ -140,7 +127,7 @@ function checkCompare({ compare }: PitchJobOptions, format: TrackFormat): string
 
 export async function prepare(options: PitchJobOptions, outputPath: string): Promise<PreparedJob> {
   if (options.channel !== undefined) checkRange(options.channel, CHANNEL);
-  const format = formatOf(outputPath, options.format);
+  const format = dataFormatOf(TRACK_FORMATS, 'a pitch track', outputPath, options.format);
   // What no sample rate allows is refused before any file is touched.
   settingsFor(format, options, SAMPLE_RATE.max);
   const comparePath = checkCompare(options, format);

@@ -1,5 +1,5 @@
 // What SoundTouch's soundstretch does, with the fast engine.
-import { DEFAULT_RANGE } from '../../analysis/beats/options.js';
+import { DEFAULT_BEAT_SETTINGS } from '../../analysis/beats/options.js';
 import { Setting, WritableSettings } from '../../compat/soundtouch-settings.js';
 import { applySettings } from '../../compat/soundtouch-stream.js';
 import { named, type Phrase, phrase } from '../../core/errors.js';
@@ -11,7 +11,7 @@ import { Stretcher } from '../../stretch/stretcher.js';
 import type { Arrangement, ConversionResult } from './conversion.js';
 import { clampWithWarning, convertAsDropIn } from './drop-in.js';
 import { type JobHooks, type JobInput, readerOf, warnOfDamage, withInput } from './job.js';
-import { readTempo } from './tempo.js';
+import { readBeats } from './tempo.js';
 
 export interface SoundstretchOptions {
   readonly tempoPercent: number;
@@ -38,7 +38,7 @@ const SPEECH = [
 ];
 
 async function detectBpm(reader: AudioReader, hooks: SoundstretchHooks): Promise<number | undefined> {
-  const bpm = (await readTempo(reader, DEFAULT_RANGE)).tempo?.bpm;
+  const bpm = (await readBeats(reader, DEFAULT_BEAT_SETTINGS)).beats?.bpm;
   hooks.onBpm(bpm);
   return bpm;
 }

@@ -4,13 +4,14 @@ import { badOption } from '../../core/errors.js';
 import { type Part, type PartOptions, partOf } from '../../core/part.js';
 import { checkTimeMap, type TimeMap, type TimeMapPoint, type TimeSpan } from '../../core/time-map.js';
 import { type AudioReader, lengthOf } from '../../formats/audio.js';
+import type { BpmChange } from '../../stretch/bpm.js';
 import type { StretchSettings } from '../../stretch/options.js';
 import { checkPitchMap, type PitchMapPoint } from '../../stretch/pitch-map.js';
 import type { TimeOptions } from '../../stretch/time-options.js';
 import { planTime, type TimePlan } from '../../stretch/time-plan.js';
 import { type JobHooks, type JobInput, partOfInput, readerOf, readThrough } from './job.js';
 import type { MapsFor } from './map-files.js';
-import type { BpmChange } from './stretch-bpm.js';
+import { readBeats } from './tempo.js';
 
 export interface PlannedOptions extends TimeOptions, PartOptions {
   /** Fixed points, or the path of a file that holds them. */
@@ -70,7 +71,7 @@ export async function preparePlanner(
   const mapsFor = await openMaps(options, saveMap === undefined ? [outputPath] : [outputPath, saveMap]);
   return async (input, hooks) => {
     const newReader = (): Promise<AudioReader> => readerOf(partOfInput(input, options), hooks);
-    const { detectedBpm, tempo = bpm.tempo ?? options.tempo } = bpm.detect ? await bpm.detect(await newReader()) : {};
+    const { beats } = bpm.search ? await readBeats(await newReader(), bpm.search) : {};
     const reader = await newReader();
     const { sampleRate } = reader.info;
     const { startFrame, endFrame } = partOf(options, sampleRate, Infinity);
@@ -80,16 +81,22 @@ export async function preparePlanner(
     // What follows the part matters only to a map.
     const needsRest = part.endFrame === endFrame && (mapsFor !== undefined || saveMap !== undefined);
     const frames = needsRest ? await lengthOf(await readerOf(input, hooks)) : part.endFrame;
+    const timing = bpm.search?.timingOf(beats, part, sampleRate);
     const asked = {
-      tempo,
+      tempo: bpm.tempo ?? options.tempo,
       rate,
       durationSeconds,
       minTempo,
       maxPauseSeconds,
       reverse,
       ...mapsFor?.({ sampleRate, frames }, hooks.warn),
+      ...timing?.settings,
     };
-    return { ...planTime(asked, { sampleRate, frames, part, pauses: found.pauses }), part, detectedBpm };
+    return {
+      ...planTime(asked, { sampleRate, frames, part, pauses: found.pauses }),
+      part,
+      detectedBpm: timing?.detectedBpm,
+    };
   };
 }
 

@@ -1,7 +1,8 @@
 import { badOption } from '../../core/errors.js';
-import { checkChoice, checkExclusive } from '../../core/options.js';
+import { checkChoice } from '../../core/options.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import type { Treatment } from '../../playback/seams/treatment.js';
+import { type BpmOptions, bpmChangeOf } from '../../stretch/bpm.js';
 import {
   changeSettings,
   DEFAULT_ENGINE,
@@ -18,9 +19,7 @@ import { AUDIO_OPTIONS, type AudioJobOptions, prepareAudioOrFilmJob } from './au
 import type { Conversion, ConversionResult } from './conversion.js';
 import type { JobHooks, JobInput, PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
-import { type BpmOptions, bpmChangeOf } from './stretch-bpm.js';
 import type { FilePlan, PlannedOptions } from './stretch-plan.js';
-import { BPM_RANGE_OPTIONS } from './tempo.js';
 
 export interface StretchJobOptions
   extends StretchSettings,
@@ -39,7 +38,9 @@ export const OPTIONS: OptionKinds = {
   durationSeconds: 'seconds',
   minTempo: 'factor',
   bpm: 'change',
-  ...BPM_RANGE_OPTIONS,
+  warp: 'switch',
+  minBpm: 'number',
+  maxBpm: 'number',
   semitones: 'number',
   rate: 'factor',
   preserveFormants: 'switch',
@@ -68,9 +69,8 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const { engine = DEFAULT_ENGINE, latency = 'normal' } = options;
   checkChoice(engine, 'engine', ENGINES);
   checkChoice(latency, 'latency', LATENCIES);
-  checkExclusive({ tempo: options.tempo, durationSeconds: options.durationSeconds, bpm: options.bpm });
-  checkTimeOptions(options);
   const bpm = bpmChangeOf(options);
+  checkTimeOptions(options);
   const settings = { tempo: bpm.tempo ?? options.tempo, semitones, rate, preserveFormants, formantSemitones };
   changeSettings(NEUTRAL, settings, engine);
   const isFilm = containerFor(outputPath, options.format) !== undefined;
@@ -93,7 +93,7 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
     (await import('../../stretch/loop-treatment.js')).stretching(optionsFor(info, own), outputSampleRate);
   const targetBpm = bpm.toBpm && bpm.toBpm * (rate ?? 1);
 
-  if (!isFilm && !bpm.detect && PLANNED.every((option) => (options[option] ?? false) === false)) {
+  if (!isFilm && !bpm.search && PLANNED.every((option) => (options[option] ?? false) === false)) {
     const conversion = { targetBpm, createProcessor: job.reusing(create), treatmentOf };
     return { raw: job.raw, run: (input, path, hooks) => job.run(conversion, input, path, hooks) };
   }
@@ -104,6 +104,7 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
     let plan!: FilePlan;
     const conversion: Conversion = {
       targetBpm,
+      isWarped: options.warp,
       async inspect(part) {
         plan = await planOf(part.whole ?? part, hooks);
         return { ...plan, frames: plan.part.endFrame - plan.part.startFrame };

@@ -1,0 +1,61 @@
+// What stands out in a sound, hop by hop. Each row has a mean near 0.
+import { CHROMA_SIZE } from './chromagram.js';
+import type { BeatFeatures } from './features.js';
+import { harmonicChange } from './harmony.js';
+import { FARTHEST_HOPS } from './onset-strength.js';
+import { addScaled, scaled, indexOfMax, movingMean, normalised, rootMeanSquare, valueAt, weightedSum } from './series.js';
+
+export interface Accents {
+  /** The onsets of each register, from the lowest. All count about alike, however loud they are in the mix. */
+  readonly registers: readonly Float32Array[];
+  /** Their sum, which beats are laid on. */
+  readonly pulse: Float32Array;
+  /** Changes of the notes that sound. */
+  readonly harmony: Float32Array;
+}
+
+/** The low drums carry the beat, and the cymbals divide it. */
+const REGISTER_WEIGHTS = [1.5, 1, 1, 1, 0.5];
+/** A register that is this much weaker than the strongest holds only spill, and is raised no further. */
+const FAINT = 0.1;
+/** An accent stands out from this many hops to each side. */
+const SURROUND_HOPS = 50;
+/** About the shortest note that counts as harmony. */
+const NOTE_SECONDS = 0.2;
+
+/** In place. */
+function aboveSurround(values: Float32Array): Float32Array {
+  return addScaled(values, movingMean(values, SURROUND_HOPS), -1);
+}
+
+/** A sound that was cut into rises from nothing at its start. That counts for no more than its other onsets. */
+function withTamedStart(onsets: Float32Array): Float32Array {
+  const tamed = onsets.slice();
+  const most = onsets[indexOfMax(onsets, FARTHEST_HOPS)];
+  for (let hop = 0; hop < FARTHEST_HOPS; hop++) tamed[hop] = Math.min(tamed[hop], most);
+  return tamed;
+}
+
+function harmonyOf(features: BeatFeatures, hops: number): Float32Array {
+  const { chroma, chromaHopSeconds, hopSeconds } = features;
+  const changes = new Float32Array(chroma.length / CHROMA_SIZE);
+  for (let row = 0; row < changes.length; row++) {
+    changes[row] = harmonicChange(features, (row + 0.5) * chromaHopSeconds, NOTE_SECONDS);
+  }
+  const harmony = new Float32Array(hops);
+  for (let hop = 0; hop < hops; hop++) harmony[hop] = valueAt(changes, (hop * hopSeconds) / chromaHopSeconds - 0.5);
+  return normalised(aboveSurround(harmony));
+}
+
+export function accentsOf(features: BeatFeatures): Accents {
+  // Smoothed, so that strokes which are a little off their place, as a player's are, still meet.
+  const rises = features.onsets.map((onsets) => aboveSurround(movingMean(withTamedStart(onsets), 1)));
+  const sizes = rises.map(rootMeanSquare);
+  const least = FAINT * Math.max(...sizes);
+  const registers = rises.map((row, index) => scaled(row, 1 / Math.max(sizes[index], least)));
+  return {
+    registers,
+    pulse: normalised(weightedSum(registers, REGISTER_WEIGHTS)),
+    harmony: harmonyOf(features, rises[0].length),
+  };
+}

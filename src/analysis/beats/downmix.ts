@@ -1,0 +1,71 @@
+import { copySamples, roundUp } from '../../core/samples.js';
+import { beatsKernels } from '../../dsp/generated/beats.js';
+import { spectrumKernels } from '../../dsp/generated/spectrum.js';
+import { heap } from '../../dsp/heap.js';
+import { SlidingWindow } from '../../dsp/sliding-window.js';
+import type { Workspace } from '../../dsp/workspace.js';
+
+export const BATCH_FRAMES = 8192;
+/** About −200 dB. Smaller samples count as silence, which keeps their squares clear of the denormal floats. */
+const FLOOR = 1e-10;
+/** The weight of the past in a channel's likeness to the mix, for each batch. */
+const MEMORY = 0.9;
+/** A channel is turned over when it goes against the mix by this share of its own energy, and back when it goes with it. */
+const TURNING_SHARE = 0.5;
+
+/** Has room for a batch and a reader's window, and holds silence for the time before the start. */
+export function monoWindow(workspace: Workspace, windowFrames: number): SlidingWindow {
+  const window = new SlidingWindow(workspace, 1, BATCH_FRAMES + 2 * windowFrames);
+  window.startFrame = -windowFrames;
+  return window;
+}
+
+/** Sums a stream's channels in batches. One that would cancel the others is turned over first. */
+export class Downmix {
+  readonly output: SlidingWindow;
+  private readonly kernels = beatsKernels();
+  private readonly spectra = spectrumKernels();
+  private readonly batch: SlidingWindow;
+  private readonly channels: { sign: number; likeness: number; energy: number }[];
+
+  constructor(workspace: Workspace, channels: number, windowFrames: number) {
+    this.batch = new SlidingWindow(workspace, channels, BATCH_FRAMES);
+    this.output = monoWindow(workspace, windowFrames);
+    this.channels = Array.from({ length: channels }, () => ({ sign: 1, likeness: 0, energy: 0 }));
+  }
+
+  get isFull(): boolean {
+    return this.batch.endFrame === BATCH_FRAMES;
+  }
+
+  /** Takes what fits of a block's frames from `start` to `end`, and returns how many. The workspace must be open. */
+  take(block: readonly Float32Array[], start: number, end: number): number {
+    const { batch } = this;
+    const count = Math.min(BATCH_FRAMES - batch.endFrame, end - start);
+    for (let channel = 0; channel < batch.channels; channel++) {
+      copySamples(block[channel], start, heap.f32, batch.index(batch.endFrame, channel), count);
+    }
+    batch.endFrame += count;
+    return count;
+  }
+
+  /** Moves the batch into the output, of which the part before `keepFromFrame` may go. */
+  mix(keepFromFrame: number): void {
+    const { batch, output, kernels } = this;
+    const count = roundUp(batch.endFrame, 4);
+    batch.clean(0, FLOOR);
+    output.makeRoom(keepFromFrame, output.endFrame + count);
+    const sum = output.address(output.endFrame);
+    heap.u8.copyWithin(sum, batch.address(0), batch.address(count));
+    for (let index = 1; index < batch.channels; index++) {
+      const channel = this.channels[index];
+      const samples = batch.address(0, index);
+      channel.likeness = MEMORY * channel.likeness + kernels.dotProduct(samples, sum, count);
+      channel.energy = MEMORY * channel.energy + kernels.dotProduct(samples, samples, count);
+      if (Math.abs(channel.likeness) > TURNING_SHARE * channel.energy) channel.sign = Math.sign(channel.likeness);
+      this.spectra.addScaled(samples, channel.sign, sum, count);
+    }
+    output.endFrame += batch.endFrame;
+    batch.restart(0);
+  }
+}

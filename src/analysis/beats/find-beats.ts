@@ -1,0 +1,79 @@
+// From a sound's features to its beats, step by step.
+import { clamp } from '../../core/samples.js';
+import { accentsOf } from './accents.js';
+import { findBars } from './bars.js';
+import { beatPath } from './beat-path.js';
+import { choosePulse, type Pulse } from './choose-tempo.js';
+import { driftOf } from './drift.js';
+import type { BeatFeatures } from './features.js';
+import { isDrumsAlone, isMusicOfHeldNotes } from './harmony.js';
+import type { BeatSettings } from './options.js';
+import { placeBeats } from './place-beats.js';
+import { mean, quantile } from './series.js';
+
+export interface DetectedTempo {
+  /** Beats a minute. */
+  readonly bpm: number;
+  /** From 0 to 1: how fully the onsets repeat from beat to beat. */
+  readonly confidence: number;
+}
+
+export interface Beats extends DetectedTempo {
+  /** The time of each beat. */
+  readonly beatSeconds: readonly number[];
+  /** Those of them that begin a bar. */
+  readonly downbeatSeconds: readonly number[];
+  /** 3 or 4. */
+  readonly beatsPerBar: number;
+}
+
+/** Below this a sound is steady, and what repeats in it is a ripple that nobody hears as a beat. */
+const MIN_ACTIVITY = 0.002;
+/** One bar of a fast waltz. */
+const MIN_SECONDS = 0.9;
+/** Speech and noise match themselves up to this by chance, over the square root of the length in seconds, */
+const CHANCE = 0.65;
+/** and up to this however long they are. */
+const MIN_CONFIDENCE = 0.1;
+/** The tempo is measured over runs of this many beats, which overlap. */
+const RUN_BEATS = 32;
+
+/** The slope of the straight line that fits the beats best. */
+function fittedPeriodSeconds(beatSeconds: readonly number[]): number {
+  const middle = (beatSeconds.length - 1) / 2;
+  return (
+    mean(beatSeconds.map((seconds, beat) => (beat - middle) * seconds)) /
+    mean(beatSeconds.map((_, beat) => (beat - middle) ** 2))
+  );
+}
+
+/** The median over all runs, so that a break after which the beat starts afresh does not count. */
+function usualPeriodSeconds(beatSeconds: readonly number[]): number {
+  const runs = Math.max(1, beatSeconds.length - RUN_BEATS + 1);
+  const periods = Array.from({ length: runs }, (_, first) =>
+    fittedPeriodSeconds(beatSeconds.slice(first, first + RUN_BEATS)),
+  );
+  return quantile(periods, 0.5);
+}
+
+function isBeat(features: BeatFeatures, { confidence, fillsBars }: Pulse): boolean {
+  // One bar has little room to repeat. Its length speaks for it.
+  if (fillsBars && isDrumsAlone(features) && confidence >= MIN_CONFIDENCE) return true;
+  if (confidence >= Math.max(MIN_CONFIDENCE, CHANCE / Math.sqrt(features.seconds))) return true;
+  // Music that is played freely repeats no better than speech, and yet has beats.
+  return confidence > 0 && isMusicOfHeldNotes(features);
+}
+
+export function findBeats(features: BeatFeatures, settings: BeatSettings): Beats | undefined {
+  if (features.seconds < MIN_SECONDS || features.activity <= MIN_ACTIVITY) return undefined;
+  const accents = accentsOf(features);
+  const drift = settings.loop ? new Float32Array(accents.pulse.length).fill(1) : driftOf(accents.pulse);
+  const pulse = choosePulse(features, accents, drift, settings);
+  if (!pulse || !isBeat(features, pulse)) return undefined;
+  const beatSeconds = placeBeats(features, accents.pulse, beatPath(accents.pulse, drift, pulse.periodHops));
+  if (beatSeconds.length < (settings.loop ? 2 : 3)) return undefined;
+  const periodSeconds = settings.loop ? pulse.periodHops * features.hopSeconds : usualPeriodSeconds(beatSeconds);
+  const { downbeatSeconds, beatsPerBar } = findBars(features, accents, beatSeconds);
+  const bpm = clamp(60 / periodSeconds, settings.minBpm, settings.maxBpm);
+  return { bpm, beatSeconds, downbeatSeconds, beatsPerBar, confidence: pulse.confidence };
+}
