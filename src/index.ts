@@ -1,6 +1,6 @@
 export type { Beats, DetectedTempo } from './analysis/beats/find-beats.js';
-export { detectTempo, trackBeats } from './analysis/beats/track-beats.js';
 export type { TempoOptions } from './analysis/beats/options.js';
+export { detectTempo, trackBeats } from './analysis/beats/track-beats.js';
 export { detectKey } from './analysis/key/detect-key.js';
 export type { DetectedKey } from './analysis/key/key-detector.js';
 export { type FoundNote, findNotes } from './analysis/notes/find-notes.js';

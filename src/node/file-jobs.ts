@@ -1,7 +1,7 @@
 // What the commands do, for programs.
 
-import type { DetectedKey } from '../analysis/key/key-detector.js';
 import type { Beats } from '../analysis/beats/find-beats.js';
+import type { DetectedKey } from '../analysis/key/key-detector.js';
 import { checkChoice, checkKeys } from '../core/options.js';
 import type { BatchResult } from './batch/batch.js';
 import type { BatchOptions } from './batch/options.js';

@@ -3,7 +3,16 @@ import { CHROMA_SIZE } from './chromagram.js';
 import type { BeatFeatures } from './features.js';
 import { harmonicChange } from './harmony.js';
 import { FARTHEST_HOPS } from './onset-strength.js';
-import { addScaled, scaled, indexOfMax, movingMean, normalised, rootMeanSquare, valueAt, weightedSum } from './series.js';
+import {
+  addScaled,
+  indexOfMax,
+  movingMean,
+  normalised,
+  rootMeanSquare,
+  scaled,
+  valueAt,
+  weightedSum,
+} from './series.js';
 
 export interface Accents {
   /** The onsets of each register, from the lowest. All count about alike, however loud they are in the mix. */

@@ -49,7 +49,10 @@ function downbeatCues(features: BeatFeatures, { registers }: Accents, beatSecond
     );
   // Drums alone have no harmony, though their spectrum changes with every stroke.
   const harmony = isDrumsAlone(features) ? 0 : 1;
-  return weightedSum([changes(1), changes(2), strokes(registers[0]), strokes(registers[3])], [harmony, harmony, 1, SNARE_WEIGHT]);
+  return weightedSum(
+    [changes(1), changes(2), strokes(registers[0]), strokes(registers[3])],
+    [harmony, harmony, 1, SNARE_WEIGHT],
+  );
 }
 
 /** The best choice of downbeats for one metre. */

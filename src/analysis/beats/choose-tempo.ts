@@ -65,14 +65,25 @@ const RATIO_SLACK = 0.1;
 const MIN_BEATS = 2.9;
 
 /** `places` are where the rows are read, and the first `hops` of them are the sound. */
-function repetitionsOf(accents: Accents, places: Float64Array, hops: number, longestPeriod: number, isCycle: boolean): Repetitions {
+function repetitionsOf(
+  accents: Accents,
+  places: Float64Array,
+  hops: number,
+  longestPeriod: number,
+  isCycle: boolean,
+): Repetitions {
   const of = (row: Float32Array, beats: number): Repetition => {
     const correlator = new Correlator(Math.ceil(beats * longestPeriod) + 2);
     return new Repetition(correlator.sums(valuesAt(row, places), 0, hops), hops, isCycle);
   };
   const [bass, body] = accents.registers;
   const beats = BEATS.length;
-  return { pulse: of(accents.pulse, beats), bass: of(bass, LONGEST_MULTIPLE), body: of(body, beats), harmony: of(accents.harmony, beats) };
+  return {
+    pulse: of(accents.pulse, beats),
+    bass: of(bass, LONGEST_MULTIPLE),
+    body: of(body, beats),
+    harmony: of(accents.harmony, beats),
+  };
 }
 
 function salience({ pulse, body }: Repetitions, periodHops: number): number {

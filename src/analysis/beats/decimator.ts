@@ -19,7 +19,10 @@ export class Decimator {
     const length = tapsPerFactor * factor;
     this.workspace = workspace;
     this.factor = factor;
-    this.taps = Float32Array.from({ length }, (_, tap) => hann(tap, length) * lowPassTap(0.5 / factor, tap - length / 2));
+    this.taps = Float32Array.from(
+      { length },
+      (_, tap) => hann(tap, length) * lowPassTap(0.5 / factor, tap - length / 2),
+    );
     this.tapsOffset = workspace.reserve(this.taps.byteLength);
     this.output = monoWindow(workspace, windowFrames);
   }
@@ -37,7 +40,14 @@ export class Decimator {
     output.makeRoom(keepFromFrame, output.endFrame + count);
     const tapsAddress = this.workspace.base + this.tapsOffset;
     heap.f32.set(taps, tapsAddress >>> 2);
-    this.kernels.decimate(input.address(this.neededFrame), factor, tapsAddress, taps.length, output.address(output.endFrame), count);
+    this.kernels.decimate(
+      input.address(this.neededFrame),
+      factor,
+      tapsAddress,
+      taps.length,
+      output.address(output.endFrame),
+      count,
+    );
     output.endFrame += count;
   }
 }

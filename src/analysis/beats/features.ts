@@ -1,9 +1,9 @@
 import { beatsKernels } from '../../dsp/generated/beats.js';
 import { Workspace } from '../../dsp/workspace.js';
 import { Chromagram } from './chromagram.js';
-import { OnsetStrength } from './onset-strength.js';
 import { Decimator } from './decimator.js';
 import { Downmix } from './downmix.js';
+import { OnsetStrength } from './onset-strength.js';
 import { Series } from './series.js';
 
 /** All that is kept of a sound to find its beats: about 6 kB for each second. Each row starts at 0 s. */

@@ -1,9 +1,10 @@
 // Spectral flux in a few registers. A level must pass the recent ones of its band, as in Böck and Widmer's SuperFlux
 // (2013). Levels are fourth roots of power, close to Stevens's law of loudness. Unlike logarithms, they keep accents.
-import { nearestFftSize } from '../../dsp/fft.js';
-import { heap } from '../../dsp/heap.js';
-import { beatsKernels } from '../../dsp/generated/beats.js';
+
 import { clamp } from '../../core/samples.js';
+import { nearestFftSize } from '../../dsp/fft.js';
+import { beatsKernels } from '../../dsp/generated/beats.js';
+import { heap } from '../../dsp/heap.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import { BandSpectrum } from './band-spectrum.js';
@@ -44,7 +45,8 @@ export class OnsetStrength {
   constructor(workspace: Workspace, sampleRate: number, hopFrames: number) {
     const size = nearestFftSize(WINDOW_SECONDS * sampleRate);
     const edges = bandEdges(size * Math.min(0.5, Math.max(...REGISTER_TOPS_HZ) / sampleRate));
-    const bandsUnder = (hz: number): number => edges.slice(0, -1).filter((bin) => (bin * sampleRate) / size < hz).length;
+    const bandsUnder = (hz: number): number =>
+      edges.slice(0, -1).filter((bin) => (bin * sampleRate) / size < hz).length;
     this.workspace = workspace;
     this.spectrum = new BandSpectrum(workspace, size, hopFrames, edges);
     this.registerEdges = [0, ...REGISTER_TOPS_HZ.map(bandsUnder)];
@@ -67,7 +69,14 @@ export class OnsetStrength {
     this.newSum += this.rise(rows + opening * strideBytes, hops - opening);
     const sums = this.workspace.base + this.resultsOffset;
     for (let register = 0; register < this.registers.length; register++) {
-      this.kernels.sumColumns(rows, strideBytes, hops, this.registerEdges[register], this.registerEdges[register + 1], sums);
+      this.kernels.sumColumns(
+        rows,
+        strideBytes,
+        hops,
+        this.registerEdges[register],
+        this.registerEdges[register + 1],
+        sums,
+      );
       this.registers[register].append(sums, hops);
     }
     this.hops += hops;
@@ -78,7 +87,16 @@ export class OnsetStrength {
   private rise(rows: number, hops: number): number {
     const { base } = this.workspace;
     const totals = base + this.resultsOffset;
-    this.kernels.rise(rows, this.spectrum.strideBytes, hops, base + this.levelsOffset, NEAREST_HOPS, FARTHEST_HOPS, MARGIN, totals);
+    this.kernels.rise(
+      rows,
+      this.spectrum.strideBytes,
+      hops,
+      base + this.levelsOffset,
+      NEAREST_HOPS,
+      FARTHEST_HOPS,
+      MARGIN,
+      totals,
+    );
     this.levelSum += heap.f32[totals >>> 2];
     return heap.f32[(totals >>> 2) + 1];
   }

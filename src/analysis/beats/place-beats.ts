@@ -72,7 +72,14 @@ export function placeBeats(features: BeatFeatures, pulse: Float32Array, path: re
   const isHeard = (hop: number): boolean => pulse[hop] > LEAST_ACCENT;
   const heard = path.filter(isHeard);
   const hops = path.filter((hop) => hop >= heard[0] && hop <= heard[heard.length - 1]);
-  const strong = Math.max(LEAST_ACCENT, STRONG_SHARE * quantile(heard.map((hop) => pulse[hop]), 0.5));
+  const strong = Math.max(
+    LEAST_ACCENT,
+    STRONG_SHARE *
+      quantile(
+        heard.map((hop) => pulse[hop]),
+        0.5,
+      ),
+  );
   const rough = hops.map((hop) => hop * features.hopSeconds);
   const attacks = hops.map((hop, beat) => (pulse[hop] > strong ? attackNear(features, rough[beat]) : undefined));
   // Accents peak a little before or after their attacks, by the kind of sound. The clear beats tell how far.
@@ -80,7 +87,9 @@ export function placeBeats(features: BeatFeatures, pulse: Float32Array, path: re
   const leadSeconds = leads.length === 0 ? 0 : quantile(leads, 0.5);
   const times = smoothed(
     attacks.map((attack, beat) => attack ?? rough[beat] + leadSeconds),
-    hops.map((hop, beat) => (attacks[beat] !== undefined ? WEIGHTS.clear : isHeard(hop) ? WEIGHTS.soft : WEIGHTS.missing)),
+    hops.map((hop, beat) =>
+      attacks[beat] !== undefined ? WEIGHTS.clear : isHeard(hop) ? WEIGHTS.soft : WEIGHTS.missing,
+    ),
   );
   return times.map((seconds) => clamp(seconds, 0, features.seconds));
 }

@@ -36,7 +36,12 @@ test.each(NAMES)('each beat of %s is found within 4 ms, while the tempo swings b
 test.fails('a syncopated pattern is followed while the tempo swings by six percent every ten seconds', () => {
   const timeOf = drifting(0.06, 10);
   const clip = mono(drums({ seconds: 20, sampleRate, pattern: 'syncopated', bpm: 80, firstSeconds: 0.2, timeOf }));
-  expect(worstMs(trackBeats(clip, around(80)).beatSeconds, times(25, (beat) => 0.2 + timeOf(0.75 * beat)))).toBeLessThan(10);
+  expect(
+    worstMs(
+      trackBeats(clip, around(80)).beatSeconds,
+      times(25, (beat) => 0.2 + timeOf(0.75 * beat)),
+    ),
+  ).toBeLessThan(10);
 });
 
 test('beats go on evenly through a break, and not through the silence at the ends', () => {

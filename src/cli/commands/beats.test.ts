@@ -20,7 +20,9 @@ test.each(['csv', 'json', 'txt'])('beats as %s are written as they were first st
   const written = sandbox().glissa(`beats - --format ${format}`, WALTZ).stdout.toString();
   const [storedText, writtenText] = [stored, written].map((text) => text.replace(/"confidence": [\d.]+/, ''));
   expect(writtenText.replace(/[\d.]+/g, '0')).toBe(storedText.replace(/[\d.]+/g, '0'));
-  expect(numbersIn(writtenText)).toEqual(numbersIn(storedText).map((value) => expect.closeTo(value, value > 100 ? 1 : 2)));
+  expect(numbersIn(writtenText)).toEqual(
+    numbersIn(storedText).map((value) => expect.closeTo(value, value > 100 ? 1 : 2)),
+  );
 });
 
 test('a part keeps the times of the input, and counts bars from its first downbeat', () => {
@@ -48,7 +50,9 @@ test('without a beat, the output is empty and a warning says why', () => {
   expect(status).toBe(0);
   expect(stderr).toContain('no steady beat from 60 to 200 BPM');
   expect(JSON.parse(stdout)).toMatchObject({ bpm: null, beatSeconds: [], downbeatSeconds: [] });
-  expect(box.glissa('beats - --format svg', buildWav({ channelData: [new Float32Array(0)] })).stdout.toString()).not.toContain('NaN');
+  expect(
+    box.glissa('beats - --format svg', buildWav({ channelData: [new Float32Array(0)] })).stdout.toString(),
+  ).not.toContain('NaN');
 });
 
 test('a program and a batch write what the command does', async () => {
@@ -61,7 +65,9 @@ test('a program and a batch write what the command does', async () => {
 });
 
 test('--loop gives the tempo of one bar from its length', () => {
-  const box = sandbox({ 'in.wav': wavOf({ seconds: 2.5, pattern: 'rock', bpm: 96, firstSeconds: 0, jitterSeconds: 0.005 }) });
+  const box = sandbox({
+    'in.wav': wavOf({ seconds: 2.5, pattern: 'rock', bpm: 96, firstSeconds: 0, jitterSeconds: 0.005 }),
+  });
   for (const words of ['info in.wav --json --bpm', 'beats in.wav --format json']) {
     expect(JSON.parse(box.glissa(`${words} --loop`).stdout).bpm).toBe(96);
   }
@@ -78,5 +84,6 @@ test('--warp steadies a drifting drummer, and the tag has the new tempo', async 
   expect((await readAudio(box.path('out.flac'))).tags).toEqual({ BPM: '120' });
   const { beatSeconds } = JSON.parse(box.glissa('beats out.flac --format json').stdout);
   expect(beatSeconds).toHaveLength(25);
-  for (const [beat, seconds] of beatSeconds.entries()) expect(Math.abs(seconds - beatSeconds[0] - beat / 2)).toBeLessThan(0.01);
+  for (const [beat, seconds] of beatSeconds.entries())
+    expect(Math.abs(seconds - beatSeconds[0] - beat / 2)).toBeLessThan(0.01);
 });

@@ -1,10 +1,10 @@
-import { basename, extname } from 'node:path';
+import { basename } from 'node:path';
 import { notesMaxHzAt } from '../../analysis/notes/range.js';
 import { GrowingTrack } from '../../analysis/pitch/growing-track.js';
 import { checkTrackOptions, type TrackOptions } from '../../analysis/pitch/options.js';
 import { PitchTracker } from '../../analysis/pitch/pitch-tracker.js';
 import { newTrack } from '../../analysis/pitch/track.js';
-import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
+import { GlissaError, named, phrase } from '../../core/errors.js';
 import { checkRange, SAMPLE_RATE } from '../../core/options.js';
 import type { AudioReader } from '../../formats/audio.js';
 import { CHANNEL, mixedReader, pickChannel } from '../../formats/channel-mix.js';
@@ -14,6 +14,7 @@ import { attempt } from '../errors.js';
 import { checkOutputIsNot, openOutput } from '../output.js';
 import { TRACK_FORMATS } from '../track-formats.js';
 import { pathOption } from './control.js';
+import { dataFormatOf, formatNames } from './data-format.js';
 import {
   checkInputOptions,
   INPUT_OPTIONS,
@@ -26,7 +27,6 @@ import {
   warnOfDamage,
   withInput,
 } from './job.js';
-import { dataFormatOf, formatNames } from './data-format.js';
 import type { OptionKinds } from './option-kinds.js';
 
 export interface PitchJobOptions extends InputOptions, TrackOptions {
