@@ -21,6 +21,8 @@ const COARSE_ERROR = 0.05;
 /** A high note can pass for a clear period of up to this many of the longest high periods. */
 const MULTIPLES = 2.5;
 const CLEAR_DIFFERENCE = 0.25;
+/** The power of a held note changes by less than this from one coarse window to the next. */
+const STEADY_RATIO = 1.4;
 /** At sample rates of a few kHz, a shorter window would make the fine period depend on where in the cycle it lies. */
 const MIN_FINE_FRAMES = 32;
 /** Pre-emphasis that sharpens the glottal pulses: 6 dB an octave above this. */
@@ -98,25 +100,36 @@ export class PeriodFinder {
 
   /**
    * The length of the cycle that starts at `frame`, or 0 if nothing repeats. The last cycle had `lastFrames`, or 0.
+   * Unless the cycles are to get a new pitch, a few of a high note's serve as well as one, so it is sought only
+   * in steady sound that has no clear period otherwise.
    * @realtime
    */
-  coarsePeriod(frame: number, lastFrames: number): number {
+  coarsePeriod(frame: number, lastFrames: number, isRepitched: boolean): number {
     const { high, spans } = this;
     const heldFrames = this.highFrames;
     let highFrames = heldFrames > 0 ? high.find(frame) : 0;
     this.highFrames = 0;
     if (!(Math.abs(highFrames - heldFrames) < COARSE_ERROR * heldFrames)) {
       const coarseFrames = this.decimatedPeriod(frame, lastFrames);
-      const mayBeMultiple = this.difference < CLEAR_DIFFERENCE && coarseFrames < MULTIPLES * spans.highPeriod;
+      const isClear = this.difference < CLEAR_DIFFERENCE;
+      if (isClear && !isRepitched) return coarseFrames;
+      const mayBeMultiple = isClear && coarseFrames < MULTIPLES * spans.highPeriod;
       if (heldFrames === 0 && (mayBeMultiple || frame >= this.highDueFrame)) {
         highFrames = high.find(frame);
         this.highDueFrame = frame + spans.highStep;
       }
-      if (highFrames === 0 || !high.confirm(frame, highFrames, coarseFrames)) return coarseFrames;
+      if (highFrames === 0 || !(isRepitched || this.isSteady(frame))) return coarseFrames;
+      if (!high.confirm(frame, highFrames, coarseFrames)) return coarseFrames;
     }
     this.difference = high.difference;
     this.highFrames = highFrames;
     return highFrames;
+  }
+
+  /** The ring of a wood block is not. */
+  private isSteady(frame: number): boolean {
+    const change = this.powerAround(frame) / this.powerAround(frame - this.spans.match);
+    return change < STEADY_RATIO && change > 1 / STEADY_RATIO;
   }
 
   private decimatedPeriod(frame: number, lastFrames: number): number {
@@ -135,7 +148,7 @@ export class PeriodFinder {
       if (!(value < before && value <= after)) continue;
       const shift = vertexShift(before, value, after);
       const frames = (lag + shift) * this.decimated.factor;
-      if (frames < this.spans.minPeriod || frames > this.spans.maxPeriod) continue;
+      if (frames < this.spans.minCoarsePeriod || frames > this.spans.maxPeriod) continue;
       // YIN's cumulative mean normalisation. It rejects rumble, whose difference is small at all short lags.
       const difference = Math.max(0, vertexValue(before, value, after)) / Math.min(1, sum / lag);
       const leap = lastFrames > 0 ? Math.min(1, Math.abs(Math.log2(frames / lastFrames)) / LEAP.octaves) : 0;

@@ -154,10 +154,11 @@ export class PitchMarks {
   }
 
   /**
-   * Adds all the marks that the input before `horizonFrame` decides.
+   * Adds all the marks that the input before `horizonFrame` decides. Hum is unvoiced only where voiced cycles get a new
+   * pitch: otherwise it stretches best cycle by cycle.
    * @realtime
    */
-  extend(horizonFrame: number, isSlowed: boolean): void {
+  extend(horizonFrame: number, isSlowed: boolean, isRepitched: boolean): void {
     const { finder, spans } = this;
     for (;;) {
       const frame = this.frameOf(this.last);
@@ -165,7 +166,7 @@ export class PitchMarks {
         this.add(0, Math.min(spans.markStep, FIRST_CYCLE_FRAME - frame));
         continue;
       }
-      if (frame >= this.staleFrame && !this.searchCoarse(frame, horizonFrame, isSlowed)) return;
+      if (frame >= this.staleFrame && !this.searchCoarse(frame, horizonFrame, isSlowed, isRepitched)) return;
       const { coarseFrames } = this;
       if (coarseFrames === 0) this.addUnvoiced();
       else if (finder.fineEndFrame(frame, coarseFrames) > horizonFrame) return;
@@ -175,7 +176,7 @@ export class PitchMarks {
   }
 
   /** Renews the coarse period for the mark at `frame`. False if that takes more input. */
-  private searchCoarse(frame: number, horizonFrame: number, isSlowed: boolean): boolean {
+  private searchCoarse(frame: number, horizonFrame: number, isSlowed: boolean, isRepitched: boolean): boolean {
     const { finder } = this;
     const { enter, leave } = isSlowed ? STRICT : LENIENT;
     const lastFrames = this.periodOf(this.last);
@@ -184,11 +185,11 @@ export class PitchMarks {
     // The silence before the input would hide a period, so the first marks take theirs from a little later.
     const clearFrame = Math.max(frame, finder.firstCoarseFrame(lastFrames));
     const searchFrame = Math.min(clearFrame, latestFrame);
-    const coarseFrames = finder.coarsePeriod(searchFrame, lastFrames);
+    const coarseFrames = finder.coarsePeriod(searchFrame, lastFrames, isRepitched);
     const isVoiced = finder.difference < (lastFrames > 0 ? leave : enter);
     // At low latency that much may not be loaded yet. A search that saw some silence counts only if it found one.
     if (!isVoiced && clearFrame > latestFrame) return false;
-    const isHum = this.isHum(searchFrame, isVoiced ? coarseFrames : 0, frame - this.searchedFrame);
+    const isHum = isRepitched && this.isHum(searchFrame, isVoiced ? coarseFrames : 0, frame - this.searchedFrame);
     const foundFrames = isVoiced && !isHum ? coarseFrames : 0;
     const knownFrames = this.knownPeriodAt(frame);
     this.coarseFrames = knownFrames > 0 && isLeap(foundFrames, knownFrames) ? knownFrames : foundFrames;

@@ -4,6 +4,8 @@ const NORMAL_MS = {
   /** Voices from 50 to 2200 Hz, which is past C7. Higher notes are taken a few cycles at a time. */
   maxPeriod: 20.2,
   minPeriod: 0.45,
+  /** The decimated signal shows no shorter period. */
+  minCoarsePeriod: 0.7,
   /** Periods under this are also sought at the full rate: always where the coarse period is short, or else this often. */
   highPeriod: 1.1,
   highStep: 12,

@@ -143,6 +143,14 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
   });
 });
 
+test('a breathy G6 stays in tune when it is slowed', () => {
+  const span = { sampleRate: 44_100, seconds: 0.5 };
+  const input = mix(sine({ ...span, hz: 1540, amplitude: 0.3 }), whiteNoise({ ...span, seed: 1, amplitude: 0.02 }));
+  const output = stretch({ sampleRate: 44_100, channelData: [input] }, { engine: 'voice', tempo: 0.7 });
+  for (const hz of trackPitch(output, { maxHz: 3000 }).hz.subarray(15, 60))
+    assertNear(centsBetween(1540, hz), 0, 3, 'cents');
+});
+
 test('a plosive before a vowel is heard once, and as loud', () => {
   forAll(fc.tuple(ratioBetween(0.25, 3), between(0.04, 0.1), between(90, 240)), 30, ([tempo, closure, hz]) => {
     const voice = scaled(vowel(0.15, hz, 600), 0.2);

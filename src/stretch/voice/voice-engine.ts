@@ -81,8 +81,9 @@ export class VoiceEngine implements Engine {
     input.load(keepFromFrame, Math.floor(timeMap.inputAt(leadFrame)) + this.lookaheadFrames, TINY_SAMPLE);
     this.finder.decimated.follow(keepFromFrame);
     const hopRatio = hopRatioBetween(timeMap.inputAt(mixer.frame), timeMap.inputAt(leadFrame), this.leadFrames);
+    const isShifted = timeMap.formantFactorAt(mixer.frame) !== 1;
     // No strict voicing during a shift: a cycle classed as unvoiced keeps its old pitch, which is worse than a buzz.
-    marks.extend(input.horizonFrame, hopRatio < 1 && timeMap.formantFactorAt(mixer.frame) === 1);
+    marks.extend(input.horizonFrame, hopRatio < 1 && !isShifted, isShifted || this.guide !== undefined);
     planner.plan(leadFrame);
     const { halfWindowFrames } = planner;
     const { from, to, difference } = planner.pair;
