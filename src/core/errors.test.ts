@@ -25,7 +25,7 @@ import { badOption, fromErrorData, prefixed, toErrorData, worded } from './error
 const MONO = { sampleRate: 8000, channels: 1 };
 const CLIP = { sampleRate: 8000, channelData: [new Float32Array(8000)] };
 const FAST_MAP = [{ inputSeconds: 1, outputSeconds: 0.1 }];
-const FLAT_MAP = [{ inputSeconds: 1, outputSeconds: 0 }];
+const FALLING_MAP = [...FAST_MAP, { inputSeconds: 2, outputSeconds: 0 }];
 const PITCH_MAP = [{ inputSeconds: 0, semitones: 40 }];
 const DOWN = { inputSampleRate: 768_000, outputSampleRate: 1500, channels: 1 };
 const chain = (link) => new PluginChain({ ...MONO, plugins: [{ plugin: PitchShiftPlugin, ...link }] });
@@ -63,7 +63,7 @@ test.each([
     (formantSemitones) => stretch(CLIP, { engine: 'voice', semitones: 2, maxSemitones: 5, formantSemitones }),
   ],
   ['preserveFormants', true, [], (preserveFormants) => stretch(CLIP, { engine: 'fast', preserveFormants })],
-  ['timeMap', FLAT_MAP, [], (timeMap) => stretch(CLIP, { timeMap })],
+  ['timeMap', FALLING_MAP, [], (timeMap) => stretch(CLIP, { timeMap })],
   [
     'pitchMap[0].semitones',
     49,
@@ -128,7 +128,7 @@ test('no message outside the command line names a flag', () => {
     (path) => path.endsWith('.ts') && !/^(cli|testing)\b|\bgenerated\b|\.test\.ts$/.test(path),
   );
   expect(paths.length).toBeGreaterThan(100);
-  const nodeFlags = /--(check|input-type|no-warnings|disable-wasm-trap-handler)\b/g;
+  const nodeFlags = /--(check|expose-gc|input-type|no-warnings|disable-wasm-trap-handler)\b/g;
   const found = [];
   for (const path of paths) {
     const source = readFileSync(join(root, path), 'utf8');
