@@ -57,6 +57,10 @@ test('the range picks the octave, and the answer is no rounded half doubled', ()
   expect(detectTempo(clip, { minBpm: 145, maxBpm: 165 })).toBeUndefined();
 });
 
+test('a tempo just past the end of the range is halved, and not cut to fit', () => {
+  assertBpm(detectTempo(mono(drums({ ...SPAN, pattern: 'clicks', bpm: 200.4 }))), 100.2);
+});
+
 test.each([1000, 12_345.6, 192_000])('a sample rate of %d Hz', (sampleRate) => {
   assertBpm(detectTempo(mono(drums({ seconds: 10, sampleRate, pattern: 'rock', bpm: 97 }), sampleRate)), 97);
 });

@@ -1,6 +1,6 @@
 // From a sound's features to its beats, step by step.
 import { clamp } from '../../core/samples.js';
-import { accentsOf } from './accents.js';
+import { type Accents, accentsOf } from './accents.js';
 import { findBars } from './bars.js';
 import { beatPath } from './beat-path.js';
 import { choosePulse, type Pulse } from './choose-tempo.js';
@@ -37,6 +37,10 @@ const CHANCE = 0.65;
 const MIN_CONFIDENCE = 0.1;
 /** The tempo is measured over runs of this many beats, which overlap. */
 const RUN_BEATS = 32;
+/** A tempo this far outside the range is taken for its end. */
+const SLACK_BPM = 0.1;
+/** Another octave of a tempo is looked for within this factor. */
+const OCTAVE_REACH = 1.05;
 
 /** The slope of the straight line that fits the beats best. */
 function fittedPeriodSeconds(beatSeconds: readonly number[]): number {
@@ -64,16 +68,35 @@ function isBeat(features: BeatFeatures, { confidence, fillsBars }: Pulse): boole
   return confidence > 0 && isMusicOfHeldNotes(features);
 }
 
-export function findBeats(features: BeatFeatures, settings: BeatSettings): Beats | undefined {
-  if (features.seconds < MIN_SECONDS || features.activity <= MIN_ACTIVITY) return undefined;
-  const accents = accentsOf(features);
-  const drift = settings.loop ? new Float32Array(accents.pulse.length).fill(1) : driftOf(accents.pulse);
+/** Their tempo is measured anew, and may lie just outside the range. */
+function beatsOf(
+  features: BeatFeatures,
+  accents: Accents,
+  drift: Float32Array,
+  settings: BeatSettings,
+): Beats | undefined {
   const pulse = choosePulse(features, accents, drift, settings);
   if (!pulse || !isBeat(features, pulse)) return undefined;
   const beatSeconds = placeBeats(features, accents.pulse, beatPath(accents.pulse, drift, pulse.periodHops));
   if (beatSeconds.length < (settings.loop ? 2 : 3)) return undefined;
   const periodSeconds = settings.loop ? pulse.periodHops * features.hopSeconds : usualPeriodSeconds(beatSeconds);
   const { downbeatSeconds, beatsPerBar } = findBars(features, accents, beatSeconds);
-  const bpm = clamp(60 / periodSeconds, settings.minBpm, settings.maxBpm);
-  return { bpm, beatSeconds, downbeatSeconds, beatsPerBar, confidence: pulse.confidence };
+  return { bpm: 60 / periodSeconds, beatSeconds, downbeatSeconds, beatsPerBar, confidence: pulse.confidence };
+}
+
+export function findBeats(features: BeatFeatures, settings: BeatSettings): Beats | undefined {
+  if (features.seconds < MIN_SECONDS || features.activity <= MIN_ACTIVITY) return undefined;
+  const accents = accentsOf(features);
+  const drift = settings.loop ? new Float32Array(accents.pulse.length).fill(1) : driftOf(accents.pulse);
+  const { minBpm, maxBpm } = settings;
+  const isOutside = ({ bpm }: Beats): boolean => bpm < minBpm - SLACK_BPM || bpm > maxBpm + SLACK_BPM;
+  let beats = beatsOf(features, accents, drift, settings);
+  if (beats && isOutside(beats)) {
+    // The end of the range would be a wrong answer, where half or double the tempo is a right one.
+    const octaveBpm = beats.bpm > maxBpm ? beats.bpm / 2 : beats.bpm * 2;
+    const near = { ...settings, minBpm: octaveBpm / OCTAVE_REACH, maxBpm: octaveBpm * OCTAVE_REACH };
+    const octave = beatsOf(features, accents, drift, near);
+    if (octave && !isOutside(octave)) beats = octave;
+  }
+  return beats && { ...beats, bpm: clamp(beats.bpm, minBpm, maxBpm) };
 }
