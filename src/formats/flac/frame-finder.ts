@@ -3,7 +3,6 @@ import { FrameDecoder } from './frame-decoder.js';
 import {
   type FrameHeader,
   frameHeaderAt,
-  isSameFormat,
   MAX_BLOCK_FRAMES,
   MAX_HEADER_BYTES,
   type StreamFormat,
@@ -29,7 +28,7 @@ export class FrameFinder {
   skippedTag = false;
   /** In the file, of the frame that it found. */
   position = 0;
-  /** If it stopped at audio of another format: the header of a file that was joined on, or what a frame states. */
+  /** If it stopped at other audio: the header of a file that was joined on, or another format that a frame states. */
   change: { readonly stream: StreamInfo } | { readonly format: StreamFormat } | undefined;
   private readonly bytes: ByteReader;
   private readonly stream: StreamInfo;
@@ -79,7 +78,7 @@ export class FrameFinder {
         }
       } else {
         const stream = joinedStreamAt(this.held, this.at);
-        if (stream && !isSameFormat(stream, this.stream)) this.change = { stream };
+        if (stream) this.change = { stream };
         else if (header && (await this.isSound(header))) this.change = { format: header.format };
         if (this.change) return undefined;
       }

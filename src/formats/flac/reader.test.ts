@@ -83,11 +83,11 @@ test.each([
   expect(await decode(concatBytes([bytes, tail]))).toMatchObject({ channelData, warnings: [] });
 });
 
-test('two files joined end to end give the audio of both, with a warning', async () => {
+test('two files joined end to end give the audio of both, and are not damaged', async () => {
   const { bytes } = randomFlac(STEREO);
   const { info, warnings } = await decode(concatBytes([bytes, bytes]));
   expect(info.frames).toBe(2 * 877);
-  expect(warnings.join()).toContain('promises 877 frames, but it holds 1754');
+  expect(warnings).toEqual([]);
 });
 
 test.each([false, true])('swapped or missing frames are reported (sizes vary: %s)', async (isVariable) => {

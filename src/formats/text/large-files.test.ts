@@ -49,3 +49,10 @@ test('a MIDI file near the size limit is followed in modest memory', () => {
   const file = Buffer.concat([midiChunk('MThd', [0, 0, 0, 1, 1, 0]), track]);
   expect(runModestly('tune a.wav b.wav --midi file', file)).toMatch(/past the end/);
 });
+
+test('the densest TextGrid is retimed in modest memory', () => {
+  const count = 999_999;
+  const intervals = Array.from({ length: count }, (_, at) => `${at}.25 ${at + 1}.25 "ə${at % 999}"\n`).join('');
+  const grid = `"ooTextFile"\n"TextGrid" 0 1e6 <exists> 1 "IntervalTier" "phones" 0 1e6 ${count}\n${intervals}`;
+  expect(runModestly('retime file out --tempo 1.7', grid)).toBe('');
+});

@@ -4,6 +4,8 @@ import { viewOf } from '../bytes.js';
 export interface LosslessText {
   readonly text: string;
   readonly encode: (text: string) => Uint8Array;
+  /** What follows the text: in UTF-16, a last byte that is half a character. */
+  readonly rest?: Uint8Array;
 }
 
 /** Few enough to be the arguments of one call. */
@@ -20,15 +22,13 @@ function textOf(units: Uint8Array | Uint16Array): string {
 function asUtf16(bytes: Uint8Array, isLittleEndian: boolean): LosslessText {
   const view = viewOf(bytes);
   const units = new Uint16Array(bytes.length >> 1).map((_, at) => view.getUint16(2 * at, isLittleEndian));
-  const oddByte = bytes.subarray(2 * units.length);
   const encode = (text: string): Uint8Array => {
-    const out = new Uint8Array(2 * text.length + oddByte.length);
+    const out = new Uint8Array(2 * text.length);
     const outView = viewOf(out);
     for (let at = 0; at < text.length; at++) outView.setUint16(2 * at, text.charCodeAt(at), isLittleEndian);
-    out.set(oddByte, 2 * text.length);
     return out;
   };
-  return { text: textOf(units), encode };
+  return { text: textOf(units), encode, rest: bytes.subarray(2 * units.length) };
 }
 
 export function losslessText(bytes: Uint8Array): LosslessText {

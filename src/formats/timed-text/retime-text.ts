@@ -1,6 +1,7 @@
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { checkKeys } from '../../core/options.js';
 import { TimeMap, type TimeMapPoint } from '../../core/time-map.js';
+import { concatBytes } from '../bytes.js';
 import { type Bytes, fileOf } from '../text/given-file.js';
 
 export interface RetimeOptions {
@@ -29,5 +30,5 @@ function mapOf(timing: TimeMap | RetimeOptions): TimeMap {
 export async function retimeText(bytes: Bytes, timing: TimeMap | RetimeOptions): Promise<Uint8Array> {
   const map = mapOf(timing);
   const { MAX_TIMED_TEXT_BYTES, retimeTimedText } = await import('./timed-text.js');
-  return retimeTimedText(fileOf(bytes, 'retimeText', 'The file', MAX_TIMED_TEXT_BYTES), map).bytes;
+  return concatBytes([...retimeTimedText(fileOf(bytes, 'retimeText', 'The file', MAX_TIMED_TEXT_BYTES), map).chunks]);
 }

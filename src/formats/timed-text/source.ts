@@ -15,7 +15,7 @@ const LINE_END = /\r{0,2}\n|\r/g;
 const MARGIN = /^[\s\x1a]*(?:\xef\xbb\xbf\s*)?/;
 
 /** A day of speech, phone by phone. */
-const MAX_ENTRIES = 1_000_000;
+export const MAX_ENTRIES = 1_000_000;
 
 export const endOf = ({ at, text }: Piece): number => at + text.length;
 

@@ -6,6 +6,8 @@ import { testWithProgram } from '../../testing/programs.js';
 import { retimeText } from './retime-text.js';
 import { retimeTextGrid } from './textgrid.js';
 
+const retimed = (text, map) => [...retimeTextGrid(text, map)].join('');
+
 const mapOf = (...pairs: number[][]) =>
   new TimeMap(pairs.map(([inputSeconds, outputSeconds]) => ({ inputSeconds, outputSeconds })));
 
@@ -92,11 +94,11 @@ const gridOf = (edges: readonly (number | string)[]) => {
 };
 
 test('times keep their padding and lose no precision', () => {
-  expect(retimeTextGrid(gridOf(['0.00', 1.2, '1.500', '2.00']), new TimeMap([], 1.5))).toBe(
+  expect(retimed(gridOf(['0.00', 1.2, '1.500', '2.00']), new TimeMap([], 1.5))).toBe(
     gridOf(['0.00', 0.8, '1.000', 1.333333333333]),
   );
   const noisy = gridOf([0, 0.3, 0.1 + 0.2, '1e1']);
-  expect(retimeTextGrid(noisy, new TimeMap())).toBe(noisy);
+  expect(retimed(noisy, new TimeMap())).toBe(noisy);
 });
 
 test('under any map, intervals touch, have a length, and fill their tier', () => {
@@ -113,7 +115,7 @@ test('under any map, intervals touch, have a length, and fill their tier', () =>
       }
       const edges = halves.map((half) => half / 2).sort((a, b) => a - b);
 
-      const lines = retimeTextGrid(gridOf(edges), mapOf(...pairs))
+      const lines = retimed(gridOf(edges), mapOf(...pairs))
         .trim()
         .split('\n');
 

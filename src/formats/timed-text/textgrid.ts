@@ -2,13 +2,15 @@
 import { lastAtMost } from '../../core/sorted.js';
 import type { TimeMap } from '../../core/time-map.js';
 import { outputSecondsOf } from './moments.js';
-import { type Piece, Source } from './source.js';
-import { type Domain, readTextGrid, type TextGrid, type Time } from './textgrid-reader.js';
+import { endOf, type Piece, Source } from './source.js';
+import { END, LABEL, readTextGrid, START, type TextGrid } from './textgrid-reader.js';
 
 /** What is left of an interval in a cut, since Praat drops one of two that start together. Far less than a sample. */
 const SLIVER_SECONDS = 1e-6;
 /** Times that differed only by rounding stay apart by this. */
 const LEAST_SECONDS = 1e-10;
+/** The result comes in pieces of about this length, so that it need never be held whole. */
+const CHUNK_CHARACTERS = 2 ** 16;
 
 /** Without the noise in the last digits, as in 0.7999999999999999. */
 const tidy = (seconds: number): number => Number(seconds.toFixed(12));
@@ -36,23 +38,31 @@ function spread(moved: Float64Array, times: Float64Array): void {
   pushUp();
 }
 
+/** Each once, and rising. */
+function distinct(values: Float64Array): Float64Array {
+  let count = 0;
+  for (const value of values.sort()) if (count === 0 || value !== values[count - 1]) values[count++] = value;
+  return values.subarray(0, count);
+}
+
 /** Where each time of `grid` goes. */
-function moverOf(grid: TextGrid, map: TimeMap): (time: Time) => number {
+function moverOf(grid: TextGrid, map: TimeMap): (seconds: number) => number {
   const { direction } = map;
-  const entries = grid.tiers.flatMap((tier) => tier.entries);
   // With the sign of the direction, so that they rise as they are heard.
-  const keyOf = ({ seconds }: Time): number => direction * seconds;
-  const firstOf = ({ start, end }: Domain): number => Math.min(keyOf(start), keyOf(end));
-  const lastOf = ({ start, end }: Domain): number => Math.max(keyOf(start), keyOf(end));
-  const all = [grid, ...grid.tiers, ...entries];
-  const times = Float64Array.from(new Set([...all.map(firstOf), ...all.map(lastOf)])).sort();
-  const labelled = entries.filter(({ label }) => label.text !== '""');
-  const [starts, ends] = [new Set(labelled.map(firstOf)), new Set(labelled.map(lastOf))];
+  const keyOf = (span: number, value: number): number => direction * grid.seconds(span, value);
+  const times = distinct(new Float64Array(2 * grid.count).map((_, at) => keyOf(at >> 1, at % 2 ? END : START)));
+  const [startsLabel, endsLabel] = [new Uint8Array(times.length), new Uint8Array(times.length)];
+  const [first, last] = direction > 0 ? [START, END] : [END, START];
+  for (let span = 0; span < grid.count; span++) {
+    if (grid.piece(span, LABEL).text.length <= '""'.length) continue;
+    startsLabel[lastAtMost(times, keyOf(span, first))] = 1;
+    endsLabel[lastAtMost(times, keyOf(span, last))] = 1;
+  }
 
   const moved = times.map((key, index) => {
     // A silence at a boundary goes to the interval before it, unless only that one has a label.
     const isLast = index === times.length - 1;
-    const isBeforeSilence = index === 0 || (!isLast && ends.has(key) && !starts.has(key));
+    const isBeforeSilence = index === 0 || (!isLast && endsLabel[index] > startsLabel[index]);
     const seconds =
       direction * key < 0
         ? outputSecondsOf(map, direction * key)
@@ -60,42 +70,41 @@ function moverOf(grid: TextGrid, map: TimeMap): (time: Time) => number {
     return seconds === key ? seconds : tidy(seconds);
   });
   spread(moved, times);
-  return (time) => moved[lastAtMost(times, keyOf(time), times.length)];
+  return (seconds) => moved[lastAtMost(times, direction * seconds)];
 }
 
 /** With no fewer decimals than `like` was padded to. */
-function written(seconds: number, like: Time): string {
-  if (seconds === like.seconds) return like.text;
-  const padded = seconds.toFixed(/\.(\d{0,20}0)$/.exec(like.text)?.[1].length);
+function written(seconds: number, like: string): string {
+  if (seconds === Number(like)) return like;
+  const padded = seconds.toFixed(/\.(\d{0,20}0)$/.exec(like)?.[1].length);
   return Number(padded) === seconds ? padded : String(seconds);
 }
 
-/** `name` is how messages speak of the text. */
-export function retimeTextGrid(text: string, map: TimeMap, name = 'The TextGrid'): string {
-  const source = new Source(text, name);
-  const grid = readTextGrid(source);
+function* chunksOf(text: string, grid: TextGrid, map: TimeMap): Generator<string> {
   const move = moverOf(grid, map);
   const isBackward = map.direction < 0;
-  const places: Piece[] = [];
-  const texts: string[] = [];
-
-  function put(place: Domain, { start, end }: Domain): void {
-    places.push(place.start);
-    texts.push(written(move(isBackward ? end : start), place.start));
-    if (place.end === place.start) return;
-    places.push(place.end);
-    texts.push(written(move(isBackward ? start : end), place.end));
+  const [first, last] = isBackward ? [END, START] : [START, END];
+  let [chunk, copied] = ['', 0];
+  const put = (place: Piece, replacement: string): void => {
+    // Neither a point's end nor a tier's label has a place of its own.
+    if (place.at < copied) return;
+    chunk += text.slice(copied, place.at) + replacement;
+    copied = endOf(place);
+  };
+  for (let span = 0; span < grid.count; span++) {
+    const from = isBackward ? grid.mirrors[span] : span;
+    const [start, end] = [grid.piece(span, START), grid.piece(span, END)];
+    put(start, written(move(grid.seconds(from, first)), start.text));
+    put(end, written(move(grid.seconds(from, last)), end.text));
+    put(grid.piece(span, LABEL), grid.piece(from, LABEL).text);
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    yield chunk;
+    chunk = '';
   }
+  yield chunk + text.slice(copied);
+}
 
-  put(grid, grid);
-  for (const tier of grid.tiers) {
-    put(tier, tier);
-    for (const [index, place] of tier.entries.entries()) {
-      const entry = isBackward ? tier.entries[tier.entries.length - 1 - index] : place;
-      put(place, entry);
-      places.push(place.label);
-      texts.push(entry.label.text);
-    }
-  }
-  return source.replaced(places, (_, index) => texts[index]);
+/** `name` is how messages speak of the text. Any error comes before the first piece. */
+export function retimeTextGrid(text: string, map: TimeMap, name = 'The TextGrid'): Iterable<string> {
+  return chunksOf(text, readTextGrid(new Source(text, name)), map);
 }

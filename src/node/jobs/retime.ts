@@ -81,12 +81,14 @@ export async function retime(
   const map = await mapOf(options, outputPath);
   const given = inputPath === '-' ? STANDARD_INPUT : inputPath;
   const input = await readSmallFile(given, MAX_TIMED_TEXT_BYTES, 'subtitles, lyrics and labels');
-  const { format, bytes } = retimeTimedText(input, map);
+  const { format, chunks } = retimeTimedText(input, map);
   checkExtension(outputPath, input, format);
   const output = await openOutput(outputPath, input.stats, 'text', consentFor(input, hooks));
   try {
-    hooks.signal?.throwIfAborted();
-    await output.write(bytes);
+    for (const chunk of chunks) {
+      hooks.signal?.throwIfAborted();
+      await output.write(chunk);
+    }
     await output.commit();
   } finally {
     output.close();
