@@ -2,6 +2,7 @@
 
 import type { Command } from 'commander';
 import { FORMAT_NAMES } from '../formats/writers.js';
+import { CONTAINERS } from '../node/film/containers.js';
 import { BIT_DEPTHS } from '../pipeline/encode-options.js';
 import { addInputFlags } from './flags.js';
 import { addOverwriteFlag } from './overwrite.js';
@@ -13,7 +14,8 @@ export function addAudioArguments(command: Command): Command {
 }
 
 /** A batch has its own heading over all of a command's flags. */
-export function addOutputFlags(command: Command, hasHeading = true): Command {
+export function addOutputFlags(command: Command, hasHeading = true, writesFilms = true): Command {
+  const formats = [...FORMAT_NAMES, ...(writesFilms ? CONTAINERS.map(({ name }) => name) : [])];
   addInputFlags(command);
   return (hasHeading ? command.optionsGroup('Output:') : command)
     .option('--sample-rate <Hz>', 'convert to this rate')
@@ -25,5 +27,5 @@ export function addOutputFlags(command: Command, hasHeading = true): Command {
     .option('--normalize', 'bring the peak to just under full scale')
     .option('--clipping <way>', 'for peaks over full scale: limit them (the default), lower everything, or clip')
     .option('--no-dither', 'round to integers without adding noise')
-    .option('--format <name>', `${FORMAT_NAMES.join(', ')} (default: by the extension)`);
+    .option('--format <name>', `${formats.join(', ')} (default: by the extension)`);
 }

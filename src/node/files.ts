@@ -90,7 +90,12 @@ export async function processFile(
   checkKeys(options, [...ENCODE_OPTION_NAMES, ...CONTROL_NAMES], 'processFile');
   const [from, path] = [inputPath, outputPath].map((each) => pathOf(each, 'processFile'));
   const output = { ...targetAt(path, options), path, gain: 1 };
-  const createProcessor = (info: AudioInfo): Processor => processorFor(info, processor);
+  let passes = 0;
+  const createProcessor = (info: AudioInfo): Processor => {
+    // Turning all of it down takes a second pass.
+    if (passes++ > 0 && typeof processor !== 'function') processor.reset();
+    return processorFor(info, processor);
+  };
   const { durationSeconds, peak, clippedSamples, warnings } = await controlled(options, (hooks) =>
     withInput(from, undefined, async (input) => {
       const result = await convert(

@@ -134,10 +134,11 @@ export async function seamlessReader(
   for (const seam of seams) seam.take(sounds.splice(0, seam.excerpts.length));
   const joints = new Map<number, number>();
   if (isCycle) joints.set(0, 0).set(inputFrames, frames);
-  const places = seams.map((seam) => seam.place(inputFrames, frames, joints));
+  // What keeps to the clock needs no help to end on the last frame, and may have a tail after it.
+  const places = seams.map((seam) => seam.place(isTimeBound ? Infinity : inputFrames, frames, joints));
   const patches = new Patches(treatment, places, frames);
   for (const [index, place] of places.entries()) {
-    if (isTimeBound) patches.addAsItStarts(place);
+    if (isTimeBound) patches.addAsItStarts(place, treatment.mayKeepSeams);
     else patches.add(place, seams[index]);
   }
   const placeOf = new Map(loops.map((loop, index) => [keyOf(loop), places[index]]));

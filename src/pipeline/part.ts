@@ -1,5 +1,6 @@
 // A part of a file, as if it were the whole.
 import { type Part, type PartOptions, partOf } from '../core/part.js';
+import { clamp } from '../core/samples.js';
 import { type AudioInfo, type AudioReader, derivedReader } from '../formats/audio.js';
 import { metadataWithin } from '../formats/metadata/places.js';
 import { excerptOf } from './excerpt.js';
@@ -27,18 +28,23 @@ export async function partReader(reader: AudioReader, options: PartOptions): Pro
   return derivedReader(reader, (info) => partInfo(info, part), read);
 }
 
-/** Silence follows the audio of `reader`, until there are `leastFrames`. */
-export function paddedReader(reader: AudioReader, leastFrames: number): AudioReader {
+/** Silence follows the audio of `reader`, until there are `leastFrames`. What lies past `mostFrames` is left out. */
+export function paddedReader(reader: AudioReader, leastFrames: number, mostFrames = Infinity): AudioReader {
   let [doneFrames, hasEnded] = [0, false];
   const read = async (block: readonly Float32Array[]): Promise<number> => {
-    let count = hasEnded ? 0 : await reader.read(block);
-    if (count === 0) {
-      hasEnded = true;
+    let count = 0;
+    // All of it is read, for what its end may tell.
+    while (!hasEnded && count === 0) {
+      const frames = await reader.read(block);
+      hasEnded = frames === 0;
+      count = Math.min(frames, mostFrames - doneFrames);
+    }
+    if (hasEnded) {
       count = Math.max(0, Math.min(block[0].length, leastFrames - doneFrames));
       for (const samples of block) samples.fill(0, 0, count);
     }
     doneFrames += count;
     return count;
   };
-  return derivedReader(reader, (info) => ({ ...info, frames: Math.max(info.frames ?? 0, leastFrames) }), read);
+  return derivedReader(reader, (info) => ({ ...info, frames: clamp(info.frames ?? 0, leastFrames, mostFrames) }), read);
 }

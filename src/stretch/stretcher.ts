@@ -73,12 +73,18 @@ export class Stretcher implements Processor {
   readonly outputSampleRate: number;
   /** @internal */
   readonly renderer: Renderer;
+  /**
+   * What it was made with. `settings` may have changed since.
+   * @internal
+   */
+  readonly options: PackedOptions;
+  /** @internal */
+  settings: Settings;
   private readonly input: FrameFifo;
   /** With cuts or silences, the schedule and the renderer count in frames of their tape. */
   private readonly splices: Splices | undefined;
   private readonly engineName: StretchEngine;
   private readonly schedule: Schedule;
-  private settings: Settings;
   /** The end of the output that later input can no longer change. */
   private settledFrames = 0;
 
@@ -108,6 +114,7 @@ export class Stretcher implements Processor {
     const pitchMap = splices ? retimedPitchMap(shifts, splices.tapeTimes) : shifts;
     this.schedule = new Schedule(sampleRate, engine, maxSemitones, splices?.outputTimes ?? line, pitchMap);
     this.settings = this.changed(NEUTRAL, options);
+    this.options = options;
     this.inputChannels = channels;
     this.outputChannels = channels;
     this.inputSampleRate = sampleRate;

@@ -37,7 +37,7 @@ export function define(command: Command): void {
   setupOptions(command, flagsFor)
     .option('--midi <file>', 'a MIDI file to play into it', onceFlag('midi', flagsFor))
     .optionsGroup('Options:');
-  addOutputFlags(addAudioArguments(command)).action(async (inputPath: string, outputPath: string) => {
+  addOutputFlags(addAudioArguments(command), true, false).action(async (inputPath: string, outputPath: string) => {
     const options = { ...optionsOf(command, OPTIONS), plugins };
     await withHooks((hooks) => runFx(inputPath, outputPath, options, hooks));
   });

@@ -1,8 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { decodeAudio, encodeAudio } from '../../formats/index.js';
-import { resample, stretch } from '../../index.js';
-import { tuneFile } from '../../node/index.js';
+import { PitchCorrector, Resampler, resample, Stretcher, stretch } from '../../index.js';
+import { processFile, tuneFile } from '../../node/index.js';
+import { PluginChain } from '../../plugin/plugin-chain.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertSmooth, cycleOf, powerSwingDb, twice } from '../../testing/loops.js';
 import { assertBelow, assertNear, assertSameSamples, SWING_DB } from '../../testing/measures.js';
@@ -159,4 +160,46 @@ test('the commands of docs/loops.md run', async () => {
   const box = sandbox({ 'song.wav': await fileOf(note(900), [[100, 300]]) });
   const lines = [...page.matchAll(/^glissa (.*)$/gm)].map(([, line]) => line);
   expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0]);
+});
+
+const LOOPED = () => fileOf(note(400), [[150, 301]]);
+async function assertSeamless(bytes, periodFrames) {
+  const result = await decodeAudio(bytes);
+  assertSmooth(played(result, result.loops[0]), periodFrames, 'as played');
+}
+
+test.each([
+  'rubberband -q -T 0.813 in.wav out.wav',
+  'soundstretch in.wav out.wav -tempo=-18.7',
+  'fx in.wav out.wav --plugin pitch-shift --set semitones=1',
+])('%s keeps a loop seamless', async (line) => {
+  const box = sandbox({ 'in.wav': await LOOPED() });
+  const { status, stderr } = box.glissa(line);
+  expect(status, stderr).toBe(0);
+  await assertSeamless(box.read('out.wav'), 94);
+});
+
+test.each([
+  ['Stretcher', 100, () => new Stretcher({ sampleRate, channels: 1, tempo: 0.813 })],
+  ['Resampler', 158.76, () => new Resampler({ inputSampleRate: sampleRate, outputSampleRate: 44_100, channels: 1 })],
+  ['PitchCorrector', 94, () => new PitchCorrector({ sampleRate, channels: 1, referenceHz: 446 })],
+])('processFile keeps a loop seamless through a %s', async (_, periodFrames, create) => {
+  const box = sandbox({ 'in.wav': await LOOPED() });
+  await processFile(box.path('in.wav'), box.path('out.wav'), create());
+  await assertSeamless(box.read('out.wav'), periodFrames);
+});
+
+test('an effect that leaves a seam smooth is not touched, and one processor serves for turning a file down', async () => {
+  const samples = note(400).map((sample, frame) => sample * Math.min(1, frame / 14_000));
+  const box = sandbox({ 'in.wav': await fileOf(samples, [[150, 301]]) });
+  await processFile(box.path('in.wav'), box.path('out.wav'), new PluginChain({ sampleRate, channels: 1, plugins: [] }));
+  const [before, after] = await Promise.all(['in.wav', 'out.wav'].map((name) => decodeAudio(box.read(name))));
+  assertSameSamples(after.channelData, before.channelData);
+
+  const loud = { sampleRate, channelData: [note(400, 2)], loops: loopsOf([[150, 301]]) };
+  writeFileSync(box.path('loud.wav'), await encodeAudio(loud, { format: 'wav', bitDepth: 'float' }));
+  const stretcher = new Stretcher({ sampleRate, channels: 1, tempo: 0.813 });
+  const { warnings } = await processFile(box.path('loud.wav'), box.path('out.wav'), stretcher, { bitDepth: 24 });
+  expect(warnings.join()).toMatch(/lowered by 6/);
+  await assertSeamless(box.read('out.wav'), 100);
 });

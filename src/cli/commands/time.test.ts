@@ -100,3 +100,18 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
   expect(box.list()).toEqual(['in.flac', 'in.wav', 'm.csv']);
 });
+
+test.each([
+  ['wav', '--min-tempo 0.8 --sample-rate 48000'],
+  ['flac', '--min-tempo 0.8 --sample-rate 44100 --normalize'],
+  ['opus', '--min-tempo 0.8 --gain 20'],
+  ['mp3', '--sample-rate 48000 --gain 20'],
+])('a slot is exact at the rate of the output: %s %s', async (extension, flags) => {
+  const box = sandbox({ 'in.wav': buildWav(song) });
+  for (const seconds of [2.000_06, 1.999_94]) {
+    const { status, stderr } = box.glissa(`stretch in.wav out.${extension} --end 1 --duration ${seconds} ${flags}`);
+    expect(status, stderr).toBe(0);
+    const result = await decodeAudio(box.read(`out.${extension}`));
+    expect(result.channelData[0].length).toBe(Math.round(seconds * result.sampleRate));
+  }
+});

@@ -48,9 +48,10 @@ export class FrameFinder {
     this.decoder.load(this.held);
   }
 
-  /** A finder that goes on from a `change`. */
+  /** A finder that goes on from a `change`. It starts within a file's header, so as not to stop there again. */
   followedBy(stream: StreamInfo): FrameFinder {
-    return new FrameFinder(this.bytes, stream, this.held.subarray(this.at));
+    const at = this.change && 'stream' in this.change ? this.at + 1 : this.at;
+    return new FrameFinder(this.bytes, stream, this.held.subarray(at));
   }
 
   async moveTo(position: number): Promise<void> {

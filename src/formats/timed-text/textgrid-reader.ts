@@ -67,7 +67,10 @@ function* valuesOf(source: Source): Generator<Piece, undefined> {
 
 export function readTextGrid(source: Source): TextGrid {
   const values = valuesOf(source);
-  const grid = new TextGrid(source.text, Math.min(MAX_ENTRIES + 1, Math.ceil(source.text.length / LEAST_SPAN_CHARACTERS)));
+  const grid = new TextGrid(
+    source.text,
+    Math.min(MAX_ENTRIES + 1, Math.ceil(source.text.length / LEAST_SPAN_CHARACTERS)),
+  );
   let readUpTo = 0;
   let entries = 0;
 

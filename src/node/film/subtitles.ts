@@ -20,6 +20,8 @@ const TEXTS: Readonly<Record<string, typeof SUBRIP>> = {
   ass: { codec: 'ass', format: 'ass', retime: retimeAss, empty: EMPTY_EVENT },
 };
 const IN_PICTURES = /^(dvd|dvb|hdmv_pgs)_subtitle$/;
+/** What puts a cue anywhere but at the foot: SubRip's tags and boxes, and WebVTT's settings. */
+const POSITION = /\{[^}\n]{0,200}\\(an[13-9]|pos)|--> \S+ +(X1|line|position|align|vertical):/;
 
 /** Undefined if it cannot be carried. */
 export async function subtitleTrack(
@@ -33,11 +35,12 @@ export async function subtitleTrack(
   const own = stream.codec_name ?? '';
   const text = Object.hasOwn(TEXTS, own) ? TEXTS[own] : undefined;
   const isHeld = own !== 'text' && container.holds.test(own);
-  if (!text) {
-    if (!isHeld || !IN_PICTURES.test(own) || steadyTempo === undefined) return undefined;
+  if (text && isHeld && steadyTempo === 1) return { stream, options: { c: 'copy' } };
+  // FFmpeg's encoder of mov_text knows no positions, so that is copied where it can be.
+  if (isHeld && steadyTempo !== undefined && (IN_PICTURES.test(own) || (own === 'mov_text' && setsLengths))) {
     return { stream, options: { c: 'copy', bsf: retimingFilter(steadyTempo, setsLengths) } };
   }
-  if (isHeld && steadyTempo === 1) return { stream, options: { c: 'copy' } };
+  if (!text) return undefined;
 
   const taking = ['-map', `0:${stream.index}`, '-c', own === text.codec ? 'copy' : text.codec, '-f', text.format, '-'];
   const taken = await shop.outputOf([...filmWords(film, film.originSeconds), ...taking], `read ${trackName(stream)}`);
@@ -47,6 +50,7 @@ export async function subtitleTrack(
   const { path } = await shop.scratch(Buffer.from(after, 'latin1'));
   const codec = isHeld ? own : container.usual.text;
   if (own === 'ass' && !isHeld) shop.lost.push(`the styles of ${trackName(stream)}`);
+  else if (codec !== text.codec && POSITION.test(after)) shop.lost.push(`the positions of ${trackName(stream)}`);
   return {
     stream,
     source: ['-itsoffset', startSeconds.toFixed(6), '-f', text.format, '-i', `file:${path}`],

@@ -72,11 +72,13 @@ export interface Conversion {
   /** Whether each sound track of a film is inspected for itself. Otherwise all follow the first. */
   readonly inspectsEachTrack?: boolean;
   createProcessor(input: AudioInfo): Processor;
-  /** What that processor does, for keeping loops seamless. Without it they only move with the sound. */
+  /** What that processor does, for keeping loops seamless, if that is more than it shows by itself. */
   treatmentOf?(input: AudioInfo, outputSampleRate: number): Promise<Treatment>;
   /** Whether the whole input is a loop. `inspect` must then find its length. */
   readonly isCycle?: boolean;
-  /** Whether that has only one processor to give, so that an input that turns stereo must stay mono. */
+  /** The length that was asked for. It holds to the frame at the output's own sample rate. */
+  readonly durationSeconds?: number;
+  /** Whether `createProcessor` has only one to give, so that an input that turns stereo must stay mono. */
   readonly hasFixedChannels?: boolean;
 }
 
@@ -127,14 +129,16 @@ async function openPipeline(
   const processor = conversion.createProcessor(reader.info);
   const marked = withOutputMetadata(reader, processor, conversion);
   const { treatmentOf, isCycle = false } = conversion;
-  if (treatmentOf && frames !== undefined && (isCycle || reader.info.loops?.length)) {
+  if (frames !== undefined && (isCycle || reader.info.loops?.length)) {
     const { sampleRate } = (await pipelineTo(output, marked, processor, withFfmpeg)).spec;
     const [{ seamlessReader }, { paddedReader }] = await Promise.all([
       import('../../pipeline/loops.js'),
       import('../../pipeline/part.js'),
     ]);
     const seamless = await seamlessReader(marked, processor, {
-      treatment: await treatmentOf(reader.info, sampleRate),
+      treatment:
+        (await treatmentOf?.(reader.info, sampleRate)) ??
+        (await import('./loop-treatment.js')).treatmentOf(processor, sampleRate),
       // Silence at the end leaves no seam.
       isCycle: isCycle && (leastFrames ?? 0) <= processor.outputFrames(frames),
       open: async () => mixedFor(output, await newReader()),
@@ -147,6 +151,20 @@ async function openPipeline(
   if (!leastFrames) return pipelineTo(output, marked, processor, withFfmpeg);
   const { paddedReader } = await import('../../pipeline/part.js');
   return copyTo(output, paddedReader(processedReader(marked, processor), leastFrames), withFfmpeg);
+}
+
+/** A length in whole frames of the input may be a few frames off at another sample rate. A cycle keeps its own. */
+async function inSlot(
+  pipeline: Pipeline,
+  { durationSeconds, isCycle }: Conversion,
+  output: AudioOutput,
+): Promise<Pipeline> {
+  const { reader, processor, spec, clipping } = pipeline;
+  if (durationSeconds === undefined || isCycle) return pipeline;
+  const frames = Math.round(durationSeconds * spec.sampleRate);
+  if (frames === spec.frames) return pipeline;
+  const { paddedReader } = await import('../../pipeline/part.js');
+  return copyTo({ ...output, clipping }, paddedReader(processedReader(reader, processor), frames, frames), withFfmpeg);
 }
 
 function gainFor(wanted: AudioOutput['gain'], peak: number, maxPeak: number): number {
@@ -190,13 +208,17 @@ async function run(
     return watchedReader(backwards, hooks);
   };
   const firstReader = await newReader();
-  if (conversion.treatmentOf && firstReader.info.loops?.length && arrangement.frames === undefined) {
+  if (firstReader.info.loops?.length && arrangement.frames === undefined) {
     arrangement = await measureLength(input, hooks);
   }
   const output = targetKeeping(asked, firstReader.info);
-  const open = async (): Promise<Pipeline> =>
-    openPipeline(conversion, await newReader(), output, arrangement, newReader);
-  let pipeline = await openPipeline(conversion, firstReader, output, arrangement, newReader);
+  const open = async (reader?: AudioReader): Promise<Pipeline> =>
+    inSlot(
+      await openPipeline(conversion, reader ?? (await newReader()), output, arrangement, newReader),
+      conversion,
+      output,
+    );
+  let pipeline = await open(firstReader);
   const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);
@@ -209,7 +231,8 @@ async function run(
   const write = (gain: number): Promise<Levels> =>
     runPipeline(pipeline, sink, { ...output, gain }, progressOf(passes - 1));
 
-  const firstPeak = looksFirst ? await peakOf(await open(), progressOf(0)) : 0;
+  const firstPeak = looksFirst ? await peakOf(pipeline, progressOf(0)) : 0;
+  if (looksFirst) pipeline = await open();
   let gain = gainFor(output.gain, firstPeak, maxPeak);
   let levels = await write(gain);
   if (sink.restart && !effects && !conversion.hasFixedChannels && input.widen?.(pipeline.reader.info)) {

@@ -1,7 +1,6 @@
 import { badOption } from '../../core/errors.js';
 import { checkChoice } from '../../core/options.js';
 import type { AudioInfo } from '../../formats/audio.js';
-import type { Treatment } from '../../playback/seams/treatment.js';
 import { type BpmOptions, bpmChangeOf } from '../../stretch/bpm.js';
 import {
   changeSettings,
@@ -76,25 +75,12 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
   const isFilm = containerFor(outputPath, options.format) !== undefined;
   if (isFilm) checkForFilm(options);
   const job = await prepareAudioOrFilmJob(options, outputPath);
-  const optionsFor = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): PackedOptions => ({
-    sampleRate,
-    channels,
-    engine,
-    latency,
-    ...settings,
-    ...own,
-  });
-  const create = (info: AudioInfo, own?: Partial<PackedOptions>): Stretcher => new Stretcher(optionsFor(info, own));
-  const treatmentOf = async (
-    info: AudioInfo,
-    outputSampleRate: number,
-    own?: Partial<PackedOptions>,
-  ): Promise<Treatment> =>
-    (await import('../../stretch/loop-treatment.js')).stretching(optionsFor(info, own), outputSampleRate);
+  const create = ({ sampleRate, channels }: AudioInfo, own?: Partial<PackedOptions>): Stretcher =>
+    new Stretcher({ sampleRate, channels, engine, latency, ...settings, ...own });
   const targetBpm = bpm.toBpm && bpm.toBpm * (rate ?? 1);
 
   if (!isFilm && !bpm.search && PLANNED.every((option) => (options[option] ?? false) === false)) {
-    const conversion = { targetBpm, createProcessor: job.reusing(create), treatmentOf };
+    const conversion = { targetBpm, createProcessor: job.reusing(create) };
     return { raw: job.raw, run: (input, path, hooks) => job.run(conversion, input, path, hooks) };
   }
 
@@ -110,7 +96,7 @@ export async function prepare(options: StretchJobOptions, outputPath: string): P
         return { ...plan, frames: plan.part.endFrame - plan.part.startFrame };
       },
       createProcessor: (info) => create(info, plan.settings),
-      treatmentOf: (info, outputSampleRate) => treatmentOf(info, outputSampleRate, plan.settings),
+      durationSeconds: options.durationSeconds,
       isCycle: options.loop,
     };
     const result = await job.run(conversion, input, path, hooks);

@@ -23,6 +23,27 @@ function overwrite(sound: Sound, source: Sound): void {
 /** Joints that lie nearer than this leave no room for a morph between them. */
 const NEAR_SECONDS = 0.003;
 
+/** A seam is compared with this many frames on each side of it. */
+const BEND_FRAMES = 64;
+/** It is smooth if the wave bends there by no more than this times as much as it does nearby. */
+const BEND_MARGIN = 1.1;
+
+function sharpestBend(samples: Float32Array): number {
+  let sharpest = 0;
+  for (let at = 2; at < samples.length; at++) {
+    sharpest = Math.max(sharpest, Math.abs(samples[at] - 2 * samples[at - 1] + samples[at - 2]));
+  }
+  return sharpest;
+}
+
+function isSmooth(seam: Seam): boolean {
+  const [before, after] = [cut(seam.before, -BEND_FRAMES), cut(seam.after, 0, BEND_FRAMES)];
+  return joined(before, after).every(
+    (both, channel) =>
+      sharpestBend(both) <= BEND_MARGIN * Math.max(sharpestBend(before[channel]), sharpestBend(after[channel])),
+  );
+}
+
 /** Frames of the output that are settled, since a loop's seam depends on them. */
 interface Settled extends Part {
   /** The sound that the seam has on each side of one of them. The output has it only close by. */
@@ -70,7 +91,7 @@ export class Patches {
   }
 
   /** For a loop that cannot be rendered going round: its end is given the sound that the output has at its start. */
-  addAsItStarts(loop: Part): void {
+  addAsItStarts(loop: Part, mayBeSmooth = false): void {
     const { outsideFrames, outputFrames } = this;
     const startFrame = Math.max(0, loop.startFrame - outsideFrames);
     const endFrame = Math.min(outputFrames, loop.startFrame + outsideFrames, loop.endFrame);
@@ -83,6 +104,7 @@ export class Patches {
       startFrame: loop.endFrame - beforeFrames,
       endFrame: loop.endFrame + afterFrames,
       apply: (sound) => {
+        if (mayBeSmooth && isSmooth({ before: cut(sound, 0, beforeFrames), after: cut(copy, at) })) return;
         handOverLate(cut(sound, 0, beforeFrames), cut(copy, at - beforeFrames, at), this.sampleRate);
         this.handBack(cut(sound, beforeFrames), cut(copy, at, at + afterFrames), handOverLate);
       },

@@ -18,6 +18,8 @@ export interface Treatment {
   readonly keepsShape?: boolean;
   /** Whether it follows the clock in a way that cannot go round, as a melody does. */
   readonly isTimeBound?: boolean;
+  /** Whether it may leave a seam smooth by itself, as a change of level does. Such a seam is not touched. */
+  readonly mayKeepSeams?: boolean;
   readonly quality?: ResampleQuality;
   /**
    * Treats `input`, which goes round `loop` and first meets its start after `leadFrames`. Each pass takes `passFrames`
