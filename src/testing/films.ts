@@ -1,4 +1,5 @@
 // Small films in which a flash and a beep come together, and what a player would make of them.
+import { createHash } from 'node:crypto';
 import { expect } from 'vitest';
 import { sandbox } from './cli.js';
 
@@ -13,10 +14,18 @@ export function beeps(times, { length = 4, sampleRate = 48_000, seconds = 0.2 } 
   return `-f lavfi -i "aevalsrc='0.5*sin(2*PI*880*t)*(${heard})':s=${sampleRate}:d=${length}"`;
 }
 
+/** What ffprobe has said, by its words and the file's bytes. Starting it takes far longer than its work. */
+const answers = new Map();
+
 export function filmBox(files = {}) {
   const box = sandbox(files);
   const decode = (name, words) =>
     box.run('ffmpeg', ['-nostats', '-copyts', '-i', `file:${name}`, ...words.split(' '), '-']);
+  const ask = (name, words) => {
+    const key = `${words} ${createHash('sha256').update(box.read(name)).digest('hex')}`;
+    if (!answers.has(key)) answers.set(key, box.run('ffprobe', [...words.split(' '), `file:${name}`]).stdout.toString());
+    return JSON.parse(answers.get(key));
+  };
   return {
     ...box,
     /** Runs a script that must go well, in which FFmpeg is quiet, and returns what it warns of. */
@@ -26,14 +35,12 @@ export function filmBox(files = {}) {
       return stderr;
     },
     probe(name) {
-      const words = '-v error -show_streams -show_format -show_chapters -of json'.split(' ');
-      return JSON.parse(box.run('ffprobe', [...words, `file:${name}`]).stdout.toString());
+      return ask(name, '-v error -show_streams -show_format -show_chapters -of json');
     },
     /** The time and the checksum of each packet. */
     packets(name, streams = 'v:0') {
       const words = '-v error -show_data_hash crc32 -show_entries packet=pts_time,duration_time,data_hash -of json';
-      const { stdout } = box.run('ffprobe', [...words.split(' '), '-select_streams', streams, name]);
-      return JSON.parse(stdout.toString()).packets.map(({ pts_time, duration_time, data_hash }) => ({
+      return ask(name, `${words} -select_streams ${streams}`).packets.map(({ pts_time, duration_time, data_hash }) => ({
         seconds: Number(pts_time),
         length: Number(duration_time),
         hash: data_hash,

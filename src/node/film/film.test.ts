@@ -26,12 +26,25 @@ for (const [extension, codecs] of Object.entries({
   webm: '-c:v libvpx-vp9 -c:a libvorbis -c:s webvtt -avoid_negative_ts disabled',
 })) {
   const [input, output] = [`in.${extension}`, `out.${extension}`];
+  let film;
+  let mapped;
   const fullFilm = () => {
+    if (film) return filmBox({ [input]: film });
     const box = filmBox({ 's.srt': SUBRIP, 'c.txt': CHAPTERS });
     // The second sound starts late.
     const second = `-itsoffset 0.5 ${beeps([0.5, 2.5], { length: 3, sampleRate: 44_100 })}`;
     box.must(`ff ${BOTH} ${second} -i s.srt -i c.txt -map 0 -map 1 -map 2 -map 3 -map_metadata 4 ${codecs} -ac:a:1 2 \
       -metadata:s:a:1 language=fra -disposition:a:0 0 -disposition:a:1 default -color_primaries bt709 ${input}`);
+    film = box.read(input);
+    return box;
+  };
+  /** With the output of a run under a map, which is made once. */
+  const mappedFilm = () => {
+    const box = fullFilm();
+    writeFileSync(box.path('map.csv'), 'inputSeconds,outputSeconds\n0.8,0.4\n2,0.4\n2.6,1\n2.6,1.5\n');
+    if (mapped) writeFileSync(box.path(output), mapped);
+    else expect(box.must(`glissa stretch ${input} ${output} --time-map map.csv`)).toBe('');
+    mapped = box.read(output);
     return box;
   };
   const expectKept = (box) => {
@@ -52,9 +65,9 @@ for (const [extension, codecs] of Object.entries({
   };
 
   testWithProgram('ffmpeg', `${extension}: at a steady tempo the picture is copied, and all keeps its place`, () => {
-    const box = fullFilm();
-    // The second run replaces the first one's output.
-    expect(box.must(`glissa stretch ${input} ${output}; glissa stretch ${input} ${output} --tempo 1.5`)).toBe('');
+    const box = mappedFilm();
+    // This run replaces the first one's output.
+    expect(box.must(`glissa stretch ${input} ${output} --tempo 1.5`)).toBe('');
     expect(hashes(box.packets(output))).toEqual(hashes(box.packets(input)));
     expectTimes(box.flashSeconds(output), at(1.5), 0.002);
     for (const track of [0, 1]) expectTimes(box.beepSeconds(output, track), at(1.5), BEEP_SECONDS);
@@ -74,9 +87,7 @@ for (const [extension, codecs] of Object.entries({
   });
 
   testWithProgram('ffmpeg', `${extension}: all follows a map with a cut and a silence`, () => {
-    const box = fullFilm();
-    writeFileSync(box.path('map.csv'), 'inputSeconds,outputSeconds\n0.8,0.4\n2,0.4\n2.6,1\n2.6,1.5\n');
-    expect(box.must(`glissa stretch ${input} ${output} --time-map map.csv`)).toBe('');
+    const box = mappedFilm();
     expectTimes(box.flashSeconds(output), [1.9], 0.02);
     for (const track of [0, 1]) expectTimes(box.beepSeconds(output, track), [1.9], BEEP_SECONDS);
     expectTimes(cueSeconds(box, output), [1.9, 2.5], 0.01);
@@ -203,6 +214,19 @@ testWithProgram('ffmpeg', 'attachments, covers and titles are carried, and what 
     /^[^\n]*no place for: track 3 \(font.ttf\), the tag "MOOD".\n$/,
   );
   expect(box.probe('out.mp4').streams[2].disposition.attached_pic).toBe(1);
+});
+
+testWithProgram('ffmpeg', 'mov_text is copied at a steady tempo, and positions that are lost are named', () => {
+  const box = filmBox({ 's.srt': SUBRIP.replace('Été', '{\\an8}Été') });
+  box.must(`ff ${BOTH} -i s.srt -c:a aac -c:s copy -map 0 -map 1 -map 2 in.mkv`);
+  expect(box.must('glissa stretch in.mkv in.mp4')).toMatch(/no place for: the positions of track 3/);
+  // The sample entry's two bytes of justification: centred, at the top.
+  const [bytes, top] = [box.read('in.mp4'), [1, 0]];
+  bytes.set(top, bytes.indexOf('tx3g') + 16);
+  writeFileSync(box.path('in.mp4'), bytes);
+  expect(box.must('glissa stretch in.mp4 out.mp4 --tempo 2')).toBe('');
+  const result = box.read('out.mp4');
+  expect([...result.subarray(result.indexOf('tx3g') + 16).subarray(0, 2)]).toEqual(top);
 });
 
 testWithProgram('ffmpeg', 'odd names, a pipe and a private input', async () => {
