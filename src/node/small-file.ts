@@ -30,7 +30,7 @@ export function readSmallFile(
       const buffer = new Uint8Array(maxBytes + 1);
       for (let filled = 0; filled <= maxBytes; ) {
         const count = await source.read(buffer.subarray(filled), filled);
-        if (count === 0) return { name: path, bytes: buffer.slice(0, filled), stats };
+        if (count === 0) return { name: path, bytes: buffer.subarray(0, filled), stats };
         filled += count;
       }
       throw tooLarge();

@@ -10,7 +10,7 @@ const SLIVER_SECONDS = 1e-6;
 /** Times that differed only by rounding stay apart by this. */
 const LEAST_SECONDS = 1e-10;
 /** The result comes in pieces of about this length, so that it need never be held whole. */
-const CHUNK_CHARACTERS = 2 ** 16;
+const CHUNK_CHARACTERS = 2 ** 13;
 
 /** Without the noise in the last digits, as in 0.7999999999999999. */
 const tidy = (seconds: number): number => Number(seconds.toFixed(12));
@@ -50,7 +50,9 @@ function moverOf(grid: TextGrid, map: TimeMap): (seconds: number) => number {
   const { direction } = map;
   // With the sign of the direction, so that they rise as they are heard.
   const keyOf = (span: number, value: number): number => direction * grid.seconds(span, value);
-  const times = distinct(new Float64Array(2 * grid.count).map((_, at) => keyOf(at >> 1, at % 2 ? END : START)));
+  const keys = new Float64Array(2 * grid.count);
+  for (let at = 0; at < keys.length; at++) keys[at] = keyOf(at >> 1, at % 2 ? END : START);
+  const times = distinct(keys);
   const [startsLabel, endsLabel] = [new Uint8Array(times.length), new Uint8Array(times.length)];
   const [first, last] = direction > 0 ? [START, END] : [END, START];
   for (let span = 0; span < grid.count; span++) {
