@@ -23,7 +23,8 @@ export function filmBox(files = {}) {
     box.run('ffmpeg', ['-nostats', '-copyts', '-i', `file:${name}`, ...words.split(' '), '-']);
   const ask = (name, words) => {
     const key = `${words} ${createHash('sha256').update(box.read(name)).digest('hex')}`;
-    if (!answers.has(key)) answers.set(key, box.run('ffprobe', [...words.split(' '), `file:${name}`]).stdout.toString());
+    if (!answers.has(key))
+      answers.set(key, box.run('ffprobe', [...words.split(' '), `file:${name}`]).stdout.toString());
     return JSON.parse(answers.get(key));
   };
   return {

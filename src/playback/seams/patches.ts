@@ -61,9 +61,10 @@ export class Patches {
   private readonly joints: readonly number[];
   private readonly settled: Settled[] = [];
 
-  constructor({ outputSampleRate, render }: Treatment, loops: readonly Part[], outputFrames: number) {
+  constructor({ outputSampleRate, render, isTimeBound }: Treatment, loops: readonly Part[], outputFrames: number) {
     this.sampleRate = outputSampleRate;
-    this.outsideFrames = Math.ceil((render ? OUTSIDE_SECONDS : RESAMPLED_OUTSIDE_SECONDS) * outputSampleRate);
+    const outsideSeconds = render || isTimeBound ? OUTSIDE_SECONDS : RESAMPLED_OUTSIDE_SECONDS;
+    this.outsideFrames = Math.ceil(outsideSeconds * outputSampleRate);
     this.nearFrames = NEAR_SECONDS * outputSampleRate;
     this.outputFrames = outputFrames;
     this.joints = loops.flatMap(({ startFrame, endFrame }) => [startFrame, endFrame]);
