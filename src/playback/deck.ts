@@ -3,6 +3,7 @@
 import { clamp } from '../core/samples.js';
 import { TEMPO } from '../core/time-map.js';
 import { hann } from '../dsp/formulas.js';
+import { RING_FRAMES } from '../resample/band-edge.js';
 import { CREATE_ENGINE } from '../stretch/engines.js';
 import {
   formantFactorOf,
@@ -46,7 +47,7 @@ export interface DeckFormat {
 export class Deck {
   /** Source seconds for each second of output. It is negative backwards. */
   speed = 1;
-  /** Of the last speed that was not 0. */
+  /** Of the last speed that was not 0, or forwards if it was started at 0. */
   direction = 1;
   private readonly route: LoopRoute;
   private readonly format: DeckFormat;
@@ -174,7 +175,7 @@ export class Deck {
   read(output: readonly Float32Array[], frames: number, offset: number, fadesOut = false): void {
     const { fadedFrames, fadeFrames, tail } = this;
     if (this.gain > 0 || this.rateGain > 0) this.renderer.read(output, frames, offset);
-    this.applyGain(output, frames, offset, fadesOut ? 0 : this.rateGain);
+    this.applyGain(output, frames, offset, fadesOut);
     const count = Math.min(frames, fadeFrames - fadedFrames);
     for (let frame = 0; frame < count; frame++) {
       const share = hann(fadedFrames + frame + 0.5, 2 * fadeFrames);
@@ -190,9 +191,11 @@ export class Deck {
     return clamp((Math.abs(this.rate) - LEAST_RATE) / (Math.fround(FULL_LEVEL_RATE) - LEAST_RATE), 0, 1);
   }
 
-  private applyGain(output: readonly Float32Array[], frames: number, offset: number, goal: number): void {
+  private applyGain(output: readonly Float32Array[], frames: number, offset: number, fadesOut: boolean): void {
+    const goal = fadesOut ? 0 : this.rateGain;
     if (this.gain === 1 && goal === 1) return;
-    const step = 1 / this.fadeFrames;
+    // Spread over all the frames, since a step in each block would buzz.
+    const step = clamp(fadesOut ? 1 : Math.abs(goal - this.gain) / frames, Number.EPSILON, 1 / this.fadeFrames);
     for (let frame = offset; frame < offset + frames; frame++) {
       this.gain = clamp(goal, this.gain - step, this.gain + step);
       const share = hann(this.gain, 2);
@@ -209,7 +212,8 @@ export class Deck {
   }
 
   private restart(sourceFrame: number): void {
-    this.renderer.restart(this.route.rewind(sourceFrame, this.direction), 1, 1);
+    // At a low rate, the filter's ringing on an edge would outlast the fade.
+    this.renderer.restart(this.route.rewind(sourceFrame, this.direction), 1, 1, RING_FRAMES);
     this.steer();
   }
 

@@ -5,7 +5,7 @@ import type { Recording } from './recording.js';
 import type { Route } from './route.js';
 
 /** Short, since a loop's end is meant to be heard. */
-const JOIN_SECONDS = 0.003;
+export const JOIN_SECONDS = 0.003;
 
 /** Each pass of the loop is a leg. */
 export class LoopRoute implements Route {

@@ -1,5 +1,7 @@
 // Finds the long pauses ahead of a playhead, a little at a time, so that it can run on the audio thread.
 import { PauseFinder } from '../analysis/pauses/pause-finder.js';
+import type { PlayerLoop } from './loop.js';
+import { JOIN_SECONDS } from './loop-route.js';
 import type { Recording } from './recording.js';
 
 /** Analysed for each block that is played: 64 times as much, in about a twentieth of its time. */
@@ -30,18 +32,29 @@ export class PauseSkipper {
   }
 
   /**
-   * Where a playhead at `frame` should jump to, if it is in the middle of a long pause.
+   * Where a playhead at `frame` should jump to, if it is in the middle of a long pause. It never leaves a loop.
    * @realtime
    */
-  targetOf(frame: number, maxPauseSeconds: number): number | undefined {
+  targetOf(frame: number, maxPauseSeconds: number, loop: PlayerLoop | undefined): number | undefined {
     const { sampleRate } = this;
     this.lookAhead(Math.floor(frame));
     const seconds = (frame - this.startFrame) / sampleRate;
+    const keptSeconds = maxPauseSeconds / 2;
     const pause = this.finder.pauseAt(seconds);
-    if (!pause || seconds < pause.startSeconds + maxPauseSeconds / 2) return undefined;
-    const savedSeconds = pause.endSeconds - maxPauseSeconds / 2 - seconds;
+    if (!pause || seconds < pause.startSeconds + keptSeconds) return undefined;
+    const savedSeconds = Math.min(
+      pause.endSeconds - keptSeconds - seconds,
+      loop ? this.lastSecondsIn(loop, keptSeconds) - frame / sampleRate : Infinity,
+    );
     const isWorthIt = savedSeconds >= (pause.isOpen ? LEAST_OPEN_JUMP_SECONDS : LEAST_JUMP_SECONDS);
     return isWorthIt ? frame + savedSeconds * sampleRate : undefined;
+  }
+
+  /** How far a jump may go in a loop. A pause at its end goes on in one at its start, and the two shrink as one. */
+  private lastSecondsIn({ startSeconds, endSeconds }: PlayerLoop, keptSeconds: number): number {
+    const seconds = startSeconds - this.startFrame / this.sampleRate;
+    const openingSeconds = (this.finder.pauseAt(seconds)?.endSeconds ?? seconds) - seconds;
+    return endSeconds - Math.max(JOIN_SECONDS, keptSeconds - openingSeconds);
   }
 
   private lookAhead(frame: number): void {

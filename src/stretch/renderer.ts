@@ -83,16 +83,24 @@ export class Renderer {
     return this.input.nextSourceFrame - Math.max(this.engine.lookbehindFrames, this.input.historyFrames);
   }
 
-  /** Starts anew at a whole `inputFrame`, anywhere in the source. A `speed` of 0 holds the sound. */
-  restart(inputFrame: number, speed: number, pitch: number): void {
+  /**
+   * Starts anew at a whole `inputFrame`, anywhere in the source. A `speed` of 0 holds the sound. The filter sees
+   * `leadInFrames` of the source before that, and otherwise silence.
+   */
+  restart(inputFrame: number, speed: number, pitch: number, leadInFrames = 0): void {
     this.timeline.restart(inputFrame, speed, pitch);
     this.outputFrame = 0;
     this.copyOffset = inputFrame;
-    this.input.restart(inputFrame);
     this.blocks?.restart();
     this.stretched.restart(-HISTORY_FRAMES);
     this.workspace.open();
-    this.stretched.appendSilence(HISTORY_FRAMES);
+    this.stretched.appendSilence(HISTORY_FRAMES - leadInFrames);
+    if (leadInFrames > 0) {
+      this.input.restart(inputFrame - leadInFrames);
+      this.input.load(inputFrame - leadInFrames, inputFrame, TINY_SAMPLE);
+      this.stretched.appendFrom(this.input, inputFrame - leadInFrames, leadInFrames);
+    }
+    this.input.restart(inputFrame);
   }
 
   /** How far the source has been looked at. */

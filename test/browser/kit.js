@@ -14,7 +14,7 @@ async function until(context, time) {
   while (context.currentTime < time) await sleep(2);
 }
 
-/** Runs `action` in mid-render, at the block that starts at or before `time`. */
+/** Runs `action` in mid-render, at the block that starts at or before `time`. Firefox cannot. */
 function at(context, time, action) {
   const frame = BLOCK_FRAMES * Math.floor((time * sampleRate + 0.5) / BLOCK_FRAMES);
   context.suspend((frame - 0.5) / sampleRate).then(async () => {

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { ENGINES } from '../../src/stretch/options.js';
 import { assertBelow, assertNear, assertSameSamples, eventFrames } from '../../src/testing/measures.js';
 import { clicks, joined } from '../../src/testing/signals.js';
-import { assertPitch, MICROPHONE_HZ, sampleRate, span, testInPage, tone, wavOf } from './page.js';
+import { assertPitch, MICROPHONE_HZ, sampleRate, span, testInChromium, testInPage, tone, wavOf } from './page.js';
 
 /** Plays `source` through a node, offline. */
 function through(page, name, options, source) {
@@ -53,7 +53,7 @@ testInPage(
   },
 );
 
-testInPage('semitones and set take effect in mid-stream, within maxSemitones', async (page) => {
+testInChromium('semitones and set take effect in mid-stream, within maxSemitones', async (page) => {
   const sound = await page.evaluate(async () => {
     const context = kit.offline(2);
     const corrector = await glissa.PitchCorrectorNode.create(context, { scale: 'A minor' });

@@ -73,6 +73,18 @@ export async function openKit(headers: Record<string, string> = {}): Promise<Pag
   return openPage((await openSite({ '/index.html': { body: KIT_PAGE, headers } })).origin);
 }
 
-export function testInPage(title: string, run: (page: Page) => Promise<void>): void {
-  testWithProgram('chromium', title, async () => run(await openKit()));
+type PageTest = (title: string, run: (page: Page) => Promise<void>) => void;
+
+let otherBrowser: PageTest | undefined;
+
+/** The files of tests that are imported after this run there, and not in Chromium. */
+export function useBrowser(testThere: PageTest): void {
+  otherBrowser = testThere;
 }
+
+/** For a test that suspends an offline context, or needs something else that only Chromium has. */
+export const testInChromium: PageTest = (title, run) => {
+  if (!otherBrowser) testWithProgram('chromium', title, async () => run(await openKit()));
+};
+
+export const testInPage: PageTest = (title, run) => (otherBrowser ?? testInChromium)(title, run);

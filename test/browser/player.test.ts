@@ -14,7 +14,7 @@ import {
   TICK,
 } from '../../src/testing/measures.js';
 import { busySignal, clicks, joined, sine } from '../../src/testing/signals.js';
-import { assertPitch, sampleRate, span, testInPage, tone } from './page.js';
+import { assertPitch, sampleRate, span, testInChromium, testInPage, tone } from './page.js';
 
 /** Unevenly spaced, so that no wrong playhead fits them. */
 const CLICK_SECONDS = [0.11, 0.33, 0.52, 0.78, 0.97, 1.21, 1.46, 1.64, 1.9, 2.13, 2.39, 2.58, 2.81];
@@ -29,7 +29,7 @@ function assertOnClicks(sound, positions, least, maxSeconds) {
   assertBelow(Math.max(...errors), maxSeconds, 'seconds between playhead and sound');
 }
 
-testInPage('it starts on the very frame, plays every bit, and ends once, not early', async (page) => {
+testInChromium('it starts on the very frame, plays every bit, and ends once, not early', async (page) => {
   const source = busySignal(24_000, 1);
   const { sound, events, before } = await page.evaluate(async (source) => {
     const { player, at, events, render } = await kit.offlinePlayer(source, 1);
@@ -48,35 +48,38 @@ testInPage('it starts on the very frame, plays every bit, and ends once, not ear
 });
 
 for (const engine of ENGINES) {
-  testInPage(`${engine}: the playhead follows steps, ramps, loops and seeks, in mid-render and after`, async (page) => {
-    const { sound, positions, asked } = await page.evaluate(
-      async ([source, engine]) => {
-        const { context, player, at, render } = await kit.offlinePlayer(source, 6, { engine, tempo: 0.8 });
-        player.tempo.setValueAtTime(1.5, 0.55).setValueAtTime(1.5, 1).linearRampToValueAtTime(0.6, 2);
-        player.semitones.setValueAtTime(0, 2.5).linearRampToValueAtTime(4, 3.5);
-        player.rate.setValueAtTime(1.25, 4.5);
-        player.loop = { startSeconds: 0.4, endSeconds: 1.75 };
-        player.start();
-        at(3, () => player.seek(0.2));
-        at(4, () => {
-          player.loop = undefined;
-          player.tempo.value = 1.2;
-          player.seek(1.3);
-        });
-        const asked = [];
-        for (let ms = 40; ms < 6000; ms += 80) {
-          at(ms / 1000 + (ms === 3000 ? 0.008 : 0), () => {
-            asked.push([Math.round(1000 * context.currentTime), player.positionAt()]);
+  testInChromium(
+    `${engine}: the playhead follows steps, ramps, loops and seeks, in mid-render and after`,
+    async (page) => {
+      const { sound, positions, asked } = await page.evaluate(
+        async ([source, engine]) => {
+          const { context, player, at, render } = await kit.offlinePlayer(source, 6, { engine, tempo: 0.8 });
+          player.tempo.setValueAtTime(1.5, 0.55).setValueAtTime(1.5, 1).linearRampToValueAtTime(0.6, 2);
+          player.semitones.setValueAtTime(0, 2.5).linearRampToValueAtTime(4, 3.5);
+          player.rate.setValueAtTime(1.25, 4.5);
+          player.loop = { startSeconds: 0.4, endSeconds: 1.75 };
+          player.start();
+          at(3, () => player.seek(0.2));
+          at(4, () => {
+            player.loop = undefined;
+            player.tempo.value = 1.2;
+            player.seek(1.3);
           });
-        }
-        return { ...(await render()), asked };
-      },
-      [CLICKS, engine],
-    );
-    assertOnClicks(sound, positions, 18, 0.002);
-    expect(asked).toHaveLength(75);
-    for (const [ms, position] of asked) assertNear(position, positions[ms], 0.001, `playhead at ${ms} ms`);
-  });
+          const asked = [];
+          for (let ms = 40; ms < 6000; ms += 80) {
+            at(ms / 1000 + (ms === 3000 ? 0.008 : 0), () => {
+              asked.push([Math.round(1000 * context.currentTime), player.positionAt()]);
+            });
+          }
+          return { ...(await render()), asked };
+        },
+        [CLICKS, engine],
+      );
+      assertOnClicks(sound, positions, 18, 0.002);
+      expect(asked).toHaveLength(75);
+      for (const [ms, position] of asked) assertNear(position, positions[ms], 0.001, `playhead at ${ms} ms`);
+    },
+  );
 
   testInPage(`${engine}: the hundredth pass is on time, and a seek is at full level within 5 ms`, async (page) => {
     const [loopSeconds, tempo] = [0.10001, 0.7];
@@ -86,7 +89,7 @@ for (const engine of ENGINES) {
         looping.player.start();
         const seeking = await kit.offlinePlayer(tones, 1, { engine, tempo });
         seeking.player.start();
-        seeking.at(0.4, () => seeking.player.seek(1.3));
+        seeking.player.seek(1.3, 0.4);
         return { looped: (await looping.render()).sound, sought: (await seeking.render()).sound };
       },
       [
@@ -107,7 +110,7 @@ for (const engine of ENGINES) {
   });
 }
 
-testInPage(
+testInChromium(
   'a stereo source at another rate keeps its sides and its pitch, also through a change of engine',
   async (page) => {
     const channelData = [220, 330].map((hz) => sine({ sampleRate: 44_100, seconds: 1, hz }));

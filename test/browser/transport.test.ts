@@ -2,13 +2,13 @@
 import { expect } from 'vitest';
 import { assertNear, assertSameSamples, peak } from '../../src/testing/measures.js';
 import { busySignal, sampled } from '../../src/testing/signals.js';
-import { sampleRate, span, testInPage, tone } from './page.js';
+import { sampleRate, span, testInChromium, testInPage, tone } from './page.js';
 
 /** Each sample is its own place in the source, so the sound tells where the player is. */
 const RULER = sampled({ sampleRate, seconds: 4 }, (seconds) => seconds / 4);
 const placeAt = (sound, time) => 4 * sound[Math.round(time * sampleRate)];
 
-testInPage('any three commands in one go act in their order, whether it plays or not', async (page) => {
+testInChromium('any three commands in one go act in their order, whether it plays or not', async (page) => {
   const COMMANDS = [['start'], ['start', 0, 2], ['stop'], ['seek', 3]];
   const orders = COMMANDS.flatMap((a) => COMMANDS.flatMap((b) => COMMANDS.map((c) => [a, b, c])));
   const cases = [true, false].flatMap((plays) => orders.map((order) => ({ plays, order })));
@@ -156,7 +156,7 @@ testInPage('commands given right before startRendering always take effect', asyn
   expect(places.map((place) => place.toFixed(4))).toEqual(Array(50).fill('2.0100'));
 });
 
-testInPage('pieces that come in time sound as the whole, and for late ones it waits', async (page) => {
+testInChromium('pieces that come in time sound as the whole, and for late ones it waits', async (page) => {
   const { whole, timely, late } = await page.evaluate(
     async (source) => {
       const piece = (second) => kit.clipOf(source.subarray(second * kit.sampleRate, (second + 1) * kit.sampleRate));
@@ -189,23 +189,26 @@ testInPage('pieces that come in time sound as the whole, and for late ones it wa
   assertSameSamples([span(late.sound, 1.21, 3.2)], [span(busySignal(3 * sampleRate, 2), 1.01)]);
 });
 
-testInPage('release keeps what a planned start needs, and after the end it starts from what is left', async (page) => {
-  const { sound, positions } = await page.evaluate(async (source) => {
-    const { player, at, render } = await kit.offlinePlayer(undefined, 2);
-    for (let start = 0; start < source.length; start += 4800)
-      player.append(kit.clipOf(source.slice(start, start + 4800)));
-    player.start(0, 3);
-    player.start(0.5, 1);
-    player.start(0.7, 3.9);
-    player.start(1);
-    at(0.2, () => player.release());
-    return render();
-  }, RULER);
-  assertNear(placeAt(sound, 0.6), 1.1, 0.001, 'place that sounds');
-  for (const place of [placeAt(sound, 1.1), positions[1100]]) assertNear(place, 3.3, 0.001, 'place after the end');
-});
+testInChromium(
+  'release keeps what a planned start needs, and after the end it starts from what is left',
+  async (page) => {
+    const { sound, positions } = await page.evaluate(async (source) => {
+      const { player, at, render } = await kit.offlinePlayer(undefined, 2);
+      for (let start = 0; start < source.length; start += 4800)
+        player.append(kit.clipOf(source.slice(start, start + 4800)));
+      player.start(0, 3);
+      player.start(0.5, 1);
+      player.start(0.7, 3.9);
+      player.start(1);
+      at(0.2, () => player.release());
+      return render();
+    }, RULER);
+    assertNear(placeAt(sound, 0.6), 1.1, 0.001, 'place that sounds');
+    for (const place of [placeAt(sound, 1.1), positions[1100]]) assertNear(place, 3.3, 0.001, 'place after the end');
+  },
+);
 
-testInPage('release and close give the memory back', async (page) => {
+testInChromium('release and close give the memory back', async (page) => {
   const seconds = await page.evaluate(async () => {
     const context = new AudioContext({ sampleRate: kit.sampleRate });
     await context.audioWorklet.addModule('/test/browser/probes.js');
@@ -241,7 +244,7 @@ testInPage('bad options and calls get errors that name them, and the player play
     closed.close();
     const done = await kit.offlinePlayer(source, 0.125);
     await done.render();
-    await Promise.allSettled([done.context.startRendering(), done.context.resume()]);
+    await Promise.allSettled([done.context.startRendering(), done.context.resume?.()]);
     const closedContext = new AudioContext();
     await closedContext.close();
     const actions = {
@@ -250,7 +253,7 @@ testInPage('bad options and calls get errors that name them, and the player play
       'BAD_STATE.*context that is closed': () => PitchShiftNode.create(closedContext),
       'BAD_AUDIO.*decodeAudioData': () => StretchPlayer.create(context, { source: new ArrayBuffer(8) }),
       'BAD_OPTION.*no option speed': () => StretchPlayer.create(context, { speed: 2 }),
-      'BAD_OPTION: tempo.*-1': () => StretchPlayer.create(context, { tempo: -1 }),
+      'BAD_OPTION: tempo.*-51': () => StretchPlayer.create(context, { tempo: -51 }),
       'BAD_OPTION: engine.*music': () => player.set({ engine: 'best' }),
       'BAD_AUDIO.*not a file': () => StretchPlayer.create(context, { source: 'song.mp3' }),
       'BAD_AUDIO.*AudioBuffer': () => StretchPlayer.create(context, { source: {} }),

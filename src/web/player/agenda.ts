@@ -26,6 +26,8 @@ export class Agenda {
     cues.length = cues.findLastIndex(({ frame }) => frame < cue.frame) + 1;
     if (cue.type === 'stop' && cues.at(-1)?.type === 'stop') cues.pop();
     cues.push(cue);
+    // Of two places for one frame, the one that was given last counts.
+    if (cue.seconds !== undefined) this.seeks = this.seeks.filter(({ frame }) => frame !== cue.frame);
   }
 
   /** Cancels the seeks that were planned for that frame or later. */

@@ -57,6 +57,8 @@ export class Playback {
   private frame = 0;
   private startFrame = Infinity;
   private stopFrame = Infinity;
+  /** Where that start was asked for: it may have to wait for the fade. */
+  private askedStartFrame = Infinity;
   private startSeconds: number | undefined;
   private anchor: Anchor | undefined;
 
@@ -121,8 +123,8 @@ export class Playback {
         this.takeCues(this.frame);
         break;
       case 'seek':
-        if (this.frameAt(command.time) > this.frame) this.agenda.addSeek(this.frameAt(command.time), command.seconds);
-        else this.seek(command.seconds);
+        this.agenda.addSeek(Math.max(this.frame, this.frameAt(command.time)), command.seconds);
+        this.takeSeek(this.frame);
     }
     if (this.isHeldUp) this.resume(this.frame);
     this.anchor = undefined;
@@ -141,8 +143,7 @@ export class Playback {
     for (let done = 0; done < blockFrames; ) {
       const now = frame + done;
       if (now >= this.stopFrame) this.stop();
-      const seekSeconds = this.agenda.takeSeek(now);
-      if (seekSeconds !== undefined) this.seek(seekSeconds);
+      this.takeSeek(now);
       const endFrame = Math.min(
         frame + blockFrames,
         this.stopFrame,
@@ -206,14 +207,11 @@ export class Playback {
     if (this.state !== 'blocked') this.report({ type: this.hasEnded ? 'ended' : 'waiting', time });
   }
 
-  /** Jumps over the middle of a long pause, but not out of a loop. */
   private skipPause(): void {
-    const { deck, skipper, loop } = this;
+    const { deck, skipper } = this;
     if (!skipper || this.maxPauseSeconds === Infinity || this.state !== 'playing' || deck.speed <= 0) return;
-    const target = skipper.targetOf(deck.sourceFrame, this.maxPauseSeconds);
-    if (target === undefined) return;
-    const loopEndFrame = ((loop?.endSeconds ?? Infinity) - this.maxPauseSeconds / 2 - FADE_SECONDS) * this.sourceRate;
-    if (loopEndFrame > deck.sourceFrame + 1) deck.jump(Math.min(target, loopEndFrame));
+    const target = skipper.targetOf(deck.sourceFrame, this.maxPauseSeconds, this.loop);
+    if (target !== undefined) deck.jump(target);
   }
 
   private prepareSkipper(): void {
@@ -231,12 +229,21 @@ export class Playback {
     }
   }
 
+  private takeSeek(frame: number): void {
+    const seconds = this.agenda.takeSeek(frame);
+    if (seconds === undefined) return;
+    // A start that is due, and only waits for a fade, goes there too. One that is planned for later keeps its place.
+    if (this.startSeconds !== undefined && this.askedStartFrame <= frame) this.startSeconds = seconds;
+    this.seek(seconds);
+  }
+
   private get isStopping(): boolean {
     return this.state === 'playing' && this.stopFrame - this.fadeFrames <= this.frame;
   }
 
   /** A start that comes while a stop is still fading waits for it. One after a stop to come leaves that stop standing. */
   private scheduleStart(frame: number, seconds: number | undefined): void {
+    this.askedStartFrame = frame;
     const isFading = this.stopFrame - this.fadeFrames <= frame && frame < this.stopFrame;
     this.startFrame = isFading && this.state === 'playing' ? this.stopFrame : frame;
     if (frame < this.stopFrame && this.startFrame === frame) this.stopFrame = Infinity;
@@ -261,6 +268,7 @@ export class Playback {
     if (state === 'playing') {
       if (startSeconds !== undefined) this.deck.jump(startSeconds * this.sourceRate);
     } else {
+      if (this.deck.speed === 0) this.deck.direction = 1;
       const seconds = startSeconds ?? this.openingSeconds;
       // A place that was asked for starts on its very frame. Going on from a pause must not click.
       this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
@@ -292,7 +300,6 @@ export class Playback {
     this.restSeconds = seconds;
     this.hasEnded = false;
     this.parkedSeconds = this.state === 'playing' ? seconds : undefined;
-    if (this.startSeconds !== undefined) this.startSeconds = seconds;
     this.anchor = undefined;
     this.updateFrame = 0;
     if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);

@@ -4,7 +4,7 @@ import type { Anchor } from './messages.js';
 /** Minutes of a tempo that never stops changing. Older anchors are dropped, half at a time. */
 const MAX_ANCHORS = 100_000;
 /** Less than a frame. A time that is meant to be on a frame may be a hair past it. */
-const SAME_SECONDS = 1e-6;
+export const SAME_SECONDS = 1e-6;
 
 export function secondsAt({ time, seconds, speed, loop }: Anchor, laterTime: number): number {
   const straight = seconds + speed * Math.max(0, laterTime - time);

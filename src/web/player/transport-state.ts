@@ -1,3 +1,5 @@
+import { SAME_SECONDS } from './playhead.js';
+
 interface Change {
   readonly isPlaying: boolean;
   readonly time: number;
@@ -18,20 +20,14 @@ export class TransportState {
     const kept = this.changes.filter((change) => change.time < time);
     const last = kept.at(-1);
     if (!isPlaying && last && !last.isPlaying && last.time > currentTime) kept.pop();
-    this.changes = [
-      ...kept.slice(
-        Math.max(
-          0,
-          kept.findLastIndex((change) => change.time <= currentTime),
-        ),
-      ),
-      { isPlaying, time, serial },
-    ];
+    const present = kept.findLastIndex((change) => change.time <= currentTime);
+    this.changes = [...kept.slice(Math.max(0, present)), { isPlaying, time, serial }];
   }
 
   /** The source has run out. What the worklet had not been told by then comes after that. */
   end(time: number, serial: number): void {
-    const index = this.changes.findLastIndex((change) => change.serial <= serial && change.time <= time) + 1;
+    const index =
+      this.changes.findLastIndex((change) => change.serial <= serial && change.time <= time + SAME_SECONDS) + 1;
     this.changes.splice(index, 0, { isPlaying: false, time, serial });
   }
 }
