@@ -1,4 +1,5 @@
 import { roundUp } from '../../core/samples.js';
+import { BATCH_FRAMES } from '../../dsp/downmix.js';
 import { RealFft } from '../../dsp/fft.js';
 import { hann } from '../../dsp/formulas.js';
 import { beatsKernels } from '../../dsp/generated/beats.js';
@@ -6,7 +7,6 @@ import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { heap } from '../../dsp/heap.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
-import { BATCH_FRAMES } from './downmix.js';
 
 /** The power of a stream in bands, for a window around each hop. */
 export class BandSpectrum {

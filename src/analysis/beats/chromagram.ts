@@ -1,13 +1,13 @@
 // The strength of the twelve pitch classes over time, in the bass and above it. Chords change on beats, and most of all
 // at the start of a bar (Goto 2001).
 
+import { Decimator } from '../../dsp/decimator.js';
 import { nearestFftSize } from '../../dsp/fft.js';
 import { beatsKernels } from '../../dsp/generated/beats.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import { midiToHz } from '../pitch/note.js';
 import { BandSpectrum } from './band-spectrum.js';
-import { Decimator } from './decimator.js';
 import { Series } from './series.js';
 
 /** Twelve pitch classes of the bass, and then twelve of the rest. */

@@ -1,8 +1,8 @@
+import { Decimator } from '../../dsp/decimator.js';
+import { Downmix } from '../../dsp/downmix.js';
 import { beatsKernels } from '../../dsp/generated/beats.js';
 import { Workspace } from '../../dsp/workspace.js';
 import { Chromagram } from './chromagram.js';
-import { Decimator } from './decimator.js';
-import { Downmix } from './downmix.js';
 import { OnsetStrength } from './onset-strength.js';
 import { Series } from './series.js';
 

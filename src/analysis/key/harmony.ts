@@ -1,7 +1,7 @@
 // The tuning and the fit of each key, from the pitch classes of all partials.
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import { KEYS, type KeyProfile, PITCH_CLASSES, weightIn } from './keys.js';
-import type { PartialClasses } from './partial-classes.js';
+import type { Partials } from './partial-classes.js';
 
 /**
  * The levels of Lerdahl's basic space: the tonic, its triad, the scale. In minor the sixth and the seventh come in two
@@ -98,7 +98,7 @@ function absentDegrees(chroma: readonly number[], key: number): number {
 }
 
 /** How well each key fits the partials at a tuning: a correlation, with what the opening and the absent degrees say. */
-export function fitsAt({ weights, openingWeights }: PartialClasses, tuningCents: number): number[] {
+export function fitsAt({ weights, openingWeights }: Partials, tuningCents: number): number[] {
   const chroma = chromaOf(weights, tuningCents);
   const opening = correlationsOf(chromaOf(openingWeights, tuningCents));
   return correlationsOf(chroma).map(
@@ -107,7 +107,7 @@ export function fitsAt({ weights, openingWeights }: PartialClasses, tuningCents:
 }
 
 /** The share of the partials that are tempered notes, and neither one of `midis` nor its fifth: the thirds of chords. */
-export function unexplainedShare({ weights }: PartialClasses, tuningCents: number, midis: readonly number[]): number {
+export function unexplainedShare({ weights }: Partials, tuningCents: number, midis: readonly number[]): number {
   const classOf = (cents: number): number => Math.round((cents - tuningCents) / 100 + PITCH_CLASSES) % PITCH_CLASSES;
   const explained = new Set(midis.flatMap((midi) => [classOf(100 * midi), classOf(100 * (midi + 7))]));
   let [unexplained, total] = [0, Number.MIN_VALUE];
@@ -119,7 +119,7 @@ export function unexplainedShare({ weights }: PartialClasses, tuningCents: numbe
   return unexplained / total;
 }
 
-export function gridOf({ weights, chanceSquares }: PartialClasses): Grid {
+export function gridOf({ weights, chanceSquares }: Partials): Grid {
   let [x, y] = [0, 0];
   for (const [cents, weight] of weights.entries()) {
     x += weight * Math.cos((TURN * cents) / 100);

@@ -1,109 +1,80 @@
-import { type Ramp, ramp } from '../../dsp/formulas.js';
-import type { FoundNote } from '../notes/find-notes.js';
-import { CONCERT_HZ } from '../pitch/note.js';
-import { fitsAt, gridOf, unexplainedShare } from './harmony.js';
-import { KEYS, keyName } from './keys.js';
-import { melodyEvidence } from './melody.js';
+import { Decimator } from '../../dsp/decimator.js';
+import { Downmix } from '../../dsp/downmix.js';
+import { heap } from '../../dsp/heap.js';
+import { Workspace } from '../../dsp/workspace.js';
+import { chooseKey, type DetectedKey } from './choose-key.js';
 import { PartialClasses } from './partial-classes.js';
-import { SoloLine } from './solo-line.js';
+import { soloLineOf } from './solo-line.js';
 
-export interface DetectedKey {
-  /** Such as `A minor` or `Bb major`. The option `scale` takes it. */
-  readonly key: string;
-  /** The recording's own A4, within a quarter tone of 440 Hz. */
-  readonly referenceHz: number;
-  /** From 0 to 1: how far this key stands out from the other 23. */
-  readonly confidence: number;
-}
+export type { DetectedKey };
 
-/** Noise keeps to a grid this much better than chance once in ten thousand times (Rayleigh's test). */
-const MIN_GRID_OVER_CHANCE = 3;
-/** A key whose correlation is higher by 0.1 is e times as likely. */
-const NATS_PER_CORRELATION = 10;
-/** Singing stays on notes this long for this share of its time. Speech does not. */
-const HELD_SECONDS = 0.25;
-const MIN_HELD_SHARE = 0.5;
-/**
- * A tempered chord repeats nearly as if it were the harmonics of one note. The notes are surely all that there is if
- * most of the sound repeats purely, and if they explain its partials.
- */
-const PURE_SHARES: Ramp = [0.3, 0.8];
-const UNEXPLAINED_SHARES: Ramp = [0.06, 0.03];
-/** One pitch, or two, belong to too many keys. */
-const MIN_PITCHES = 3;
+/** The lowest rate that leaves room for C7 and a short filter. */
+const LEAST_RATE = 5500;
+const TAPS_PER_FACTOR = 8;
+/** So much sound is kept, in case it is one line. Where the partials show the tuning, its notes have less to tell. */
+const KEPT_SECONDS = 90;
+const ON_GRID_SECONDS = 15;
+/** Under −60 dB, it may be only the room before the first note. */
+const LOUD_SAMPLE = 1e-3;
 
-/** Every tuning that one line is tried at, in cents from 440 Hz. */
-const TUNINGS = /* @__PURE__ */ Array.from({ length: 51 }, (_, step) => 2 * step - 50);
-/** Where the partials agree with the notes this well, their tuning is the finer. A wide vibrato can lead it astray. */
-const AGREEING_CENTS = 8;
-
-/** For each key, the logarithm of how likely it is. */
-interface Fit {
-  readonly tuningCents: number;
-  readonly scores: readonly number[];
-}
-
-function isSung(notes: readonly FoundNote[]): boolean {
-  const lengths = notes.map(({ startSeconds, endSeconds }) => endSeconds - startSeconds);
-  const total = (all: readonly number[]): number => all.reduce((sum, seconds) => sum + seconds, 0);
-  return total(lengths.filter((seconds) => seconds >= HELD_SECONDS)) > MIN_HELD_SHARE * total(lengths);
-}
-
-function pitchCount(notes: readonly FoundNote[]): number {
-  return new Set(notes.map(({ midi }) => Math.round(midi - notes[0].midi))).size;
-}
-
-/** The likeliest key over all tunings, and its likeliest tuning. */
-function likeliest(fits: readonly Fit[]): { key: number; tuningCents: number; confidence: number } {
-  const top = Math.max(...fits.flatMap(({ scores }) => scores));
-  const odds = Array.from({ length: KEYS }, (_, key) =>
-    fits.reduce((sum, { scores }) => sum + Math.exp(scores[key] - top), 0),
-  );
-  const key = odds.indexOf(Math.max(...odds));
-  const { tuningCents } = fits.reduce((best, fit) => (fit.scores[key] > best.scores[key] ? fit : best));
-  return { key, tuningCents, confidence: odds[key] / odds.reduce((sum, each) => sum + each) };
-}
-
-/** Finds the one key of a stream of any length. */
+/** Finds the one key of a stream of any length, in fixed memory. */
 export class KeyDetector {
-  private readonly partials: PartialClasses;
-  private readonly line: SoloLine;
+  private readonly workspace = new Workspace();
+  private readonly rate: number;
+  private readonly downmix: Downmix;
+  private readonly decimator: Decimator;
+  private readonly classes: PartialClasses;
+  private readonly kept: Float32Array;
+  private keptFrames = 0;
+  private hasBegun = false;
 
   constructor(sampleRate: number, channels: number) {
-    this.partials = new PartialClasses(sampleRate, channels);
-    this.line = new SoloLine(sampleRate);
+    const { workspace } = this;
+    const factor = Math.max(1, Math.floor(sampleRate / LEAST_RATE));
+    this.rate = sampleRate / factor;
+    this.kept = new Float32Array(Math.ceil(KEPT_SECONDS * this.rate));
+    this.classes = new PartialClasses(workspace, this.rate);
+    this.decimator = new Decimator(workspace, factor, TAPS_PER_FACTOR, this.classes.size);
+    this.downmix = new Downmix(workspace, channels, TAPS_PER_FACTOR * factor);
   }
 
   write(block: readonly Float32Array[], frames: number): void {
-    this.partials.write(block, frames);
-    this.line.write(block, frames);
+    this.workspace.open();
+    for (let start = 0; start < frames; ) {
+      start += this.downmix.take(block, start, frames);
+      if (this.downmix.isFull) this.analyse();
+    }
   }
 
   /** After the last write. */
   key(): DetectedKey | undefined {
-    const { notes, pureShare } = this.line.end();
-    const grid = gridOf(this.partials);
-    const isOnGrid = grid.overChance >= MIN_GRID_OVER_CHANCE;
-    const others = unexplainedShare(
-      this.partials,
-      grid.tuningCents,
-      notes.map(({ midi }) => midi),
+    const { kept, rate } = this;
+    this.workspace.open();
+    this.analyse();
+    return chooseKey(this.classes.partials(), (isOnGrid) =>
+      soloLineOf(kept.subarray(0, Math.min(this.keptFrames, isOnGrid ? ON_GRID_SECONDS * rate : Infinity)), rate),
     );
-    const soloShare = ramp(pureShare, PURE_SHARES) * ramp(others, UNEXPLAINED_SHARES);
-    const isSolo = soloShare === 1 || !isOnGrid;
-    if (!(isOnGrid || isSung(notes)) || (isSolo && pitchCount(notes) < MIN_PITCHES)) return undefined;
+  }
 
-    const evidenceAt = melodyEvidence(notes);
-    const fits = (isSolo ? TUNINGS : [grid.tuningCents]).map((tuningCents): Fit => {
-      const evidence = evidenceAt(tuningCents);
-      const scores = fitsAt(this.partials, tuningCents).map(
-        (fit, key) => NATS_PER_CORRELATION * fit + (isSolo ? 1 : soloShare) * evidence[key],
-      );
-      return { tuningCents, scores };
-    });
-    const { key, tuningCents, confidence } = likeliest(fits);
-    const cents =
-      isOnGrid && Math.abs(grid.tuningCents - tuningCents) < AGREEING_CENTS ? grid.tuningCents : tuningCents;
-    return { key: keyName(key), referenceHz: CONCERT_HZ * 2 ** (cents / 1200), confidence };
+  private analyse(): void {
+    const { decimator, classes } = this;
+    const { output } = decimator;
+    const { endFrame } = output;
+    this.downmix.mix(decimator.neededFrame);
+    decimator.follow(this.downmix.output, classes.neededFrame);
+    classes.follow(output);
+    if (this.keptFrames < this.kept.length || !this.hasBegun)
+      this.keep(heap.f32.subarray(output.index(endFrame), output.index(output.endFrame)));
+  }
+
+  /** From the first loud sound on, or from the start if none comes. */
+  private keep(samples: Float32Array): void {
+    if (!this.hasBegun && samples.some((sample) => Math.abs(sample) > LOUD_SAMPLE)) {
+      this.hasBegun = true;
+      this.keptFrames = 0;
+    }
+    const fitting = samples.subarray(0, this.kept.length - this.keptFrames);
+    this.kept.set(fitting, this.keptFrames);
+    this.keptFrames += fitting.length;
   }
 }

@@ -1,10 +1,13 @@
 // How strongly each pitch class sounds, from the peaks of the spectrum: a harmonic pitch class profile (Gómez 2006).
 // It is kept by the cent, so that the tuning need not be known before the end.
-import { nearestFftSize } from '../../dsp/fft.js';
-import { type Ramp, ramp, vertexShift } from '../../dsp/formulas.js';
+import { nearestFftSize, RealFft } from '../../dsp/fft.js';
+import { hann, type Ramp, ramp } from '../../dsp/formulas.js';
+import { partialsKernels } from '../../dsp/generated/partials.js';
+import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { heap } from '../../dsp/heap.js';
-import { ShortTimePower } from '../../dsp/short-time-power.js';
-import { Workspace } from '../../dsp/workspace.js';
+import { Rows } from '../../dsp/rows.js';
+import type { SlidingWindow } from '../../dsp/sliding-window.js';
+import type { Workspace } from '../../dsp/workspace.js';
 import { hzToMidi, midiToHz } from '../pitch/note.js';
 
 /** Tells the semitones of a bass apart, and still holds only a chord or two. */
@@ -20,69 +23,103 @@ const FAINT_SHARE = 0.2;
 const OPENING_HOPS = 4;
 const OCTAVE_CENTS = 1200;
 
-export class PartialClasses {
+export interface Partials {
   /** By cents above C, at A4 = 440 Hz. */
-  readonly weights = new Float64Array(OCTAVE_CENTS);
+  readonly weights: Float64Array;
   /** The same for the first moments of sound. */
-  readonly openingWeights = new Float64Array(OCTAVE_CENTS);
+  readonly openingWeights: Float64Array;
   /** The sum of the squares of all that was added, which says how uneven the weights are by chance. */
-  chanceSquares = 0;
-  private readonly power: ShortTimePower;
-  private readonly binHz: number;
-  private readonly magnitudes: Float64Array;
-  /** Running sums of the magnitudes. */
-  private readonly sums: Float64Array;
+  readonly chanceSquares: number;
+  /** How many partials of equal weight sound at once, as a mean. */
+  readonly density: number;
+}
+
+export class PartialClasses {
+  readonly size: number;
+  /** The first frame of the input that it still needs. */
+  neededFrame = 0;
+  private readonly kernels = partialsKernels();
+  private readonly spectra = spectrumKernels();
+  private readonly fft: RealFft;
+  private readonly reachBins: number;
+  /** The window, and a frame under it. */
+  private readonly frames: Rows;
+  private readonly spectrum: Rows;
+  /** Each bin's pitch in cents, and its weight. */
+  private readonly table: Rows;
+  private readonly classes: Rows;
+  private openingWeights = new Float64Array(OCTAVE_CENTS);
+  private chanceSquares = 0;
   private totalWeight = 0;
+  private gainedSquares = 0;
   private hops = 0;
 
-  constructor(sampleRate: number, channels: number) {
+  constructor(workspace: Workspace, sampleRate: number) {
     const size = nearestFftSize(WINDOW_SECONDS * sampleRate);
-    this.binHz = sampleRate / size;
-    const bins = Math.min(size / 2, Math.ceil(midiToHz(HIGH_MIDI[0]) / this.binHz));
-    this.magnitudes = new Float64Array(bins);
-    this.sums = new Float64Array(bins + 1);
-    this.power = new ShortTimePower(new Workspace(), channels, { size, hopFrames: size / 2, bins });
+    const binHz = sampleRate / size;
+    const bins = Math.min(size / 2, Math.ceil(midiToHz(HIGH_MIDI[0]) / binHz));
+    this.size = size;
+    this.reachBins = Math.round(FLOOR_REACH_HZ / binHz);
+    this.fft = new RealFft(workspace, size);
+    this.frames = new Rows(workspace, 2, size);
+    this.spectrum = new Rows(workspace, 2, this.fft.bins);
+    this.table = new Rows(workspace, 2, bins);
+    this.classes = new Rows(workspace, 1, 2 * OCTAVE_CENTS);
+    workspace.open();
+    // The gain keeps the power of the largest samples finite.
+    this.frames.set(
+      0,
+      new Float32Array(size).map((_, frame) => hann(frame, size) / size),
+    );
+    const midis = new Float32Array(bins).map((_, bin) => hzToMidi(Math.max(1, bin) * binHz));
+    this.table.set(
+      0,
+      midis.map((midi) => 100 * midi),
+    );
+    this.table.set(
+      1,
+      midis.map((midi) => ramp(midi, LOW_MIDI) * ramp(midi, HIGH_MIDI)),
+    );
   }
 
-  write(block: readonly Float32Array[], frames: number): void {
-    this.power.write(block, frames, (powerIndex) => {
-      const { magnitudes, sums } = this;
-      const { f32 } = heap;
-      for (let bin = 0; bin < magnitudes.length; bin++) {
-        magnitudes[bin] = Math.sqrt(f32[powerIndex + bin]);
-        sums[bin + 1] = sums[bin] + magnitudes[bin];
-      }
-      this.add(this.partials());
-    });
-  }
-
-  private partials(): { midi: number; weight: number }[] {
-    const { magnitudes, sums, binHz } = this;
-    const reach = Math.round(FLOOR_REACH_HZ / binHz);
-    const partials = [];
-    for (let bin = Math.ceil(midiToHz(LOW_MIDI[0]) / binHz); bin + 1 < magnitudes.length; bin++) {
-      const magnitude = magnitudes[bin];
-      if (magnitude <= magnitudes[bin - 1] || magnitude < magnitudes[bin + 1]) continue;
-      const [from, to] = [Math.max(0, bin - reach), Math.min(magnitudes.length, bin + reach + 1)];
-      const prominence = magnitude - (sums[to] - sums[from]) / (to - from);
-      const shift = vertexShift(Math.log(magnitudes[bin - 1]), Math.log(magnitude), Math.log(magnitudes[bin + 1]));
-      if (prominence <= 0 || Number.isNaN(shift)) continue;
-      const midi = hzToMidi((bin + shift) * binHz);
-      // The root is near to loudness, so that a soft third counts beside a loud bass.
-      partials.push({ midi, weight: Math.sqrt(prominence) * ramp(midi, LOW_MIDI) * ramp(midi, HIGH_MIDI) });
+  /** Takes what is new in `input`. The workspace must be open. */
+  follow(input: SlidingWindow): void {
+    const { kernels, frames, spectrum, table, size } = this;
+    for (; this.neededFrame + size <= input.endFrame; this.neededFrame += size / 2) {
+      this.spectra.multiply(input.address(this.neededFrame), frames.at(0), frames.at(1), size);
+      this.fft.forward(frames.at(1), spectrum.at(0), spectrum.at(1));
+      const peaks = frames.at(1);
+      const count = kernels.findPeaks(
+        spectrum.at(0),
+        spectrum.at(1),
+        table.length,
+        this.reachBins,
+        table.at(),
+        table.strideBytes,
+        peaks,
+      );
+      const frameWeight = kernels.totalWeight(peaks, count);
+      if (frameWeight === 0) continue;
+      this.totalWeight += frameWeight;
+      const gain = 1 / (frameWeight + (FAINT_SHARE * this.totalWeight) / ++this.hops);
+      this.chanceSquares += kernels.addClasses(peaks, count, gain, this.classes.at());
+      this.gainedSquares += (gain * frameWeight) ** 2;
+      if (this.hops <= OPENING_HOPS) this.openingWeights = this.weights();
     }
-    return partials;
   }
 
-  private add(partials: readonly { midi: number; weight: number }[]): void {
-    const frameWeight = partials.reduce((sum, { weight }) => sum + weight, 0);
-    if (frameWeight === 0) return;
-    this.totalWeight += frameWeight;
-    const gain = 1 / (frameWeight + (FAINT_SHARE * this.totalWeight) / ++this.hops);
-    for (const { midi, weight } of partials) {
-      this.weights[Math.round(100 * midi) % OCTAVE_CENTS] += gain * weight;
-      this.chanceSquares += (gain * weight) ** 2;
-    }
-    if (this.hops <= OPENING_HOPS) this.openingWeights.set(this.weights);
+  /** The workspace must be open. */
+  partials(): Partials {
+    const { openingWeights, chanceSquares } = this;
+    return {
+      weights: this.weights(),
+      openingWeights,
+      chanceSquares,
+      density: this.gainedSquares / (chanceSquares || 1),
+    };
+  }
+
+  private weights(): Float64Array<ArrayBuffer> {
+    return new Float64Array(heap.f32.buffer, this.classes.at(), OCTAVE_CENTS).slice();
   }
 }

@@ -1,9 +1,9 @@
-import { hann, lowPassTap } from '../../dsp/formulas.js';
-import { decimateKernels } from '../../dsp/generated/decimate.js';
-import { heap } from '../../dsp/heap.js';
-import type { SlidingWindow } from '../../dsp/sliding-window.js';
-import type { Workspace } from '../../dsp/workspace.js';
 import { monoWindow } from './downmix.js';
+import { hann, lowPassTap } from './formulas.js';
+import { decimateKernels } from './generated/decimate.js';
+import { heap } from './heap.js';
+import type { SlidingWindow } from './sliding-window.js';
+import type { Workspace } from './workspace.js';
 
 /** Lowers the rate of a mono stream by a whole factor, without delay. */
 export class Decimator {

@@ -1,9 +1,9 @@
-import { copySamples, roundUp } from '../../core/samples.js';
-import { beatsKernels } from '../../dsp/generated/beats.js';
-import { spectrumKernels } from '../../dsp/generated/spectrum.js';
-import { heap } from '../../dsp/heap.js';
-import { SlidingWindow } from '../../dsp/sliding-window.js';
-import type { Workspace } from '../../dsp/workspace.js';
+import { copySamples, roundUp } from '../core/samples.js';
+import { beatsKernels } from './generated/beats.js';
+import { spectrumKernels } from './generated/spectrum.js';
+import { heap } from './heap.js';
+import { SlidingWindow } from './sliding-window.js';
+import type { Workspace } from './workspace.js';
 
 export const BATCH_FRAMES = 8192;
 /** About −200 dB. Smaller samples count as silence, which keeps their squares clear of the denormal floats. */
