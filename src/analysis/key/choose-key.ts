@@ -21,11 +21,11 @@ export interface DetectedKey {
 const MIN_GRID_OVER_CHANCE = 3;
 /** A key whose correlation is higher by 0.1 is e times as likely. */
 const NATS_PER_CORRELATION = 10;
-/** More partials at once than one voice has, even with its breath and its room. */
+/** More partials at once than a singer has, with breath and room. */
 const MAX_SOLO_DENSITY = 28;
-/** Singing stays on notes this long for this share of its time. Speech does not. */
+/** Singing stays on notes this long for this share of its time. Speech does not, unless it is slow, and then it is dense. */
 const HELD_SECONDS = 0.25;
-const MIN_HELD_SHARE = 0.5;
+const MIN_HELD_SHARE = { sparse: 0.5, dense: 0.75 };
 /**
  * A tempered chord repeats nearly as if it were the harmonics of one note. The notes are surely all that there is if
  * most of the sound repeats purely, and if they explain its partials.
@@ -46,10 +46,13 @@ interface Fit {
   readonly scores: readonly number[];
 }
 
-function isSung(notes: readonly FoundNote[]): boolean {
+function isSung(notes: readonly FoundNote[], isDense: boolean): boolean {
   const lengths = notes.map(({ startSeconds, endSeconds }) => endSeconds - startSeconds);
   const total = (all: readonly number[]): number => all.reduce((sum, seconds) => sum + seconds, 0);
-  return total(lengths.filter((seconds) => seconds >= HELD_SECONDS)) > MIN_HELD_SHARE * total(lengths);
+  return (
+    total(lengths.filter((seconds) => seconds >= HELD_SECONDS)) >
+    MIN_HELD_SHARE[isDense ? 'dense' : 'sparse'] * total(lengths)
+  );
 }
 
 function pitchCount(notes: readonly FoundNote[]): number {
@@ -70,8 +73,9 @@ function likeliest(fits: readonly Fit[]): { key: number; tuningCents: number; co
 /** Finding the notes takes long, so `lineOf` is called only if they may matter. */
 export function chooseKey(partials: Partials, lineOf: (isOnGrid: boolean) => SoloLine): DetectedKey | undefined {
   const grid = gridOf(partials);
+  const isDense = partials.density > MAX_SOLO_DENSITY;
   const isOnGrid = grid.overChance >= MIN_GRID_OVER_CHANCE;
-  const { notes, pureShare } = isOnGrid && partials.density > MAX_SOLO_DENSITY ? NO_LINE : lineOf(isOnGrid);
+  const { notes, pureShare } = isOnGrid && isDense ? NO_LINE : lineOf(isOnGrid);
   const others = unexplainedShare(
     partials,
     grid.tuningCents,
@@ -79,7 +83,7 @@ export function chooseKey(partials: Partials, lineOf: (isOnGrid: boolean) => Sol
   );
   const soloShare = ramp(pureShare, PURE_SHARES) * ramp(others, UNEXPLAINED_SHARES);
   const isSolo = soloShare === 1 || !isOnGrid;
-  if (!(isOnGrid || isSung(notes)) || (isSolo && pitchCount(notes) < MIN_PITCHES)) return undefined;
+  if (!(isOnGrid || isSung(notes, isDense)) || (isSolo && pitchCount(notes) < MIN_PITCHES)) return undefined;
 
   const evidenceAt = melodyEvidence(notes);
   const fits = (isSolo ? TUNINGS : [grid.tuningCents]).map((tuningCents): Fit => {
