@@ -5,11 +5,12 @@ import { heap } from './heap.js';
 import { SlidingWindow } from './sliding-window.js';
 import type { Workspace } from './workspace.js';
 
-export const BATCH_FRAMES = 8192;
+/** So many that the calls around the kernels are too few for V8 to compile, which would cost more than they do. */
+export const BATCH_FRAMES = 65_536;
 /** About −200 dB. Smaller samples count as silence, which keeps their squares clear of the denormal floats. */
 const FLOOR = 1e-10;
 /** The weight of the past in a channel's likeness to the mix, for each batch. */
-const MEMORY = 0.9;
+const MEMORY = 0.45;
 /** A channel is turned over when it goes against the mix by this share of its own energy, and back when it goes with it. */
 const TURNING_SHARE = 0.5;
 

@@ -58,9 +58,9 @@ function refinedTuning(weights: Float64Array, startCents: number): number {
 
 function chromaOf(weights: Float64Array, tuningCents: number): number[] {
   const chroma = new Array<number>(PITCH_CLASSES).fill(0);
-  for (const [cents, weight] of weights.entries()) {
+  for (let cents = 0; cents < weights.length; cents++) {
     const semitones = (cents - tuningCents) / 100 + PITCH_CLASSES;
-    chroma[Math.round(semitones) % PITCH_CLASSES] += weight * Math.cos(Math.PI * semitones) ** 2;
+    chroma[Math.round(semitones) % PITCH_CLASSES] += weights[cents] * Math.cos(Math.PI * semitones) ** 2;
   }
   return chroma;
 }
@@ -120,11 +120,13 @@ export function unexplainedShare({ weights }: Partials, tuningCents: number, mid
 }
 
 export function gridOf({ weights, chanceSquares }: Partials): Grid {
+  const folded = new Float64Array(100);
+  for (let cents = 0; cents < weights.length; cents++) folded[cents % 100] += weights[cents];
   let [x, y] = [0, 0];
-  for (const [cents, weight] of weights.entries()) {
+  for (const [cents, weight] of folded.entries()) {
     x += weight * Math.cos((TURN * cents) / 100);
     y += weight * Math.sin((TURN * cents) / 100);
   }
-  const tuningCents = refinedTuning(weights, (100 * Math.atan2(y, x)) / TURN);
+  const tuningCents = refinedTuning(folded, (100 * Math.atan2(y, x)) / TURN);
   return { tuningCents, overChance: Math.hypot(x, y) / Math.sqrt(chanceSquares || 1) };
 }
