@@ -143,13 +143,15 @@ testInPage('of seeks and starts, each keeps its place, and isPlaying follows the
       async ([source, calls]) => {
         const { player, render } = await kit.offlinePlayer(source, 0.5);
         new Function(`return ${calls}`)()(player);
-        return { ...(await render()), isPlaying: player.isPlaying };
+        const updates = [];
+        player.ontimeupdate = () => updates.push(player.isPlaying);
+        return { ...(await render()), isPlaying: player.isPlaying, lastUpdate: updates.at(-1) };
       },
       [RULER, String(calls)],
     );
     assertNear(placeAt(played.sound, 0.45), place, 1e-4, `${calls}: sound`);
     assertNear(played.positions[450], place || 4, 1e-3, `${calls}: playhead`);
-    expect(played.isPlaying, String(calls)).toBe(isPlaying);
+    expect([played.isPlaying, played.lastUpdate], String(calls)).toEqual([isPlaying, isPlaying]);
   }
 });
 

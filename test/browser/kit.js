@@ -57,6 +57,16 @@ async function record(node) {
   return () => ask(recorder);
 }
 
+/** A context for a page under test. The global `heard` gives the left and the right of what it has played. */
+async function recordedContext() {
+  const context = new AudioContext({ sampleRate });
+  const destination = new GainNode(context, { channelCount: 2, channelCountMode: 'explicit' });
+  const splitter = destination.connect(context.createChannelSplitter(2));
+  const sides = await Promise.all([0, 1].map((side) => record(splitter.connect(new GainNode(context), side))));
+  Object.assign(globalThis, { context, heard: () => Promise.all(sides.map((side) => side())) });
+  return Object.defineProperty(context, 'destination', { value: destination });
+}
+
 function ask({ port }) {
   return new Promise((resolve) => {
     port.onmessage = ({ data }) => resolve(data);
@@ -74,5 +84,19 @@ async function failure(action) {
   }
 }
 
-const kit = { ask, at, bufferOf, clipOf, failure, next, offline, offlinePlayer, record, sampleRate, sleep, until };
+const kit = {
+  ask,
+  at,
+  bufferOf,
+  clipOf,
+  failure,
+  next,
+  offline,
+  offlinePlayer,
+  record,
+  recordedContext,
+  sampleRate,
+  sleep,
+  until,
+};
 Object.assign(globalThis, { glissa, kit });

@@ -1,4 +1,4 @@
-// The player's transport, on the audio thread: when it sounds, from where, and what the page must be told of that.
+// The player's transport, on the audio thread: when it sounds, and from where.
 import { clamp } from '../../core/samples.js';
 import { hann } from '../../dsp/formulas.js';
 import { Deck, FADE_SECONDS, type Voicing } from '../../playback/deck.js';
@@ -7,15 +7,11 @@ import { LoopRoute } from '../../playback/loop-route.js';
 import { PauseSkipper } from '../../playback/pause-skipper.js';
 import { Recording } from '../../playback/recording.js';
 import { Agenda } from './agenda.js';
-import type { Anchor, PlayerCommand, PlayerReport, PlayerSetup } from './messages.js';
-import { secondsAt } from './playhead.js';
+import type { PlayerCommand, PlayerReport, PlayerSetup } from './messages.js';
+import { Reporter } from './reporter.js';
 
-/** The page is told when its own reckoning of the playhead is this far off. */
-const MAX_ERROR_SECONDS = 0.0002;
 /** Kept before what is released, for the engine looks behind the playhead. */
 const KEPT_SECONDS = 0.5;
-/** Between two `timeupdate` events. A media element takes up to 0.25 s. */
-const UPDATE_SECONDS = 0.1;
 
 /** Each holds one value for the block, or one for each frame. */
 export type PlayerParameters = Readonly<Record<'tempo' | 'semitones' | 'rate', Float32Array>>;
@@ -31,7 +27,7 @@ function meanOf(values: Float32Array, start: number, end: number): number {
 export class Playback {
   private readonly outputRate: number;
   private readonly channels: number;
-  private readonly report: (report: PlayerReport) => void;
+  private readonly reporter: Reporter;
   private readonly fadeFrames: number;
   private readonly agenda = new Agenda();
   private sourceRate: number;
@@ -46,7 +42,6 @@ export class Playback {
   private state: 'stopped' | 'playing' | 'waiting' | 'blocked' = 'stopped';
   /** Only what was started backwards ends at the start. */
   private startDirection = 1;
-  private updateFrame = Infinity;
   /** Where it stands while it does not play. */
   private restSeconds = 0;
   /** The place of a seek that a stop follows at once, or has just gone before. The stop's fade must not move it. */
@@ -60,7 +55,6 @@ export class Playback {
   /** Where that start was asked for: it may have to wait for the fade. */
   private askedStartFrame = Infinity;
   private startSeconds: number | undefined;
-  private anchor: Anchor | undefined;
 
   constructor(setup: PlayerSetup, outputRate: number, report: (report: PlayerReport) => void) {
     this.outputRate = outputRate;
@@ -68,7 +62,7 @@ export class Playback {
     this.channels = setup.channelCounts.reduce((sum, count) => sum + count);
     this.recording = new Recording(setup.channelCounts);
     this.maxPauseSeconds = setup.maxPauseSeconds;
-    this.report = report;
+    this.reporter = new Reporter(outputRate, report);
     this.fadeFrames = Math.ceil(FADE_SECONDS * outputRate);
     this.voicing = setup;
     this.route = new LoopRoute(this.recording, outputRate);
@@ -127,7 +121,7 @@ export class Playback {
         this.takeSeek(this.frame);
     }
     if (this.isHeldUp) this.resume(this.frame);
-    this.anchor = undefined;
+    this.reporter.forgetCourse();
     this.tell(this.frame);
   }
 
@@ -165,9 +159,7 @@ export class Playback {
       done = this.state === 'playing' ? done + this.play(output, done, end - done, now) : end;
     }
     this.frame = frame + blockFrames;
-    if (this.frame < this.updateFrame) return;
-    this.updateFrame = this.state === 'playing' ? this.frame + UPDATE_SECONDS * this.outputRate : Infinity;
-    this.report({ type: 'timeupdate', time: this.frame / this.outputRate });
+    this.reporter.endBlock(this.frame, this.state === 'playing');
   }
 
   /** Returns how many of the frames the source lasted for. */
@@ -200,11 +192,9 @@ export class Playback {
     this.restSeconds = deck.lastSourceFrame / this.sourceRate;
     this.hasEnded = this.endsThere;
     this.state = this.hasEnded ? 'stopped' : deck.runsToTheEnd ? 'blocked' : 'waiting';
+    this.reporter.noteJump();
     this.tell(frame);
-    this.updateFrame = this.hasEnded ? Infinity : 0;
-    const time = frame / this.outputRate;
-    if (this.hasEnded) this.report({ type: 'timeupdate', time });
-    if (this.state !== 'blocked') this.report({ type: this.hasEnded ? 'ended' : 'waiting', time });
+    if (this.state !== 'blocked') this.reporter.fire(this.hasEnded ? 'ended' : 'waiting', frame);
   }
 
   private skipPause(): void {
@@ -275,9 +265,8 @@ export class Playback {
     }
     this.state = 'playing';
     this.startDirection = this.deck.direction;
-    this.updateFrame = 0;
     this.hasEnded = false;
-    this.anchor = undefined;
+    this.reporter.noteJump();
   }
 
   /** Where a start without a place goes on from. With nothing before it, that is the other end. */
@@ -291,7 +280,7 @@ export class Playback {
     this.restSeconds = this.parkedSeconds ?? this.seconds;
     this.hasEnded &&= this.parkedSeconds === undefined;
     this.parkedSeconds = undefined;
-    if (this.state !== 'stopped') this.updateFrame = 0;
+    if (this.state !== 'stopped') this.reporter.noteJump();
     this.state = 'stopped';
     this.stopFrame = Infinity;
   }
@@ -300,8 +289,7 @@ export class Playback {
     this.restSeconds = seconds;
     this.hasEnded = false;
     this.parkedSeconds = this.state === 'playing' ? seconds : undefined;
-    this.anchor = undefined;
-    this.updateFrame = 0;
+    this.reporter.noteJump();
     if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);
   }
 
@@ -327,31 +315,23 @@ export class Playback {
     const sourceFrame = this.restSeconds * this.sourceRate;
     const isThere = route.rewind(sourceFrame, deck.direction) < route.endFrame;
     if (!isThere && !this.endsThere && (this.state === 'waiting' || deck.runsToTheEnd)) return;
-    if (isThere && this.state === 'waiting') this.report({ type: 'playing', time: frame / this.outputRate });
+    if (isThere && this.state === 'waiting') this.reporter.fire('playing', frame);
     deck.cue(sourceFrame, this.restSeconds > 0);
     this.state = 'playing';
-    this.anchor = undefined;
-    this.updateFrame = 0;
+    this.reporter.noteJump();
   }
 
   private get seconds(): number {
     return this.state === 'playing' ? this.deck.sourceFrame / this.sourceRate : this.restSeconds;
   }
 
-  /** Reports the playhead at `frame`, unless the page can work it out from the last report. */
   private tell(frame: number): void {
-    const { anchor, loop } = this;
     // A place that only waits for the next block, or for a fade, is where the page expects the playhead.
     const isStarting = this.startFrame <= frame || this.startFrame === this.stopFrame;
     const comingSeconds =
       (isStarting ? this.startSeconds : undefined) ?? (this.isStopping ? this.parkedSeconds : undefined);
-    const seconds = comingSeconds ?? this.seconds;
-    const time = frame / this.outputRate;
     const speed = this.state === 'playing' && comingSeconds === undefined ? this.deck.speed : 0;
-    const isOnCourse = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
-    if (isOnCourse && (speed === anchor.speed || speed * anchor.speed > 0)) return;
-    this.anchor = { time, seconds, speed, loop };
-    this.report({ type: 'anchor', ...this.anchor });
+    this.reporter.tell(frame, comingSeconds ?? this.seconds, speed, this.loop);
   }
 
   private frameAt(time: number): number {
