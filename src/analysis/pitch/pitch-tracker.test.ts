@@ -277,6 +277,18 @@ test('a whistle above the range is not read an octave low in noise', () => {
   assert.deepEqual([...new Set(hz)], [0]);
 });
 
+test('a melody that leaps is followed in noise as loud as itself, and the noise alone has no pitch', () => {
+  const notesHz = [196, 220, 440, 392, 165, 330, 660, 247];
+  const notes = joined(notesHz.map((hz) => harmonicTone({ sampleRate, seconds: 0.4, hz, amplitude: 0.1 })));
+  forAll(SEEDS, 3, (seed) => {
+    const { hz } = trackOf(mix(notes, whiteNoise({ sampleRate, seconds: 9, seed, amplitude: 0.2 })));
+    for (const [nth, noteHz] of notesHz.entries()) {
+      assertBelow(worstCents([...hz.subarray(40 * nth + 5, 40 * nth + 35)], noteHz), 30, `cents from ${noteHz} Hz`);
+    }
+    assertBelow(hz.subarray(330).filter((each) => each > 0).length, 20, 'voiced frames of 570');
+  });
+});
+
 test('a note is tracked over loud hum that is below the range', () => {
   const take = mix(harmonicTone({ ...span, hz: 220 }), sine({ ...span, hz: 60, amplitude: 0.15 }));
   assertBelow(worstCents(between(trackOf(take, { minHz: 100 }).hz, 0.1, 0.5), 220), 5, 'cents');

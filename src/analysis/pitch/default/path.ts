@@ -3,20 +3,30 @@ import { vertexShift, vertexValue } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
 import { type MethodSettings, RANGE_SLACK } from '../method.js';
 import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
+import { Register } from './register.js';
 
 /** For each step. State 0 is unvoiced. */
 const STATES = 8;
 /** Merit is periodicity, for a step of this length. */
 const USUAL_STEP_SECONDS = 0.01;
 /** A period's multiples repeat as well as it does, so each octave down loses this much. */
-const OCTAVE_COST = 0.1;
+const OCTAVE_COST = 0.085;
 /** Periodicity counts up to this: dividing by the window can lift it further at long lags. */
 const MAX_PERIODICITY = 1;
 /** For each octave of a jump, past what a fast glide covers. */
 const JUMP_COST = 1;
 const GLIDE_COST = 0.43;
 const GLIDE_OCTAVES = 0.25;
-const VOICING_COST = 0.25;
+/** A pitch above the range beats its multiples by at least this factor. */
+const ABOVE_RANGE_MERIT = 1.15;
+const VOICING_COST = 0.3;
+/**
+ * In full noise a frame says less, and the voice's habits more. An octave down and a glide cost this much more, and
+ * a pitch below the register loses this share of what it lacks in periodicity.
+ */
+const NOISY_OCTAVE_COST = 0.055;
+const NOISY_GLIDE_COST = 0.4;
+const STRANGE_COST = 0.14;
 
 export class Path {
   /** How many steps it remembers. */
@@ -29,6 +39,8 @@ export class Path {
   private readonly parents: Uint8Array;
   private readonly counts: Uint8Array;
   private readonly chosen: Uint8Array;
+  private readonly register: Register;
+  private noisiness = 0;
   private readonly merits = new Float64Array(STATES);
   private readonly totals = new Float64Array(STATES);
   private readonly lastTotals = new Float64Array(STATES);
@@ -37,6 +49,7 @@ export class Path {
     this.settings = settings;
     this.steps = steps;
     this.stepShare = settings.hopFrames / settings.sampleRate / USUAL_STEP_SECONDS;
+    this.register = new Register(settings.hopFrames / settings.sampleRate);
     this.octaves = new Float64Array(steps * STATES);
     this.periodicities = new Float64Array(steps * STATES);
     this.parents = new Uint8Array(steps * STATES);
@@ -59,12 +72,16 @@ export class Path {
   }
 
   /**
-   * Adds a step, in which having no pitch has `unvoicedMerit`, and revises the steps from `oldestStep` on.
+   * Adds a step, in which having no pitch has `unvoicedMerit`, and revises the steps from `oldestStep` on. Step 0
+   * starts anew.
    * @realtime
    */
-  extend(step: number, periodicity: Periodicity, unvoicedMerit: number, oldestStep: number): void {
+  extend(step: number, periodicity: Periodicity, unvoicedMerit: number, noisiness: number, oldestStep: number): void {
     const slot = step % this.steps;
+    if (step === 0) this.register.reset();
+    this.noisiness = noisiness;
     const count = this.pickCandidates(slot, periodicity);
+    this.favourRegister(slot, count);
     this.counts[slot] = count;
     this.merits[0] = unvoicedMerit;
     this.periodicities[slot * STATES] = unvoicedMerit;
@@ -88,6 +105,7 @@ export class Path {
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
+    const octaveCost = OCTAVE_COST + NOISY_OCTAVE_COST * this.noisiness;
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
@@ -104,7 +122,7 @@ export class Path {
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
       const octave = Math.log2(Math.max(hz, minHz));
       // A tone above the range repeats at every multiple of its period. It is a candidate so that none of them wins.
-      const merit = top * (hz > RANGE_SLACK * maxHz ? 1 + OCTAVE_COST : 1 - OCTAVE_COST * (topOctave - octave));
+      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - octaveCost * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
       for (; rank > 1 && merit > merits[rank - 1]; rank--) {
@@ -122,16 +140,27 @@ export class Path {
     return count;
   }
 
+  private favourRegister(slot: number, count: number): void {
+    const { register, octaves, periodicities } = this;
+    const base = slot * STATES;
+    for (let state = 1; state < count; state++) {
+      const doubt = this.noisiness * (1 - periodicities[base + state]);
+      this.merits[state] -= STRANGE_COST * doubt * register.strangeness(octaves[base + state]);
+    }
+    register.learn(octaves[base + 1], count > 1 ? periodicities[base + 1] : 0);
+  }
+
   /** Picks a state's parent in the step before, and returns the total that it hands on. */
   private link(step: number, state: number): number {
     const { octaves, lastTotals } = this;
     const at = (step % this.steps) * STATES + state;
     const lastSlot = (step - 1) % this.steps;
+    const glideCost = GLIDE_COST + NOISY_GLIDE_COST * this.noisiness;
     let best = lastTotals[0] - (state === 0 ? 0 : VOICING_COST);
     this.parents[at] = 0;
     for (let parent = 1; parent < this.counts[lastSlot]; parent++) {
       const apart = Math.abs(octaves[at] - octaves[lastSlot * STATES + parent]);
-      const jumpCost = GLIDE_COST * apart + JUMP_COST * Math.max(0, apart - GLIDE_OCTAVES * this.stepShare);
+      const jumpCost = glideCost * apart + JUMP_COST * Math.max(0, apart - GLIDE_OCTAVES * this.stepShare);
       const total = lastTotals[parent] - (state === 0 ? VOICING_COST : jumpCost);
       if (total <= best) continue;
       best = total;

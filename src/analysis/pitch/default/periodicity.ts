@@ -51,7 +51,7 @@ const CLEAR_PERIODICITY = 0.8;
 const GLIDE_GIVE_UP = 0.1;
 
 export class Periodicity {
-  private readonly windowFrames: number;
+  readonly windowFrames: number;
   /** How far the signal is read on each side of a frame's centre. */
   readonly reachFrames: number;
   /** Entry i is for a lag of (i + ½) / `LAGS_PER_FRAME` frames. Near 1 at a period, and its multiples. */
@@ -62,6 +62,8 @@ export class Periodicity {
   readonly noise: NoiseFloor;
   /** The last frame's weighted size above the noise. */
   size = 0;
+  /** That of the noise. */
+  noiseSize = 0;
   /** How well it repeats at best, along no glide. */
   plainBest = 0;
   /** The shortest lag of a pitch in range, in whole vectors. */
@@ -85,7 +87,6 @@ export class Periodicity {
   private readonly correlation: Rows;
   private readonly lagWeights: Rows;
   private readonly envelopeMemory: number;
-  private noiseSize = 0;
 
   constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
     const windowFrames = roundUp(Math.max(WINDOW_PERIODS / minHz, MIN_WINDOW_SECONDS) * sampleRate, 4);

@@ -7,19 +7,12 @@ import type { Method, MethodSettings } from '../method.js';
 import { Path } from './path.js';
 import { Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
+import { VOICED_PERIODICITY, Voicing } from './voicing.js';
 
-/** A frame that repeats less well than this is more likely unvoiced. */
-const VOICED_PERIODICITY = 0.28;
-/** A frame under the recent peak must repeat better: by this much for each dB past the first, and more past the second. */
-const QUIET = { fromDb: 8, perDb: 0.012 };
-const FAINT = { fromDb: 32, perDb: 0.04 };
-/** Only frames that repeat this well set that peak, so that a click or a bang mutes nothing after it. */
-const PEAK_PERIODICITY = 0.4;
-const PEAK_FALL_DB_PER_SECOND = 2;
 /** The glide is read from the path within this time on each side. */
-const GLIDE_SECONDS = 0.01;
+const GLIDE_SECONDS = 0.02;
 /** A neighbour further off than this share of the pitch is a jump, not a glide. */
-const MAX_GLIDE_SHARE = 0.25;
+const MAX_GLIDE_SHARE = 0.35;
 /** The exact pitch is measured over this many periods on each side, or this time if that is more. */
 const EXACT_PERIODS = 2;
 const EXACT_SECONDS = 0.027;
@@ -32,13 +25,13 @@ export class DefaultTracker implements Method {
   private readonly workspace = new Workspace();
   private readonly settings: MethodSettings;
   private readonly periodicity: Periodicity;
+  private readonly voicing: Voicing;
   private readonly path: Path;
   private readonly refiner: Refiner;
   private readonly signal: SlidingWindow;
   private readonly glideSteps: number;
   private readonly exactReachFrames: number;
   private newestStep = -1;
-  private peakDb = -Infinity;
   private finalHz = 0;
 
   constructor(settings: MethodSettings) {
@@ -46,6 +39,7 @@ export class DefaultTracker implements Method {
     const { sampleRate, hopFrames, lookaheadSteps } = settings;
     this.settings = settings;
     this.periodicity = new Periodicity(workspace, settings);
+    this.voicing = new Voicing(this.periodicity, settings);
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
     this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
@@ -68,7 +62,7 @@ export class DefaultTracker implements Method {
 
   /** @realtime */
   advance(): void {
-    const { signal, periodicity, neededFrames } = this;
+    const { signal, periodicity, voicing, neededFrames } = this;
     const { hopFrames } = this.settings;
     this.workspace.open();
     const step = ++this.newestStep;
@@ -78,8 +72,10 @@ export class DefaultTracker implements Method {
     signal.endFrame += neededFrames;
     signal.clean(endFrame, TINY_SAMPLE);
 
-    periodicity.measure(signal.address(step * hopFrames));
-    this.path.extend(step, periodicity, VOICED_PERIODICITY + this.faintness(), Math.max(0, this.finalStep));
+    const centre = signal.address(step * hopFrames);
+    periodicity.measure(centre);
+    const threshold = voicing.threshold(centre);
+    this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
   }
 
@@ -96,22 +92,10 @@ export class DefaultTracker implements Method {
   reset(): void {
     this.workspace.open();
     this.newestStep = -1;
-    this.peakDb = -Infinity;
+    this.voicing.reset();
     this.periodicity.noise.reset();
     this.signal.restart(-this.exactReachFrames);
     this.signal.appendSilence(this.exactReachFrames);
-  }
-
-  /** Hum and the tail of a room repeat well too, but they are faint against the sound around them. */
-  private faintness(): number {
-    const { size, plainBest } = this.periodicity;
-    const { hopFrames, sampleRate } = this.settings;
-    if (size === 0) return 1;
-    const levelDb = 20 * Math.log10(size);
-    this.peakDb -= (PEAK_FALL_DB_PER_SECOND * hopFrames) / sampleRate;
-    if (plainBest > PEAK_PERIODICITY) this.peakDb = Math.max(levelDb, this.peakDb);
-    const underDb = this.peakDb - levelDb;
-    return QUIET.perDb * Math.max(0, underDb - QUIET.fromDb) + FAINT.perDb * Math.max(0, underDb - FAINT.fromDb);
   }
 
   private exactHz(step: number): number {
