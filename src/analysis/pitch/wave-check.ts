@@ -24,6 +24,8 @@ const OTHER_TONE_RATIO = 1.5;
 /** Such periods are sought this often, and from this much later on, to be clear of a tone's attack. */
 const SEARCH_SECONDS = 0.06;
 const ATTACK_SECONDS = 0.03;
+/** The first look compares this share of the longest period. */
+const GLANCE_SHARE = 0.3;
 /** One that is found holds for this long, which takes it to the tone's end. */
 const HOLD_SECONDS = 0.25;
 
@@ -131,8 +133,13 @@ export class WaveCheck {
   private repeatsOnlyBelow(lowHz: number, frame: number): boolean {
     const { signal, differences, longestFrames, settings } = this;
     const start = Math.min(frame, signal.endFrame - 2 * longestFrames);
-    normalisedDifferences(signal, start, start, longestFrames, longestFrames + 1, differences.at());
     const firstLowLag = Math.min(longestFrames, Math.ceil(settings.sampleRate / lowHz + 0.5));
+    // A tone repeats in any part of its cycle, so a short look rules out most sound.
+    const glanceFrames = roundUp(GLANCE_SHARE * longestFrames, 4);
+    const lowLags = longestFrames - firstLowLag + 2;
+    normalisedDifferences(signal, start, start + firstLowLag - 1, glanceFrames, lowLags, differences.at(0, firstLowLag - 1));
+    if (this.deepestDip(firstLowLag, longestFrames) > DOUBTFUL_DIFFERENCE) return false;
+    normalisedDifferences(signal, start, start, longestFrames, longestFrames + 1, differences.at());
     const below = this.deepestDip(firstLowLag, longestFrames);
     return below < DOUBTFUL_DIFFERENCE && below < BETTER_SHARE * this.deepestDip(1, firstLowLag) - LEAST_GAIN;
   }

@@ -213,6 +213,7 @@ export class PitchMarks {
     let { difference } = finder;
     // The cycle of the mains may be longer than any that is sought, and then one of its harmonics was found.
     for (let nth = 0; nth < MAINS_HZ.length && hum.isFaint(power); nth++) {
+      if (sampleRate / MAINS_HZ[nth] < this.spans.maxPeriod) continue;
       const mainsDifference = finder.differenceBehind(frame, sampleRate / MAINS_HZ[nth]);
       if (mainsDifference + MAINS_COST >= difference) continue;
       difference = mainsDifference;

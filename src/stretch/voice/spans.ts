@@ -8,7 +8,7 @@ const NORMAL_MS = {
   minCoarsePeriod: 0.7,
   /** Periods under this are also sought at the full rate: always where the coarse period is short, or else this often. */
   highPeriod: 1.1,
-  highStep: 12,
+  highStep: 20,
   /** The window of the coarse period search. Less mistakes a formant for the pitch, and more blurs a glide. */
   match: 24,
   /** The shortest window of the fine search. */

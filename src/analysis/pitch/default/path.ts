@@ -21,10 +21,9 @@ const GLIDE_OCTAVES = 0.25;
 const ABOVE_RANGE_MERIT = 1.15;
 const VOICING_COST = 0.3;
 /**
- * In full noise a frame says less, and the voice's habits more. An octave down and a glide cost this much more, and
+ * In full noise a frame says less, and the voice's habits more. A glide costs this much more, and
  * a pitch below the register loses this share of what it lacks in periodicity.
  */
-const NOISY_OCTAVE_COST = 0.055;
 const NOISY_GLIDE_COST = 0.4;
 const STRANGE_COST = 0.14;
 
@@ -105,7 +104,6 @@ export class Path {
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
-    const octaveCost = OCTAVE_COST + NOISY_OCTAVE_COST * this.noisiness;
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
@@ -122,7 +120,7 @@ export class Path {
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
       const octave = Math.log2(Math.max(hz, minHz));
       // A tone above the range repeats at every multiple of its period. It is a candidate so that none of them wins.
-      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - octaveCost * (topOctave - octave));
+      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - OCTAVE_COST * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
       for (; rank > 1 && merit > merits[rank - 1]; rank--) {
