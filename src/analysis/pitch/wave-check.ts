@@ -137,7 +137,14 @@ export class WaveCheck {
     // A tone repeats in any part of its cycle, so a short look rules out most sound.
     const glanceFrames = roundUp(GLANCE_SHARE * longestFrames, 4);
     const lowLags = longestFrames - firstLowLag + 2;
-    normalisedDifferences(signal, start, start + firstLowLag - 1, glanceFrames, lowLags, differences.at(0, firstLowLag - 1));
+    normalisedDifferences(
+      signal,
+      start,
+      start + firstLowLag - 1,
+      glanceFrames,
+      lowLags,
+      differences.at(0, firstLowLag - 1),
+    );
     if (this.deepestDip(firstLowLag, longestFrames) > DOUBTFUL_DIFFERENCE) return false;
     normalisedDifferences(signal, start, start, longestFrames, longestFrames + 1, differences.at());
     const below = this.deepestDip(firstLowLag, longestFrames);

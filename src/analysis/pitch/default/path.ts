@@ -26,6 +26,8 @@ const VOICING_COST = 0.3;
  */
 const NOISY_GLIDE_COST = 0.4;
 const STRANGE_COST = 0.14;
+/** Broad noise lets a multiple of the period win by chance, so there an octave down loses this much more. */
+const NOISY_OCTAVE_COST = 0.055;
 
 export class Path {
   /** How many steps it remembers. */
@@ -97,13 +99,14 @@ export class Path {
   }
 
   /** The peaks of most merit, in order. Returns their number, with the unvoiced state. */
-  private pickCandidates(slot: number, { values, peaks, peakCount }: Periodicity): number {
+  private pickCandidates(slot: number, { values, peaks, peakCount, noiseBreadth }: Periodicity): number {
     const { merits, octaves, periodicities } = this;
     const { sampleRate, minHz, maxHz } = this.settings;
     const row = heap.f32;
     const first = values.index();
     const base = slot * STATES;
     const topOctave = Math.log2(maxHz);
+    const octaveCost = OCTAVE_COST + NOISY_OCTAVE_COST * this.noisiness * noiseBreadth;
     let least = Infinity;
     let count = 1;
     for (let peak = 0, scanned = 1; peak < peakCount; peak++) {
@@ -120,7 +123,7 @@ export class Path {
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
       const octave = Math.log2(Math.max(hz, minHz));
       // A tone above the range repeats at every multiple of its period. It is a candidate so that none of them wins.
-      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - OCTAVE_COST * (topOctave - octave));
+      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - octaveCost * (topOctave - octave));
       if (count === STATES && merit <= merits[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
       for (; rank > 1 && merit > merits[rank - 1]; rank--) {

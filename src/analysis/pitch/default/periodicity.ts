@@ -49,6 +49,8 @@ const GLIDE_PENALTY = 0.05;
 /** No further glide is tried once a frame repeats this well, nor if the last one lost this much. */
 const CLEAR_PERIODICITY = 0.8;
 const GLIDE_GIVE_UP = 0.1;
+/** Noise is broad if its floor falls by under the first figure between these frequencies, and not if by the second. */
+const BREADTH = { lowHz: 400, highHz: 2000, broadDb: 15, narrowDb: 25 };
 
 export class Periodicity {
   readonly windowFrames: number;
@@ -115,6 +117,14 @@ export class Periodicity {
     this.correlation = new Rows(workspace, 1, size);
     workspace.open();
     this.drawTables(minHz, maxHz);
+  }
+
+  /** 1 for hiss, and 0 for the floor that a rough voice raises under its own formant. */
+  get noiseBreadth(): number {
+    const { power } = this.noise;
+    const low = heap.f32[power.index(0, Math.round(BREADTH.lowHz * this.binsPerHz))];
+    const high = heap.f32[power.index(0, Math.round(BREADTH.highHz * this.binsPerHz))];
+    return clamp((BREADTH.narrowDb - 10 * Math.log10(low / high)) / (BREADTH.narrowDb - BREADTH.broadDb), 0, 1) || 0;
   }
 
   /**
