@@ -4,6 +4,8 @@ import { GlissaError, show } from '../core/errors.js';
 export interface ByteSource {
   /** Undefined for a stream, which can only be read in order. */
   readonly sizeBytes: number | undefined;
+  /** Whether only the audio is wanted, so that covers and chapters need not be fetched. */
+  readonly isAudioOnly?: boolean;
   /** Fills some of the start of `target` from `position` on, and returns how much: 0 only at the end. */
   read(target: Uint8Array, position: number): Promise<number>;
   /** Where each read has to wait: gets ready for reads at all of `positions` at once. */
@@ -41,6 +43,10 @@ export class ByteReader {
 
   get sizeBytes(): number | undefined {
     return this.source.sizeBytes;
+  }
+
+  get isAudioOnly(): boolean {
+    return this.source.isAudioOnly ?? false;
   }
 
   /** The bytes ahead: at least `leastBytes`, unless the source ends first. They hold until the next call. */

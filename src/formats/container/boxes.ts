@@ -1,7 +1,6 @@
 // The nested boxes that MP4 is made of (ISO 14496-12). Whatever is missing reads as empty, or as zero.
 import { type ByteReader, concatBytes, textAt } from '../bytes.js';
 import { idBytes, uintBytes } from '../chunks/chunk.js';
-import { uintOf } from './ebml.js';
 
 export interface BoxHeader {
   readonly type: string;
@@ -20,7 +19,9 @@ const FRAGMENT_START_BYTES = 16;
 const SEARCH_BYTES = 4096;
 
 export function uintAt(bytes: Uint8Array, at: number, length = 4): number {
-  return at + length <= bytes.length ? uintOf(bytes.subarray(at, at + length)) : 0;
+  let value = 0;
+  if (at + length <= bytes.length) for (let i = at; i < at + length; i++) value = 256 * value + bytes[i];
+  return value;
 }
 
 export function boxAt(bytes: Uint8Array, at: number): BoxHeader | undefined {
@@ -80,8 +81,8 @@ export class TopBoxes {
     this.start = this.end = bytes.position;
   }
 
-  /** After damage: makes the next fragment ahead, or else the end of the file, come next. */
-  async skipToFragment(): Promise<void> {
+  /** After damage: makes the next fragment ahead, or else the end of the file, come next. False if there is none. */
+  async skipToFragment(endPosition = Infinity): Promise<boolean> {
     const { bytes } = this;
     for (;;) {
       const ahead = await bytes.peek(FRAGMENT_START_BYTES);
@@ -90,7 +91,7 @@ export class TopBoxes {
       const isLast = ahead.length < FRAGMENT_START_BYTES;
       bytes.advance(found >= 0 ? found : searched.length - (isLast ? 0 : FRAGMENT_START_BYTES - 1));
       this.end = bytes.position;
-      if (found >= 0 || isLast) return;
+      if (found >= 0 || isLast || this.end >= endPosition) return found >= 0 && this.end < endPosition;
     }
   }
 

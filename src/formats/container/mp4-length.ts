@@ -24,7 +24,10 @@ function wideAt(body: Uint8Array, at: number, longAt: number): number {
 
 /** The length of the first audio track, if the file is an MP4 that plays one piece of it. */
 export async function editedSeconds(bytes: ByteReader): Promise<number | undefined> {
-  const moov = await indexOf(bytes);
+  return editedSecondsIn(await indexOf(bytes));
+}
+
+export function editedSecondsIn(moov: Uint8Array): number | undefined {
   const track = audioTrackIn(moov);
   if (!track) return undefined;
   const [edits, media] = [box(track, 'edts', 'elst'), box(track, 'mdia', 'mdhd')];

@@ -1,14 +1,15 @@
-// Opus in MP4: whole files, whose tables say where each packet lies, and recordings, which come in fragments.
+// MP4: whole files, whose tables say where each packet lies, and recordings, which come in fragments.
 
 import { foreignCodec } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
 import { CUT_SHORT, DAMAGED } from '../lossy/reader.js';
+import { NO_METADATA } from '../metadata/metadata.js';
 import { opusPacketFrames } from '../ogg/opus.js';
 import { afterDates, type BoxHeader, box, boxes, MAX_INDEX_BYTES, rowCount, TopBoxes, uintAt } from './boxes.js';
 import { indexOf } from './mp4-length.js';
 import { type Movie, readMovie } from './mp4-movie.js';
 import { movieMetadata } from './mp4-tags.js';
-import { MAX_PACKET_BYTES, noTrackList, type OpusTrack, type TrackEvent, type TrackPlace } from './track.js';
+import { MAX_PACKET_BYTES, noTrackList, type Track, type TrackEvent, type TrackLandmark, type TrackPlace } from './track.js';
 
 interface Place {
   readonly position: number;
@@ -37,7 +38,12 @@ function* placesInTables({ tables, lastFrames }: Movie, firstPacket: number): Ge
   for (let chunk = 0, row = 0, packet = 0; chunk < rowCount(chunks, width); chunk++) {
     while (row + 1 < rowCount(counts, 12) && uintAt(counts, 20 + 12 * row) <= chunk + 1) row++;
     let position = uintAt(chunks, 8 + chunk * width, width);
-    for (let left = uintAt(counts, 12 + 12 * row); left > 0 && packet < total; left--) {
+    const chunkPackets = uintAt(counts, 12 + 12 * row);
+    if (packet + chunkPackets <= firstPacket) {
+      packet += chunkPackets;
+      continue;
+    }
+    for (let left = chunkPackets; left > 0 && packet < total; left--) {
       const sizeBytes = uintAt(sizes, 4) || uintAt(sizes, 12 + 4 * packet);
       if (packet >= firstPacket)
         yield { position, sizeBytes, packet, frames: packet === total - 1 ? lastFrames : undefined };
@@ -45,6 +51,19 @@ function* placesInTables({ tables, lastFrames }: Movie, firstPacket: number): Ge
       position += sizeBytes;
     }
   }
+}
+
+function tabledPlace({ tables, tickFrames }: Movie, frame: number): TrackLandmark | undefined {
+  const times = box(tables, 'stts');
+  let place: TrackLandmark | undefined;
+  for (let row = 0, count = 0, start = 0; row < rowCount(times, 8) && start <= frame; row++) {
+    const [packets, frames] = [uintAt(times, 8 + 8 * row), uintAt(times, 12 + 8 * row) * tickFrames];
+    const before = Math.min(packets - 1, Math.floor((frame - start) / frames));
+    if (before >= 0) place = { position: 0, count: count + before, frame: start + before * frames };
+    count += packets;
+    start += packets * frames;
+  }
+  return place;
 }
 
 /** The table of times counts the packets too. */
@@ -103,14 +122,16 @@ function usualSizeIn(moov: Uint8Array, trackId: number): number {
 }
 
 /** Returns a warning unless all were there. Packets must follow each other, so a file gives no more than it holds. */
-async function* packetsAt(bytes: ByteReader, places: Iterable<Place>): AsyncGenerator<TrackEvent, string | undefined> {
+async function* packetsAt(bytes: ByteReader, places: Iterable<Place>, startFrame?: number): AsyncGenerator<TrackEvent, string | undefined> {
+  let atFrame = startFrame;
   for (const { position, sizeBytes, frames, packet: count } of places) {
     if (count && count % PLACE_PACKETS === 0) yield { kind: 'place', place: { position: 0, count } };
     const isSound = position >= bytes.position && sizeBytes > 0 && sizeBytes <= MAX_PACKET_BYTES;
     if (isSound) await bytes.seek(position);
     const packet = await bytes.take(isSound ? sizeBytes : 0);
     if (!isSound || packet.length < sizeBytes) return isSound ? CUT_SHORT : BAD_INDEX;
-    yield { kind: 'packet', bytes: packet, tailFrames: frames ? Math.max(0, opusPacketFrames(packet) - frames) : 0 };
+    yield { kind: 'packet', bytes: packet, tailFrames: frames ? Math.max(0, opusPacketFrames(packet) - frames) : 0, atFrame };
+    atFrame = undefined;
   }
   return undefined;
 }
@@ -177,9 +198,10 @@ async function* fragmentEvents(
       const moof = await bytes.take(header.sizeBytes);
       if (moof.length < header.sizeBytes) return yield { kind: 'warning', message: CUT_SHORT };
       const ticks = startTicksIn(moof, movie.trackId);
+      let atFrame: number | undefined;
       if (ticks !== undefined) {
         firstTicks ??= lostBytes > 0 ? 0 : ticks;
-        const atFrame = Math.round((ticks - firstTicks) * movie.tickFrames);
+        atFrame = Math.round((ticks - firstTicks) * movie.tickFrames);
         if (lostBytes > 0) yield { kind: 'resume', atFrame, lostBytes };
         lostBytes = 0;
       }
@@ -193,7 +215,7 @@ async function* fragmentEvents(
       const places = placesInFragment(moof, start, movie.trackId, moov, (sizeBytes) => {
         unlistedBytes -= sizeBytes;
       });
-      const fault = yield* packetsAt(bytes, places);
+      const fault = yield* packetsAt(bytes, places, atFrame);
       if (fault === CUT_SHORT) return yield { kind: 'warning', message: fault };
       if (fault) {
         yield { kind: 'warning', message: DAMAGED };
@@ -222,7 +244,7 @@ function isPlausible({ type, sizeBytes }: BoxHeader): boolean {
   );
 }
 
-export async function openMp4(bytes: ByteReader): Promise<OpusTrack> {
+export async function openMp4(bytes: ByteReader): Promise<Track> {
   const top = new TopBoxes(bytes);
   let header = await top.next();
   for (; header && header.type !== 'moov'; header = await top.next()) {
@@ -237,13 +259,21 @@ export async function openMp4(bytes: ByteReader): Promise<OpusTrack> {
   const isFragmented = box(moov, 'mvex').length > 0;
   const moovEnd = top.end;
   return {
+    codec: movie.codec,
     head: movie.head,
+    clockRate: movie.clockRate,
+    endsAtFrames: movie.codec === 'aac' && !isFragmented,
     leadFrames: movie.leadFrames,
     frames: isFragmented || !Number.isSafeInteger(movie.frames) ? undefined : movie.frames,
-    metadata: await movieMetadata(moov, bytes),
+    metadata: bytes.isAudioOnly ? NO_METADATA : await movieMetadata(moov, bytes),
     events(from = { position: 0, count: 0 }) {
       top.end = from.position || moovEnd;
       return eventsOf(bytes, top, moov, movie, from);
     },
+    async nextPlace(position, endPosition) {
+      await bytes.seek(position);
+      return (await top.skipToFragment(endPosition)) ? top.end : undefined;
+    },
+    tabledPlace: (frame) => (isFragmented ? undefined : tabledPlace(movie, frame)),
   };
 }

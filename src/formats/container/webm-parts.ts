@@ -1,13 +1,14 @@
 // The elements of WebM and Matroska (RFC 9559) that are read whole: tracks, tags, attachments and blocks.
 import { foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
+import { host } from '../lossy/decoders.js';
 import { chaptersFrom } from '../metadata/chapters.js';
 import { coverIn } from '../metadata/cover.js';
 import { isStale, nameOfKey } from '../metadata/fields.js';
 import { type Chapter, type Metadata, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
 import { tagsFrom, tagText } from '../metadata/tags.js';
 import { child, children, uintOf, varintAt } from './ebml.js';
-import { noAudioTrack } from './track.js';
+import { noAudioTrack, type Track } from './track.js';
 
 export const ID = {
   segment: 0x18538067,
@@ -60,6 +61,7 @@ const CODEC_NAMES: Readonly<Record<string, string>> = {
   AC3: 'AC-3',
   EAC3: 'E-AC-3',
 };
+const HOST_CODECS: Readonly<Record<string, Track['codec']>> = { VORBIS: 'vorbis', AAC: 'aac' };
 const LEVEL = { track: 30, album: 50 };
 const ALBUM_NAMES = new Map([
   ['title', 'album'],
@@ -70,18 +72,19 @@ const ALBUM_NAMES = new Map([
 const CONTAINER_KEYS = ['software', 'MAJOR_BRAND', 'MINOR_VERSION', 'COMPATIBLE_BRANDS', 'HANDLER_NAME', 'VENDOR_ID'];
 /** Bounds the memory that a file can make its tags take. */
 const MAX_TAGS = 1024;
-const LACING = { none: 0, xiph: 1, fixed: 2, ebml: 3 };
+export const LACING = { none: 0, xiph: 1, fixed: 2, ebml: 3 };
 
 const nameOf = (body: Uint8Array | undefined): string => (body ? textAt(body, 0, 40).replace(/[^ -~]/g, '') : '');
 
-/** The first audio track, which must be Opus. */
-export function opusTrackIn(tracks: Uint8Array): { number: number; head: Uint8Array } {
+/** The first audio track, which must be of a codec that can be decoded. */
+export function firstTrackIn(tracks: Uint8Array): Pick<Track, 'codec' | 'head'> & { number: number } {
   for (const track of children(tracks, ID.track)) {
     if (uintOf(child(track, ID.trackType)) !== AUDIO_TYPE) continue;
-    const [codec] = nameOf(child(track, ID.codec)).replace(/^A_/, '').split('/');
-    if (codec !== 'OPUS') throw foreignCodec(`${CODEC_NAMES[codec] ?? (codec || 'unnamed audio')} in WebM or Matroska`);
+    const [name] = nameOf(child(track, ID.codec)).replace(/^A_/, '').split('/');
+    const codec = name === 'OPUS' ? 'opus' : host.openDecoder && HOST_CODECS[name];
+    if (!codec) throw foreignCodec(`${CODEC_NAMES[name] ?? (name || 'unnamed audio')} in WebM or Matroska`);
     if (child(track, ID.encodings)) throw foreignCodec('compressed or encrypted tracks in Matroska');
-    return { number: uintOf(child(track, ID.trackNumber)), head: child(track, ID.codecHead) ?? new Uint8Array(0) };
+    return { number: uintOf(child(track, ID.trackNumber)), codec, head: child(track, ID.codecHead) ?? new Uint8Array(0) };
   }
   throw noAudioTrack('WebM');
 }
@@ -161,18 +164,22 @@ function lacedSizes(data: Uint8Array, lacing: number): { sizes: number[]; start:
   return { sizes, start: at };
 }
 
-/** `ticks` count from the cluster's. Undefined if it is damaged. */
-export function readBlock(block: Uint8Array): { track: number; ticks: number; packets: Uint8Array[] } | undefined {
-  const track = varintAt(block, 0);
-  if (!track || block.length < track.length + 3) return undefined;
-  const data = block.subarray(track.length + 3);
-  const laced = lacedSizes(data, (block[track.length + 2] >> 1) & 3);
+/** Undefined if the sizes do not fit. */
+export function lacedPackets(data: Uint8Array, lacing: number): Uint8Array[] | undefined {
+  const laced = lacedSizes(data, lacing);
   if (!laced) return undefined;
   let at = laced.start;
   const packets = laced.sizes.map((size) => {
     at += size;
     return data.subarray(at - size, at);
   });
-  if (at > data.length) return undefined;
-  return { track: track.value, ticks: viewOf(block).getInt16(track.length), packets: [...packets, data.subarray(at)] };
+  return at > data.length ? undefined : [...packets, data.subarray(at)];
+}
+
+/** `ticks` count from the cluster's. Undefined if it is damaged. */
+export function readBlock(block: Uint8Array): { track: number; ticks: number; packets: Uint8Array[] } | undefined {
+  const track = varintAt(block, 0);
+  if (!track || block.length < track.length + 3) return undefined;
+  const packets = lacedPackets(block.subarray(track.length + 3), (block[track.length + 2] >> 1) & 3);
+  return packets && { track: track.value, ticks: viewOf(block).getInt16(track.length), packets };
 }

@@ -1,11 +1,11 @@
-// Opus in WebM and Matroska, read from front to back, so that a pipe or a live recording needs no index.
+// WebM and Matroska, read from front to back, so that a pipe or a live recording needs no index.
 import type { ByteReader } from '../bytes.js';
 import { CUT_SHORT, DAMAGED } from '../lossy/reader.js';
 import { MAX_METADATA_BYTES, mergedMetadata, NO_METADATA } from '../metadata/metadata.js';
 import { OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { child, children, type ElementHeader, headerAt, MAX_HEADER_BYTES, uintOf } from './ebml.js';
-import { noTrackList, type OpusTrack, type TrackEvent, type TrackPlace } from './track.js';
-import { durationIn, ID, metadataIn, opusTrackIn, readBlock } from './webm-parts.js';
+import { noTrackList, type Track, type TrackEvent, type TrackPlace } from './track.js';
+import { durationIn, ID, metadataIn, firstTrackIn, readBlock } from './webm-parts.js';
 
 const FRAMES_PER_NANOSECOND = OPUS_RATE / 1e9;
 const USUAL_TICK_NANOSECONDS = 1e6;
@@ -31,14 +31,15 @@ async function bodyOf(bytes: ByteReader, { sizeBytes }: ElementHeader): Promise<
 }
 
 /** False if there is none. */
-async function skipToCluster(bytes: ByteReader): Promise<boolean> {
-  for (;;) {
+async function skipToCluster(bytes: ByteReader, endPosition = Infinity): Promise<boolean> {
+  while (bytes.position < endPosition) {
     const ahead = await bytes.peek(CLUSTER_MARK.length);
     if (ahead.length < CLUSTER_MARK.length) return false;
     if (CLUSTER_MARK.every((byte, at) => ahead[at] === byte)) return true;
     const next = ahead.indexOf(CLUSTER_MARK[0], 1);
     bytes.advance(next < 0 ? ahead.length : next);
   }
+  return false;
 }
 
 /** Whether it can stand where blocks do, and be read or skipped there. */
@@ -89,13 +90,15 @@ async function* eventsOf(
     if (block?.track !== track) continue;
     const ticks = clusterTicks + block.ticks;
     firstTicks ??= lostBytes > 0 ? 0 : ticks;
-    if (lostBytes > 0) yield { kind: 'resume', atFrame: Math.round((ticks - firstTicks) * tickFrames), lostBytes };
+    let atFrame: number | undefined = Math.round((ticks - firstTicks) * tickFrames);
+    if (lostBytes > 0) yield { kind: 'resume', atFrame, lostBytes };
     lostBytes = 0;
     const discard = child(group, ID.discardNanoseconds);
     // A negative one is about the block's start, which the header's lead covers.
     const tailFrames = discard && discard[0] < 0x80 ? Math.round(uintOf(discard) * FRAMES_PER_NANOSECOND) : 0;
     for (const packet of block.packets) {
-      yield { kind: 'packet', bytes: packet, tailFrames: packet === block.packets.at(-1) ? tailFrames : 0 };
+      yield { kind: 'packet', bytes: packet, tailFrames: packet === block.packets.at(-1) ? tailFrames : 0, atFrame };
+      atFrame = undefined;
     }
   }
   if (bytes.position < endPosition) yield { kind: 'warning', message: CUT_SHORT };
@@ -116,7 +119,7 @@ async function readLateParts(bytes: ByteReader, parts: Map<number, Uint8Array>, 
   await bytes.seek(start);
 }
 
-export async function openWebm(bytes: ByteReader): Promise<OpusTrack> {
+export async function openWebm(bytes: ByteReader): Promise<Track> {
   const wanted = [ID.seekHead, ID.info, ID.tracks, ...METADATA_IDS];
   const parts = new Map<number, Uint8Array>();
   let [segmentStart, endPosition] = [0, 0];
@@ -131,17 +134,23 @@ export async function openWebm(bytes: ByteReader): Promise<OpusTrack> {
   }
   const tracks = parts.get(ID.tracks);
   if (!tracks) throw noTrackList('WebM');
-  const { number, head } = opusTrackIn(tracks);
-  if (bytes.sizeBytes !== undefined) await readLateParts(bytes, parts, segmentStart);
+  const { number, codec, head } = firstTrackIn(tracks);
+  if (bytes.sizeBytes !== undefined && !bytes.isAudioOnly) await readLateParts(bytes, parts, segmentStart);
 
   const info = parts.get(ID.info);
   const tickFrames = (uintOf(child(info, ID.tickNanoseconds)) || USUAL_TICK_NANOSECONDS) * FRAMES_PER_NANOSECOND;
-  const frames = Math.round(durationIn(info) * tickFrames) - readOpusHead(head).leadFrames;
+  const frames = Math.round(durationIn(info) * tickFrames) - (codec === 'opus' ? readOpusHead(head).leadFrames : 0);
   const start = { position: bytes.position };
   return {
+    codec,
     head,
+    clockRate: OPUS_RATE,
     frames: frames > 0 && Number.isSafeInteger(frames) ? frames : undefined,
     metadata: [...parts].reduce((all, [id, body]) => mergedMetadata(metadataIn(id, body), all), NO_METADATA),
     events: (from) => eventsOf(bytes, number, tickFrames, endPosition, from ?? start),
+    async nextPlace(position, end) {
+      await bytes.seek(position);
+      return (await skipToCluster(bytes, end)) ? bytes.position : undefined;
+    },
   };
 }

@@ -19,7 +19,11 @@ export interface StreamClaim {
   readonly tailFrames: number;
   /** Of all packets, with the one that says so, if the encoder states it. */
   readonly sizeBytes?: number;
+  /** For each hundredth of the time, the 256ths of the file that lie before it. */
+  readonly table?: Uint8Array;
 }
+
+export const NO_CLAIM: StreamClaim = { packets: 0, leadFrames: 0, tailFrames: 0 };
 
 /** LAME puts this much silence before the audio. */
 const LAME_DELAY_FRAMES = 576;
@@ -47,13 +51,17 @@ export function claimIn(packet: Uint8Array, { sampleRate, channels }: PacketHead
   const flags = uintAt(start + 4);
   const packets = flags & 1 ? uintAt(start + 8) : 0;
   const sizeBytes = flags & 2 ? uintAt(start + 8 + 4 * (flags & 1)) : undefined;
-  const lame = FIELD_BYTES.reduce((at, bytes, bit) => at + ((flags >> bit) & 1) * bytes, start + 8);
+  const fieldAt = (field: number): number =>
+    FIELD_BYTES.slice(0, field).reduce((at, bytes, bit) => at + ((flags >> bit) & 1) * bytes, start + 8);
+  const table = flags & 4 && fieldAt(3) <= packet.length ? packet.slice(fieldAt(2), fieldAt(3)) : undefined;
+  const lame = fieldAt(FIELD_BYTES.length);
   if (!/^(LAME|Lav[cf]|L3\.9)/.test(textAt(packet, lame, 4)))
-    return { packets, sizeBytes, leadFrames: 0, tailFrames: 0 };
+    return { packets, sizeBytes, table, leadFrames: 0, tailFrames: 0 };
   const delays = uintAt(lame + LAME.delays) >>> 8;
   return {
     packets,
     sizeBytes,
+    table,
     leadFrames: (delays >> 12) + DECODER_DELAY_FRAMES,
     tailFrames: Math.max(0, (delays & 0xfff) - DECODER_DELAY_FRAMES),
   };

@@ -1,23 +1,23 @@
-// MP3. We find the packets and do the trimming, and mpg123 sees only whole packets: on anything else it prints.
+// MP3. We find the packets and do the trimming, and the decoder sees only whole packets: on anything else mpg123 prints.
 
 import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, changeWarning, checkLimits, describeLayout } from '../audio.js';
-import { type ByteReader, concatBytes } from '../bytes.js';
-import { startCodec } from '../lossy/codec-package.js';
+import type { ByteReader } from '../bytes.js';
+import { host, type PacketDecoder } from '../lossy/decoders.js';
 import { CUT_SHORT, DAMAGED, LossyReader, type Piece, partOf } from '../lossy/reader.js';
 import { NO_METADATA } from '../metadata/metadata.js';
 import type { Landmarks } from '../seek/landmarks.js';
-import type { SeekNotes } from '../seek/notes.js';
+import { ESTIMATED, type SeekNotes } from '../seek/notes.js';
+import { openMp3Decoder } from './decoder.js';
+import { islandFor } from './estimate.js';
 import { headerAt, MAX_PACKET_BYTES, type PacketHeader, packetFrames, runAt, silentPacket } from './frame.js';
-import { claimIn, type StreamClaim } from './info-packet.js';
+import { claimIn, NO_CLAIM, type StreamClaim } from './info-packet.js';
 import { Reservoir } from './reservoir.js';
 import { CYCLE_PACKETS, landmarkOnGrid, type Mp3Landmark, Mp3Notes, preRollFrames } from './seek.js';
 import { skipJunk, skipToFirstPacket } from './sync.js';
 import { isTag, readTrailer, trailerIn } from './trailer.js';
 
 export { isMp3 } from './sync.js';
-
-type Mpg123 = Awaited<ReturnType<typeof import('@audio/decode-mp3').decoder>>;
 
 /** A packet, and the frames of it that are audio. */
 interface Packet {
@@ -26,7 +26,6 @@ interface Packet {
   readonly endFrame: number;
 }
 
-const NO_CLAIM: StreamClaim = { packets: 0, leadFrames: 0, tailFrames: 0 };
 /** Decoded at once: enough to make the calls cheap. */
 const BATCH_PACKETS = 16;
 
@@ -35,7 +34,7 @@ class Mp3Reader extends LossyReader {
   private readonly first: PacketHeader;
   private readonly firstClaim: StreamClaim | undefined;
   private readonly packetFrames: number;
-  private decoder: Mpg123 | undefined;
+  private decoder: PacketDecoder | undefined;
   /** Where a file's last tags start. */
   private endPosition = Infinity;
   /** Joined files each start with their own claim, and the counts start again with it. */
@@ -87,13 +86,17 @@ class Mp3Reader extends LossyReader {
     const { bytes, first, firstClaim, endPosition } = this;
     if (bytes.sizeBytes === undefined) return 0;
     const notes = seekNotes.as(Mp3Notes);
-    const { landmarks } = notes;
     const position = bytes.position + (firstClaim ? first.sizeBytes : 0);
     const start = { frame: 0, position, claim: firstClaim ?? NO_CLAIM, seenPackets: 0, seenBytes: 0 };
     const earlyFrame = frame - preRollFrames(first.sampleRate);
     const file = { bytes, start, endPosition, frameBytes: first.sizeBytes / this.packetFrames };
     let landmark = await landmarkOnGrid(earlyFrame, file, notes);
     if (!landmark) {
+      const isAsClaimed = this.info.likelyFrames !== undefined;
+      const walked = { ...file, packetFrames: this.packetFrames, isAsClaimed };
+      const island = await islandFor(earlyFrame, walked, notes, seekNotes.maxWalkBytes);
+      if (island && !island.isExact) this.warn(ESTIMATED);
+      const { landmarks } = island ?? notes;
       this.landmarks = landmarks;
       await this.moveTo(landmarks.last ?? start);
       if (landmarks.isDue(earlyFrame)) for await (const _ of this.packets()) if (this.passedFrames > earlyFrame) break;
@@ -153,11 +156,13 @@ class Mp3Reader extends LossyReader {
   }
 
   protected async *pieces(): AsyncGenerator<Piece> {
-    const decoder = await startCodec('@audio/decode-mp3', import('@audio/decode-mp3'), (codec) => codec.decoder());
+    const decoder = await openMp3Decoder(this.first.sampleRate, this.info.channels);
     this.decoder = decoder;
     // mpg123 holds a first packet back until it sees a second, and would read a claim in it by itself.
     const silence = silentPacket(this.first);
-    decoder.decode(concatBytes([silence, silence, ...this.opening]));
+    await decoder.decode([silence, silence, ...this.opening]);
+    // A host's decoder may refuse the first packets of a file that was cut from another.
+    if (host.openDecoder) this.reservoir ??= new Reservoir();
     let batch: Packet[] = [];
     for await (const packet of this.packets()) {
       if (batch.push(this.reservoir ? { ...packet, bytes: this.reservoir.fit(packet.bytes) } : packet) < BATCH_PACKETS)
@@ -168,11 +173,9 @@ class Mp3Reader extends LossyReader {
     if (batch.length > 0) yield* this.decoded(decoder, batch);
   }
 
-  private *decoded(decoder: Mpg123, batch: readonly Packet[]): Generator<Piece> {
-    const [left, right] = decoder.decode(concatBytes(batch.map(({ bytes }) => bytes))).channelData;
-    // mpg123 always gives two channels. They differ for a mono file only if a stereo one was joined to it.
-    if (this.info.channels === 1) for (let i = 0; i < left.length; i++) left[i] = (left[i] + right[i]) / 2;
-    const piece = [left, right].slice(0, this.info.channels);
+  private async *decoded(decoder: PacketDecoder, batch: readonly Packet[]): AsyncGenerator<Piece> {
+    const { piece, isDamaged } = await decoder.decode(batch.map(({ bytes }) => bytes));
+    if (isDamaged) this.warn(DAMAGED);
     let [start, end] = [0, 0];
     for (const [index, { startFrame, endFrame }] of batch.entries()) {
       const offset = index * this.packetFrames;

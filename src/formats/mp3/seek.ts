@@ -27,10 +27,19 @@ export function preRollFrames(sampleRate: number): number {
   return frames * ((frames === 1152 ? 9 : 255) + 3);
 }
 
+/** Landmarks that were not counted from the file's start. */
+export interface Island {
+  readonly landmarks: Landmarks<Mp3Landmark>;
+  readonly isExact: boolean;
+}
+
 export class Mp3Notes {
   readonly landmarks = new Landmarks<Mp3Landmark>();
   /** Null once it is known that there is none. */
   grid?: Grid | null;
+  /** Only where seeks may estimate. `frameBytes` is a mean. */
+  islands?: Island[];
+  frameBytes?: number;
 }
 
 /** A landmark at `frame` or a little before, if that is far from any walk and the bitrate is constant. */

@@ -2,13 +2,7 @@
 
 import { GlissaError } from '../../core/errors.js';
 import { USUAL_MASKS } from '../audio.js';
-import type { Piece } from '../lossy/reader.js';
-
-export interface PacketDecoder {
-  /** `isDamaged` if a packet could not be decoded. */
-  decode(packets: readonly Uint8Array[]): { piece: Piece; isDamaged: boolean };
-  free(): void;
-}
+import type { PacketDecoder } from '../lossy/decoders.js';
 
 /** What a stream's first packet says. */
 export interface StreamHead {

@@ -4,7 +4,8 @@ import { roundUp } from '../../core/samples.js';
 import { type AudioInfo, foreignCodec } from '../audio.js';
 import { textAt } from '../bytes.js';
 import { CUT_SHORT, DAMAGED, type Piece, partOf, silenceFor } from '../lossy/reader.js';
-import { damagedHead, type PacketDecoder, type StreamHead } from './codec.js';
+import type { PacketDecoder } from '../lossy/decoders.js';
+import { damagedHead, type StreamHead } from './codec.js';
 import { OPUS_MAGIC, opusPacketFrames, readOpusHead } from './opus.js';
 import { PacketJoiner, type PageReader } from './packets.js';
 import { FIRST, LAST, type Page } from './page.js';
@@ -88,7 +89,7 @@ export class LinkDecoder {
     const page = await this.pages.next();
     if (!page) throw new GlissaError('BAD_FILE', 'It has changed since it was opened. Open it again.');
     const joiner = new PacketJoiner();
-    this.decoder.decode(joiner.packetsOf(page));
+    await this.decoder.decode(joiner.packetsOf(page));
     this.link = { ...this.link, joiner, page, packets: [] };
     this.leadFrames = 0;
     this.clock = page.granule;
@@ -97,7 +98,7 @@ export class LinkDecoder {
   /** The pages' clock says what to trim at each end, and how much was lost. */
   async *audio(info: AudioInfo): AsyncGenerator<PageAudio> {
     for await (const { page, packets, lost } of this.audioPages()) {
-      const { piece, isDamaged } = this.decoder.decode(packets);
+      const { piece, isDamaged } = await this.decoder.decode(packets);
       if (isDamaged) this.warn(DAMAGED);
       const frames = piece[0]?.length ?? 0;
       const clock: number = this.clock ?? 0;

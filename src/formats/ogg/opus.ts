@@ -3,7 +3,8 @@
 import { checkLimits, foreignCodec } from '../audio.js';
 import { textAt, viewOf } from '../bytes.js';
 import { startCodec } from '../lossy/codec-package.js';
-import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
+import { host, type PacketDecoder } from '../lossy/decoders.js';
+import { damagedHead, inWavOrder, type StreamHead, surroundMask } from './codec.js';
 
 /** Opus counts its frames at this rate, whatever went in. */
 export const OPUS_RATE = 48_000;
@@ -29,6 +30,12 @@ export function opusPacketFrames(packet: Uint8Array): number {
 
 async function openDecoder(head: Uint8Array): Promise<PacketDecoder> {
   const [channels, family] = [head[OPUS_AT.channels], head[OPUS_AT.family]];
+  if (host.openDecoder) {
+    // The readers trim the lead themselves.
+    const description = head.slice().fill(0, OPUS_AT.lead, OPUS_AT.rate);
+    const stream = { sampleRate: OPUS_RATE, channels, description, packetFrames: opusPacketFrames };
+    return host.openDecoder({ codec: 'opus', name: 'Opus', ...stream });
+  }
   const mapping = [...head.subarray(OPUS_AT.mapping, OPUS_AT.mapping + channels)];
   const layout = {
     streamCount: head[OPUS_AT.streams],

@@ -6,7 +6,7 @@ import { LossyReader, type Piece } from '../lossy/reader.js';
 import { NO_METADATA, OVERSIZE_WARNING } from '../metadata/metadata.js';
 import { readVorbisComment } from '../metadata/vorbis-comment.js';
 import type { SeekNotes } from '../seek/notes.js';
-import type { PacketDecoder } from './codec.js';
+import type { PacketDecoder } from '../lossy/decoders.js';
 import { describeLink, type Link, LinkDecoder, readLink } from './link.js';
 import { lastGranule, PageReader } from './packets.js';
 

@@ -2,9 +2,10 @@
 
 import { GlissaError } from '../../core/errors.js';
 import { checkLimits } from '../audio.js';
-import { viewOf } from '../bytes.js';
+import { concatBytes, viewOf } from '../bytes.js';
 import { startCodec } from '../lossy/codec-package.js';
-import { damagedHead, inWavOrder, type PacketDecoder, type StreamHead, surroundMask } from './codec.js';
+import { host, type PacketDecoder } from '../lossy/decoders.js';
+import { damagedHead, inWavOrder, type StreamHead, surroundMask } from './codec.js';
 
 export const VORBIS_MAGIC = '\x01vorbis';
 export const VORBIS_TAGS = '\x03vorbis';
@@ -21,6 +22,12 @@ interface Libvorbis {
   sendSetupHeader(packet: Uint8Array): void;
   initDsp(): void;
   decodePackets(packets: readonly Uint8Array[]): { channelData: Float32Array[]; errors: readonly unknown[] };
+}
+
+/** The three headers as WebM laces them, with no tags in the second. */
+function descriptionOf(head: Uint8Array, setup: Uint8Array): Uint8Array {
+  const tags = new TextEncoder().encode(`${VORBIS_TAGS}${'\0'.repeat(8)}\x01`);
+  return concatBytes([Uint8Array.of(2, AT.end, tags.length), head.subarray(0, AT.end), tags, setup]);
 }
 
 async function openDecoder(head: Uint8Array, setup: Uint8Array): Promise<PacketDecoder> {
@@ -63,6 +70,8 @@ export function readVorbisHead(head: Uint8Array): StreamHead {
     leadFrames: 0,
     morePackets: 2,
     tagsPrefix: VORBIS_TAGS,
-    open: ([, setup]) => openDecoder(head, setup),
+    open: ([, setup]) =>
+      host.openDecoder?.({ codec: 'vorbis', name: 'Vorbis', sampleRate, channels, description: descriptionOf(head, setup) }) ??
+      openDecoder(head, setup),
   };
 }

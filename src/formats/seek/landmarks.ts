@@ -9,9 +9,13 @@ export interface Landmark {
 /** About three seconds, which is then the most that a seek decodes in vain. */
 const SPACING_FRAMES = 2 ** 17;
 
-/** The landmarks of one unbroken walk from the start, to which any reader of the file may add. */
+/** The landmarks of one unbroken walk, to which any reader of the file may add. */
 export class Landmarks<Mark extends Landmark> {
   private readonly marks: Mark[] = [];
+
+  get first(): Mark | undefined {
+    return this.marks[0];
+  }
 
   get last(): Mark | undefined {
     return this.marks.at(-1);
@@ -23,6 +27,11 @@ export class Landmarks<Mark extends Landmark> {
 
   add(mark: Mark): void {
     this.marks.push(mark);
+  }
+
+  /** For a walk that is carried on backwards. Another reader may have got there first. */
+  addFirst(mark: Mark): void {
+    if (mark.frame < this.marks[0].frame) this.marks.unshift(mark);
   }
 
   before(frame: number): Mark | undefined {
