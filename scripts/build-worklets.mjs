@@ -1,14 +1,16 @@
-// Bundles each worklet by itself, into a module of src/web/generated/ that holds it as text. So a node can load it
+// Bundles each worklet, and the player's worker, by itself, into a module of src/web/generated/ that holds it as text. So a node can load it
 // from a blob, under any bundler or none.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { noticesOf } from './held-packages.mjs';
 import { inwardMemberNames } from './member-names.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const GENERATED = join(ROOT, 'src/web/generated');
 const KERNELS = join(ROOT, 'src/dsp/generated');
+const WORKER = 'src/web/stream/worker.ts';
 const WORKLETS = {
   'player-worklet': 'src/web/player/processor.ts',
   'live-worklet': 'src/web/live/processors.ts',
@@ -62,13 +64,29 @@ export async function bundleWorklet(input) {
   return output[0].code;
 }
 
+/** The worker that decodes a player's files. It uses the browser's decoders, and never loads a codec's package. */
+export async function bundleWorker() {
+  const { output } = await build({
+    cwd: ROOT,
+    input: WORKER,
+    external: /^@audio\//,
+    write: false,
+    output: { format: 'iife', codeSplitting: false, minify: true, comments: false, postFooter: noticesOf },
+  });
+  return output[0].code;
+}
+
+/** @param {string} name @param {string} input @param {string} code */
+function writeAsText(name, input, code) {
+  const text = `const text: string = ${JSON.stringify(code)};`;
+  writeFileSync(
+    join(GENERATED, `${name}.ts`),
+    `// Generated from ${input} by \`npm run build\`.\n${text}\nexport default text;\n`,
+  );
+}
+
 export async function generateWorklets() {
   mkdirSync(GENERATED, { recursive: true });
-  for (const [name, input] of Object.entries(WORKLETS)) {
-    const text = `const text: string = ${JSON.stringify(await bundleWorklet(input))};`;
-    writeFileSync(
-      join(GENERATED, `${name}.ts`),
-      `// Generated from ${input} by \`npm run build\`.\n${text}\nexport default text;\n`,
-    );
-  }
+  for (const [name, input] of Object.entries(WORKLETS)) writeAsText(name, input, await bundleWorklet(input));
+  writeAsText('stream-worker', WORKER, await bundleWorker());
 }

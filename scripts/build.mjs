@@ -8,7 +8,7 @@ import { build } from 'rolldown';
 import { buildCommand } from './build-command.mjs';
 import { generateLibopus } from './build-libopus.mjs';
 import { buildStudio } from './build-studio.mjs';
-import { bundleWorklet, generateWorklets } from './build-worklets.mjs';
+import { bundleWorker, bundleWorklet, generateWorklets } from './build-worklets.mjs';
 import { noticesOf, TEXT_PACKAGE } from './held-packages.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -44,6 +44,7 @@ await buildCommand(EXTERNAL);
 // Links that users have made to this name go on working.
 writeFileSync(join(ROOT, 'dist/cli.js'), "#!/usr/bin/env node\nimport './cli.cjs';\n");
 writeFileSync(join(ROOT, 'dist/worklet.js'), await bundleWorklet('src/web/worklet/all.ts'));
+writeFileSync(join(ROOT, 'dist/worker.js'), await bundleWorker());
 for (const name of ['cli.cjs', 'cli.js']) chmodSync(join(ROOT, 'dist', name), 0o755);
 await buildStudio();
 

@@ -4,6 +4,7 @@ import { type ByteSource, checkedBytes, memorySource } from '../formats/bytes.js
 import { openReader } from '../formats/readers.js';
 import { blobSource } from './blob-source.js';
 import { checkedSignal, type OpenedAudio, openRereadable } from './opened-audio.js';
+import { RemoteFile } from './remote-file.js';
 import { UrlSource } from './url-source.js';
 
 type Source = ArrayBuffer | ArrayBufferView | Blob | URL | string;
@@ -27,7 +28,11 @@ function checkedUrl(source: string | URL): URL {
 async function sourceOf(source: Source, signal: AbortSignal): Promise<ByteSource> {
   // Not `instanceof`, which fails for an object from another frame.
   const kind = Object.prototype.toString.call(source).slice('[object '.length, -1);
-  if (kind === 'String' || kind === 'URL') return UrlSource.open(checkedUrl(source as string | URL), signal);
+  if (kind === 'String' || kind === 'URL') {
+    const bytes = await UrlSource.open(new RemoteFile(checkedUrl(source as string | URL), signal));
+    await bytes.download?.reach(Infinity);
+    return bytes;
+  }
   if (kind === 'Blob' || kind === 'File') return blobSource(source as Blob);
   if (kind === 'ArrayBuffer' || ArrayBuffer.isView(source)) {
     return memorySource(checkedBytes(source as ArrayBuffer, 'openAudio'));

@@ -1,87 +1,157 @@
 // A file on a server, asked for by ranges (RFC 9110, section 14).
 import { GlissaError } from '../core/errors.js';
+import { concatBytes } from '../formats/bytes.js';
+import { type Chunks, Download } from './download.js';
 
 const PARTIAL_CONTENT = 206;
 const RANGE_NOT_SATISFIABLE = 416;
+/** A timeout, too many requests, and the faults of a server or its gateway that mostly pass. */
+const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 /** Neither is enough: a date is only exact to the second, and another origin's ETag is mostly hidden. */
 const VERSION_HEADERS = ['Last-Modified', 'ETag'];
+const MAX_SILENCE_MS = 60_000;
 
-function reasonOf(error: unknown): string {
+const passingErrors = /* @__PURE__ */ new WeakSet<object>();
+
+/** Whether asking again may help. It does not where a server has never answered, or has refused at once. */
+export function isPassing(error: unknown): boolean {
+  return passingErrors.has(error as object);
+}
+
+interface Answer {
+  readonly response: Response;
+  readonly chunks: Chunks;
+}
+
+function reasonOf(error: unknown, hasAnswered: boolean): string {
   const { message, cause } = error as Error & { cause?: Error & { code?: string } };
   // Node names the cause. A browser does not, so that a page learns nothing of other origins.
   if (cause) return `the connection failed (${cause.message || cause.code})`;
-  return `the connection failed, or the server does not allow this origin by CORS (${message})`;
+  return `the connection failed${hasAnswered ? '' : ', or the server does not allow this origin by CORS'} (${message})`;
 }
 
 export class RemoteFile {
-  /** Known after the first request. */
-  sizeBytes = 0;
+  /** Known after the first request, unless that began a download. */
+  sizeBytes: number | undefined;
   private readonly url: URL;
   private readonly signal: AbortSignal;
+  private silenceMs: number;
+  private hasAnswered = false;
   /** What the first answer said of the file's version. */
   private version: readonly (string | undefined)[] | undefined;
 
-  constructor(url: URL, signal: AbortSignal) {
+  /** A connection that is silent for `silenceMs` is given up, and the next one gets twice as long. */
+  constructor(url: URL, signal: AbortSignal, silenceMs = Infinity) {
     this.url = url;
     this.signal = signal;
+    this.silenceMs = silenceMs;
   }
 
   /** Some or all of the bytes from `start` up to `end`, or the whole file if that is all that the server offers. */
-  async range(start: number, end: number): Promise<Uint8Array | Blob> {
+  async range(start: number, end: number): Promise<Uint8Array | Download> {
     const isFirst = this.version === undefined;
-    const response = await this.request({ headers: { Range: `bytes=${start}-${end - 1}` } });
+    const answer = await this.request({ headers: { Range: `bytes=${start}-${end - 1}` } });
+    const { response } = answer;
     // No range fits an empty file.
     if (response.status === RANGE_NOT_SATISFIABLE) {
       await response.body?.cancel();
-      if (isFirst) return new Blob();
-      throw this.changed();
+      if (!isFirst) throw this.changed();
+      this.sizeBytes = 0;
+      return new Uint8Array(0);
     }
-    if (response.status !== PARTIAL_CONTENT) return this.whole(response, isFirst);
-    const bytes = new Uint8Array(await this.attempt(response.arrayBuffer()));
+    if (response.status !== PARTIAL_CONTENT) return this.download(answer);
+    const parts: Uint8Array[] = [];
+    try {
+      for await (const chunk of answer.chunks) parts.push(chunk);
+    } catch (error) {
+      // What came before the connection dropped is good, and the rest is asked for next.
+      if (parts.length === 0 || this.signal.aborted) throw error;
+    }
+    const bytes = concatBytes(parts);
     const [, first, total] = /^bytes (\d+)-\d+\/(\d+)?/.exec(response.headers.get('Content-Range') ?? '') ?? [];
     if (Number(first ?? start) !== start || bytes.length === 0) {
       // Node 20 cuts each range of a Blob one byte short, so the last byte never comes.
-      if (this.url.protocol === 'blob:') return this.whole(await this.request({}), isFirst);
+      if (this.url.protocol === 'blob:') return this.download(await this.request({}));
       throw this.failure(`the server was asked for the bytes from ${start} on, and sent others`);
     }
     // Another origin's Content-Range is hidden unless it is exposed, but its Content-Length never is.
     const sizeBytes = total ? Number(total) : isFirst ? await this.headSize() : this.sizeBytes;
-    if (sizeBytes === undefined) return this.whole(await this.request({}), isFirst);
-    this.checkSame(response, sizeBytes, isFirst);
+    if (sizeBytes === undefined) return this.download(await this.request({}));
+    this.checkSame(response, sizeBytes);
     return bytes;
   }
 
-  private async whole(response: Response, isFirst: boolean): Promise<Blob> {
-    if (!response.ok) {
+  private async download(answer: Answer): Promise<Download> {
+    return new Download(await this.wholeOf(answer), async () => this.wholeOf(await this.request({})));
+  }
+
+  private async wholeOf({ response, chunks }: Answer): Promise<Chunks> {
+    try {
+      if (!response.ok) {
+        const error = this.failure(`the server answered ${`${response.status} ${response.statusText}`.trim()}`);
+        if (this.hasAnswered && PASSING_STATUSES.includes(response.status)) passingErrors.add(error);
+        throw error;
+      }
+      this.checkSame(response, this.sizeBytes);
+    } catch (error) {
       await response.body?.cancel();
-      throw this.failure(`the server answered ${`${response.status} ${response.statusText}`.trim()}`);
+      throw error;
     }
-    const blob = await this.attempt(response.blob());
-    this.checkSame(response, blob.size, isFirst);
-    return blob;
+    return this.sizeChecked(chunks);
+  }
+
+  private async *sizeChecked(chunks: Chunks): Chunks {
+    let sizeBytes = 0;
+    for await (const chunk of chunks) {
+      sizeBytes += chunk.length;
+      yield chunk;
+    }
+    if (sizeBytes !== (this.sizeBytes ?? sizeBytes)) throw this.changed();
   }
 
   private async headSize(): Promise<number | undefined> {
-    const response = await this.request({ method: 'HEAD' }).catch(() => undefined);
+    const response = (await this.request({ method: 'HEAD' }).catch(() => undefined))?.response;
     return (response?.ok && Number(response.headers.get('Content-Length'))) || undefined;
   }
 
   /** Ranges of two versions of a file would make noise. */
-  private checkSame({ headers }: Response, sizeBytes: number, isFirst: boolean): void {
+  private checkSame({ headers }: Response, sizeBytes: number | undefined): void {
     const version = VERSION_HEADERS.map((name) => headers.get(name)?.replace(/^W\//, ''));
-    if (isFirst) [this.sizeBytes, this.version] = [sizeBytes, version];
-    const isOther = this.version?.some((first, at) => first && version[at] && version[at] !== first);
+    if (!this.version) [this.sizeBytes, this.version] = [sizeBytes, version];
+    const isOther = this.version.some((first, at) => first && version[at] && version[at] !== first);
     if (sizeBytes !== this.sizeBytes || isOther) throw this.changed();
   }
 
-  private request(options: RequestInit): Promise<Response> {
-    return this.attempt(fetch(this.url, { ...options, signal: this.signal }));
+  private async request(options: RequestInit): Promise<Answer> {
+    const silence = this.silenceMs < Infinity ? new AbortController() : undefined;
+    const signal = silence ? AbortSignal.any([this.signal, silence.signal]) : this.signal;
+    const response = await this.attempt(fetch(this.url, { ...options, signal }), silence);
+    this.hasAnswered ||= response.ok;
+    return { response, chunks: this.chunksOf(response, silence) };
   }
 
-  private attempt<Result>(work: Promise<Result>): Promise<Result> {
-    return work.catch((cause: unknown) => {
-      throw this.failure(reasonOf(cause), cause);
-    });
+  private async *chunksOf({ body }: Response, silence: AbortController | undefined): Chunks {
+    const reader = body?.getReader();
+    while (reader) {
+      const { value } = await this.attempt(reader.read(), silence);
+      if (!value) return;
+      yield value;
+    }
+  }
+
+  private async attempt<Result>(work: Promise<Result>, silence: AbortController | undefined): Promise<Result> {
+    const timer = silence && setTimeout(() => silence.abort(), this.silenceMs);
+    try {
+      return await work;
+    } catch (cause) {
+      const isSilent = silence?.signal.aborted;
+      if (isSilent) this.silenceMs = Math.min(MAX_SILENCE_MS, 2 * this.silenceMs);
+      const error = this.failure(isSilent ? 'the server does not answer' : reasonOf(cause, this.hasAnswered), cause);
+      if (isSilent || this.hasAnswered) passingErrors.add(error);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   private changed(): GlissaError {

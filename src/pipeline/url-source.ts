@@ -1,11 +1,13 @@
 // Reads a URL in few requests: short ones where a reader jumps, and ever longer ones where it reads on.
 import { clamp } from '../core/samples.js';
 import type { ByteSource } from '../formats/bytes.js';
-import { blobSource } from './blob-source.js';
-import { RemoteFile } from './remote-file.js';
+import type { Download } from './download.js';
+import type { RemoteFile } from './remote-file.js';
 
 const MIN_RANGE_BYTES = 32 * 1024;
 const MAX_RANGE_BYTES = 2 ** 20;
+/** A range is read only once all of it has come, so on a slow connection they stop growing. */
+const SLOW_RANGE_MS = 1500;
 const MAX_RECENT_BYTES = 8 * 2 ** 20;
 /** It allows the largest cover. */
 const MAX_HEADER_BYTES = 24 * 2 ** 20;
@@ -13,20 +15,22 @@ const MAX_HEADER_BYTES = 24 * 2 ** 20;
 interface Range {
   readonly start: number;
   readonly bytes: Uint8Array;
+  /** The size of a range that follows it. */
+  readonly nextBytes: number;
 }
 
 const endOf = ({ start, bytes }: Range): number => start + bytes.length;
 
 export class UrlSource implements ByteSource {
+  /** Once a server has begun to send all of the file. */
+  download: Download | undefined;
   private readonly file: RemoteFile;
-  /** Once a server has sent all of the file. */
-  private whole: ByteSource | undefined;
   private header: readonly Range[] | undefined;
   /** The one that was used last comes last. */
   private recent: Range[] = [];
 
-  static async open(url: URL, signal: AbortSignal): Promise<UrlSource> {
-    const source = new UrlSource(new RemoteFile(url, signal));
+  static async open(file: RemoteFile): Promise<UrlSource> {
+    const source = new UrlSource(file);
     await source.fetch(0, MIN_RANGE_BYTES);
     return source;
   }
@@ -35,8 +39,9 @@ export class UrlSource implements ByteSource {
     this.file = file;
   }
 
-  get sizeBytes(): number {
-    return this.file.sizeBytes;
+  /** Undefined until a download that it began with has ended. */
+  get sizeBytes(): number | undefined {
+    return this.file.sizeBytes ?? this.download?.sizeBytes;
   }
 
   /** At its first call, keeps for good what has been read so far, since every new reader reads that again. */
@@ -45,9 +50,9 @@ export class UrlSource implements ByteSource {
   }
 
   async read(target: Uint8Array, position: number): Promise<number> {
-    if (position >= this.sizeBytes) return 0;
+    if (position >= (this.sizeBytes ?? Infinity)) return 0;
     const range = await this.rangeAt(position);
-    if (!range) return this.whole?.read(target, position) ?? 0;
+    if (!range) return this.download?.read(target, position) ?? 0;
     const piece = range.bytes.subarray(position - range.start, position - range.start + target.length);
     target.set(piece);
     return piece.length;
@@ -57,9 +62,9 @@ export class UrlSource implements ByteSource {
     await Promise.all(positions.map((position) => this.rangeAt(position)));
   }
 
-  /** Undefined if the whole file is at hand. */
+  /** Undefined if the whole file comes. */
   private async rangeAt(position: number): Promise<Range | undefined> {
-    if (this.whole) return undefined;
+    if (this.download) return undefined;
     const held = [...(this.header ?? []), ...this.recent];
     const found = held.find((range) => range.start <= position && position < endOf(range));
     if (found) {
@@ -67,20 +72,19 @@ export class UrlSource implements ByteSource {
       if (index >= 0) this.recent.push(...this.recent.splice(index, 1));
       return found;
     }
-    const lastBytes = held.find((range) => endOf(range) === position)?.bytes.length ?? 0;
-    return this.fetch(
-      position,
-      Math.min(this.sizeBytes, position + clamp(2 * lastBytes, MIN_RANGE_BYTES, MAX_RANGE_BYTES)),
-    );
+    const sizeBytes = held.find((range) => endOf(range) === position)?.nextBytes ?? MIN_RANGE_BYTES;
+    return this.fetch(position, Math.min(this.sizeBytes ?? Infinity, position + sizeBytes));
   }
 
   private async fetch(start: number, end: number): Promise<Range | undefined> {
+    const startMs = performance.now();
     const bytes = await this.file.range(start, end);
     if (!(bytes instanceof Uint8Array)) {
-      this.whole = blobSource(bytes);
+      this.download ??= bytes;
       return undefined;
     }
-    const range = { start, bytes };
+    const growth = performance.now() - startMs < SLOW_RANGE_MS ? 2 : 1;
+    const range = { start, bytes, nextBytes: clamp(growth * bytes.length, MIN_RANGE_BYTES, MAX_RANGE_BYTES) };
     this.recent.push(range);
     let roomBytes = this.header ? MAX_RECENT_BYTES : MAX_HEADER_BYTES;
     const lastDropped = this.recent.findLastIndex((each) => {

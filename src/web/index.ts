@@ -11,7 +11,7 @@ export {
   type PitchTrackerNodeEvents,
   type PitchTrackerNodeOptions,
 } from './live/pitch-tracker-node.js';
-export type { PlayerSettings, StretchPlayerOptions } from './player/options.js';
+export type { PlayerSettings, PlayerSource, StretchPlayerOptions } from './player/options.js';
 export { StretchPlayer, type StretchPlayerEvents } from './player/stretch-player.js';
 export type { PluginNodeOptions } from './plugin/options.js';
 export { PluginNode, type PluginNodeEvents } from './plugin/plugin-node.js';

@@ -64,11 +64,19 @@ function aacHead(entry: Uint8Array): Uint8Array {
 }
 
 /** In the track's ticks, of which its packets last `ticks`. */
-function aacTrim(moov: Uint8Array, startTicks: number, ticks: number, clockRate: number): Pick<Movie, 'leadFrames' | 'frames'> {
+function aacTrim(
+  moov: Uint8Array,
+  startTicks: number,
+  ticks: number,
+  clockRate: number,
+): Pick<Movie, 'leadFrames' | 'frames'> {
   const [, lead, length] = GAPLESS_TAG.exec(rawText(box(moov, 'udta'))) ?? [];
   const leadFrames = startTicks || Number(`0x${lead}`) || 0;
   const editedTicks = Math.round((editedSecondsIn(moov) ?? 0) * clockRate);
-  return { leadFrames, frames: Math.min(ticks, Number(`0x${length}`) || editedTicks || Math.max(0, ticks - leadFrames)) };
+  return {
+    leadFrames,
+    frames: Math.min(ticks, Number(`0x${length}`) || editedTicks || Math.max(0, ticks - leadFrames)),
+  };
 }
 
 /** `dOps` is Ogg's header without its name, and big-endian. */
@@ -104,7 +112,8 @@ export function readMovie(moov: Uint8Array): Movie {
   const descriptor = textAt(box(box(entries, codec).subarray(AUDIO_ENTRY_BYTES), 'esds'), 0, 20);
   if (MP3_DESCRIPTOR.test(descriptor)) throw foreignCodec('MP3 in MP4');
   const isAac = codec === 'mp4a' && host.openDecoder;
-  if (codec !== 'Opus' && !isAac) throw foreignCodec(`${CODEC_NAMES.get(codec) ?? `"${codec.replace(/[^ -~]/g, '.')}"`} in MP4`);
+  if (codec !== 'Opus' && !isAac)
+    throw foreignCodec(`${CODEC_NAMES.get(codec) ?? `"${codec.replace(/[^ -~]/g, '.')}"`} in MP4`);
 
   const tickRate = afterDates(box(track, 'mdia', 'mdhd')) || OPUS_RATE;
   const times = box(tables, 'stts');

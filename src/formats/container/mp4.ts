@@ -9,7 +9,14 @@ import { afterDates, type BoxHeader, box, boxes, MAX_INDEX_BYTES, rowCount, TopB
 import { indexOf } from './mp4-length.js';
 import { type Movie, readMovie } from './mp4-movie.js';
 import { movieMetadata } from './mp4-tags.js';
-import { MAX_PACKET_BYTES, noTrackList, type Track, type TrackEvent, type TrackLandmark, type TrackPlace } from './track.js';
+import {
+  MAX_PACKET_BYTES,
+  noTrackList,
+  type Track,
+  type TrackEvent,
+  type TrackLandmark,
+  type TrackPlace,
+} from './track.js';
 
 interface Place {
   readonly position: number;
@@ -122,7 +129,11 @@ function usualSizeIn(moov: Uint8Array, trackId: number): number {
 }
 
 /** Returns a warning unless all were there. Packets must follow each other, so a file gives no more than it holds. */
-async function* packetsAt(bytes: ByteReader, places: Iterable<Place>, startFrame?: number): AsyncGenerator<TrackEvent, string | undefined> {
+async function* packetsAt(
+  bytes: ByteReader,
+  places: Iterable<Place>,
+  startFrame?: number,
+): AsyncGenerator<TrackEvent, string | undefined> {
   let atFrame = startFrame;
   for (const { position, sizeBytes, frames, packet: count } of places) {
     if (count && count % PLACE_PACKETS === 0) yield { kind: 'place', place: { position: 0, count } };
@@ -130,7 +141,12 @@ async function* packetsAt(bytes: ByteReader, places: Iterable<Place>, startFrame
     if (isSound) await bytes.seek(position);
     const packet = await bytes.take(isSound ? sizeBytes : 0);
     if (!isSound || packet.length < sizeBytes) return isSound ? CUT_SHORT : BAD_INDEX;
-    yield { kind: 'packet', bytes: packet, tailFrames: frames ? Math.max(0, opusPacketFrames(packet) - frames) : 0, atFrame };
+    yield {
+      kind: 'packet',
+      bytes: packet,
+      tailFrames: frames ? Math.max(0, opusPacketFrames(packet) - frames) : 0,
+      atFrame,
+    };
     atFrame = undefined;
   }
   return undefined;

@@ -147,9 +147,26 @@ class ContainerReader extends LossyReader {
   }
 }
 
+/** A pipe has its events only once, so those that are looked at to learn its codec are kept for the reader. */
+function withFirstEventsKept(track: Track): Track {
+  const rest = track.events()[Symbol.asyncIterator]();
+  const kept: TrackEvent[] = [];
+  async function* events(): AsyncGenerator<TrackEvent> {
+    let isKept = !kept.some(({ kind }) => kind === 'packet');
+    yield* kept;
+    for (let next = await rest.next(); !next.done; next = await rest.next()) {
+      if (isKept) kept.push(next.value);
+      isKept &&= next.value.kind !== 'packet';
+      yield next.value;
+    }
+  }
+  return { ...track, events };
+}
+
 export async function openContainer(bytes: ByteReader): Promise<AudioReader> {
   const isMp4 = textAt(await bytes.peek(8), 4, 4) === 'ftyp';
-  const track = await (isMp4 ? openMp4(bytes) : openWebm(bytes));
+  const opened = await (isMp4 ? openMp4(bytes) : openWebm(bytes));
+  const track = bytes.sizeBytes === undefined && opened.codec === 'aac' ? withFirstEventsKept(opened) : opened;
   const codec = await codecOf(track);
   return new ContainerReader(isMp4 ? 'mp4' : 'webm', bytes, track, codec, await codec.open([]));
 }

@@ -84,7 +84,11 @@ export function firstTrackIn(tracks: Uint8Array): Pick<Track, 'codec' | 'head'> 
     const codec = name === 'OPUS' ? 'opus' : host.openDecoder && HOST_CODECS[name];
     if (!codec) throw foreignCodec(`${CODEC_NAMES[name] ?? (name || 'unnamed audio')} in WebM or Matroska`);
     if (child(track, ID.encodings)) throw foreignCodec('compressed or encrypted tracks in Matroska');
-    return { number: uintOf(child(track, ID.trackNumber)), codec, head: child(track, ID.codecHead) ?? new Uint8Array(0) };
+    return {
+      number: uintOf(child(track, ID.trackNumber)),
+      codec,
+      head: child(track, ID.codecHead) ?? new Uint8Array(0),
+    };
   }
   throw noAudioTrack('WebM');
 }

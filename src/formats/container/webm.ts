@@ -5,7 +5,7 @@ import { MAX_METADATA_BYTES, mergedMetadata, NO_METADATA } from '../metadata/met
 import { OPUS_RATE, readOpusHead } from '../ogg/opus.js';
 import { child, children, type ElementHeader, headerAt, MAX_HEADER_BYTES, uintOf } from './ebml.js';
 import { noTrackList, type Track, type TrackEvent, type TrackPlace } from './track.js';
-import { durationIn, ID, metadataIn, firstTrackIn, readBlock } from './webm-parts.js';
+import { durationIn, firstTrackIn, ID, metadataIn, readBlock } from './webm-parts.js';
 
 const FRAMES_PER_NANOSECOND = OPUS_RATE / 1e9;
 const USUAL_TICK_NANOSECONDS = 1e6;

@@ -133,7 +133,8 @@ export async function readHead(bytes: ByteReader): Promise<Head> {
     if (kind === VORBIS_COMMENT) comments = readVorbisComment(await bytes.take(sizeBytes));
     if (kind === CUE_SHEET) disc = readCueSheetBlock(await bytes.take(sizeBytes), stream.sampleRate);
     if (kind === PICTURE) pictures++;
-    if (kind === PICTURE && !bytes.isAudioOnly) picture = betterPicture(picture, readPicture(await bytes.take(sizeBytes)));
+    if (kind === PICTURE && !bytes.isAudioOnly)
+      picture = betterPicture(picture, readPicture(await bytes.take(sizeBytes)));
     await bytes.seek(end);
     if (bytes.position < end) {
       throw new GlissaError('BAD_FILE', 'The header is damaged or cut short: the file ends before any audio.');

@@ -60,7 +60,9 @@ async function meanPacketBytes({ bytes, start, endPosition, isAsClaimed }: Mp3Fi
 /** The share of the bytes that lies before a share of the time. Within each of the table's steps, it stays nearest to even. */
 function tabledShare(table: Uint8Array, timeShare: number): number {
   const knot = (index: number): number =>
-    index < table.length ? clamp(index / table.length, table[index] / TABLE_STEPS, (table[index] + 1) / TABLE_STEPS) : 1;
+    index < table.length
+      ? clamp(index / table.length, table[index] / TABLE_STEPS, (table[index] + 1) / TABLE_STEPS)
+      : 1;
   const index = Math.floor(timeShare * table.length);
   return knot(index) + (timeShare * table.length - index) * (knot(index + 1) - knot(index));
 }
@@ -86,7 +88,10 @@ async function estimatedIsland(frame: number, file: Mp3File, frameBytes: number)
   await bytes.seek(start.position + Math.floor(audioBytes * (table ? tabledShare(table, timeShare) : timeShare)));
   await skipJunk(bytes);
   const landedFrame = Math.floor((timeShare * audioBytes) / frameBytes);
-  return islandOf({ frame: landedFrame, position: bytes.position, claim: NO_CLAIM, seenPackets: 0, seenBytes: 0 }, false);
+  return islandOf(
+    { frame: landedFrame, position: bytes.position, claim: NO_CLAIM, seenPackets: 0, seenBytes: 0 },
+    false,
+  );
 }
 
 /** Counts back from the island's first landmark until it has one at `frame`. False if the file's start comes first. */

@@ -2,11 +2,11 @@
 import { GlissaError } from '../../core/errors.js';
 import type { AudioReader } from '../audio.js';
 import { type ByteReader, textAt } from '../bytes.js';
+import type { PacketDecoder } from '../lossy/decoders.js';
 import { LossyReader, type Piece } from '../lossy/reader.js';
 import { NO_METADATA, OVERSIZE_WARNING } from '../metadata/metadata.js';
 import { readVorbisComment } from '../metadata/vorbis-comment.js';
 import type { SeekNotes } from '../seek/notes.js';
-import type { PacketDecoder } from '../lossy/decoders.js';
 import { describeLink, type Link, LinkDecoder, readLink } from './link.js';
 import { lastGranule, PageReader } from './packets.js';
 

@@ -71,7 +71,12 @@ export function readVorbisHead(head: Uint8Array): StreamHead {
     morePackets: 2,
     tagsPrefix: VORBIS_TAGS,
     open: ([, setup]) =>
-      host.openDecoder?.({ codec: 'vorbis', name: 'Vorbis', sampleRate, channels, description: descriptionOf(head, setup) }) ??
-      openDecoder(head, setup),
+      host.openDecoder?.({
+        codec: 'vorbis',
+        name: 'Vorbis',
+        sampleRate,
+        channels,
+        description: descriptionOf(head, setup),
+      }) ?? openDecoder(head, setup),
   };
 }

@@ -22,20 +22,25 @@ export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants'
   maxPauseSeconds?: number;
 }
 
+/** Samples, which are copied, or a file of any length. A string is a URL. */
+export type PlayerSource = AudioClip | AudioBufferLike | string | URL | Blob;
+
 export interface StretchPlayerOptions
   extends PlayerSettings,
     Pick<StretchSettings, 'tempo' | 'semitones' | 'rate'>,
     WorkletNodeOptions {
-  /** It is copied. Without one, use `append`. */
-  source?: AudioClip | AudioBufferLike;
+  /** Without one, use `append`. */
+  source?: PlayerSource;
   /** In place of `source`: stems of one sample rate, on one playhead. Output k is source k. */
-  sources?: readonly (AudioClip | AudioBufferLike)[];
+  sources?: readonly PlayerSource[];
   /** Of each output. The default is its source's count, or else 2. */
   channels?: number;
   /** By default it does not loop. */
   loop?: PlayerLoop;
   /** See the property. The default is false. */
   moreToCome?: boolean;
+  /** Where the package's `glissa/worker.js` is served, for a page that plays files and whose policy refuses `blob:`. */
+  workerUrl?: string | URL;
 }
 
 export const SETTING_NAMES: readonly string[] = ['engine', 'preserveFormants', 'formantSemitones', 'maxPauseSeconds'];
@@ -49,6 +54,7 @@ export const OPTION_NAMES: readonly string[] = /* @__PURE__ */ SETTING_NAMES.con
   'loop',
   'moreToCome',
   'workletUrl',
+  'workerUrl',
 );
 export const DEFAULT_VOICING: Voicing = { engine: DEFAULT_ENGINE, preserveFormants: false, formantSemitones: 0 };
 export const PLAYER_TEMPO: OptionRange = {

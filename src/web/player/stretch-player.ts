@@ -1,9 +1,11 @@
-import { type AudioBufferLike, type AudioClip, toClip } from '../../core/clip.js';
-import { badOption, GlissaError, show } from '../../core/errors.js';
-import { CHANNELS, checkChoice, checkExclusive, checkKeys, checkOptional, checkRange } from '../../core/options.js';
+import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
+import { badOption, GlissaError } from '../../core/errors.js';
+import { checkChoice, checkKeys, checkOptional, checkRange } from '../../core/options.js';
 import type { Voicing } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import { SEMITONES } from '../../stretch/options.js';
+import type { Feeder } from '../stream/feeder.js';
+import type { FeedCommand } from '../stream/messages.js';
 import { loadWorklet, type WorkletSource } from '../worklet/load.js';
 import { construct, isOffline, WorkletNode, type WorkletNodeEvents } from '../worklet/node.js';
 import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup } from './messages.js';
@@ -22,45 +24,13 @@ import {
   type StretchPlayerOptions,
 } from './options.js';
 import { Playhead } from './playhead.js';
+import { channelCountsOf, decoded, isFile, sourcesOf } from './sources.js';
 import { TransportState } from './transport-state.js';
 
 const WORKLET: WorkletSource = () => import('../generated/player-worklet.js');
 const BOOLEANS: readonly boolean[] = [true, false];
 /** Audio is sent in pieces of this many frames, which is what `release` frees at a time. */
 const PIECE_FRAMES = 2 ** 18;
-
-function decoded(audio: AudioClip | AudioBufferLike): AudioClip {
-  const given: unknown = audio;
-  if (
-    typeof given === 'string' ||
-    given instanceof ArrayBuffer ||
-    given instanceof Uint8Array ||
-    given instanceof Blob
-  ) {
-    throw new GlissaError(
-      'BAD_AUDIO',
-      "The player takes samples, not a file. Decode its bytes with the context's decodeAudioData.",
-    );
-  }
-  return toClip(audio);
-}
-
-function sourcesOf({ source, sources }: StretchPlayerOptions): AudioClip[] {
-  checkExclusive({ source, sources });
-  if (sources === undefined) return source === undefined ? [] : [decoded(source)];
-  if (!Array.isArray(sources) || sources.length === 0) {
-    throw badOption('sources', sources, `be an array of one source or more, got ${show(sources)}.`);
-  }
-  return sources.map(decoded);
-}
-
-function channelCountsOf(sources: readonly AudioClip[], { channels }: StretchPlayerOptions): number[] {
-  const own = sources.length > 0 ? sources.map(({ channelData }) => channelData.length) : [2];
-  const counts = own.map((count) => checkOptional(channels, CHANNELS, count));
-  const total = counts.reduce((sum, count) => sum + count);
-  if (total <= CHANNELS.max) return counts;
-  throw badOption('sources', sources, `have at most ${CHANNELS.max} channels in all, got ${total}. Mix some down.`);
-}
 
 /** The events of a player, by their types. */
 export interface StretchPlayerEvents extends WorkletNodeEvents {
@@ -72,6 +42,10 @@ export interface StretchPlayerEvents extends WorkletNodeEvents {
   playing: Event;
   /** The playhead has moved: ten times a second while it plays, and after a seek or a stop. */
   timeupdate: Event;
+  /** A file has turned out to have another length. */
+  durationchange: Event;
+  /** A seek in an MP3 of variable bitrate has landed by an estimate, so the sound may be off the playhead. */
+  estimate: Event;
 }
 
 /** Plays a recording, or its stems, at any tempo and pitch, and in either direction. */
@@ -88,14 +62,15 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   /** Of each source. */
   private readonly lengths: number[];
   private releasedSeconds = 0;
+  private skipsPauses: boolean;
+  private feeder: Feeder | undefined;
 
   static async create(context: BaseAudioContext, options: StretchPlayerOptions = {}): Promise<StretchPlayer> {
     checkKeys(options, OPTION_NAMES, 'StretchPlayer.create');
     const sources = sourcesOf(options);
     const { moreToCome = false } = options;
-    const setup: PlayerSetup = {
+    const settings = {
       ...changeVoicing(DEFAULT_VOICING, options),
-      channelCounts: channelCountsOf(sources, options),
       maxPauseSeconds: checkOptional(options.maxPauseSeconds, MAX_PAUSE, Infinity),
       moreToCome: checkChoice(moreToCome, 'moreToCome', BOOLEANS),
     };
@@ -104,17 +79,39 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
       semitones: checkOptional(options.semitones, SEMITONES, 0),
       rate: checkOptional(options.rate, PLAYER_RATE, 1),
     };
-    await loadWorklet(context, WORKLET, options, 'StretchPlayer.create');
-    const player = construct(() => new StretchPlayer(context, setup, parameterData));
+    const loading = loadWorklet(context, WORKLET, options, 'StretchPlayer.create');
+    const files = sources.map((source) => (isFile(source) ? source : undefined));
+    let feeder: Feeder | undefined;
+    let player: StretchPlayer | undefined;
     try {
+      if (files.some(isFile)) {
+        loading.catch(() => {});
+        feeder = await (await import('../stream/feeder.js')).Feeder.open(context, files, options.workerUrl);
+      }
+      await loading;
+      const formats = feeder?.formats ?? [];
+      const own = sources.map((source, index) =>
+        isFile(source) ? formats[index].channels : source.channelData.length,
+      );
+      const setup = { ...settings, channelCounts: channelCountsOf(own, options) };
+      player = construct(() => new StretchPlayer(context, setup, parameterData));
       await player.ready;
-      for (const [index, source] of sources.entries()) player.appendTo(index, source);
+      for (const [source, given] of sources.entries()) {
+        if (!isFile(given)) player.appendTo(source, given);
+        else {
+          const { sampleRate, frames } = formats[source];
+          player.checkFits(source, own[source], sampleRate);
+          player.takeFeed({ type: 'open', source, sampleRate, frames });
+        }
+      }
       if (options.loop) player.loop = options.loop;
+      if (feeder) await player.feedFrom(feeder);
+      return player;
     } catch (error) {
-      player.close();
+      feeder?.close();
+      player?.close();
       throw error;
     }
-    return player;
   }
 
   private constructor(context: BaseAudioContext, setup: PlayerSetup, parameterData: Record<string, number>) {
@@ -129,6 +126,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.lengths = setup.channelCounts.map(() => 0);
     this.voicing = setup;
     this.expectsMore = setup.moreToCome;
+    this.skipsPauses = setup.maxPauseSeconds < Infinity;
     this.addEventListener('ended', (event) => this.onended?.(event));
     this.addEventListener('timeupdate', (event) => this.ontimeupdate?.(event));
   }
@@ -148,7 +146,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     return this.parameter('rate');
   }
 
-  /** Of the longest source, with all that has been appended. */
+  /** Of the longest source, with all that has been appended. Infinity while the download of a file hides it. */
   get durationSeconds(): number {
     return this.sourceRate && Math.max(...this.lengths) / this.sourceRate;
   }
@@ -168,6 +166,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
       loop === undefined || loop === null ? undefined : checkLoop(loop, this.releasedSeconds, this.durationSeconds);
     this.send<PlayerCommand>({ type: 'loop', loop: checked });
     this.activeLoop = checked;
+    this.feeder?.follow();
   }
 
   /** While it is true, a player that runs out waits for `append` instead of ending. */
@@ -192,6 +191,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.playhead.forgetFrom(when, this.context.currentTime);
     this.transport.plan(true, time, this.serial, this.context.currentTime);
     if (seconds !== undefined) this.guess(time, seconds, this.tempo.value * this.rate.value);
+    this.feeder?.expect(seconds ?? this.positionAt(), time);
   }
 
   /** Fades out by the context's time `when`, or within 5 ms, and keeps its place. */
@@ -210,6 +210,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
     this.send<PlayerCommand>({ type: 'seek', time: when, seconds: place });
     this.guess(time, place, this.playhead.anchorAt(time).speed);
+    this.feeder?.expect(place, time);
   }
 
   /** The place in the source, in seconds, that comes out at a time of the context. */
@@ -227,20 +228,33 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
       this.send<PlayerCommand>({ type: 'maxPause', seconds: checkRange(maxPauseSeconds, MAX_PAUSE) });
     this.send<PlayerCommand>({ type: 'voicing', voicing });
     this.voicing = voicing;
+    if (maxPauseSeconds !== undefined) this.skipsPauses = maxPauseSeconds < Infinity;
   }
 
   /** Adds a copy of `clip` to the end of the source. All pieces have one sample rate, and the player's channels or one. */
   append(clip: AudioClip | AudioBufferLike): void {
-    if (this.lengths.length > 1) throw new GlissaError('BAD_STATE', 'Stems cannot be appended to. Give them whole.');
+    if (this.lengths.length > 1 || this.feeder)
+      throw new GlissaError('BAD_STATE', 'Stems and files cannot be appended to. Give them whole.');
     this.appendTo(0, decoded(clip));
   }
 
   /** Frees the source before `seconds`, but never what the playhead, the loop or a planned start still needs. */
   release(seconds: number = this.positionAt()): void {
     const limit = Math.min(checkTime(seconds, 'seconds'), this.positionAt(), this.activeLoop?.startSeconds ?? Infinity);
-    if (limit <= this.releasedSeconds) return;
+    // A file is freed as it plays.
+    if (limit <= this.releasedSeconds || this.feeder) return;
     this.send<PlayerCommand>({ type: 'release', seconds: limit });
     this.releasedSeconds = limit;
+  }
+
+  override close(): void {
+    this.feeder?.close();
+    super.close();
+  }
+
+  /** @internal */
+  protected override prepareRendering(): Promise<void> | undefined {
+    return this.feeder?.supplyRendering();
   }
 
   /** @internal */
@@ -248,10 +262,35 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     if (report.type === 'ended') this.transport.end(report.time, serial);
     if (report.type === 'anchor') this.playhead.report(report, serial);
     else this.fireAt(report.type, report.time);
+    this.feeder?.follow();
   }
 
-  private appendTo(source: number, { sampleRate, channelData }: AudioClip): void {
-    const [channels, wanted] = [channelData.length, this.channelCounts[source]];
+  private feedFrom(feeder: Feeder): Promise<void> {
+    this.feeder = feeder;
+    return feeder.feed({
+      course: () => ({
+        seconds: this.positionAt(),
+        speed: this.tempo.value * this.rate.value,
+        durationSeconds: this.durationSeconds,
+        loop: this.activeLoop,
+        skipsPauses: this.skipsPauses,
+      }),
+      take: (command) => this.takeFeed(command),
+      fire: (event) => this.dispatchEvent(event),
+    });
+  }
+
+  private takeFeed(command: FeedCommand): void {
+    this.send(command, command.type === 'piece' ? command.channelData.map(({ buffer }) => buffer) : []);
+    if (command.type !== 'open') return;
+    const { durationSeconds } = this;
+    this.sourceRate = command.sampleRate;
+    this.lengths[command.source] = command.frames;
+    if (this.durationSeconds !== durationSeconds) this.dispatchEvent(new Event('durationchange'));
+  }
+
+  private checkFits(source: number, channels: number, sampleRate: number): void {
+    const wanted = this.channelCounts[source];
     if ((channels !== wanted && channels !== 1) || (this.sourceRate > 0 && sampleRate !== this.sourceRate)) {
       throw new GlissaError(
         'BAD_AUDIO',
@@ -259,6 +298,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
           `${sampleRate} Hz. Convert it, or create a player for it.`,
       );
     }
+  }
+
+  private appendTo(source: number, { sampleRate, channelData }: AudioClip): void {
+    this.checkFits(source, channelData.length, sampleRate);
     const frames = channelData[0].length;
     for (let start = 0; start < frames; start += PIECE_FRAMES) {
       // Copied here and handed over, since copying on the audio thread would make it stutter.

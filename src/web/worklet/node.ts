@@ -78,11 +78,14 @@ export abstract class WorkletNode<Events extends WorkletNodeEvents = WorkletNode
   private readonly waiting: (() => void)[] = [];
   /** @internal */
   protected isClosed = false;
-  private readonly sync = (): Promise<void> =>
-    new Promise((resolve) => {
+  private readonly sync = async (): Promise<void> => {
+    await this.prepareRendering?.();
+    if (this.isClosed) return;
+    await new Promise<void>((resolve) => {
       this.waiting.push(resolve);
       this.post({ control: 'sync' });
     });
+  };
 
   /** @internal */
   protected constructor(context: BaseAudioContext, name: string, options: AudioWorkletNodeOptions) {
@@ -125,6 +128,9 @@ export abstract class WorkletNode<Events extends WorkletNodeEvents = WorkletNode
   protected parameter(name: string): AudioParam {
     return (this.parameters as unknown as ReadonlyMap<string, AudioParam>).get(name) as AudioParam;
   }
+
+  /** @internal What an offline context must wait for before it renders on. */
+  protected prepareRendering?(): Promise<void> | undefined;
 
   /** @internal `serial` counts the commands that the processor had obeyed. */
   protected takeReport(_report: unknown, _serial: number): void {}

@@ -182,7 +182,8 @@ export async function readLeadingId3(bytes: ByteReader, warnings: string[] = [])
     if (size === 0) return metadata;
     const end = bytes.position + size;
     if (size > MAX_METADATA_BYTES) warnings.push(OVERSIZE_WARNING);
-    else if (count < MAX_TAGS && !bytes.isAudioOnly) metadata = mergedMetadata(metadata, readId3v2(await bytes.take(size)));
+    else if (count < MAX_TAGS && !bytes.isAudioOnly)
+      metadata = mergedMetadata(metadata, readId3v2(await bytes.take(size)));
     await bytes.seek(end);
     await skipZeros(bytes);
   }

@@ -1,0 +1,111 @@
+// A URL or a Blob in the worker: its format, and its audio from any frame on.
+import { GlissaError } from '../../core/errors.js';
+import { type AudioReader, newBlock } from '../../formats/audio.js';
+import type { ByteSource } from '../../formats/bytes.js';
+import { openReader } from '../../formats/readers.js';
+import { SeekNotes } from '../../formats/seek/notes.js';
+import { blobSource } from '../../pipeline/blob-source.js';
+import type { Download } from '../../pipeline/download.js';
+import { type Excerpt, excerptOf } from '../../pipeline/excerpt.js';
+import { isPassing, RemoteFile } from '../../pipeline/remote-file.js';
+import { UrlSource } from '../../pipeline/url-source.js';
+import type { FileFormat } from './messages.js';
+
+const SILENCE_MS = 5000;
+const RETRY_MS = { first: 100, most: 2000 };
+/** About 20 s of trying, after which the page is told why it waits. */
+const QUIET_TRIES = 14;
+/** Half a minute at 128 kbit/s. */
+const MAX_WALK_BYTES = 512 * 1024;
+/** A download that ends within this is opened whole, which knows its length. */
+const QUICK_DOWNLOAD_MS = 150;
+
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+
+type OnTrouble = (error: unknown) => void;
+
+/** Tries for as long as the fault is one that may pass. */
+async function patiently<Result>(
+  work: () => Promise<Result>,
+  onTrouble: OnTrouble,
+  signal?: AbortSignal,
+): Promise<Result> {
+  for (let tries = 0; ; tries++) {
+    signal?.throwIfAborted();
+    try {
+      return await work();
+    } catch (error) {
+      if (!isPassing(error)) throw error;
+      if (tries === QUIET_TRIES) onTrouble(error);
+      await sleep(Math.min(RETRY_MS.most, RETRY_MS.first * 2 ** tries));
+    }
+  }
+}
+
+export class AudioFile {
+  private readonly bytes: ByteSource;
+  private readonly onTrouble: OnTrouble;
+  private readonly notes = new SeekNotes();
+
+  /** `onTrouble` is told of a fault that has not passed for long. */
+  static async open(file: string | Blob, onTrouble: OnTrouble): Promise<AudioFile> {
+    if (typeof file !== 'string') return new AudioFile(blobSource(file), onTrouble);
+    const remote = new RemoteFile(new URL(file), new AbortController().signal, SILENCE_MS);
+    const giveUp = (error: unknown): never => {
+      throw error;
+    };
+    const bytes = await patiently(() => UrlSource.open(remote), giveUp);
+    await Promise.race([bytes.download?.reach(Infinity).catch(() => {}), sleep(QUICK_DOWNLOAD_MS)]);
+    return new AudioFile(bytes.download ?? bytes, onTrouble);
+  }
+
+  private constructor(bytes: ByteSource, onTrouble: OnTrouble) {
+    this.bytes = bytes;
+    this.onTrouble = onTrouble;
+    this.notes.trustsClock = true;
+    if (bytes instanceof UrlSource) this.notes.maxWalkBytes = MAX_WALK_BYTES;
+  }
+
+  /** Until it is whole, it is read like a pipe, in which a seek decodes all before its place. */
+  get download(): Download | undefined {
+    return this.bytes.sizeBytes === undefined ? (this.bytes as Download) : undefined;
+  }
+
+  async format(): Promise<FileFormat> {
+    const { download } = this;
+    const reader = await this.reader();
+    try {
+      const { sampleRate, channels, frames, likelyFrames, hasRoughLength } = reader.info;
+      const statedFrames = hasRoughLength && !download ? likelyFrames : frames;
+      if (statedFrames || download) return { sampleRate, channels, frames: statedFrames || Infinity };
+      // Nothing lies this far in, so it only finds the end.
+      const rest = await excerptOf(reader, Number.MAX_SAFE_INTEGER, Infinity, this.notes);
+      await rest.read(newBlock(channels));
+      if (rest.wholeFrames) return { sampleRate, channels, frames: rest.wholeFrames };
+      throw new GlissaError('BAD_FILE', ['The file holds no audio.', ...rest.warnings].join(' '));
+    } finally {
+      reader.close?.();
+    }
+  }
+
+  /** Once `signal` is aborted, it reads nothing more. */
+  async excerpt(startFrame: number, signal: AbortSignal): Promise<Excerpt> {
+    const reader = await this.reader(signal);
+    return excerptOf(reader, startFrame, Infinity, this.notes).catch((error: unknown) => {
+      reader.close?.();
+      throw error;
+    });
+  }
+
+  private async reader(signal?: AbortSignal): Promise<AudioReader> {
+    const { bytes, onTrouble } = this;
+    const reader = await openReader({
+      sizeBytes: bytes.sizeBytes,
+      isAudioOnly: true,
+      read: (target, position) => patiently(() => bytes.read(target, position), onTrouble, signal),
+      prefetch: (positions) => patiently(async () => bytes.prefetch?.(positions), onTrouble, signal),
+    });
+    if (bytes instanceof UrlSource) bytes.keepHeader();
+    return reader;
+  }
+}

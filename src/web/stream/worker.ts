@@ -1,0 +1,45 @@
+// The worker that fetches and decodes a player's files.
+import { GlissaError, toErrorData } from '../../core/errors.js';
+import { host } from '../../formats/lossy/decoders.js';
+import { openBrowserDecoder } from './browser-decoder.js';
+import type { FromWorker, ToWorker } from './messages.js';
+import { Supply } from './supply.js';
+
+/** A policy's report of a fetch that it refused comes just after the fetch has failed. */
+const REPORT_MS = 20;
+
+const supplies: Supply[] = [];
+let isRefusedByPolicy = false;
+
+function post(message: FromWorker): void {
+  if (message.type === 'error' && message.error.code === 'IO') {
+    setTimeout(
+      () => postMessage(isRefusedByPolicy ? { ...message, error: toErrorData(refusal()) } : message),
+      REPORT_MS,
+    );
+    return;
+  }
+  const transfer = message.type === 'piece' ? message.channelData.map(({ buffer }) => buffer) : [];
+  postMessage(message, { transfer });
+}
+
+function refusal(): GlissaError {
+  return new GlissaError(
+    'IO',
+    "The content security policy refuses the file's address. Add its origin to connect-src.",
+  );
+}
+
+host.openDecoder = openBrowserDecoder;
+addEventListener('securitypolicyviolation', ({ effectiveDirective }) => {
+  isRefusedByPolicy ||= effectiveDirective === 'connect-src';
+});
+addEventListener('message', ({ data }: MessageEvent<ToWorker>) => {
+  if (data.type === 'want') {
+    for (const supply of supplies) supply.want(data.wants, data.serial, data.retries);
+    return;
+  }
+  const supply = new Supply(data.source, post);
+  supplies.push(supply);
+  supply.open(data.file);
+});
