@@ -64,8 +64,8 @@ export class RemoteFile {
     try {
       for await (const chunk of answer.chunks) parts.push(chunk);
     } catch (error) {
-      // What came before the connection dropped is good, and the rest is asked for next.
-      if (parts.length === 0 || this.signal.aborted) throw error;
+      // A reader that waits out bad connections goes on from what has come.
+      if (parts.length === 0 || this.silenceMs === Infinity) throw error;
     }
     const bytes = concatBytes(parts);
     const [, first, total] = /^bytes (\d+)-\d+\/(\d+)?/.exec(response.headers.get('Content-Range') ?? '') ?? [];

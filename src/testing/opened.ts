@@ -1,14 +1,12 @@
 // For the tests of `openAudio`: long files that are quick to make, and a server for them.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 import type { AudioClip } from '../core/clip.js';
 import { concatBytes } from '../formats/bytes.js';
 import { headerAt } from '../formats/mp3/frame.js';
 import { LAST, pageBytes, pagesIn } from '../formats/ogg/page.js';
 import type { OpenedAudio } from '../pipeline/opened-audio.js';
+import { serveFile } from './file-server.js';
 import { busySignal, joined } from './signals.js';
 
 export function busyClip(seconds: number, sampleRate = 44_100, channels = 2): AudioClip {
@@ -54,29 +52,9 @@ export function longOpus(file: Uint8Array, times: number): Uint8Array {
   return concatBytes([head, tags, ...pages].map(pageBytes));
 }
 
-/** Returns whether it has answered. */
-type Intercept = (request: IncomingMessage, response: ServerResponse) => unknown;
-
-/** Serves `file` by ranges on the loopback interface, until the test ends. Its fields may be changed meanwhile. */
-export async function serve(file: Uint8Array, { hasRanges = true, showsRange = true } = {}) {
-  const served = { file, url: '', sentBytes: 0, requests: 0, intercept: undefined as Intercept | undefined };
-  const server = createServer((request, response) => {
-    served.requests++;
-    if (served.intercept?.(request, response)) return;
-    const { length } = served.file;
-    const [, start, last] = (hasRanges && /(\d+)-(\d+)/.exec(request.headers.range ?? '')?.map(Number)) || [];
-    if (start >= length) return void response.writeHead(416).end();
-    const body = start === undefined ? served.file : served.file.subarray(start, last + 1);
-    response.statusCode = start === undefined ? 200 : 206;
-    response.setHeader('Content-Length', body.length);
-    if (start >= 0 && showsRange)
-      response.setHeader('Content-Range', `bytes ${start}-${start + body.length - 1}/${length}`);
-    if (request.method !== 'HEAD') served.sentBytes += body.length;
-    response.end(body);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const stop = (): void => server.close().closeAllConnections();
-  onTestFinished(stop);
-  served.url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/audio`;
-  return Object.assign(served, { stop });
+/** Until the test ends. */
+export async function serve(...given: Parameters<typeof serveFile>): ReturnType<typeof serveFile> {
+  const served = await serveFile(...given);
+  onTestFinished(served.stop);
+  return served;
 }
