@@ -20,7 +20,7 @@ import {
   sine,
   whiteNoise,
 } from '../../src/testing/signals.js';
-import { sampleRate, span, testInPage, tone } from './page.js';
+import { sampleRate, span, testInChromium, testInPage, tone } from './page.js';
 
 /** Each sample is its own place in the source. */
 const RULER = sampled({ sampleRate, seconds: 4 }, (seconds) => seconds / 4);
@@ -64,13 +64,13 @@ testInPage('a record turns and runs down without a chirp or a buzz', async (page
   const { sound } = await page.evaluate(
     async (source) => {
       const { player, render } = await kit.offlinePlayer(source, 1.5);
-      player.rate.setValueAtTime(-0.05, 0.2).setValueAtTime(1, 0.4).setTargetAtTime(0, 0.6, 0.08);
+      player.rate.setValueAtTime(-0.25, 0.2).setValueAtTime(1, 0.4).setTargetAtTime(0, 0.6, 0.08);
       player.start(0, 1);
       return render();
     },
     new Float32Array(2 * sampleRate).fill(0.5),
   );
-  assertBelow(largestTick(span(sound, 0.01)), 0.001, 'tick');
+  assertBelow(largestTick(span(sound, 0.01)), 0.0005, 'tick');
   expect(peak(span(sound, 1.3))).toBe(0);
 });
 
@@ -188,4 +188,18 @@ testInPage('pauses shrink at tempo 3, after a seek and in each pass of a loop', 
     places.map((place) => expect.closeTo(place, 1)),
   );
   for (const index of [2, 3, 4, 5]) assertNear(times[index] - times[index - 1], 0.3, 0.02, 'seconds between words');
+});
+
+testInChromium('a stop and a start just before the end play on, and say so', async (page) => {
+  const { sound, events, isPlaying } = await page.evaluate(async (source) => {
+    const { player, at, render } = await kit.offlinePlayer(source, 0.25);
+    player.start(0, 3.9);
+    at(0.097, () => {
+      player.stop();
+      player.start(0, 1);
+    });
+    return { ...(await render()), isPlaying: player.isPlaying };
+  }, RULER);
+  assertNear(placeAt(sound, 0.201), 1.1, 0.001, 'place');
+  expect([events, isPlaying]).toEqual([[], true]);
 });

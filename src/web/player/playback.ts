@@ -190,6 +190,11 @@ export class Playback {
   private runOut(frame: number): void {
     const { deck } = this;
     this.restSeconds = deck.lastSourceFrame / this.sourceRate;
+    // A start that only waits for a stop's fade has been given already, so no end may come before it.
+    if (this.askedStartFrame <= frame && this.startFrame < Infinity) {
+      this.state = 'stopped';
+      return;
+    }
     this.hasEnded = this.endsThere;
     this.state = this.hasEnded ? 'stopped' : deck.runsToTheEnd ? 'blocked' : 'waiting';
     this.reporter.noteJump();
