@@ -168,6 +168,18 @@ export class Deck {
     if (isChanged && Math.min(endFrame, route.endFrame) <= this.renderer.loadedFrame) this.jump(this.sourceFrame);
   }
 
+  /** Changes the samples of a span. If the engine is reading there, the old sound fades into the new. */
+  rewrite(startFrame: number, endFrame: number, change: () => void): void {
+    const { sourceFrame, tapeFrame, route } = this;
+    const { loadedFrame } = this.renderer;
+    const reach = Math.abs(loadedFrame - tapeFrame);
+    const isNear = (frame: number): boolean => frame > startFrame - reach && frame < endFrame + reach;
+    const isHeard = isNear(sourceFrame) || isNear(route.sourceAt(loadedFrame));
+    if (isHeard) this.keepTail();
+    change();
+    if (isHeard) this.restart(sourceFrame);
+  }
+
   /**
    * With `fadesOut`, the level falls to nothing within the time of a fade.
    * @realtime

@@ -9,6 +9,15 @@ interface Piece extends Readonly<Span> {
   readonly channelData: readonly Float32Array[];
 }
 
+function cut(piece: Piece, fromFrame: number, toFrame: number): Piece {
+  if (fromFrame <= piece.startFrame && piece.endFrame <= toFrame) return piece;
+  const [startFrame, endFrame] = [Math.max(fromFrame, piece.startFrame), Math.min(toFrame, piece.endFrame)];
+  const channelData = piece.channelData.map((samples) =>
+    samples.subarray(startFrame - piece.startFrame, endFrame - piece.startFrame),
+  );
+  return { startFrame, endFrame, channelData };
+}
+
 /** One source, as far as it is held. What is not reads as silence. */
 export class Pieces {
   /** Its length, or how far it has been appended. */
@@ -30,6 +39,16 @@ export class Pieces {
     const before = this.pieces.filter((piece) => piece.endFrame <= startFrame);
     const after = this.pieces.filter((piece) => piece.startFrame >= endFrame);
     this.hold([...before, { startFrame, endFrame, channelData }, ...after]);
+  }
+
+  /** As `add`, but what the pieces hold to either side of it stays. */
+  replace(startFrame: number, channelData: readonly Float32Array[]): void {
+    const endFrame = startFrame + channelData[0].length;
+    const within = (from: number, to: number): Piece[] =>
+      this.pieces
+        .filter((piece) => piece.startFrame < to && piece.endFrame > from)
+        .map((piece) => cut(piece, from, to));
+    this.hold([...within(-1, startFrame), { startFrame, endFrame, channelData }, ...within(endFrame, Infinity)]);
   }
 
   /** Drops the pieces that lie wholly between two frames. */

@@ -26,6 +26,13 @@ export type PlayerCommand =
       readonly startFrame: number;
       readonly channelData: readonly Float32Array[];
     }
+  /** Unlike a piece, it keeps what lies to either side, and may change what is being heard. */
+  | {
+      readonly type: 'replace';
+      readonly source: number;
+      readonly startFrame: number;
+      readonly channelData: readonly Float32Array[];
+    }
   /** The pieces that lie wholly between the two. */
   | { readonly type: 'drop'; readonly source: number; readonly startFrame: number; readonly endFrame: number }
   | { readonly type: 'maxPause'; readonly seconds: number }

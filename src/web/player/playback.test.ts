@@ -46,6 +46,29 @@ test('a stop fades out by its time, and a start goes on from there without a cli
   assert.deepEqual(played.events, []);
 });
 
+test('a replaced span is played to the bit, and so is what lies around it', () => {
+  const [source, patch] = [busySignal(9000, 1), busySignal(2000, 2)];
+  const played = player(source.slice());
+  for (const startFrame of [3000, 4000, 0, 7000]) {
+    played.obey('replace', { source: 0, startFrame, channelData: [patch] });
+    source.set(patch, startFrame);
+  }
+  played.start(0, 0);
+  played.until(0.5);
+  assertSameSamples([played.output().subarray(0, 9000)], [source]);
+});
+
+test.each(ENGINES)('%s goes over to what replaces the span that it plays, without a click', (engine) => {
+  const played = player(tone(220, 1), { engine, tempo: 0.8 });
+  played.start();
+  played.until(0.3);
+  played.obey('replace', { source: 0, startFrame: 0.1 * sampleRate, channelData: [tone(277, 0.8)] });
+  played.until(0.7);
+  assertBelow(largestTick(span(played.output(), 0.1, 0.7)), TICK, 'tick');
+  assertPitch(span(played.output(), 0.32, 0.7), 277);
+  assertNear(played.playhead.at(0.6), 0.48, 1e-4, 'seconds');
+});
+
 test('a source at another rate keeps its pitch and its duration', () => {
   const played = player(sine({ sampleRate: 44_100, seconds: 0.5, hz: 440 }), { sourceRate: 44_100, tempo: 0.5 });
   played.start();

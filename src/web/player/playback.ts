@@ -87,6 +87,13 @@ export class Playback {
       case 'piece':
         this.edit(() => this.recording.sources[command.source].add(command.startFrame, command.channelData));
         break;
+      case 'replace': {
+        const { source, startFrame, channelData } = command;
+        const change = (): void => this.recording.sources[source].replace(startFrame, channelData);
+        if (this.state === 'playing') this.deck.rewrite(startFrame, startFrame + channelData[0].length, change);
+        else change();
+        break;
+      }
       case 'drop':
         this.edit(() => this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
         break;

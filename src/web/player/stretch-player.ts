@@ -238,6 +238,23 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.appendTo(0, decoded(clip));
   }
 
+  /** Puts a copy of `clip` in place of as much of the source, from `startSeconds` on. It may be playing there. */
+  replace(clip: AudioClip | AudioBufferLike, startSeconds: number): void {
+    if (this.lengths.length > 1 || this.feeder)
+      throw new GlissaError('BAD_STATE', 'Parts of stems and files cannot be replaced. Give one decoded source.');
+    const { sampleRate, channelData } = decoded(clip);
+    this.checkFits(0, channelData.length, sampleRate);
+    const startFrame = Math.round(this.checkPlace(startSeconds, 'startSeconds') * sampleRate);
+    if (startFrame + channelData[0].length > this.lengths[0])
+      throw new GlissaError('BAD_AUDIO', "The clip would pass the source's end. Shorten it, or append the rest.");
+    const copy = channelData.map((samples) => samples.slice());
+    if (copy[0].length === 0) return;
+    this.send<PlayerCommand>(
+      { type: 'replace', source: 0, startFrame, channelData: copy },
+      copy.map(({ buffer }) => buffer),
+    );
+  }
+
   /** Frees the source before `seconds`, but never what the playhead, the loop or a planned start still needs. */
   release(seconds: number = this.positionAt()): void {
     const limit = Math.min(checkTime(seconds, 'seconds'), this.positionAt(), this.activeLoop?.startSeconds ?? Infinity);
