@@ -1,5 +1,6 @@
 import { render } from 'preact';
 import { keepCorrected } from './actions/correct.js';
+import { keepHistory } from './actions/history.js';
 import { openFirst } from './actions/open.js';
 import { followPlayhead } from './actions/practice.js';
 import { keepRemembering } from './actions/remember.js';
@@ -12,6 +13,7 @@ import { listenForDrops } from './ui/drop.js';
 const root = document.getElementById('studio') as HTMLElement;
 
 keepRemembering();
+keepHistory();
 keepPlaying();
 keepCorrected();
 followPlayhead();

@@ -34,32 +34,58 @@ export interface Correction {
   readonly retuneMs: number;
 }
 
+/** The note that lies in this span of the recording is moved by `cents`. */
+export interface NoteEdit extends Span {
+  readonly cents: number;
+}
+
 export type TaskName = 'open' | 'analyse' | 'correct' | 'export';
 
-export interface State {
-  readonly recording?: Recording;
-  readonly analysis?: { readonly contour: Contour; readonly bpm?: number };
-  readonly corrected?: { readonly clip: AudioClip; readonly contour: Contour };
+/** What the user has made of one recording. Each value is remembered with it, as JSON, and can be undone. */
+export interface Practice {
   readonly sound: Sound;
   readonly correction: Correction;
-  readonly view: Span;
   readonly loop?: Span;
   readonly isLooping: boolean;
   readonly markerSeconds: readonly number[];
-  readonly trainer: { readonly isOn: boolean; readonly stepPercent: number; readonly goalPercent: number };
+  readonly noteEdits: readonly NoteEdit[];
+}
+
+/** What lasts only while one recording is open. */
+export interface Visit {
+  readonly recording?: Recording;
+  readonly analysis?: { readonly contour: Contour; readonly bpm?: number };
+  readonly corrected?: { readonly clip: AudioClip; readonly contour: Contour };
+  readonly view: Span;
   readonly isPlaying: boolean;
   readonly isComparing: boolean;
+  readonly undoSteps: readonly Partial<Practice>[];
+  readonly redoSteps: readonly Partial<Practice>[];
+}
+
+/** The user's own, for every recording. Each value is remembered, as JSON. */
+export interface Preferences {
+  readonly trainer: { readonly isOn: boolean; readonly stepPercent: number; readonly goalPercent: number };
   readonly volumePercent: number;
   readonly referenceHz: number;
-  readonly isListening: boolean;
   readonly showsPitch: boolean;
-  readonly showsHelp: boolean;
   readonly isDark: boolean;
   readonly exportFormat: 'wav' | 'flac';
+}
+
+/** What lasts as long as the page. */
+interface Page {
+  readonly isListening: boolean;
+  readonly showsHelp: boolean;
   /** How far each running task is, from 0 to 1. */
   readonly progress: Readonly<Partial<Record<TaskName, number>>>;
   readonly notice?: { readonly text: string; readonly isError: boolean };
 }
+
+export type State = Practice & Visit & Preferences & Page;
+
+/** Names the optional values too, so that spreading it resets them. */
+type Whole<Part> = Part & Record<keyof Part, unknown>;
 
 export const UNCHANGED: Sound = {
   tempoPercent: 100,
@@ -70,23 +96,41 @@ export const UNCHANGED: Sound = {
   formantSemitones: 0,
 };
 
-export let state: State = {
+export const NEW_PRACTICE: Whole<Practice> = {
   sound: UNCHANGED,
   correction: { isOn: false, key: 'A', mode: 'minor', retuneMs: 100 },
-  view: { startSeconds: 0, endSeconds: 1 },
+  loop: undefined,
   isLooping: false,
   markerSeconds: [],
-  trainer: { isOn: false, stepPercent: 5, goalPercent: 100 },
+  noteEdits: [],
+};
+
+export const NEW_VISIT: Whole<Visit> = {
+  recording: undefined,
+  analysis: undefined,
+  corrected: undefined,
+  view: { startSeconds: 0, endSeconds: 1 },
   isPlaying: false,
   isComparing: false,
-  // Stretching can raise peaks by a few dB.
+  undoSteps: [],
+  redoSteps: [],
+};
+
+export const FIRST_PREFERENCES: Preferences = {
+  trainer: { isOn: false, stepPercent: 5, goalPercent: 100 },
   volumePercent: 80,
   referenceHz: 440,
-  isListening: false,
   showsPitch: true,
-  showsHelp: false,
   isDark: matchMedia('(prefers-color-scheme: dark)').matches,
   exportFormat: 'wav',
+};
+
+export let state: State = {
+  ...NEW_PRACTICE,
+  ...NEW_VISIT,
+  ...FIRST_PREFERENCES,
+  isListening: false,
+  showsHelp: false,
   progress: {},
 };
 
@@ -112,6 +156,26 @@ export function watch(pick: () => readonly unknown[], listener: () => void): voi
     last = values;
     listener();
   });
+}
+
+/** Calls `listener` with the former values of those of `part` that have changed, unless another recording was opened. */
+export function watchPart<Part extends Partial<State>>(part: Part, listener: (former: Partial<Part>) => void): void {
+  const names = Object.keys(part) as (keyof State)[];
+  let last = state;
+  subscribe(() => {
+    const before = last;
+    last = state;
+    const changed = names.filter(
+      (name) => before[name] !== state[name] && JSON.stringify(before[name]) !== JSON.stringify(state[name]),
+    );
+    if (changed.length === 0 || before.recording !== state.recording) return;
+    listener(Object.fromEntries(changed.map((name) => [name, before[name]])) as Partial<Part>);
+  });
+}
+
+/** The present values that have the names of those in `part`. */
+export function presentOf<Part extends Partial<State>>(part: Part): Part {
+  return Object.fromEntries(Object.keys(part).map((name) => [name, state[name as keyof State]])) as Part;
 }
 
 export function tell(text: string): void {

@@ -29,5 +29,5 @@ function correct(): void {
 }
 
 export function keepCorrected(): void {
-  watch(() => [state.correction, state.referenceHz], correct);
+  watch(() => [state.recording, state.correction, state.referenceHz], correct);
 }

@@ -1,7 +1,7 @@
 import type { AudioClip } from 'glissa';
 import type { DecodedAudio } from 'glissa/formats';
 import { context } from '../audio/context.js';
-import { type Recording, state, update } from '../state.js';
+import { NEW_VISIT, type Recording, update } from '../state.js';
 import { checkLength, checkSize, checkStatedLength } from './limits.js';
 import { goToStart } from './practice.js';
 import { lastPractice } from './remember.js';
@@ -64,18 +64,11 @@ function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void
       bitDepth: Number(bitDepth) <= 16 ? 16 : 24,
     };
     update({
-      recording,
-      analysis: undefined,
-      corrected: undefined,
-      correction: { ...state.correction, isOn: false },
-      view: { startSeconds: 0, endSeconds: Math.min(durationSeconds, FIRST_VIEW_SECONDS) },
-      loop: undefined,
-      isLooping: false,
-      markerSeconds: [],
-      isPlaying: false,
-      isComparing: false,
-      notice: warnings.length > 0 ? { text: warnings.join(' '), isError: false } : undefined,
+      ...NEW_VISIT,
       ...lastPractice(recording),
+      recording,
+      view: { startSeconds: 0, endSeconds: Math.min(durationSeconds, FIRST_VIEW_SECONDS) },
+      notice: warnings.length > 0 ? { text: warnings.join(' '), isError: false } : undefined,
     });
     goToStart();
     void startTask('analyse', 'Cannot find its pitch and tempo.', async ({ run }) => {

@@ -1,51 +1,77 @@
-// Keeps the user's preferences, and how each recording was being practised, in the browser's storage.
-import { type Recording, type State, state, update, watch } from '../state.js';
+// Keeps the user's preferences, and the practice of each recording, in the browser's storage.
+// Each value is an item of its own, written only when it changes, so that a tab never writes over another's work.
+import {
+  FIRST_PREFERENCES,
+  NEW_PRACTICE,
+  type Practice,
+  presentOf,
+  type Recording,
+  type State,
+  state,
+  update,
+  watchPart,
+} from '../state.js';
+import { adopt } from './history.js';
 
 /** Raise the number when a kept value changes its shape. */
-const PREFIX = 'glissa-studio-1:';
-const PREFERENCES = ['volumePercent', 'referenceHz', 'showsPitch', 'isDark', 'exportFormat', 'trainer'] as const;
-const PRACTICE = ['sound', 'loop', 'isLooping', 'markerSeconds'] as const;
+const PREFIX = 'glissa-studio-2:';
+/** Version 1 kept all the values of an owner in one item. It is read wherever version 2 has nothing. */
+const PREFIX_1 = 'glissa-studio-1:';
+const USER = 'preferences';
+/** Lists that are added to. Every tab shows the same, while each has a sound and a loop of its own. */
+const SHARED = ['markerSeconds', 'noteEdits'] as const;
 
-/** Storage may be forbidden or full, and the page works without it. */
-function load(key: string): Partial<State> {
-  try {
-    return JSON.parse(localStorage.getItem(PREFIX + key) ?? '{}');
-  } catch {
-    return {};
-  }
-}
-
-function save(key: string, names: readonly (keyof State)[]): void {
-  try {
-    localStorage.setItem(PREFIX + key, JSON.stringify(Object.fromEntries(names.map((name) => [name, state[name]]))));
-  } catch {
-    // As in `load`.
-  }
+function keyOf(owner: string, name: string): string {
+  return `${PREFIX}${name}:${owner}`;
 }
 
 /** The length tells two takes of one name apart. */
-function keyOf({ name, durationSeconds }: Recording): string {
+function ownerOf({ name, durationSeconds }: Recording): string {
   return `${durationSeconds.toFixed(2)} s, ${name}`;
 }
 
-export function lastPractice(recording: Recording): Partial<State> {
-  return load(keyOf(recording));
+/** Storage may be forbidden or full, and the page works without it. */
+function read(key: string): unknown {
+  try {
+    return JSON.parse(localStorage.getItem(key) ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+function load<Part extends object>(owner: string, defaults: Part): Part {
+  const version1: Record<string, unknown> = { ...(read(PREFIX_1 + owner) as object) };
+  const entries = Object.entries(defaults).map(([name, fallback]) => {
+    // A value that was cleared is kept as null.
+    const kept = read(keyOf(owner, name));
+    return [name, (kept === undefined ? version1[name] : kept) ?? fallback];
+  });
+  return Object.fromEntries(entries);
+}
+
+function save(owner: string, values: Partial<State>): void {
+  try {
+    for (const [name, value] of Object.entries(values)) {
+      localStorage.setItem(keyOf(owner, name), JSON.stringify(value ?? null));
+    }
+  } catch {
+    // As in `read`.
+  }
+}
+
+export function lastPractice(recording: Recording): Practice {
+  return load(ownerOf(recording), NEW_PRACTICE);
+}
+
+function followOtherTab({ key }: StorageEvent): void {
+  const { recording } = state;
+  const name = recording && SHARED.find((name) => key === keyOf(ownerOf(recording), name));
+  if (name) adopt({ [name]: lastPractice(recording)[name] });
 }
 
 export function keepRemembering(): void {
-  // Only what was changed is kept, so the theme follows the system's until one is chosen.
-  const defaults = state;
-  update(load('preferences'));
-  watch(
-    () => PREFERENCES.map((name) => state[name]),
-    () =>
-      save(
-        'preferences',
-        PREFERENCES.filter((name) => state[name] !== defaults[name]),
-      ),
-  );
-  watch(
-    () => PRACTICE.map((name) => state[name]),
-    () => state.recording && save(keyOf(state.recording), PRACTICE),
-  );
+  update(load(USER, FIRST_PREFERENCES));
+  watchPart(FIRST_PREFERENCES, (former) => save(USER, presentOf(former)));
+  watchPart(NEW_PRACTICE, (former) => state.recording && save(ownerOf(state.recording), presentOf(former)));
+  addEventListener('storage', followOtherTab);
 }
