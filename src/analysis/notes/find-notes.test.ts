@@ -144,3 +144,23 @@ test('an empty track has no notes, and what is no track is refused', () => {
   expect(findNotes(newTrack(0))).toEqual([]);
   assertRefused(() => findNotes({ sampleRate: 8000 } as never), 'BAD_OPTION', 'findNotes', 'trackPitch');
 });
+
+test('a scoop that rests on its way has no say in the pitch of a short note', () => {
+  const corners = [
+    [0, 46.4],
+    [0.07, 46.4],
+    [0.12, 48],
+    [0.15, 48],
+    [0.18, 48.9],
+    [0.26, 48.9],
+    [0.29, 47.3],
+  ];
+  const notes = findNotes(
+    trackOf(0.29, (time) => {
+      const next = corners.findIndex(([seconds]) => seconds > time);
+      const [[from, low], [to, high]] = [corners[next - 1], corners[next]];
+      return low + ((high - low) * (time - from)) / (to - from) + (time < 0.07 ? 0.08 * Math.sin(90 * time) : 0);
+    }),
+  );
+  expect(notes.map(({ midi }) => midi)).toEqual([expect.closeTo(48.9, 1)]);
+});

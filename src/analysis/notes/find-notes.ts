@@ -1,7 +1,7 @@
 // Cuts a pitch track into notes: where the voice stops, where its pitch steps, and where its level dips.
 import { checkTrack } from '../pitch/check-track.js';
 import type { PitchTrack } from '../pitch/track.js';
-import { type LineNote, noteOver } from './centre.js';
+import type { LineNote } from './centre.js';
 import { type Line, lineOf, peakEnergy, type Span, stepsIn, voicedSpans } from './line.js';
 import { splitAtSteps } from './steps.js';
 import { withoutHum, withoutStrays } from './strays.js';
@@ -41,8 +41,7 @@ export function notesOf(line: Line): LineNote[] {
   const notes = [...voicedSpans(line.pitches)]
     .filter(({ start, end }) => end - start >= stepsIn(MIN_SOUND_SECONDS, line))
     .flatMap((span) => [...splitAtDips(line, span)])
-    .flatMap((span) => splitAtSteps(line, span))
-    .map((span) => noteOver(line, span));
+    .flatMap((span) => splitAtSteps(line, span));
   return withoutStrays(line, withoutHum(line, notes));
 }
 

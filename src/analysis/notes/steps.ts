@@ -114,10 +114,17 @@ function borderOf({ levels }: Line, before: LineNote, after: LineNote): number {
   return step;
 }
 
-/** The notes of a voiced stretch. They fill it: a scoop, a slide or a fall belongs to a note beside it. */
-export function splitAtSteps(line: Line, span: Span): Span[] {
+/**
+ * The notes of a voiced stretch. They fill it: a scoop, a slide or a fall belongs to a note beside it, but has no
+ * say in its pitch.
+ */
+export function splitAtSteps(line: Line, span: Span): LineNote[] {
   const pieces = levelPieces(line, span).map((piece) => noteOver(line, piece));
   const notes = joinEqual(line, heldPieces(line, joinEqual(line, pieces), span));
   const starts = [span.start, ...notes.slice(1).map((note, index) => borderOf(line, notes[index], note))];
-  return starts.map((start, index) => ({ start, end: starts[index + 1] ?? span.end }));
+  return starts.map((start, index) => ({
+    ...noteOver(line, notes[index] ?? span),
+    start,
+    end: starts[index + 1] ?? span.end,
+  }));
 }
