@@ -15,9 +15,15 @@ import {
 } from './series.js';
 
 export interface Accents {
-  /** The onsets of each register, from the lowest. All count about alike, however loud they are in the mix. */
-  readonly registers: readonly Float32Array[];
-  /** Their sum, which beats are laid on. */
+  /** The onsets of three registers. All count about alike, however loud they are in the mix. */
+  readonly bass: Float32Array;
+  /** Chords and the snare's body, which have the beats without the notes between them. */
+  readonly body: Float32Array;
+  /** The snare's rattle. */
+  readonly snare: Float32Array;
+  /** Whether the bass is played at all. */
+  readonly hasBass: boolean;
+  /** The sum of all registers, which beats are laid on. */
   readonly pulse: Float32Array;
   /** Changes of the notes that sound. */
   readonly harmony: Float32Array;
@@ -27,25 +33,28 @@ export interface Accents {
 const REGISTER_WEIGHTS = [1.5, 1, 1, 1, 0.5];
 /** A register that is this much weaker than the strongest holds only spill, and is raised no further. */
 const FAINT = 0.1;
+/** Clicks spill up to a third of their strongest register into the bass. A kick drum gives it twice that or more. */
+const BASS_SHARE = 0.4;
 /** An accent stands out from this many hops to each side. */
 const SURROUND_HOPS = 50;
 /** About the shortest note that counts as harmony. */
 const NOTE_SECONDS = 0.2;
 
 /** In place. */
-function aboveSurround(values: Float32Array): Float32Array {
-  return addScaled(values, movingMean(values, SURROUND_HOPS), -1);
+function aboveSurround(values: Float32Array, spare: Float32Array): Float32Array {
+  return addScaled(values, movingMean(values, SURROUND_HOPS, spare), -1);
 }
 
 /** A sound that was cut into rises from nothing at its start. That counts for no more than its other onsets. */
-function withTamedStart(onsets: Float32Array): Float32Array {
-  const tamed = onsets.slice();
+function withTamedStart(onsets: Float32Array, tamed: Float32Array): Float32Array {
+  tamed.set(onsets);
   const most = onsets[indexOfMax(onsets, FARTHEST_HOPS)];
   for (let hop = 0; hop < FARTHEST_HOPS; hop++) tamed[hop] = Math.min(tamed[hop], most);
   return tamed;
 }
 
-function harmonyOf(features: BeatFeatures, hops: number): Float32Array {
+function harmonyOf(features: BeatFeatures, spare: Float32Array): Float32Array {
+  const hops = spare.length;
   const { chroma, chromaHopSeconds, hopSeconds } = features;
   const changes = new Float32Array(chroma.length / CHROMA_SIZE);
   for (let row = 0; row < changes.length; row++) {
@@ -53,18 +62,22 @@ function harmonyOf(features: BeatFeatures, hops: number): Float32Array {
   }
   const harmony = new Float32Array(hops);
   for (let hop = 0; hop < hops; hop++) harmony[hop] = valueAt(changes, (hop * hopSeconds) / chromaHopSeconds - 0.5);
-  return normalised(aboveSurround(harmony));
+  return normalised(aboveSurround(harmony, spare));
 }
 
 export function accentsOf(features: BeatFeatures): Accents {
-  // Smoothed, so that strokes which are a little off their place, as a player's are, still meet.
-  const rises = features.onsets.map((onsets) => aboveSurround(movingMean(withTamedStart(onsets), 1)));
+  // Each row of ten hours takes 14 MB, so one serves for all the steps between.
+  const spare = new Float32Array(features.onsets[0].length);
+  const harmony = harmonyOf(features, spare);
+  const rises = features.onsets.map((onsets) => {
+    // Smoothed, so that strokes which are a little off their place, as a player's are, still meet.
+    const smooth = movingMean(withTamedStart(onsets, spare), 1, new Float32Array(spare.length));
+    return aboveSurround(smooth, spare);
+  });
   const sizes = rises.map(rootMeanSquare);
-  const least = FAINT * Math.max(...sizes);
-  const registers = rises.map((row, index) => scaled(row, 1 / Math.max(sizes[index], least)));
-  return {
-    registers,
-    pulse: normalised(weightedSum(registers, REGISTER_WEIGHTS)),
-    harmony: harmonyOf(features, rises[0].length),
-  };
+  const strongest = Math.max(...sizes);
+  const registers = rises.map((row, index) => scaled(row, 1 / Math.max(sizes[index], FAINT * strongest)));
+  const [bass, body, , snare] = registers;
+  const pulse = normalised(weightedSum(registers, REGISTER_WEIGHTS, spare));
+  return { bass, body, snare, hasBass: sizes[0] > BASS_SHARE * strongest, pulse, harmony };
 }

@@ -3,7 +3,7 @@
 import type { Accents } from './accents.js';
 import type { BeatFeatures } from './features.js';
 import { harmonicChange, isDrumsAlone } from './harmony.js';
-import { indexOfMax, mean, weightedSum } from './series.js';
+import { indexOfMax, mean, quantile, weightedSum } from './series.js';
 
 export interface Bars {
   readonly beatsPerBar: number;
@@ -14,6 +14,8 @@ export interface Bars {
 const SNARE_WEIGHT = -0.5;
 /** Differences from beat to beat that are smaller than these mean little: in harmony, and in the accent of a stroke. */
 const [LEAST_CHANGE, LEAST_STROKE] = [0.03, 0.5];
+/** Nor do clicks that differ by less than this share. */
+const LEAST_ODDITY = 0.1;
 /** A stroke belongs to a beat within this many hops. */
 const STROKE_HOPS = 3;
 /** What a bar of another length costs, in standard deviations of the cues. */
@@ -30,27 +32,49 @@ function standardised(values: readonly number[], least: number): Float32Array {
   return Float32Array.from(values, (value) => (value - centre) / Math.max(spread, least));
 }
 
-function downbeatCues(features: BeatFeatures, { registers }: Accents, beatSeconds: readonly number[]): Float32Array {
+function around(row: Float32Array, seconds: number, { hopSeconds }: BeatFeatures): Float32Array {
+  const hop = Math.min(row.length - 1, Math.round(seconds / hopSeconds));
+  return row.subarray(Math.max(0, hop - STROKE_HOPS), hop + STROKE_HOPS + 1);
+}
+
+/** How far the notes change at each beat, between spans of some `beats`. */
+function changesAt(features: BeatFeatures, beatSeconds: readonly number[], beats: number): number[] {
   const last = beatSeconds.length - 1;
   const lengthAt = (beat: number): number =>
     beatSeconds[Math.min(beat + 1, last)] - beatSeconds[Math.min(beat, last - 1)];
-  const changes = (beats: number): Float32Array =>
-    standardised(
-      beatSeconds.map((seconds, beat) => harmonicChange(features, seconds, beats * lengthAt(beat))),
-      LEAST_CHANGE,
-    );
+  return beatSeconds.map((seconds, beat) => harmonicChange(features, seconds, beats * lengthAt(beat)));
+}
+
+/** A metronome marks the first beat by a click that differs from the usual one, in strength or in pitch. */
+function oddClicks(features: BeatFeatures, beatSeconds: readonly number[]): Float32Array {
+  const registers = features.onsets.map((row) => beatSeconds.map((seconds) => mean(around(row, seconds, features))));
+  const usual = registers.map((strokes) => quantile(strokes, 0.5));
+  // Measured half a beat early, so that each click lies wholly on one side.
+  const leadSeconds = (beatSeconds[1] - beatSeconds[0]) / 2;
+  const changes = changesAt(
+    features,
+    beatSeconds.map((seconds) => seconds - leadSeconds),
+    1,
+  );
+  const oddities = changes.map((change, beat) => {
+    const departure = mean(registers.map((strokes, register) => Math.abs(strokes[beat] - usual[register])));
+    return departure / (mean(usual) || 1) + Math.min(change, changes[beat + 1] ?? 0);
+  });
+  return standardised(oddities, LEAST_ODDITY);
+}
+
+function downbeatCues(features: BeatFeatures, accents: Accents, beatSeconds: readonly number[]): Float32Array {
+  if (isDrumsAlone(features) && !accents.hasBass) return oddClicks(features, beatSeconds);
+  const changes = (beats: number): Float32Array => standardised(changesAt(features, beatSeconds, beats), LEAST_CHANGE);
   const strokes = (row: Float32Array): Float32Array =>
     standardised(
-      beatSeconds.map((seconds) => {
-        const hop = Math.min(row.length - 1, Math.round(seconds / features.hopSeconds));
-        return Math.max(...row.subarray(Math.max(0, hop - STROKE_HOPS), hop + STROKE_HOPS + 1));
-      }),
+      beatSeconds.map((seconds) => Math.max(...around(row, seconds, features))),
       LEAST_STROKE,
     );
   // Drums alone have no harmony, though their spectrum changes with every stroke.
   const harmony = isDrumsAlone(features) ? 0 : 1;
   return weightedSum(
-    [changes(1), changes(2), strokes(registers[0]), strokes(registers[3])],
+    [changes(1), changes(2), strokes(accents.bass), strokes(accents.snare)],
     [harmony, harmony, 1, SNARE_WEIGHT],
   );
 }

@@ -9,27 +9,31 @@ const REACH = 1.3;
 
 /** The hops of the beats, from the start of the row to its end. */
 export function beatPath(pulse: Float32Array, drift: Float32Array, periodHops: number): number[] {
-  const scores = new Float64Array(pulse.length);
-  const previous = new Int32Array(pulse.length);
   const longest = Math.ceil(REACH * periodHops * drift[indexOfMax(drift)]);
+  // Only the newest scores are kept, in a ring.
+  const scores = new Float64Array(2 ** Math.ceil(Math.log2(longest + 1)));
+  const mask = scores.length - 1;
+  const intervals = new Uint16Array(pulse.length);
   const logs = Float64Array.from({ length: longest + 1 }, (_, hops) => Math.log(hops));
   for (let hop = 0; hop < pulse.length; hop++) {
     const period = periodHops * drift[hop];
     const logPeriod = Math.log(period);
     let best = hop < period ? 0 : -Infinity;
-    let from = -1;
     for (let interval = Math.ceil(period / REACH), end = Math.min(hop, period * REACH); interval <= end; interval++) {
       const departure = logs[interval] - logPeriod;
-      const score = scores[hop - interval] - TIGHTNESS * departure * departure;
+      const score = scores[(hop - interval) & mask] - TIGHTNESS * departure * departure;
       if (score <= best) continue;
       best = score;
-      from = hop - interval;
+      intervals[hop] = interval;
     }
-    scores[hop] = best + pulse[hop];
-    previous[hop] = from;
+    scores[hop & mask] = best + pulse[hop];
   }
-  const hops: number[] = [];
-  const lastFrom = Math.max(0, Math.floor(pulse.length - periodHops * drift[pulse.length - 1]));
-  for (let hop = indexOfMax(scores, lastFrom); hop >= 0; hop = previous[hop]) hops.push(hop);
+  let hop = Math.max(0, Math.floor(pulse.length - periodHops * drift[pulse.length - 1]));
+  for (let later = hop + 1; later < pulse.length; later++) if (scores[later & mask] > scores[hop & mask]) hop = later;
+  const hops = [hop];
+  while (intervals[hop] > 0) {
+    hop -= intervals[hop];
+    hops.push(hop);
+  }
   return hops.reverse();
 }

@@ -1,11 +1,11 @@
 // Which of the pulses in a sound is its beat. Each pulse that repeats is a candidate, and a few cues vote.
 import type { Accents } from './accents.js';
 import { Correlator } from './correlation.js';
-import { steadyPlaces } from './drift.js';
+import { steadyReader } from './drift.js';
 import type { BeatFeatures } from './features.js';
 import type { BeatSettings } from './options.js';
 import { Repetition } from './repetition.js';
-import { indexOfMax, valuesAt } from './series.js';
+import { indexOfMax, valueAt } from './series.js';
 
 export interface Pulse {
   /** Where the drift is 1. */
@@ -19,7 +19,6 @@ export interface Pulse {
 interface Repetitions {
   readonly pulse: Repetition;
   readonly bass: Repetition;
-  /** The register of chords and of the snare's body, which has the beats without the notes between them. */
   readonly body: Repetition;
   readonly harmony: Repetition;
 }
@@ -64,24 +63,26 @@ const RATIO_SLACK = 0.1;
 /** One bar of a waltz, with some slack. */
 const MIN_BEATS = 2.9;
 
-/** `places` are where the rows are read, and the first `hops` of them are the sound. */
-function repetitionsOf(
-  accents: Accents,
-  places: Float64Array,
-  hops: number,
-  longestPeriod: number,
-  isCycle: boolean,
-): Repetitions {
+/** Reads rows round and round, for `moreHops` after their first turn. */
+function cycleReader(cycleHops: number, moreHops: number): (row: Float32Array) => Float32Array {
+  const turns = new Float32Array(Math.floor(cycleHops + moreHops));
+  return (row) => turns.map((_, hop) => valueAt(row, hop % cycleHops));
+}
+
+/** `cycleHops` is the length of a loop. */
+function repetitionsOf(accents: Accents, drift: Float32Array, longestPeriod: number, cycleHops?: number): Repetitions {
+  const read = cycleHops ? cycleReader(cycleHops, (LONGEST_MULTIPLE + 1) * longestPeriod) : steadyReader(drift);
   const of = (row: Float32Array, beats: number): Repetition => {
+    const values = read(row);
+    const hops = Math.round(cycleHops ?? values.length);
     const correlator = new Correlator(Math.ceil(beats * longestPeriod) + 2);
-    return new Repetition(correlator.sums(valuesAt(row, places), 0, hops), hops, isCycle);
+    return new Repetition(correlator.sums(values, 0, hops), hops, cycleHops !== undefined);
   };
-  const [bass, body] = accents.registers;
   const beats = BEATS.length;
   return {
     pulse: of(accents.pulse, beats),
-    bass: of(bass, LONGEST_MULTIPLE),
-    body: of(body, beats),
+    bass: of(accents.bass, LONGEST_MULTIPLE),
+    body: of(accents.body, beats),
     harmony: of(accents.harmony, beats),
   };
 }
@@ -146,10 +147,7 @@ export function choosePulse(
   const shortest = hopsPerMinute / maxBpm / edge;
   const longest = Math.min((hopsPerMinute / minBpm) * edge, loop ? Infinity : lengthHops / MIN_BEATS);
   if (shortest > longest) return undefined;
-  const places = loop
-    ? Float64Array.from({ length: lengthHops + (LONGEST_MULTIPLE + 1) * longest }, (_, hop) => hop % lengthHops)
-    : steadyPlaces(drift);
-  const repetitions = repetitionsOf(accents, places, loop ? Math.round(lengthHops) : places.length, longest, loop);
+  const repetitions = repetitionsOf(accents, drift, longest, loop ? lengthHops : undefined);
 
   const periods = loop ? dividingPeriods(lengthHops, shortest, longest) : peakPeriods(repetitions, shortest, longest);
   const saliences = periods.map((period) => salience(repetitions, period));

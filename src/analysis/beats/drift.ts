@@ -77,9 +77,14 @@ export function driftOf(pulse: Float32Array): Float32Array {
   return drift;
 }
 
-/** The places at which to read a row, so that its tempo comes out steady. */
-export function steadyPlaces(drift: Float32Array): Float64Array {
-  const places: number[] = [];
-  for (let place = 0; place <= drift.length - 1; place += drift[Math.floor(place)]) places.push(place);
-  return Float64Array.from(places);
+/** Reads rows so that their tempo comes out steady, each into the same array. */
+export function steadyReader(drift: Float32Array): (row: Float32Array) => Float32Array {
+  const next = (place: number): number => place + drift[Math.floor(place)];
+  let hops = 0;
+  for (let place = 0; place <= drift.length - 1; place = next(place)) hops++;
+  const steady = new Float32Array(hops);
+  return (row) => {
+    for (let hop = 0, place = 0; hop < hops; hop++, place = next(place)) steady[hop] = valueAt(row, place);
+    return steady;
+  };
 }

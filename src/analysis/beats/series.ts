@@ -42,20 +42,12 @@ export function rootMeanSquare(values: Float32Array): number {
   return Math.sqrt(sumOfSquares(values) / Math.max(1, values.length));
 }
 
-function runningSums(values: Float32Array): Float64Array {
-  const sums = new Float64Array(values.length + 1);
-  for (let at = 0; at < values.length; at++) sums[at + 1] = sums[at] + values[at];
-  return sums;
-}
-
-/** The mean of the values up to `reach` places to each side. */
-export function movingMean(values: Float32Array, reach: number): Float32Array {
-  const sums = runningSums(values);
-  const means = new Float32Array(values.length);
-  for (let at = 0; at < means.length; at++) {
-    const from = Math.max(0, at - reach);
-    const to = Math.min(means.length, at + reach + 1);
-    means[at] = (sums[to] - sums[from]) / (to - from);
+/** Fills `means` with the mean of the values up to `reach` places to each side. */
+export function movingMean(values: Float32Array, reach: number, means: Float32Array): Float32Array {
+  for (let at = 0, from = 0, to = 0, sum = 0; at < values.length; at++) {
+    while (to < values.length && to <= at + reach) sum += values[to++];
+    while (from < at - reach) sum -= values[from++];
+    means[at] = sum / (to - from);
   }
   return means;
 }
@@ -66,8 +58,12 @@ export function addScaled(sum: Float32Array, row: Float32Array, weight: number):
   return sum;
 }
 
-export function weightedSum(rows: readonly Float32Array[], weights: readonly number[]): Float32Array {
-  return rows.reduce((sum, row, index) => addScaled(sum, row, weights[index]), new Float32Array(rows[0].length));
+export function weightedSum(
+  rows: readonly Float32Array[],
+  weights: readonly number[],
+  sum: Float32Array = new Float32Array(rows[0].length),
+): Float32Array {
+  return rows.reduce((part, row, index) => addScaled(part, row, weights[index]), sum.fill(0));
 }
 
 /** In place. */
@@ -87,12 +83,6 @@ export function valueAt(values: Float32Array, place: number): number {
   if (place >= values.length - 1) return values[values.length - 1];
   const before = Math.floor(place);
   return values[before] + (place - before) * (values[before + 1] - values[before]);
-}
-
-export function valuesAt(values: Float32Array, places: Float64Array): Float32Array {
-  const result = new Float32Array(places.length);
-  for (let at = 0; at < result.length; at++) result[at] = valueAt(values, places[at]);
-  return result;
 }
 
 export function indexOfMax(values: ArrayLike<number>, from = 0): number {

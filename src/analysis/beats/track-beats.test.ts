@@ -86,6 +86,28 @@ test.each([
   }
 });
 
+test.each([
+  ['louder', 1000, 2],
+  ['higher', 1500, 1],
+  ['higher and louder', 2000, 1.5],
+])('the bars of a metronome start with the click that is %s', (_, firstHz, firstGain) => {
+  forAll(fc.tuple(between(70, 180), fc.constantFrom(3, 4)), 4, ([bpm, beatsPerBar]) => {
+    const period = 60 / bpm;
+    const samples = sampled({ seconds: 17.5 * period, sampleRate }, (t) => {
+      const [hz, gain] = Math.floor(t / period) % beatsPerBar === 1 ? [firstHz, firstGain] : [1000, 1];
+      return 0.4 * gain * Math.exp(-(t % period) / 0.01) * Math.sin(2 * Math.PI * hz * (t % period));
+    });
+    const found = trackBeats(mono(samples), around(bpm));
+    expect(found.beatsPerBar).toBe(beatsPerBar);
+    expect(
+      worstMs(
+        found.downbeatSeconds,
+        times(5, (bar) => (1 + bar * beatsPerBar) * period),
+      ),
+    ).toBeLessThan(4);
+  });
+});
+
 test.each([110, 220, 440, 880])('a kick at 140 is the beat, under a riff at %d Hz on every third sixteenth', (hz) => {
   const [beat, riff] = [60 / 140, (0.75 * 60) / 140];
   const samples = sampled({ seconds: 20, sampleRate }, (t) => {
