@@ -13,6 +13,7 @@ const LEAP_SEMITONES = 4;
 /** A note gets its name if it is held for longer than a syllable, and the name fits. */
 const HELD_SECONDS = 0.25;
 const NAME_PIXELS = 27;
+const NAME_LIFT_PIXELS = 13;
 const ROUND = { fill: 'none', 'stroke-linecap': 'round', 'stroke-linejoin': 'round' };
 
 /** The frames from `start` up to `end`, around `x`. */
@@ -86,9 +87,22 @@ function pitchBars(track: PitchTrack, view: View, { id, color, paleColor }: Pen)
   ];
 }
 
-function noteNames(track: PitchTrack, view: View, hopSeconds: number): string[] {
+/** The lowest pitch from `fromMidi` up that has room for a name between itself and the next of `midis`. */
+function clearMidi(fromMidi: number, midis: number[], view: View): number {
+  const isInTheWay = (under: number, midi: number): boolean =>
+    yOf(view, under) - yOf(view, midi) < 2 * NAME_LIFT_PIXELS;
+  return midis
+    .filter((midi) => midi > fromMidi)
+    .sort((a, b) => a - b)
+    .reduce((top, midi) => (isInTheWay(top, midi) ? midi : top), fromMidi);
+}
+
+/** Of `track`, among the lines that are `drawn`. */
+function noteNames(track: PitchTrack, drawn: readonly PitchTrack[], view: View, hopSeconds: number): string[] {
   const nameSeconds = (view.durationSeconds * NAME_PIXELS) / MAIN.width;
   const leastSeconds = Math.max(HELD_SECONDS, nameSeconds);
+  // A name may stand over the other line, so its colour says whose it is.
+  const fill = drawn.length > 1 ? PENS.after.color : COLORS.ink;
   return findKeyedNotes(track)
     .filter(({ startSeconds, endSeconds }) => endSeconds - startSeconds >= leastSeconds)
     .flatMap(({ startSeconds, endSeconds, midi }) => {
@@ -96,13 +110,14 @@ function noteNames(track: PitchTrack, view: View, hopSeconds: number): string[] 
       const [start, end] = [-0.5, 0.5].map((side) =>
         Math.round((middle - view.startSeconds + side * nameSeconds) / hopSeconds),
       );
-      // The name stands clear of the line under it.
-      const topMidi = Math.max(midi + 0.5, hzToMidi(Math.max(0, ...track.hz.subarray(start + 1, end - 1))));
-      const [x, y] = [xOf(view, middle), yOf(view, topMidi) - 13];
+      // The name stands clear of its own line, and of another that it would hide.
+      const lines = drawn.map(({ hz }) => Array.from(hz.subarray(start + 1, end - 1), (each) => hzToMidi(each)));
+      const topMidi = clearMidi(Math.max(midi + 0.5, ...lines[drawn.indexOf(track)]), lines.flat(), view);
+      const [x, y] = [xOf(view, middle), yOf(view, topMidi) - NAME_LIFT_PIXELS];
       const tag = { x: x - NAME_PIXELS / 2, y: y - 8, width: NAME_PIXELS, height: 15, rx: 4 };
       return [
         element('rect', { ...tag, fill: '#fff', 'fill-opacity': '0.85' }),
-        text(noteName(midi), { x, y: y + 3.5, 'text-anchor': 'middle', 'font-size': 10.5, fill: COLORS.ink }),
+        text(noteName(midi), { x, y: y + 3.5, 'text-anchor': 'middle', 'font-size': 10.5, fill }),
       ];
     });
 }
@@ -119,7 +134,7 @@ export function pitchContour(
   const layers = compared
     ? [draw(track, view, PENS.before), draw(compared, view, PENS.after)]
     : [draw(track, view, PENS.main)];
-  const names = isLong ? [] : noteNames(compared ?? track, view, hopSeconds);
+  const names = isLong ? [] : noteNames(compared ?? track, compared ? [track, compared] : [track], view, hopSeconds);
   return [...layers.map(([under]) => under), ...layers.map(([, over]) => over), ...names];
 }
 

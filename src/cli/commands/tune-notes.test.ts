@@ -82,6 +82,12 @@ test('the notes are those of the channel that is kept', () => {
   expect(midisOf(box, 'out.wav')).toEqual(near(TUNE));
 });
 
+test('a batch names its tables of notes as CSV', () => {
+  const { box } = withNotes();
+  expect(box.glissa('batch pitch in.wav --out-dir tables --format notes')).toMatchObject({ status: 0 });
+  expect(box.read('tables/in.csv')).toEqual(box.read('notes.csv'));
+});
+
 test('--compare draws both pitches, and is only for a plot', () => {
   const box = sandbox(FILES);
   box.glissa('tune in.wav up.wav --scale C-major --shift-degrees 2');
@@ -92,4 +98,18 @@ test('--compare draws both pitches, and is only for a plot', () => {
   expect(svg).toContain('>up.wav<');
   expect(box.glissa('pitch in.wav out.csv --compare up.wav')).toMatchObject({ status: 2 });
   expect(box.glissa('pitch in.wav up.wav --format svg --compare up.wav --overwrite').stderr).toMatch(/same file/);
+});
+
+test('the names of the notes hide neither of the compared lines', () => {
+  const flat = sing({ notes: TUNE.map((midi) => ({ midi, cents: -70, seconds: 0.4, restSeconds: 0.1 })) }, sampleRate);
+  const box = sandbox({ ...FILES, 'flat.wav': wavOf(flat) });
+  expect(box.glissa('pitch in.wav both.svg --compare flat.wav')).toMatchObject(DONE);
+  const svg = `${box.read('both.svg')}`;
+  const pairs = (text, pattern) => [...text.matchAll(pattern)].map(([, x, y]) => [Number(x), Number(y)]);
+  const tags = pairs(svg, /<rect x="([\d.]+)" y="([\d.]+)" width="27" height="15"/g);
+  const points = pairs(svg.match(/id="(pitch|compared)" d="[^"]+/g).join(), /L([\d.]+) ([\d.]+)/g);
+  expect(tags).toHaveLength(TUNE.length);
+  expect(
+    points.filter(([x, y]) => tags.some(([left, top]) => x > left && x < left + 27 && y > top && y < top + 15)),
+  ).toEqual([]);
 });

@@ -59,7 +59,8 @@ export function isWritten(extension: string): boolean {
 /** With its dot. An input keeps its own if glissa writes that format. */
 function extensionFor(command: JobCommand, item: Item, variant: Variant): string {
   const { format, bitDepth } = optionsOf(item, variant);
-  if (format !== undefined) return `.${format}`;
+  // A table of notes is CSV, and a spreadsheet goes by the extension.
+  if (format !== undefined) return format === 'notes' ? '.csv' : `.${format}`;
   const own = extname(item.input);
   // A depth asks for PCM.
   const other = (bitDepth === undefined && item.extension) || '.wav';

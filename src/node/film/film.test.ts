@@ -1,8 +1,10 @@
 import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { findNotes, trackPitch } from '../../index.js';
 import { beeps, expectTimes, filmBox, flashes } from '../../testing/films.js';
 import { testWithProgram } from '../../testing/programs.js';
+import { parseWav } from '../../testing/wav.js';
 import { stretchFile } from '../index.js';
 import { fpsOf, rateNear } from './frame-rate.js';
 
@@ -113,6 +115,17 @@ testWithProgram('ffmpeg', 'a shift, tuning and resampling leave all other packet
     expectTimes(box.beepSeconds(`out-${input}`), box.beepSeconds(input), BEEP_SECONDS);
   }
   expect(box.probe('out-in.mp4').streams[1].sample_rate).toBe('16000');
+});
+
+testWithProgram('ffmpeg', 'each sound track is tuned by its own notes', () => {
+  const box = filmBox();
+  const tone = (hz, rate) => `-f lavfi -i "aevalsrc='0.3*sin(2*PI*${hz}*t)+0.2*sin(4*PI*${hz}*t)':s=${rate}:d=1"`;
+  box.must(`ff ${flashes([0.5], { length: 1 })} ${tone(224, 16_000)} ${tone(324, 22_050)} -map 0 -map 1 -map 2 -c:a flac in.mkv
+    glissa tune in.mkv out.mkv; ff -i out.mkv -map 0:a:0 0.wav -map 0:a:1 1.wav`);
+  const midis = ['0.wav', '1.wav'].map((name) =>
+    findNotes(trackPitch(parseWav(box.read(name)))).map(({ midi }) => midi),
+  );
+  expect(midis).toEqual([[expect.closeTo(57, 1)], [expect.closeTo(64, 1)]]);
 });
 
 testWithProgram(
