@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { encodeAudio } from '../../src/formats/index.js';
 import { assertBelow, assertNear, eventFrames, peak } from '../../src/testing/measures.js';
+import { serve } from '../../src/testing/opened.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { sampled } from '../../src/testing/signals.js';
+import { harmonicTone, joined, mix, sampled, whiteNoise } from '../../src/testing/signals.js';
 import { KIT_PAGE, openPage, openSite, ROOT, sampleRate, span } from './page.js';
 
 async function openExample(name) {
@@ -80,4 +81,48 @@ testWithProgram('chromium', 'the two decks fall into step, also after a spin bac
   const [left, right] = await heardAfter(page, 0.8, () => page.getByLabel('Crossfader').fill('1'));
   assertBelow(peak(span(left, 0.2)), 0.001, 'peak of deck A');
   expect(peak(span(right, 0.2))).toBeGreaterThan(0.5);
+});
+
+testWithProgram('chromium', 'the podcast player opens an address or a file, and says what holds it up', async () => {
+  const page = await openExample('podcast.html');
+  const press = (name) => page.getByRole('button', { name }).click();
+  const word = joined([harmonicTone({ sampleRate, seconds: 0.6, hz: 150 }), new Float32Array(1.4 * sampleRate)]);
+  const talk = mix(joined(Array(100).fill(word)), whiteNoise({ sampleRate, seconds: 200, seed: 1, amplitude: 0.001 }));
+  const served = await serve((await fileOf([talk])).buffer);
+  async function assertWordsApart(seconds) {
+    const [sound] = await heardAfter(page, 0.5 + 4 * seconds, () => {});
+    const frames = eventFrames(span(sound, 0.5), 0.05, 1000);
+    assertNear((frames[2] - frames[1]) / sampleRate, seconds, 0.03, 'seconds between words');
+  }
+
+  served.intercept = (_, response) => response.writeHead(404).end();
+  await page.getByLabel('Address').fill(served.url);
+  await press('Open');
+  await page.getByRole('status').getByText('404').waitFor();
+  served.intercept = undefined;
+  await press('Open');
+  await page.getByText('00:00:00 / 00:03:20').waitFor();
+
+  await page.getByLabel('Position').fill('20');
+  await press('Back 15 s');
+  await page.getByText('00:00:05 /').waitFor();
+  await page.getByLabel('Speed').fill('3');
+  await press('Play');
+  await page.getByText(/00:00:(0[6-9]|[1-5]\d) \//).waitFor();
+  await assertWordsApart(2 / 3);
+  await page.getByLabel('Shorter pauses').check();
+  await assertWordsApart(0.9 / 3);
+
+  served.intercept = (request) => request.socket.destroy();
+  await page.getByLabel('Position').fill('170');
+  await page.evaluate(() => context.resume());
+  await page.getByText('Waiting for audio').waitFor();
+  served.intercept = undefined;
+  await page.getByText('Waiting for audio').waitFor({ state: 'hidden' });
+
+  await page.getByLabel('Or a file').setInputFiles(await fileOf([word]));
+  await page.getByText('00:00:00 / 00:00:02').waitFor();
+  await press('Play');
+  await page.getByText('00:00:02 / 00:00:02').waitFor();
+  await page.getByRole('button', { name: 'Play' }).waitFor();
 });

@@ -255,7 +255,7 @@ testInPage('bad options and calls get errors that name them, and the player play
       'BAD_OPTION.*no option speed': () => StretchPlayer.create(context, { speed: 2 }),
       'BAD_OPTION: tempo.*-51': () => StretchPlayer.create(context, { tempo: -51 }),
       'BAD_OPTION: engine.*music': () => player.set({ engine: 'best' }),
-      'BAD_AUDIO.*not a file': () => StretchPlayer.create(context, { source: 'song.mp3' }),
+      'BAD_AUDIO.*not a file': () => player.append('song.mp3'),
       'BAD_AUDIO.*AudioBuffer': () => StretchPlayer.create(context, { source: {} }),
       'BAD_STATE.*no audio to loop': () => StretchPlayer.create(context, { loop: { startSeconds: 0, endSeconds: 1 } }),
       'BAD_OPTION: loop.endSeconds': () => Object.assign(player, { loop: { startSeconds: 0.5, endSeconds: 0.2 } }),

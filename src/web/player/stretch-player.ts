@@ -55,6 +55,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private readonly channelCounts: readonly number[];
   private readonly playhead = new Playhead();
   private readonly transport = new TransportState();
+  /** Of the last event. Offline, Firefox's clock may not have got there yet. */
+  private eventTime = 0;
   private voicing: Voicing;
   private expectsMore: boolean;
   private activeLoop: PlayerLoop | undefined;
@@ -153,7 +155,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
 
   /** From the time of a start until that of a stop or the end, also while it waits for audio. */
   get isPlaying(): boolean {
-    return !this.isClosed && this.transport.isPlayingAt(this.context.currentTime);
+    return !this.isClosed && this.transport.isPlayingAt(Math.max(this.context.currentTime, this.eventTime));
   }
 
   /** The span that repeats, or undefined. A playhead that is past its end goes to its start. */
@@ -338,7 +340,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     const earlyMs = 1000 * (time - this.context.currentTime);
     const isTicking = this.context.state === 'running' && !isOffline(this.context);
     if (earlyMs > 0 && isTicking) setTimeout(() => this.fireAt(type, time), earlyMs);
-    else this.dispatchEvent(new Event(type));
+    else {
+      this.eventTime = time;
+      this.dispatchEvent(new Event(type));
+    }
   }
 
   private guess(time: number, seconds: number, speed: number): void {
