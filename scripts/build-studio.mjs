@@ -8,7 +8,7 @@ import { licenceOf, packagesOf, TEXT_PACKAGE } from './held-packages.mjs';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const OUT = join(ROOT, 'dist/studio');
 export const SCRIPTS = { 'studio.js': 'studio/main.tsx', 'worker.js': 'studio/worker/main.ts' };
-const STYLES = ['base', 'controls', 'deck'];
+const STYLES = ['base', 'controls', 'deck', 'notes'];
 const STUB = '\0left-out';
 
 /**

@@ -1,6 +1,7 @@
 import { render } from 'preact';
 import { keepCorrected } from './actions/correct.js';
 import { keepHistory } from './actions/history.js';
+import { keepMended } from './actions/mend.js';
 import { openFirst } from './actions/open.js';
 import { followPlayhead } from './actions/practice.js';
 import { keepRemembering } from './actions/remember.js';
@@ -16,6 +17,7 @@ keepRemembering();
 keepHistory();
 keepPlaying();
 keepCorrected();
+keepMended();
 followPlayhead();
 listenForKeys();
 listenForDrops();

@@ -1,7 +1,9 @@
 // All that the page shows, as one value. The players and the drawing follow it.
-import type { AudioClip, StretchEngine } from 'glissa';
+import type { AudioClip, FoundNote, StretchEngine } from 'glissa';
+import type { Patched } from './audio/patches.js';
 import type { Contour } from './worker/contour.js';
 import type { Envelope } from './worker/envelope.js';
+import type { Analysis } from './worker/jobs.js';
 
 export interface Span {
   readonly startSeconds: number;
@@ -29,17 +31,20 @@ export interface Sound {
 
 export interface Correction {
   readonly isOn: boolean;
-  readonly key: string;
-  readonly mode: string;
+  /** Until one is chosen, those that were detected count. */
+  readonly key?: string;
+  readonly mode?: string;
+  /** In place of the recording's own. */
+  readonly usesTunerA4?: boolean;
   readonly retuneMs: number;
 }
 
-/** The note that lies in this span of the recording is moved by `cents`. */
+/** The note that lies in this span of the recording is moved by `cents`, from where it was sung. */
 export interface NoteEdit extends Span {
   readonly cents: number;
 }
 
-export type TaskName = 'open' | 'analyse' | 'correct' | 'export';
+export type TaskName = 'open' | 'analyse' | 'correct' | 'mend' | 'export';
 
 /** What the user has made of one recording. Each value is remembered with it, as JSON, and can be undone. */
 export interface Practice {
@@ -54,8 +59,10 @@ export interface Practice {
 /** What lasts only while one recording is open. */
 export interface Visit {
   readonly recording?: Recording;
-  readonly analysis?: { readonly contour: Contour; readonly bpm?: number };
+  readonly analysis?: Analysis;
   readonly corrected?: { readonly clip: AudioClip; readonly contour: Contour };
+  readonly mended?: Patched;
+  readonly selectedNote?: FoundNote;
   readonly view: Span;
   readonly isPlaying: boolean;
   readonly isComparing: boolean;
@@ -69,6 +76,9 @@ export interface Preferences {
   readonly volumePercent: number;
   readonly referenceHz: number;
   readonly showsPitch: boolean;
+  readonly hasMetronome: boolean;
+  readonly hasCountIn: boolean;
+  readonly snapsToBeats: boolean;
   readonly isDark: boolean;
   readonly exportFormat: 'wav' | 'flac';
 }
@@ -98,7 +108,7 @@ export const UNCHANGED: Sound = {
 
 export const NEW_PRACTICE: Whole<Practice> = {
   sound: UNCHANGED,
-  correction: { isOn: false, key: 'A', mode: 'minor', retuneMs: 100 },
+  correction: { isOn: false, retuneMs: 100 },
   loop: undefined,
   isLooping: false,
   markerSeconds: [],
@@ -109,6 +119,8 @@ export const NEW_VISIT: Whole<Visit> = {
   recording: undefined,
   analysis: undefined,
   corrected: undefined,
+  mended: undefined,
+  selectedNote: undefined,
   view: { startSeconds: 0, endSeconds: 1 },
   isPlaying: false,
   isComparing: false,
@@ -121,6 +133,9 @@ export const FIRST_PREFERENCES: Preferences = {
   volumePercent: 80,
   referenceHz: 440,
   showsPitch: true,
+  hasMetronome: false,
+  hasCountIn: false,
+  snapsToBeats: true,
   isDark: matchMedia('(prefers-color-scheme: dark)').matches,
   exportFormat: 'wav',
 };

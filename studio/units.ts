@@ -36,7 +36,3 @@ export function midiOf(hz: number): number {
   const { midi, cents } = nearestNote(hz);
   return midi + cents / 100;
 }
-
-export function nameOf(midi: number): string {
-  return nearestNote(440 * 2 ** ((midi - 69) / 12)).name.replace('#', '♯');
-}

@@ -1,4 +1,6 @@
 // Correction is made once for the whole recording, so the player, the picture and an export all share one result.
+import { chosenScale, referenceHz } from '../music/key.js';
+import { KEYS } from '../music/scales.js';
 import { type Correction, state, update, watch } from '../state.js';
 import { cancelTask, startTask } from './tasks.js';
 
@@ -13,15 +15,19 @@ export function stopCorrecting(): void {
   changeCorrection({ isOn: false });
 }
 
+function scaleOption(): string {
+  const { tonic, mode } = chosenScale();
+  return mode === 'chromatic' ? mode : `${KEYS[tonic]} ${mode}`;
+}
+
 function correct(): void {
-  const { recording, correction, referenceHz } = state;
+  const { recording, correction } = state;
   if (!recording || !correction.isOn) {
     cancelTask('correct');
     if (state.corrected) update({ corrected: undefined });
     return;
   }
-  const { key, mode, retuneMs } = correction;
-  const options = { scale: mode === 'chromatic' ? mode : `${key} ${mode}`, retuneMs, referenceHz };
+  const options = { scale: scaleOption(), retuneMs: correction.retuneMs, referenceHz: referenceHz() };
   void startTask('correct', 'Cannot correct the pitch.', async ({ run }) => {
     await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
     update({ corrected: await run('correct', { clip: recording.clip, options }) });
@@ -29,5 +35,5 @@ function correct(): void {
 }
 
 export function keepCorrected(): void {
-  watch(() => [state.recording, state.correction, state.referenceHz], correct);
+  watch(() => [state.recording, state.correction, scaleOption(), referenceHz()], correct);
 }

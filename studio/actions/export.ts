@@ -1,6 +1,7 @@
 import type { AudioClip } from 'glissa';
-import { partOf } from '../audio/pieces.js';
+import { patchedPart } from '../audio/patches.js';
 import { type Span, state, tell } from '../state.js';
+import { patchedOf } from './mend.js';
 import { settingsOf } from './sound.js';
 import { startTask } from './tasks.js';
 
@@ -9,7 +10,11 @@ const KEEP_URL_MS = 60_000;
 
 function cut(clip: AudioClip, { startSeconds, endSeconds }: Span): AudioClip {
   const [start, end] = [startSeconds, endSeconds].map((seconds) => Math.round(seconds * clip.sampleRate));
-  return partOf(clip, start, end);
+  return patchedPart(patchedOf(clip), start, end);
+}
+
+export function stemOf(name: string): string {
+  return name.replace(/\.\w{2,4}$/, '');
 }
 
 /** As "song (loop, 80%, -2 st).wav". */
@@ -19,12 +24,12 @@ function fileName(name: string, isLoop: boolean): string {
     isLoop && 'loop',
     tempo !== 1 && `${state.sound.tempoPercent}%`,
     semitones !== 0 && `${semitones > 0 ? '+' : ''}${Number(semitones.toFixed(2))} st`,
-    state.corrected && 'tuned',
+    (state.corrected || state.mended) && 'tuned',
   ].filter(Boolean);
-  return `${name.replace(/\.\w{2,4}$/, '')} (${changes.join(', ') || 'studio'}).${state.exportFormat}`;
+  return `${stemOf(name)} (${changes.join(', ') || 'studio'}).${state.exportFormat}`;
 }
 
-function download(file: Blob, name: string): void {
+export function download(file: Blob, name: string): void {
   const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(file), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), KEEP_URL_MS);
@@ -38,7 +43,7 @@ export async function exportAudio(span?: Span): Promise<void> {
   const name = fileName(recording.name, span !== undefined);
   await startTask('export', 'Cannot export.', async ({ run }) => {
     const { blob, loweredDb } = await run('render', {
-      clip: span ? cut(clip, span) : clip,
+      clip: cut(clip, span ?? { startSeconds: 0, endSeconds: Infinity }),
       options: settingsOf(sound),
       file: { format, bitDepth: recording.bitDepth, tags: recording.tags },
     });

@@ -1,5 +1,6 @@
 // Moving about, the loop, markers and the speed trainer.
 import { positionSeconds, seek } from '../audio/transport.js';
+import { nearestBeatSeconds } from '../music/beats.js';
 import { activeLoop, durationSeconds, type Span, state, update } from '../state.js';
 import { clamp, lengthOf } from '../units.js';
 import { isInView, reveal } from './view.js';
@@ -38,8 +39,21 @@ export function setLoop(oneSeconds: number, otherSeconds: number): void {
   update({ loop: { startSeconds, endSeconds }, isLooping: true });
 }
 
+/** The nearest beat, while loops snap to them. */
+export function onBeat(seconds: number): number {
+  const grid = state.analysis?.grid;
+  return grid && state.snapsToBeats ? nearestBeatSeconds(grid, seconds) : seconds;
+}
+
+/** A loop that is too short to reach from one beat to another stays as it is given. */
+export function setLoopOnBeats(oneSeconds: number, otherSeconds: number): void {
+  const [one, other] = [oneSeconds, otherSeconds].map(onBeat);
+  if (one === other) setLoop(oneSeconds, otherSeconds);
+  else setLoop(one, other);
+}
+
 /** An edge that passes the other sends that one to the recording's end. */
-export function setLoopEdge(edge: keyof Span, seconds = positionSeconds()): void {
+export function setLoopEdge(edge: keyof Span, seconds = onBeat(positionSeconds())): void {
   const { startSeconds = 0, endSeconds = durationSeconds() } = state.loop ?? {};
   if (edge === 'startSeconds') setLoop(seconds, seconds < endSeconds ? endSeconds : durationSeconds());
   else setLoop(seconds > startSeconds ? startSeconds : 0, seconds);
@@ -47,12 +61,12 @@ export function setLoopEdge(edge: keyof Span, seconds = positionSeconds()): void
 
 export function moveLoop(loop: Span, bySeconds: number): void {
   const startSeconds = clamp(loop.startSeconds + bySeconds, { min: 0, max: durationSeconds() - lengthOf(loop) });
-  setLoop(startSeconds, startSeconds + lengthOf(loop));
+  setLoopOnBeats(onBeat(startSeconds), onBeat(startSeconds) + lengthOf(loop));
 }
 
 export function toggleLoop(): void {
   if (state.loop) update({ isLooping: !state.isLooping });
-  else setLoop(positionSeconds(), positionSeconds() + FIRST_LOOP_SECONDS);
+  else setLoopOnBeats(positionSeconds(), positionSeconds() + FIRST_LOOP_SECONDS);
 }
 
 export function clearLoop(): void {

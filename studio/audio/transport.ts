@@ -1,9 +1,12 @@
 // Makes the sound follow the state. The recording and its corrected twin each have a player, and one of them plays.
 import type { AudioClip } from 'glissa';
 import { StretchPlayer } from 'glissa/web';
+import { patchedOf } from '../actions/mend.js';
 import { heardSound, settingsOf } from '../actions/sound.js';
 import { activeLoop, complain, state, update, watch } from '../state.js';
 import { context, heardTime, workletUrl } from './context.js';
+import { keepClicking, leadIn, startTime } from './metronome.js';
+import { patchPlayer } from './patches.js';
 import { forEachPiece } from './pieces.js';
 
 /** A player is closed only after it has faded out. */
@@ -72,13 +75,16 @@ function handOver(player: StretchPlayer | undefined): void {
   active = player;
   steer();
   applyLoop();
-  if (state.isPlaying) active?.start(0, parkedSeconds);
+  if (state.isPlaying) active?.start(startTime(), parkedSeconds);
   else active?.seek(parkedSeconds);
 }
 
 function choosePlayer(): void {
   const clips = [state.corrected?.clip, state.recording?.clip].filter((clip) => clip !== undefined);
   const wanted = players.get(clips[state.isComparing ? clips.length - 1 : 0]);
+  for (const [base, player] of players) {
+    if (player && player === wanted) patchPlayer(player, state.isComparing ? { base, patches: [] } : patchedOf(base));
+  }
   // The old one plays on until the new one is ready.
   if (wanted && wanted !== active) handOver(wanted);
   for (const [clip, player] of players) {
@@ -97,13 +103,14 @@ function unload(): void {
 export function keepPlaying(): void {
   volume.connect(context.destination);
   watch(() => [state.recording], unload);
-  watch(() => [state.recording, state.corrected, state.isComparing], choosePlayer);
+  watch(() => [state.recording, state.corrected, state.mended, state.isComparing], choosePlayer);
   watch(() => [state.sound, state.isComparing], steer);
   watch(() => [activeLoop()], applyLoop);
   watch(
     () => [state.isPlaying],
-    () => (state.isPlaying ? active?.start() : active?.stop()),
+    () => (state.isPlaying ? active?.start(leadIn(active.positionAt())) : active?.stop()),
   );
+  keepClicking(() => active, volume);
   watch(
     () => [state.volumePercent],
     () => volume.gain.setTargetAtTime((state.volumePercent / 100) ** 2, context.currentTime, VOLUME_GLIDE_SECONDS),

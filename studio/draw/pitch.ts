@@ -1,6 +1,9 @@
 // The pitch as on a piano roll: a row for each semitone, the held notes with their names, and the contour.
 import type { PitchPoint } from '../audio/tuner.js';
-import { clamp, nameOf, type Range } from '../units.js';
+import { nameOf } from '../music/key.js';
+import { noteName } from '../music/scales.js';
+import type { Span } from '../state.js';
+import { clamp, type Range } from '../units.js';
 import type { Contour } from '../worker/contour.js';
 import type { Surface } from './surface.js';
 import { RULER_PIXELS } from './waveform.js';
@@ -10,6 +13,12 @@ export interface Rows extends Range {
   y(midi: number): number;
 }
 
+export interface ShownNote extends Span {
+  /** As it is heard. */
+  readonly midi: number;
+  readonly isEdited: boolean;
+}
+
 const MIN_ROWS = 14;
 /** Above the notes, for their names, and about half as much below. */
 const SPARE_SHARE = 0.14;
@@ -17,9 +26,11 @@ const LABEL_PIXELS = 12;
 /** A line is not drawn across a leap this large from one frame to the next. */
 const LEAP_SEMITONES = 2.5;
 
-export function rowsOf({ height }: Surface, notes: Range, shift: number): Rows {
+/** They grow for an edited note only once it has left them, so that they stand still under a drag. */
+export function rowsOf(height: number, notes: Range, shift: number, editedMidis: readonly number[]): Rows {
   const spare = Math.max(SPARE_SHARE * (notes.max - notes.min), (MIN_ROWS - (notes.max - notes.min)) / 2, 2);
-  const [min, max] = [notes.min + shift - Math.ceil(spare / 2) - 1, notes.max + shift + Math.ceil(spare)];
+  const min = Math.min(notes.min + shift - Math.ceil(spare / 2) - 1, ...editedMidis);
+  const max = Math.max(notes.max + shift + Math.ceil(spare), ...editedMidis);
   const rowPixels = (height - RULER_PIXELS) / (max - min + 1);
   return { min, max, rowPixels, y: (midi) => height - (midi - min + 0.5) * rowPixels };
 }
@@ -31,7 +42,7 @@ function midisOf({ min, max }: Range): number[] {
 export function drawRows(surface: Surface, rows: Rows): void {
   surface.pen.fillStyle = surface.colour('row');
   for (const midi of midisOf(rows)) {
-    if (nameOf(midi).includes('♯')) surface.pen.fillRect(0, rows.y(midi + 0.5), surface.width, rows.rowPixels);
+    if (noteName(midi).includes('♯')) surface.pen.fillRect(0, rows.y(midi + 0.5), surface.width, rows.rowPixels);
   }
 }
 
@@ -51,7 +62,7 @@ export function drawKeys(surface: Surface, rows: Rows): void {
   const named = rows.rowPixels >= LABEL_PIXELS - 2 ? /^[A-G]\d/ : /^[CG]\d/;
   Object.assign(pen, { font: surface.font(400, 10), textAlign: 'right', textBaseline: 'middle' });
   for (const midi of midisOf(rows)) {
-    const name = nameOf(midi);
+    const name = noteName(midi);
     pen.fillStyle = surface.colour(name.includes('♯') ? 'key' : 'muted');
     if (name.includes('♯')) pen.fillRect(0, rows.y(midi + 0.4), width / 3, 0.8 * rows.rowPixels);
     else if (named.test(name)) pen.fillText(name, width - 3, rows.y(midi));
@@ -59,16 +70,16 @@ export function drawKeys(surface: Surface, rows: Rows): void {
 }
 
 /** Each note lies on the row that it is nearest to, so the contour shows how far it is off. */
-export function drawNotes(surface: Surface, rows: Rows, { notes }: Contour, shift: number): void {
+export function drawNotes(surface: Surface, rows: Rows, notes: readonly ShownNote[]): void {
   const { pen, width } = surface;
-  const fill = surface.colour('note');
+  const [fill, editedFill] = ['note', 'note-edited'].map(surface.colour);
   pen.font = surface.font(600, LABEL_PIXELS);
   let freeFrom = -Infinity;
   for (const note of notes) {
     const [left, right] = [surface.x(note.startSeconds), surface.x(note.endSeconds)];
     if (right < 0 || left > width) continue;
-    const midi = Math.round(note.midi + shift);
-    pen.fillStyle = fill;
+    const midi = Math.round(note.midi);
+    pen.fillStyle = note.isEdited ? editedFill : fill;
     pen.beginPath();
     pen.roundRect(left, rows.y(midi + 0.5), right - left, rows.rowPixels, 4);
     pen.fill();

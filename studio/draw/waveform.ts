@@ -5,7 +5,9 @@ import type { Surface } from './surface.js';
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600];
 const MIN_TICK_PIXELS = 64;
 /** The style sheet has the same height for the loop's bar. */
-export const RULER_PIXELS = 26;
+export const RULER_PIXELS = 36;
+/** Its upper part, over the bars. */
+export const TIME_PIXELS = 20;
 
 /** Between `top` and the lower edge. */
 export function drawWaveform(surface: Surface, { peaks, binSeconds }: Envelope, top: number, colour: string): void {
@@ -30,7 +32,7 @@ export function drawRuler(surface: Surface): void {
   pen.textBaseline = 'middle';
   for (let tick = Math.ceil(span.startSeconds / step); tick * step < span.endSeconds; tick++) {
     const x = Math.round(surface.x(tick * step));
-    pen.fillRect(x, RULER_PIXELS - 6, 1, 6);
-    pen.fillText(timeText(tick * step, step < 1 ? 1 : 0), x + 4, RULER_PIXELS / 2);
+    pen.fillRect(x, 7, 1, TIME_PIXELS - 10);
+    pen.fillText(timeText(tick * step, step < 1 ? 1 : 0), x + 4, TIME_PIXELS / 2 + 2);
   }
 }

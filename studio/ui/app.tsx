@@ -5,6 +5,7 @@ import { type Recording, state, update } from '../state.js';
 import { Button } from './controls.js';
 import { ExportCard } from './export-card.js';
 import { Help } from './help.js';
+import { MusicBar } from './music-bar.js';
 import { CorrectionCard, PitchCard, SoundCard, TempoCard } from './sound-cards.js';
 import { Keyboard, Overview, Stage } from './timeline.js';
 import { Markers, TransportBar } from './transport-bar.js';
@@ -69,6 +70,7 @@ export function App(): VNode {
         </div>
         <Overview />
         <TransportBar />
+        <MusicBar />
         <Markers />
       </section>
       <div class={isComparing ? 'cards comparing' : 'cards'}>

@@ -15,13 +15,20 @@ export function secondsAt(element: Element, { clientX }: MouseEvent, span: Span)
   return span.startSeconds + lengthOf(span) * clamp((clientX - left) / width, { min: 0, max: 1 });
 }
 
+let over = new AbortController();
+
+/** For a press that turns out to mean something else. */
+export function endDrag(): void {
+  over.abort();
+}
+
 /** Follows a mouse, pen or finger from `press` until it lets go. */
 export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Gesture): void {
   if (press.button !== 0 || !press.isPrimary) return;
   press.stopPropagation();
   const element = press.currentTarget as HTMLElement;
   const fromSeconds = secondsAt(element, press, span);
-  const over = new AbortController();
+  over = new AbortController();
   const { signal } = over;
   let isDragged = false;
   const move = (event: PointerEvent): void => {
@@ -33,5 +40,5 @@ export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Ges
   element.setPointerCapture(press.pointerId);
   element.addEventListener('pointermove', move, { signal });
   element.addEventListener('pointerup', (event) => onRelease?.(secondsAt(element, event, span), isDragged), { signal });
-  for (const type of ['pointerup', 'pointercancel']) addEventListener(type, () => over.abort(), { signal });
+  for (const type of ['pointerup', 'pointercancel']) addEventListener(type, endDrag, { signal });
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { exportAudio } from '../actions/export.js';
+import { isRendering } from '../actions/mend.js';
 import { durationSeconds, state, update } from '../state.js';
 import { lengthOf, timeText } from '../units.js';
 import { Button, Card, Choice, Progress } from './controls.js';
@@ -9,7 +10,7 @@ const FORMATS = { wav: 'WAV', flac: 'FLAC' };
 export function ExportCard(): VNode {
   const { recording, loop, progress, exportFormat, sound } = state;
   // An export waits for the correction that it should hold.
-  const isBusy = !recording || progress.export !== undefined || progress.correct !== undefined;
+  const isBusy = !recording || progress.export !== undefined || isRendering();
   const lengthText = (seconds: number): string => timeText((100 * seconds) / sound.tempoPercent);
   return (
     <Card

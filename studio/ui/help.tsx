@@ -20,6 +20,10 @@ export function Help(): VNode {
         ruler. Zoom with Ctrl and the wheel, and drag the strip below to scroll. With the microphone on, your own pitch
         is drawn as the recording plays: wear headphones.
       </p>
+      <p>
+        Drag a note up or down to move it, with Shift by cents. A finger selects it first. On a selected note, ↑ and ↓
+        do the same, ← and → go to its neighbours, Enter snaps it to the scale, Delete resets it and Esc lets go.
+      </p>
       <dl>
         {SHORTCUTS.map(({ labels, meaning }) => (
           <div key={meaning}>

@@ -2,25 +2,12 @@ import type { VNode } from 'preact';
 import { changeCorrection, stopCorrecting } from '../actions/correct.js';
 import { changeSound, nudge, RANGES } from '../actions/sound.js';
 import { ENGINE_LABELS, ENGINES } from '../engines.js';
+import { chosenScale, detectedScale } from '../music/key.js';
+import { KEYS, MODES, scaleName, transposed } from '../music/scales.js';
 import { type Sound, type State, state, UNCHANGED, update } from '../state.js';
 import { signedText } from '../units.js';
 import { Button, Card, Choice, NumberField, Progress, Select, Slider, Switch } from './controls.js';
 
-const KEYS = 'C C♯ D E♭ E F F♯ G A♭ A B♭ B'.split(' ');
-const MODES = [
-  'chromatic',
-  'major',
-  'minor',
-  'harmonic minor',
-  'melodic minor',
-  'dorian',
-  'phrygian',
-  'lydian',
-  'mixolydian',
-  'major pentatonic',
-  'minor pentatonic',
-  'blues',
-];
 const INTERVALS = [
   'minor second',
   'major second',
@@ -119,6 +106,13 @@ export function TempoCard(): VNode {
   );
 }
 
+/** As "A minor, from G minor". */
+function keyText(semitones: number): string | undefined {
+  const scale = detectedScale();
+  if (!scale) return undefined;
+  return semitones % 12 ? `${scaleName(transposed(scale, semitones))}, from ${scaleName(scale)}` : scaleName(scale);
+}
+
 export function PitchCard(): VNode {
   const { semitones, cents } = state.sound;
   const interval = semitones
@@ -133,7 +127,7 @@ export function PitchCard(): VNode {
         stepLabels={['Lower', 'Higher']}
         figure={signedText(semitones)}
         unit=" st"
-        detail={interval}
+        detail={keyText(semitones) ?? interval}
       />
       <Slider
         label="Cents"
@@ -188,7 +182,9 @@ export function SoundCard(): VNode {
 }
 
 export function CorrectionCard(): VNode {
-  const { isOn, key, mode, retuneMs } = state.correction;
+  const { isOn, retuneMs, usesTunerA4 } = state.correction;
+  const { tonic, mode } = chosenScale();
+  const ownHz = state.analysis?.key?.referenceHz;
   return (
     <Card
       title="Correction"
@@ -198,11 +194,16 @@ export function CorrectionCard(): VNode {
         <Select
           label="Key"
           choices={KEYS}
-          value={key}
+          value={KEYS[tonic]}
           disabled={mode === 'chromatic'}
           onChange={(value) => changeCorrection({ key: value })}
         />
-        <Select label="Scale" choices={MODES} value={mode} onChange={(value) => changeCorrection({ mode: value })} />
+        <Select
+          label="Scale"
+          choices={Object.keys(MODES)}
+          value={mode}
+          onChange={(value) => changeCorrection({ mode: value })}
+        />
       </div>
       <Slider
         label="Retune"
@@ -212,7 +213,16 @@ export function CorrectionCard(): VNode {
         text={retuneMs ? `${retuneMs} ms` : 'hard'}
         onChange={(value) => changeCorrection({ retuneMs: value })}
       />
-      {state.progress.correct === undefined && <p class="hint">For one voice. Give the key as recorded.</p>}
+      {ownHz !== undefined && (
+        <Switch
+          label={`Keep its own A4, ${ownHz.toFixed(1)} Hz`}
+          value={!usesTunerA4}
+          onChange={(value) => changeCorrection({ usesTunerA4: !value })}
+        />
+      )}
+      {state.progress.correct === undefined && ownHz === undefined && (
+        <p class="hint">For one voice. Give the key as recorded.</p>
+      )}
       <Progress task="correct" label="Correcting" onCancel={stopCorrecting} />
     </Card>
   );

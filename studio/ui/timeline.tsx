@@ -1,6 +1,6 @@
 // The stage and the overview under it. What moves or takes the focus is an element over the canvas.
 import type { VNode } from 'preact';
-import { goTo, moveLoop, setLoop } from '../actions/practice.js';
+import { goTo, moveLoop, onBeat, setLoop, setLoopOnBeats } from '../actions/practice.js';
 import { show, zoom } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { trail } from '../audio/tuner.js';
@@ -10,6 +10,7 @@ import { lengthOf, shareOf, timeText } from '../units.js';
 import { Progress } from './controls.js';
 import { drag, secondsAt } from './drag.js';
 import { useCanvas, useLive } from './hooks.js';
+import { NoteHandle, pressNote } from './note-editor.js';
 
 /** This much wheel halves or doubles the view. */
 const WHEEL_PIXELS = 200;
@@ -46,7 +47,9 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
       aria-valuenow={own}
       aria-valuetext={timeText(own, 2)}
       onKeyDown={onKeyDown}
-      onPointerDown={(event) => drag(event, state.view, { onDrag: (to, from) => setLoop(own + to - from, other) })}
+      onPointerDown={(event) =>
+        drag(event, state.view, { onDrag: (to, from) => setLoop(onBeat(own + to - from), other) })
+      }
     />
   );
 }
@@ -67,8 +70,9 @@ function Loop({ loop }: { loop: Span }): VNode {
 }
 
 function onStagePress(event: PointerEvent): void {
+  pressNote(event);
   drag(event, state.view, {
-    onDrag: setLoop,
+    onDrag: setLoopOnBeats,
     onRelease: (seconds, wasDragged) => goTo(wasDragged && state.loop ? state.loop.startSeconds : seconds),
   });
 }
@@ -104,6 +108,7 @@ export function Stage(): VNode {
           <span>{index + 1}</span>
         </div>
       ))}
+      <NoteHandle />
       {loop && <Loop loop={loop} />}
       {recording ? <Playhead span={view} /> : <p class="empty">Drop a recording here</p>}
       <div class="tasks" onPointerDown={(event) => event.stopPropagation()}>

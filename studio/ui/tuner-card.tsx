@@ -1,8 +1,9 @@
 import { nearestNote } from 'glissa';
 import type { VNode } from 'preact';
 import { heardHz, toggleListening } from '../audio/tuner.js';
+import { nameOf } from '../music/key.js';
 import { state, update } from '../state.js';
-import { nameOf, signedText } from '../units.js';
+import { signedText } from '../units.js';
 import { Card, NumberField, Switch } from './controls.js';
 import { useLive } from './hooks.js';
 

@@ -1,11 +1,31 @@
 // The work that would freeze the page.
-import { type AudioClip, detectTempo, Stretcher, type StretchOptions, type TuneOptions, tune } from 'glissa';
+import {
+  type AudioClip,
+  type DetectedKey,
+  detectKey,
+  type EditedNote,
+  Stretcher,
+  type StretchOptions,
+  type TuneOptions,
+  trackBeats,
+  tune,
+} from 'glissa';
 import { type DecodedAudio, decodeAudio, type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
+import { type Grid, gridOf } from '../music/beats.js';
 import { type OnProgress, processClip } from './blocks.js';
 import { type Contour, contourOf } from './contour.js';
 import { type Envelope, envelopeOf, peakOf } from './envelope.js';
 import { builtInPiece } from './piece.js';
 
+export interface Analysis {
+  readonly contour: Contour;
+  readonly bpm?: number;
+  readonly grid?: Grid;
+  readonly key?: DetectedKey;
+}
+
+/** About the share of an analysis's time that goes to the pitch. The beat and the key tell no progress. */
+const PITCH_SHARE = 0.6;
 /** Just under full scale, which leaves room for dither. */
 const CEILING = 0.999;
 /** About the share of an export's time that goes to stretching. Encoding tells no progress. */
@@ -23,8 +43,14 @@ function envelope({ clip }: { clip: AudioClip }): Envelope {
   return envelopeOf(clip);
 }
 
-function analyse({ clip }: { clip: AudioClip }, onProgress: OnProgress): { contour: Contour; bpm?: number } {
-  return { contour: contourOf(clip, onProgress), bpm: detectTempo(clip)?.bpm };
+function analyse({ clip }: { clip: AudioClip }, onProgress: OnProgress): Analysis {
+  const contour = contourOf(clip, (fraction) => onProgress(PITCH_SHARE * fraction));
+  const beats = trackBeats(clip);
+  return { contour, bpm: beats?.bpm, grid: beats && gridOf(beats), key: detectKey(clip) };
+}
+
+function retune({ clip, notes }: { clip: AudioClip; notes: readonly EditedNote[] }): AudioClip {
+  return tune(clip, { notes });
 }
 
 function correct(
@@ -51,7 +77,7 @@ async function render(
   return { blob, loweredDb: -20 * Math.log10(gain) };
 }
 
-export const JOBS = { piece: builtInPiece, decode, envelope, analyse, correct, render };
+export const JOBS = { piece: builtInPiece, decode, envelope, analyse, correct, retune, render };
 
 export type Jobs = typeof JOBS;
 export type Piece = { piece: AudioClip; startFrame: number; totalFrames: number };

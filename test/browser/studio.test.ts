@@ -185,6 +185,7 @@ testWithProgram('chromium', 'on a phone, from a static host: the piece, the tune
   });
   await page.getByText('104 BPM').waitFor();
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  await button('Snap to beats').tap();
   await page.locator('.stage').tap();
   await page.getByRole('timer').getByText('0:09.').waitFor();
   await swipe(0.2, 0.5);
