@@ -14,6 +14,8 @@ export interface Pulse {
   readonly confidence: number;
   /** Whether the sound is a loop, or may be one, of whole bars of this pulse. */
   readonly fillsBars: boolean;
+  /** Whether the bass is struck steadily twice in each period. */
+  readonly hasSteadyBass: boolean;
 }
 
 interface Repetitions {
@@ -109,9 +111,13 @@ function dividingPeriods(cycleHops: number, shortest: number, longest: number): 
   );
 }
 
+function keepsTime(bass: Repetition, periodHops: number): boolean {
+  return BEATS.every((beat) => bass.matchAt(periodHops, [beat]) > STEADY_BASS);
+}
+
 /** Where the bass keeps time, a pulse that runs across it, such as a riff on every third sixteenth, is not the beat. */
 function inStepWithBass({ bass }: Repetitions, periods: readonly number[]): readonly number[] {
-  const steady = periods.filter((period) => BEATS.every((beat) => bass.matchAt(period, [beat]) > STEADY_BASS));
+  const steady = periods.filter((period) => keepsTime(bass, period));
   if (steady.length === 0) return periods;
   const bassPeriod = Math.min(...steady);
   return periods.filter((period) => {
@@ -169,5 +175,6 @@ export function choosePulse(
   // Any loop matches itself after a whole turn.
   const withinTurn = BEATS.filter((beats) => (beats + 0.5) * periodHops < lengthHops);
   const confidence = Math.min(1, repetitions.pulse.matchAt(periodHops, withinTurn));
-  return { periodHops, confidence, fillsBars: fillsBars(periodHops) };
+  const hasSteadyBass = keepsTime(repetitions.bass, periodHops / 2);
+  return { periodHops, confidence, fillsBars: fillsBars(periodHops), hasSteadyBass };
 }

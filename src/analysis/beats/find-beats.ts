@@ -9,7 +9,7 @@ import type { BeatFeatures } from './features.js';
 import { isDrumsAlone, isMusicOfHeldNotes } from './harmony.js';
 import type { BeatSettings } from './options.js';
 import { placeBeats } from './place-beats.js';
-import { mean, quantile } from './series.js';
+import { mean, normalised, quantile, weightedSum } from './series.js';
 
 export interface DetectedTempo {
   /** Beats a minute. */
@@ -77,7 +77,9 @@ function beatsOf(
 ): Beats | undefined {
   const pulse = choosePulse(features, accents, drift, settings);
   if (!pulse || !isBeat(features, pulse)) return undefined;
-  const beatSeconds = placeBeats(features, accents.pulse, beatPath(accents.pulse, drift, pulse.periodHops));
+  // At half the tempo of a steady kick drum, a syncopated snare is as regular as the kick, and often stronger.
+  const guide = pulse.hasSteadyBass ? normalised(weightedSum([accents.pulse, accents.bass], [1, 1])) : accents.pulse;
+  const beatSeconds = placeBeats(features, accents.pulse, beatPath(guide, drift, pulse.periodHops));
   if (beatSeconds.length < (settings.loop ? 2 : 3)) return undefined;
   const periodSeconds = settings.loop ? pulse.periodHops * features.hopSeconds : usualPeriodSeconds(beatSeconds);
   const { downbeatSeconds, beatsPerBar } = findBars(features, accents, beatSeconds);

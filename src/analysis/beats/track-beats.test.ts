@@ -108,6 +108,24 @@ test.each([
   });
 });
 
+test.each([132, 174])('at half of %d BPM, the beats stay on the kick, and off a syncopated snare', (bpm) => {
+  const beat = 60 / bpm;
+  const random = seededRandom(5);
+  const samples = sampled({ seconds: 16, sampleRate }, (t) => {
+    const k = t % beat;
+    const s = Math.min((t + 1.25 * beat) % (2 * beat), (t + 0.5 * beat) % (2 * beat));
+    const kick = Math.exp(-k / 0.07) * Math.sin(2 * Math.PI * (48 * k + 2 * (1 - Math.exp(-k / 0.02))));
+    return 0.5 * (kick + Math.exp(-s / 0.05) * (random() - 0.5 + 0.3 * Math.sin(2 * Math.PI * 190 * s)));
+  });
+  const { beatSeconds } = trackBeats(mono(samples), around(bpm / 2));
+  expect(
+    worstMs(
+      times(50, (index) => index * beat),
+      beatSeconds,
+    ),
+  ).toBeLessThan(10);
+});
+
 test.each([110, 220, 440, 880])('a kick at 140 is the beat, under a riff at %d Hz on every third sixteenth', (hz) => {
   const [beat, riff] = [60 / 140, (0.75 * 60) / 140];
   const samples = sampled({ seconds: 20, sampleRate }, (t) => {
