@@ -68,8 +68,8 @@ function flipArrays(value) {
 }
 
 /** As `testInPage`, with a page that has only `evaluate`. */
-export function testInFirefox(title: string, run): void {
-  testWithProgram(['firefox-esr', 'pulseaudio'], title, async () => {
+export function testInFirefox(title: string, run, programs: string[] = []): void {
+  testWithProgram(['firefox-esr', 'pulseaudio', ...programs], title, async () => {
     launched ??= launchFirefox();
     const page = await launched;
     const errors: string[] = [];
