@@ -7,20 +7,24 @@ import { licenceOf, packagesOf, TEXT_PACKAGE } from './held-packages.mjs';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const OUT = join(ROOT, 'dist/studio');
-export const SCRIPTS = { 'studio.js': 'studio/main.tsx', 'worker.js': 'studio/worker/main.ts' };
+export const SCRIPTS = {
+  'studio.js': 'studio/main.tsx',
+  'worker.js': 'studio/worker/main.ts',
+  'limiter.js': 'studio/audio/limiter.ts',
+};
 const STYLES = ['base', 'controls', 'deck', 'notes'];
 const STUB = '\0left-out';
 
 /**
- * Leaves out the package's dependencies, since its third-party codecs hold LGPL code, the Opus encoder, and the worklets as text, since
- * the page loads worklet.js.
+ * Leaves out the package's dependencies, since its third-party codecs hold LGPL code, the Opus encoder, and the worklets and the
+ * player's worker as text, since the page loads them as files.
  * @returns {import('rolldown').Plugin}
  */
 function leaveOut() {
   const dependencies = Object.keys(JSON.parse(read('package.json')).dependencies);
   /** @param {string} source */
   const isLeftOut = (source) =>
-    /\/((player|live)-worklet|libopus)-/.test(source) ||
+    /\/((player|live)-worklet|stream-worker|libopus)-/.test(source) ||
     dependencies.some((name) => `${source}/`.startsWith(`${name}/`));
   return {
     name: 'leave-out',
@@ -64,4 +68,5 @@ export async function buildStudio() {
   for (const path of ['studio/index.html', 'studio/icon.svg', 'dist/worklet.js']) {
     writeFileSync(join(OUT, basename(path)), read(path));
   }
+  writeFileSync(join(OUT, 'player-worker.js'), read('dist/worker.js'));
 }

@@ -12,7 +12,12 @@ export interface Span {
 
 export interface Recording {
   readonly name: string;
-  readonly clip: AudioClip;
+  /** Left out if it is too long to hold. It is then played from its file, and has no notes. */
+  readonly clip?: AudioClip;
+  readonly file?: Blob;
+  /** The file's, if that is known. */
+  readonly sampleRate?: number;
+  readonly channels: number;
   readonly durationSeconds: number;
   readonly envelope: Envelope;
   readonly tags: Readonly<Record<string, string>>;
@@ -89,7 +94,7 @@ interface Page {
   readonly showsHelp: boolean;
   /** How far each running task is, from 0 to 1. */
   readonly progress: Readonly<Partial<Record<TaskName, number>>>;
-  readonly notice?: { readonly text: string; readonly isError: boolean };
+  readonly notice?: { readonly text: string; readonly kind: 'done' | 'warning' | 'error' };
 }
 
 export type State = Practice & Visit & Preferences & Page;
@@ -194,11 +199,16 @@ export function presentOf<Part extends Partial<State>>(part: Part): Part {
 }
 
 export function tell(text: string): void {
-  update({ notice: { text, isError: false } });
+  update({ notice: { text, kind: 'done' } });
 }
 
 export function complain(what: string, error: unknown): void {
-  update({ notice: { text: `${what} ${error instanceof Error ? error.message : error}`, isError: true } });
+  update({ notice: { text: `${what} ${error instanceof Error ? error.message : error}`, kind: 'error' } });
+}
+
+/** Takes back a complaint about `what`, which is being tried again. */
+export function retract(what: string): void {
+  if (state.notice?.text.startsWith(what)) update({ notice: undefined });
 }
 
 export function durationSeconds(): number {

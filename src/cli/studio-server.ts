@@ -19,6 +19,8 @@ const PAGE_FILES: Readonly<Record<string, string>> = {
   'studio.css': 'text/css',
   'studio.js': 'text/javascript',
   'worker.js': 'text/javascript',
+  'limiter.js': 'text/javascript',
+  'player-worker.js': 'text/javascript',
   'worklet.js': 'text/javascript',
   'icon.svg': 'image/svg+xml',
   'licences.txt': 'text/plain',

@@ -20,5 +20,6 @@ export { toWebAudioModule, type WebAudioModuleClass } from './plugin/wam.js';
 export type { WamEvent, WamParameterData, WamParameterInfo, WamTransportData } from './plugin/wam-api.js';
 export type { WamDescriptor } from './plugin/wam-descriptor.js';
 export type { WamNode, WebAudioModule } from './plugin/wam-module.js';
+export { useBrowserDecoders } from './stream/browser-decoder.js';
 export type { WorkletNodeOptions } from './worklet/load.js';
 export type { WorkletNodeEvents } from './worklet/node.js';

@@ -2,7 +2,8 @@
 import { chosenScale, referenceHz } from '../music/key.js';
 import { KEYS } from '../music/scales.js';
 import { type Correction, state, update, watch } from '../state.js';
-import { cancelTask, startTask } from './tasks.js';
+import { updateUnrecorded } from './history.js';
+import { cancelTask, onFailure, startTask } from './tasks.js';
 
 /** A slider that is being dragged starts no worker until it rests this long. */
 const SETTLE_MS = 200;
@@ -22,7 +23,8 @@ function scaleOption(): string {
 
 function correct(): void {
   const { recording, correction } = state;
-  if (!recording || !correction.isOn) {
+  const clip = recording?.clip;
+  if (!clip || !correction.isOn) {
     cancelTask('correct');
     if (state.corrected) update({ corrected: undefined });
     return;
@@ -30,10 +32,14 @@ function correct(): void {
   const options = { scale: scaleOption(), retuneMs: correction.retuneMs, referenceHz: referenceHz() };
   void startTask('correct', 'Cannot correct the pitch.', async ({ run }) => {
     await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
-    update({ corrected: await run('correct', { clip: recording.clip, options }) });
+    update({ corrected: await run('correct', { clip, options }) });
   });
 }
 
 export function keepCorrected(): void {
+  // What the card shows is what is heard and exported, so a correction that failed is switched off.
+  onFailure('correct', () =>
+    updateUnrecorded({ correction: { ...state.correction, isOn: false }, corrected: undefined }),
+  );
   watch(() => [state.recording, state.correction, scaleOption(), referenceHz()], correct);
 }

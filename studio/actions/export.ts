@@ -1,9 +1,10 @@
 import type { AudioClip } from 'glissa';
 import { patchedPart } from '../audio/patches.js';
-import { type Span, state, tell } from '../state.js';
 import { patchedOf } from './mend.js';
+import { type Recording, type Span, state, tell } from '../state.js';
+import { MAX_HELD_MINUTES } from './limits.js';
 import { settingsOf } from './sound.js';
-import { startTask } from './tasks.js';
+import { startTask, type Task } from './tasks.js';
 
 /** Time enough for the browser to begin the download. */
 const KEEP_URL_MS = 60_000;
@@ -15,6 +16,14 @@ function cut(clip: AudioClip, { startSeconds, endSeconds }: Span): AudioClip {
 
 export function stemOf(name: string): string {
   return name.replace(/\.\w{2,4}$/, '');
+}
+
+/** A recording that is not held is read again. */
+async function sourceOf({ clip, file }: Recording, span: Span | undefined, { run }: Task): Promise<AudioClip> {
+  if (clip) return cut(clip, span ?? { startSeconds: 0, endSeconds: Infinity });
+  const part = file && span && (await run('decode', { file, span })).clip;
+  if (!part) throw new Error(`It is too long. Export a loop of up to ${MAX_HELD_MINUTES} minutes.`);
+  return part;
 }
 
 /** As "song (loop, 80%, -2 st).wav". */
@@ -39,11 +48,10 @@ export function download(file: Blob, name: string): void {
 export async function exportAudio(span?: Span): Promise<void> {
   const { recording, corrected, sound, exportFormat: format } = state;
   if (!recording) return;
-  const { clip } = corrected ?? recording;
   const name = fileName(recording.name, span !== undefined);
-  await startTask('export', 'Cannot export.', async ({ run }) => {
-    const { blob, loweredDb } = await run('render', {
-      clip: cut(clip, span ?? { startSeconds: 0, endSeconds: Infinity }),
+  await startTask('export', 'Cannot export.', async (task) => {
+    const { blob, loweredDb } = await task.run('render', {
+      clip: await sourceOf({ ...recording, clip: corrected?.clip ?? recording.clip }, span, task),
       options: settingsOf(sound),
       file: { format, bitDepth: recording.bitDepth, tags: recording.tags },
     });

@@ -1,84 +1,85 @@
 import type { AudioClip } from 'glissa';
-import type { DecodedAudio } from 'glissa/formats';
 import { context } from '../audio/context.js';
-import { NEW_VISIT, type Recording, update } from '../state.js';
-import { checkLength, checkSize, checkStatedLength } from './limits.js';
+import { NEW_VISIT, type Recording, state, update } from '../state.js';
+import { statedSecondsOf, warningOf } from './damage.js';
+import { checkLength, checkReadAtOnce } from './limits.js';
 import { goToStart } from './practice.js';
 import { lastPractice } from './remember.js';
-import { startTask, type Task } from './tasks.js';
+import { cancelTask, startTask, type Task } from './tasks.js';
 
-type Opened = AudioClip & Partial<Pick<DecodedAudio, 'tags' | 'bitDepth' | 'warnings'>>;
+type Opened = Omit<Recording, 'name'> & { readonly warning?: string };
 
-/** How WAV, AIFF and FLAC begin. */
-const OWN_FORMATS = /^(RIFF|RIFX|RF64|BW64|FORM|fLaC)/;
-const ID3_HEADER_BYTES = 10;
 /** In a wider view the notes are too narrow for their names. */
 const FIRST_VIEW_SECONDS = 30;
 const PIECE_NAME = 'Étude in A minor';
+const NOT_AUDIO = 'It is not audio that this browser reads. Try WAV, FLAC or MP3.';
 
-/** Some taggers put an ID3 tag before a WAV or FLAC file. Its size is in the header's last 4 bytes, 7 bits in each. */
-async function isOwnFormat(file: Blob): Promise<boolean> {
-  const header = new Uint8Array(await file.slice(0, ID3_HEADER_BYTES).arrayBuffer());
-  const text = String.fromCharCode(...header);
-  if (!text.startsWith('ID3')) return OWN_FORMATS.test(text);
-  const start = ID3_HEADER_BYTES + header.slice(-4).reduce((size, byte) => (size << 7) | byte, 0);
-  return OWN_FORMATS.test(await file.slice(start, start + 4).text());
+async function openedClip(clip: AudioClip, { run }: Task): Promise<Opened> {
+  const { sampleRate, channelData } = clip;
+  const durationSeconds = channelData[0].length / sampleRate;
+  const envelope = await run('envelope', { clip });
+  return { clip, sampleRate, channels: channelData.length, durationSeconds, envelope, tags: {}, bitDepth: 16 };
 }
 
-async function decodeInBrowser(bytes: ArrayBuffer): Promise<AudioClip> {
-  const buffer = await context.decodeAudioData(bytes);
+/** The browser converts it to the sound card's rate, and does not tell the file's. */
+async function readInBrowser(file: Blob, task: Task, failure: Error): Promise<Opened> {
+  const statedSeconds = await statedSecondsOf(file);
+  const isUnknown = failure.message.includes('not audio in a known format');
+  checkReadAtOnce(file.size, statedSeconds);
+  const buffer = await context
+    .decodeAudioData(await file.arrayBuffer())
+    .catch(() => Promise.reject(isUnknown ? new Error(NOT_AUDIO) : failure));
   const channelData = Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
-  return { sampleRate: buffer.sampleRate, channelData };
+  return { ...(await openedClip({ sampleRate: buffer.sampleRate, channelData }, task)), sampleRate: undefined };
 }
 
-async function decode(file: Blob, task: Task): Promise<Opened> {
-  checkSize(file.size);
-  let failure: unknown = new Error('It is not audio that this browser reads. Try WAV, FLAC or MP3.');
-  if (await isOwnFormat(file)) {
-    try {
-      return await task.run('decode', { file });
-    } catch (error) {
-      // A WAV file may hold a codec that only the browser has.
-      task.signal.throwIfAborted();
-      failure = error;
-    }
+async function read(file: Blob, task: Task): Promise<Opened> {
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => Promise.reject(new Error('It is a folder, or it has been moved. Choose an audio file.')));
+  if (file.size === 0) throw new Error('It is empty.');
+  try {
+    const decoded = await task.run('decode', { file });
+    const bitDepth = Number(decoded.bitDepth ?? 16) <= 16 ? 16 : 24;
+    return { ...decoded, file, bitDepth, warning: await warningOf(file, decoded) };
+  } catch (error) {
+    // It may be of a format that only the browser has.
+    task.signal.throwIfAborted();
+    return readInBrowser(file, task, error as Error);
   }
-  await checkStatedLength(file);
-  return decodeInBrowser(await file.arrayBuffer()).catch(() => Promise.reject(failure));
+}
+
+export function analyse(): void {
+  const clip = state.recording?.clip;
+  cancelTask('analyse');
+  if (!clip) return;
+  void startTask('analyse', 'Cannot find its pitch and tempo.', async ({ run }) => {
+    update({ analysis: await run('analyse', { clip }) });
+  });
 }
 
 /** What is open stays until the new recording is whole. */
-function open(name: string, read: (task: Task) => Promise<Opened>): Promise<void> {
+function open(name: string, readIt: (task: Task) => Promise<Opened>): Promise<void> {
   return startTask('open', `Cannot open ${name}.`, async (task) => {
-    const { sampleRate, channelData, tags = {}, bitDepth = 16, warnings = [] } = await read(task);
-    const clip = { sampleRate, channelData };
-    const durationSeconds = channelData[0].length / sampleRate;
-    checkLength(durationSeconds);
-    const envelope = await task.run('envelope', { clip });
-    const recording: Recording = {
-      name,
-      clip,
-      durationSeconds,
-      envelope,
-      tags,
-      bitDepth: Number(bitDepth) <= 16 ? 16 : 24,
-    };
+    const { warning, ...opened } = await readIt(task);
+    task.signal.throwIfAborted();
+    checkLength(opened.durationSeconds);
+    const recording = { ...opened, name };
     update({
       ...NEW_VISIT,
       ...lastPractice(recording),
       recording,
-      view: { startSeconds: 0, endSeconds: Math.min(durationSeconds, FIRST_VIEW_SECONDS) },
-      notice: warnings.length > 0 ? { text: warnings.join(' '), isError: false } : undefined,
+      view: { startSeconds: 0, endSeconds: Math.min(recording.durationSeconds, FIRST_VIEW_SECONDS) },
+      notice: warning ? { text: warning, kind: 'warning' } : undefined,
     });
     goToStart();
-    void startTask('analyse', 'Cannot find its pitch and tempo.', async ({ run }) => {
-      update({ analysis: await run('analyse', { clip }) });
-    });
+    analyse();
   });
 }
 
 export function openFile(file: File): Promise<void> {
-  return open(file.name, (task) => decode(file, task));
+  return open(file.name, (task) => read(file, task));
 }
 
 export function chooseFile(): void {
@@ -86,7 +87,7 @@ export function chooseFile(): void {
 }
 
 function openPiece(): Promise<void> {
-  return open(PIECE_NAME, ({ run }) => run('piece', undefined));
+  return open(PIECE_NAME, async (task) => openedClip(await task.run('piece', undefined), task));
 }
 
 /** `glissa studio FILE` writes the file's name into the page, percent-encoded, and serves it as `recording`. */
@@ -95,7 +96,6 @@ export function openFirst(servedName: string | undefined): Promise<void> {
   return open(decodeURIComponent(servedName), async (task) => {
     const response = await fetch('recording', { signal: task.signal });
     if (!response.ok) throw new Error(await response.text());
-    checkSize(Number(response.headers.get('content-length')));
-    return decode(await response.blob(), task);
+    return read(await response.blob(), task);
   });
 }

@@ -1,9 +1,10 @@
 // Moving about, the loop, markers and the speed trainer.
-import { positionSeconds, seek } from '../audio/transport.js';
+import { positionSeconds, seek, takePasses } from '../audio/transport.js';
+import { activeLoop, durationSeconds, type Span, state, update, watch } from '../state.js';
 import { nearestBeatSeconds } from '../music/beats.js';
-import { activeLoop, durationSeconds, type Span, state, update } from '../state.js';
 import { clamp, lengthOf } from '../units.js';
-import { isInView, reveal } from './view.js';
+import { updateUnrecorded } from './history.js';
+import { follow, turnPage } from './view.js';
 
 const MIN_LOOP_SECONDS = 0.1;
 const FIRST_LOOP_SECONDS = 4;
@@ -11,18 +12,15 @@ const FIRST_LOOP_SECONDS = 4;
 export const MAX_MARKERS = 9;
 /** A timer and not an animation frame, so that the trainer goes on while the tab is hidden. */
 const FOLLOW_MS = 25;
+/** The clock shows a place this near the loop's end as that end. */
+const SAME_SECONDS = 0.05;
 
-let lastSeconds = 0;
-/** The playhead is told as it is heard, so for a moment after a jump it still shows the old place. */
-const JUMP_MS = 400;
-let jumpedAtMs = -Infinity;
-
+/** Going past the loop's end switches it off. */
 export function goTo(seconds: number): void {
   const place = clamp(seconds, { min: 0, max: durationSeconds() });
-  if (place >= (activeLoop()?.endSeconds ?? Infinity)) update({ isLooping: false });
-  jumpedAtMs = performance.now();
+  if (place > (activeLoop()?.endSeconds ?? Infinity) + SAME_SECONDS) update({ isLooping: false });
   seek(place);
-  reveal(place);
+  follow(place);
 }
 
 export function goToStart(): void {
@@ -35,7 +33,6 @@ export function setLoop(oneSeconds: number, otherSeconds: number): void {
   if (max === 0) return;
   const startSeconds = clamp(Math.min(oneSeconds, otherSeconds), { min: 0, max: max - MIN_LOOP_SECONDS });
   const endSeconds = clamp(Math.max(oneSeconds, otherSeconds), { min: startSeconds + MIN_LOOP_SECONDS, max });
-  jumpedAtMs = performance.now();
   update({ loop: { startSeconds, endSeconds }, isLooping: true });
 }
 
@@ -82,22 +79,23 @@ export function removeMarker(seconds: number): void {
   update({ markerSeconds: state.markerSeconds.filter((other) => other !== seconds) });
 }
 
-function raiseTempo(): void {
+function raiseTempo(passes: number): void {
   const { trainer, sound, isComparing } = state;
-  if (!trainer.isOn || isComparing || sound.tempoPercent >= trainer.goalPercent) return;
-  update({
-    sound: { ...sound, tempoPercent: Math.min(trainer.goalPercent, sound.tempoPercent + trainer.stepPercent) },
+  if (passes === 0 || !trainer.isOn || isComparing || sound.tempoPercent >= trainer.goalPercent) return;
+  updateUnrecorded({
+    sound: { ...sound, tempoPercent: Math.min(trainer.goalPercent, sound.tempoPercent + passes * trainer.stepPercent) },
   });
 }
 
 /** Turns the page when the playhead leaves it, and tells the trainer of each pass. */
 export function followPlayhead(): void {
+  watch(
+    () => [state.isPlaying],
+    () => state.isPlaying && follow(),
+  );
   setInterval(() => {
-    const [before, seconds] = [lastSeconds, positionSeconds()];
-    lastSeconds = seconds;
-    if (!state.isPlaying || performance.now() < jumpedAtMs + JUMP_MS) return;
-    const loop = activeLoop();
-    if (loop && before - seconds > lengthOf(loop) / 2) raiseTempo();
-    if (isInView(before)) reveal(seconds);
+    if (!state.isPlaying) return;
+    raiseTempo(takePasses());
+    turnPage();
   }, FOLLOW_MS);
 }

@@ -17,6 +17,8 @@ import { adopt } from './history.js';
 const PREFIX = 'glissa-studio-2:';
 /** Version 1 kept all the values of an owner in one item. It is read wherever version 2 has nothing. */
 const PREFIX_1 = 'glissa-studio-1:';
+/** Of a second: the most that two decoders' lengths differ by. */
+const PADDING_HUNDREDTHS = 15;
 const USER = 'preferences';
 /** Lists that are added to. Every tab shows the same, while each has a sound and a loop of its own. */
 const SHARED = ['markerSeconds', 'noteEdits'] as const;
@@ -26,7 +28,7 @@ function keyOf(owner: string, name: string): string {
 }
 
 /** The length tells two takes of one name apart. */
-function ownerOf({ name, durationSeconds }: Recording): string {
+function ownerOf({ name, durationSeconds }: Pick<Recording, 'name' | 'durationSeconds'>): string {
   return `${durationSeconds.toFixed(2)} s, ${name}`;
 }
 
@@ -39,8 +41,16 @@ function read(key: string): unknown {
   }
 }
 
-function load<Part extends object>(owner: string, defaults: Part): Part {
-  const version1: Record<string, unknown> = { ...(read(PREFIX_1 + owner) as object) };
+/** The owner that version 1 had for a recording. Its lengths were the browser's, which pads lossy audio otherwise. */
+function formerOwnerOf({ name, durationSeconds }: Recording): string | undefined {
+  const owners = [0, ...Array.from({ length: PADDING_HUNDREDTHS }, (_, step) => [step + 1, -step - 1]).flat()].map(
+    (hundredths) => ownerOf({ name, durationSeconds: durationSeconds + hundredths / 100 }),
+  );
+  return owners.find((owner) => read(PREFIX_1 + owner));
+}
+
+function load<Part extends object>(owner: string, defaults: Part, formerOwner = owner): Part {
+  const version1: Record<string, unknown> = { ...(read(PREFIX_1 + formerOwner) as object) };
   const entries = Object.entries(defaults).map(([name, fallback]) => {
     // A value that was cleared is kept as null.
     const kept = read(keyOf(owner, name));
@@ -52,7 +62,9 @@ function load<Part extends object>(owner: string, defaults: Part): Part {
 function save(owner: string, values: Partial<State>): void {
   try {
     for (const [name, value] of Object.entries(values)) {
-      localStorage.setItem(keyOf(owner, name), JSON.stringify(value ?? null));
+      const [key, text] = [keyOf(owner, name), JSON.stringify(value ?? null)];
+      // What came from another tab is not sent back, since that tab may have gone on meanwhile.
+      if (localStorage.getItem(key) !== text) localStorage.setItem(key, text);
     }
   } catch {
     // As in `read`.
@@ -60,7 +72,7 @@ function save(owner: string, values: Partial<State>): void {
 }
 
 export function lastPractice(recording: Recording): Practice {
-  return load(ownerOf(recording), NEW_PRACTICE);
+  return load(ownerOf(recording), NEW_PRACTICE, formerOwnerOf(recording));
 }
 
 function followOtherTab({ key }: StorageEvent): void {

@@ -1,6 +1,7 @@
 import { positionSeconds, togglePlaying } from '../audio/transport.js';
 import { toggleListening } from '../audio/tuner.js';
 import { state, UNCHANGED, update } from '../state.js';
+import { redo, undo } from './history.js';
 import { chooseFile } from './open.js';
 import { addMarker, clearLoop, goTo, goToStart, setLoopEdge, toggleLoop } from './practice.js';
 import { changeSound, nudge, toggleComparing } from './sound.js';
@@ -10,7 +11,7 @@ interface Shortcut {
   /** As the help shows them. */
   readonly labels: readonly string[];
   readonly meaning: string;
-  /** As `KeyboardEvent.key` has them, in lower case. */
+  /** As `KeyboardEvent.key` has them, in lower case, and after `ctrl+` or `ctrl+shift+`. */
   readonly keys: readonly string[];
   readonly repeats?: boolean;
   /** `index` is that of the key. */
@@ -56,14 +57,17 @@ export const SHORTCUTS: readonly Shortcut[] = [
   },
   pair('− +', 'Zoom out or in', (sign) => zoom(2 ** sign), '- + ='),
   single('Z', 'Fit the loop, or everything', fit),
+  { labels: ['Ctrl Z'], meaning: 'Undo', keys: ['ctrl+z'], repeats: true, act: undo },
+  { labels: ['Ctrl Y'], meaning: 'Redo', keys: ['ctrl+y', 'ctrl+shift+z'], repeats: true, act: redo },
   single('T', 'Tuner on or off', toggleListening),
   single('O', 'Open a file', chooseFile),
   single('?', 'This list', () => update({ showsHelp: true })),
 ];
 
-function isForControl({ key, target }: KeyboardEvent): boolean {
+function isForControl({ key, target, ctrlKey, metaKey }: KeyboardEvent): boolean {
   const isIn = (selector: string): boolean => target instanceof Element && target.closest(selector) !== null;
-  if (isIn('dialog[open], select')) return true;
+  if (isIn('dialog[open]')) return true;
+  if (isIn('select')) return !ctrlKey && !metaKey;
   if (isIn('[type=number]')) return NUMBER_KEYS.test(key);
   return key === ' ' ? isIn('button, [type=checkbox], [type=radio]') : key.startsWith('Arrow') && isIn('input');
 }
@@ -92,13 +96,21 @@ function releaseClickedControls(): void {
   );
 }
 
+/** A letter of another alphabet stands for the Latin one on the same key, and so does a French é for its digit. */
+export function keyOf({ key, code, ctrlKey, metaKey, shiftKey }: KeyboardEvent): string {
+  const latin = /^[ -~]+$/.test(key) ? key : (/^(?:Key|Digit)(.)$/.exec(code)?.[1] ?? key);
+  return `${ctrlKey || metaKey ? `ctrl+${shiftKey ? 'shift+' : ''}` : ''}${latin.toLowerCase()}`;
+}
+
 export function listenForKeys(): void {
   addEventListener('keydown', (event) => {
-    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || isForControl(event)) return;
-    const key = event.key.toLowerCase();
+    if (event.defaultPrevented || event.altKey || isForControl(event)) return;
+    const key = keyOf(event);
     const shortcut = SHORTCUTS.find(({ keys }) => keys.includes(key));
     if (!shortcut) return;
     event.preventDefault();
+    // A shortcut ends the typing, so the number counts, and the next digit is a shortcut too.
+    document.querySelector<HTMLElement>('[type=number]:focus')?.blur();
     if (shortcut.repeats || !event.repeat) shortcut.act(shortcut.keys.indexOf(key));
   });
   releaseClickedControls();

@@ -1,7 +1,7 @@
 // Runs jobs, each in a worker of its own, so that cancelling one is ending its worker.
 import type { AudioClip } from 'glissa';
 import { forEachPiece } from '../audio/pieces.js';
-import { complain, state, type TaskName, update } from '../state.js';
+import { complain, retract, state, type TaskName, update } from '../state.js';
 import type { Jobs, Order, Reply } from '../worker/jobs.js';
 
 export interface Task {
@@ -10,6 +10,11 @@ export interface Task {
 }
 
 const running = new Map<TaskName, AbortController>();
+const failureListeners = new Map<TaskName, () => void>();
+
+export function onFailure(name: TaskName, listener: () => void): void {
+  failureListeners.set(name, listener);
+}
 
 function showProgress(name: TaskName, fraction: number | undefined): void {
   update({ progress: { ...state.progress, [name]: fraction } });
@@ -66,11 +71,14 @@ export async function startTask(name: TaskName, failure: string, work: (task: Ta
   cancelTask(name);
   const controller = new AbortController();
   running.set(name, controller);
+  retract(failure);
   showProgress(name, 0);
   try {
     await work(taskOf(name, controller.signal));
   } catch (error) {
-    if (!controller.signal.aborted) complain(failure, error);
+    if (controller.signal.aborted) return;
+    failureListeners.get(name)?.();
+    complain(failure, error);
   }
   if (running.get(name) === controller) cancelTask(name);
 }

@@ -7,12 +7,17 @@ const MIN_VIEW_SECONDS = 1;
 /** Left free beside a loop or before the playhead. */
 const MARGIN_SHARE = 0.08;
 
+/** The view turns its page with the playhead, unless the user has moved it away from there. */
+let isFollowing = true;
+let isHeld = false;
+
 /** Shows `viewSeconds` of the recording, with `seconds` at `share` of the width as far as the ends allow. */
 export function show(seconds: number, share: number, viewSeconds = lengthOf(state.view)): void {
   const length = Math.min(durationSeconds(), Math.max(MIN_VIEW_SECONDS, viewSeconds));
   if (length === 0) return;
   const startSeconds = clamp(seconds - share * length, { min: 0, max: durationSeconds() - length });
   update({ view: { startSeconds, endSeconds: startSeconds + length } });
+  isFollowing = isInView(positionSeconds());
 }
 
 export function isInView(seconds: number): boolean {
@@ -21,6 +26,21 @@ export function isInView(seconds: number): boolean {
 
 export function reveal(seconds: number): void {
   if (!isInView(seconds)) show(seconds, MARGIN_SHARE);
+}
+
+/** Brings the playhead into view, and keeps it there. */
+export function follow(seconds = positionSeconds()): void {
+  reveal(seconds);
+  isFollowing = true;
+}
+
+export function turnPage(): void {
+  if (!isHeld && (isFollowing || isInView(positionSeconds()))) follow();
+}
+
+/** The page is not turned under a pointer that drags. */
+export function holdView(holds: boolean): void {
+  isHeld = holds;
 }
 
 export function zoom(factor: number, aboutSeconds = positionSeconds()): void {

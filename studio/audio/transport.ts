@@ -3,8 +3,9 @@ import type { AudioClip } from 'glissa';
 import { StretchPlayer } from 'glissa/web';
 import { patchedOf } from '../actions/mend.js';
 import { heardSound, settingsOf } from '../actions/sound.js';
-import { activeLoop, complain, state, update, watch } from '../state.js';
-import { context, heardTime, workletUrl } from './context.js';
+import { activeLoop, complain, durationSeconds, state, update, watch } from '../state.js';
+import { connectSpeakers, context, heardTime, speakers, workerUrl, workletUrl } from './context.js';
+import { PassCounter } from './passes.js';
 import { keepClicking, leadIn, startTime } from './metronome.js';
 import { patchPlayer } from './patches.js';
 import { forEachPiece } from './pieces.js';
@@ -12,27 +13,47 @@ import { forEachPiece } from './pieces.js';
 /** A player is closed only after it has faded out. */
 const CLOSE_AFTER_MS = 100;
 const VOLUME_GLIDE_SECONDS = 0.02;
+/** From this near the end, Play starts again. */
+const END_SECONDS = 0.05;
+/** A seek has reached the audio thread by then. */
+const SEEK_SECONDS = 0.03;
 
+/** A file is streamed. */
+type Source = AudioClip | Blob;
+
+const passes = new PassCounter();
 const volume = new GainNode(context);
 /** Undefined while a player is being made. */
-const players = new Map<AudioClip, StretchPlayer | undefined>();
+const players = new Map<Source, StretchPlayer | undefined>();
 let active: StretchPlayer | undefined;
-/** The place while there is no player. */
+/** The place while there is no player, and from a seek until that is heard. */
 let parkedSeconds = 0;
+let seekTime = -Infinity;
 
 /** The place in the recording that is heard now, or at a time of the context. */
 export function positionSeconds(time?: number): number {
-  return active?.positionAt(state.isPlaying ? heardTime(time) : undefined) ?? parkedSeconds;
+  if (!state.isPlaying) return active?.positionAt() ?? parkedSeconds;
+  const isSeeking = time === undefined && heardTime() < seekTime + SEEK_SECONDS;
+  return active && !isSeeking ? active.positionAt(heardTime(time)) : parkedSeconds;
 }
 
 export function seek(seconds: number): void {
   parkedSeconds = seconds;
+  seekTime = context.currentTime;
+  passes.restart(seekTime);
   active?.seek(seconds);
+}
+
+/** How often the loop has come round since the last call. */
+export function takePasses(): number {
+  return active && state.isPlaying ? passes.take(active, context.currentTime) : 0;
 }
 
 export function togglePlaying(): void {
   if (!state.recording) return;
   void context.resume();
+  const { startSeconds = 0, endSeconds = durationSeconds() } = activeLoop() ?? {};
+  if (!state.isPlaying && positionSeconds() >= endSeconds - END_SECONDS) seek(startSeconds);
   update({ isPlaying: !state.isPlaying });
 }
 
@@ -41,13 +62,20 @@ function fail(error: unknown): void {
   complain('Cannot play.', isSecureContext ? error : 'Browsers need the page to come over HTTPS or from localhost.');
 }
 
-async function addPlayer(source: AudioClip): Promise<void> {
-  players.set(source, undefined);
+async function newPlayer(source: Source): Promise<StretchPlayer> {
+  if (source instanceof Blob) return StretchPlayer.create(context, { source, workletUrl, workerUrl });
   const player = await StretchPlayer.create(context, { channels: source.channelData.length, workletUrl });
   await forEachPiece(source, (piece) => player.append(piece));
+  return player;
+}
+
+async function addPlayer(source: Source): Promise<void> {
+  players.set(source, undefined);
+  const player = await newPlayer(source);
   if (!players.has(source)) return player.close();
   player.connect(volume);
   player.addEventListener('error', (event) => fail((event as ErrorEvent).error));
+  player.addEventListener('durationchange', applyLoop);
   player.onended = () => {
     if (player !== active) return;
     update({ isPlaying: false });
@@ -66,7 +94,10 @@ function steer(): void {
 }
 
 function applyLoop(): void {
-  if (active) active.loop = activeLoop();
+  const loop = activeLoop();
+  passes.restart(context.currentTime);
+  // A streamed file's length may be an estimate at first.
+  if (active) active.loop = loop && loop.startSeconds + END_SECONDS < active.durationSeconds ? loop : undefined;
 }
 
 function handOver(player: StretchPlayer | undefined): void {
@@ -80,10 +111,12 @@ function handOver(player: StretchPlayer | undefined): void {
 }
 
 function choosePlayer(): void {
-  const clips = [state.corrected?.clip, state.recording?.clip].filter((clip) => clip !== undefined);
+  const clips = [state.corrected?.clip, state.recording?.clip ?? state.recording?.file].filter(
+    (clip) => clip !== undefined,
+  );
   const wanted = players.get(clips[state.isComparing ? clips.length - 1 : 0]);
   for (const [base, player] of players) {
-    if (player && player === wanted) patchPlayer(player, state.isComparing ? { base, patches: [] } : patchedOf(base));
+    if (player && player === wanted && !(base instanceof Blob)) patchPlayer(player, state.isComparing ? { base, patches: [] } : patchedOf(base));
   }
   // The old one plays on until the new one is ready.
   if (wanted && wanted !== active) handOver(wanted);
@@ -101,7 +134,12 @@ function unload(): void {
 }
 
 export function keepPlaying(): void {
-  volume.connect(context.destination);
+  connectSpeakers().catch(fail);
+  volume.connect(speakers);
+  watch(
+    () => [state.isPlaying],
+    () => passes.restart(context.currentTime),
+  );
   watch(() => [state.recording], unload);
   watch(() => [state.recording, state.corrected, state.mended, state.isComparing], choosePlayer);
   watch(() => [state.sound, state.isComparing], steer);

@@ -1,6 +1,6 @@
 // The microphone's pitch: for the tuner, and drawn over the recording's while it plays.
 import { type PitchFrame, PitchTrackerNode } from 'glissa/web';
-import { complain, state, update } from '../state.js';
+import { complain, retract, state, update, watch } from '../state.js';
 import { midiOf } from '../units.js';
 import { context, workletUrl } from './context.js';
 import { positionSeconds } from './transport.js';
@@ -19,6 +19,7 @@ const STEADY_FRAMES = 15;
 const MAX_TRAIL_POINTS = 6000;
 /** A browser's processing for calls takes a held note for noise. */
 const UNPROCESSED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
+const FAILURE = 'Cannot use the microphone.';
 const REASONS: Readonly<Record<string, string>> = {
   NotAllowedError: 'Allow this page to use it, in the browser’s settings for the site.',
   NotFoundError: 'None is connected.',
@@ -55,7 +56,7 @@ async function listen(signal: AbortSignal): Promise<void> {
   const stream = await navigator.mediaDevices.getUserMedia({ audio: UNPROCESSED });
   const [track] = stream.getAudioTracks();
   whenOver(signal, () => track.stop());
-  track.addEventListener('ended', stopListening, { signal });
+  track.addEventListener('ended', () => fail('It was unplugged, or the browser took it away.'), { signal });
   const tracker = await PitchTrackerNode.create(context, { ...RANGE, workletUrl });
   whenOver(signal, () => tracker.close());
   tracker.addEventListener('pitch', ({ detail }) => take(detail), { signal });
@@ -71,6 +72,11 @@ function stopListening(): void {
   update({ isListening: false });
 }
 
+function fail(reason: unknown): void {
+  stopListening();
+  complain(FAILURE, reason);
+}
+
 export function toggleListening(): void {
   if (state.isListening) {
     stopListening();
@@ -78,10 +84,17 @@ export function toggleListening(): void {
   }
   session = new AbortController();
   const { signal } = session;
+  retract(FAILURE);
   update({ isListening: true });
   listen(signal).catch((error: Error) => {
-    if (signal.aborted) return;
-    stopListening();
-    complain('Cannot use the microphone.', REASONS[error.name] ?? error);
+    if (!signal.aborted) fail(REASONS[error.name] ?? error);
   });
+}
+
+/** What was sung belongs to the recording that it was sung to. */
+export function keepTrailApart(): void {
+  watch(
+    () => [state.recording],
+    () => trail.splice(0),
+  );
 }

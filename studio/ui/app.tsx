@@ -11,10 +11,11 @@ import { Keyboard, Overview, Stage } from './timeline.js';
 import { Markers, TransportBar } from './transport-bar.js';
 import { TunerCard } from './tuner-card.js';
 
-function detailsOf({ tags, clip }: Recording): string {
-  const channels = clip.channelData.length;
+function detailsOf({ tags, sampleRate, channels }: Recording): string {
   const layout = ['mono', 'stereo'][channels - 1] ?? `${channels} channels`;
-  return [tags.artist, tags.title, `${clip.sampleRate / 1000} kHz ${layout}`].filter(Boolean).join(' · ');
+  return [tags.artist, tags.title, sampleRate ? `${sampleRate / 1000} kHz ${layout}` : layout]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 function takeFile(input: HTMLInputElement): void {
@@ -45,8 +46,11 @@ function Notice(): VNode {
   return (
     <div aria-live="polite">
       {notice && (
-        <div class={notice.isError ? 'notice error' : 'notice'}>
-          <p role={notice.isError ? 'alert' : undefined}>{notice.text}</p>
+        <div class={`notice ${notice.kind}`}>
+          <p role={notice.kind === 'done' ? undefined : 'alert'}>
+            {notice.kind === 'warning' && <b>Warning: </b>}
+            {notice.text}
+          </p>
           <Button label="Dismiss" icon="close" kind="quiet" onClick={() => update({ notice: undefined })} />
         </div>
       )}

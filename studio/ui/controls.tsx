@@ -1,9 +1,10 @@
 // The plain controls, each with its label.
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { cancelTask } from '../actions/tasks.js';
 import { state, type TaskName } from '../state.js';
 import { clamp, type Range } from '../units.js';
+import { useSliderTouch } from './slider-touch.js';
 
 export interface Field<Value> {
   readonly label: string;
@@ -24,6 +25,8 @@ const ICONS = {
   fit: 'M3 6v12M21 6v12M7 12h10M10 9l-3 3 3 3M14 9l3 3-3 3',
   close: 'M7 7l10 10M17 7L7 17',
   marker: 'M6 21V4h12l-3 4 3 4H6',
+  undo: 'M9 14L4 9l5-5M4 9h10a5.5 5.5 0 0 1 0 11h-3',
+  redo: 'M15 14l5-5-5-5M20 9H10a5.5 5.5 0 0 0 0 11h3',
   theme: 'M20 14A8 8 0 1 1 10 4a7 7 0 0 0 10 10z',
   help: 'M8.5 9a3.5 3.5 0 1 1 5 3.2c-1 .5-1.5 1.2-1.5 2.3M12 19v.01',
 };
@@ -56,8 +59,9 @@ export function Button({
       aria-label={name}
       title={name}
       aria-pressed={pressed}
-      disabled={disabled}
-      onClick={() => onClick()}
+      // A button that is truly disabled drops the keyboard's focus.
+      aria-disabled={disabled}
+      onClick={() => disabled || onClick()}
     >
       {icon && (
         <svg viewBox="0 0 24 24" aria-hidden="true">
@@ -72,6 +76,7 @@ export function Button({
 /** With `isBare`, the label and the value are shown elsewhere. */
 export function Slider(props: Field<number> & { range: Range; step?: number; text: string; isBare?: boolean }): VNode {
   const { label, value, disabled, onChange, range, step, text, isBare } = props;
+  const handlers = useSliderTouch(value, onChange);
   return (
     <label class="slider">
       {!isBare && <span>{label}</span>}
@@ -84,7 +89,7 @@ export function Slider(props: Field<number> & { range: Range; step?: number; tex
         disabled={disabled}
         aria-label={label}
         aria-valuetext={text}
-        onInput={({ currentTarget }) => onChange(currentTarget.valueAsNumber)}
+        {...handlers}
       />
       {!isBare && <span class="value">{text}</span>}
     </label>
@@ -100,10 +105,10 @@ export function Switch({ label, value, disabled, onChange }: Field<boolean>): VN
   );
 }
 
-/** A whole number. The input keeps its own text, so that a redraw does not undo typing. */
+/** A whole number, which counts as soon as it is in range. The input keeps its own text, so that a redraw does not undo typing. */
 export function NumberField({ label, value, onChange, range }: Field<number> & { range: Range }): VNode {
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (input.current) input.current.valueAsNumber = value;
   }, [value]);
   function take(field: HTMLInputElement): void {
@@ -114,9 +119,11 @@ export function NumberField({ label, value, onChange, range }: Field<number> & {
     <input
       ref={input}
       type="number"
+      required
       aria-label={label}
       min={range.min}
       max={range.max}
+      onInput={({ currentTarget }) => currentTarget.validity.valid && take(currentTarget)}
       onChange={({ currentTarget }) => take(currentTarget)}
     />
   );
@@ -153,7 +160,7 @@ export function Choice<Value extends string>(props: Field<Value> & { names: Reco
   );
 }
 
-/** Shown while its task runs. */
+/** Shown while its task runs. The bar sways until the task tells how far it is. */
 export function Progress({
   task,
   label,
@@ -168,7 +175,7 @@ export function Progress({
   return (
     <div class="progress">
       <span>{label}</span>
-      <progress aria-label={label} value={fraction} />
+      <progress aria-label={label} value={fraction || undefined} />
       <Button
         label={`Cancel ${label.toLowerCase()}`}
         text="Cancel"

@@ -1,13 +1,24 @@
+import { holdView } from '../actions/view.js';
 import type { Span } from '../state.js';
 import { clamp, lengthOf } from '../units.js';
 
 interface Gesture {
+  /** How far a click may slip. */
+  readonly slopPixels?: number;
   onDrag(seconds: number, fromSeconds: number): void;
   onRelease?(seconds: number, wasDragged: boolean): void;
 }
 
 /** A finger is never quite still. */
 const SLOP_PIXELS = 6;
+/** For where a click is meant more often than a drag, and a drag by mistake would lose the loop. */
+export const CLICK_SLOP_PIXELS = 14;
+
+/** A finger that goes more up or down than across is scrolling the page. */
+export function isSideways(press: PointerEvent, event: PointerEvent, slopPixels = SLOP_PIXELS): boolean {
+  const [across, down] = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
+  return across > slopPixels && (event.pointerType === 'mouse' || across > down);
+}
 
 /** The time under a pointer, on the timeline that `element` is part of. */
 export function secondsAt(element: Element, { clientX }: MouseEvent, span: Span): number {
@@ -23,7 +34,7 @@ export function endDrag(): void {
 }
 
 /** Follows a mouse, pen or finger from `press` until it lets go. */
-export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Gesture): void {
+export function drag(press: PointerEvent, span: Span, { onDrag, onRelease, slopPixels }: Gesture): void {
   if (press.button !== 0 || !press.isPrimary) return;
   press.stopPropagation();
   const element = press.currentTarget as HTMLElement;
@@ -32,11 +43,11 @@ export function drag(press: PointerEvent, span: Span, { onDrag, onRelease }: Ges
   const { signal } = over;
   let isDragged = false;
   const move = (event: PointerEvent): void => {
-    const [across, down] = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
-    // A finger that goes more up or down than across is scrolling the page.
-    isDragged ||= across > SLOP_PIXELS && (event.pointerType === 'mouse' || across > down);
+    isDragged ||= isSideways(press, event, slopPixels);
     if (isDragged && event.isPrimary) onDrag(secondsAt(element, event, span), fromSeconds);
   };
+  holdView(true);
+  signal.addEventListener('abort', () => holdView(false));
   element.setPointerCapture(press.pointerId);
   element.addEventListener('pointermove', move, { signal });
   element.addEventListener('pointerup', (event) => onRelease?.(secondsAt(element, event, span), isDragged), { signal });

@@ -25,7 +25,7 @@ export function ExportCard(): VNode {
       }
     >
       <div class="line wide">
-        <Button label="Export all" kind="primary" disabled={isBusy} onClick={exportAudio} />
+        <Button label="Export all" kind="primary" disabled={isBusy || !recording?.clip} onClick={exportAudio} />
         <Button label="Export loop" disabled={isBusy || !loop} onClick={() => exportAudio(loop)} />
       </div>
       <div class="line wide hint">

@@ -65,8 +65,9 @@ function Reset({ label, names }: { label: string; names: readonly (keyof Sound)[
   return <Button label={label} text="Reset" kind="quiet" disabled={isUnchanged} onClick={() => changeSound(changes)} />;
 }
 
-function beatText({ analysis, sound }: State): string {
-  if (analysis?.bpm === undefined) return analysis ? 'no steady beat' : '… BPM';
+function beatText({ analysis, sound, progress }: State): string {
+  if (!analysis) return (progress.open ?? progress.analyse) === undefined ? 'not analysed' : '… BPM';
+  if (analysis.bpm === undefined) return 'no steady beat';
   const now = `${Math.round((analysis.bpm * sound.tempoPercent) / 100)} BPM`;
   return sound.tempoPercent === 100 ? now : `${now}, from ${Math.round(analysis.bpm)}`;
 }
@@ -185,10 +186,21 @@ export function CorrectionCard(): VNode {
   const { isOn, retuneMs, usesTunerA4 } = state.correction;
   const { tonic, mode } = chosenScale();
   const ownHz = state.analysis?.key?.referenceHz;
+  const isStreamed = state.recording !== undefined && !state.recording.clip;
+  const hint = isStreamed
+    ? 'This recording is too long for notes and correction.'
+    : 'For one voice. Give the key as recorded.';
   return (
     <Card
       title="Correction"
-      aside={<Switch label="Correct to a scale" value={isOn} onChange={(value) => changeCorrection({ isOn: value })} />}
+      aside={
+        <Switch
+          label="Correct to a scale"
+          value={isOn}
+          disabled={isStreamed}
+          onChange={(value) => changeCorrection({ isOn: value })}
+        />
+      }
     >
       <div class="line">
         <Select
@@ -221,7 +233,7 @@ export function CorrectionCard(): VNode {
         />
       )}
       {state.progress.correct === undefined && ownHz === undefined && (
-        <p class="hint">For one voice. Give the key as recorded.</p>
+        <p class="hint">{hint}</p>
       )}
       <Progress task="correct" label="Correcting" onCancel={stopCorrecting} />
     </Card>

@@ -1,14 +1,15 @@
 // The stage and the overview under it. What moves or takes the focus is an element over the canvas.
 import type { VNode } from 'preact';
 import { goTo, moveLoop, onBeat, setLoop, setLoopOnBeats } from '../actions/practice.js';
-import { show, zoom } from '../actions/view.js';
+import { analyse } from '../actions/open.js';
+import { reveal, show, zoom } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { trail } from '../audio/tuner.js';
 import { drawKeyboard, drawOverview, drawStage } from '../draw/stage.js';
 import { durationSeconds, type Span, state } from '../state.js';
 import { lengthOf, shareOf, timeText } from '../units.js';
-import { Progress } from './controls.js';
-import { drag, secondsAt } from './drag.js';
+import { Button, Progress } from './controls.js';
+import { CLICK_SLOP_PIXELS, drag, secondsAt } from './drag.js';
 import { useCanvas, useLive } from './hooks.js';
 import { NoteHandle, pressNote } from './note-editor.js';
 
@@ -34,7 +35,9 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
   function onKeyDown(event: KeyboardEvent): void {
     if (!KEY_SIGNS[event.key]) return;
     event.preventDefault();
-    setLoop(own + KEY_SIGNS[event.key] * KEY_STEP_SECONDS[event.shiftKey ? 'withShift' : 'plain'], other);
+    const seconds = own + KEY_SIGNS[event.key] * KEY_STEP_SECONDS[event.shiftKey ? 'withShift' : 'plain'];
+    setLoop(seconds, other);
+    reveal(seconds);
   }
   return (
     <div
@@ -47,6 +50,7 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
       aria-valuenow={own}
       aria-valuetext={timeText(own, 2)}
       onKeyDown={onKeyDown}
+      onFocus={({ currentTarget }) => currentTarget.matches(':focus-visible') && reveal(own)}
       onPointerDown={(event) =>
         drag(event, state.view, { onDrag: (to, from) => setLoop(onBeat(own + to - from), other) })
       }
@@ -57,6 +61,7 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
 function Loop({ loop }: { loop: Span }): VNode {
   const onPointerDown = (event: PointerEvent): void =>
     drag(event, state.view, {
+      slopPixels: CLICK_SLOP_PIXELS,
       onDrag: (to, from) => moveLoop(loop, to - from),
       onRelease: (seconds, wasDragged) => wasDragged || goTo(seconds),
     });
@@ -72,6 +77,7 @@ function Loop({ loop }: { loop: Span }): VNode {
 function onStagePress(event: PointerEvent): void {
   pressNote(event);
   drag(event, state.view, {
+    slopPixels: CLICK_SLOP_PIXELS,
     onDrag: setLoopOnBeats,
     onRelease: (seconds, wasDragged) => goTo(wasDragged && state.loop ? state.loop.startSeconds : seconds),
   });
@@ -114,6 +120,9 @@ export function Stage(): VNode {
       <div class="tasks" onPointerDown={(event) => event.stopPropagation()}>
         <Progress task="open" label="Opening" />
         <Progress task="analyse" label="Analysis" />
+        {recording?.clip && !state.analysis && state.progress.analyse === undefined && (
+          <Button label="Find the notes and the beat" kind="quiet" onClick={analyse} />
+        )}
       </div>
     </div>
   );

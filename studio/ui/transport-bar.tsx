@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { redo, undo } from '../actions/history.js';
 import {
   addMarker,
   clearLoop,
@@ -58,7 +59,11 @@ export function TransportBar(): VNode {
         <Button label="Clear the loop" icon="close" disabled={!loop} onClick={clearLoop} />
       </div>
       <div class="group">
+        <Button label="Undo" icon="undo" disabled={state.undoSteps.length === 0} onClick={undo} />
+        <Button label="Redo" icon="redo" disabled={state.redoSteps.length === 0} onClick={redo} />
         <Button label="Add a marker" icon="marker" disabled={markerSeconds.length >= MAX_MARKERS} onClick={addMarker} />
+      </div>
+      <div class="group">
         <Button label="Notes" pressed={showsPitch} onClick={() => update({ showsPitch: !showsPitch })} />
         <Button label="Zoom out" icon="zoomOut" onClick={() => zoom(1 / 2)} />
         <Button label="Zoom in" icon="zoomIn" onClick={() => zoom(2)} />

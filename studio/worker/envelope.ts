@@ -18,13 +18,42 @@ export function peakOf(samples: Float32Array, start = 0, end = samples.length): 
   return peak;
 }
 
-export function envelopeOf({ sampleRate, channelData }: AudioClip): Envelope {
-  const peaks = new Float32Array(Math.ceil(channelData[0].length / BIN_FRAMES));
-  for (const samples of channelData) {
-    for (let bin = 0; bin < peaks.length; bin++) {
-      peaks[bin] = Math.max(peaks[bin], peakOf(samples, bin * BIN_FRAMES, (bin + 1) * BIN_FRAMES));
+/** Makes an envelope of blocks of any lengths. */
+export class Outliner {
+  private readonly binSeconds: number;
+  private peaks = new Float32Array(0);
+  private frames = 0;
+
+  constructor(sampleRate: number) {
+    this.binSeconds = BIN_FRAMES / sampleRate;
+  }
+
+  add({ channelData }: AudioClip): void {
+    const startFrame = this.frames;
+    this.frames += channelData[0].length;
+    const endBin = Math.ceil(this.frames / BIN_FRAMES);
+    if (endBin > this.peaks.length) {
+      const former = this.peaks;
+      this.peaks = new Float32Array(2 * endBin);
+      this.peaks.set(former);
+    }
+    for (const samples of channelData) {
+      for (let bin = Math.floor(startFrame / BIN_FRAMES); bin < endBin; bin++) {
+        const start = bin * BIN_FRAMES - startFrame;
+        this.peaks[bin] = Math.max(this.peaks[bin], peakOf(samples, start, start + BIN_FRAMES));
+      }
     }
   }
-  const highest = peakOf(peaks) || 1;
-  return { binSeconds: BIN_FRAMES / sampleRate, peaks: peaks.map((peak) => peak / highest) };
+
+  end(): Envelope {
+    const peaks = this.peaks.subarray(0, Math.ceil(this.frames / BIN_FRAMES));
+    const highest = peakOf(peaks) || 1;
+    return { binSeconds: this.binSeconds, peaks: peaks.map((peak) => peak / highest) };
+  }
+}
+
+export function envelopeOf(clip: AudioClip): Envelope {
+  const outliner = new Outliner(clip.sampleRate);
+  outliner.add(clip);
+  return outliner.end();
 }

@@ -10,10 +10,11 @@ import {
   trackBeats,
   tune,
 } from 'glissa';
-import { type DecodedAudio, decodeAudio, type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
+import { type EncodeAudioOptions, encodeAudio } from 'glissa/formats';
 import { type Grid, gridOf } from '../music/beats.js';
 import { type OnProgress, processClip } from './blocks.js';
 import { type Contour, contourOf } from './contour.js';
+import { decode } from './decode.js';
 import { type Envelope, envelopeOf, peakOf } from './envelope.js';
 import { builtInPiece } from './piece.js';
 
@@ -33,10 +34,6 @@ const STRETCH_SHARE = 0.9;
 
 function formatOf({ sampleRate, channelData }: AudioClip): { sampleRate: number; channels: number } {
   return { sampleRate, channels: channelData.length };
-}
-
-async function decode({ file }: { file: Blob }): Promise<DecodedAudio> {
-  return decodeAudio(await file.arrayBuffer());
 }
 
 function envelope({ clip }: { clip: AudioClip }): Envelope {

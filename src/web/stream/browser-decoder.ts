@@ -1,6 +1,6 @@
 // The browser's own decoders (WebCodecs), as the readers of src/formats call one.
 import { GlissaError } from '../../core/errors.js';
-import type { CodecSetup, Decoded, PacketDecoder } from '../../formats/lossy/decoders.js';
+import { type CodecSetup, type Decoded, host, type PacketDecoder } from '../../formats/lossy/decoders.js';
 import { type Piece, partOf } from '../../formats/lossy/reader.js';
 
 /** A decoder that is this long about its output is taken to hold some back until it is flushed. */
@@ -134,7 +134,7 @@ class BrowserDecoder implements PacketDecoder {
   }
 }
 
-export async function openBrowserDecoder(setup: CodecSetup): Promise<PacketDecoder> {
+async function openBrowserDecoder(setup: CodecSetup): Promise<PacketDecoder> {
   const { codec, name, sampleRate, channels, description } = setup;
   const config = { codec, sampleRate, numberOfChannels: channels, description };
   const support = await globalThis.AudioDecoder?.isConfigSupported(config).catch(() => undefined);
@@ -146,4 +146,12 @@ export async function openBrowserDecoder(setup: CodecSetup): Promise<PacketDecod
     'UNSUPPORTED',
     `This browser cannot play ${name} from a file: it has ${lack}. Give it WAV or FLAC, or a buffer from decodeAudioData.`,
   );
+}
+
+/**
+ * From now on, `decodeAudio` and `openAudio` on this thread decode lossy audio with the browser's WebCodecs, and load
+ * no codec's package. They then read AAC in MP4 too.
+ */
+export function useBrowserDecoders(): void {
+  host.openDecoder = openBrowserDecoder;
 }

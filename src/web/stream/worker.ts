@@ -1,7 +1,6 @@
 // The worker that fetches and decodes a player's files.
 import { GlissaError, toErrorData } from '../../core/errors.js';
-import { host } from '../../formats/lossy/decoders.js';
-import { openBrowserDecoder } from './browser-decoder.js';
+import { useBrowserDecoders } from './browser-decoder.js';
 import type { FromWorker, ToWorker } from './messages.js';
 import { Supply } from './supply.js';
 
@@ -30,7 +29,7 @@ function refusal(): GlissaError {
   );
 }
 
-host.openDecoder = openBrowserDecoder;
+useBrowserDecoders();
 addEventListener('securitypolicyviolation', ({ effectiveDirective }) => {
   isRefusedByPolicy ||= effectiveDirective === 'connect-src';
 });
