@@ -1,116 +1,21 @@
 // The built studio, used as a musician would: from a sub-path of a static host, and from the command.
-import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
-import { decodeAudio, encodeAudio } from '../../src/formats/index.js';
-import { trackPitch } from '../../src/index.js';
-import { launchChromium, serve } from '../../src/testing/browser.js';
+import { serve } from '../../src/testing/browser.js';
 import { sandbox } from '../../src/testing/cli.js';
 import { assertNear, peak } from '../../src/testing/measures.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { harmonicTone, scaled } from '../../src/testing/signals.js';
+import { centsOf, PATIENT, SAMPLE_RATE, toneFile, visit, visitWith } from './studio-kit.js';
 
 const BUILT = new URL('../../dist/studio/', import.meta.url);
-const SAMPLE_RATE = 44_100;
-const PATIENT = { timeout: 20_000, interval: 25 };
 const MARKUP = '<img src=x>';
-
-/** `cents` above A3, at a peak of `level`. */
-function toneFile(cents, seconds, options = {}, level = 0.5) {
-  const tone = harmonicTone({ hz: 220 * 2 ** (cents / 1200), seconds, sampleRate: SAMPLE_RATE });
-  return encodeAudio({ sampleRate: SAMPLE_RATE, channelData: [scaled(tone, level / peak(tone))] }, options);
-}
-
-/** The median pitch, in cents above A3. */
-function centsOf(clip) {
-  const hz = trackPitch(clip).hz.sort();
-  return 1200 * Math.log2(hz[hz.length >> 1] / 220);
-}
-
-/** Runs in the page, and listens in on what goes to the speakers. */
-function tapSpeakers() {
-  const { connect } = AudioNode.prototype;
-  AudioNode.prototype.connect = function (target) {
-    if (target instanceof AudioDestinationNode) {
-      globalThis.tap = connect.call(this, new AnalyserNode(this.context, { fftSize: 8192 }));
-    }
-    return connect.call(this, target);
-  };
-}
-
-async function visit(address, { microphonePath = undefined, ...options } = {}) {
-  const browser = await launchChromium(microphonePath);
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage(options);
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
-  page.on(
-    'request',
-    (request) => request.url().startsWith(address) || request.url().startsWith('blob:') || faults.push(request.url()),
-  );
-  await page.addInitScript(tapSpeakers);
-  await page.goto(address);
-  const button = (name) => page.getByRole('button', { name, exact: true });
-
-  async function heardCents() {
-    const [sampleRate, samples] = await page.evaluate(() => {
-      const block = new Float32Array(tap.fftSize);
-      tap.getFloatTimeDomainData(block);
-      return [tap.context.sampleRate, Array.from(block)];
-    });
-    return centsOf({ sampleRate, channelData: [Float32Array.from(samples)] });
-  }
-  return {
-    page,
-    faults,
-    button,
-    open: (name, bytes) => page.setInputFiles('#file', { name, mimeType: '', buffer: Buffer.from(bytes) }),
-    drop: (name, bytes) =>
-      page.evaluate(
-        ([name, bytes]) => {
-          const dataTransfer = new DataTransfer();
-          dataTransfer.items.add(new File([bytes], name));
-          document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
-        },
-        [name, bytes],
-      ),
-    hear: (cents) => expect.poll(async () => Math.abs((await heardCents()) - cents), PATIENT).toBeLessThan(3),
-    edge: async (name) => Number(await page.getByRole('slider', { name }).getAttribute('aria-valuenow')),
-    /** Between two shares of the stage's width. */
-    async drag(from, to, yPixels = 100) {
-      const { x, y, width } = await page.locator('.stage').boundingBox();
-      await page.mouse.move(x + from * width, y + yPixels);
-      await page.mouse.down();
-      await page.mouse.move(x + to * width, y + yPixels, { steps: 2 });
-      await page.mouse.up();
-    },
-    /** With a finger, between two shares of the stage's width. */
-    async swipe(from, to, upPixels = 0) {
-      const { x, y, width } = await page.locator('.stage').boundingBox();
-      const device = await page.context().newCDPSession(page);
-      const touch = (type, touchPoints) => device.send('Input.dispatchTouchEvent', { type, touchPoints });
-      const at = (share) => [{ x: x + (from + share * (to - from)) * width, y: y + 150 - share * upPixels }];
-      await touch('touchStart', at(0));
-      for (const share of [0.3, 0.6, 1]) await touch('touchMove', at(share));
-      await touch('touchEnd', []);
-    },
-    async exported(name) {
-      const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
-      return { name: download.suggestedFilename(), ...(await decodeAudio(readFileSync(await download.path()))) };
-    },
-  };
-}
 
 testWithProgram(
   'chromium',
   "the command's file is played, changed, looped, corrected and exported as heard",
   async () => {
-    const box = sandbox({ 'take.flac': await toneFile(30, 4, { format: 'flac', tags: { title: MARKUP } }) });
-    const server = box.start('studio take.flac');
-    onTestFinished(() => void server.kill());
-    const [output] = await once(server.stdout, 'data');
-    const { page, faults, button, hear, drag, edge, exported } = await visit(/http\S+/.exec(output)[0]);
+    const take = await toneFile(30, 4, { format: 'flac', tags: { title: MARKUP } });
+    const { page, faults, button, hear, drag, edge, exported } = await visitWith('take.flac', take);
     await page.getByText(`${MARKUP} · 44.1 kHz mono`).waitFor();
 
     await drag(0.75, 0.75);
