@@ -1,8 +1,8 @@
 import type { AudioClip } from 'glissa';
 import { patchedPart } from '../audio/patches.js';
-import { patchedOf } from './mend.js';
 import { type Recording, type Span, state, tell } from '../state.js';
 import { MAX_HELD_MINUTES } from './limits.js';
+import { patchedOf } from './mend.js';
 import { settingsOf } from './sound.js';
 import { startTask, type Task } from './tasks.js';
 

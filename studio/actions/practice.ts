@@ -1,7 +1,7 @@
 // Moving about, the loop, markers and the speed trainer.
 import { positionSeconds, seek, takePasses } from '../audio/transport.js';
-import { activeLoop, durationSeconds, type Span, state, update, watch } from '../state.js';
 import { nearestBeatSeconds } from '../music/beats.js';
+import { activeLoop, durationSeconds, type Span, state, update, watch } from '../state.js';
 import { clamp, lengthOf } from '../units.js';
 import { updateUnrecorded } from './history.js';
 import { follow, turnPage } from './view.js';

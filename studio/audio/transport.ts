@@ -5,8 +5,8 @@ import { patchedOf } from '../actions/mend.js';
 import { heardSound, settingsOf } from '../actions/sound.js';
 import { activeLoop, complain, durationSeconds, state, update, watch } from '../state.js';
 import { connectSpeakers, context, heardTime, speakers, workerUrl, workletUrl } from './context.js';
-import { PassCounter } from './passes.js';
 import { keepClicking, leadIn, startTime } from './metronome.js';
+import { PassCounter } from './passes.js';
 import { patchPlayer } from './patches.js';
 import { forEachPiece } from './pieces.js';
 
@@ -116,7 +116,8 @@ function choosePlayer(): void {
   );
   const wanted = players.get(clips[state.isComparing ? clips.length - 1 : 0]);
   for (const [base, player] of players) {
-    if (player && player === wanted && !(base instanceof Blob)) patchPlayer(player, state.isComparing ? { base, patches: [] } : patchedOf(base));
+    if (player && player === wanted && !(base instanceof Blob))
+      patchPlayer(player, state.isComparing ? { base, patches: [] } : patchedOf(base));
   }
   // The old one plays on until the new one is ready.
   if (wanted && wanted !== active) handOver(wanted);

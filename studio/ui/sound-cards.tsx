@@ -232,9 +232,7 @@ export function CorrectionCard(): VNode {
           onChange={(value) => changeCorrection({ usesTunerA4: !value })}
         />
       )}
-      {state.progress.correct === undefined && ownHz === undefined && (
-        <p class="hint">{hint}</p>
-      )}
+      {state.progress.correct === undefined && ownHz === undefined && <p class="hint">{hint}</p>}
       <Progress task="correct" label="Correcting" onCancel={stopCorrecting} />
     </Card>
   );

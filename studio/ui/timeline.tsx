@@ -1,7 +1,7 @@
 // The stage and the overview under it. What moves or takes the focus is an element over the canvas.
 import type { VNode } from 'preact';
-import { goTo, moveLoop, onBeat, setLoop, setLoopOnBeats } from '../actions/practice.js';
 import { analyse } from '../actions/open.js';
+import { goTo, moveLoop, onBeat, setLoop, setLoopOnBeats } from '../actions/practice.js';
 import { reveal, show, zoom } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { trail } from '../audio/tuner.js';

@@ -15,18 +15,18 @@ function encoded(name, seconds, sampleRate, flags = []) {
   return readFileSync(path);
 }
 
-testWithProgram(['chromium', 'ffmpeg'], 'a file that is cut or damaged says how many seconds it lacks', async () => {
-  const { page, open, faults } = await visitWith('first.wav', await toneFile(0, 1));
-  async function warningOf(name, bytes) {
-    await open(name, bytes);
-    await page.getByRole('heading', { name }).waitFor();
-    return (await page.locator('.notice.warning').allTextContents()).join();
-  }
-  for (const [type, flags] of [['mp3'], ['m4a', ['-movflags', 'faststart']], ['ogg'], ['wav'], ['flac']]) {
-    const whole = encoded(`a.${type}`, 12, 32_000, flags);
+for (const [type, flags] of [['mp3'], ['m4a', ['-movflags', 'faststart']], ['ogg'], ['wav'], ['flac']]) {
+  testWithProgram(['chromium', 'ffmpeg'], `a cut or damaged ${type} file says how many seconds it lacks`, async () => {
+    const { page, open, faults } = await visitWith('first.wav', await toneFile(0, 1));
+    async function warningOf(name, bytes) {
+      await open(name, bytes);
+      await page.getByRole('heading', { name }).waitFor();
+      return (await page.locator('.notice.warning').allTextContents()).join();
+    }
+    const whole = encoded(`a.${type}`, 12, 16_000, flags);
     const third = Math.round(whole.length / 3);
     expect(await warningOf(`whole.${type}`, whole)).toBe('');
-    await page.getByText('32 kHz mono').waitFor();
+    await page.getByText('16 kHz mono').waitFor();
     const faulty = [['cut', whole.subarray(0, third), 8]];
     if (type !== 'wav') faulty.push(['damaged', Buffer.from(whole).fill(0x55, third, 2 * third), 4]);
     for (const [fault, bytes, seconds] of faulty) {
@@ -42,9 +42,9 @@ testWithProgram(['chromium', 'ffmpeg'], 'a file that is cut or damaged says how 
           `${type}: ${text}`,
         );
     }
-  }
-  expect(faults).toEqual([]);
-});
+    expect(faults).toEqual([]);
+  });
+}
 
 testWithProgram('chromium', 'a dropped folder is called one', async () => {
   const { page } = await visitWith('first.wav', await toneFile(0, 1));

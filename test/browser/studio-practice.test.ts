@@ -111,7 +111,8 @@ test('the view follows the playhead and the focus, and a slipped click keeps the
   expect(await isOnStage(page, '.playhead')).toBe(true);
   await press(page, 'Space ArrowRight ArrowRight ArrowRight ArrowRight ArrowRight ArrowRight');
   await page.getByRole('timer').getByText('0:12.0').waitFor();
-  await button('Help and shortcuts').press('Tab');
+  await page.getByRole('slider', { name: 'Loop end' }).focus();
+  await press(page, 'Shift+Tab');
   expect(await isOnStage(page, '.handle.start')).toBe(true);
 
   // From the very end, Play plays.
