@@ -24,12 +24,13 @@ test('settings belong to their recording, and two tabs keep each other’s marke
   const { page, open, value, button } = await visitTone(6);
   const other = await openTab(page.context(), page.url());
   await other.page.getByRole('heading', { name: 'tone.wav' }).waitFor();
-  await press(page, 'm ArrowRight m u u');
+  await press(page, 'm ArrowRight m');
   await other.button('Go to marker 2').waitFor();
   await press(other.page, 's ArrowRight ArrowRight m');
   await button('Go to marker 3').waitFor();
   await page.reload();
   await button('Go to marker 3').waitFor();
+  await press(page, 'u u');
   expect([await value('Tempo'), await value('Semitones')]).toEqual(['95', '2']);
 
   await open('new.wav', await toneFile(0, 1));
