@@ -139,7 +139,10 @@ export async function connect(address: string | URL, say: Say): Promise<Connecti
   const hasInfo = await tryServer(Redis, reach, name);
   const options: RedisOptions = { ...reach, enableReadyCheck: hasInfo, skipVersionCheck: !hasInfo };
   let lastErrorMs = 0;
+  let hasStarted = false;
   const onError = (error: Error): void => {
+    // Until then, `start` gives the error, and nothing is tried again.
+    if (!hasStarted) return;
     if (Date.now() - lastErrorMs > CONNECT_MS)
       say('warning', `the queue at ${name} failed (${error.message || error.name}). Trying again.`);
     lastErrorMs = Date.now();
@@ -152,6 +155,7 @@ export async function connect(address: string | URL, say: Say): Promise<Connecti
     openClient: () => new Redis({ ...options, disconnectTimeout: 0 }).on('error', onError),
     async start(step) {
       await step.catch((error: unknown) => Promise.reject(unusable(name, error)));
+      hasStarted = true;
     },
   };
 }
