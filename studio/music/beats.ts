@@ -25,6 +25,9 @@ export interface Click {
 /** A place this near to a beat is on it. */
 export const ON_BEAT_SECONDS = 0.005;
 
+/** A loop's edge lies this far before its beat, so that an attack is whole at the start and unheard at the end. */
+const BEFORE_BEAT_SECONDS = 0.01;
+
 export function gridOf({ bpm, beatSeconds, downbeatSeconds, beatsPerBar }: Beats): Grid {
   const downbeats = new Set(downbeatSeconds);
   let bar = 0;
@@ -36,11 +39,11 @@ export function gridOf({ bpm, beatSeconds, downbeatSeconds, beatsPerBar }: Beats
   return { beats, beatsPerBar, beatSeconds: 60 / bpm };
 }
 
-/** A place that is more than a beat from any, as in a free introduction, stays. */
+/** Where a loop's edge snaps to. A place that is more than a beat from any, as in a free introduction, stays. */
 export function nearestBeatSeconds({ beats, beatSeconds }: Grid, seconds: number): number {
   const off = (beat: Beat): number => Math.abs(beat.seconds - seconds);
   const nearest = beats.reduce((best, beat) => (off(beat) < off(best) ? beat : best));
-  return off(nearest) < beatSeconds ? nearest.seconds : seconds;
+  return off(nearest) < beatSeconds ? nearest.seconds - BEFORE_BEAT_SECONDS : seconds;
 }
 
 /** Those of the next `aheadSeconds` that are played from `fromSeconds`, round the loop if there is one. */
