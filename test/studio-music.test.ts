@@ -13,13 +13,21 @@ test.each([
 });
 
 test('a transposed key has its usual name', () => {
-  const namesOf = (key) => Array.from({ length: 12 }, (_, step) => scaleName(transposed(scaleOf(key), -step)).split(' ')[0]);
+  const namesOf = (key) =>
+    Array.from({ length: 12 }, (_, step) => scaleName(transposed(scaleOf(key), -step)).split(' ')[0]);
   expect(namesOf('C major').join(' ')).toBe('C B B♭ A A♭ G F♯ F E E♭ D D♭');
   expect(namesOf('C minor').join(' ')).toBe('C B B♭ A G♯ G F♯ F E E♭ D C♯');
 });
 
-const WALTZ = gridOf({ bpm: 60, beatSeconds: [5, 6, 7, 8, 9, 10], downbeatSeconds: [6, 9], beatsPerBar: 3, confidence: 1 });
-const textOf = (clicks) => clicks.map(({ afterSeconds, isDownbeat }) => afterSeconds + (isDownbeat ? '!' : '')).join(' ');
+const WALTZ = gridOf({
+  bpm: 60,
+  beatSeconds: [5, 6, 7, 8, 9, 10],
+  downbeatSeconds: [6, 9],
+  beatsPerBar: 3,
+  confidence: 1,
+});
+const textOf = (clicks) =>
+  clicks.map(({ afterSeconds, isDownbeat }) => afterSeconds + (isDownbeat ? '!' : '')).join(' ');
 
 test('clicks go round a loop, whether its edges are on beats or not', () => {
   expect(textOf(clicksFrom(WALTZ, 7.5, 4, { startSeconds: 6, endSeconds: 9 }))).toBe('0.5 1.5! 2.5 3.5');

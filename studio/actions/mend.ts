@@ -4,7 +4,8 @@ import { type Patch, type Patched, patchOf, SEAM_REACH_SECONDS } from '../audio/
 import { partOf } from '../audio/pieces.js';
 import { editOf, goalsOf, sungNotes } from '../music/notes.js';
 import { type Span, state, update, watch } from '../state.js';
-import { cancelTask, startTask, type Task } from './tasks.js';
+import { hasRetuner, retune } from './retuner.js';
+import { cancelTask, startTask } from './tasks.js';
 
 /** Edited notes that are too close for a seam between them, and all that their sound depends on. */
 interface Run extends Span {
@@ -31,7 +32,7 @@ function runsOf(): Run[] {
   });
 }
 
-async function render(task: Task, sung: AudioClip, base: AudioClip, run: Run): Promise<Patch> {
+async function render(sung: AudioClip, base: AudioClip, run: Run, signal?: AbortSignal): Promise<Patch> {
   const startFrame = Math.max(0, Math.round((run.startSeconds - MARGIN_SECONDS) * sung.sampleRate));
   const endFrame = Math.round((run.endSeconds + MARGIN_SECONDS) * sung.sampleRate);
   const inExcerpt = (seconds: number): number => Math.max(0, seconds - startFrame / sung.sampleRate);
@@ -40,7 +41,7 @@ async function render(task: Task, sung: AudioClip, base: AudioClip, run: Run): P
     startSeconds: inExcerpt(goal.startSeconds),
     endSeconds: inExcerpt(goal.endSeconds),
   }));
-  const clip = await task.run('retune', { clip: partOf(sung, startFrame, endFrame), notes });
+  const clip = await retune(partOf(sung, startFrame, endFrame), notes, signal);
   return patchOf(base, { startFrame, clip }, run);
 }
 
@@ -71,12 +72,21 @@ function mend(): void {
   for (const key of patches.keys()) if (!keys.includes(key)) patches.delete(key);
   void startTask('mend', 'Cannot move the note.', async (task) => {
     for (const [index, key] of keys.entries()) {
-      if (!patches.has(key)) patches.set(key, await render(task, sung, base, runs[index]));
+      if (!patches.has(key)) patches.set(key, await render(sung, base, runs[index], task.signal));
     }
     if (!task.signal.aborted) update({ mended: { base, patches: keys.flatMap((key) => patches.get(key) ?? []) } });
   });
 }
 
+/** The first note that is selected is moved for nothing, so that the first edit is as quick as the rest. */
+function warmUp(): void {
+  const { selectedNote: note, recording } = state;
+  if (!note || !recording?.clip || hasRetuner()) return;
+  // An edit that fails in the same way will say so.
+  render(recording.clip, recording.clip, { ...note, goals: [{ ...note, midi: note.midi + 1 }] }).catch(() => {});
+}
+
 export function keepMended(): void {
+  watch(() => [state.selectedNote], warmUp);
   watch(() => [state.analysis, state.noteEdits, state.corrected, state.correction, state.referenceHz], mend);
 }

@@ -46,8 +46,8 @@ function analyse({ clip }: { clip: AudioClip }, onProgress: OnProgress): Analysi
   return { contour, bpm: beats?.bpm, grid: beats && gridOf(beats), key: detectKey(clip) };
 }
 
-function retune({ clip, notes }: { clip: AudioClip; notes: readonly EditedNote[] }): AudioClip {
-  return tune(clip, { notes });
+function retune({ excerpt, notes }: { excerpt: AudioClip; notes: readonly EditedNote[] }): AudioClip {
+  return tune(excerpt, { notes });
 }
 
 function correct(
