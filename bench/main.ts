@@ -19,6 +19,7 @@ import { pauses } from './groups/pauses.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
 import { start } from './groups/start.js';
+import { stream } from './groups/stream.js';
 import { voice } from './groups/voice.js';
 import { web } from './groups/web.js';
 import { deadlineRow, raceRow } from './race.js';
@@ -35,6 +36,7 @@ const GROUPS: readonly Group[] = [
   batch,
   flac,
   web,
+  stream,
   exported,
   start,
   endurance,

@@ -10,6 +10,7 @@ await import('./player.test.js');
 await import('./transport.test.js');
 await import('./deck.test.js');
 await import('./live.test.js');
+await import('./stream.test.js');
 
 for (const [name, flags] of [
   ['a.mp3', ''],

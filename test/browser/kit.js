@@ -84,6 +84,25 @@ async function failure(action) {
   }
 }
 
+/** The first channel of a rendering from `offset` on, and the player's events. */
+async function renderSource({ source, seconds, offset = 0, sampleRate = 48_000 }) {
+  const context = new OfflineAudioContext(1, seconds * sampleRate, sampleRate);
+  const player = await glissa.StretchPlayer.create(context, { source });
+  const { durationSeconds } = player;
+  const events = [];
+  for (const type of ['waiting', 'estimate', 'error'])
+    player.addEventListener(type, ({ error }) => events.push(error ? `${error.code}: ${error.message}` : type));
+  player.connect(context.destination);
+  player.start(0, offset);
+  const sound = (await context.startRendering()).getChannelData(0);
+  player.close();
+  return { sound, events, durationSeconds, lastDurationSeconds: player.durationSeconds };
+}
+
+function largestDifference(a, b) {
+  return a.reduce((most, sample, at) => Math.max(most, Math.abs(sample - b[at])), 0);
+}
+
 const kit = {
   ask,
   at,

@@ -5,9 +5,12 @@ import { gzipSync } from 'node:zlib';
 import { build as rolldown } from 'rolldown';
 import { createServer, build as vite } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
+import { encodeAudio } from '../../src/formats/index.js';
 import { sandbox } from '../../src/testing/cli.js';
+import { serve } from '../../src/testing/opened.js';
 import { testWithProgram } from '../../src/testing/programs.js';
 import { openKit, openPage, openSite, ROOT } from './page.js';
+import { failureOf } from './stream-kit.js';
 
 const NODES = ['StretchPlayer', 'PitchShiftNode', 'PitchCorrectorNode', 'PitchTrackerNode'];
 
@@ -71,6 +74,27 @@ for (const [name, host] of [
   });
 }
 
+const steadyFile = async (format) =>
+  (
+    await serve(
+      await encodeAudio({ sampleRate: 48_000, channelData: [new Float32Array(48_000).fill(0.5)] }, { format }),
+    )
+  ).url;
+
+for (const [name, host] of [
+  ['dev server', viteDevServer],
+  ['build', BUNDLERS.Vite],
+]) {
+  testWithProgram('chromium', `an MP3 plays under Vite's ${name}, also with glissa/worker.js?url`, async () => {
+    const main = `import { StretchPlayer } from 'glissa/web';
+      import workerUrl from 'glissa/worker.js?url';
+      const source = '${await steadyFile('mp3')}';
+      globalThis.result = Promise.all([{ source }, { source, workerUrl }].map((options) => (${playThrough})({ StretchPlayer }, options)));`;
+    const page = await openPage(await host(project(main)));
+    expect(await page.evaluate('result')).toEqual([expect.closeTo(0.5, 1), expect.closeTo(0.5, 1)]);
+  });
+}
+
 const SMALL_PAGES = [
   [
     'StretchPlayer',
@@ -128,6 +152,20 @@ for (const [refused, sources, advice] of [
     expect(failures).toEqual(NODES.map(() => expect.stringMatching(advice)));
   });
 }
+
+testWithProgram(
+  'chromium',
+  'a policy that refuses the worker or the file is named, and workerUrl does without blob:',
+  async () => {
+    const url = await steadyFile('flac');
+    const workletUrl = '/dist/worklet.js';
+    const strict = await underPolicy("'self' 'wasm-unsafe-eval'; connect-src *");
+    expect(await failureOf(strict, url, { workletUrl })).toMatch(/add blob: to worker-src.*workerUrl/);
+    expect(await failureOf(strict, url, { workletUrl, workerUrl: '/dist/worker.js' })).toBe('no error');
+    const closed = await underPolicy("'self' 'wasm-unsafe-eval'; worker-src blob:");
+    expect(await failureOf(closed, url, { workletUrl })).toMatch(/connect-src/);
+  },
+);
 
 test('Node can import glissa/web, and is told what a node needs', () => {
   const input = `import { StretchPlayer } from 'glissa/web';

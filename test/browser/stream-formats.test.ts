@@ -29,10 +29,10 @@ async function compare({ url, wholeUrl, sampleRate, seconds, offset }) {
   const bytes = await (await fetch(wholeUrl)).arrayBuffer();
   const whole = await new OfflineAudioContext(1, 1, sampleRate).decodeAudioData(bytes);
   const [streamed, buffered, sought, soughtInBuffer] = [
-    await kit.render({ source: url, sampleRate, seconds }),
-    await kit.render({ source: whole, sampleRate, seconds }),
-    await kit.render({ source: new URL(url), sampleRate, seconds: 2, offset }),
-    await kit.render({ source: whole, sampleRate, seconds: 2, offset }),
+    await kit.renderSource({ source: url, sampleRate, seconds }),
+    await kit.renderSource({ source: whole, sampleRate, seconds }),
+    await kit.renderSource({ source: new URL(url), sampleRate, seconds: 2, offset }),
+    await kit.renderSource({ source: whole, sampleRate, seconds: 2, offset }),
   ];
   return {
     events: [...streamed.events, ...sought.events],

@@ -2,10 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright-core';
+import { expect } from 'vitest';
 import { sandbox } from '../../src/testing/cli.js';
 import { programPath } from '../../src/testing/program-path.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { openKit } from './page.js';
+import { testInPage } from './page.js';
 
 /** A rising tone in noise that swells, so that no two places are alike and the bitrate varies. */
 export function swellingSignal(seconds: number, sampleRate: number): Float32Array {
@@ -32,33 +33,13 @@ export function encoded(name: string, flags: string, seconds: number, sampleRate
 }
 
 export function testWithFiles(title: string, run: (page: Page) => Promise<void>): void {
-  testWithProgram(programPath('ffmpeg') ? 'chromium' : 'ffmpeg', title, async () => {
-    const page = await openKit();
-    await addHelpers(page);
-    await run(page);
-  });
+  if (programPath('ffmpeg')) testInPage(title, run);
+  else testWithProgram('ffmpeg', title, () => expect.unreachable());
 }
 
-/** In the page: the first channel of a rendering from `offset` on, and the player's events. */
-async function render({ source, seconds, offset = 0, sampleRate = 48_000, options = {} }) {
-  const context = new OfflineAudioContext(1, seconds * sampleRate, sampleRate);
-  const player = await glissa.StretchPlayer.create(context, { source, ...options });
-  const { durationSeconds } = player;
-  const events = [];
-  for (const type of ['waiting', 'estimate', 'error'])
-    player.addEventListener(type, ({ error }) => events.push(error ? `${error.code}: ${error.message}` : type));
-  player.connect(context.destination);
-  player.start(0, offset);
-  const sound = (await context.startRendering()).getChannelData(0);
-  player.close();
-  return { sound, events, durationSeconds, lastDurationSeconds: player.durationSeconds };
-}
-
-/** In the page. */
-function largestDifference(a, b) {
-  return a.reduce((most, sample, at) => Math.max(most, Math.abs(sample - b[at])), 0);
-}
-
-async function addHelpers(page: Page): Promise<void> {
-  await page.evaluate(`Object.assign(kit, { render: ${render}, largestDifference: ${largestDifference} }); 0`);
-}
+/** What `create` says to a source. */
+export const failureOf = (page, source, options = {}) =>
+  page.evaluate(
+    ([source, options]) => kit.failure(() => glissa.StretchPlayer.create(kit.offline(1), { source, ...options })),
+    [source, options],
+  );

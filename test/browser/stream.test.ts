@@ -2,9 +2,7 @@
 import { expect } from 'vitest';
 import { encodeAudio } from '../../src/formats/index.js';
 import { serve } from '../../src/testing/opened.js';
-import { testWithProgram } from '../../src/testing/programs.js';
-import { openKit } from './page.js';
-import { encoded, swellingSignal, testWithFiles } from './stream-kit.js';
+import { encoded, failureOf, testWithFiles } from './stream-kit.js';
 
 const RAMP_RATE = 8000;
 const RAMP_SECONDS = 1000;
@@ -34,12 +32,6 @@ async function openLive({ source, options = {} }) {
   }
   globalThis.live = { context, player, events, sound, waitFor, errorPast };
 }
-
-const failureOf = (page, source, options = {}) =>
-  page.evaluate(
-    ([source, options]) => kit.failure(() => glissa.StretchPlayer.create(kit.offline(1), { source, ...options })),
-    [source, options],
-  );
 
 testWithFiles('after any seek, in either direction, the sound is where the playhead is', async (page) => {
   const server = await serve(await rampWav());
@@ -119,10 +111,10 @@ for (const [fault, intercept] of [
       return live.waitFor(() => live.events.includes('waiting'));
     });
     await expect.poll(() => faults, { timeout: 60_000 }).toBeGreaterThan(0);
-    expect(await page.evaluate('live.player.positionAt()')).toBe(800);
+    expect(await page.evaluate(() => live.player.positionAt())).toBe(800);
     server.intercept = undefined;
-    expect(await page.evaluate('live.errorPast(800)')).toBeLessThan(0.01);
-    expect(await page.evaluate('live.events')).toEqual(['waiting', 'playing']);
+    expect(await page.evaluate(() => live.errorPast(800))).toBeLessThan(0.01);
+    expect(await page.evaluate(() => live.events)).toEqual(['waiting', 'playing']);
   });
 }
 
@@ -135,7 +127,7 @@ testWithFiles('a file that goes missing gives an error, and a later seek tries a
     return live.waitFor(() => live.events.some((event) => /IO: Cannot fetch .*404/.test(event)));
   });
   server.intercept = undefined;
-  expect(await page.evaluate('live.player.seek(800), live.errorPast(800)')).toBeLessThan(0.01);
+  expect(await page.evaluate(() => live.player.seek(800) ?? live.errorPast(800))).toBeLessThan(0.01);
 });
 
 for (const [name, flags, statesLength] of [
@@ -153,7 +145,7 @@ for (const [name, flags, statesLength] of [
         return true;
       };
       await page.evaluate(openLive, { source: server.url });
-      expect(await page.evaluate('live.player.durationSeconds')).toBe(statesLength ? 120 : Infinity);
+      expect(await page.evaluate(() => live.player.durationSeconds)).toBe(statesLength ? 120 : Infinity);
       await page.evaluate(async () => {
         live.player.start();
         await live.waitFor(() => live.player.positionAt() > 0.5);
@@ -163,8 +155,8 @@ for (const [name, flags, statesLength] of [
       server.intercept = undefined;
       first.destroy();
       await page.evaluate(() => live.waitFor(() => live.events.includes('ended')));
-      expect(await page.evaluate('live.player.durationSeconds')).toBeCloseTo(120, 0);
-      expect(await page.evaluate('live.events.filter((event) => event.includes(":"))')).toEqual([]);
+      expect(await page.evaluate(() => live.player.durationSeconds)).toBeCloseTo(120, 0);
+      expect(await page.evaluate(() => live.events.filter((event) => event.includes(':')))).toEqual([]);
     },
   );
 }
@@ -193,7 +185,7 @@ for (const [name, flags] of [
     const render = async (bytes) =>
       page.evaluate(
         async (source) => {
-          const { sound, events } = await kit.render({ source, seconds: 20 });
+          const { sound, events } = await kit.renderSource({ source, seconds: 20 });
           return { late: sound.slice(18 * 48_000, 18.1 * 48_000), events };
         },
         (await serve(bytes)).url,
@@ -204,20 +196,3 @@ for (const [name, flags] of [
     expect(damaged.late.every((sample, at) => Math.abs(sample - sound.late[at]) < 0.1)).toBe(true);
   });
 }
-
-const underPolicy = (more) =>
-  openKit({ 'content-security-policy': `default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; ${more}` });
-
-testWithProgram(
-  'chromium',
-  'a policy that refuses the worker or the file is named, and workerUrl does without blob:',
-  async () => {
-    const clip = { sampleRate: 8000, channelData: [swellingSignal(1, 8000)] };
-    const { url } = await serve(await encodeAudio(clip, { format: 'flac' }));
-    const workletUrl = '/dist/worklet.js';
-    const strict = await underPolicy('connect-src *');
-    expect(await failureOf(strict, url, { workletUrl })).toMatch(/add blob: to worker-src.*workerUrl/);
-    expect(await failureOf(strict, url, { workletUrl, workerUrl: '/dist/worker.js' })).toBe('no error');
-    expect(await failureOf(await underPolicy('worker-src blob:'), url, { workletUrl })).toMatch(/connect-src/);
-  },
-);

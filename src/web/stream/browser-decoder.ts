@@ -122,10 +122,9 @@ class BrowserDecoder implements PacketDecoder {
 
   private receive(data: AudioData): void {
     const piece = Array.from({ length: data.numberOfChannels }, () => new Float32Array(data.numberOfFrames));
-    for (const [planeIndex, samples] of piece.entries()) {
-      // Firefox gives no frames for the first packet of Vorbis, and refuses to copy none.
+    // Firefox gives no frames for a first Vorbis packet, and refuses to copy them.
+    for (const [planeIndex, samples] of piece.entries())
       if (samples.length > 0) data.copyTo(samples, { planeIndex, format: 'f32-planar' });
-    }
     this.outputs.push(piece);
     this.outputFrames += data.numberOfFrames;
     this.sampleRate = data.sampleRate;

@@ -69,7 +69,13 @@ export class Feeder {
     const given = files.map((file) => (typeof file === 'string' || (file && 'href' in file) ? addressOf(file) : file));
     const worker = await startWorker(workerUrl).catch(() => Promise.reject(workerFailure(workerUrl)));
     const feeder = new Feeder(context, worker);
-    worker.onerror = () => feeder.fail(workerFailure(workerUrl));
+    // Only a worker that has started has a message.
+    worker.onerror = ({ message }) =>
+      feeder.fail(
+        message
+          ? new GlissaError('RUNTIME', `The worker that decodes files failed: ${message}`)
+          : workerFailure(workerUrl),
+      );
     for (const [source, file] of given.entries()) {
       if (!file) continue;
       feeder.supplied.set(source, 0);
