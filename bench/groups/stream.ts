@@ -1,5 +1,6 @@
 // A player on a three-hour MP3 from a loopback server, in Chromium. There is no peer, and it goes by the clock.
-import { execFileSync } from 'node:child_process';
+// The CPU time of all of the browser's processes stands beside that, since a busy machine changes it less.
+import { readFileSync } from 'node:fs';
 import { type AudioClip, resample } from 'glissa';
 import { encodeAudio } from 'glissa/formats';
 import type { Browser, Page } from 'playwright-core';
@@ -17,11 +18,13 @@ const PART_SECONDS = 10;
 const SEEKS = [7200, 600, 10_700, 3333, 5000, 9000, 1800];
 /** After each first sound, what it fetches ahead is counted too. */
 const SETTLE_MS = 1500;
-const MEMORY = { tempo: 3, readings: 6, stepMs: 20_000 };
+const MEMORY = { tempo: 3, readings: 6, stepMs: 12_000 };
 /** The kbit/s of the parts that a file repeats. */
 const FILES = { 'a constant bitrate': [128], 'a variable bitrate, without a Xing header': [96, 192] };
 
 declare const player: StretchPlayer;
+declare const context: AudioContext;
+declare const glissa: typeof import('../../src/web/index.js');
 
 async function longMp3(music: AudioClip, bitrates: readonly number[]): Promise<Uint8Array> {
   // At this rate no packet has a padding byte, so a repeated part is still of constant bitrate.
@@ -36,15 +39,17 @@ async function longMp3(music: AudioClip, bitrates: readonly number[]): Promise<U
   return Buffer.concat(repeats);
 }
 
+/** Runs in the page. */
+async function prepare(moduleUrl: string): Promise<void> {
+  Object.assign(globalThis, { glissa: await import(moduleUrl), context: new AudioContext() });
+  await context.resume();
+}
+
 /** Runs in the page: from `create`, or from a seek, until the audio thread reports that it plays there. */
 async function msToSound({ url, seconds }: { url?: string; seconds: number }): Promise<number> {
-  const context = url ? new AudioContext() : player.context;
-  if (url) await (context as AudioContext).resume();
   const startMs = performance.now();
   if (url) {
-    const moduleUrl = `${location.origin}/web.js`;
-    const { StretchPlayer }: typeof import('../../src/web/index.js') = await import(moduleUrl);
-    Object.assign(globalThis, { player: await StretchPlayer.create(context, { source: url }) });
+    Object.assign(globalThis, { player: await glissa.StretchPlayer.create(context, { source: url }) });
     player.connect(context.destination);
     player.start();
   } else player.seek(seconds);
@@ -52,27 +57,31 @@ async function msToSound({ url, seconds }: { url?: string; seconds: number }): P
   return performance.now() - startMs;
 }
 
-/** What the processes that hold pages have in memory. */
+/** What the processes that hold pages have in memory, without the browser's own code, which they share. It needs Linux. */
 async function pageMegabytes(browser: Browser): Promise<number> {
   const session = await browser.newBrowserCDPSession();
   const { processInfo } = await session.send('SystemInfo.getProcessInfo');
-  const ids = processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => id);
-  const sizes = execFileSync('ps', ['-o', 'rss=', '-p', ids.join()], { encoding: 'utf8' });
-  return sizes.split('\n').reduce((sum, kibibytes) => sum + Number(kibibytes) * 1.024e-3, 0);
+  const statuses = processInfo
+    .filter(({ type }) => type === 'renderer')
+    .map(({ id }) => readFileSync(`/proc/${id}/status`, 'utf8'));
+  const sizes = statuses.flatMap((status) => [...status.matchAll(/^(?:RssAnon|RssShmem|VmSwap):\s*(\d+)/gm)]);
+  return sizes.reduce((sum, [, kibibytes]) => sum + Number(kibibytes) * 1.024e-3, 0);
 }
 
-async function printSeeks(page: Page, server: Awaited<ReturnType<typeof serveFile>>): Promise<void> {
-  const costs: { ms: number; megabytes: number }[] = [];
+async function printSeeks(browser: Browser, page: Page, server: Awaited<ReturnType<typeof serveFile>>): Promise<void> {
+  const session = await browser.newBrowserCDPSession();
+  const cpuMs = async (): Promise<number> =>
+    (await session.send('SystemInfo.getProcessInfo')).processInfo.reduce((sum, { cpuTime }) => sum + 1000 * cpuTime, 0);
+  await page.evaluate(prepare, '/web.js');
   for (const job of [{ url: server.url, seconds: 0 }, ...SEEKS.map((seconds) => ({ seconds }))]) {
     server.sentBytes = 0;
+    const startCpuMs = await cpuMs();
     const ms = await page.evaluate(msToSound, job);
+    const cost = `${ms.toFixed(0)} ms (${((await cpuMs()) - startCpuMs).toFixed(0)} ms of CPU)`;
     await page.waitForTimeout(SETTLE_MS);
-    costs.push({ ms, megabytes: server.sentBytes / 1e6 });
+    const title = 'url' in job ? 'first sound' : `seek to ${job.seconds} s`;
+    console.log(`    ${title}: ${cost}, ${(server.sentBytes / 1e6).toFixed(2)} MB fetched`);
   }
-  const [first, ...seeks] = costs;
-  const most = Math.max(...seeks.map(({ megabytes }) => megabytes));
-  console.log(`    first sound: ${first.ms.toFixed(0)} ms, ${first.megabytes.toFixed(2)} MB fetched`);
-  console.log(`    seeks: ${seeks.map(({ ms }) => ms.toFixed(0)).join(', ')} ms, at most ${most.toFixed(2)} MB each`);
 }
 
 async function printMemory(browser: Browser, page: Page, emptyMegabytes: number): Promise<void> {
@@ -106,8 +115,8 @@ export const stream: Group = {
           await page.goto(site.origin);
           const emptyMegabytes = await pageMegabytes(browser);
           console.log(`  ${title}, in Chromium ${browser.version()}`);
-          await printSeeks(page, server);
-          if (bitrates.length === 1) await printMemory(browser, page, emptyMegabytes);
+          await printSeeks(browser, page, server);
+          if (bitrates.length === 1 && process.platform === 'linux') await printMemory(browser, page, emptyMegabytes);
         } finally {
           await page.close();
           server.stop();

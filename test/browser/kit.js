@@ -104,6 +104,8 @@ function largestDifference(a, b) {
 }
 
 const kit = {
+  largestDifference,
+  renderSource,
   ask,
   at,
   bufferOf,

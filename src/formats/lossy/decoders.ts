@@ -10,7 +10,7 @@ export interface Decoded {
 }
 
 export interface PacketDecoder {
-  /** One call at a time. */
+  /** One call at a time. The audio holds until the next. */
   decode(packets: readonly Uint8Array[]): Decoded | Promise<Decoded>;
   free(): void;
 }

@@ -56,7 +56,11 @@ export class Playback {
   private askedStartFrame = Infinity;
   private startSeconds: number | undefined;
 
-  constructor(setup: PlayerSetup, outputRate: number, report: (report: PlayerReport) => void) {
+  constructor(
+    setup: PlayerSetup,
+    outputRate: number,
+    report: (report: PlayerReport, transfer?: Transferable[]) => void,
+  ) {
     this.outputRate = outputRate;
     this.sourceRate = outputRate;
     this.channels = setup.channelCounts.reduce((sum, count) => sum + count);
@@ -95,7 +99,13 @@ export class Playback {
         break;
       }
       case 'drop':
-        this.edit(() => this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
+        this.edit(() => {
+          const arrays = this.recording.sources[command.source].drop(command.startFrame, command.endFrame);
+          this.report(
+            { type: 'spent', arrays },
+            arrays.map(({ buffer }) => buffer),
+          );
+        });
         break;
       case 'maxPause':
         this.maxPauseSeconds = command.seconds;

@@ -10,26 +10,14 @@ const PRE_ROLL_PACKETS = 16;
 /** Any steady step will do, since the readers keep the time. */
 const PACKET_MICROSECONDS = 20_000;
 
-function joined(pieces: readonly Piece[], channels: number): Piece {
-  const frames = pieces.reduce((sum, [samples]) => sum + samples.length, 0);
-  return Array.from({ length: channels }, (_, channel) => {
-    const samples = new Float32Array(frames);
-    let at = 0;
-    for (const piece of pieces) {
-      // An MP3 may change between mono and stereo.
-      const mixes = channels === 1 && piece.length === 2;
-      samples.set(mixes ? piece[0].map((left, i) => (left + piece[1][i]) / 2) : (piece[channel] ?? piece[0]), at);
-      at += piece[0].length;
-    }
-    return samples;
-  });
-}
-
 class BrowserDecoder implements PacketDecoder {
   private readonly setup: CodecSetup;
   private readonly config: AudioDecoderConfig;
   private decoder: AudioDecoder | undefined;
-  private outputs: Piece[] = [];
+  /** They serve every call, since the collector would let tens of megabytes of used audio lie. */
+  private planes: Float32Array[] = [];
+  private spare = new Float32Array(0);
+  private channels: number;
   private outputFrames = 0;
   private sampleRate: number | undefined;
   private sentPackets = 0;
@@ -41,6 +29,7 @@ class BrowserDecoder implements PacketDecoder {
   constructor(setup: CodecSetup, config: AudioDecoderConfig) {
     this.setup = setup;
     this.config = config;
+    this.channels = setup.channels;
     this.isFlushed = !setup.packetFrames;
   }
 
@@ -48,12 +37,14 @@ class BrowserDecoder implements PacketDecoder {
     const packets = given.filter(({ length }) => length > 0);
     const piece = (!this.isFlushed && (await this.goOn(packets))) || (await this.startAnew(packets));
     if (piece) return { piece, isDamaged: false, sampleRate: this.sampleRate };
-    const pieces: Piece[] = [];
-    for (const packet of packets) {
-      const sound = await this.startAnew([packet]);
-      pieces.push(sound ?? [new Float32Array(this.framesOf([packet]))]);
+    const sounds: (Piece | undefined)[] = [];
+    for (const packet of packets) sounds.push((await this.startAnew([packet]))?.map((samples) => samples.slice()));
+    this.outputFrames = 0;
+    for (const [index, sound] of sounds.entries()) {
+      const room = this.roomFor(sound?.[0].length ?? this.framesOf([packets[index]]));
+      for (const [channel, samples] of room.entries()) samples.fill(0).set(sound?.[channel] ?? []);
     }
-    return { piece: joined(pieces, this.setup.channels), isDamaged: true };
+    return { piece: this.take([]), isDamaged: true };
   }
 
   readonly free = (): void => {
@@ -93,10 +84,23 @@ class BrowserDecoder implements PacketDecoder {
   }
 
   private take(packets: readonly Uint8Array[]): Piece {
-    const { outputs, setup } = this;
-    this.recent = [...this.recent, ...packets].slice(setup.packetFrames ? -PRE_ROLL_PACKETS : -1);
-    this.outputs = [];
-    return joined(outputs, (!setup.packetFrames && outputs[0]?.length) || setup.channels);
+    this.recent = [...this.recent, ...packets].slice(this.setup.packetFrames ? -PRE_ROLL_PACKETS : -1);
+    this.roomFor(0);
+    return partOf(this.planes, 0, this.outputFrames);
+  }
+
+  /** Lengthens the output, and returns the new part. */
+  private roomFor(frames: number): Piece {
+    const start = this.outputFrames;
+    this.outputFrames += frames;
+    if (this.planes.length !== this.channels || this.planes[0].length < this.outputFrames) {
+      this.planes = Array.from({ length: this.channels }, (_, channel) => {
+        const samples = new Float32Array(2 * this.outputFrames);
+        samples.set(this.planes[channel]?.subarray(0, start) ?? []);
+        return samples;
+      });
+    }
+    return partOf(this.planes, start, this.outputFrames);
   }
 
   private framesOf(packets: readonly Uint8Array[]): number {
@@ -104,7 +108,7 @@ class BrowserDecoder implements PacketDecoder {
   }
 
   private send(packets: readonly Uint8Array[]): AudioDecoder {
-    [this.outputs, this.outputFrames] = [[], 0];
+    this.outputFrames = 0;
     // A browser may take back a decoder that has been idle.
     if (this.decoder?.state === 'closed') return this.decoder;
     if (!this.decoder) {
@@ -121,12 +125,19 @@ class BrowserDecoder implements PacketDecoder {
   }
 
   private receive(data: AudioData): void {
-    const piece = Array.from({ length: data.numberOfChannels }, () => new Float32Array(data.numberOfFrames));
+    const { numberOfChannels, numberOfFrames } = data;
+    if (!this.setup.packetFrames) this.channels = numberOfChannels;
     // Firefox gives no frames for a first Vorbis packet, and refuses to copy them.
-    for (const [planeIndex, samples] of piece.entries())
-      if (samples.length > 0) data.copyTo(samples, { planeIndex, format: 'f32-planar' });
-    this.outputs.push(piece);
-    this.outputFrames += data.numberOfFrames;
+    const room = numberOfFrames > 0 ? this.roomFor(numberOfFrames) : [];
+    const copy = (planeIndex: number, samples: Float32Array): void =>
+      data.copyTo(samples, { planeIndex, format: 'f32-planar' });
+    // An MP3 may change between mono and stereo.
+    for (const [channel, samples] of room.entries()) copy(Math.min(channel, numberOfChannels - 1), samples);
+    if (room.length === 1 && numberOfChannels === 2) {
+      if (this.spare.length < numberOfFrames) this.spare = new Float32Array(numberOfFrames);
+      copy(1, this.spare);
+      for (let i = 0; i < numberOfFrames; i++) room[0][i] = (room[0][i] + this.spare[i]) / 2;
+    }
     this.sampleRate = data.sampleRate;
     data.close();
     this.wake?.();

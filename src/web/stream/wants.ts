@@ -15,7 +15,7 @@ export interface Course {
 const ENGINE_SECONDS = { behind: 0.5, ahead: 1 };
 /** Of playing time, to ride out a bad connection. In the source it is at most `MAX_AHEAD_SECONDS`, or 4 s of playing. */
 const AHEAD_SECONDS = 20;
-const MAX_AHEAD_SECONDS = 60;
+const MAX_AHEAD_SECONDS = 30;
 const PAUSE_SEARCH_SECONDS = 30;
 /** Fetched behind the playhead, for a scratch. What has been played is kept for longer, for "back 15 seconds". */
 const SCRATCH_SECONDS = 4;
