@@ -2,6 +2,7 @@
 import { expect } from 'vitest';
 import { encodeAudio } from '../../src/formats/index.js';
 import { serve } from '../../src/testing/opened.js';
+import { testInChromium } from './page.js';
 import { encoded, failureOf, testWithFiles } from './stream-kit.js';
 
 const RAMP_RATE = 8000;
@@ -170,6 +171,11 @@ testWithFiles('create names what keeps a file from playing', async (page) => {
   expect(await failureOf(page, server.url)).toMatch(/UNSUPPORTED: The player cannot play ALAC in MP4/);
   expect(await failureOf(page, 'missing.mp3')).toMatch(/IO: Cannot fetch http.*\/missing.mp3: the server answered 404/);
   expect(await failureOf(page, '')).toMatch(/BAD_OPTION: source must be an http/);
+});
+
+// Firefox reports the refusal as an error of the page.
+testInChromium('create names an origin that the server refuses', async (page) => {
+  const server = await serve(await rampWav(1));
   server.intercept = (_, response) => void response.removeHeader('Access-Control-Allow-Origin');
   expect(await failureOf(page, server.url)).toMatch(/IO: .*does not allow this origin by CORS/);
 });

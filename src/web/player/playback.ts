@@ -100,11 +100,7 @@ export class Playback {
       }
       case 'drop':
         this.edit(() => {
-          const arrays = this.recording.sources[command.source].drop(command.startFrame, command.endFrame);
-          this.report(
-            { type: 'spent', arrays },
-            arrays.map(({ buffer }) => buffer),
-          );
+          this.reporter.handBack(this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
         });
         break;
       case 'maxPause':
