@@ -64,12 +64,25 @@ export async function bundleWorklet(input) {
   return output[0].code;
 }
 
-/** The worker that decodes a player's files. It uses the browser's decoders, and never loads a codec's package. */
+/**
+ * The worker uses the browser's decoders. The packages may not be bundled, and a dev server would try to resolve them.
+ * @type {import('rolldown').Plugin}
+ */
+const WITHOUT_CODEC_PACKAGES = {
+  name: 'without-codec-packages',
+  resolveId: { filter: { id: /^@audio\// }, handler: () => '\0no-codec' },
+  load: {
+    filter: { id: /no-codec$/ },
+    handler: () => 'export const decoder = undefined, createOpusDecoder = undefined;',
+  },
+};
+
+/** The worker that decodes a player's files. */
 export async function bundleWorker() {
   const { output } = await build({
     cwd: ROOT,
     input: WORKER,
-    external: /^@audio\//,
+    plugins: [WITHOUT_CODEC_PACKAGES],
     write: false,
     output: { format: 'iife', codeSplitting: false, minify: true, comments: false, postFooter: noticesOf },
   });

@@ -18,6 +18,7 @@ const PART_SECONDS = 10;
 const SEEKS = [7200, 600, 10_700, 3333, 5000, 9000, 1800];
 /** After each first sound, what it fetches ahead is counted too. */
 const SETTLE_MS = 1500;
+const IDLE_SHARE = 0.06;
 const MEMORY = { tempo: 3, readings: 6, stepMs: 12_000 };
 /** The kbit/s of the parts that a file repeats. */
 const FILES = { 'a constant bitrate': [128], 'a variable bitrate, without a Xing header': [96, 192] };
@@ -32,7 +33,7 @@ async function longMp3(music: AudioClip, bitrates: readonly number[]): Promise<U
   const parts: Uint8Array[] = [];
   for (const bitrateKbps of bitrates) {
     const file = await encodeAudio(clip, { format: 'mp3', bitrateKbps });
-    const start = file.findIndex((_, at) => headerAt(file, at));
+    const start = file.findIndex((_, at) => headerAt(file, at) !== undefined);
     parts.push(file.subarray(start + (headerAt(file, start)?.sizeBytes ?? 0)));
   }
   const repeats = Array.from({ length: SECONDS / PART_SECONDS }, (_, index) => parts[index % parts.length]);
@@ -68,16 +69,27 @@ async function pageMegabytes(browser: Browser): Promise<number> {
   return sizes.reduce((sum, [, kibibytes]) => sum + Number(kibibytes) * 1.024e-3, 0);
 }
 
+async function cpuMs(browser: Browser): Promise<number> {
+  const { processInfo } = await (await browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+  return processInfo.reduce((sum, { cpuTime }) => sum + 1000 * cpuTime, 0);
+}
+
+/** A new browser is busy with itself for a while. */
+async function settle(browser: Browser, page: Page): Promise<void> {
+  for (let lastMs = -Infinity; (await cpuMs(browser)) - lastMs > IDLE_SHARE * SETTLE_MS; ) {
+    lastMs = await cpuMs(browser);
+    await page.waitForTimeout(SETTLE_MS);
+  }
+}
+
 async function printSeeks(browser: Browser, page: Page, server: Awaited<ReturnType<typeof serveFile>>): Promise<void> {
-  const session = await browser.newBrowserCDPSession();
-  const cpuMs = async (): Promise<number> =>
-    (await session.send('SystemInfo.getProcessInfo')).processInfo.reduce((sum, { cpuTime }) => sum + 1000 * cpuTime, 0);
   await page.evaluate(prepare, '/web.js');
+  await page.waitForTimeout(SETTLE_MS);
   for (const job of [{ url: server.url, seconds: 0 }, ...SEEKS.map((seconds) => ({ seconds }))]) {
     server.sentBytes = 0;
-    const startCpuMs = await cpuMs();
+    const startCpuMs = await cpuMs(browser);
     const ms = await page.evaluate(msToSound, job);
-    const cost = `${ms.toFixed(0)} ms (${((await cpuMs()) - startCpuMs).toFixed(0)} ms of CPU)`;
+    const cost = `${ms.toFixed(0)} ms (${((await cpuMs(browser)) - startCpuMs).toFixed(0)} ms of CPU)`;
     await page.waitForTimeout(SETTLE_MS);
     const title = 'url' in job ? 'first sound' : `seek to ${job.seconds} s`;
     console.log(`    ${title}: ${cost}, ${(server.sentBytes / 1e6).toFixed(2)} MB fetched`);
@@ -113,6 +125,7 @@ export const stream: Group = {
         const page = await browser.newPage();
         try {
           await page.goto(site.origin);
+          await settle(browser, page);
           const emptyMegabytes = await pageMegabytes(browser);
           console.log(`  ${title}, in Chromium ${browser.version()}`);
           await printSeeks(browser, page, server);
