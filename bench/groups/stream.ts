@@ -15,7 +15,7 @@ import { fromRoot } from '../paths.js';
 
 const SECONDS = 3 * 3600;
 const PART_SECONDS = 10;
-const SEEKS = [7200, 600, 10_700, 3333, 5000, 9000, 1800];
+const SEEKS = [7200, 600, 10_000, 3333, 5000, 9000, 1800];
 /** After each first sound, what it fetches ahead is counted too. */
 const SETTLE_MS = 1500;
 const IDLE_SHARE = 0.06;

@@ -29,7 +29,7 @@ export function player(
   const playback = new Playback(setup, sampleRate, (report) =>
     report.type === 'anchor'
       ? playhead.report(report, 0)
-      : report.type !== 'spent' && (report.type === 'timeupdate' ? updates : events).push(report),
+      : (report.type === 'timeupdate' ? updates : events).push(report),
   );
   const parameters = { tempo: Float32Array.of(1), semitones: Float32Array.of(0), rate: Float32Array.of(1) };
   const block = silence(

@@ -56,7 +56,4 @@ export interface Anchor {
 export type PlayerEventType = 'ended' | 'waiting' | 'playing' | 'timeupdate';
 
 export type PlayerReport =
-  | ({ readonly type: 'anchor' } & Anchor)
-  /** What `drop` has taken out, to be filled again. The audio thread's collector would let it lie for long. */
-  | { readonly type: 'spent'; readonly arrays: readonly Float32Array[] }
-  | { readonly type: PlayerEventType; readonly time: number };
+  ({ readonly type: 'anchor' } & Anchor) | { readonly type: PlayerEventType; readonly time: number };

@@ -56,11 +56,7 @@ export class Playback {
   private askedStartFrame = Infinity;
   private startSeconds: number | undefined;
 
-  constructor(
-    setup: PlayerSetup,
-    outputRate: number,
-    report: (report: PlayerReport, transfer?: Transferable[]) => void,
-  ) {
+  constructor(setup: PlayerSetup, outputRate: number, report: (report: PlayerReport) => void) {
     this.outputRate = outputRate;
     this.sourceRate = outputRate;
     this.channels = setup.channelCounts.reduce((sum, count) => sum + count);
@@ -99,9 +95,7 @@ export class Playback {
         break;
       }
       case 'drop':
-        this.edit(() => {
-          this.reporter.handBack(this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
-        });
+        this.edit(() => this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
         break;
       case 'maxPause':
         this.maxPauseSeconds = command.seconds;

@@ -10,11 +10,11 @@ const UPDATE_SECONDS = 0.1;
 /** Its frames are the context's. */
 export class Reporter {
   private readonly outputRate: number;
-  private readonly report: (report: PlayerReport, transfer?: Transferable[]) => void;
+  private readonly report: (report: PlayerReport) => void;
   private anchor: Anchor | undefined;
   private updateFrame = Infinity;
 
-  constructor(outputRate: number, report: (report: PlayerReport, transfer?: Transferable[]) => void) {
+  constructor(outputRate: number, report: (report: PlayerReport) => void) {
     this.outputRate = outputRate;
     this.report = report;
   }
@@ -42,13 +42,6 @@ export class Reporter {
 
   fire(type: PlayerEventType, frame: number): void {
     this.report({ type, time: frame / this.outputRate });
-  }
-
-  handBack(arrays: readonly Float32Array[]): void {
-    this.report(
-      { type: 'spent', arrays },
-      arrays.map(({ buffer }) => buffer),
-    );
   }
 
   endBlock(frame: number, isMoving: boolean): void {

@@ -280,7 +280,6 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   protected override takeReport(report: PlayerReport, serial: number): void {
     if (report.type === 'ended') this.transport.end(report.time, serial);
     if (report.type === 'anchor') this.playhead.report(report, serial);
-    else if (report.type === 'spent') this.feeder?.handBack(report.arrays);
     else this.fireAt(report.type, report.time);
     this.feeder?.follow();
   }

@@ -126,13 +126,6 @@ export class Feeder {
     if (retries || JSON.stringify(wants) !== this.lastWants) this.ask(wants, retries);
   }
 
-  handBack(arrays: readonly Float32Array[]): void {
-    this.post(
-      { type: 'spent', arrays },
-      arrays.map(({ buffer }) => buffer),
-    );
-  }
-
   /** Before an offline context renders on. */
   async supplyRendering(): Promise<void> {
     const { context, player } = this;
@@ -205,7 +198,7 @@ export class Feeder {
     for (const resolve of this.waiting.splice(0)) resolve();
   }
 
-  private post(message: ToWorker, transfer: Transferable[] = []): void {
-    this.worker.postMessage(message, transfer);
+  private post(message: ToWorker): void {
+    this.worker.postMessage(message);
   }
 }

@@ -21,7 +21,6 @@ export interface FileFormat {
 
 export type ToWorker =
   | { readonly type: 'file'; readonly source: number; readonly file: string | Blob }
-  | { readonly type: 'spent'; readonly arrays: readonly Float32Array[] }
   /** `retries` makes a source that has failed try again. */
   | { readonly type: 'want'; readonly wants: Wants; readonly serial: number; readonly retries: boolean };
 

@@ -6,18 +6,6 @@ import type { AudioFile } from './audio-file.js';
 /** A source is decoded, sent and dropped in cells of this length, which is under a second at the usual rates. */
 export const CELL_FRAMES = 2 ** 15;
 
-/** About as many as a seek drops. */
-const MAX_SPARE_ARRAYS = 192;
-
-const spareArrays: Float32Array[] = [];
-
-/** Keeps the arrays of cells that were dropped, so that playing makes no garbage. */
-export function recycle(arrays: readonly Float32Array[]): void {
-  for (const samples of arrays) {
-    if (samples.length === CELL_FRAMES && spareArrays.length < MAX_SPARE_ARRAYS) spareArrays.push(samples);
-  }
-}
-
 export class Run {
   /** The one that it decodes now, or will next. */
   cell: number;
@@ -45,7 +33,7 @@ export class Run {
     this.excerpt ??= await this.file.excerpt(this.cell * CELL_FRAMES, this.closing.signal);
     const { excerpt } = this;
     if (this.block.length === 0) this.block = newBlock(excerpt.info.channels);
-    const cell = this.block.map(() => spareArrays.pop() ?? new Float32Array(CELL_FRAMES));
+    const cell = this.block.map(() => new Float32Array(CELL_FRAMES));
     for (let at = 0; at < CELL_FRAMES; ) {
       if (this.rest[0].length === 0) {
         const frames = await excerpt.read(this.block);

@@ -2,7 +2,6 @@
 import { GlissaError, toErrorData } from '../../core/errors.js';
 import { useBrowserDecoders } from './browser-decoder.js';
 import type { FromWorker, ToWorker } from './messages.js';
-import { recycle } from './run.js';
 import { Supply } from './supply.js';
 
 /** A policy's report of a fetch that it refused comes just after the fetch has failed. */
@@ -35,9 +34,10 @@ addEventListener('securitypolicyviolation', ({ effectiveDirective }) => {
   isRefusedByPolicy ||= effectiveDirective === 'connect-src';
 });
 addEventListener('message', ({ data }: MessageEvent<ToWorker>) => {
-  if (data.type === 'spent') recycle(data.arrays);
-  if (data.type === 'want') for (const supply of supplies) supply.want(data.wants, data.serial, data.retries);
-  if (data.type !== 'file') return;
+  if (data.type === 'want') {
+    for (const supply of supplies) supply.want(data.wants, data.serial, data.retries);
+    return;
+  }
   const supply = new Supply(data.source, post);
   supplies.push(supply);
   supply.open(data.file);
