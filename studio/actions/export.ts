@@ -2,7 +2,7 @@ import type { AudioClip } from 'glissa';
 import { patchedPart } from '../audio/patches.js';
 import { type Recording, type Span, state, tell } from '../state.js';
 import { MAX_HELD_MINUTES } from './limits.js';
-import { patchedOf } from './mend.js';
+import { checkMended, patchedOf } from './mend.js';
 import { settingsOf } from './sound.js';
 import { startTask, type Task } from './tasks.js';
 
@@ -50,6 +50,7 @@ export async function exportAudio(span?: Span): Promise<void> {
   if (!recording) return;
   const name = fileName(recording.name, span !== undefined);
   await startTask('export', 'Cannot export.', async (task) => {
+    checkMended();
     const { blob, loweredDb } = await task.run('render', {
       clip: await sourceOf({ ...recording, clip: corrected?.clip ?? recording.clip }, span, task),
       options: settingsOf(sound),

@@ -50,6 +50,13 @@ export function patchedOf(base: AudioClip): Patched {
   return state.mended?.base === base ? state.mended : { base, patches: [] };
 }
 
+/** For an export, which must hold every edit that is shown. One that failed is tried again. */
+export function checkMended(): void {
+  if (runsOf().every((run) => made.patches.has(JSON.stringify(run)))) return;
+  mend();
+  throw new Error('A note has not been moved yet. Try again.');
+}
+
 /** Whether what is to be heard is still being made. Edits, the key and the A4 all come from the analysis. */
 export function isRendering(): boolean {
   const { progress, noteEdits, correction } = state;

@@ -97,7 +97,7 @@ function releaseClickedControls(): void {
 }
 
 /** A letter of another alphabet stands for the Latin one on the same key, and so does a French é for its digit. */
-export function keyOf({ key, code, ctrlKey, metaKey, shiftKey }: KeyboardEvent): string {
+function keyOf({ key, code, ctrlKey, metaKey, shiftKey }: KeyboardEvent): string {
   const latin = /^[ -~]+$/.test(key) ? key : (/^(?:Key|Digit)(.)$/.exec(code)?.[1] ?? key);
   return `${ctrlKey || metaKey ? `ctrl+${shiftKey ? 'shift+' : ''}` : ''}${latin.toLowerCase()}`;
 }

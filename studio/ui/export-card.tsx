@@ -29,7 +29,7 @@ export function ExportCard(): VNode {
         <Button label="Export loop" disabled={isBusy || !loop} onClick={() => exportAudio(loop)} />
       </div>
       <div class="line wide hint">
-        <span>{lengthText(durationSeconds())}</span>
+        <span>{recording && !recording.clip ? 'too long' : lengthText(durationSeconds())}</span>
         <span>{loop ? lengthText(lengthOf(loop)) : 'drag on the waveform'}</span>
       </div>
       {progress.export === undefined && <p class="hint">Your audio never leaves this browser.</p>}

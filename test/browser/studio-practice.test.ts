@@ -1,8 +1,9 @@
 // The studio's state and controls: what belongs to a recording, undo, passes, the view, touch and the keyboard.
 import { expect } from 'vitest';
 import { sandbox } from '../../src/testing/cli.js';
+import { assertNear } from '../../src/testing/measures.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { openTab, PATIENT, toneFile, visitWith } from './studio-kit.js';
+import { centsOf, openTab, PATIENT, toneFile, visitWith } from './studio-kit.js';
 
 const test = (title, run) => testWithProgram('chromium', title, run);
 const visitTone = async (seconds, options = {}) => visitWith('tone.wav', await toneFile(30, seconds), options);
@@ -149,6 +150,29 @@ test('a failed correction is switched off, and a cancelled analysis can be start
   await page.getByText('no steady beat').waitFor();
 });
 
+test('a note’s move is undone and redone, and an export never lacks it', async () => {
+  const { page, button, exported } = await visitTone(2);
+  await page.getByText('no steady beat').waitFor();
+  const movedCents = () => page.getByRole('slider', { name: 'Note' }).getAttribute('aria-valuenow');
+  // The worker that moves notes fails, whether it has been started or not.
+  await page.evaluate(() => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = () => {
+      Worker.prototype.postMessage = postMessage;
+      throw new Error('No memory.');
+    };
+  });
+  await page.getByRole('slider', { name: 'Note' }).press('ArrowUp');
+  await page.getByRole('alert').getByText('Cannot move the note.').waitFor();
+  await button('Export all').click();
+  await page.getByRole('alert').getByText('Cannot export.').waitFor();
+  assertNear(centsOf(await exported('Export all')), 130, 5, 'the pitch of the export');
+  await press(page, 'Control+z');
+  expect(await movedCents()).toBe('0');
+  await press(page, 'Control+y');
+  expect(await movedCents()).toBe('100');
+});
+
 test('the microphone’s errors come and go with it, and its line stays with its recording', async () => {
   const microphonePath = sandbox({ 'voice.wav': await toneFile(200, 4, { bitDepth: 16 }) }).path('voice.wav');
   const { page, open } = await visitTone(4, { microphonePath, colorScheme: 'light' });
@@ -204,6 +228,11 @@ test('at 320 px nothing is covered, and a finger that scrolls leaves a slider al
   expect(clockRight).toBeLessThan(original.x);
   expect(original.x + original.width).toBeLessThanOrEqual(320);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  await press(page, 'l');
+  const rights = await page
+    .locator('.deck button')
+    .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().right));
+  expect(Math.max(...rights)).toBeLessThanOrEqual(312);
 
   const device = await page.context().newCDPSession(page);
   const slider = page.getByLabel('Tempo', { exact: true });
