@@ -120,6 +120,10 @@ for (const version of [1, 2]) {
       expect([await value('Tempo'), await value('Semitones'), await edge('Loop start')], name).toEqual(['90', '1', 2]);
       expect(await button('Go to marker 1').textContent()).toBe('1 · 0:02.0');
     }
+    if (version >= 2) {
+      expect(await value('Scale')).toBe('blues');
+      expect(await page.getByRole('slider', { name: 'Note' }).getAttribute('aria-valuenow')).toBe('100');
+    }
     // What is cleared stays so.
     await page.keyboard.press('x');
     await page.reload();

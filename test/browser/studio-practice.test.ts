@@ -156,14 +156,16 @@ test('a note’s move is undone and redone, and an export never lacks it', async
   const movedCents = () => page.getByRole('slider', { name: 'Note' }).getAttribute('aria-valuenow');
   // The worker that moves notes fails, whether it has been started or not.
   await page.evaluate(() => {
-    const { postMessage } = Worker.prototype;
+    globalThis.workingPost = Worker.prototype.postMessage;
     Worker.prototype.postMessage = () => {
-      Worker.prototype.postMessage = postMessage;
       throw new Error('No memory.');
     };
   });
   await page.getByRole('slider', { name: 'Note' }).press('ArrowUp');
   await page.getByRole('alert').getByText('Cannot move the note.').waitFor();
+  await page.evaluate(() => {
+    Worker.prototype.postMessage = workingPost;
+  });
   await button('Export all').click();
   await page.getByRole('alert').getByText('Cannot export.').waitFor();
   assertNear(centsOf(await exported('Export all')), 130, 5, 'the pitch of the export');
