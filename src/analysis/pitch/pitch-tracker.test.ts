@@ -309,3 +309,11 @@ test('every clean tone has a confidence above 0.9', () => {
     assertSure,
   );
 });
+
+test.each([0, 20])('a leap up is no octave low with a look-ahead of %d ms', (lookaheadMs) => {
+  for (const hz of [330, 349, 370, 392]) {
+    const take = joined([220, hz].map((each) => sine({ sampleRate, seconds: 0.25, hz: each })));
+    const heard = between(trackOf(take, { lookaheadMs }).hz, 0.26, 0.4).filter((each) => each > 0);
+    assert.ok(Math.min(...heard) > 210, `${Math.min(...heard)} Hz for ${hz}`);
+  }
+});

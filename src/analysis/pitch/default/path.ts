@@ -28,6 +28,11 @@ const NOISY_GLIDE_COST = 0.4;
 const STRANGE_COST = 0.14;
 /** Broad noise lets a multiple of the period win by chance, so there an octave down loses this much more. */
 const NOISY_OCTAVE_COST = 0.055;
+/** The octaves' costs repay the dearest leap within this many steps. */
+const REPAYING_STEPS = 10;
+const CLEAN_PERIODICITY = 0.6;
+const SAME_PERIODICITY = 0.02;
+const MULTIPLE_SLACK = 0.03;
 
 export class Path {
   /** How many steps it remembers. */
@@ -96,6 +101,20 @@ export class Path {
       this.chosen[back % this.steps] = state;
       state = this.parents[(back % this.steps) * STATES + state];
     }
+    if ((step - oldestStep) * this.stepShare < REPAYING_STEPS) this.leaveMultiple(oldestStep % this.steps);
+  }
+
+  /**
+   * After a leap up, a multiple of the new period is the nearer, and the path takes some steps to leave it. A step that
+   * cannot wait for that takes the period itself, if that is clean and repeats as well.
+   */
+  private leaveMultiple(slot: number): void {
+    const { octaves, periodicities } = this;
+    const [best, chosen] = [slot * STATES + 1, slot * STATES + this.chosen[slot]];
+    if (chosen <= best || periodicities[best] < Math.max(CLEAN_PERIODICITY, periodicities[chosen] - SAME_PERIODICITY))
+      return;
+    const ratio = 2 ** (octaves[best] - octaves[chosen]);
+    if (Math.abs(ratio / Math.round(ratio) - 1) < MULTIPLE_SLACK) this.chosen[slot] = 1;
   }
 
   /** The peaks of most merit, in order. Returns their number, with the unvoiced state. */
