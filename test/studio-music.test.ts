@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { detectKey, findNotes, trackBeats, trackPitch } from '../src/index.js';
 import { clicksFrom, countIn, gridOf } from '../studio/music/beats.js';
 import { noteName, scaleName, scaleOf, transposed } from '../studio/music/scales.js';
+import { builtInPiece } from '../studio/worker/piece.js';
 
 test.each([
   ['G minor', [55, 58, 63, 66], 'G3 B♭3 E♭4 F♯4'],
@@ -38,4 +40,16 @@ test('a count-in is one bar, in step with the beats that follow', () => {
   expect(textOf(countIn(WALTZ, 6))).toBe('-3! -2 -1');
   expect(textOf(countIn(WALTZ, 7.25))).toBe('-2.25 -1.25! -0.25');
   expect(textOf(countIn(WALTZ, 0.5))).toBe('-2.5 -1.5 -0.5!');
+});
+
+test('the built-in piece is found to have the key, the bars and the notes that it was written with', () => {
+  const piece = builtInPiece();
+  expect(detectKey(piece).key).toBe('A minor');
+  const bars = trackBeats(piece).downbeatSeconds.map((seconds) => Math.round((seconds * 104) / 60) / 4);
+  expect(bars.slice(0, 8)).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
+  expect(
+    findNotes(trackPitch(piece))
+      .map(({ midi }) => Math.round(midi))
+      .join(' '),
+  ).toBe('57 60 62 64 67 64 62 64 65 64 62 60 62 64 60 59 57 60 64 69 67 65 64 65 64 62 60 59 57');
 });

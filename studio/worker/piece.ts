@@ -1,4 +1,4 @@
-// The built-in piece: one synthetic singer, a little out of tune, over a shaker and claps. It has no chords, so that
+// The built-in piece: one synthetic singer, a little out of tune, over a drum, a shaker and claps. It has no chords, so that
 // the contour and the correction have a single voice to follow.
 import type { AudioClip } from 'glissa';
 
@@ -29,6 +29,8 @@ const STEP_FRAMES = 16;
 const GLIDE_SECONDS = 0.022;
 const VIBRATO = { hz: 5.4, semitones: 0.28, fullAfterSeconds: 0.8 };
 const VOICE_LEVEL = 0.2;
+/** Too low and too short to be taken for a note. */
+const DRUM = { hz: 45, level: 0.12, decayPerBeat: 16 };
 
 function harmonicLevels(hz: number, formantsHz: readonly number[]): number[] {
   const levels = Array.from({ length: HARMONICS }, (_, index) => {
@@ -79,7 +81,7 @@ function sing(frames: number): Float32Array {
   return voice;
 }
 
-/** A shaker on each half beat, to the right, and a clap on beats two and four, to the left. */
+/** A drum on beat one, a shaker on each half beat, to the right, and a clap on beats two and four, to the left. */
 function addBeat([left, right]: readonly Float32Array[]): void {
   let [seed, lastNoise, dullNoise] = [1, 0, 0];
   for (let frame = 0; frame < left.length; frame++) {
@@ -89,9 +91,11 @@ function addBeat([left, right]: readonly Float32Array[]): void {
     dullNoise += 0.4 * (noise - dullNoise);
     const shaker = (beat % 1 < 0.5 ? 0.05 : 0.02) * (noise - lastNoise) * Math.exp(-35 * (beat % 0.5));
     const clap = 0.25 * dullNoise * Math.exp(-30 * ((beat + 1) % 2));
+    const drum =
+      DRUM.level * Math.sin(TURN * DRUM.hz * (beat % 4) * BEAT_SECONDS) * Math.exp(-DRUM.decayPerBeat * (beat % 4));
     lastNoise = noise;
-    left[frame] += 0.4 * shaker + clap;
-    right[frame] += shaker + 0.6 * clap;
+    left[frame] += drum + 0.4 * shaker + clap;
+    right[frame] += drum + shaker + 0.6 * clap;
   }
 }
 

@@ -263,6 +263,8 @@ testInPage('bad options and calls get errors that name them, and the player play
       'BAD_OPTION: when': () => player.start(-1),
       'BAD_OPTION: seconds.*NaN': () => player.seek(Number.NaN),
       'BAD_AUDIO.*44100 Hz': () => player.append({ sampleRate: 44_100, channelData: [source] }),
+      "BAD_AUDIO.*source's end": () => player.replace(kit.clipOf(source), 0.1),
+      'BAD_OPTION: startSeconds': () => player.replace(kit.clipOf(source), -1),
       'BAD_STATE: The node is closed': () => closed.start(),
       'BAD_OPTION: workletUrl': () => StretchPlayer.create(context, { workletUrl: 3 }),
       'RUNTIME.*missing.js': () => StretchPlayer.create(context, { workletUrl: '/missing.js' }),
