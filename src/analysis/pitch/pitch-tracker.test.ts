@@ -59,7 +59,12 @@ describe.each(METHODS)('%s', (method) => {
       10,
       ([each, frames, channels, seed]) => {
         const channelData = Array.from({ length: channels }, (_, channel) => busySignal(frames, seed + channel));
-        const whole = trackPitch({ sampleRate, channelData }, { method, ...each });
+        // Not `trackPitch`, which judges hum by the level of the whole clip.
+        const uncut = new PitchTracker({ sampleRate, method, ...each });
+        uncut.write(channelData);
+        uncut.end();
+        const whole = newTrack(uncut.availableFrames);
+        uncut.read(whole);
         assert.equal(whole.hz.length, Math.ceil((1000 * frames) / (each.hopMs * sampleRate)));
 
         const tracker = new PitchTracker({ sampleRate, method, ...each });
@@ -83,6 +88,21 @@ describe.each(METHODS)('%s', (method) => {
         assert.deepEqual(track, whole);
       },
     );
+  });
+
+  test('without hum, a stream gives the track of the whole clip', () => {
+    const take = joined([
+      harmonicTone({ ...span, hz: 233 }),
+      whiteNoise({ ...span, seed: 1 }),
+      sine({ ...span, hz: 440 }),
+    ]);
+    const whole = trackOf(take, { method });
+    const tracker = new PitchTracker({ sampleRate, method });
+    tracker.write([take]);
+    tracker.end();
+    const track = newTrack(whole.hz.length);
+    tracker.read(track);
+    assert.deepEqual(track, whole);
   });
 
   test('channels that cancel, or are silent, hide nothing', () => {
@@ -313,7 +333,8 @@ test('every clean tone has a confidence above 0.9', () => {
 test.each([0, 20])('a leap up is no octave low with a look-ahead of %d ms', (lookaheadMs) => {
   for (const hz of [330, 349, 370, 392]) {
     const take = joined([220, hz].map((each) => sine({ sampleRate, seconds: 0.25, hz: each })));
-    const heard = between(trackOf(take, { lookaheadMs }).hz, 0.26, 0.4).filter((each) => each > 0);
+    // From the first frame whose window holds only the new note.
+    const heard = [...trackOf(take, { lookaheadMs }).hz.subarray(27, 40)].filter((each) => each > 0);
     assert.ok(Math.min(...heard) > 210, `${Math.min(...heard)} Hz for ${hz}`);
   }
 });
