@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import { judgeMoments } from '../bench/judge/moments/command.js';
 import { judgePitch } from '../bench/judge/pitch/command.js';
 import { judgeResample } from '../bench/judge/resample/command.js';
+import { judgeSongs } from '../bench/judge/songs/command.js';
 import { judgeStretch } from '../bench/judge/stretch/command.js';
 import { encodeAudio } from '../src/formats/index.js';
 import { Stretcher } from '../src/index.js';
@@ -106,7 +107,13 @@ testWithProgram('cc', 'the export of docs/export.md prints what the page shows',
 
 // A whole run takes minutes. A judge names the first flag that it does not know, so that must be the one added here.
 test('the judges take the flags of every command in the docs', async () => {
-  const judges = { stretch: judgeStretch, moments: judgeMoments, pitch: judgePitch, resample: judgeResample };
+  const judges = {
+    stretch: judgeStretch,
+    moments: judgeMoments,
+    pitch: judgePitch,
+    resample: judgeResample,
+    songs: judgeSongs,
+  };
   const lines = PAGES.flatMap((page) => found(page, /npm run judge -- ([^`\n]+)/g));
   expect(lines.length).toBeGreaterThan(5);
   for (const line of lines) {

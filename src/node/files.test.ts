@@ -102,7 +102,8 @@ describe('processFile', () => {
       { frame: 9600, endFrame: 12_000 },
     ];
     const loops = [{ startFrame: 4800, endFrame: 14_400, direction: 'forward', count: 0 }];
-    await writeAudio(path('in.wav'), clip, { cues, loops, tags });
+    await writeAudio(path('in.wav'), clip, { cues, tags });
+    await writeAudio(path('looped.wav'), clip, { loops });
     const options = { tempo: 2, engine: 'fast', timeMap: [{ inputSeconds: 0.1, outputSeconds: 0.2 }] };
     const fractions = [];
     await processFile(path('in.wav'), path('out.wav'), (format) => new Stretcher({ ...format, ...options }), {
@@ -114,7 +115,9 @@ describe('processFile', () => {
       { frame: 4800, label: 'Verse' },
       { frame: 12_000, endFrame: 13_200 },
     ]);
-    assert.deepEqual(back.loops, [{ ...loops[0], startFrame: 9600, endFrame: 14_400 }]);
+    // Apart, since a loop's seam is mended, which changes samples.
+    await processFile(path('looped.wav'), path('out.wav'), (format) => new Stretcher({ ...format, ...options }));
+    assert.deepEqual((await readAudio(path('out.wav'))).loops, [{ ...loops[0], startFrame: 9600, endFrame: 14_400 }]);
     assert.deepEqual([back.tags, fractions.at(-1)], [tags, 1]);
   });
 
