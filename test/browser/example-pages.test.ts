@@ -78,6 +78,9 @@ testWithProgram('chromium', 'the two decks fall into step, also after a spin bac
   const [, spun] = hitsOf(await heardAfter(page, 1.1, press(b, 'Spin back')));
   assertBelow(spun[1] - spun[0], 0.35, 'seconds between beats in the spin');
   await assertSyncs();
+  // In the middle of a spin too.
+  await press(b, 'Spin back')();
+  await assertSyncs();
   const [left, right] = await heardAfter(page, 0.8, () => page.getByLabel('Crossfader').fill('1'));
   assertBelow(peak(span(left, 0.2)), 0.001, 'peak of deck A');
   expect(peak(span(right, 0.2))).toBeGreaterThan(0.5);
