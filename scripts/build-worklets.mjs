@@ -21,11 +21,16 @@ const WORKLETS = {
 const absent = (name) => `export class ${name} { constructor() { throw new Error('This worklet has no ${name}.'); } }`;
 
 /**
- * The built-in plugins use `music` and `voice` without a map, and their worklet exports no stretcher. But a bundler
- * cannot see that, since a stretcher goes by its options.
+ * The built-in plugins use `music` and `voice` without a map or a contour, and their worklet exports no stretcher. But
+ * a bundler cannot see that, since a stretcher goes by its options.
  */
 const UNUSED_BY_PLUGINS = {
   'fast-engine.ts': absent('FastEngine'),
+  'contour.ts': absent('Contour'),
+  'pitch-map.ts': `import { Points } from '../core/points.js';
+    export const checkPitchMap = () => new Points(), retimedPitchMap = undefined;`,
+  'time-map.ts': `import { Points } from './points.js';
+    export const checkTimeMap = () => new Points().add(0, 0); export function runsBackwards() { return false; }`,
   'tape.ts': absent('Tape'),
   'splices.ts': `${absent('Splices')} export const hasSplices = () => false;`,
 };
@@ -48,16 +53,14 @@ function kernelsFirst(input) {
   return { name: 'kernels-first', transform: (code, id) => (id === join(ROOT, input) ? imports + code : null) };
 }
 
-/** @type {RegExp | undefined} */
-let renamed;
-
 /** @param {string} input */
 export async function bundleWorklet(input) {
-  renamed ??= new RegExp(`^(${inwardMemberNames(join(ROOT, 'src')).join('|')})$`);
+  const isForPlugins = input === WORKLETS['plugin-worklet'];
+  const renamed = new RegExp(`^(${inwardMemberNames(join(ROOT, 'src'), isForPlugins).join('|')})$`);
   const { output } = await build({
     cwd: ROOT,
     input,
-    plugins: [kernelsFirst(input), input === WORKLETS['plugin-worklet'] && WITHOUT_UNUSED],
+    plugins: [kernelsFirst(input), isForPlugins && WITHOUT_UNUSED],
     write: false,
     output: { minify: { mangleProps: { include: renamed } }, comments: false },
   });

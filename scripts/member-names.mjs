@@ -43,10 +43,11 @@ function addKeyTo(names) {
 }
 
 /**
- * A name also stays if it is ever a string or a key of plain data, which may be a message, an option or a table.
+ * A name also stays if it is ever a string, or a key of plain data that may be a user's option or a message.
  * @param {string} src The folder of the layers.
+ * @param {boolean} isDataInward Whether the outer layers make and read all the data that the inner ones take and give.
  */
-export function inwardMemberNames(src) {
+export function inwardMemberNames(src, isDataInward) {
   const members = new Set();
   const kept = new Set(BUILT_IN_NAMES);
   const [inner, outer] = [INNER_LAYERS, OUTER_LAYERS].map((layers) =>
@@ -55,8 +56,9 @@ export function inwardMemberNames(src) {
   visit(inner, {
     PropertyDefinition: addKeyTo(members),
     MethodDefinition: addKeyTo(members),
-    Property: addKeyTo(kept),
-    TSPropertySignature: addKeyTo(kept),
+    ...(isDataInward
+      ? { TSPropertySignature: addKeyTo(members) }
+      : { TSPropertySignature: addKeyTo(kept), Property: addKeyTo(kept) }),
     Literal: ({ value }) => kept.add(String(value)),
   });
   visit(outer, { Identifier: ({ name }) => kept.add(name), Literal: ({ value }) => kept.add(String(value)) });

@@ -2,7 +2,8 @@
 
 import { Points } from '../core/points.js';
 import { clamp } from '../core/samples.js';
-import { TEMPO, type TimeMapPoint } from '../core/time-map.js';
+import { TEMPO } from '../core/tempo.js';
+import type { TimeMapPoint } from '../core/time-map.js';
 
 export interface FittedMap {
   /** From (0, 0) to the end of the audio, unless no map leads there. */

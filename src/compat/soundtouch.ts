@@ -2,7 +2,7 @@ import { badOption, GlissaError, show } from '../core/errors.js';
 import { checkInterleaved, checkSamples, type InterleavedSamples } from '../core/interleave.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, type OptionRange, RATE, SAMPLE_RATE } from '../core/options.js';
 import { checkCount } from '../core/processor.js';
-import { TEMPO } from '../core/time-map.js';
+import { TEMPO } from '../core/tempo.js';
 import {
   changeSettings,
   ENGINES,

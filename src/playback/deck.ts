@@ -1,7 +1,7 @@
 // The renderer on a tape, steered in output time. Where the sound must jump, the old place fades into the new.
 
 import { clamp } from '../core/samples.js';
-import { TEMPO } from '../core/time-map.js';
+import { TEMPO } from '../core/tempo.js';
 import { hann } from '../dsp/formulas.js';
 import { RING_FRAMES } from '../resample/band-edge.js';
 import { CREATE_ENGINE } from '../stretch/engines.js';

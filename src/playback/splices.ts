@@ -2,7 +2,7 @@
 import type { FrameFifo } from '../core/fifo.js';
 import { Points } from '../core/points.js';
 import { lastAtMost } from '../core/sorted.js';
-import { tempoUpTo } from '../core/time-map.js';
+import { tempoUpTo } from '../core/tempo.js';
 import type { Route } from './route.js';
 
 /** Long enough for a bass note to be cut without a thump, and too short to be heard as a fade. */

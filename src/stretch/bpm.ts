@@ -5,7 +5,8 @@ import { badOption, GlissaError, named, phrase, show } from '../core/errors.js';
 import { checkChoice, checkExclusive, checkRange, type OptionRange } from '../core/options.js';
 import type { Part } from '../core/part.js';
 import { clamp } from '../core/samples.js';
-import { TEMPO, type TimeMapPoint, type TimeSpan } from '../core/time-map.js';
+import { TEMPO } from '../core/tempo.js';
+import type { TimeMapPoint, TimeSpan } from '../core/time-map.js';
 
 export interface BpmOptions extends Pick<TempoOptions, 'minBpm' | 'maxBpm'> {
   /** The beats a minute to reach, in place of `tempo`. The input's are detected, unless both are given as `[from, to]`. */

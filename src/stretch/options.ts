@@ -1,7 +1,7 @@
 import { badOption, GlissaError, named, phrase } from '../core/errors.js';
 import { checkChoice, checkOptional, checkRange, type OptionRange, RATE } from '../core/options.js';
 import { clamp } from '../core/samples.js';
-import { isSpeedAllowed, TEMPO } from '../core/time-map.js';
+import { isSpeedAllowed, TEMPO } from '../core/tempo.js';
 import { CAPABILITIES, type StretchEngine } from './capabilities.js';
 
 export type { StretchEngine };

@@ -3,7 +3,7 @@ import { RATE } from '../core/options.js';
 import type { Points } from '../core/points.js';
 import { clamp } from '../core/samples.js';
 import { lastAtMost } from '../core/sorted.js';
-import { isSpeedAllowed, ROUNDING, TEMPO, tempoUpTo } from '../core/time-map.js';
+import { isSpeedAllowed, ROUNDING, TEMPO, tempoUpTo } from '../core/tempo.js';
 import { CAPABILITIES } from './capabilities.js';
 import {
   FORMANT_SEMITONES,

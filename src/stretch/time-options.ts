@@ -1,7 +1,7 @@
 import { GlissaError, named, phrase } from '../core/errors.js';
 import { checkChoice, checkExclusive, checkOptional, checkRange, type OptionRange } from '../core/options.js';
 import { SECONDS } from '../core/points.js';
-import { TEMPO } from '../core/time-map.js';
+import { TEMPO } from '../core/tempo.js';
 import { DURATION_SECONDS } from './options.js';
 
 /** What only a whole clip or file allows, since its length must be known. */

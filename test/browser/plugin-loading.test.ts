@@ -50,7 +50,7 @@ testWithPlugins(
   },
 );
 
-testWithPlugins("glissa's side of a plugin is loaded on demand, in at most 70 kB gzipped", {}, async (page) => {
+testWithPlugins("glissa's side of a plugin is loaded on demand, in at most 65 kB gzipped", {}, async (page) => {
   const urls = await page.evaluate(async () => {
     performance.clearResourceTimings();
     await glissa.PluginNode.create(kit.offline(1), { plugin: '/clipper.js' });
@@ -61,7 +61,7 @@ testWithPlugins("glissa's side of a plugin is loaded on demand, in at most 70 kB
   const kilobytes = files.reduce((sum, file) => sum + gzipSync(file).length, 0) / 1000;
   // Less would mean that the worklet was not counted.
   expect(kilobytes).toBeGreaterThan(30);
-  expect(kilobytes).toBeLessThanOrEqual(70);
+  expect(kilobytes).toBeLessThanOrEqual(65);
 });
 
 async function peakAt(url) {

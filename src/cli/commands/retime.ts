@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import { OPTIONS, retime } from '../../node/jobs/retime.js';
 import { optionsOf } from '../flags.js';
 import { addOverwriteFlag } from '../overwrite.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { RATE } from '../../core/options.js';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import {
   DEFAULT_ENGINE,
   DURATION_SECONDS,

@@ -1,4 +1,5 @@
-import { type TimeMap, tempoUpTo } from '../../core/time-map.js';
+import { tempoUpTo } from '../../core/tempo.js';
+import type { TimeMap } from '../../core/time-map.js';
 
 /** A `TimeMap`, or the little of one that moving a time takes. */
 export type Timing = Pick<TimeMap, 'direction' | 'toOutputSeconds' | 'toOutputSpan'> &

@@ -1,7 +1,8 @@
 // How the output's time follows the film's.
 import type { PartOptions } from '../../core/part.js';
 import { Points, SECONDS } from '../../core/points.js';
-import { TimeMap, tempoUpTo } from '../../core/time-map.js';
+import { tempoUpTo } from '../../core/tempo.js';
+import { TimeMap } from '../../core/time-map.js';
 import type { Film } from './probe.js';
 
 export interface Timing {

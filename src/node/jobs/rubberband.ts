@@ -3,7 +3,7 @@ import { fitTimeMap } from '../../compat/fit-time-map.js';
 import { checkExclusive } from '../../core/options.js';
 import { Points } from '../../core/points.js';
 import { clamp } from '../../core/samples.js';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import type { AudioInfo } from '../../formats/audio.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { type PackedOptions, Stretcher } from '../../stretch/stretcher.js';

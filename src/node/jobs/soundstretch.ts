@@ -4,7 +4,7 @@ import { Setting, WritableSettings } from '../../compat/soundtouch-settings.js';
 import { applySettings } from '../../compat/soundtouch-stream.js';
 import { named, type Phrase, phrase } from '../../core/errors.js';
 import { RATE } from '../../core/options.js';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import type { AudioInfo, AudioReader } from '../../formats/audio.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { Stretcher } from '../../stretch/stretcher.js';

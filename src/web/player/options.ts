@@ -1,7 +1,7 @@
 import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
 import { GlissaError } from '../../core/errors.js';
 import { checkChoice, checkKeys, checkRange, type OptionRange, RATE } from '../../core/options.js';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import type { Voicing } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import {

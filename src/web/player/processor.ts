@@ -1,6 +1,6 @@
 // The worklet of `StretchPlayer`. It is bundled by itself.
 import { RATE } from '../../core/options.js';
-import { TEMPO } from '../../core/time-map.js';
+import { TEMPO } from '../../core/tempo.js';
 import { SEMITONES } from '../../stretch/options.js';
 import { register } from '../worklet/register.js';
 import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup } from './messages.js';
