@@ -35,19 +35,18 @@ export class Downmix {
     this.channels = Array.from({ length: channels }, () => ({ sign: 1, likeness: 0, energy: 0 }));
   }
 
-  get isFull(): boolean {
-    return this.batch.endFrame === BATCH_FRAMES;
-  }
-
-  /** Takes what fits of a block's frames from `start` to `end`, and returns how many. The workspace must be open. */
-  take(block: readonly Float32Array[], start: number, end: number): number {
+  /** Calls `onFull` for each batch that the block fills, which must `mix` it. The workspace must be open. */
+  write(block: readonly Float32Array[], frames: number, onFull: () => void): void {
     const { batch } = this;
-    const count = Math.min(BATCH_FRAMES - batch.endFrame, end - start);
-    for (let channel = 0; channel < batch.channels; channel++) {
-      copySamples(block[channel], start, heap.f32, batch.index(batch.endFrame, channel), count);
+    for (let start = 0; start < frames; ) {
+      const count = Math.min(BATCH_FRAMES - batch.endFrame, frames - start);
+      for (let channel = 0; channel < batch.channels; channel++) {
+        copySamples(block[channel], start, heap.f32, batch.index(batch.endFrame, channel), count);
+      }
+      batch.endFrame += count;
+      start += count;
+      if (batch.endFrame === BATCH_FRAMES) onFull();
     }
-    batch.endFrame += count;
-    return count;
   }
 
   /** Moves the batch into the output, of which the part before `keepFromFrame` may go. */

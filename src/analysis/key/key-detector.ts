@@ -40,10 +40,7 @@ export class KeyDetector {
 
   write(block: readonly Float32Array[], frames: number): void {
     this.workspace.open();
-    for (let start = 0; start < frames; ) {
-      start += this.downmix.take(block, start, frames);
-      if (this.downmix.isFull) this.analyse();
-    }
+    this.downmix.write(block, frames, () => this.analyse());
   }
 
   /** After the last write. */
