@@ -3,7 +3,7 @@ import { findPauses } from '../analysis/pauses/find-pauses.js';
 import { type AudioBufferLike, type AudioClip, type NewClip, partOfClip, processClip, toClip } from '../core/clip.js';
 import { checkKeys } from '../core/options.js';
 import { PART_OPTION_NAMES, type Part, type PartOptions, partOf } from '../core/part.js';
-import type { TimeMap, TimeSpan } from '../core/time-map.js';
+import type { TimeMap } from '../core/time-map.js';
 import { treatCycle } from '../playback/seams/cycle.js';
 import { BPM_OPTION_NAMES, type BpmOptions, bpmChangeOf } from './bpm.js';
 import { stretching } from './loop-treatment.js';
@@ -20,22 +20,13 @@ export interface StretchOptions
 
 const OPTION_NAMES = [...STRETCH_OPTION_NAMES, ...TIME_OPTION_NAMES, ...BPM_OPTION_NAMES, ...PART_OPTION_NAMES];
 
-/** In the whole clip's time. */
-function pausesIn(clip: AudioClip, part: Part): TimeSpan[] {
-  const offsetSeconds = part.startFrame / clip.sampleRate;
-  return findPauses(partOfClip(clip, part)).map(({ startSeconds, endSeconds }) => ({
-    startSeconds: offsetSeconds + startSeconds,
-    endSeconds: offsetSeconds + endSeconds,
-  }));
-}
-
 function planClip(clip: AudioClip, options: StretchOptions): TimePlan & { part: Part } {
   const { sampleRate, channelData } = clip;
   const frames = channelData[0].length;
   const part = partOf(options, sampleRate, frames);
   const { tempo = options.tempo, search } = bpmChangeOf(options);
   const timing = search?.timingOf(beatsOfClip(partOfClip(clip, part), search), part, sampleRate);
-  const pauses = options.maxPauseSeconds === undefined ? [] : pausesIn(clip, part);
+  const pauses = options.maxPauseSeconds === undefined ? [] : findPauses(partOfClip(clip, part));
   return { ...planTime({ ...options, tempo, ...timing?.settings }, { sampleRate, frames, part, pauses }), part };
 }
 

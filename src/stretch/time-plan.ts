@@ -23,7 +23,7 @@ export interface PlanInput {
   /** Of the whole input. */
   readonly frames: number;
   readonly part: Part;
-  /** In the whole input's time. */
+  /** In the part's own time. */
   readonly pauses?: readonly TimeSpan[];
 }
 
@@ -48,7 +48,9 @@ function keptFrames({ sampleRate, part, pauses = [] }: PlanInput, maxPauseSecond
   const spans: Span[] = [];
   let from = part.startFrame;
   for (const { startSeconds, endSeconds } of pauses) {
-    const [start, end] = [Math.round(startSeconds * sampleRate), Math.round(endSeconds * sampleRate)];
+    const [start, end] = [startSeconds, endSeconds].map(
+      (seconds) => part.startFrame + Math.round(seconds * sampleRate),
+    );
     const cutFrames = end - start - Math.round(maxPauseSeconds * sampleRate);
     if (cutFrames <= 0) continue;
     const cutFrame = Math.ceil((start + end - cutFrames) / 2);

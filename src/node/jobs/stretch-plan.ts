@@ -47,16 +47,12 @@ async function openMaps(
   };
 }
 
-async function readPauses(reader: AudioReader, startFrame: number): Promise<{ frames: number; pauses?: TimeSpan[] }> {
+async function readPauses(reader: AudioReader): Promise<{ frames: number; pauses?: TimeSpan[] }> {
   const { PauseFinder } = await import('../../analysis/pauses/pause-finder.js');
   const { sampleRate, channels } = reader.info;
   const finder = new PauseFinder(sampleRate, channels);
   const frames = await readThrough(reader, (block, count) => finder.write(block, count));
-  const offset = startFrame / sampleRate;
-  const pauses = finder
-    .end()
-    .map((pause) => ({ startSeconds: offset + pause.startSeconds, endSeconds: offset + pause.endSeconds }));
-  return { frames, pauses };
+  return { frames, pauses: finder.end() };
 }
 
 export async function preparePlanner(
@@ -75,8 +71,7 @@ export async function preparePlanner(
     const reader = await newReader();
     const { sampleRate } = reader.info;
     const { startFrame, endFrame } = partOf(options, sampleRate, Infinity);
-    const found =
-      maxPauseSeconds === undefined ? { frames: await lengthOf(reader) } : await readPauses(reader, startFrame);
+    const found = maxPauseSeconds === undefined ? { frames: await lengthOf(reader) } : await readPauses(reader);
     const part = { startFrame, endFrame: startFrame + found.frames };
     // What follows the part matters only to a map.
     const needsRest = part.endFrame === endFrame && (mapsFor !== undefined || saveMap !== undefined);
