@@ -60,8 +60,13 @@ export interface FileDescription {
 export const OPTIONS: OptionKinds = { ...INPUT_OPTIONS, bpm: 'switch', key: 'switch', ...TEMPO_OPTIONS };
 
 function rangeOf(options: InfoJobOptions): BeatSettings | undefined {
-  checkChoice(options.key ?? false, 'key', [true, false]);
   return beatSettingsIf(checkChoice(options.bpm ?? false, 'bpm', [true, false]), options, phrase`${named('bpm')}`);
+}
+
+function checkOptions(options: InfoJobOptions): ReturnType<typeof checkInputOptions> {
+  checkChoice(options.key ?? false, 'key', [true, false]);
+  rangeOf(options);
+  return checkInputOptions(options);
 }
 
 async function measure(
@@ -128,10 +133,7 @@ async function describe(input: JobInput, options: InfoJobOptions, hooks: JobHook
 }
 
 export async function describePath(path: string, options: InfoJobOptions, hooks: JobHooks): Promise<FileDescription> {
-  rangeOf(options);
-  return withInput(path, await checkInputOptions(options), (input) =>
-    describe(partOfInput(input, options), options, hooks),
-  );
+  return withInput(path, await checkOptions(options), (input) => describe(partOfInput(input, options), options, hooks));
 }
 
 export function descriptionJson(description: FileDescription): string {
@@ -140,9 +142,8 @@ export function descriptionJson(description: FileDescription): string {
 
 /** With an output, the description is written there as JSON. */
 export async function prepare(options: InfoJobOptions): Promise<PreparedJob<FileDescription>> {
-  rangeOf(options);
   return {
-    raw: await checkInputOptions(options),
+    raw: await checkOptions(options),
     async run(input, outputPath, hooks) {
       const { saveText } = await import('../output.js');
       return saveText(
