@@ -262,6 +262,7 @@ testInPage('bad options and calls get errors that name them, and the player play
       'BAD_OPTION: loop.*startSeconds': () => Object.assign(player, { loop: true }),
       'BAD_OPTION: when': () => player.start(-1),
       'BAD_OPTION: seconds.*NaN': () => player.seek(Number.NaN),
+      'BAD_OPTION: seconds.*null': () => player.seek(null),
       'BAD_AUDIO.*44100 Hz': () => player.append({ sampleRate: 44_100, channelData: [source] }),
       "BAD_AUDIO.*source's end": () => player.replace(kit.clipOf(source), 0.1),
       'BAD_OPTION: startSeconds': () => player.replace(kit.clipOf(source), -1),

@@ -208,7 +208,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
    * are given one `when` jump on the same frame.
    */
   seek(seconds: number, when = 0): void {
-    const place = this.checkPlace(Math.max(seconds, 0), 'seconds');
+    const place = this.checkPlace(typeof seconds === 'number' ? Math.max(seconds, 0) : seconds, 'seconds');
     const time = Math.max(checkTime(when, 'when'), this.context.currentTime);
     this.send<PlayerCommand>({ type: 'seek', time: when, seconds: place });
     this.guess(time, place, this.playhead.anchorAt(time).speed);
