@@ -249,6 +249,13 @@ describe('pieces', () => {
     played.until(1.5);
     assertSameSamples([span(played.output(), first, first + 0.495)], [span(pieces[0], 0, 0.495)]);
     assertSameSamples([span(played.output(), second + 0.005, second + 0.495)], [span(pieces[1], 0.005, 0.495)]);
+    // The last 5 ms of each piece are heard too, under a gain that only falls.
+    for (const [index, start] of [first, second].entries()) {
+      const [heard, given] = [span(played.output(), start + 0.495, start + 0.5), span(pieces[index], 0.495, 0.5)];
+      const gains = [...given].flatMap((sample, at) => (Math.abs(sample) > 0.01 ? [heard[at] / sample] : []));
+      assert.ok(gains[0] > 0.95 && Math.abs(gains.at(-1)) < 0.05, `from ${gains[0]} to ${gains.at(-1)}`);
+      assert.ok(gains.every((gain, at) => at === 0 || gain <= gains[at - 1] + 1e-5));
+    }
     assert.deepEqual(
       played.events.map(({ type }) => type),
       ['waiting', 'playing', 'waiting', 'playing', 'waiting', 'ended'],
