@@ -121,7 +121,8 @@ export class Feeder {
   /** For whenever the player's course may have changed. */
   follow(retries = false): void {
     const { context, player } = this;
-    if (!player || isOffline(context)) return;
+    // Until it has the playhead's first second, more wants would only keep `feed` waiting for them too.
+    if (!player || this.early || isOffline(context)) return;
     const wants = liveWants(player.course(), this.plannedPlaces().slice(0, MAX_PLANNED));
     if (retries || JSON.stringify(wants) !== this.lastWants) this.ask(wants, retries);
   }
