@@ -73,7 +73,11 @@ export class UrlSource implements ByteSource {
       return found;
     }
     const sizeBytes = held.find((range) => endOf(range) === position)?.nextBytes ?? MIN_RANGE_BYTES;
-    return this.fetch(position, Math.min(this.sizeBytes ?? Infinity, position + sizeBytes));
+    const end = Math.min(this.sizeBytes ?? Infinity, position + sizeBytes);
+    // A reader that looks at the last tags goes on to look at the last packets.
+    const range = await this.fetch(clamp(end - MIN_RANGE_BYTES, 0, position), end);
+    // A server may send less than it was asked for.
+    return range && endOf(range) <= position ? this.fetch(position, end) : range;
   }
 
   private async fetch(start: number, end: number): Promise<Range | undefined> {
