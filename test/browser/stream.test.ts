@@ -76,6 +76,41 @@ testWithFiles('what was played, the loop’s start and a planned seek are there 
   expect(events).toEqual([]);
 });
 
+testWithFiles('create fetches only the start, and does not wait for what the player holds ahead', async (page) => {
+  const server = await serve(await rampWav());
+  const fiveSeconds = 5 * 4 * RAMP_RATE;
+  server.intercept = ({ headers }) => Number(/\d+/.exec(headers.range)) > 3 * fiveSeconds;
+  await page.evaluate(openLive, { source: server.url });
+  expect(await page.evaluate(() => live.player.start() ?? live.errorPast(0))).toBeLessThan(0.01);
+});
+
+testWithFiles(
+  'a seek past the estimated end of an MP3 plays what is there, and past the true end it ends',
+  async (page) => {
+    const part = (kbps, seconds) => encoded('a.mp3', `-b:a ${kbps}k -write_xing 0 -id3v2_version 0`, seconds, 16_000);
+    // Too few bytes lie in the first 12 s for the estimate to see them.
+    const server = await serve(Buffer.concat([...Array(3).fill(part(8, 4)), ...Array(10).fill(part(160, 4))]));
+    await page.evaluate(openLive, { source: server.url });
+    const result = await page.evaluate(async () => {
+      const { player, events, waitFor } = live;
+      const estimate = player.durationSeconds;
+      player.start();
+      for (const seconds of [0, 10, 20, 30, 50]) {
+        player.seek(seconds);
+        await waitFor(() => player.positionAt() > seconds + 0.2 || events.includes('ended'));
+      }
+      const played = player.positionAt();
+      player.seek(500);
+      await waitFor(() => events.includes('ended'));
+      return { estimate, played, last: player.positionAt() };
+    });
+    expect(result.estimate).toBeLessThan(45);
+    expect(result.played).toBeCloseTo(50.5, 0);
+    expect(result.last).toBeGreaterThan(52);
+    expect(result.last).toBeLessThan(54);
+  },
+);
+
 testWithFiles('stems may be files and buffers, and offline they play backwards without a wait', async (page) => {
   const [{ url }, blobBytes] = [await serve(await rampWav()), await rampWav(950, -1)];
   const other = await serve(blobBytes);

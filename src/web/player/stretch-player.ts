@@ -63,6 +63,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private sourceRate = 0;
   /** Of each source. */
   private readonly lengths: number[];
+  /** Of each source: whether its length is an estimate. */
+  private readonly mayGoOn: boolean[] = [];
   private releasedSeconds = 0;
   private skipsPauses: boolean;
   private feeder: Feeder | undefined;
@@ -101,9 +103,9 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
       for (const [source, given] of sources.entries()) {
         if (!isFile(given)) player.appendTo(source, given);
         else {
-          const { sampleRate, frames } = formats[source];
+          const { sampleRate, frames, mayGoOn } = formats[source];
           player.checkFits(source, own[source], sampleRate);
-          player.takeFeed({ type: 'open', source, sampleRate, frames });
+          player.takeFeed({ type: 'open', source, sampleRate, frames, mayGoOn });
         }
       }
       if (options.loop) player.loop = options.loop;
@@ -177,8 +179,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   }
 
   set moreToCome(value: boolean) {
-    this.send<PlayerCommand>({ type: 'moreToCome', value: checkChoice(value, 'moreToCome', BOOLEANS) });
-    this.expectsMore = value;
+    this.expectsMore = checkChoice(value, 'moreToCome', BOOLEANS);
+    this.send<PlayerCommand>({ type: 'moreToCome', value: this.isOpenEnded });
   }
 
   /**
@@ -305,6 +307,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     const { durationSeconds } = this;
     this.sourceRate = command.sampleRate;
     this.lengths[command.source] = command.frames;
+    this.mayGoOn[command.source] = command.mayGoOn;
+    this.send<PlayerCommand>({ type: 'moreToCome', value: this.isOpenEnded });
     if (this.durationSeconds !== durationSeconds) this.dispatchEvent(new Event('durationchange'));
   }
 
@@ -352,9 +356,13 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.playhead.guess({ time, seconds: isPastLoop ? loop.startSeconds : seconds, speed, loop }, this.serial);
   }
 
-  /** While there is more to come, the playhead may wait at a place that has not come yet. */
+  private get isOpenEnded(): boolean {
+    return this.expectsMore || this.mayGoOn.includes(true);
+  }
+
+  /** While there may be more to come, the playhead may wait at a place that has not come yet. */
   private get lastSeconds(): number {
-    return this.expectsMore ? Infinity : this.durationSeconds;
+    return this.isOpenEnded ? Infinity : this.durationSeconds;
   }
 
   /** A place past the end is the end. */

@@ -3,7 +3,7 @@ import { GlissaError } from '../../core/errors.js';
 import { type AudioReader, newBlock } from '../../formats/audio.js';
 import type { ByteSource } from '../../formats/bytes.js';
 import { openReader } from '../../formats/readers.js';
-import { SeekNotes } from '../../formats/seek/notes.js';
+import { ESTIMATED, SeekNotes } from '../../formats/seek/notes.js';
 import { blobSource } from '../../pipeline/blob-source.js';
 import type { Download } from '../../pipeline/download.js';
 import { type Excerpt, excerptOf } from '../../pipeline/excerpt.js';
@@ -77,11 +77,12 @@ export class AudioFile {
     try {
       const { sampleRate, channels, frames, likelyFrames, hasRoughLength } = reader.info;
       const statedFrames = hasRoughLength && !download ? likelyFrames : frames;
-      if (statedFrames || download) return { sampleRate, channels, frames: statedFrames || Infinity };
+      if (statedFrames || download) return { sampleRate, channels, frames: statedFrames || Infinity, mayGoOn: false };
       // Nothing lies this far in, so it only finds the end.
       const rest = await excerptOf(reader, Number.MAX_SAFE_INTEGER, Infinity, this.notes);
       await rest.read(newBlock(channels));
-      if (rest.wholeFrames) return { sampleRate, channels, frames: rest.wholeFrames };
+      const mayGoOn = rest.warnings.includes(ESTIMATED);
+      if (rest.wholeFrames) return { sampleRate, channels, frames: rest.wholeFrames, mayGoOn };
       throw new GlissaError('BAD_FILE', ['The file holds no audio.', ...rest.warnings].join(' '));
     } finally {
       reader.close?.();

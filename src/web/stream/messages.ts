@@ -17,6 +17,8 @@ export interface FileFormat {
   readonly channels: number;
   /** Infinity while a download hides it. */
   readonly frames: number;
+  /** Whether `frames` is an estimate, so that there may be audio after it. */
+  readonly mayGoOn: boolean;
 }
 
 export type ToWorker =
@@ -32,6 +34,8 @@ export type SourceReport =
   /** Unless it `stops`, the source goes on. */
   | { readonly type: 'error'; readonly error: ErrorData; readonly stops: boolean };
 
-export type FeedCommand = Extract<PlayerCommand, { type: 'open' | 'piece' | 'drop' }>;
+export type FeedCommand =
+  | Extract<PlayerCommand, { type: 'piece' | 'drop' }>
+  | (Extract<PlayerCommand, { type: 'open' }> & Pick<FileFormat, 'mayGoOn'>);
 
 export type FromWorker = (SourceReport & { readonly source: number }) | FeedCommand;

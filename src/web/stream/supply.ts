@@ -30,6 +30,7 @@ export class Supply {
   private file: AudioFile | undefined;
   private sampleRate = 0;
   private frames = 0;
+  private mayGoOn = false;
   private wants: Wants = { fetched: [], kept: [] };
   /** Of the wants, until they are met. */
   private serial: number | undefined;
@@ -51,7 +52,12 @@ export class Supply {
       const file = await AudioFile.open(given, (error) => this.tell(error, false));
       const { download } = file;
       const format = await file.format();
-      [this.file, this.sampleRate, this.frames] = [file, format.sampleRate, format.frames];
+      [this.file, this.sampleRate, this.frames, this.mayGoOn] = [
+        file,
+        format.sampleRate,
+        format.frames,
+        format.mayGoOn,
+      ];
       this.post({ type: 'format', source: this.source, ...format });
       if (download?.sizeBytes !== undefined) this.reopen(file);
       else if (download) download.onWhole = () => this.reopen(file);
@@ -76,7 +82,8 @@ export class Supply {
     this.closeRuns((run) => run.cell === run.firstCell && run.cell > NEAR_CELLS);
     this.plan();
     try {
-      this.setLength((await file.format()).frames);
+      const { frames, mayGoOn } = await file.format();
+      this.setLength(frames, mayGoOn);
     } catch (error) {
       this.tell(error, false);
     }
@@ -85,9 +92,9 @@ export class Supply {
 
   /** The first and the last. The cell in which the end should lie is among them, since only decoding it tells. */
   private cellsOf([from, to]: Span): Span {
-    const cellAt = (seconds: number): number =>
-      Math.floor(Math.min(seconds * this.sampleRate, this.frames) / CELL_FRAMES);
-    return from * this.sampleRate > this.frames ? [0, -1] : [cellAt(Math.max(0, from)), cellAt(to)];
+    const endFrame = this.mayGoOn ? Infinity : this.frames;
+    const cellAt = (seconds: number): number => Math.floor(Math.min(seconds * this.sampleRate, endFrame) / CELL_FRAMES);
+    return from * this.sampleRate > endFrame ? [0, -1] : [cellAt(Math.max(0, from)), cellAt(to)];
   }
 
   private firstMissing(spans: readonly Span[]): number | undefined {
@@ -140,9 +147,9 @@ export class Supply {
     const startFrame = cell * CELL_FRAMES;
     const { wholeFrames, warnings = [] } = run.excerpt ?? {};
     if (wholeFrames !== undefined) {
-      this.setLength(wholeFrames);
+      this.setLength(wholeFrames, false);
       this.closeRuns((each) => each === run);
-    } else if (startFrame + CELL_FRAMES > this.frames) this.setLength(startFrame + 2 * CELL_FRAMES);
+    } else if (startFrame + CELL_FRAMES > this.frames) this.setLength(startFrame + 2 * CELL_FRAMES, true);
     const isJump = cell === run.firstCell && ![...held].some((each) => Math.abs(each - cell) <= JUMP_CELLS);
     if (isJump && warnings.includes(ESTIMATED)) this.post({ type: 'estimate', source });
     for (const warning of warnings) {
@@ -154,14 +161,14 @@ export class Supply {
     held.add(cell);
   }
 
-  private setLength(frames: number): void {
+  private setLength(frames: number, mayGoOn: boolean): void {
     const { source, sampleRate } = this;
-    if (frames === this.frames) return;
+    if (frames === this.frames && mayGoOn === this.mayGoOn) return;
     // The old end's cell may be short.
     const firstStale = Math.floor(Math.min(frames, this.frames) / CELL_FRAMES);
     for (const cell of this.held) if (cell >= firstStale) this.held.delete(cell);
-    this.frames = frames;
-    this.outbox.push({ type: 'open', source, sampleRate, frames });
+    [this.frames, this.mayGoOn] = [frames, mayGoOn];
+    this.outbox.push({ type: 'open', source, sampleRate, frames, mayGoOn });
   }
 
   private drop(cell: number): void {
