@@ -18,7 +18,13 @@ export async function connectSpeakers(): Promise<void> {
   speakers.connect(new AudioWorkletNode(context, 'limiter', options)).connect(context.destination);
 }
 
+/**
+ * Firefox on Linux asks the sound server for the latency while it holds the lock of the audio graph. If the server's
+ * callback is waiting for that lock just then, the tab never answers again.
+ */
+const MAY_ASK_LATENCY = !/Linux.*Firefox/.test(navigator.userAgent);
+
 /** The context's time of what reaches the ear now. */
 export function heardTime(time = context.currentTime): number {
-  return time - (context.outputLatency || 0);
+  return time - ((MAY_ASK_LATENCY && context.outputLatency) || 0);
 }

@@ -136,3 +136,19 @@ testWithProgram('chromium', 'on a phone, from a static host: the piece, the tune
   await page.getByText('6.0 dB quieter so that it does not clip').waitFor();
   expect(faults).toEqual([]);
 });
+
+testWithProgram(
+  'chromium',
+  'in Firefox on Linux it plays without asking for the latency, which can freeze the tab',
+  async () => {
+    const userAgent = 'Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0';
+    const { page, faults, button, hear } = await visitWith('a.wav', await toneFile(0, 10), { userAgent });
+    await page.evaluate(
+      () =>
+        Object.defineProperty(AudioContext.prototype, 'outputLatency', { get: () => console.error('It asked.') }) && 0,
+    );
+    await button('Play').click();
+    await hear(0);
+    expect(faults).toEqual([]);
+  },
+);
