@@ -24,8 +24,8 @@ const ECHO_SECONDS = 0.07;
 const CLICK = { hz: 1500, downbeatHz: 2000, level: 0.4, decaySeconds: 0.008, seconds: 0.06 };
 
 let planned: (Tick & { readonly node: OscillatorNode })[] = [];
-/** The context's time at which the recording starts, and the clicks before that. */
-let opening: { readonly time: number; readonly clicks: readonly Click[] } = { time: 0, clicks: [] };
+/** The context's time at which the recording starts, the clicks before that, and the speed that they are counted at. */
+let opening = { time: 0, clicks: [] as readonly Click[], speed: 1 };
 
 function speed(): number {
   return heardSound().tempoPercent / 100;
@@ -39,8 +39,15 @@ export function leadIn(seconds: number): number {
   const clicks = grid && state.hasCountIn ? countIn(grid, from) : [];
   const isClicking = grid && (state.hasCountIn || state.hasMetronome);
   const time = isClicking ? context.currentTime + LEAD_SECONDS - (clicks[0]?.afterSeconds ?? 0) / speed() : 0;
-  opening = { time, clicks };
+  opening = { time, clicks, speed: speed() };
   return time;
+}
+
+/** Counts the rest of the count-in at the present tempo, and returns the new time of the start. */
+export function retimeLeadIn(): number {
+  const now = context.currentTime;
+  opening = { ...opening, time: now + ((opening.time - now) * opening.speed) / speed(), speed: speed() };
+  return opening.time;
 }
 
 /** That time again, or 0 once it has passed. */

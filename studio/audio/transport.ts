@@ -5,7 +5,7 @@ import { patchedOf } from '../actions/mend.js';
 import { heardSound, settingsOf } from '../actions/sound.js';
 import { activeLoop, complain, durationSeconds, state, update, watch } from '../state.js';
 import { connectSpeakers, context, heardTime, speakers, workerUrl, workletUrl } from './context.js';
-import { keepClicking, leadIn, startTime } from './metronome.js';
+import { keepClicking, leadIn, retimeLeadIn, startTime } from './metronome.js';
 import { PassCounter } from './passes.js';
 import { patchPlayer } from './patches.js';
 import { forEachPiece } from './pieces.js';
@@ -37,11 +37,19 @@ export function positionSeconds(time?: number): number {
   return active && !isSeeking ? active.positionAt(heardTime(time)) : parkedSeconds;
 }
 
+/** Moves a start that is still being counted in. */
+function moveStart(newTime: () => number): void {
+  if (!state.isPlaying || startTime() === 0) return;
+  active?.stop();
+  active?.start(newTime());
+}
+
 export function seek(seconds: number): void {
   parkedSeconds = seconds;
   seekTime = context.currentTime;
   passes.restart(seekTime);
   active?.seek(seconds);
+  moveStart(() => leadIn(seconds));
 }
 
 /** How often the loop has come round since the last call. */
@@ -148,6 +156,14 @@ export function keepPlaying(): void {
   watch(
     () => [state.isPlaying],
     () => (state.isPlaying ? active?.start(leadIn(active.positionAt())) : active?.stop()),
+  );
+  watch(
+    () => [heardSound().tempoPercent],
+    () => moveStart(retimeLeadIn),
+  );
+  watch(
+    () => [state.hasCountIn],
+    () => moveStart(() => leadIn(positionSeconds())),
   );
   keepClicking(() => active, volume);
   watch(

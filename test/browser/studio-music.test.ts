@@ -208,5 +208,37 @@ testWithProgram('chromium', 'a loop snaps to the beats, and the count-in and the
     assertNear(clicks[beat], strokes[0] + (beat - counted) * 0.625, 0.01, `click ${beat}`);
     if (beat >= counted) assertNear(clicks[beat], strokes[beat - counted], 0.01, `click ${beat}, against its stroke`);
   }
+
+  // A count that is under way keeps to a change of the tempo or the place, and ends when it is switched off.
+  await page.evaluate(() => {
+    const { start, stop } = OscillatorNode.prototype;
+    OscillatorNode.prototype.stop = function (time) {
+      if (time === undefined) clickTimes = clickTimes.filter((other) => other !== this.time);
+      stop.call(this, time);
+    };
+    OscillatorNode.prototype.start = function (time) {
+      this.time = time;
+      clickTimes.push(time);
+      start.call(this, time);
+    };
+    globalThis.clickTimes = [];
+  });
+  /** The seconds between the first three clicks, when `act` follows the first. */
+  async function gapsWith(act) {
+    for (const key of ' 0') await page.keyboard.press(key);
+    await page.getByLabel('Tempo', { exact: true }).fill('25');
+    await page.evaluate(() => clickTimes.splice(0));
+    await page.keyboard.press('Space');
+    await page.waitForFunction(() => clickTimes[0] < tap.context.currentTime);
+    const last = await page.evaluate(() => clickTimes.at(-1));
+    await act();
+    await page.waitForFunction((last) => clickTimes.length > 2 && !clickTimes.includes(last), last);
+    return page.evaluate(() => [1, 2].map((click) => clickTimes[click] - clickTimes[click - 1]));
+  }
+  const slowBeat = 2;
+  assertBelow(Math.max(...(await gapsWith(() => page.keyboard.press('r')))), 1.5 * slowBeat, 'a gap in a faster count');
+  const offBeats = (await gapsWith(() => drag(0.3, 0.3))).filter((gap) => Math.abs(gap - slowBeat) > 0.001);
+  expect(offBeats, 'the start of a new count').not.toEqual([]);
+  assertBelow(Math.max(...(await gapsWith(() => button('Count-in').click()))), 1.5 * slowBeat, 'a gap without a count');
   expect(faults).toEqual([]);
 });
