@@ -49,9 +49,11 @@ export function setLoopOnBeats(oneSeconds: number, otherSeconds: number): void {
   else setLoop(one, other);
 }
 
-/** An edge that passes the other sends that one to the recording's end. */
-export function setLoopEdge(edge: keyof Span, seconds = onBeat(positionSeconds())): void {
+/** At the playhead's beat, unless the other edge is there. An edge that passes the other sends it to the recording's end. */
+export function setLoopEdge(edge: keyof Span): void {
   const { startSeconds = 0, endSeconds = durationSeconds() } = state.loop ?? {};
+  const place = positionSeconds();
+  const seconds = onBeat(place) === (edge === 'startSeconds' ? endSeconds : startSeconds) ? place : onBeat(place);
   if (edge === 'startSeconds') setLoop(seconds, seconds < endSeconds ? endSeconds : durationSeconds());
   else setLoop(seconds > startSeconds ? startSeconds : 0, seconds);
 }
@@ -70,9 +72,12 @@ export function clearLoop(): void {
   update({ loop: undefined, isLooping: false });
 }
 
+/** Where B would snap to the loop's end, so does a marker, which would otherwise lie outside. */
 export function addMarker(): void {
   if (!state.recording || state.markerSeconds.length >= MAX_MARKERS) return;
-  update({ markerSeconds: [...new Set([...state.markerSeconds, positionSeconds()])].sort((a, b) => a - b) });
+  const place = positionSeconds();
+  const seconds = onBeat(place) === activeLoop()?.endSeconds ? Math.min(place, onBeat(place)) : place;
+  update({ markerSeconds: [...new Set([...state.markerSeconds, seconds])].sort((a, b) => a - b) });
 }
 
 export function removeMarker(seconds: number): void {

@@ -187,6 +187,19 @@ testWithProgram('chromium', 'a loop snaps to the beats, and the count-in and the
   await drag(0.61, 0.74);
   assertNear(await edge('Loop start'), 6.1, 0.02, 'the free start');
   await button('Snap to beats').click();
+
+  // B goes back to its beat, and a marker that is set with it lies on it.
+  await drag(0.89, 0.89);
+  for (const key of 'bm01') await page.keyboard.press(key);
+  expect(await button('Loop').getAttribute('aria-pressed')).toBe('true');
+  // A and B that are nearest to one beat make a short loop.
+  await drag(0.43, 0.43);
+  await page.keyboard.press('a');
+  await drag(0.445, 0.445);
+  await page.keyboard.press('b');
+  assertNear(await edge('Loop start'), 4.24, 0.005, 'the start of the short loop');
+  assertNear(await edge('Loop end'), 4.45, 0.02, 'its end');
+
   await drag(0.21, 0.34);
   assertNear(await edge('Loop start'), 2.24, 0.005, 'the start, just before its stroke');
   assertNear(await edge('Loop end'), 3.24, 0.005, 'the end');
