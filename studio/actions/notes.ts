@@ -15,8 +15,14 @@ export function selectedNote(): FoundNote | undefined {
   return state.showsPitch ? state.selectedNote : undefined;
 }
 
+/** Unless a part of it is in view. */
+function revealNote({ startSeconds, endSeconds }: FoundNote): void {
+  if (endSeconds < state.view.startSeconds || startSeconds > state.view.endSeconds) reveal(startSeconds);
+}
+
 export function selectNote(note: FoundNote | undefined): void {
   update({ selectedNote: note });
+  if (note) revealNote(note);
 }
 
 export function selectNeighbour(note: FoundNote, step: number): void {
@@ -35,6 +41,7 @@ export function placeNote(note: FoundNote, midi: number): void {
   const others = state.noteEdits.filter((edit) => edit !== old);
   const isEdit = cents !== centsTo(uneditedMidi(note));
   update({ noteEdits: isEdit ? [...others, { startSeconds, endSeconds, cents }] : others, isComparing: false });
+  if (!state.isPlaying) revealNote(note);
 }
 
 export function moveNote(note: FoundNote, semitones: number): void {

@@ -12,7 +12,6 @@ import {
   selectNote,
   snapNote,
 } from '../actions/notes.js';
-import { reveal } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { heardMidi, shownRows } from '../draw/stage.js';
 import { RULER_PIXELS } from '../draw/waveform.js';
@@ -22,8 +21,8 @@ import { state } from '../state.js';
 import { clamp, lengthOf, shareOf, signedText, timeText } from '../units.js';
 import { endDrag, secondsAt } from './drag.js';
 
-/** Less than a drag for a loop needs, so that the direction is known first. */
-const SLOP_PIXELS = 4;
+/** Less than a drag for a loop needs, so that the direction is known first. The click that selects may slip further. */
+const SLOP_PIXELS = { selected: 4, other: 8 };
 /** A thin row is taken this far from its middle. */
 const REACH_PIXELS = { mouse: 7, other: 16 };
 /** With Shift, a drag moves by one fine step for so many pixels. */
@@ -71,7 +70,7 @@ function take(note: FoundNote): void {
  * note that is already selected, and anywhere else scrolls the page.
  */
 export function pressNote(press: PointerEvent): void {
-  const stage = press.currentTarget as HTMLElement;
+  const stage = (press.target as Element).closest('.stage') as HTMLElement;
   if (press.button !== 0 || !press.isPrimary) return;
   const note = noteUnder(press, stage);
   const rows = shownRows(stage.clientHeight);
@@ -81,13 +80,14 @@ export function pressNote(press: PointerEvent): void {
   }
   const canMove = press.pointerType === 'mouse' || (press.target as Element).matches('.note');
   const [fromMidi, row] = [goalMidi(note), Math.round(heardMidi(note))];
+  const slopPixels = SLOP_PIXELS[note === selectedNote() ? 'selected' : 'other'];
   const over = new AbortController();
   let isMoving = false;
   function move({ clientX, clientY, shiftKey, pointerId }: PointerEvent): void {
     if (!note || !rows || pointerId !== press.pointerId) return;
     const [across, up] = [Math.abs(clientX - press.clientX), press.clientY - clientY];
     if (!isMoving) {
-      if (Math.max(across, Math.abs(up)) <= SLOP_PIXELS) return;
+      if (Math.max(across, Math.abs(up)) <= slopPixels) return;
       isMoving = canMove && Math.abs(up) >= across;
       if (!isMoving) return void (canMove && over.abort());
       endDrag();
@@ -121,11 +121,6 @@ export function NoteHandle(): VNode | null {
     event.preventDefault();
     KEYS[event.key](note, event.shiftKey ? FINE_SEMITONES : 1);
   }
-  function onFocus(): void {
-    if (!note || selectedNote()) return;
-    selectNote(note);
-    if (note.endSeconds < view.startSeconds || note.startSeconds > view.endSeconds) reveal(note.startSeconds);
-  }
   return (
     <div
       class={selected ? 'note selected' : 'note'}
@@ -143,7 +138,7 @@ export function NoteHandle(): VNode | null {
       aria-valuemax={EDIT_CENTS.max}
       aria-valuenow={Math.round(100 * (goalMidi(note) - note.midi))}
       aria-valuetext={`${noteText(note)}, at ${timeText(note.startSeconds)}${editOf(note) ? ', edited' : ''}`}
-      onFocus={onFocus}
+      onFocus={() => selectNote(note)}
       onKeyDown={onKeyDown}
     />
   );

@@ -6,7 +6,7 @@ import { reveal, show, zoom } from '../actions/view.js';
 import { positionSeconds } from '../audio/transport.js';
 import { trail } from '../audio/tuner.js';
 import { drawKeyboard, drawOverview, drawStage } from '../draw/stage.js';
-import { durationSeconds, type Span, state } from '../state.js';
+import { activeLoop, durationSeconds, type Span, state } from '../state.js';
 import { lengthOf, shareOf, timeText } from '../units.js';
 import { Button, Progress } from './controls.js';
 import { CLICK_SLOP_PIXELS, drag, secondsAt } from './drag.js';
@@ -39,6 +39,14 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
     setLoop(seconds, other);
     reveal(seconds);
   }
+  /** A click is for what lies under the handle, but does not leave the loop by its end. */
+  function onPointerDown(event: PointerEvent): void {
+    pressNote(event);
+    drag(event, state.view, {
+      onDrag: (to, from) => setLoop(onBeat(own + to - from), other),
+      onRelease: (seconds, wasDragged) => wasDragged || goTo(Math.min(seconds, activeLoop()?.endSeconds ?? seconds)),
+    });
+  }
   return (
     <div
       class={`handle ${isStart ? 'start' : 'end'}`}
@@ -51,9 +59,7 @@ function Handle({ loop, isStart }: { loop: Span; isStart: boolean }): VNode {
       aria-valuetext={timeText(own, 2)}
       onKeyDown={onKeyDown}
       onFocus={({ currentTarget }) => currentTarget.matches(':focus-visible') && reveal(own)}
-      onPointerDown={(event) =>
-        drag(event, state.view, { onDrag: (to, from) => setLoop(onBeat(own + to - from), other) })
-      }
+      onPointerDown={onPointerDown}
     />
   );
 }

@@ -82,6 +82,29 @@ testWithProgram('chromium', 'a note is dragged and nudged as it plays, without a
   await note.press('ArrowRight');
   await says(/^B♭3 \+\d\d cents, at 0:00.8$/);
 
+  // A click that slips selects a note, and leaves it where it is.
+  const spot = await middle();
+  async function slip(upPixels) {
+    await note.press('Escape');
+    await page.mouse.move(spot.x, spot.y + 2);
+    await page.mouse.down();
+    await page.mouse.move(spot.x, spot.y + 2 - upPixels);
+    await page.mouse.up();
+    await says(/at 0:00.8$/);
+    expect(await page.locator('.note.selected').count()).toBe(1);
+  }
+  await slip(7);
+
+  // A loop's edge hides neither the note nor the place under it.
+  await drag(0.125, 0.5, 50);
+  await drag(0.495, 0.495, 50);
+  await page
+    .getByRole('timer')
+    .getByText(/0:04.[78]/)
+    .waitFor();
+  await slip(0);
+  await page.keyboard.press('x');
+
   // A drag across a note makes a loop, and leaves the note.
   const { y } = await page.locator('.stage').boundingBox();
   await drag(0.1, 0.15, (await middle()).y - y);
@@ -112,7 +135,7 @@ testWithProgram('chromium', 'a note is dragged and nudged as it plays, without a
 testWithProgram('chromium', 'edits are remembered and exported, and names follow the key', async () => {
   const file = await melodyFile();
   const { page, faults, button, exported } = await visitWith('take.wav', file);
-  const { note, says } = noteOf(page);
+  const { note, says, middle } = noteOf(page);
   for (const key of ['ArrowRight', 'Enter', 'ArrowDown', 'ArrowRight', 'ArrowUp']) await note.press(key);
   await says(/^E♭4.*edited$/);
   await page.reload();
@@ -136,6 +159,16 @@ testWithProgram('chromium', 'edits are remembered and exported, and names follow
   await page.getByText('F♯ minor, from G minor').waitFor();
   for (const key of ['ArrowLeft', 'ArrowLeft', 'ArrowLeft']) await note.press(key);
   await says(/^F♯3, /);
+
+  // The view goes to a note that is reached with Tab, or moved.
+  await page.keyboard.press('+');
+  for (const key of ['Tab', 'ArrowUp']) {
+    await (key === 'Tab' ? button('Help and shortcuts') : note).focus();
+    await page.locator('.stage').dispatchEvent('wheel', { deltaX: 1000 });
+    expect((await middle()).x).toBeLessThan(0);
+    await page.keyboard.press(key);
+    expect((await middle()).x, key).toBeGreaterThan(0);
+  }
   expect(faults).toEqual([]);
 });
 
