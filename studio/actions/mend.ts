@@ -4,6 +4,7 @@ import { type Patch, type Patched, patchOf, SEAM_REACH_SECONDS } from '../audio/
 import { partOf } from '../audio/pieces.js';
 import { editOf, goalsOf, sungNotes } from '../music/notes.js';
 import { type Span, state, update, watch } from '../state.js';
+import { analyse } from './open.js';
 import { hasRetuner, retune } from './retuner.js';
 import { cancelTask, startTask } from './tasks.js';
 
@@ -50,8 +51,12 @@ export function patchedOf(base: AudioClip): Patched {
   return state.mended?.base === base ? state.mended : { base, patches: [] };
 }
 
-/** For an export, which must hold every edit that is shown. One that failed is tried again. */
+/** For an export, which must hold every edit. One that failed is tried again. */
 export function checkMended(): void {
+  if (state.noteEdits.length > 0 && !state.analysis) {
+    analyse();
+    throw new Error('The notes that you moved have not been found yet. Try again.');
+  }
   if (runsOf().every((run) => made.patches.has(JSON.stringify(run)))) return;
   mend();
   throw new Error('A note has not been moved yet. Try again.');

@@ -173,6 +173,16 @@ test('a note’s move is undone and redone, and an export never lacks it', async
   expect(await movedCents()).toBe('0');
   await press(page, 'Control+y');
   expect(await movedCents()).toBe('100');
+
+  // Nor when the analysis, which finds the remembered note, was cancelled.
+  let workers = 0;
+  await page.route('**/worker.js', (route) => ++workers === 2 || route.continue());
+  await page.reload();
+  await expect.poll(() => workers, PATIENT).toBe(2);
+  await button('Cancel analysis').click();
+  await button('Export all').click();
+  expect(await page.locator('.notice').textContent()).toContain('Cannot export.');
+  assertNear(centsOf(await exported('Export all')), 130, 5, 'the pitch of the later export');
 });
 
 test('the microphone’s errors come and go with it, and its line stays with its recording', async () => {
