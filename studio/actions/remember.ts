@@ -71,6 +71,13 @@ function save(owner: string, values: Partial<State>): void {
   }
 }
 
+/** The loop and its switch are written together, so that they are of one tab. */
+function savePractice(former: Partial<Practice>): void {
+  const { recording, loop, isLooping } = state;
+  const isLoop = 'loop' in former || 'isLooping' in former;
+  if (recording) save(ownerOf(recording), { ...presentOf(former), ...(isLoop && { loop, isLooping }) });
+}
+
 export function lastPractice(recording: Recording): Practice {
   return load(ownerOf(recording), NEW_PRACTICE, formerOwnerOf(recording));
 }
@@ -84,6 +91,6 @@ function followOtherTab({ key }: StorageEvent): void {
 export function keepRemembering(): void {
   update(load(USER, FIRST_PREFERENCES));
   watchPart(FIRST_PREFERENCES, (former) => save(USER, presentOf(former)));
-  watchPart(NEW_PRACTICE, (former) => state.recording && save(ownerOf(state.recording), presentOf(former)));
+  watchPart(NEW_PRACTICE, savePractice);
   addEventListener('storage', followOtherTab);
 }

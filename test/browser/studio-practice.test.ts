@@ -29,8 +29,13 @@ test('settings belong to their recording, and two tabs keep each other’s marke
   await other.button('Go to marker 2').waitFor();
   await press(other.page, 's ArrowRight ArrowRight m');
   await button('Go to marker 3').waitFor();
+  // The loop and its switch are remembered together.
+  await press(other.page, 'l l');
+  await press(page, 'l x');
+  await press(other.page, 'l');
   await page.reload();
   await button('Go to marker 3').waitFor();
+  expect(await page.locator('.stage .loop:not(.off)').count()).toBe(1);
   await press(page, 'u u');
   expect([await value('Tempo'), await value('Semitones')]).toEqual(['95', '2']);
 
