@@ -29,6 +29,21 @@ export function adopt(values: Step): void {
   });
 }
 
+/** Sets a tempo that is no step. It lasts through the steps up to the nearest that changed the tempo itself. */
+export function carryTempo(tempoPercent: number): void {
+  function carried(steps: readonly Step[]): Step[] {
+    const last = steps.findLastIndex(({ sound }) => sound && sound.tempoPercent !== state.sound.tempoPercent);
+    return steps.map((step, index) =>
+      step.sound && index > last ? { ...step, sound: { ...step.sound, tempoPercent } } : step,
+    );
+  }
+  updateUnrecorded({
+    sound: { ...state.sound, tempoPercent },
+    undoSteps: carried(state.undoSteps),
+    redoSteps: carried(state.redoSteps),
+  });
+}
+
 function record(former: Step): void {
   if (!isRecording) return;
   const steps = [...state.undoSteps];

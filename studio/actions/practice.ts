@@ -3,7 +3,7 @@ import { positionSeconds, seek, takePasses } from '../audio/transport.js';
 import { nearestBeatSeconds } from '../music/beats.js';
 import { activeLoop, durationSeconds, type Span, state, update, watch } from '../state.js';
 import { clamp, lengthOf } from '../units.js';
-import { updateUnrecorded } from './history.js';
+import { carryTempo } from './history.js';
 import { follow, turnPage } from './view.js';
 
 const MIN_LOOP_SECONDS = 0.1;
@@ -87,9 +87,7 @@ export function removeMarker(seconds: number): void {
 function raiseTempo(passes: number): void {
   const { trainer, sound, isComparing } = state;
   if (passes === 0 || !trainer.isOn || isComparing || sound.tempoPercent >= trainer.goalPercent) return;
-  updateUnrecorded({
-    sound: { ...sound, tempoPercent: Math.min(trainer.goalPercent, sound.tempoPercent + passes * trainer.stepPercent) },
-  });
+  carryTempo(Math.min(trainer.goalPercent, sound.tempoPercent + passes * trainer.stepPercent));
 }
 
 /** Turns the page when the playhead leaves it, and tells the trainer of each pass. */

@@ -76,7 +76,7 @@ test('the first pass is at the set tempo, and the last at the goal that was type
   await drag(0.1, 0.1);
   await press(page, 'a');
   await drag(0.3, 0.3);
-  await press(page, 'b m');
+  await press(page, 'b m u');
   await page.evaluate(() => {
     globalThis.raises = [];
     const tempo = document.querySelector('[aria-label=Tempo]');
@@ -97,6 +97,9 @@ test('the first pass is at the set tempo, and the last at the goal that was type
   await press(page, '0 1');
   expect(await value('Percent to reach')).toBe('80');
   expect(await button('Loop').getAttribute('aria-pressed')).toBe('true');
+  // Undoing the transposition keeps the tempo that was reached.
+  await press(page, 'Space Control+z');
+  expect([await value('Tempo'), await value('Semitones')]).toEqual(['80', '0']);
 });
 
 test('the view follows the playhead and the focus, and a slipped click keeps the loop', async () => {
