@@ -8,8 +8,9 @@ import { cancelTask, onFailure, startTask } from './tasks.js';
 /** A slider that is being dragged starts no worker until it rests this long. */
 const SETTLE_MS = 200;
 
+/** A change is meant to be heard, so it ends a comparison. */
 export function changeCorrection(changes: Partial<Correction>): void {
-  update({ correction: { ...state.correction, ...changes } });
+  update({ correction: { ...state.correction, ...changes }, isComparing: false });
 }
 
 export function stopCorrecting(): void {

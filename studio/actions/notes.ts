@@ -54,7 +54,7 @@ export function snapNote(note: FoundNote): void {
 
 export function resetNote(note: FoundNote): void {
   const old = editOf(note);
-  if (old) update({ noteEdits: state.noteEdits.filter((edit) => edit !== old) });
+  if (old) update({ noteEdits: state.noteEdits.filter((edit) => edit !== old), isComparing: false });
 }
 
 /** The table that `glissa tune --notes` reads. It holds the correction too, so it needs no other flag. */

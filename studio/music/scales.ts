@@ -80,6 +80,10 @@ export function noteName(midi: number, scale?: Scale): string {
   return `${name}${Math.floor((midi - sharps) / 12) - 1}`;
 }
 
+export function tonicName(scale: Scale): string {
+  return spell(scale.tonic, scale).name;
+}
+
 export function scaleName(scale: Scale): string {
-  return `${spell(scale.tonic, scale).name} ${scale.mode}`;
+  return `${tonicName(scale)} ${scale.mode}`;
 }

@@ -129,7 +129,9 @@ export function NumberField({ label, value, onChange, range }: Field<number> & {
   );
 }
 
-export function Select({ label, value, disabled, onChange, choices }: Field<string> & { choices: string[] }): VNode {
+/** `texts` are shown in place of the choices. */
+export function Select(props: Field<string> & { choices: string[]; texts?: string[] }): VNode {
+  const { label, value, disabled, onChange, choices, texts = choices } = props;
   return (
     <select
       aria-label={label}
@@ -137,9 +139,9 @@ export function Select({ label, value, disabled, onChange, choices }: Field<stri
       disabled={disabled}
       onChange={({ currentTarget }) => onChange(currentTarget.value)}
     >
-      {choices.map((choice) => (
+      {choices.map((choice, index) => (
         <option key={choice} value={choice}>
-          {choice}
+          {texts[index]}
         </option>
       ))}
     </select>

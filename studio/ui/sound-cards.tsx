@@ -3,7 +3,7 @@ import { changeCorrection, stopCorrecting } from '../actions/correct.js';
 import { changeSound, nudge, RANGES } from '../actions/sound.js';
 import { ENGINE_LABELS, ENGINES } from '../engines.js';
 import { chosenScale, detectedScale } from '../music/key.js';
-import { KEYS, MODES, scaleName, transposed } from '../music/scales.js';
+import { KEYS, MODES, scaleName, tonicName, transposed } from '../music/scales.js';
 import { type Sound, type State, state, UNCHANGED, update } from '../state.js';
 import { signedText } from '../units.js';
 import { Button, Card, Choice, NumberField, Progress, Select, Slider, Switch } from './controls.js';
@@ -206,6 +206,7 @@ export function CorrectionCard(): VNode {
         <Select
           label="Key"
           choices={KEYS}
+          texts={KEYS.map((_, tonic) => tonicName({ tonic, mode }))}
           value={KEYS[tonic]}
           disabled={mode === 'chromatic'}
           onChange={(value) => changeCorrection({ key: value })}

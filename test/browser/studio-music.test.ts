@@ -79,6 +79,8 @@ testWithProgram('chromium', 'a note is dragged and nudged as it plays, without a
   const { note, says, middle } = noteOf(page);
   await page.getByText('G minor', { exact: true }).waitFor();
   expect([await value('Key'), await value('Scale')]).toEqual(['G', 'minor']);
+  const keys = await page.getByLabel('Key', { exact: true }).locator('option').allTextContents();
+  expect(keys.join(' '), 'the minor keys').toBe('C C♯ D E♭ E F F♯ G G♯ A B♭ B');
   await note.press('ArrowRight');
   await says(/^B♭3 \+\d\d cents, at 0:00.8$/);
 
@@ -146,7 +148,9 @@ testWithProgram('chromium', 'edits are remembered and exported, and names follow
   assertBelow(largestTick(whole.channelData[0]), TICK, 'the largest tick of the export');
 
   // Edits win over the correction, and the saved table makes the command do the same.
+  await button('Hear original').click();
   await page.getByLabel('Correct to a scale').check();
+  expect(await button('Hear original').getAttribute('aria-pressed'), 'a change ends a comparison').toBe('false');
   await page.getByLabel('Keep its own A4').uncheck();
   const corrected = MELODY.map(Math.round).with(1, edited[1]).with(2, edited[2]);
   expectMelody(await exported('Export all'), corrected);
