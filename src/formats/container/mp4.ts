@@ -10,6 +10,7 @@ import { indexOf } from './mp4-length.js';
 import { type Movie, readMovie } from './mp4-movie.js';
 import { movieMetadata } from './mp4-tags.js';
 import {
+  LATE_INDEX,
   MAX_PACKET_BYTES,
   noTrackList,
   type Track,
@@ -264,8 +265,7 @@ export async function openMp4(bytes: ByteReader): Promise<Track> {
   const top = new TopBoxes(bytes);
   let header = await top.next();
   for (; header && header.type !== 'moov'; header = await top.next()) {
-    if (header.type === 'mdat' && bytes.sizeBytes === undefined)
-      throw foreignCodec('a piped MP4 whose index comes last');
+    if (header.type === 'mdat' && bytes.sizeBytes === undefined) throw foreignCodec(LATE_INDEX);
   }
   if (!header) throw noTrackList('MP4');
   const moov = await bytes.take(Math.min(header.sizeBytes, MAX_INDEX_BYTES + 1));

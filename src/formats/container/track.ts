@@ -47,6 +47,9 @@ export interface Track {
 /** 120 ms of 32 channels at Opus's highest bit rate is half of this. */
 export const MAX_PACKET_BYTES = 256 * 1024;
 
+/** The name by which it is refused. */
+export const LATE_INDEX = 'a piped MP4 whose index comes last';
+
 export function noAudioTrack(container: string): GlissaError {
   return new GlissaError('BAD_FILE', `This ${container} file has no audio track.`);
 }

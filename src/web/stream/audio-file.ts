@@ -1,7 +1,8 @@
 // A URL or a Blob in the worker: its format, and its audio from any frame on.
 import { GlissaError } from '../../core/errors.js';
-import { type AudioReader, newBlock } from '../../formats/audio.js';
+import { type AudioReader, isForeign, newBlock } from '../../formats/audio.js';
 import type { ByteSource } from '../../formats/bytes.js';
+import { LATE_INDEX } from '../../formats/container/track.js';
 import { openReader } from '../../formats/readers.js';
 import { ESTIMATED, SeekNotes } from '../../formats/seek/notes.js';
 import { blobSource } from '../../pipeline/blob-source.js';
@@ -73,7 +74,11 @@ export class AudioFile {
 
   async format(): Promise<FileFormat> {
     const { download } = this;
-    const reader = await this.reader();
+    const reader = await this.reader().catch(async (error: unknown) => {
+      if (!download || !isForeign(error) || error.cause.name !== LATE_INDEX) throw error;
+      await patiently(() => download.reach(Infinity), this.onTrouble);
+      return this.reader();
+    });
     try {
       const { sampleRate, channels, frames, likelyFrames, hasRoughLength } = reader.info;
       const statedFrames = hasRoughLength && !download ? likelyFrames : frames;

@@ -177,12 +177,18 @@ export class Feeder {
     const { player, early } = this;
     if (message.type === 'format') this.formats[message.source] = message;
     else if (message.type === 'supplied') this.supplied.set(message.source, message.serial);
-    else if (message.type === 'error' && message.stops) this.fail(fromErrorData(message.error));
+    else if (message.type === 'error' && (message.stops || this.isGivenUp(message.error)))
+      this.fail(fromErrorData(message.error));
     else if (!player || (early && (message.type === 'error' || message.type === 'estimate'))) early?.push(message);
     else if (message.type === 'error') this.report(fromErrorData(message.error));
     else if (message.type === 'estimate') player.fire(new Event('estimate'));
     else player.take(message);
     this.wake();
+  }
+
+  /** The worker would go on trying, but until `create` is done the page can neither hear of that nor stop it. */
+  private isGivenUp({ code }: Pick<GlissaError, 'code'>): boolean {
+    return code === 'IO' && this.early !== undefined;
   }
 
   private fail(error: GlissaError): void {
