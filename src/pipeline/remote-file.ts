@@ -35,6 +35,8 @@ export class RemoteFile {
   sizeBytes: number | undefined;
   private readonly url: URL;
   private readonly signal: AbortSignal;
+  /** Where `url` has led. A podcast's host counts each visit, and may lead the next one to other advertisements. */
+  private redirectedUrl: string | undefined;
   private silenceMs: number;
   private hasAnswered = false;
   /** What the first answer said of the file's version. */
@@ -50,19 +52,28 @@ export class RemoteFile {
   /** Some or all of the bytes from `start` up to `end`, or the whole file if that is all that the server offers. */
   async range(start: number, end: number): Promise<Uint8Array | Download> {
     const isFirst = this.version === undefined;
-    const answer = await this.request({ headers: { Range: `bytes=${start}-${end - 1}` } });
+    const answer = await this.request({ headers: { Range: `bytes=${start}-${end - 1}` } }).catch((error: unknown) => {
+      if (!isFirst || isPassing(error)) throw error;
+      // Chromium takes a gzipped answer to a range for a failed connection.
+      return this.request({});
+    });
     const { response } = answer;
-    // No range fits an empty file.
+    // No range fits an empty file, and some servers refuse one that passes the end.
     if (response.status === RANGE_NOT_SATISFIABLE) {
       await response.body?.cancel();
       if (!isFirst) throw this.changed();
-      this.sizeBytes = 0;
-      return new Uint8Array(0);
+      return this.download(await this.request({}));
     }
     if (response.status !== PARTIAL_CONTENT) return this.download(answer);
     const parts: Uint8Array[] = [];
+    let heldBytes = 0;
     try {
-      for await (const chunk of answer.chunks) parts.push(chunk);
+      for await (const chunk of answer.chunks) {
+        parts.push(chunk);
+        heldBytes += chunk.length;
+        // Some servers send all the rest.
+        if (heldBytes > end - start) break;
+      }
     } catch (error) {
       // A reader that waits out bad connections goes on from what has come.
       if (parts.length === 0 || this.silenceMs === Infinity) throw error;
@@ -109,33 +120,53 @@ export class RemoteFile {
     if (sizeBytes !== (this.sizeBytes ?? sizeBytes)) throw this.changed();
   }
 
+  /** Either answer may be short: one without a range may be of the gzipped file, and a server may cap a range. */
   private async headSize(): Promise<number | undefined> {
-    const response = (await this.request({ method: 'HEAD' }).catch(() => undefined))?.response;
-    return (response?.ok && Number(response.headers.get('Content-Length'))) || undefined;
+    const sizeOf = async (headers?: HeadersInit): Promise<number> => {
+      const response = (await this.request({ method: 'HEAD', headers }).catch(() => undefined))?.response;
+      return (response?.ok && Number(response.headers.get('Content-Length'))) || 0;
+    };
+    const [plainBytes, rangedBytes] = await Promise.all([sizeOf(), sizeOf({ Range: 'bytes=0-' })]);
+    return plainBytes > 0 ? Math.max(plainBytes, rangedBytes) : undefined;
   }
 
   /** Ranges of two versions of a file would make noise. */
-  private checkSame({ headers }: Response, sizeBytes: number | undefined): void {
+  private checkSame({ headers, redirected, url }: Response, sizeBytes: number | undefined): void {
     const version = VERSION_HEADERS.map((name) => headers.get(name)?.replace(/^W\//, ''));
     if (!this.version) [this.sizeBytes, this.version] = [sizeBytes, version];
     const isOther = this.version.some((first, at) => first && version[at] && version[at] !== first);
     if (sizeBytes !== this.sizeBytes || isOther) throw this.changed();
+    if (redirected) this.redirectedUrl = url;
   }
 
   private async request(options: RequestInit): Promise<Answer> {
+    if (this.redirectedUrl) {
+      const answer = await this.requestAt(this.redirectedUrl, options).catch(() => undefined);
+      if (answer && (answer.response.ok || PASSING_STATUSES.includes(answer.response.status))) return answer;
+      // A signed address expires, and the first one then leads to a new one.
+      await answer?.response.body?.cancel();
+    }
+    return this.requestAt(this.url, options);
+  }
+
+  private async requestAt(url: URL | string, options: RequestInit): Promise<Answer> {
     const silence = this.silenceMs < Infinity ? new AbortController() : undefined;
     const signal = silence ? AbortSignal.any([this.signal, silence.signal]) : this.signal;
-    const response = await this.attempt(fetch(this.url, { ...options, signal }), silence);
+    const response = await this.attempt(fetch(url, { ...options, signal }), silence);
     this.hasAnswered ||= response.ok;
     return { response, chunks: this.chunksOf(response, silence) };
   }
 
   private async *chunksOf({ body }: Response, silence: AbortController | undefined): Chunks {
     const reader = body?.getReader();
-    while (reader) {
-      const { value } = await this.attempt(reader.read(), silence);
-      if (!value) return;
-      yield value;
+    try {
+      while (reader) {
+        const { value } = await this.attempt(reader.read(), silence);
+        if (!value) return;
+        yield value;
+      }
+    } finally {
+      reader?.cancel().catch(() => {});
     }
   }
 
