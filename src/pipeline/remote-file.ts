@@ -39,6 +39,7 @@ export class RemoteFile {
   private redirectedUrl: string | undefined;
   private silenceMs: number;
   private hasAnswered = false;
+  private whole: Download | undefined;
   /** What the first answer said of the file's version. */
   private version: readonly (string | undefined)[] | undefined;
 
@@ -93,7 +94,11 @@ export class RemoteFile {
   }
 
   private async download(answer: Answer): Promise<Download> {
-    return new Download(await this.wholeOf(answer), async () => this.wholeOf(await this.request({})));
+    const chunks = await this.wholeOf(answer);
+    // Each of the ranges that were asked for at once may have brought the whole file.
+    if (this.whole) answer.response.body?.cancel().catch(() => {});
+    this.whole ??= new Download(chunks, async () => this.wholeOf(await this.request({})));
+    return this.whole;
   }
 
   private async wholeOf({ response, chunks }: Answer): Promise<Chunks> {

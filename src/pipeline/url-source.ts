@@ -84,7 +84,7 @@ export class UrlSource implements ByteSource {
     const startMs = performance.now();
     const bytes = await this.file.range(start, end);
     if (!(bytes instanceof Uint8Array)) {
-      this.download ??= bytes;
+      this.download = bytes;
       return undefined;
     }
     const growth = performance.now() - startMs < SLOW_RANGE_MS ? 2 : 1;
