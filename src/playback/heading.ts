@@ -1,6 +1,9 @@
 import type { Recording } from './recording.js';
 import type { TapeSource } from './tape.js';
 
+/** Stands for an end that is not known yet: two weeks at 48 kHz. */
+const FAR_FRAME = 2 ** 36;
+
 /** A recording as it is met going forwards or backwards. Either way, its frames count up. */
 export class Heading implements TapeSource {
   /** 1, or −1 for backwards. */
@@ -23,7 +26,7 @@ export class Heading implements TapeSource {
 
   turn(direction: number): void {
     this.direction = direction;
-    this.pivotFrame = this.recording.endFrame;
+    this.pivotFrame = Math.min(FAR_FRAME, this.recording.endFrame);
   }
 
   /** From a position in the recording to one on this heading, and back. */

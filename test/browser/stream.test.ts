@@ -197,6 +197,53 @@ for (const [name, flags, statesLength] of [
   );
 }
 
+/** Opens `live` on an MP3 of 120 s and of unknown length, of which half has come. The result sends the rest. */
+async function openHalfDownloaded(page, options) {
+  const server = await serve(encoded('a.mp3', '-write_xing 0 -compression_level 9', 120, 8000));
+  const half = server.file.length >> 1;
+  let first;
+  server.intercept = (_, response) => {
+    first = response;
+    response.write(server.file.subarray(0, half));
+    return true;
+  };
+  await page.evaluate(openLive, { source: server.url, options });
+  return () => first.end(server.file.subarray(half));
+}
+
+/** In the page: the peak of what sounds just after the playhead has come between two places. */
+async function peakOnceBetween([from, to]) {
+  const { context, player, sound, waitFor } = live;
+  const lastTime = context.currentTime + 30;
+  const isThere = () => player.positionAt() > from && player.positionAt() < to;
+  await waitFor(() => isThere() || context.currentTime > lastTime);
+  if (!isThere()) return 0;
+  const frame = Math.round(context.currentTime * 8000);
+  await kit.until(context, context.currentTime + 0.2);
+  return Math.max(...(await sound()).subarray(frame, frame + 800));
+}
+
+testWithFiles('a file of unknown length plays backwards while it downloads', async (page) => {
+  await openHalfDownloaded(page, { rate: -1 });
+  await page.evaluate(() => live.player.start(0, 20));
+  expect(await page.evaluate(peakOnceBetween, [10, 19.5])).toBeGreaterThan(0.1);
+});
+
+testWithFiles('a start backwards waits for a download’s end, and plays from there', async (page) => {
+  const sendRest = await openHalfDownloaded(page, { rate: -1 });
+  await page.evaluate(() => live.player.start() ?? kit.until(live.context, live.context.currentTime + 0.3));
+  sendRest();
+  expect(await page.evaluate(peakOnceBetween, [110, 119.5])).toBeGreaterThan(0.1);
+  expect(await page.evaluate(() => live.events)).toEqual(['waiting', 'durationchange', 'playing']);
+});
+
+testWithFiles('a loop is cut to the length that a file turns out to have', async (page) => {
+  const sendRest = await openHalfDownloaded(page, { loop: { startSeconds: 10, endSeconds: 1000 } });
+  await page.evaluate(() => live.player.start(0, 119.5));
+  sendRest();
+  expect(await page.evaluate(peakOnceBetween, [10.2, 20])).toBeGreaterThan(0.1);
+});
+
 testWithFiles('create names what keeps a file from playing', async (page) => {
   const server = await serve(new TextEncoder().encode('<!doctype html><title>Sign in</title>'));
   expect(await failureOf(page, server.url)).toMatch(/BAD_FILE: This is not audio.*<!doctype/);

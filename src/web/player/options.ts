@@ -75,7 +75,7 @@ export const MAX_PAUSE: OptionRange = {
   hint: 'Infinity leaves all pauses',
 };
 /** Shorter, a loop would be a tone of its own. */
-const MIN_LOOP_SECONDS = 0.001;
+export const MIN_LOOP_SECONDS = 0.001;
 
 export function changeVoicing(current: Voicing, changes: PlayerSettings): Voicing {
   const {

@@ -53,6 +53,8 @@ export class Playback {
   private parkedSeconds: number | undefined;
   private releasedSeconds = 0;
   private hasEnded = false;
+  /** It was started backwards from the end of a file whose length is not known yet. */
+  private waitsForEnd = false;
   /** The context's frames of the next block, of a start that is near, and of the end of a stop's fade. */
   private frame = 0;
   private startFrame = Infinity;
@@ -274,15 +276,18 @@ export class Playback {
     this.startFrame = Infinity;
     this.startSeconds = undefined;
     this.parkedSeconds = undefined;
+    this.waitsForEnd = false;
     if (state === 'playing') {
       if (startSeconds !== undefined) this.deck.jump(startSeconds * this.sourceRate);
     } else {
       if (this.deck.speed === 0) this.deck.direction = 1;
       const seconds = startSeconds ?? this.openingSeconds;
+      this.waitsForEnd = seconds === Infinity;
+      if (this.waitsForEnd) this.reporter.fire('waiting', this.frame);
       // A place that was asked for starts on its very frame. Going on from a pause must not click.
-      this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
+      else this.deck.cue(seconds * this.sourceRate, startSeconds === undefined && seconds > 0);
     }
-    this.state = 'playing';
+    this.state = this.waitsForEnd ? 'waiting' : 'playing';
     this.startDirection = this.deck.direction;
     this.hasEnded = false;
     this.reporter.noteJump();
@@ -307,6 +312,7 @@ export class Playback {
   private seek(seconds: number): void {
     this.restSeconds = seconds;
     this.hasEnded = false;
+    this.waitsForEnd = false;
     this.parkedSeconds = this.state === 'playing' ? seconds : undefined;
     this.reporter.noteJump();
     if (this.state === 'playing' && !this.isStopping) this.deck.jump(seconds * this.sourceRate);
@@ -331,6 +337,10 @@ export class Playback {
   /** Goes on, if there is audio to go on with, or an end to come to. */
   private resume(frame: number): void {
     const { deck, route } = this;
+    if (this.waitsForEnd) {
+      if (this.openingSeconds === Infinity) return;
+      this.seek(this.openingSeconds);
+    }
     const sourceFrame = this.restSeconds * this.sourceRate;
     const isThere = route.rewind(sourceFrame, deck.direction) < route.endFrame;
     if (!isThere && !this.endsThere && (this.state === 'waiting' || deck.runsToTheEnd)) return;

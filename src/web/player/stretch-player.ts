@@ -16,6 +16,7 @@ import {
   DEFAULT_VOICING,
   MAX_PAUSE,
   MAX_SECONDS,
+  MIN_LOOP_SECONDS,
   OPTION_NAMES,
   PLAYER_RATE,
   PLAYER_TEMPO,
@@ -60,6 +61,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private voicing: Voicing;
   private expectsMore: boolean;
   private activeLoop: PlayerLoop | undefined;
+  /** As it was given, before it was cut to the source's end. */
+  private loopEndSeconds = Infinity;
   private sourceRate = 0;
   /** Of each source. */
   private readonly lengths: number[];
@@ -170,6 +173,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
       loop === undefined || loop === null ? undefined : checkLoop(loop, this.releasedSeconds, this.durationSeconds);
     this.send<PlayerCommand>({ type: 'loop', loop: checked });
     this.activeLoop = checked;
+    this.loopEndSeconds = loop?.endSeconds ?? Infinity;
     this.feeder?.follow();
   }
 
@@ -309,7 +313,13 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.lengths[command.source] = command.frames;
     this.mayGoOn[command.source] = command.mayGoOn;
     this.send<PlayerCommand>({ type: 'moreToCome', value: this.isOpenEnded });
-    if (this.durationSeconds !== durationSeconds) this.dispatchEvent(new Event('durationchange'));
+    if (this.durationSeconds === durationSeconds) return;
+    if (this.activeLoop) {
+      const { startSeconds } = this.activeLoop;
+      const isLeft = startSeconds <= this.durationSeconds - MIN_LOOP_SECONDS;
+      this.loop = isLeft ? { startSeconds, endSeconds: this.loopEndSeconds } : undefined;
+    }
+    this.dispatchEvent(new Event('durationchange'));
   }
 
   private checkFits(source: number, channels: number, sampleRate: number): void {

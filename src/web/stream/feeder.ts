@@ -56,6 +56,8 @@ export class Feeder {
   private lastWants = '';
   private failure: GlissaError | undefined;
   private isClosed = false;
+  /** Until the first sound is there, wanting more would make `create` wait for that too. */
+  private isFollowing = false;
   private readonly waiting: (() => void)[] = [];
   /** What came before the player could have listeners. */
   private early: FromWorker[] | undefined = [];
@@ -103,6 +105,7 @@ export class Feeder {
     for (const message of this.early?.filter(({ type }) => type === 'open') ?? []) this.receive(message);
     const { seconds, speed } = player.course();
     await this.meet({ fetched: [around(seconds, speed)], kept: [] });
+    this.isFollowing = true;
     setTimeout(() => {
       const { early = [] } = this;
       this.early = undefined;
@@ -121,8 +124,7 @@ export class Feeder {
   /** For whenever the player's course may have changed. */
   follow(retries = false): void {
     const { context, player } = this;
-    // Until it has the playhead's first second, more wants would only keep `feed` waiting for them too.
-    if (!player || this.early || isOffline(context)) return;
+    if (!player || !this.isFollowing || isOffline(context)) return;
     const wants = liveWants(player.course(), this.plannedPlaces().slice(0, MAX_PLANNED));
     if (retries || JSON.stringify(wants) !== this.lastWants) this.ask(wants, retries);
   }
