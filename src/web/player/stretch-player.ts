@@ -325,9 +325,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private checkFits(source: number, channels: number, sampleRate: number): void {
     const wanted = this.channelCounts[source];
     if ((channels !== wanted && channels !== 1) || (this.sourceRate > 0 && sampleRate !== this.sourceRate)) {
+      const name = this.lengths.length > 1 ? `sources[${source}]` : 'the clip';
       throw new GlissaError(
         'BAD_AUDIO',
-        `The player takes ${wanted} channels at ${this.sourceRate || sampleRate} Hz, but the clip has ${channels} at ` +
+        `The player takes ${wanted} channels at ${this.sourceRate || sampleRate} Hz, but ${name} has ${channels} at ` +
           `${sampleRate} Hz. Convert it, or create a player for it.`,
       );
     }

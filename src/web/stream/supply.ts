@@ -18,7 +18,7 @@ const LOSS = /damaged|cut short|left out|stops after/;
 
 function explained(error: unknown): GlissaError {
   if (isForeign(error) && error.cause.name) {
-    const advice = 'Give it WAV, FLAC, MP3, Ogg, WebM or M4A, or a buffer from decodeAudioData.';
+    const advice = 'Give it WAV, FLAC, MP3, Vorbis, Opus or AAC, or a buffer from decodeAudioData.';
     return new GlissaError('UNSUPPORTED', `The player cannot play ${error.cause.name} from a file. ${advice}`);
   }
   return error instanceof GlissaError ? error : new GlissaError('RUNTIME', `The file could not be decoded: ${error}`);
