@@ -1,7 +1,6 @@
 // Tells what is wrong with a file, in seconds.
 import { timeText } from '../units.js';
 import type { Decoded } from '../worker/decode.js';
-import type { Envelope } from '../worker/envelope.js';
 
 /** Some browsers read no header until the user presses play. */
 const HEADER_WAIT_MS = 3000;
@@ -23,17 +22,11 @@ export async function statedSecondsOf(file: Blob): Promise<number | undefined> {
   return Number.isFinite(seconds) ? seconds : undefined;
 }
 
-/** The digital silence between the first sound and the last. It is what a reader puts in place of damage. */
-function gapSeconds({ peaks, binSeconds }: Envelope): number {
-  const inner = peaks.subarray(peaks.findIndex(Boolean), peaks.findLastIndex(Boolean));
-  return binSeconds * inner.reduce((bins, peak) => (peak === 0 ? bins + 1 : bins), 0);
-}
-
-async function lossText(file: Blob, text: string, { durationSeconds, envelope, sampleRate }: Decoded): Promise<string> {
+async function lossText(file: Blob, text: string, { durationSeconds, sampleRate }: Decoded): Promise<string> {
   const promised = /promises (\d+) frames/.exec(text);
   const statedSeconds = promised ? Number(promised[1]) / sampleRate : await statedSecondsOf(file);
   const lackSeconds = Math.max(0, (statedSeconds ?? 0) - durationSeconds);
-  const lostSeconds = lackSeconds + (text.includes('damaged') ? gapSeconds(envelope) : 0);
+  const lostSeconds = lackSeconds + Number(/(\d+) frames were replaced/.exec(text)?.[1] ?? 0) / sampleRate;
   if (lostSeconds >= MIN_LOSS_SECONDS) return `About ${lostSeconds.toFixed(1)} seconds are missing.`;
   return `It plays for ${timeText(durationSeconds)}, and does not say how much is missing.`;
 }

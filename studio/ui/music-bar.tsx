@@ -13,9 +13,10 @@ function NoteTools(): VNode {
     <Button label={label} text={text} disabled={!note || isIdle} onClick={() => note && act(note)} />
   );
   const canExport = sungNotes().length > 0 && (state.noteEdits.length > 0 || state.correction.isOn);
+  const hint = sungNotes().length > 0 ? 'Select a note to move it' : 'No notes to move';
   return (
     <fieldset class="group note-tools" aria-label="Selected note">
-      <p class={note ? 'chosen' : 'hint'}>{note ? noteText(note) : 'Select a note to move it'}</p>
+      <p class={note ? 'chosen' : 'hint'}>{note ? noteText(note) : hint}</p>
       <Button label="Save notes" kind="quiet" disabled={!canExport} onClick={exportNotes} />
       <div class="group">
         {tool('Note a semitone down', '↓', (note) => moveNote(note, -1))}

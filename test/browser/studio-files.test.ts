@@ -46,6 +46,13 @@ for (const [type, flags] of [['mp3'], ['m4a', ['-movflags', 'faststart']], ['ogg
   });
 }
 
+testWithProgram(['chromium', 'ffmpeg'], "a recording's own silence is not counted as missing", async () => {
+  const whole = encoded('a.mp3', 20, 16_000, ['-af', "volume=0:enable='between(t,2,12)'"]);
+  const secondBytes = Math.round(whole.length / 20);
+  const { page } = await visitWith('a.mp3', Buffer.from(whole).fill(0x55, 15 * secondBytes, 16 * secondBytes));
+  expect(await page.locator('.notice.warning').textContent()).toMatch(/About (0.9|1.0|1.1) seconds are missing/);
+});
+
 testWithProgram('chromium', 'a dropped folder is called one', async () => {
   const { page } = await visitWith('first.wav', await toneFile(0, 1));
   const device = await page.context().newCDPSession(page);

@@ -128,8 +128,8 @@ class ContainerReader extends LossyReader {
   }
 
   private async decoded(packets: readonly Uint8Array[], tailFrames: number): Promise<Piece> {
-    const { piece, isDamaged } = await this.decoder.decode(packets);
-    if (isDamaged) this.warn(DAMAGED);
+    const { piece, isDamaged, silentFrames } = await this.decoder.decode(packets);
+    if (isDamaged) this.warn(DAMAGED, silentFrames);
     return partOf(piece, 0, piece[0].length - tailFrames);
   }
 
@@ -143,7 +143,10 @@ class ContainerReader extends LossyReader {
     if (event.kind === 'metadata') this.learn(event.metadata);
     if (event.kind === 'place' && this.landmarks?.isDue(clock)) this.landmarks.add({ ...event.place, frame: clock });
     if (event.kind !== 'resume') return [];
-    return silenceFor(Math.round(this.scale * event.atFrame) - clock, event.lostBytes, this.info);
+    const gapFrames = Math.round(this.scale * event.atFrame) - clock;
+    const silence = [...silenceFor(gapFrames, event.lostBytes, this.info)];
+    if (silence.length > 0) this.silentFrames += gapFrames;
+    return silence;
   }
 }
 

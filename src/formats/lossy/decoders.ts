@@ -5,6 +5,8 @@ export interface Decoded {
   readonly piece: Piece;
   /** Whether a packet could not be decoded. */
   readonly isDamaged: boolean;
+  /** Of the piece, those that stand in for such packets. */
+  readonly silentFrames?: number;
   /** From a host's decoder, where it is not the one that the header gave. */
   readonly sampleRate?: number;
 }

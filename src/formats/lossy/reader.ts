@@ -33,6 +33,8 @@ export abstract class LossyReader implements AudioReader {
   private piece: Piece = [new Float32Array(0)];
   /** With those that a seek has skipped. */
   protected givenFrames = 0;
+  /** Those that have stood in for damage. A seek may come upon some too, which are not counted. */
+  protected silentFrames = 0;
 
   constructor(info: Omit<AudioInfo, 'sampleFormat'>) {
     this.info = { ...info, sampleFormat: 'f32', hasRoughLength: true };
@@ -43,11 +45,13 @@ export abstract class LossyReader implements AudioReader {
   abstract close(): void;
 
   async read(block: readonly Float32Array[]): Promise<number> {
+    if (!this.source) this.silentFrames = 0;
     this.source ??= this.pieces();
     while (this.piece[0].length === 0) {
       const next = await this.source.next();
       if (next.done) {
         this.info = { ...this.info, frames: this.givenFrames };
+        if (this.silentFrames > 0) this.warn(`${this.silentFrames} frames were replaced by silence.`);
         this.close();
         return 0;
       }
@@ -61,7 +65,8 @@ export abstract class LossyReader implements AudioReader {
   }
 
   /** Each thing is said once, however often it happens. */
-  protected warn(message: string): void {
+  protected warn(message: string, silentFrames = 0): void {
+    this.silentFrames += silentFrames;
     if (!this.warnings.includes(message)) this.warnings.push(message);
   }
 

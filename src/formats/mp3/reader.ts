@@ -174,8 +174,8 @@ class Mp3Reader extends LossyReader {
   }
 
   private async *decoded(decoder: PacketDecoder, batch: readonly Packet[]): AsyncGenerator<Piece> {
-    const { piece, isDamaged } = await decoder.decode(batch.map(({ bytes }) => bytes));
-    if (isDamaged) this.warn(DAMAGED);
+    const { piece, isDamaged, silentFrames } = await decoder.decode(batch.map(({ bytes }) => bytes));
+    if (isDamaged) this.warn(DAMAGED, silentFrames);
     let [start, end] = [0, 0];
     for (const [index, { startFrame, endFrame }] of batch.entries()) {
       const offset = index * this.packetFrames;
@@ -249,7 +249,9 @@ class Mp3Reader extends LossyReader {
     if (this.isAtChange) return;
     const meanBytes = (this.seenBytes + next.sizeBytes) / (this.seenPackets + 1);
     const silence = silentPacket(next);
-    for (let left = Math.round(skippedBytes / meanBytes); left > 0; left--) yield this.counted(silence);
+    const lostPackets = Math.round(skippedBytes / meanBytes);
+    this.silentFrames += lostPackets * this.packetFrames;
+    for (let left = lostPackets; left > 0; left--) yield this.counted(silence);
   }
 }
 

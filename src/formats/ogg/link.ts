@@ -69,13 +69,18 @@ export class LinkDecoder {
   nextStart: Page | undefined;
   private readonly pages: PageReader;
   private readonly decoder: PacketDecoder;
-  private readonly warn: (message: string) => void;
+  private readonly warn: (message: string, silentFrames?: number) => void;
   private link: Link;
   private leadFrames: number;
   /** The granule of the last page of audio so far. */
   private clock: number | undefined;
 
-  constructor(pages: PageReader, link: Link, decoder: PacketDecoder, warn: (message: string) => void) {
+  constructor(
+    pages: PageReader,
+    link: Link,
+    decoder: PacketDecoder,
+    warn: (message: string, silentFrames?: number) => void,
+  ) {
     this.pages = pages;
     this.link = link;
     this.decoder = decoder;
@@ -98,8 +103,8 @@ export class LinkDecoder {
   /** The pages' clock says what to trim at each end, and how much was lost. */
   async *audio(info: AudioInfo): AsyncGenerator<PageAudio> {
     for await (const { page, packets, lost } of this.audioPages()) {
-      const { piece, isDamaged } = await this.decoder.decode(packets);
-      if (isDamaged) this.warn(DAMAGED);
+      const { piece, isDamaged, silentFrames } = await this.decoder.decode(packets);
+      if (isDamaged) this.warn(DAMAGED, silentFrames);
       const frames = piece[0]?.length ?? 0;
       const clock: number = this.clock ?? 0;
       const granule = page.granule < 0 ? clock + frames : page.granule;
@@ -111,7 +116,9 @@ export class LinkDecoder {
       const gapFrames = lost > 0 ? roundUp(Math.max(0, -spareFrames), stepFrames) : 0;
       const kept = isLast ? partOf(piece, 0, frames - spareFrames - gapFrames) : piece;
       const pieces: Piece[] = [];
-      for (const part of [...silenceFor(gapFrames, lost, info), ...(frames > 0 ? [kept] : [])]) {
+      const silence = [...silenceFor(gapFrames, lost, info)];
+      if (silence.length > 0) this.warn(DAMAGED, gapFrames);
+      for (const part of [...silence, ...(frames > 0 ? [kept] : [])]) {
         pieces.push(partOf(part, this.leadFrames));
         this.leadFrames = Math.max(0, this.leadFrames - part[0].length);
       }

@@ -55,16 +55,16 @@ async function openDecoder(head: Uint8Array): Promise<PacketDecoder> {
     decode(packets) {
       const totalFrames = packets.reduce((sum, packet) => sum + opusPacketFrames(packet), 0);
       const piece = Array.from({ length: channels }, () => new Float32Array(totalFrames));
-      let [at, isDamaged] = [0, false];
+      let [at, isDamaged, silentFrames] = [0, false, 0];
       for (const packet of packets) {
         const frames = opusPacketFrames(packet);
         const decoded = frames > 0 ? opus.decodeFrames([packet]) : undefined;
         // A packet that cannot be decoded leaves silence of its length.
-        if (decoded?.samplesDecoded !== frames) isDamaged = true;
+        if (decoded?.samplesDecoded !== frames) [isDamaged, silentFrames] = [true, silentFrames + frames];
         else for (const [channel, samples] of decoded.channelData.entries()) piece[channel].set(samples, at);
         at += frames;
       }
-      return { piece, isDamaged };
+      return { piece, isDamaged, silentFrames };
     },
     free: () => opus.free(),
   };

@@ -58,7 +58,7 @@ class OggReader extends LossyReader {
   protected async *pieces(): AsyncGenerator<Piece> {
     const { firstLink, resumePosition } = this;
     for (let link = firstLink; this.decoder; this.decoder = await link.head.open(link.headers)) {
-      const pass = new LinkDecoder(this.pages, link, this.decoder, (message) => this.warn(message));
+      const pass = new LinkDecoder(this.pages, link, this.decoder, this.warn.bind(this));
       if (link === firstLink && resumePosition !== undefined) await pass.resumeAfter(resumePosition);
       for await (const { pieces } of pass.audio(this.info)) yield* pieces;
       this.close();

@@ -37,14 +37,27 @@ class BrowserDecoder implements PacketDecoder {
     const packets = given.filter(({ length }) => length > 0);
     const piece = (!this.isFlushed && (await this.goOn(packets))) || (await this.startAnew(packets));
     if (piece) return { piece, isDamaged: false, sampleRate: this.sampleRate };
-    const sounds: (Piece | undefined)[] = [];
-    for (const packet of packets) sounds.push((await this.startAnew([packet]))?.map((samples) => samples.slice()));
+    const sounds = await this.oneByOne(packets);
+    let silentFrames = 0;
     this.outputFrames = 0;
     for (const [index, sound] of sounds.entries()) {
       const room = this.roomFor(sound?.[0].length ?? this.framesOf([packets[index]]));
       for (const [channel, samples] of room.entries()) samples.fill(0).set(sound?.[channel] ?? []);
+      if (!sound) silentFrames += room[0].length;
     }
-    return { piece: this.take([]), isDamaged: true };
+    return { piece: this.take([]), isDamaged: true, silentFrames };
+  }
+
+  /** Undefined for each that is damaged. */
+  private async oneByOne(packets: readonly Uint8Array[]): Promise<(Piece | undefined)[]> {
+    const sounds: (Piece | undefined)[] = [];
+    for (const packet of packets) {
+      const sound = await this.startAnew([packet]);
+      sounds.push(sound?.map((samples) => samples.slice()));
+      // An AAC packet needs only the one before it, and a damaged stretch has thousands to try.
+      if (!sound && this.setup.codec.startsWith('mp4a')) this.recent = this.recent.slice(-1);
+    }
+    return sounds;
   }
 
   readonly free = (): void => {
