@@ -51,12 +51,9 @@ export class Pieces {
     this.hold([...within(-1, startFrame), { startFrame, endFrame, channelData }, ...within(endFrame, Infinity)]);
   }
 
-  /** Drops the pieces that lie wholly between two frames, and returns their samples. */
-  drop(startFrame: number, endFrame: number): Float32Array[] {
-    const isKept = (piece: Piece): boolean => piece.startFrame < startFrame || piece.endFrame > endFrame;
-    const dropped = this.pieces.flatMap((piece) => (isKept(piece) ? [] : piece.channelData));
-    this.hold(this.pieces.filter(isKept));
-    return dropped;
+  /** Drops the pieces that lie wholly between two frames. */
+  drop(startFrame: number, endFrame: number): void {
+    this.hold(this.pieces.filter((piece) => piece.startFrame < startFrame || piece.endFrame > endFrame));
   }
 
   /** How far it can be played on from `frame`. The silence after its end is always there. */

@@ -24,11 +24,6 @@ function meanOf(values: Float32Array, start: number, end: number): number {
   return sum / (end - start);
 }
 
-/** The audio thread makes so little garbage that its collector would let what several seeks dropped lie. */
-function free({ buffer }: Float32Array): void {
-  (buffer as { transfer?(bytes: number): void }).transfer?.(0);
-}
-
 export class Playback {
   private readonly outputRate: number;
   private readonly channels: number;
@@ -102,9 +97,7 @@ export class Playback {
         break;
       }
       case 'drop':
-        this.edit(() =>
-          this.recording.sources[command.source].drop(command.startFrame, command.endFrame).forEach(free),
-        );
+        this.edit(() => this.recording.sources[command.source].drop(command.startFrame, command.endFrame));
         break;
       case 'maxPause':
         this.maxPauseSeconds = command.seconds;
