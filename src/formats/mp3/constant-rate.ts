@@ -41,7 +41,8 @@ export async function positionOn(grid: Grid, packet: number, bytes: ByteReader):
 
 async function holds(grid: Grid, bytes: ByteReader): Promise<boolean> {
   const packets = Array.from({ length: CHECKS }, (_, index) => Math.floor((grid.lastPacket * index) / (CHECKS - 1)));
-  if ((await positionOn(grid, 0, bytes)) === undefined) return false;
+  // Both ends have been read already, for their tags.
+  for (const packet of [0, grid.lastPacket]) if ((await positionOn(grid, packet, bytes)) === undefined) return false;
   await bytes.prefetch(packets.map((packet) => earliestPosition(grid, packet)));
   for (const packet of packets) if ((await positionOn(grid, packet, bytes)) === undefined) return false;
   return true;
