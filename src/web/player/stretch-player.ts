@@ -93,6 +93,8 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     try {
       if (files.some(isFile)) {
         loading.catch(() => {});
+        // The feeder will want this, and need not be there first.
+        if (options.workerUrl === undefined) import('../generated/stream-worker.js').catch(() => {});
         feeder = await (await import('../stream/feeder.js')).Feeder.open(context, files, options.workerUrl);
       }
       await loading;

@@ -52,12 +52,8 @@ export class Supply {
       const file = await AudioFile.open(given, (error) => this.tell(error, false));
       const { download } = file;
       const format = await file.format();
-      [this.file, this.sampleRate, this.frames, this.mayGoOn] = [
-        file,
-        format.sampleRate,
-        format.frames,
-        format.mayGoOn,
-      ];
+      this.file = file;
+      ({ sampleRate: this.sampleRate, frames: this.frames, mayGoOn: this.mayGoOn } = format);
       this.post({ type: 'format', source: this.source, ...format });
       if (download?.sizeBytes !== undefined) this.reopen(file);
       else if (download) download.onWhole = () => this.reopen(file);
