@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** These weigh memory, load native code, change the environment or own a browser, so each gets a new process. */
 const ISOLATED = [
   'src/**/{contract,plugin-chain,workspace}.test.ts',
-  'src/node/{export,ffmpeg,native}/**/*.test.ts',
+  'src/node/{export,ffmpeg,hosting}/**/*.test.ts',
   'bench/endure.test.ts',
   'test/{field,field-page}.test.ts',
   'test/browser/**/*.test.ts',

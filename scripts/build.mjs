@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { generateAbi } from './build-abi.mjs';
 import { buildCommand } from './build-command.mjs';
 import { generateLibopus } from './build-libopus.mjs';
 import { buildStudio } from './build-studio.mjs';
@@ -30,6 +31,7 @@ const ENTRIES = {
 // Dependencies stay in their own packages, under their own licences.
 const EXTERNAL = new RegExp(`^(?!${TEXT_PACKAGE}$)(node:|@|[a-z][\\w-]*$)`);
 
+generateAbi();
 generateLibopus();
 await generateWorklets();
 const startMs = Date.now();

@@ -4,7 +4,9 @@ import { expect } from 'vitest';
 import { exportFolder, fromRoot } from '../testing/exports.js';
 import { testWithProgram } from '../testing/programs.js';
 
-const { path, run, daw } = exportFolder();
+const { path, run: runExport, daw } = exportFolder();
+const run = (words, ...rest) =>
+  runExport(words.includes('--format') ? words : [...words, '--format', 'clap,vst2'], ...rest);
 const list = (name) => (existsSync(path(name)) ? readdirSync(path(name)).sort() : []);
 const firstSample = (library) => daw(library, ['offline 1', 'activate', 'block 1'])[0][0];
 
@@ -24,7 +26,7 @@ const plugin = (head, level, id = 'level') => `${head}
 
 /** glissa as a default install has it: without rolldown. */
 function installPlain() {
-  for (const name of ['dist', 'native', 'package.json', 'LICENSE'])
+  for (const name of ['dist', 'shim', 'package.json', 'LICENSE'])
     cpSync(fromRoot(name), path(`plain/${name}`), {
       recursive: true,
       filter: (each) => !/dist.(types|studio)$/.test(each),
@@ -45,16 +47,16 @@ testWithProgram('cc', 'an export outlives its source and glissa, with rolldown a
   });
   const cli = installPlain();
   expect(run(["it's mine/level.js", '--out-dir', 'a/bundled'])).toMatchObject({
-    stderr: '',
+    status: 0,
     stdout: 'a/bundled/level.glissa\na/bundled/level.clap\na/bundled/level.so\n',
   });
-  expect(run(['tune', '--out-dir', 'a/copied'], {}, cli).stderr).toBe('');
+  expect(run(['tune', '--out-dir', 'a/copied'], {}, cli).status).toBe(0);
   // One that cannot load is as good as none.
   write({ 'plain/node_modules/rolldown/index.js': "throw new SyntaxError('This Node is too old.');" });
-  expect(run(["it's mine/level.js", '--out-dir', 'a/copied'], {}, cli).stderr).toBe('');
+  expect(run(["it's mine/level.js", '--out-dir', 'a/copied'], {}, cli).status).toBe(0);
   cpSync(path('a'), path('b #%'), { recursive: true });
   for (const name of ['a', 'plain', "it's mine"]) rmSync(path(name), { recursive: true });
-  expect(list('b #%/bundled/level.glissa')).toEqual(['LICENSE-glissa', 'manifest', 'run.mjs']);
+  expect(list('b #%/bundled/level.glissa')).toEqual(['LICENSE-glissa', 'link.node', 'manifest', 'run.mjs']);
   expect(list('b #%/copied/level.glissa')).toContain('modules');
   symlinkSync(path('b #%/bundled/level.clap'), path('link.clap'));
   expect([firstSample('link.clap'), firstSample('b #%/copied/level.clap')]).toEqual([6, 6]);

@@ -1,29 +1,41 @@
 import type { Command } from 'commander';
 import { GlissaError, show } from '../core/errors.js';
-import { type ExportFormat, exportPlugin, FORMATS } from '../node/export/export-plugin.js';
+import { exportPlugin } from '../node/export/export-plugin.js';
+import { EXPORT_FORMATS, type ExportFormat } from '../node/export/job.js';
 import { withProgress } from './progress.js';
-import { print } from './report.js';
+import { print, say } from './report.js';
 
-const NAMES = Object.keys(FORMATS).join(', ');
+interface ExportFlags {
+  readonly outDir: string;
+  readonly format: string;
+  readonly target?: string;
+  readonly node?: string;
+}
+
+const NAMES = EXPORT_FORMATS.join(', ');
 
 function parseFormats(text: string): ExportFormat[] {
-  const names = text.split(',').map((name) => name.trim().toLowerCase());
-  const unknown = names.find((name) => !Object.hasOwn(FORMATS, name));
-  if (unknown === undefined) return [...new Set(names as ExportFormat[])];
+  const names = text.split(',').map((name) => name.trim().toLowerCase()) as ExportFormat[];
+  const unknown = names.find((name) => !EXPORT_FORMATS.includes(name));
+  if (unknown === undefined) return [...new Set(names)];
   throw new GlissaError('BAD_OPTION', `--format must be one or more of ${NAMES}, got ${show(unknown)}.`);
 }
 
 export function defineExport(command: Command): void {
   command
     .description(
-      'Write a plugin as a CLAP and a VST2-compatible library that a DAW loads. It needs a C compiler. The format wam is a Web Audio Module, and needs rolldown.',
+      'Write a plugin as CLAP, VST2-compatible and VST3 files that a DAW loads. It needs a C compiler. The format wam is a Web Audio Module, and needs rolldown.',
     )
     .argument('<name|path>', 'a built-in, or an ES module')
     .requiredOption('--out-dir <folder>', 'where to write it; an earlier export of the same plugin is replaced')
-    .option('--format <list>', `some of ${NAMES}, with commas between`, 'clap,vst2')
-    .action(async (nameOrPath: string, { outDir, format }: { outDir: string; format: string }) => {
+    .option('--format <list>', `some of ${NAMES}, with commas between`, 'clap,vst2,vst3')
+    .option('--target <system>', "linux-x64 or win-x64 (default: this machine's)")
+    .option('--node <path>', 'put this Node inside it, so that it runs on a machine with none')
+    .action(async (nameOrPath: string, { format, ...options }: ExportFlags) => {
       const formats = parseFormats(format);
-      if (outDir === '') throw new GlissaError('BAD_OPTION', '--out-dir must name a folder, got "".');
-      await print((await withProgress(() => exportPlugin(nameOrPath, formats, outDir))).join('\n'));
+      if (options.outDir === '') throw new GlissaError('BAD_OPTION', '--out-dir must name a folder, got "".');
+      const { paths, advice } = await withProgress(() => exportPlugin(nameOrPath, { ...options, formats }));
+      await print(paths.join('\n'));
+      for (const sentence of advice) say(sentence);
     });
 }

@@ -34,7 +34,7 @@ export {
   type WriteResult,
   writeAudio,
 } from './files.js';
+export { type NativePluginSource, PluginInstance } from './hosting/plugin-instance.js';
 export type { FileDescription } from './jobs/info.js';
-export { type NativePluginSource, PluginInstance } from './native/plugin-instance.js';
 export { openAudio } from './open-audio.js';
 export { toNodeStream } from './stream.js';

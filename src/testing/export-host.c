@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "../../native/clap-abi.h"
+#include "../../shim/abi/clap.h"
 
 enum { FRAMES = 128, SAMPLE_RATE = 48000, MOST_EVENTS = 16, STATE_BYTES = 1 << 20 };
 

@@ -9,11 +9,17 @@ import { CLI_PATH } from './cli.js';
 
 export const fromRoot = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
+export const MINGW = 'x86_64-w64-mingw32-gcc';
+
 /** Compiles each format once, with every warning as an error, and from then on copies that library. */
-const CACHING_CC = `#!/bin/sh
-for word; do [ "$last" = -o ] && out=$word; last=$word; done
-kept=$0.\${out##*.}
-[ -f "$kept" ] || { cc "$@" -O0 -Wall -Wextra -Werror && cp "$out" "$kept"; } || exit 1
+const cachingCompiler = (program: string): string => `#!/bin/sh
+for word; do
+  [ "$last" = -o ] && out=$word
+  case $word in */plugin.c | */addon.c) part=$(basename "$(dirname "$word")") ;; esac
+  last=$word
+done
+kept=$0.$part
+[ -f "$kept" ] || { ${program} "$@" -O0 -Wall -Wextra -Werror && cp "$out" "$kept"; } || exit 1
 cp "$kept" "$out"`;
 
 /** A folder for all the tests of a file. */
@@ -21,13 +27,14 @@ export function exportFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'glissa-test-'));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   const path = (name: string) => join(folder, name);
-  writeFileSync(path('caching-cc'), CACHING_CC, { mode: 0o755 });
+  writeFileSync(path('caching-cc'), cachingCompiler('cc'), { mode: 0o755 });
+  writeFileSync(path('caching-mingw'), cachingCompiler(MINGW), { mode: 0o755 });
   const done = new Set<string>();
 
   function run(words: readonly string[], env = {}, cli = CLI_PATH) {
     return spawnSync(process.execPath, [cli, 'plugin', 'export', ...words], {
       cwd: folder,
-      env: { PATH: process.env.PATH, CC: path('caching-cc'), ...env },
+      env: { PATH: process.env.PATH, CC: path('caching-cc'), CC_WIN_X64: path('caching-mingw'), ...env },
       encoding: 'utf8',
     });
   }

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Host, Plugin } from '../../plugin/index.js';
+import { Packet, Wire } from '../generated/wire.js';
 import { BlockServer } from './block-server.js';
 import { Outbox } from './outbox.js';
-import { HEADER_BYTES, PACKET } from './wire.js';
 
 test('a plugin without channels is shown the length of its block, and no audio goes back', () => {
   const lengths = [];
@@ -12,7 +12,8 @@ test('a plugin without channels is shown the length of its block, and no audio g
   }
   const hosted = new Host().load(Clock);
   hosted.resume();
-  const server = new BlockServer(hosted, new Outbox(hosted));
-  server.request.words[PACKET.frames] = 100;
-  expect([server.serve(), lengths]).toEqual([HEADER_BYTES.packet, [100]]);
+  const wire = new ArrayBuffer(Wire.SIZE);
+  new DataView(wire).setUint32(Wire.request + Packet.frames, 100, true);
+  new BlockServer(wire, hosted, new Outbox(hosted)).serve();
+  expect([new Uint8Array(wire, Wire.answer).some(Boolean), lengths]).toEqual([false, [100]]);
 });

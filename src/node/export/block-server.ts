@@ -2,15 +2,26 @@ import { ALL_NOTES_OFF, CONTROL, SHORT_MESSAGE_BYTES } from '../../core/midi.js'
 import { cleanSample } from '../../core/samples.js';
 import { Block, outputArrays } from '../../plugin/blocks.js';
 import type { HostedPlugin } from '../../plugin/plugin.js';
+import {
+  BLOCK_LOST_MIDI,
+  BLOCK_RESET,
+  BLOCK_WIDE,
+  EVENT_MIDI,
+  Event,
+  Packet,
+  Transport,
+  Wire,
+} from '../generated/wire.js';
 import type { Outbox } from './outbox.js';
-import { BLOCK_FLAG, EVENT, EVENT_KIND, HEADER_BYTES, Message, PACKET, PACKET_BYTES, padded } from './wire.js';
+import { EVENT, Message, padded } from './wire.js';
 
 const MIDI_CHANNELS = 16;
 
 /** Runs the plugin on the shim's blocks. A block is cut at each change of a parameter. */
 export class BlockServer {
-  readonly request = new Message(PACKET_BYTES);
-  readonly answer = new Message(PACKET_BYTES);
+  private readonly request: Message;
+  private readonly answer: Message;
+  private readonly transport: Float64Array;
   private readonly hosted: HostedPlugin;
   private readonly outbox: Outbox;
   private readonly inputs: number;
@@ -26,7 +37,10 @@ export class BlockServer {
   private frames = 0;
   private doneFrames = 0;
 
-  constructor(hosted: HostedPlugin, outbox: Outbox) {
+  constructor(wire: ArrayBuffer, hosted: HostedPlugin, outbox: Outbox) {
+    this.request = new Message(wire, Wire.request, Packet.SIZE);
+    this.answer = new Message(wire, Wire.answer, Packet.SIZE);
+    this.transport = new Float64Array(wire, Wire.request + Packet.transport, Transport.SIZE / 8);
     this.hosted = hosted;
     this.outbox = outbox;
     ({ inputs: this.inputs, outputs: this.outputs } = hosted.getInfo());
@@ -44,58 +58,55 @@ export class BlockServer {
   }
 
   /**
-   * Turns `request` into `answer`, and gives that one's size in bytes. A block in which the plugin throws is silent.
+   * Turns `request` into `answer`. A block in which the plugin throws is silent.
    * @realtime
    */
-  serve(): number {
+  serve(): void {
     const { request, answer } = this;
-    const flags = request.words[PACKET.flags];
-    this.isWide = (flags & BLOCK_FLAG.wide) !== 0;
-    this.frames = request.words[PACKET.frames];
+    const flags = request.words[Packet.flags / 4];
+    this.isWide = (flags & BLOCK_WIDE) !== 0;
+    this.frames = request.words[Packet.frames / 4];
     const eventsAt = this.audioEnd(this.outputs);
     try {
       this.run(flags);
-      answer.doubles[PACKET.tailFrames] = Math.ceil(this.hosted.plugin.getTailSize()) || 0;
+      answer.doubles[Packet.tailFrames / 8] = Math.ceil(this.hosted.plugin.getTailSize()) || 0;
     } catch (error) {
       if (!this.hasFailed) console.error(error);
       this.hasFailed = true;
-      answer.bytes.fill(0, HEADER_BYTES.packet, eventsAt);
+      answer.bytes.fill(0, Packet.body, eventsAt);
     }
-    answer.words[PACKET.flags] = flags;
-    answer.words[PACKET.frames] = this.frames;
-    answer.words[PACKET.eventBytes] = this.outbox.moveTo(answer, eventsAt);
-    return eventsAt + answer.words[PACKET.eventBytes];
+    answer.words[Packet.eventBytes / 4] = this.outbox.moveTo(answer, eventsAt);
   }
 
   private audioEnd(channels: number): number {
-    return HEADER_BYTES.packet + padded(channels * this.frames * (this.isWide ? 8 : 4));
+    return Packet.body + padded(channels * this.frames * (this.isWide ? 8 : 4));
   }
 
   private run(flags: number): void {
     const { hosted, request } = this;
     this.doneFrames = this.events.length = 0;
-    if (flags & BLOCK_FLAG.reset) {
+    if (flags & BLOCK_RESET) {
       this.suspend();
       hosted.resume();
     }
     if (!this.isStarted) hosted.startProcess();
     this.isStarted = true;
-    if (flags & BLOCK_FLAG.lostMidi) this.releaseNotes();
+    if (flags & BLOCK_LOST_MIDI) this.releaseNotes();
     const { words, doubles } = request;
     const start = this.audioEnd(this.inputs);
-    const end = start + words[PACKET.eventBytes];
+    const end = start + words[Packet.eventBytes / 4];
     // Values first, so that a note sounds with the values of its own frame.
     let midiAt = start;
     for (let at = start; at < end; at = this.after(at)) {
-      if (words[at / 4 + EVENT.kind] === EVENT_KIND.midi) continue;
+      if (words[at / 4 + EVENT.kind] === EVENT_MIDI) continue;
       midiAt = this.processUntil(words[at / 4 + EVENT.frame], midiAt, end);
-      this.outbox.setQuietly(words[at / 4 + EVENT.index], doubles[at / 8 + EVENT.value]);
+      this.outbox.setQuietly(words[at / 4 + EVENT.index], doubles[(at + Event.SIZE) / 8]);
     }
     this.processUntil(this.frames, midiAt, end);
   }
 
   private after(at: number): number {
-    return at + HEADER_BYTES.event + padded(this.request.words[at / 4 + EVENT.bytes]);
+    return at + Event.SIZE + padded(this.request.words[at / 4 + EVENT.bytes]);
   }
 
   /** Gives the place of the first event that it has not reached. */
@@ -104,7 +115,7 @@ export class BlockServer {
     const { words } = this.request;
     let at = midiAt;
     for (; at < end && words[at / 4 + EVENT.frame] < endFrame; at = this.after(at)) {
-      if (words[at / 4 + EVENT.kind] === EVENT_KIND.midi) this.takeMidi(at);
+      if (words[at / 4 + EVENT.kind] === EVENT_MIDI) this.takeMidi(at);
     }
     this.processPart(endFrame - this.doneFrames);
     this.doneFrames = this.outbox.startFrame = endFrame;
@@ -121,7 +132,7 @@ export class BlockServer {
     }
     const { event, arrays } = spares[events.length];
     event.data = length <= SHORT_MESSAGE_BYTES ? arrays[length] : new Uint8Array(length);
-    for (let byte = 0; byte < length; byte++) event.data[byte] = bytes[at + HEADER_BYTES.event + byte];
+    for (let byte = 0; byte < length; byte++) event.data[byte] = bytes[at + Event.SIZE + byte];
     event.offsetFrames = Math.max(0, words[at / 4 + EVENT.frame] - this.doneFrames);
     // Not every DAW sorts them.
     let place = events.length;
@@ -137,15 +148,14 @@ export class BlockServer {
 
   private setTransport(): void {
     const { transport, sampleRate } = this.hosted.host;
-    const { doubles } = this.request;
-    const at = PACKET.transport;
-    transport.isPlaying = doubles[at] !== 0;
-    transport.bpm = doubles[at + 3];
+    const given = this.transport;
+    transport.isPlaying = given[Transport.isPlaying / 8] !== 0;
+    transport.bpm = given[Transport.bpm / 8];
     const playedFrames = transport.isPlaying ? this.doneFrames : 0;
-    transport.positionFrames = doubles[at + 1] + playedFrames;
-    transport.positionBeats = doubles[at + 2] + (playedFrames * transport.bpm) / (60 * sampleRate);
-    transport.beatsPerBar = doubles[at + 4];
-    transport.beatUnit = doubles[at + 5];
+    transport.positionFrames = given[Transport.positionFrames / 8] + playedFrames;
+    transport.positionBeats = given[Transport.positionBeats / 8] + (playedFrames * transport.bpm) / (60 * sampleRate);
+    transport.beatsPerBar = given[Transport.beatsPerBar / 8];
+    transport.beatUnit = given[Transport.beatUnit / 8];
   }
 
   private processPart(frames: number): void {
@@ -155,7 +165,7 @@ export class BlockServer {
     const outputs = blocks[1].of(outputArrays(this.inputs, this.outputs), frames);
     const from = isWide ? request.doubles : request.floats;
     const to = isWide ? answer.doubles : answer.floats;
-    const first = HEADER_BYTES.packet / from.BYTES_PER_ELEMENT + this.doneFrames;
+    const first = Packet.body / from.BYTES_PER_ELEMENT + this.doneFrames;
     for (let channel = 0, at = first; channel < this.inputs; channel++, at += this.frames) {
       const samples = inputs[channel];
       for (let frame = 0; frame < frames; frame++) samples[frame] = from[at + frame];

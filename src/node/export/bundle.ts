@@ -1,6 +1,7 @@
 // All that uses rolldown's bundler, which is an optional peer.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { GlissaError } from '../../core/errors.js';
@@ -38,7 +39,7 @@ export async function bundle(
   { plugins = [], minify = false }: { plugins?: import('rolldown').Plugin[]; minify?: boolean } = {},
 ): Promise<string> {
   const load = (path: string): string | undefined =>
-    /^\/.*\.m?[jt]s$/.test(path) ? decodeText({ name: path, bytes: readFileSync(path) }) : undefined;
+    isAbsolute(path) && /\.m?[jt]s$/.test(path) ? decodeText({ name: path, bytes: readFileSync(path) }) : undefined;
   try {
     const { output } = await build({
       input,

@@ -1,7 +1,7 @@
 // An export's code without a bundler: a copy of each module that it imports, and of each package.
 import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { decodeText } from '../../formats/text/text.js';
 import { resolveOwn } from '../own-package.js';
 import { withoutTypes } from '../plugins/typescript.js';
@@ -20,7 +20,7 @@ function unquoted(literal: string): string {
 }
 
 function findFile(specifier: string, importer: string): string | undefined {
-  if (!/^\.{0,2}\//.test(specifier)) return resolveOwn(specifier);
+  if (!/^\.{1,2}\//.test(specifier) && !isAbsolute(specifier)) return resolveOwn(specifier);
   const path = resolve(dirname(importer), specifier);
   // TypeScript has its users write ./filter.js for ./filter.ts, and CommonJS leaves the ending out.
   const found = [path, path.replace(/js$/, 'ts'), `${path}.js`].find(

@@ -1,45 +1,35 @@
 // Makes an export in a scratch folder, and puts it in place once it is whole.
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { lstatSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { GlissaError, prefixed } from '../../core/errors.js';
 import { attempt } from '../errors.js';
 import { locatePlugin } from '../plugins/locate.js';
 import { unfinishedPaths } from '../temporary.js';
-import { compileShim } from './compile.js';
-import type { ExportJob } from './job.js';
-import { FORMAT_STEM, manifestHead } from './manifest.js';
+import { findNode } from './carried-node.js';
+import type { ExportFormat, ExportJob, Machine } from './job.js';
+import { earlierFormats, exportAt, nativeAdvice, nativeNames, writeNative } from './native.js';
 import { isTaken, publish } from './publish.js';
-import type { Description } from './runner.js';
 import { describeScript, writeScript } from './script.js';
+import { targetOf } from './targets.js';
 import { exportWam, isWamOf } from './wam.js';
 
-interface Format {
-  /** After the plugin's name. */
-  readonly ending: string;
-  /** Writes a file or a folder at `to`. */
-  write(job: ExportJob, to: string, description: Description): Promise<void>;
+export interface ExportOptions {
+  readonly formats: readonly ExportFormat[];
+  readonly outDir: string;
+  /** The default is this machine's. */
+  readonly target?: string;
+  /** The path of a Node to put inside. */
+  readonly node?: string;
 }
 
-export type ExportFormat = 'clap' | 'vst2' | 'wam';
-export const FORMATS: Readonly<Record<ExportFormat, Format>> = {
-  clap: { ending: '.clap', write: (_job, to) => compileShim('clap', to) },
-  vst2: { ending: '.so', write: (_job, to) => compileShim('vst2', to) },
-  wam: { ending: '.wam', write: exportWam },
-};
+export interface ExportResult {
+  readonly paths: readonly string[];
+  /** Sentences on what to copy, where to, and what it needs. */
+  readonly advice: readonly string[];
+}
 
-/** Of the folder that holds the code and the manifest. native/manifest.c knows it too. */
-const FOLDER_ENDING = '.glissa';
+const WAM_ENDING = '.wam';
 /** In characters, each of up to four bytes. */
 const MAX_STEM_LENGTH = 60;
 
@@ -49,55 +39,58 @@ function stemOf(name: string): string {
   return [...words.join('-')].slice(0, MAX_STEM_LENGTH).join('');
 }
 
-/** A library is the same for every plugin, so the manifest in `folder` says whose it is. A link is the user's own. */
-function isExportOf(path: string, id: string, folder: string): boolean {
-  const stats = lstatSync(path);
-  if (path.endsWith(FORMATS.wam.ending)) return stats.isDirectory() && isWamOf(path, id);
-  if (!(path === folder ? stats.isDirectory() : stats.isFile() && readFileSync(path).includes(FORMAT_STEM)))
-    return false;
-  const manifestPath = join(folder, 'manifest');
-  return existsSync(manifestPath) && readFileSync(manifestPath, 'utf8').startsWith(manifestHead(id));
-}
-
-/** Only an earlier export of the same plugin gives way. */
-function checkFree(paths: readonly string[], id: string, sourcePath = ''): void {
-  const refusal = (path: string, reason: string): GlissaError =>
+/** Only an earlier export of the same plugin, for the same system, gives way. */
+function checkFree(stemPath: string, ending: string, id: string, job: ExportJob, machine: Machine | undefined): void {
+  const path = stemPath + ending;
+  if (!isTaken(path)) return;
+  const refusal = (reason: string): GlissaError =>
     new GlissaError('IO', `${path} ${reason}. Move it, or choose another folder.`);
-  for (const path of paths.filter(isTaken)) {
-    if (!isExportOf(path, id, paths[0])) throw refusal(path, 'is there already, and is no export of this plugin');
-    if (sourcePath.startsWith(realpathSync(path) + sep)) throw refusal(path, "holds the plugin's source");
-  }
+  const earlier = ending === WAM_ENDING ? undefined : exportAt(stemPath, ending);
+  const isOwn = ending === WAM_ENDING ? lstatSync(path).isDirectory() && isWamOf(path, id) : earlier?.id === id;
+  if (!isOwn) throw refusal('is there already, and is no export of this plugin');
+  if (earlier && earlier.target !== machine?.target.name) throw refusal(`is an export for ${earlier.target}`);
+  if (job.path?.startsWith(realpathSync(path) + sep)) throw refusal("holds the plugin's source");
 }
 
-async function build(job: ExportJob, formats: readonly ExportFormat[], outDir: string): Promise<string[]> {
+async function build(job: ExportJob, { formats, outDir }: ExportOptions, machine?: Machine): Promise<ExportResult> {
   const { nameOrPath, path, scratch } = job;
-  const code = join(scratch, 'code');
+  const [code, ready] = [join(scratch, 'code'), join(scratch, 'ready')];
   await writeScript(nameOrPath, path, scratch, code);
   const description = await describeScript(code, scratch);
-  const { id, name, manifest } = description;
-  writeFileSync(join(code, 'manifest'), manifest);
-  // The folder comes first, since a library is of no use without it.
-  const folder = formats.some((format) => format !== 'wam') ? [FOLDER_ENDING] : [];
-  const names = [...folder, ...formats.map((format) => FORMATS[format].ending)].map((end) => stemOf(name) + end);
-  const paths = names.map((each) => join(outDir, each));
-  const ready = join(scratch, 'ready');
+  const stem = stemOf(description.name);
+  const stemPath = join(outDir, stem);
+  const [names, advice]: string[][] = [[], []];
   mkdirSync(ready);
-  renameSync(code, join(ready, stemOf(name) + FOLDER_ENDING));
-  for (const [index, format] of formats.entries())
-    await FORMATS[format].write(job, join(ready, names[folder.length + index]), description);
+  if (machine) {
+    const asked = formats.filter((format) => format !== 'wam');
+    const earlier = asked.some((format) => format !== 'vst3') ? earlierFormats(stemPath, machine.target) : [];
+    const native = [...new Set([...asked, ...earlier])];
+    await writeNative(native, machine, { stem, code, ready, description });
+    names.push(...new Set(native.flatMap((format) => nativeNames(stem, format, machine.target))));
+    advice.push(...nativeAdvice(stem, native, machine));
+  }
+  if (formats.includes('wam')) {
+    await exportWam(job, join(ready, stem + WAM_ENDING), description);
+    names.push(stem + WAM_ENDING);
+    advice.push(`For a page, copy ${stem}${WAM_ENDING} to a web server, and give a host the address of its index.js.`);
+  }
   await attempt(`write to ${outDir}`, () => {
-    checkFree(paths, id, path);
+    for (const name of names) checkFree(stemPath, name.slice(stem.length), description.id, job, machine);
     publish(names, ready, outDir);
   });
-  return paths;
+  return { paths: names.map((name) => join(outDir, name)), advice };
 }
 
-/** Gives the paths that it wrote. */
-export async function exportPlugin(
-  nameOrPath: string,
-  formats: readonly ExportFormat[],
-  outDir: string,
-): Promise<string[]> {
+function machineOf({ formats, target: name, node }: ExportOptions): Machine | undefined {
+  if (formats.every((format) => format === 'wam')) {
+    if (name === undefined && node === undefined) return undefined;
+    throw new GlissaError('BAD_OPTION', 'A Web Audio Module runs in a page. Leave out --target and --node.');
+  }
+  const target = targetOf(name);
+  return { target, node: node === undefined ? undefined : findNode(node, target) };
+}
+
+export async function exportPlugin(nameOrPath: string, options: ExportOptions): Promise<ExportResult> {
   const { kind, path } = await locatePlugin(nameOrPath);
   if (kind === 'native') {
     throw new GlissaError('BAD_OPTION', `${nameOrPath} is a native plugin already. Export a built-in or a module.`, {
@@ -105,12 +98,13 @@ export async function exportPlugin(
       value: nameOrPath,
     });
   }
+  const machine = await attempt(`read ${options.node}`, () => machineOf(options));
   const scratch = await attempt(`write to ${tmpdir()}`, () =>
     realpathSync(mkdtempSync(join(tmpdir(), 'glissa-export-'))),
   );
   unfinishedPaths.add(scratch);
   try {
-    return await attempt(`export ${nameOrPath}`, () => build({ nameOrPath, path, scratch }, formats, outDir));
+    return await attempt(`export ${nameOrPath}`, () => build({ nameOrPath, path, scratch }, options, machine));
   } catch (cause) {
     if (!(cause instanceof GlissaError) || cause.code === 'IO') throw cause;
     throw prefixed(`Cannot export ${nameOrPath}. `, cause);

@@ -1,16 +1,16 @@
-// All that a DAW's scan asks of a plugin, in the form that native/manifest.c reads.
+// All that a DAW's scan asks of a plugin, in the form that shim/core/manifest.c reads.
 import { GlissaError, show } from '../../core/errors.js';
 import { type ChannelInfo, idOf, type ParameterInfo } from '../../plugin/info.js';
 import { PluginParameters } from '../../plugin/parameters.js';
 import type { HostedPlugin } from '../../plugin/plugin.js';
+import { EXPORT_FORMAT, MAX_PARAMETERS } from '../generated/wire.js';
 
 type Field = string | number | boolean;
 
-/** Every library holds this text too, since it checks the manifest's format. */
-export const FORMAT_STEM = 'glissa-export-';
-const FORMAT = `${FORMAT_STEM}1`;
-/** Their values, all set at once, take less than half of a block's room for events. */
-const MAX_PARAMETERS = 1024;
+/** What every version of the format begins with. */
+export const FORMAT_STEM = EXPORT_FORMAT.replace(/\d+$/, '');
+/** As text that C reads as infinity. */
+const ENDLESS = '1e999';
 
 /** FNV-1a, in 31 bits since some hosts take ids as signed. DAWs store these numbers, so it must never change. */
 function numberFor(id: string): number {
@@ -23,12 +23,19 @@ function numberFor(id: string): number {
 export function fingerprintOf(hosted: HostedPlugin): string {
   const info = hosted.getInfo();
   const ids = hosted.getParameterObject().list.map(({ id }) => id);
-  return String(numberFor(JSON.stringify([FORMAT, idOf(info), info.inputs, info.outputs, ids])));
+  return String(numberFor(JSON.stringify([EXPORT_FORMAT, idOf(info), info.inputs, info.outputs, ids])));
 }
 
-/** How every manifest of that plugin begins. */
-export function manifestHead(id: string): string {
-  return `${FORMAT}\0${JSON.stringify(id)}\0`;
+/** `nodePath` is empty where this machine's Node is of no use. */
+export function manifestHead(id: string, target: string, nodePath: string): string {
+  return `${EXPORT_FORMAT}\0${JSON.stringify(id)}\0${target}\0${nodePath}\0`;
+}
+
+/** Of any version. The first was only for Linux, and named no target. */
+export function readHead(manifest: string): { id: string; target: string } | undefined {
+  const [format, id = '', target] = manifest.split('\0', 3);
+  if (!format.startsWith(FORMAT_STEM) || !/^".*"$/s.test(id)) return undefined;
+  return { id: JSON.parse(id), target: format === `${FORMAT_STEM}1` ? 'linux-x64' : target };
 }
 
 function checkParameters(list: readonly ParameterInfo[]): void {
@@ -38,7 +45,10 @@ function checkParameters(list: readonly ParameterInfo[]): void {
   for (const { id } of list) {
     const other = ids.get(numberFor(id));
     if (other !== undefined)
-      throw new GlissaError('UNSUPPORTED', `The ids ${show(other)} and ${show(id)} give one CLAP id. Change either.`);
+      throw new GlissaError(
+        'UNSUPPORTED',
+        `The ids ${show(other)} and ${show(id)} give a DAW one number. Change either.`,
+      );
     ids.set(numberFor(id), id);
   }
 }
@@ -52,9 +62,21 @@ function channelFields(count: number, infoOf: (index: number) => ChannelInfo): F
   return counted(channels.map(({ name, isSideChain }) => [name, Boolean(isSideChain)]));
 }
 
-function parameterFields({ id, name, unit = '', min, max, default: initial, step, choices }: ParameterInfo): Field[] {
+function parameterFields(parameter: ParameterInfo): Field[] {
+  const { id, name, unit = '', min, max, default: initial, step, choices, scale } = parameter;
   const names = counted((choices ?? []).map((choice) => [choice]));
-  return [JSON.stringify(id), name, unit, numberFor(id), min, max, initial, step ?? (choices ? 1 : 0), ...names];
+  return [
+    JSON.stringify(id),
+    name,
+    unit,
+    numberFor(id),
+    min,
+    max,
+    initial,
+    step ?? (choices ? 1 : 0),
+    scale === 'log',
+    ...names,
+  ];
 }
 
 /** A host starts on the first program, so that one holds the defaults. */
@@ -67,7 +89,7 @@ function presetFields(parameters: PluginParameters): Field[] {
   return counted([['Default', ...counted(list.map((parameter) => [parameter.default]))], ...own]);
 }
 
-/** The plugin must be suspended, and is of no use afterwards. */
+/** What follows the head. The plugin must be suspended, and is of no use afterwards. */
 export function manifestOf(hosted: HostedPlugin): string {
   const parameters = hosted.getParameterObject();
   checkParameters(parameters.list);
@@ -77,9 +99,9 @@ export function manifestOf(hosted: HostedPlugin): string {
   hosted.resume();
   const info = hosted.getInfo();
   const fields: Field[] = [
-    ...[process.execPath, fingerprintOf(hosted), idOf(info), info.name, info.vendor ?? '', info.version ?? '0.0.0'],
+    ...[fingerprintOf(hosted), idOf(info), info.name, info.vendor ?? '', info.version ?? '0.0.0'],
     ...[initialState, numberFor(idOf(info)), ...midi, parameters.format !== format || parameters.parse !== parse],
-    ...[info.latencyFrames ?? 0, hosted.getTailSize()],
+    ...[info.latencyFrames ?? 0, Number.isFinite(hosted.getTailSize()) ? hosted.getTailSize() : ENDLESS],
     ...channelFields(info.inputs, (index) => hosted.getInputInfo(index)),
     ...channelFields(info.outputs, (index) => hosted.getOutputInfo(index)),
     ...counted(parameters.list.map(parameterFields)),
@@ -87,5 +109,5 @@ export function manifestOf(hosted: HostedPlugin): string {
   ];
   hosted.suspend();
   const texts = fields.map((field) => String(typeof field === 'boolean' ? Number(field) : field).replaceAll('\0', ' '));
-  return `${manifestHead(idOf(info))}${texts.join('\0')}\0`;
+  return `${texts.join('\0')}\0`;
 }

@@ -1,6 +1,7 @@
 import type { MidiEvent } from '../../plugin/info.js';
 import type { HostedPlugin } from '../../plugin/plugin.js';
-import { EVENT, EVENT_BYTES, EVENT_KIND, HEADER_BYTES, Message, padded } from './wire.js';
+import { EVENT_AUTOMATE, EVENT_BYTES, EVENT_MIDI, EVENT_VALUE, Event } from '../generated/wire.js';
+import { EVENT, Message, padded } from './wire.js';
 
 const VALUE_BYTES = 8;
 
@@ -12,7 +13,7 @@ export class Outbox {
   /** 1 for each parameter that the plugin itself has changed. Its reader clears it. */
   readonly moved: Float64Array;
   private readonly hosted: HostedPlugin;
-  private readonly events = new Message(EVENT_BYTES);
+  private readonly events = new Message(new ArrayBuffer(EVENT_BYTES));
   private usedBytes = 0;
   private settingIndex = -1;
 
@@ -24,9 +25,9 @@ export class Outbox {
       const index = parameters.indexOf(id);
       if (index === this.settingIndex) return;
       this.moved[index] = 1;
-      this.addValue(EVENT_KIND.value, index, value);
+      this.addValue(EVENT_VALUE, index, value);
     });
-    hosted.host.onAutomate = (id, value) => this.addValue(EVENT_KIND.automate, parameters.indexOf(id), value);
+    hosted.host.onAutomate = (id, value) => this.addValue(EVENT_AUTOMATE, parameters.indexOf(id), value);
     hosted.host.onEvents = (events) => {
       for (let index = 0; index < events.length; index++) this.addMidi(events[index]);
     };
@@ -67,24 +68,24 @@ export class Outbox {
 
   private addMidi({ offsetFrames, data }: MidiEvent): void {
     const frame = Math.min(this.lastFrame, this.startFrame + Math.max(0, offsetFrames | 0));
-    const at = data.length > 0 ? this.add(frame, EVENT_KIND.midi, 0, data.length) : -1;
+    const at = data.length > 0 ? this.add(frame, EVENT_MIDI, 0, data.length) : -1;
     if (at >= 0) this.events.bytes.set(data, at);
   }
 
   /** Gives the place for its data, or -1 if there is no room. Events stay in order of time, as CLAP demands. */
   private add(frame: number, kind: number, index: number, bytes: number): number {
     const { events, usedBytes } = this;
-    const size = HEADER_BYTES.event + padded(bytes);
+    const size = Event.SIZE + padded(bytes);
     if (usedBytes + size > EVENT_BYTES) return -1;
     let at = 0;
     while (at < usedBytes && events.words[at / 4 + EVENT.frame] <= frame)
-      at += HEADER_BYTES.event + padded(events.words[at / 4 + EVENT.bytes]);
+      at += Event.SIZE + padded(events.words[at / 4 + EVENT.bytes]);
     events.bytes.copyWithin(at + size, at, usedBytes);
     events.words[at / 4 + EVENT.frame] = frame;
     events.words[at / 4 + EVENT.kind] = kind;
     events.words[at / 4 + EVENT.index] = index;
     events.words[at / 4 + EVENT.bytes] = bytes;
     this.usedBytes += size;
-    return at + HEADER_BYTES.event;
+    return at + Event.SIZE;
   }
 }

@@ -5,7 +5,6 @@ import { dirname } from 'node:path';
 import { expect, vi } from 'vitest';
 import { exportFolder } from '../../testing/exports.js';
 import { testWithProgram } from '../../testing/programs.js';
-import { FD } from './wire.js';
 
 const { path, exportOnce, daw: dawOf } = exportFolder();
 const [KILL, STOP, GO_ON] = ['SIGKILL', 'SIGSTOP', 'SIGCONT'].map((name) => `signal ${constants.signals[name]}`);
@@ -18,12 +17,11 @@ const stateOf = (parameters, rest = {}) => ({
 const load = (state) => `load ${JSON.stringify(state)}`;
 
 /**
- * Each key adds its number to the output until the next `resume`. An input of 7 makes it throw. With 8 its Node hangs
- * up and lingers, as a dying one does, and after 9 it dies in the next `resume`.
+ * Each key adds its number to the output until the next `resume`. An input of 7 makes it throw. With 8 its Node hangs,
+ * and after 9 it dies in the next `resume`.
  */
 const GAIN = `
   import { Plugin } from 'glissa/plugin';
-  import { closeSync } from 'node:fs';
   console.log('Noise'); console.error('More noise');
   export default class extends Plugin {
     getInfo() {
@@ -34,7 +32,7 @@ const GAIN = `
     processEvents(events) { this.events = [...events]; }
     process(inputs, outputs) {
       if (inputs[0][0] === 7) throw new Error('Unlucky');
-      if (inputs[0][0] === 8) { closeSync(${FD.packet}); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); }
+      if (inputs[0][0] === 8) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
       this.isDoomed ||= inputs[0][0] === 9;
       for (let frame = 0; frame < inputs[0].length; frame++) {
         while (this.events[0]?.offsetFrames === frame) this.sum += this.events.shift().data[1];
@@ -99,15 +97,20 @@ testWithProgram('cc', 'a new Node is not told to end the notes of one that died 
 });
 
 for (const [when, input] of [
-  ['has half closed its sockets at', 8],
+  ['hangs at', 8],
   ['dies during', 9],
 ]) {
   testWithProgram('cc', `a Node that ${when} an activation gives way to a new one`, () => {
     const again = ['deactivate', 'activate', 'block 1', 'children'];
-    const results = daw([load(stateOf({ gain: 2 })), ...START, `block ${input}`, ...again]);
+    const results = daw([load(stateOf({ gain: 2 })), ...START, 'offline 0', `block ${input}`, 'offline 1', ...again]);
     expect(results.slice(2)).toEqual([level(2), 1]);
   });
 }
+
+testWithProgram('cc', 'a state that is longer than the shared memory for texts crosses whole', () => {
+  const state = stateOf({ gain: 3, other: 0 }, { data: Array.from({ length: 13_000 }, (_, index) => `é${index}`) });
+  expect(daw([load(state), 'children', 'save'])).toEqual([true, 1, state]);
+});
 
 testWithProgram('cc', 'a state that is damaged, foreign or too new is refused, and changes nothing', () => {
   const state = stateOf({ gain: 3, other: 0 }, { data: 5 });

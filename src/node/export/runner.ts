@@ -40,7 +40,7 @@ export async function run(load: Loader): Promise<never> {
   if (task === 'describe') writeFileSync(argument, JSON.stringify(await describe(load)));
   else {
     const hosted = await host(load);
-    if (fingerprintOf(hosted) === argument) serve(hosted);
+    if (fingerprintOf(hosted) === argument) serve(hosted, process.argv[1]);
     else console.error('The channels or parameters are not those that the DAW has read. Start the DAW again.');
   }
   prepareToExit();

@@ -4,13 +4,12 @@ import { once } from 'node:events';
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
+import { SCRIPT_NAME } from '../generated/wire.js';
 import { ownPath } from '../own-package.js';
 import { DEFAULT_TIMEOUT_SECONDS, plainText } from '../plugins/plugin-process.js';
 import { bundle, findBundler } from './bundle.js';
 import { copyModules } from './copy-modules.js';
 import type { Description } from './runner.js';
-
-const SCRIPT_NAME = 'run.mjs';
 
 /** `path` is that of a module. A built-in has none. */
 export async function writeScript(name: string, path: string | undefined, scratch: string, to: string): Promise<void> {

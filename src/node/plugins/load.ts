@@ -63,6 +63,6 @@ export async function loadPlugin(nameOrPath: string, id?: string): Promise<Loade
   }
   if (path === undefined) return { kind, source: BUILT_IN_PLUGINS.get(nameOrPath) as PluginClass };
   if (kind === 'module') return { kind, path, source: await importPlugin(path, nameOrPath) };
-  const { PluginInstance } = await import('../native/plugin-instance.js');
+  const { PluginInstance } = await import('../hosting/plugin-instance.js');
   return { kind, path, source: await PluginInstance.open(path, { id }) };
 }

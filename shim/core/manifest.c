@@ -1,11 +1,6 @@
 // Reads the manifest that src/node/export/manifest.ts writes: fields of text, each ended by a zero byte.
 #include "shim.h"
 
-#include <dlfcn.h>
-
-// A later export knows the library by this text.
-#define FORMAT "glissa-export-1"
-
 Manifest manifest;
 bool has_manifest;
 
@@ -22,7 +17,7 @@ static const char *text(void) {
   return field;
 }
 
-static double number(void) { return strtod_l(text(), NULL, manifest.locale); }
+static double number(void) { return read_number(text(), NULL); }
 
 // Reads a count, and makes room for that many. Each takes a byte at least, which bounds a damaged count.
 static void *list(uint32_t *count, size_t item_bytes) {
@@ -47,11 +42,12 @@ static void read_parameter(Parameter *parameter) {
   parameter->json_id = text();
   parameter->name = text();
   parameter->unit = text();
-  parameter->clap_id = number();
+  parameter->id = number();
   parameter->min = number();
   parameter->max = number();
   parameter->initial = number();
   parameter->step = number();
+  parameter->is_logarithmic = number();
   parameter->choices = list(&parameter->choice_count, sizeof *parameter->choices);
   for (uint32_t i = 0; i < parameter->choice_count; i++) parameter->choices[i] = text();
 }
@@ -65,8 +61,10 @@ static void read_preset(Preset *preset) {
 }
 
 static bool read_fields(void) {
-  if (strcmp(text(), FORMAT) != 0) return false;
+  if (strcmp(text(), EXPORT_FORMAT) != 0) return false;
   manifest.json_id = text();
+  // The system that it is for.
+  text();
   manifest.node = text();
   manifest.fingerprint = text();
   manifest.id = text();
@@ -83,25 +81,22 @@ static bool read_fields(void) {
   manifest.inputs = read_channels(&manifest.input_count);
   manifest.outputs = read_channels(&manifest.output_count);
   manifest.parameters = list(&manifest.parameter_count, sizeof(Parameter));
+  is_damaged |= manifest.parameter_count > MAX_PARAMETERS;
   for (uint32_t i = 0; i < manifest.parameter_count; i++) read_parameter(&manifest.parameters[i]);
   manifest.presets = list(&manifest.preset_count, sizeof(Preset));
   for (uint32_t i = 0; i < manifest.preset_count; i++) read_preset(&manifest.presets[i]);
   return !is_damaged && cursor == end && is_own_state(manifest.initial_state);
 }
 
-// NAME.clap and NAME.so keep their files in NAME.glissa, beside the library itself and not beside a link to it.
-static char *own_file(const char *name) {
-  Dl_info info;
-  char *library = dladdr(&manifest, &info) ? realpath(info.dli_fname, NULL) : NULL;
-  char *dot = library ? strrchr(library, '.') : NULL, *path = NULL;
-  if (dot && asprintf(&path, "%.*s.glissa/%s", (int)(dot - library), library, name) < 0) path = NULL;
-  free(library);
-  return path;
+static char *path_in(const char *folder, const char *name) {
+  Text path = {0};
+  append_text(&path, folder), append_text(&path, "/"), append_text(&path, name);
+  return path.bytes;
 }
 
-static bool read_file(void) {
-  char *path = own_file("manifest");
-  FILE *file = path ? fopen(path, "rbe") : NULL;
+static bool read_file(const char *folder) {
+  char *path = path_in(folder, MANIFEST_NAME);
+  FILE *file = path ? open_to_read(path) : NULL;
   free(path);
   if (!file) return false;
   long size = fseek(file, 0, SEEK_END) == 0 ? ftell(file) : -1;
@@ -112,18 +107,34 @@ static bool read_file(void) {
   return fields;
 }
 
-// At once, since the path that the library was opened by may be relative.
-__attribute__((constructor)) static void open_manifest(void) {
-  manifest.locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  manifest.script = own_file("run.mjs");
-  has_manifest = manifest.locale && manifest.script && read_file() && read_fields();
+// The folder's path is the library's, up to the last of `count` such signs, with `ending` after it.
+static void open_folder(const char *library, char sign, int count, const char *ending) {
+  const char *cut = library + strlen(library);
+  while (count > 0 && cut > library) count -= *--cut == sign;
+  Text folder = {0};
+  append_bytes(&folder, library, cut - library), append_text(&folder, ending);
+  if (folder.bytes && read_file(folder.bytes)) {
+    manifest.script = path_in(folder.bytes, SCRIPT_NAME);
+    manifest.own_node = path_in(folder.bytes, NODE_NAME);
+    has_manifest = manifest.script && manifest.own_node && read_fields();
+  }
+  free(folder.bytes);
 }
 
-double allowed_value(uint32_t index, double value) {
-  const Parameter *parameter = &manifest.parameters[index];
-  double step = parameter->step;
-  if (step > 0) value = parameter->min + step * floor((value - parameter->min) / step + 0.5);
-  return fmin(parameter->max, fmax(parameter->min, value));
+// At once, since the path that the library was opened by may be relative.
+__attribute__((constructor)) static void open_manifest(void) {
+  char *library = library_path();
+  if (library) open_folder(library, '.', 1, FOLDER_ENDING);
+  if (library && !fields) open_folder(library, '/', 2, "/" BUNDLE_FOLDER);
+  free(library);
 }
 
 bool is_instrument(void) { return manifest.input_count == 0 && manifest.output_count > 0 && manifest.takes_midi; }
+
+uint32_t count_inputs(bool is_side_chain) {
+  uint32_t count = 0;
+  for (uint32_t i = 0; i < manifest.input_count; i++) count += manifest.inputs[i].is_side_chain == is_side_chain;
+  return count;
+}
+
+uint32_t port_of_input(uint32_t channel) { return manifest.inputs[channel].is_side_chain && count_inputs(false) > 0; }

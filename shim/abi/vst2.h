@@ -1,4 +1,4 @@
-// The part of the VST2-compatible binary interface that the shim uses, declared from its public facts.
+// The part of the VST2-compatible binary interface that glissa uses, declared from its public facts.
 #pragma once
 #include <stdint.h>
 
@@ -48,13 +48,10 @@ typedef struct {
 } VstTime;
 
 enum { VST_MIDI = 1, VST_SYSEX = 6 };
-typedef struct {
-  int32_t type, size, frame, flags;
-  union {
-    struct { int32_t note[2]; uint8_t data[4], extra[4]; } midi;
-    struct { int32_t bytes; intptr_t reserved; const void *data; intptr_t reserved_too; } sysex;
-  };
-} VstEvent;
+typedef struct { int32_t note[2]; uint8_t data[4], extra[4]; } VstMidi;
+typedef struct { int32_t bytes; intptr_t reserved; const void *data; intptr_t reserved_too; } VstSysex;
+typedef union { VstMidi midi; VstSysex sysex; } VstEventBody;
+typedef struct { int32_t type, size, frame, flags; VstEventBody body; } VstEvent;
 enum { VST_MIDI_BYTES = 32 };
 
 // A host's list is as long as its count says.

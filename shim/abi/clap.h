@@ -1,10 +1,10 @@
-// The part of CLAP 1.2's binary interface that the shim uses.
+// The part of CLAP 1.2's binary interface that glissa uses.
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>
 
 #define CLAP_VERSION {1, 2, 0}
-#define CLAP_NO_ID UINT32_MAX
+#define CLAP_NO_ID 0xffffffff
 // Beats and seconds are fixed-point numbers.
 #define CLAP_TIME_UNIT 2147483648.0
 
@@ -32,7 +32,7 @@ typedef struct { void (*rescan)(const ClapHost *, uint32_t flags); } ClapHostPar
 enum { CLAP_RESCAN_VALUES = 1, CLAP_RESCAN_TEXT = 2 };
 
 enum {
-  CLAP_NOTE_ON = 0, CLAP_NOTE_OFF = 1, CLAP_NOTE_CHOKE = 2, CLAP_PARAM_VALUE = 5, CLAP_GESTURE_BEGIN = 7,
+  CLAP_NOTE_ON = 0, CLAP_NOTE_OFF = 1, CLAP_NOTE_CHOKE = 2, CLAP_NOTE_END = 3, CLAP_PARAM_VALUE = 5, CLAP_GESTURE_BEGIN = 7,
   CLAP_GESTURE_END = 8, CLAP_MIDI = 10, CLAP_SYSEX = 11,
 };
 typedef struct { uint32_t size, time; uint16_t space, type; uint32_t flags; } ClapEvent;

@@ -4,8 +4,6 @@
 // Node never has a backlog, and the first block after that answer is in step again. Events wait, and are not lost.
 #include "shim.h"
 
-#include <sys/socket.h>
-
 // Of a block's duration. The rest is for the DAW.
 #define DEADLINE_SHARE 0.75
 // DAWs cut blocks into slivers around loops and automation, though they have the whole block's time.
@@ -13,6 +11,9 @@
 #define OFFLINE_SECONDS 10.0
 
 const Transport STOPPED_TRANSPORT = {.bpm = 120, .beats_per_bar = 4, .beat_unit = 4};
+
+static size_t padded(size_t bytes) { return (bytes + 7) & ~(size_t)7; }
+static size_t event_size(const Event *event) { return sizeof *event + padded(event->bytes); }
 
 static bool append(char *events, size_t *used, Event event, const void *data) {
   if (event_size(&event) > EVENT_BYTES - *used) return false;
@@ -95,14 +96,15 @@ static size_t take_events(Instance *self, char *events, uint32_t start, uint32_t
 
 static size_t sample_bytes(bool is_wide) { return is_wide ? sizeof(double) : sizeof(float); }
 
-static char *events_of(Packet *packet, uint32_t channels) {
-  return (char *)(packet + 1) + padded((size_t)channels * packet->frames * sample_bytes(packet->flags & BLOCK_WIDE));
+static char *events_of(Packet *packet, uint32_t channels, const Packet *request) {
+  return (char *)packet->body + padded(channels * request->frames * sample_bytes(request->flags & BLOCK_WIDE));
 }
 
-static bool send_part(Instance *self, const Block *block, uint32_t start, uint32_t frames) {
-  Packet *packet = self->packet;
-  *packet = (Packet){.kind = PACKET_BLOCK, .frames = frames, .transport = block->transport};
-  if (block->is_wide) packet->flags |= BLOCK_WIDE;
+static void send_part(Instance *self, const Block *block, uint32_t start, uint32_t frames) {
+  Packet *packet = &wire_of(self)->request;
+  packet->frames = frames;
+  packet->transport = block->transport;
+  packet->flags = block->is_wide ? BLOCK_WIDE : 0;
   if (atomic_exchange(&self->must_reset, false)) packet->flags |= BLOCK_RESET;
   if (self->has_lost_midi) packet->flags |= BLOCK_LOST_MIDI;
   self->has_lost_midi = false;
@@ -112,26 +114,24 @@ static bool send_part(Instance *self, const Block *block, uint32_t start, uint32
   }
   size_t width = sample_bytes(block->is_wide), bytes = frames * width;
   for (uint32_t channel = 0; channel < manifest.input_count; channel++) {
-    char *to = (char *)(packet + 1) + channel * bytes;
+    uint8_t *to = packet->body + channel * bytes;
     if (block->inputs[channel]) memcpy(to, (char *)block->inputs[channel] + start * width, bytes);
     else memset(to, 0, bytes);
   }
-  char *events = events_of(packet, manifest.input_count);
+  char *events = events_of(packet, manifest.input_count, packet);
   packet->event_bytes = take_events(self, events, start, frames, start + frames == block->frames);
-  size_t size = events + packet->event_bytes - (char *)packet;
-  self->owes_block = send(self->child.packets, packet, size, MSG_DONTWAIT | MSG_NOSIGNAL) > 0;
-  if (self->owes_block) return true;
-  self->has_lost_midi = true;
-  for (uint32_t i = 0; i < manifest.parameter_count; i++) self->slots[i].is_fresh = true;
-  return false;
+  self->owes_block = true;
+  ask_node(self->child, ASK_BLOCK);
 }
 
 static void emit_events(Instance *self, const Block *block, uint32_t start, bool is_late) {
-  char *events = events_of(self->packet, manifest.output_count);
-  for (size_t at = 0; at + sizeof(Event) <= self->packet->event_bytes;) {
+  Wire *wire = wire_of(self);
+  char *events = events_of(&wire->answer, manifest.output_count, &wire->request);
+  size_t event_bytes = fmin(wire->answer.event_bytes, EVENT_BYTES);
+  for (size_t at = 0; at + sizeof(Event) <= event_bytes;) {
     Event *place = (Event *)(events + at), event = *place;
     at += event_size(&event);
-    if (at > self->packet->event_bytes) return;
+    if (at > event_bytes) return;
     event.frame = is_late ? start : start + event.frame;
     if (event.kind != EVENT_MIDI) {
       // A value that the DAW has set meanwhile is newer.
@@ -143,26 +143,19 @@ static void emit_events(Instance *self, const Block *block, uint32_t start, bool
 }
 
 static bool receive_part(Instance *self, const Block *block, uint32_t start, double deadline_seconds, bool is_late) {
-  Packet *packet = self->packet;
   if (self->is_offline && !self->has_given_up) deadline_seconds = now_seconds() + OFFLINE_SECONDS;
-  ssize_t size = receive_by(self->child.packets, packet, sizeof *packet + AUDIO_BYTES + EVENT_BYTES, deadline_seconds);
-  if (size < 0) {
-    self->has_given_up |= self->is_offline;
-    return false;
-  }
-  if (size < (ssize_t)sizeof *packet ||
-      events_of(packet, manifest.output_count) + packet->event_bytes != (char *)packet + size) {
-    self->is_ready = false;
-    return false;
-  }
+  Reply reply = await_node(self->child, ASK_BLOCK, deadline_seconds);
+  if (reply == LATE) self->has_given_up |= self->is_offline;
+  if (reply == GONE) self->is_ready = false;
+  if (reply != ANSWERED) return false;
   self->owes_block = self->has_given_up = false;
-  self->tail_frames = packet->tail_frames;
+  self->tail_frames = wire_of(self)->answer.tail_frames;
   emit_events(self, block, start, is_late);
   return true;
 }
 
 // From `audio`, or silence without it.
-static void write_outputs(const Block *block, uint32_t start, uint32_t frames, const char *audio) {
+static void write_outputs(const Block *block, uint32_t start, uint32_t frames, const uint8_t *audio) {
   size_t width = sample_bytes(block->is_wide), bytes = frames * width;
   for (uint32_t channel = 0; channel < manifest.output_count; channel++) {
     char *to = block->outputs[channel];
@@ -179,17 +172,18 @@ static uint32_t exchange(Instance *self, const Block *block) {
   uint32_t start = 0;
   while (start < block->frames) {
     uint32_t frames = fmin(self->block_frames, block->frames - start);
-    if (!send_part(self, block, start, frames) || !receive_part(self, block, start, deadline_seconds, false)) break;
-    write_outputs(block, start, frames, (char *)(self->packet + 1));
+    send_part(self, block, start, frames);
+    if (!receive_part(self, block, start, deadline_seconds, false)) break;
+    write_outputs(block, start, frames, wire_of(self)->answer.body);
     start += frames;
   }
   return start;
 }
 
 static bool try_audio(Instance *self) {
-  if (pthread_mutex_trylock(&self->audio_lock) != 0) return false;
+  if (!try_lock(&self->audio_lock)) return false;
   if (self->is_ready) return true;
-  pthread_mutex_unlock(&self->audio_lock);
+  unlock(&self->audio_lock);
   return false;
 }
 
@@ -198,7 +192,7 @@ void process_block(Instance *self, const Block *block) {
   if (atomic_exchange(&self->is_new_stream, false)) forget_carried(self);
   if (block->frames > 0 && try_audio(self)) {
     done = exchange(self, block);
-    pthread_mutex_unlock(&self->audio_lock);
+    unlock(&self->audio_lock);
   }
   write_outputs(block, done, block->frames - done, NULL);
   carry_queue(self);
@@ -206,6 +200,6 @@ void process_block(Instance *self, const Block *block) {
 
 void stop_processing(Instance *self) {
   if (!try_audio(self)) return;
-  send(self->child.packets, &(Packet){.kind = PACKET_STOP}, sizeof(Packet), MSG_DONTWAIT | MSG_NOSIGNAL);
-  pthread_mutex_unlock(&self->audio_lock);
+  ask_node(self->child, ASK_STOP);
+  unlock(&self->audio_lock);
 }

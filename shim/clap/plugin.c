@@ -1,5 +1,5 @@
 // The CLAP entry, the plugin's life and its blocks.
-#include "clap.h"
+#include "face.h"
 
 enum { NOTE_OFF = 0x80, NOTE_ON = 0x90, CONTROL = 0xb0, ALL_NOTES_OFF = 123, MIDI_CHANNELS = 16, MIDI_MAX = 127 };
 
@@ -38,7 +38,7 @@ static void push(Clap *self, const Event *event, uint16_t type, ClapEvent *heade
 static void emit(void *context, const Event *event, const void *data) {
   Clap *self = context;
   if (event->kind != EVENT_MIDI) {
-    ClapGesture gesture = {.id = manifest.parameters[event->index].clap_id};
+    ClapGesture gesture = {.id = manifest.parameters[event->index].id};
     ClapValue value = {.id = gesture.id, .note_id = -1, .port = -1, .channel = -1, .key = -1};
     memcpy(&value.value, data, sizeof value.value);
     if (event->kind == EVENT_AUTOMATE) push(self, event, CLAP_GESTURE_BEGIN, &gesture.header, sizeof gesture);

@@ -19,13 +19,9 @@ void load_preset(Instance *self, uint32_t index) {
 Instance *instance_create(void) {
   Instance *self = has_manifest ? calloc(1, sizeof *self) : NULL;
   if (!self) return NULL;
-  pthread_mutex_init(&self->call_lock, NULL);
-  pthread_mutex_init(&self->audio_lock, NULL);
-  pthread_mutex_init(&self->child.pid_lock, NULL);
   self->slots = calloc(manifest.parameter_count + 1, sizeof *self->slots);
-  self->packet = calloc(1, sizeof(Packet) + AUDIO_BYTES + EVENT_BYTES);
   self->queue = calloc(1, EVENT_BYTES);
-  if (!self->slots || !self->packet || !self->queue) {
+  if (!self->slots || !self->queue) {
     instance_destroy(self);
     return NULL;
   }
@@ -39,10 +35,9 @@ Instance *instance_create(void) {
 
 void instance_destroy(Instance *self) {
   instance_deactivate(self);
-  child_stop(&self->child);
+  if (self->child) child_stop(self->child);
   free(self->kept_state);
   free(self->slots);
-  free(self->packet);
   free(self->queue);
   free(self);
 }
@@ -50,14 +45,15 @@ void instance_destroy(Instance *self) {
 // Once it returns, the audio thread leaves the process and the format alone.
 static void hold_audio(Instance *self) {
   self->is_ready = false;
-  pthread_mutex_lock(&self->audio_lock);
-  pthread_mutex_unlock(&self->audio_lock);
+  lock(&self->audio_lock);
+  unlock(&self->audio_lock);
 }
 
 static void stop_node(Instance *self) {
   hold_audio(self);
-  child_stop(&self->child);
-  self->owes_call = self->owes_block = self->has_given_up = false;
+  if (self->child) child_stop(self->child);
+  self->child = NULL;
+  self->owes_block = self->has_given_up = false;
   // The next Node holds no notes, so it has none to end.
   self->has_lost_midi = false;
 }
@@ -65,7 +61,9 @@ static void stop_node(Instance *self) {
 // A Node that does not take the state is ended: its defaults must never be saved in that state's place.
 static Outcome start_node(Instance *self, const char *state) {
   stop_node(self);
-  Outcome outcome = child_start(&self->child) ? DONE : UNANSWERED;
+  const char *nodes[] = {manifest.own_node, *manifest.node ? manifest.node : NULL, NULL};
+  self->child = child_start(nodes, (const char *[]){manifest.script, "serve", manifest.fingerprint, NULL}, sizeof(Link));
+  Outcome outcome = self->child ? DONE : UNANSWERED;
   if (outcome == DONE && state) outcome = call_node(self, &(Call){.kind = CALL_LOAD}, state, NULL, START_SECONDS);
   if (outcome != DONE) stop_node(self);
   return outcome;
@@ -98,31 +96,31 @@ static void resume(Instance *self) {
 
 void instance_activate(Instance *self, double sample_rate, uint32_t block_frames) {
   uint32_t channels = fmax(1, fmax(manifest.input_count, manifest.output_count));
-  pthread_mutex_lock(&self->call_lock);
+  lock(&self->call_lock);
   hold_audio(self);
   self->sample_rate = sample_rate;
   self->block_frames = fmax(1, fmin(block_frames, AUDIO_BYTES / (channels * sizeof(double))));
   self->is_active = self->is_new_stream = true;
   resume(self);
-  pthread_mutex_unlock(&self->call_lock);
+  unlock(&self->call_lock);
 }
 
 void instance_deactivate(Instance *self) {
-  pthread_mutex_lock(&self->call_lock);
+  lock(&self->call_lock);
   hold_audio(self);
   if (self->is_active) {
     call_node(self, &(Call){.kind = CALL_SUSPEND}, "", NULL, ANSWER_SECONDS);
     call_node(self, &(Call){.kind = CALL_SAVE}, "", NULL, ANSWER_SECONDS);
   }
   self->is_active = false;
-  pthread_mutex_unlock(&self->call_lock);
+  unlock(&self->call_lock);
 }
 
 char *instance_save(Instance *self) {
-  pthread_mutex_lock(&self->call_lock);
+  lock(&self->call_lock);
   if (is_answering(self, ANSWER_SECONDS)) call_node(self, &(Call){.kind = CALL_SAVE}, "", NULL, ANSWER_SECONDS);
   char *state = state_with_values(self->kept_state ? self->kept_state : manifest.initial_state, self->slots);
-  pthread_mutex_unlock(&self->call_lock);
+  unlock(&self->call_lock);
   return state;
 }
 
@@ -137,9 +135,11 @@ static void keep_unchecked(Instance *self, char *state) {
 }
 
 bool instance_load(Instance *self, const void *bytes, size_t size) {
-  char *state = strndup(bytes, size);
+  Text copy = {0};
+  append_bytes(&copy, bytes, size);
+  char *state = copy.bytes;
   if (!state) return false;
-  pthread_mutex_lock(&self->call_lock);
+  lock(&self->call_lock);
   Outcome outcome = UNANSWERED;
   if (is_answering(self, ANSWER_SECONDS)) {
     outcome = call_node(self, &(Call){.kind = CALL_LOAD}, state, NULL, START_SECONDS);
@@ -151,6 +151,6 @@ bool instance_load(Instance *self, const void *bytes, size_t size) {
   bool is_kept = outcome == UNANSWERED && is_own_state(state);
   if (is_kept) keep_unchecked(self, state);
   else free(state);
-  pthread_mutex_unlock(&self->call_lock);
+  unlock(&self->call_lock);
   return outcome == DONE || is_kept;
 }

@@ -1,18 +1,12 @@
 // What a CLAP host may ask beside audio: parameters, ports, state, latency and tail.
-#include "clap.h"
-
-uint32_t index_of(uint32_t clap_id) {
-  uint32_t index = 0;
-  while (index < manifest.parameter_count && manifest.parameters[index].clap_id != clap_id) index++;
-  return index;
-}
+#include "face.h"
 
 static uint32_t count_parameters(const ClapPlugin *plugin UNUSED) { return manifest.parameter_count; }
 
 static bool describe_parameter(const ClapPlugin *plugin UNUSED, uint32_t index, ClapParamInfo *info) {
   if (index >= manifest.parameter_count) return false;
   const Parameter *given = &manifest.parameters[index];
-  *info = (ClapParamInfo){given->clap_id, CLAP_AUTOMATABLE, NULL, "", "", given->min, given->max, given->initial};
+  *info = (ClapParamInfo){given->id, CLAP_AUTOMATABLE, NULL, "", "", given->min, given->max, given->initial};
   // CLAP's steps are the whole numbers. Any other step is taken when the value is set.
   if (given->step >= 1 && given->step == floor(given->step) && given->min == floor(given->min)) {
     info->flags |= CLAP_STEPPED | (given->choice_count > 0 ? CLAP_ENUM : 0);
@@ -53,14 +47,6 @@ void rescan_values(const ClapPlugin *plugin) {
   if (self->host_params) self->host_params->rescan(self->host, CLAP_RESCAN_VALUES | CLAP_RESCAN_TEXT);
 }
 
-static uint32_t count_inputs(bool is_side_chain) {
-  uint32_t count = 0;
-  for (uint32_t i = 0; i < manifest.input_count; i++) count += manifest.inputs[i].is_side_chain == is_side_chain;
-  return count;
-}
-
-uint32_t port_of_input(uint32_t channel) { return manifest.inputs[channel].is_side_chain && count_inputs(false) > 0; }
-
 static uint32_t count_audio_ports(const ClapPlugin *plugin UNUSED, bool is_input) {
   return is_input ? (count_inputs(false) > 0) + (count_inputs(true) > 0) : manifest.output_count > 0;
 }
@@ -96,14 +82,12 @@ static bool save(const ClapPlugin *plugin, const ClapStream *stream) {
 }
 
 static bool load(const ClapPlugin *plugin, const ClapStream *stream) {
-  char *state = NULL, piece[4096];
-  size_t size;
+  char piece[4096];
+  Text state = {0};
   int64_t moved;
-  FILE *whole = open_memstream(&state, &size);
-  if (!whole) return false;
-  while ((moved = stream->move(stream, piece, sizeof piece)) > 0) fwrite(piece, 1, moved, whole);
-  bool is_loaded = fclose(whole) == 0 && moved == 0 && instance_load(instance_of(plugin), state, size);
-  free(state);
+  while ((moved = stream->move(stream, piece, sizeof piece)) > 0) append_bytes(&state, piece, moved);
+  bool is_loaded = state.bytes && moved == 0 && instance_load(instance_of(plugin), state.bytes, state.size);
+  free(state.bytes);
   if (is_loaded) rescan_values(plugin);
   return is_loaded;
 }

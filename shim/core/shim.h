@@ -1,28 +1,40 @@
-// The part of the shim that is the same for CLAP and VST2-compatible hosts.
+// The part of the shim that is the same for every format and system.
 #pragma once
-#define _GNU_SOURCE
-#include <locale.h>
 #include <math.h>
-#include <pthread.h>
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/types.h>
 
-#include "wire.h"
+#include "link.h"
 
-#define EXPORTED __attribute__((visibility("default")))
 #define UNUSED __attribute__((unused))
 enum { MAX_CHANNELS = 32, TEXT_BYTES = 256 };
+
+// strings.c
+
+// It starts as zeros. `bytes` ends with a zero, and is NULL if memory ran out. The caller frees it.
+typedef struct {
+  char *bytes;
+  size_t size, capacity;
+  bool has_failed;
+} Text;
+
+void append_bytes(Text *text, const void *bytes, size_t size);
+void append_text(Text *text, const char *more);
+void copy_text(char *to, size_t capacity, const char *text);
+// Without regard to the case of ASCII letters.
+bool is_same_word(const char *one, const char *other);
+// `end`, if given, is set to what follows the number.
+double read_number(const char *text, const char **end);
+void write_number(char *to, size_t capacity, const char *format, double value);
 
 // manifest.c: all that a scan asks, read from the folder beside the library.
 
 typedef struct {
   const char *json_id, *name, *unit, **choices;
-  uint32_t clap_id, choice_count;
+  // The id is for DAWs, and has 31 bits.
+  uint32_t id, choice_count;
   double min, max, initial, step;
+  bool is_logarithmic;
 } Parameter;
 
 typedef struct {
@@ -36,7 +48,8 @@ typedef struct {
 } Channel;
 
 typedef struct {
-  char *script;
+  // Paths in the export's folder. It may have no Node of its own.
+  char *script, *own_node;
   const char *node, *fingerprint, *id, *json_id, *name, *vendor, *version, *initial_state;
   uint32_t unique_id, input_count, output_count, parameter_count, preset_count;
   bool takes_midi, sends_midi, has_own_text;
@@ -44,30 +57,22 @@ typedef struct {
   Channel *inputs, *outputs;
   Parameter *parameters;
   Preset *presets;
-  // A DAW's own locale may write numbers with a comma.
-  locale_t locale;
 } Manifest;
 
 extern Manifest manifest;
 extern bool has_manifest;
-double allowed_value(uint32_t index, double value);
 bool is_instrument(void);
+uint32_t count_inputs(bool is_side_chain);
+// The main inputs make one port, and the side chains the next.
+uint32_t port_of_input(uint32_t channel);
 
-// child.c: the Node process.
+// values.c
 
-typedef struct {
-  int packets, bell, body;
-  bool exists;
-  pthread_t keeper;
-  pthread_mutex_t pid_lock;
-  pid_t pid;
-} Child;
-
-bool child_start(Child *child);
-void child_stop(Child *child);
-double now_seconds(void);
-// Gives the packet's size, 0 if Node is gone, or -1 if the deadline came first.
-ssize_t receive_by(int socket, void *bytes, size_t capacity, double deadline_seconds);
+double allowed_value(uint32_t index, double value);
+double to_share(uint32_t index, double value);
+double from_share(uint32_t index, double share);
+// The count of parameters, if none has that id.
+uint32_t index_of(uint32_t id);
 
 // instance.c and call.c: one plugin. Only what is marked is for the audio thread.
 
@@ -87,24 +92,25 @@ typedef struct {
   atomic_bool is_ready;
 
   // For all but the audio thread.
-  pthread_mutex_t call_lock;
-  Child child;
-  bool is_active, owes_call;
+  Lock call_lock;
+  // NULL while there is no Node.
+  Child *child;
+  bool is_active;
   // The last state that was loaded or saved, or NULL.
   char *kept_state;
 
   // The audio thread only tries this lock. Others hold it to change the process or the format.
-  pthread_mutex_t audio_lock;
+  Lock audio_lock;
   double sample_rate;
   uint32_t block_frames;
   bool owes_block, has_given_up, has_lost_midi;
-  Packet *packet;
   // The audio thread's own: events that have not been sent.
   char *queue;
   // The first `carried_bytes` are left from earlier blocks.
   size_t queue_bytes, carried_bytes;
 } Instance;
 
+static inline Wire *wire_of(Instance *self) { return &link_of(self->child)->wire; }
 Instance *instance_create(void);
 void instance_destroy(Instance *self);
 void instance_activate(Instance *self, double sample_rate, uint32_t block_frames);
@@ -146,7 +152,6 @@ void stop_processing(Instance *self);
 
 // text.c: parameters as text.
 
-void copy_text(char *to, size_t capacity, const char *text);
 void format_value(Instance *self, uint32_t index, double value, bool with_unit, char *to, size_t capacity);
 bool parse_value(Instance *self, uint32_t index, const char *text, double *value);
 

@@ -1,8 +1,8 @@
 // What the parts of the CLAP face share.
 #pragma once
-#include "shim.h"
+#include "core/shim.h"
 
-#include "clap-abi.h"
+#include "abi/clap.h"
 
 typedef struct {
   ClapPlugin plugin;
@@ -19,10 +19,6 @@ typedef struct {
 static inline Clap *clap_of(const ClapPlugin *plugin) { return plugin->data; }
 static inline Instance *instance_of(const ClapPlugin *plugin) { return clap_of(plugin)->instance; }
 
-// The count of parameters, if none has that id.
-uint32_t index_of(uint32_t clap_id);
-// The main inputs make one port, and the side chains the next.
-uint32_t port_of_input(uint32_t channel);
 extern const ClapPresetFactory PRESET_FACTORY;
 extern const ClapPresetLoad PRESET_LOAD;
 void rescan_values(const ClapPlugin *plugin);

@@ -73,7 +73,7 @@ double value_in_state(const char *state, uint32_t index) {
   if (!find_parameters(state, &parameters) || !find_member(parameters.value, parameter->json_id, &member)) {
     return parameter->initial;
   }
-  return strtod_l(member.value, NULL, manifest.locale);
+  return read_number(member.value, NULL);
 }
 
 static bool is_changed(const Member *member, const double *changes) {
@@ -83,40 +83,36 @@ static bool is_changed(const Member *member, const double *changes) {
   return false;
 }
 
-static void write_parameters(FILE *out, const char *object, const double *changes) {
+static void write_parameters(Text *out, const char *object, const double *changes) {
   const char *comma = "";
+  char number[TEXT_BYTES];
   Member member;
   for (const char *at = object; next_member(at, &member); at = member.end) {
     if (is_changed(&member, changes)) continue;
-    fprintf(out, "%s%.*s", comma, (int)(member.end - member.key), member.key);
+    append_text(out, comma), append_bytes(out, member.key, member.end - member.key);
     comma = ",";
   }
-  locale_t before = uselocale(manifest.locale);
   for (uint32_t i = 0; i < manifest.parameter_count; i++) {
     if (isnan(changes[i])) continue;
-    fprintf(out, "%s%s:%.17g", comma, manifest.parameters[i].json_id, changes[i]);
+    write_number(number, sizeof number, "%.17g", changes[i]);
+    append_text(out, comma), append_text(out, manifest.parameters[i].json_id), append_text(out, ":"), append_text(out, number);
     comma = ",";
   }
-  uselocale(before);
 }
 
 char *state_with_values(const char *state, const Slot *slots) {
   Member parameters;
   if (!find_parameters(state, &parameters)) return strdup(state);
-  char *result = NULL;
-  size_t size;
   double *changes = calloc(manifest.parameter_count + 1, sizeof *changes);
-  FILE *out = changes ? open_memstream(&result, &size) : NULL;
-  if (out) {
-    for (uint32_t i = 0; i < manifest.parameter_count; i++) {
-      double value = slots[i].value;
-      changes[i] = value == slots[i].kept ? NAN : value;
-    }
-    fwrite(state, 1, parameters.value + 1 - state, out);
-    write_parameters(out, parameters.value, changes);
-    fputs(parameters.end - 1, out);
-    fclose(out);
+  if (!changes) return NULL;
+  for (uint32_t i = 0; i < manifest.parameter_count; i++) {
+    double value = slots[i].value;
+    changes[i] = value == slots[i].kept ? NAN : value;
   }
+  Text out = {0};
+  append_bytes(&out, state, parameters.value + 1 - state);
+  write_parameters(&out, parameters.value, changes);
+  append_text(&out, parameters.end - 1);
   free(changes);
-  return result;
+  return out.bytes;
 }

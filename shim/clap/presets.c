@@ -1,5 +1,5 @@
 // CLAP has no programs. A host lists the presets through a factory of their own, and loads one by its name.
-#include "clap.h"
+#include "face.h"
 
 static ClapProviderDescriptor descriptor;
 

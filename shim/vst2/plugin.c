@@ -1,7 +1,7 @@
 // The VST2-compatible entry. Its parameters run from 0 to 1, and its first program is the plugin's defaults.
-#include "shim.h"
+#include "core/shim.h"
 
-#include "vst2-abi.h"
+#include "abi/vst2.h"
 
 typedef struct {
   Effect effect;
@@ -24,22 +24,6 @@ static intptr_t tell_host(Vst *self, int32_t opcode, int32_t index, intptr_t val
   return self->host(&self->effect, opcode, index, value, pointer, number);
 }
 
-static float to_share(uint32_t index, double value) {
-  const Parameter *parameter = &manifest.parameters[index];
-  return parameter->max > parameter->min ? (value - parameter->min) / (parameter->max - parameter->min) : 0;
-}
-
-// The roundest value that has this share, so that 3 dB does not arrive as 2.9999998.
-static double from_share(uint32_t index, float share) {
-  const Parameter *parameter = &manifest.parameters[index];
-  double value = parameter->min + share * (parameter->max - parameter->min);
-  for (double scale = 1; scale <= 1e9; scale *= 10) {
-    double rounded = round(value * scale) / scale;
-    if (to_share(index, rounded) == share) return rounded;
-  }
-  return value;
-}
-
 static bool is_below(intptr_t index, uint32_t count) { return index >= 0 && index < count; }
 
 static void set_parameter(Effect *effect, int32_t index, float share) {
@@ -57,11 +41,11 @@ static void emit_midi(Vst *self, const Event *event, const void *data) {
   VstEvent *out = &self->events[self->out.count];
   if (is_short_midi(event, data)) {
     *out = (VstEvent){.type = VST_MIDI, .size = VST_MIDI_BYTES, .frame = event->frame};
-    memcpy(out->midi.data, data, event->bytes);
+    memcpy(out->body.midi.data, data, event->bytes);
   } else {
     if (event->bytes > sizeof self->sysex - self->sysex_bytes) return;
-    *out = (VstEvent){.type = VST_SYSEX, .size = sizeof *out, .frame = event->frame, .sysex = {.bytes = event->bytes}};
-    out->sysex.data = memcpy(self->sysex + self->sysex_bytes, data, event->bytes);
+    *out = (VstEvent){.type = VST_SYSEX, .size = sizeof *out, .frame = event->frame, .body.sysex.bytes = event->bytes};
+    out->body.sysex.data = memcpy(self->sysex + self->sysex_bytes, data, event->bytes);
     self->sysex_bytes += event->bytes;
   }
   self->out.events[self->out.count++] = out;
@@ -117,8 +101,8 @@ static void queue_events(Vst *self, const VstEvents *list) {
   for (int32_t i = 0; i < list->count; i++) {
     const VstEvent *event = events[i];
     uint32_t frame = event->frame < 0 ? 0 : event->frame;
-    if (event->type == VST_MIDI) queue_short_midi(self->instance, frame, event->midi.data);
-    if (event->type == VST_SYSEX) queue_midi(self->instance, frame, event->sysex.data, event->sysex.bytes);
+    if (event->type == VST_MIDI) queue_short_midi(self->instance, frame, event->body.midi.data);
+    if (event->type == VST_SYSEX) queue_midi(self->instance, frame, event->body.sysex.data, event->body.sysex.bytes);
   }
 }
 
