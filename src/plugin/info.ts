@@ -1,6 +1,6 @@
 // What a plugin says about itself, and the check of it.
 import { badOption, GlissaError, show } from '../core/errors.js';
-import { CHANNELS, checkRange, type OptionRange } from '../core/options.js';
+import { CHANNELS, checkChoice, checkKeys, checkRange, type OptionRange } from '../core/options.js';
 
 export interface ParameterInfo {
   /** Names it in code, in stored states and to a DAW, so it must never change. */
@@ -17,6 +17,8 @@ export interface ParameterInfo {
   readonly step?: number;
   /** A name for each whole value from `min` to `max`. */
   readonly choices?: readonly string[];
+  /** With `log`, a control gives each octave the same room. It needs a `min` above 0. The default is `linear`. */
+  readonly scale?: 'linear' | 'log';
 }
 
 export interface PresetInfo {
@@ -58,6 +60,7 @@ export interface MidiEvent {
 
 /** Three minutes at 96 kHz: beyond any real plugin. */
 const MAX_LATENCY_FRAMES = 2 ** 24;
+const PARAMETER_FIELDS = ['id', 'name', 'unit', 'min', 'max', 'default', 'step', 'choices', 'scale'];
 const FINITE = { min: -Number.MAX_VALUE, max: Number.MAX_VALUE };
 
 export function idOf({ id, name }: PluginInfo): string {
@@ -74,9 +77,12 @@ function checkList(value: unknown, name: string): void {
 }
 
 function checkParameter(parameter: ParameterInfo, path: string): void {
-  checkName(parameter?.id, `${path}.id`);
+  checkKeys(parameter, PARAMETER_FIELDS, path);
+  checkName(parameter.id, `${path}.id`);
   checkName(parameter.name, `${path}.name`);
-  const min = checkRange(parameter.min, { ...FINITE, name: `${path}.min`, hint: 'in its own unit' });
+  const isLog = checkChoice(parameter.scale ?? 'linear', `${path}.scale`, ['linear', 'log']) === 'log';
+  const least = isLog ? { min: Number.MIN_VALUE, hint: 'above 0' } : { hint: 'in its own unit' };
+  const min = checkRange(parameter.min, { ...FINITE, name: `${path}.min`, ...least });
   const max = checkRange(parameter.max, { ...FINITE, name: `${path}.max`, min, hint: 'not below its min' });
   checkRange(parameter.default, { name: `${path}.default`, min, max, hint: 'within its range' });
   const { step, choices } = parameter;

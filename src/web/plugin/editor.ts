@@ -3,6 +3,7 @@
 import type { PluginEditor } from '../../plugin/calls.js';
 import type { ParameterInfo } from '../../plugin/info.js';
 import type { HostedPlugin } from '../../plugin/plugin.js';
+import { denormalize, normalize } from './wam-api.js';
 
 const STYLE = `
 :host { display: block; color-scheme: light dark; font: 14px/1.4 system-ui, sans-serif; }
@@ -52,13 +53,16 @@ function choiceRow(hosted: HostedPlugin, { id, name, min, choices = [] }: Parame
   };
 }
 
-function sliderRow(hosted: HostedPlugin, { id, name, min, max, step }: ParameterInfo, key: string): Row {
+function sliderRow(hosted: HostedPlugin, parameter: ParameterInfo, key: string): Row {
+  const { id, name } = parameter;
+  const isLog = parameter.scale === 'log';
+  const { min, max, step } = isLog ? { min: 0, max: 1, step: undefined } : parameter;
   const parameters = hosted.getParameterObject();
   const slider = element('input', { type: 'range', min: `${min}`, max: `${max}`, step: `${step ?? 'any'}` });
   const field = element('input', { type: 'text', ariaLabel: `${name} value`, autocomplete: 'off', spellcheck: false });
   let isTyping = false;
   const show = (): void => {
-    slider.valueAsNumber = parameters.get(id);
+    slider.valueAsNumber = isLog ? normalize(parameter, parameters.get(id)) : parameters.get(id);
     slider.ariaValueText = parameters.format(id);
     if (!isTyping) field.value = parameters.format(id);
   };
@@ -68,7 +72,8 @@ function sliderRow(hosted: HostedPlugin, { id, name, min, max, step }: Parameter
     if (value !== undefined) hosted.host.automate(id, value);
     show();
   };
-  slider.oninput = () => hosted.host.automate(id, slider.valueAsNumber);
+  slider.oninput = () =>
+    hosted.host.automate(id, isLog ? denormalize(parameter, slider.valueAsNumber) : slider.valueAsNumber);
   field.oninput = () => {
     isTyping = true;
   };

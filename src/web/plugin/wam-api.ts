@@ -47,12 +47,13 @@ export interface WamParameterInfo {
   valueString(value: number): string;
 }
 
-export function normalize({ min, max }: ParameterInfo, value: number): number {
-  return max > min ? (value - min) / (max - min) : 0;
+export function normalize({ min, max, scale }: ParameterInfo, value: number): number {
+  const place = scale === 'log' ? Math.log : Number;
+  return max > min ? (place(value) - place(min)) / (place(max) - place(min)) : 0;
 }
 
-export function denormalize({ min, max }: ParameterInfo, value: number): number {
-  return min + value * (max - min);
+export function denormalize({ min, max, scale }: ParameterInfo, value: number): number {
+  return scale === 'log' ? min * (max / min) ** value : min + value * (max - min);
 }
 
 /** In the parameter's own unit. */
