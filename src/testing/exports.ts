@@ -6,10 +6,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
 import { CLI_PATH } from './cli.js';
+import { MINGW } from './wine.js';
 
 export const fromRoot = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-
-export const MINGW = 'x86_64-w64-mingw32-gcc';
 
 /** Compiles each format once, with every warning as an error, and from then on copies that library. */
 const cachingCompiler = (program: string): string => `#!/bin/sh
