@@ -1,7 +1,7 @@
 // Windows's Node under Wine, as `.ci/windows` sets it up.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
@@ -14,7 +14,7 @@ const fromRoot = (path: string): string => fileURLToPath(new URL(`../../${path}`
 export const MINGW = 'x86_64-w64-mingw32-gcc';
 /** It has its licence beside it. */
 export const WINDOWS_NODE = fromRoot('build/windows/node/node.exe');
-const PREFIX = fromRoot('build/windows/wine');
+const PREFIX = join(homedir(), '.cache/glissa/wine');
 
 /** As a program under Wine names a file of this machine. */
 export const windowsPath = (path: string): string => `Z:${path.replaceAll('/', '\\')}`;
