@@ -1,4 +1,5 @@
 // The only file that touches koffi. A pointer is a bigint, and NULL comes back as null.
+import { resolve } from 'node:path';
 import type { LibraryHandle, TypeObject } from 'koffi';
 import { GlissaError } from '../../core/errors.js';
 
@@ -14,6 +15,10 @@ export const POINTER_BYTES = 8;
 const ALIGNMENT_BYTES = 64;
 /** More than `fenv_t` takes anywhere. */
 const FLOAT_MODE_BYTES = 64;
+/** Of Windows's float control word: the exception masks, the rounding and the treatment of denormals. */
+const FLOAT_CONTROL_BITS = 0x0008001f | 0x00000300 | 0x03000000;
+const LOAD_WITH_ALTERED_SEARCH_PATH = 8;
+const IS_WINDOWS = process.platform === 'win32';
 
 let koffi: typeof import('koffi').default;
 /**
@@ -32,7 +37,7 @@ export async function loadFfi(): Promise<void> {
     const message = 'Native plugins need the optional package koffi, which did not load. Run: npm install koffi';
     throw new GlissaError('UNSUPPORTED', message, { cause });
   }
-  restoreFloatMode ??= saveFloatMode();
+  restoreFloatMode ??= IS_WINDOWS ? saveWindowsFloatMode() : saveFloatMode();
 }
 
 function saveFloatMode(): () => void {
@@ -41,6 +46,12 @@ function saveFloatMode(): () => void {
   ownProcess.func('fegetenv', 'int', [POINTER])(mode.address);
   const setMode = ownProcess.func('fesetenv', 'int', [POINTER]);
   return () => setMode(mode.address);
+}
+
+function saveWindowsFloatMode(): () => void {
+  const control = koffi.load('ucrtbase.dll').func('_control87', 'uint32', ['uint32', 'uint32']);
+  const mode: number = control(0, 0);
+  return () => control(mode, FLOAT_CONTROL_BITS);
 }
 
 /** Zeroed bytes that C can point to. They never move, and last as long as this object is held. */
@@ -90,8 +101,16 @@ export class Memory {
   }
 }
 
+/** Left to itself, Windows would take a DLL on the PATH before the one of that name that came with the plugin. */
+function loadWithOwnFolder(path: string): void {
+  const load = koffi.load('kernel32.dll').func('LoadLibraryExW', POINTER, ['str16', POINTER, 'uint32']);
+  load(resolve(path), null, LOAD_WITH_ALTERED_SEARCH_PATH);
+}
+
 /** Gives the address of each of the library's symbols. The library stays loaded until the process ends. */
 export function loadLibrary(path: string): (symbol: string) => Pointer | undefined {
+  // koffi then finds it loaded, or says why it cannot be.
+  if (IS_WINDOWS) loadWithOwnFolder(path);
   const library = koffi.load(path);
   restoreFloatMode();
   libraries.push(library);
