@@ -31,7 +31,15 @@ export const exported: Group = {
     }
     const host = join(folder, 'host');
     execFileSync('cc', ['-O2', '-pthread', fromRoot('src/testing/export-host.c'), '-o', host, '-ldl']);
-    const words = ['plugin', 'export', fromRoot('examples/plugins/clipper.ts'), '--out-dir', folder];
+    const words = [
+      'plugin',
+      'export',
+      fromRoot('examples/plugins/clipper.ts'),
+      '--out-dir',
+      folder,
+      '--format',
+      'clap',
+    ];
     execFileSync(process.execPath, [fromRoot('dist/cli.cjs'), ...words]);
     for (let round = 1; round <= ROUNDS; round++) {
       const times = execFileSync(host, [join(folder, 'clipper.clap'), 'activate', `pace ${BLOCKS}`, 'destroy']);
