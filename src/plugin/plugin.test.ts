@@ -229,3 +229,16 @@ describe('parameters', () => {
     assert.deepEqual(parameters.getState(), state);
   });
 });
+
+test('a parameter with an unknown field, or a scale that it cannot have, is refused by name', () => {
+  const loading = (fields) => () => {
+    class Filter extends Bare {
+      getInfo = () => ({ name: 'Filter', inputs: 1, outputs: 1, parameters: [{ ...PARAMETERS[1], ...fields }] });
+    }
+    new Host().load(Filter);
+  };
+  assert.doesNotThrow(loading({ scale: 'log' }));
+  assert.throws(loading({ skew: 2 }), /parameters\[0\] has no option skew.*scale/);
+  assert.throws(loading({ scale: 'exp' }), /parameters\[0\].scale must be .*linear.*log/);
+  assert.throws(loading({ scale: 'log', min: 0 }), /parameters\[0\].min .*above 0/);
+});

@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { sandbox } from '../../src/testing/cli.js';
 import { testWithProgram } from '../../src/testing/programs.js';
 import { assertPitch, openPage, openSite, span } from './page.js';
-import { exampleText, PROBE, SDK_PATH, testWithPlugins } from './plugin-kit.js';
+import { exampleText, moduleOf, PROBE, SDK_PATH, testWithPlugins } from './plugin-kit.js';
 
 const FILES = { '/probe.js': PROBE };
 
@@ -95,7 +95,10 @@ testWithProgram('chromium', 'exported folders play side by side, in a host of an
   const { glissa, path, read } = sandbox({ 'synth.ts': exampleText('synth') });
   // The second of a plugin replaces the first.
   for (const plugin of ['synth.ts', 'synth.ts', 'pitch-shift'])
-    expect(glissa(`plugin export ${plugin} --format wam --out-dir out`)).toMatchObject({ status: 0, stderr: '' });
+    expect(glissa(`plugin export ${plugin} --format wam --out-dir out`)).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/copy \S+.wam to a web server/),
+    });
   expect(readdirSync(path('out')).sort()).toEqual(['pitch-shift.wam', 'synth.wam']);
   mkdirSync(path('other/synth.wam'), { recursive: true });
   expect(glissa('plugin export synth.ts --format wam --out-dir other').stderr).toContain('no export of this plugin');
@@ -119,4 +122,22 @@ testWithProgram('chromium', 'exported folders play side by side, in a host of an
   })()`);
   expect(descriptors).toEqual(folders.map((folder) => JSON.parse(read(`out/${folder}/descriptor.json`))));
   assertPitch(span(sound, 0.4), 880);
+});
+
+const FILTER = moduleOf(`
+  getInfo() {
+    const parameters = [{ id: 'hz', name: 'Cut', min: 20, max: 2000, default: 20, scale: 'log' }];
+    return { name: 'Filter', inputs: 1, outputs: 1, parameters };
+  }`);
+
+testWithPlugins('the middle of a logarithmic slider is the geometric mean', { '/filter.js': FILTER }, async (page) => {
+  await page.evaluate(async () => {
+    globalThis.node = await glissa.PluginNode.create(kit.offline(1), { plugin: '/filter.js' });
+    node.getEditor().mount(document.body);
+  });
+  await page.getByRole('slider').fill('0.5');
+  expect(await page.getByLabel('Cut value').inputValue()).toBe('200');
+  await page.getByLabel('Cut value').fill('2000');
+  await page.keyboard.press('Enter');
+  expect(await page.getByRole('slider').inputValue()).toBe('1');
 });
