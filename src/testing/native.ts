@@ -13,6 +13,7 @@ const built = (name: string): string => JSON.stringify(new URL(`../../dist/${nam
 export function inChild<Given, Result>(
   given: Given,
   action: (glissa: Glissa, given: Given) => Promise<Result>,
+  env: Readonly<Record<string, string>> = {},
 ): Result {
   // The result has a descriptor of its own, since plugins write to the standard streams.
   const program = `
@@ -24,7 +25,7 @@ export function inChild<Given, Result>(
   const { status, signal, stderr, output } = spawnSync(process.execPath, ['--input-type=module', '-e', program], {
     input: serialize(given),
     stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
-    env: {},
+    env,
     maxBuffer: 2 ** 26,
     timeout: 60_000,
   });
