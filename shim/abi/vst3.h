@@ -120,7 +120,7 @@ typedef struct { int32_t channels; uint64_t silence_mask; void **data; } Vst3Buf
 
 enum {
   VST3_IS_PLAYING = 1 << 1, VST3_HAS_BEATS = 1 << 9, VST3_HAS_TEMPO = 1 << 10, VST3_HAS_BAR = 1 << 11,
-  VST3_HAS_METRE = 1 << 13,
+  VST3_HAS_METRE = 1 << 13, VST3_HAS_STEADY_FRAMES = 1 << 17,
 };
 typedef struct {
   uint32_t flags;

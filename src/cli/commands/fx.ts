@@ -23,7 +23,7 @@ export function define(command: Command): void {
     throw new GlissaError('BAD_OPTION', `${flag} belongs to a plugin. Put it after its --plugin.`);
   };
   command
-    .description('Run audio through plugins: built-in, your own modules, CLAP or VST2-compatible.')
+    .description('Run audio through plugins: built-in, your own modules, VST3, CLAP or VST2-compatible.')
     .usage('<in> <out> --plugin <name|path> [its options] [--plugin ...] [options]')
     .option('--tail <[M:]S>', 'how long it sounds on after the input (default: what the plugins state)')
     .option('--duration <[M:]S>', `the length of the input ${NO_INPUT} (default: the MIDI file's)`)

@@ -97,7 +97,7 @@ export function define(command: Command): void {
     .command('info')
     .description("Show a plugin's parameters, presets and latency, and on request save its state.")
     .showHelpAfterError('Run "glissa plugin info --help" for its usage.')
-    .argument('<name|path>', 'a built-in, an ES module, or a CLAP or VST2-compatible library')
+    .argument('<name|path>', 'a built-in, an ES module, or a VST3, CLAP or VST2-compatible plugin')
     .option('--json', 'print JSON');
   setupOptions(info, () => own).option('--save-state <file>', 'write all that is set as JSON, for --state');
   timeoutOption(addOverwriteFlag(info)).action((nameOrPath: string, flags: InfoFlags) =>

@@ -1,67 +1,21 @@
 // From a path to a plugin's entry, with a reason for each way in which that fails.
-import { closeSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { GlissaError, named, phrase, show } from '../../core/errors.js';
 import { attempt } from '../errors.js';
+import { checkBinary, checkSystem, PLUGIN_FILES } from './binary.js';
 import { openClap } from './clap/entry.js';
 import type { DriverFactory } from './driver.js';
 import { loadFfi, loadLibrary } from './ffi.js';
 import { Vst2Driver } from './vst2/driver.js';
+import { isNamedVst3, libraryInBundle } from './vst3/bundle.js';
+import { openVst3 } from './vst3/entry.js';
 
-const ELF = { magic: '7f454c46', headerBytes: 64, wordSize: 4, machine: 18, segments: 32, segmentCount: 56 };
-const SEGMENT = { bytes: 56, fileOffset: 8, fileBytes: 32 };
-const ELF_64_BIT = 2;
-/** Enough for the header and the table of segments that follows it. */
-const HEAD_BYTES = 4096;
-/** In Node's names. */
-const MACHINES: Readonly<Record<number, string>> = { 3: 'ia32', 40: 'arm', 62: 'x64', 183: 'arm64' };
-const OTHER_SYSTEMS = [
-  { name: 'Windows', magic: /^4d5a/ },
-  { name: 'macOS', magic: /^(c[ef]faedfe|cafebabe)/ },
-];
-const FORMATS = 'glissa hosts CLAP and VST2-compatible plugins';
+const FORMATS = 'glissa hosts VST3, CLAP and VST2-compatible plugins';
 
-function vst3Refusal(path: string): GlissaError {
-  return new GlissaError('UNSUPPORTED', `${path} is a VST3 plugin. ${FORMATS}: use one of those builds of it.`);
-}
-
-function readHead(path: string): Buffer {
-  const descriptor = openSync(path, 'r');
-  try {
-    const head = Buffer.alloc(HEAD_BYTES);
-    return head.subarray(0, readSync(descriptor, head));
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-/** The system's loader crashes on a library whose segments reach past its end. */
-function isCutShort(head: Buffer, fileBytes: number): boolean {
-  const first = Number(head.readBigUInt64LE(ELF.segments));
-  const end = Math.min(head.length, first + SEGMENT.bytes * head.readUInt16LE(ELF.segmentCount));
-  for (let at = first; at + SEGMENT.bytes <= end; at += SEGMENT.bytes) {
-    const segmentEnd = head.readBigUInt64LE(at + SEGMENT.fileOffset) + head.readBigUInt64LE(at + SEGMENT.fileBytes);
-    if (segmentEnd > fileBytes) return true;
-  }
-  return false;
-}
-
-function checkFile(path: string): void {
-  const stats = statSync(path);
-  if (stats.isDirectory() && /\.vst3\/*$/i.test(path)) throw vst3Refusal(path);
-  if (stats.isDirectory())
-    throw new GlissaError('BAD_FILE', `${path} is a folder. Name the plugin's .clap or .so file in it.`);
-  const head = stats.isFile() ? readHead(path) : Buffer.alloc(0);
-  const magic = head.toString('hex', 0, 4);
-  const wrongBuild = (target: string): GlissaError =>
-    new GlissaError('UNSUPPORTED', `${path} was built for ${target}. Get its build for Linux ${process.arch}.`);
-  const system = OTHER_SYSTEMS.find((each) => each.magic.test(magic));
-  if (system) throw wrongBuild(system.name);
-  if (magic !== ELF.magic || head.length < ELF.headerBytes)
-    throw new GlissaError('BAD_FILE', `${path} is not a shared library. Name a plugin's .clap or .so file.`);
-  const machine = MACHINES[head.readUInt16LE(ELF.machine)] ?? 'another processor';
-  if (head[ELF.wordSize] !== ELF_64_BIT) throw wrongBuild('a 32-bit processor');
-  if (machine !== process.arch) throw wrongBuild(machine);
-  if (isCutShort(head, stats.size)) throw new GlissaError('BAD_FILE', `${path} is cut short. Install it again.`);
+function fileOf(path: string): string {
+  if (!statSync(path).isDirectory()) return path;
+  if (isNamedVst3(path)) return libraryInBundle(path);
+  throw new GlissaError('BAD_FILE', `${path} is a folder. Name the plugin's ${PLUGIN_FILES} in it.`);
 }
 
 function load(path: string, realPath: string): ReturnType<typeof loadLibrary> {
@@ -75,21 +29,22 @@ function load(path: string, realPath: string): ReturnType<typeof loadLibrary> {
   }
 }
 
-/** The library's symbols decide its format. One that has both is taken as CLAP. */
+/** The library's symbols decide its format. Of several, it is VST3 if it is named so, and otherwise CLAP comes first. */
 export async function openLibrary(path: string, id: string | undefined): Promise<DriverFactory> {
-  if (process.platform !== 'linux' || !process.arch.endsWith('64'))
-    throw new GlissaError('UNSUPPORTED', `Native plugins need 64-bit Linux, not ${process.platform} ${process.arch}.`);
+  checkSystem();
   // The loader would look for a bare name in the system's folders.
   const realPath = await attempt(`read ${path}`, () => {
-    checkFile(path);
-    return realpathSync(path);
+    const file = fileOf(path);
+    checkBinary(file);
+    return realpathSync(file);
   });
   await loadFfi();
   const symbol = load(path, realPath);
   const clapEntry = symbol('clap_entry');
-  if (clapEntry) return openClap(clapEntry, realPath, id);
   const vst2Entry = symbol('VSTPluginMain') ?? symbol('main');
-  if (!vst2Entry && symbol('GetPluginFactory')) throw vst3Refusal(path);
+  const vst3Entry = symbol('GetPluginFactory');
+  if (vst3Entry && (isNamedVst3(path) || !(clapEntry || vst2Entry))) return openVst3(vst3Entry, symbol, realPath, id);
+  if (clapEntry) return openClap(clapEntry, realPath, id);
   if (!vst2Entry) throw new GlissaError('BAD_FILE', `${path} is a library, but no plugin. ${FORMATS}.`);
   if (id !== undefined)
     throw new GlissaError(

@@ -45,7 +45,7 @@ export class NativeParameters extends PluginParameters {
     // The base class refuses it.
     if (typeof value !== 'number' || Number.isNaN(value)) super.set(index, value);
     const { min, max, step } = this.list[index];
-    const allowed = clamp(step ? Math.round(value) : value, min, max);
+    const allowed = clamp(step ? min + step * Math.round((value - min) / step) : value, min, max);
     this.use('set', ({ parameters }) => parameters.set(index, allowed));
     this.notice(index);
   }

@@ -38,8 +38,8 @@ export interface NativePluginSource {
 }
 
 /**
- * A CLAP or VST2-compatible plugin. It runs in this process, and so a crash in it ends the process. It checks its own
- * states and blocks, since native code would answer a wrong call with a crash.
+ * A VST3, CLAP or VST2-compatible plugin. It runs in this process, and so a crash in it ends the process. It checks its
+ * own states and blocks, since native code would answer a wrong call with a crash.
  */
 export class PluginInstance extends Plugin {
   private readonly driver: Driver;
@@ -55,7 +55,7 @@ export class PluginInstance extends Plugin {
   private narrow!: AudioBuffers;
   private wide!: AudioBuffers;
 
-  /** Loads the library. `id` picks one of a CLAP file's plugins; the default is the first. */
+  /** Loads the library. `id` picks one of a VST3 or CLAP file's plugins; the default is the first. */
   static async open(path: string, options: { id?: string } = {}): Promise<NativePluginSource> {
     checkKeys(options, ['id'], 'PluginInstance.open');
     if (typeof path !== 'string' || path.includes('\0'))
@@ -130,7 +130,7 @@ export class PluginInstance extends Plugin {
 
   /**
    * A VST2-compatible plugin takes `(index, value, data, opt)`, may write into the bytes of `data`, and answers with a
-   * number. CLAP has no such call, and gives undefined.
+   * number. VST3 and CLAP have no such call, and give undefined.
    */
   override vendorSpecific(...values: readonly unknown[]): unknown {
     const [index = 0, value = 0, data = null, opt = 0] = values;
