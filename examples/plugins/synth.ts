@@ -2,17 +2,24 @@
 import { type MidiEvent, Plugin, type PluginInfo } from 'glissa/plugin';
 
 const ATTACK_SECONDS = 0.005;
-/** The controller by which a host lets go of every key. */
+/** The controller by which a host lets go of every key of a channel. */
 const ALL_NOTES_OFF = 123;
+/** The one by which it silences a channel at once. */
+const ALL_SOUND_OFF = 120;
+/** While this one is at 0, a key that is let go has no release. That is how one note among others is choked. */
+const RELEASE_TIME = 72;
 
 export default class Synth extends Plugin {
   /** One for each MIDI key. */
   private readonly voices = Array.from({ length: 128 }, (_, key) => ({
     hz: 440 * 2 ** ((key - 69) / 12),
+    channel: 0,
     turns: 0,
     level: 0,
     heldLevel: 0,
   }));
+  /** One for each MIDI channel. */
+  private readonly hasRelease = Array.from({ length: 16 }, () => true);
   private events: readonly MidiEvent[] = [];
 
   getInfo(): PluginInfo {
@@ -34,6 +41,7 @@ export default class Synth extends Plugin {
 
   override resume(): void {
     for (const voice of this.voices) Object.assign(voice, { turns: 0, level: 0, heldLevel: 0 });
+    this.hasRelease.fill(true);
   }
 
   override processEvents(events: readonly MidiEvent[]): void {
@@ -53,10 +61,27 @@ export default class Synth extends Plugin {
   }
 
   private takeMidi(status = 0, key = 0, velocity = 0): void {
+    const kind = status >> 4;
+    const channel = status & 15;
     const voice = this.voices[key];
-    if (voice && status >> 4 === 9) voice.heldLevel = velocity / 127;
-    if (voice && status >> 4 === 8) voice.heldLevel = 0;
-    if (status >> 4 === 11 && key === ALL_NOTES_OFF) for (const each of this.voices) each.heldLevel = 0;
+    if (kind === 11) this.takeControl(channel, key, velocity);
+    else if (voice && kind === 9 && velocity > 0) {
+      voice.channel = channel;
+      voice.heldLevel = velocity / 127;
+    } else if (voice?.channel === channel && (kind === 8 || kind === 9)) {
+      voice.heldLevel = 0;
+      if (!this.hasRelease[channel]) voice.level = 0;
+    }
+  }
+
+  private takeControl(channel: number, controller: number, value: number): void {
+    if (controller === RELEASE_TIME) this.hasRelease[channel] = value > 0;
+    if (controller !== ALL_NOTES_OFF && controller !== ALL_SOUND_OFF) return;
+    for (const voice of this.voices) {
+      if (voice.channel !== channel) continue;
+      voice.heldLevel = 0;
+      if (controller === ALL_SOUND_OFF) voice.level = 0;
+    }
   }
 
   private play(output: Float32Array, startFrame: number, endFrame: number): void {

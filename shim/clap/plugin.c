@@ -1,27 +1,14 @@
 // The CLAP entry, the plugin's life and its blocks.
 #include "face.h"
 
-enum { NOTE_OFF = 0x80, NOTE_ON = 0x90, CONTROL = 0xb0, ALL_NOTES_OFF = 123, MIDI_CHANNELS = 16, MIDI_MAX = 127 };
-
-// A channel or a key below zero stands for all of them.
-static void queue_note(Instance *instance, const ClapNote *note) {
-  bool is_on = note->header.type == CLAP_NOTE_ON;
-  if (note->key > MIDI_MAX || (is_on && (note->key < 0 || note->channel < 0))) return;
-  // In MIDI a note that starts with no velocity ends.
-  uint8_t velocity = fmin(MIDI_MAX, fmax(is_on, round(MIDI_MAX * note->velocity)));
-  for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
-    if (note->channel >= 0 && note->channel != channel) continue;
-    uint8_t one[] = {(is_on ? NOTE_ON : NOTE_OFF) | channel, note->key, velocity};
-    uint8_t all[] = {CONTROL | channel, ALL_NOTES_OFF, 0};
-    queue_short_midi(instance, note->header.time, note->key < 0 ? all : one);
-  }
-}
-
-static void queue_event(Instance *instance, const ClapEvent *event) {
+static void queue_event(Clap *self, const ClapEvent *event) {
+  Instance *instance = self->instance;
   if (event->space != 0) return;
-  if (event->type <= CLAP_NOTE_CHOKE) queue_note(instance, (const ClapNote *)event);
-  else if (event->type == CLAP_MIDI) queue_short_midi(instance, event->time, ((const ClapMidi *)event)->data);
-  else if (event->type == CLAP_SYSEX) {
+  if (event->type <= CLAP_NOTE_CHOKE) queue_note(self, (const ClapNote *)event);
+  else if (event->type == CLAP_MIDI) {
+    follow_midi(self, event->time, ((const ClapMidi *)event)->data);
+    queue_short_midi(instance, event->time, ((const ClapMidi *)event)->data);
+  } else if (event->type == CLAP_SYSEX) {
     const ClapSysex *sysex = (const ClapSysex *)event;
     queue_midi(instance, event->time, sysex->data, sysex->size);
   } else if (event->type == CLAP_PARAM_VALUE) {
@@ -94,14 +81,15 @@ static void connect_channels(Block *block, const ClapProcess *given) {
 static int32_t process(const ClapPlugin *plugin, const ClapProcess *given) {
   Clap *self = clap_of(plugin);
   const ClapEventsIn *in = given->events_in;
-  for (uint32_t i = 0, count = in ? in->size(in) : 0; i < count; i++) queue_event(self->instance, in->get(in, i));
+  self->events_out = given->events_out;
+  for (uint32_t i = 0, count = in ? in->size(in) : 0; i < count; i++) queue_event(self, in->get(in, i));
   Block block = {.frames = given->frames, .emit = emit, .context = self};
   block.transport = read_transport(given->transport, self->instance->sample_rate);
   connect_channels(&block, given);
-  self->events_out = given->events_out;
   self->sysex_bytes = 0;
   double tail_frames = self->instance->tail_frames;
   process_block(self->instance, &block);
+  end_notes(self, given->frames);
   if (self->host_tail && tail_frames != self->instance->tail_frames) self->host_tail->changed(self->host);
   return CLAP_CONTINUE;
 }
@@ -123,6 +111,7 @@ static void destroy(const ClapPlugin *plugin) {
 static bool activate(const ClapPlugin *plugin, double sample_rate, uint32_t min_frames UNUSED, uint32_t max_frames) {
   Clap *self = clap_of(plugin);
   double latency_frames = self->instance->latency_frames;
+  silence_notes(self);
   instance_activate(self->instance, sample_rate, max_frames);
   if (self->host_latency && latency_frames != self->instance->latency_frames) self->host_latency->changed(self->host);
   if (manifest.has_own_text) rescan_values(plugin);
@@ -135,6 +124,7 @@ static void stop(const ClapPlugin *plugin) { stop_processing(instance_of(plugin)
 static void on_main_thread(const ClapPlugin *plugin UNUSED) {}
 
 static void reset(const ClapPlugin *plugin) {
+  silence_notes(clap_of(plugin));
   instance_of(plugin)->is_new_stream = true;
   instance_of(plugin)->must_reset = true;
 }

@@ -18,8 +18,9 @@ enum { FRAMES = 128, SAMPLE_RATE = 48000, MOST_EVENTS = 16, STATE_BYTES = 1 << 2
 
 static const ClapEntry *entry;
 static const ClapPlugin *plugin;
-static union { ClapEvent header; ClapValue value; ClapNote note; } events[MOST_EVENTS];
-static uint32_t event_count;
+static union { ClapEvent header; ClapValue value; ClapNote note; ClapMidi midi; } events[MOST_EVENTS];
+static ClapNote ends[MOST_EVENTS];
+static uint32_t event_count, end_count;
 static float input[2][FRAMES], output[2][FRAMES];
 static char state[STATE_BYTES];
 static size_t state_size, state_at;
@@ -35,7 +36,21 @@ void *calloc(size_t count, size_t size) { return allocations++, __libc_calloc(co
 static const void *no_extension(const ClapHost *host, const char *id) { return NULL; }
 static uint32_t count_events(const ClapEventsIn *list) { return event_count; }
 static const ClapEvent *get_event(const ClapEventsIn *list, uint32_t index) { return &events[index].header; }
-static bool drop_event(const ClapEventsOut *list, const ClapEvent *event) { return true; }
+
+static bool keep_end(const ClapEventsOut *list, const ClapEvent *event) {
+  if (event->type == CLAP_NOTE_END && end_count < MOST_EVENTS) ends[end_count++] = *(const ClapNote *)event;
+  return true;
+}
+
+// Prints the id, channel and key of each note that has ended since the last time.
+static void print_ends(void) {
+  printf("[");
+  for (uint32_t i = 0; i < end_count; i++) {
+    printf("%s[%d,%d,%d]", i ? "," : "", ends[i].note_id, ends[i].channel, ends[i].key);
+  }
+  puts("]");
+  end_count = 0;
+}
 
 // A few bytes at a time, as a host may.
 static int64_t write_state(const ClapStream *stream, void *bytes, uint64_t size) {
@@ -73,7 +88,7 @@ static void process(float level) {
   for (int i = 0; i < 2 * FRAMES; i++) input[i % 2][i / 2] = level, output[i % 2][i / 2] = 9;
   ClapBuffer in = {(float *[]){input[0], input[1]}, NULL, 2}, out = {(float *[]){output[0], output[1]}, NULL, 2};
   ClapEventsIn events_in = {NULL, count_events, get_event};
-  ClapEventsOut events_out = {NULL, drop_event};
+  ClapEventsOut events_out = {NULL, keep_end};
   long before = allocations;
   plugin->process(plugin, &(ClapProcess){-1, FRAMES, NULL, &in, &out, 1, 1, &events_in, &events_out});
   if (allocations != before) abort();
@@ -156,11 +171,14 @@ static void load_presets(void) {
 }
 
 static void obey(const char *command) {
-  int number, frame, count;
+  int number, frame, count, id, channel;
+  char word[8];
+  uint8_t data[3];
   double value;
   if (!strcmp(command, "activate")) plugin->activate(plugin, SAMPLE_RATE, 1, FRAMES);
   else if (!strcmp(command, "deactivate")) plugin->deactivate(plugin);
   else if (!strcmp(command, "presets")) load_presets();
+  else if (!strcmp(command, "ends")) print_ends();
   else if (!strcmp(command, "reset")) plugin->reset(plugin);
   else if (!strcmp(command, "destroy")) plugin->destroy(plugin);
   else if (!strcmp(command, "crash")) raise(SIGKILL);
@@ -185,6 +203,11 @@ static void obey(const char *command) {
     events[event_count++].value = (ClapValue){header, parameter(number).id, NULL, -1, -1, -1, -1, value};
   } else if (sscanf(command, "note %d at %d", &number, &frame) == 2) {
     events[event_count++].note = (ClapNote){{sizeof(ClapNote), frame, 0, CLAP_NOTE_ON}, -1, 0, 0, number, 1};
+  } else if (sscanf(command, "%7s id %d channel %d key %d at %d", word, &id, &channel, &number, &frame) == 5) {
+    uint16_t type = !strcmp(word, "on") ? CLAP_NOTE_ON : !strcmp(word, "off") ? CLAP_NOTE_OFF : CLAP_NOTE_CHOKE;
+    events[event_count++].note = (ClapNote){{sizeof(ClapNote), frame, 0, type}, id, 0, channel, number, 1};
+  } else if (sscanf(command, "midi %hhu %hhu %hhu", data, data + 1, data + 2) == 3) {
+    events[event_count++].midi = (ClapMidi){{sizeof(ClapMidi), 0, 0, CLAP_MIDI}, 0, {data[0], data[1], data[2]}};
   } else if (sscanf(command, "block %lf", &value) == 1) {
     process(value);
     for (int i = 0; i < FRAMES; i++) printf("%c%.9g", i ? ',' : '[', output[0][i]);

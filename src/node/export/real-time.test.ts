@@ -3,7 +3,7 @@ import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dirname } from 'node:path';
 import { expect, vi } from 'vitest';
-import { exportFolder } from '../../testing/exports.js';
+import { exportFolder, fromRoot } from '../../testing/exports.js';
 import { testWithProgram } from '../../testing/programs.js';
 
 const { path, exportOnce, daw: dawOf } = exportFolder();
@@ -74,6 +74,73 @@ testWithProgram('cc', 'automation and notes land on their frames, and a block th
   expect(rest).toEqual([level(0), level(64), level(4)]);
   expect(readFileSync(path('log'), 'utf8')).toMatch(/Noise[\s\S]*Gain failed in process\(\): Unlucky/);
 });
+
+/** What is left out is a wildcard. */
+const note = (word, { id = -1, channel = -1, key = -1, at = 0 } = {}) =>
+  `${word} id ${id} channel ${channel} key ${key} at ${at}`;
+const [LOW, HIGH, APART] = [
+  { id: 1, channel: 0, key: 60 },
+  { id: 2, channel: 0, key: 67 },
+  { id: 3, channel: 5, key: 72 },
+];
+
+/** The example's results, from the block after the one in which those notes start. Its release takes 200 ms. */
+function synth(notes, commands) {
+  exportOnce(fromRoot('examples/plugins/synth.ts'), 'clap');
+  const starts = notes.map((each) => (typeof each === 'string' ? each : note('on', each)));
+  return dawOf('out/synth.clap', [...START, ...starts, 'block 0', ...commands]).slice(1);
+}
+
+testWithProgram('cc', 'a note-off ends just the notes that it names, by id or by wildcards', () => {
+  const after = (...commands) => synth([LOW, HIGH, APART], [...commands, 'block 0'])[0];
+  const low = after('midi 128 60 0');
+  expect(low).not.toEqual(after());
+  expect(after(note('off', { id: LOW.id }))).toEqual(low);
+  expect(after(note('off', { key: LOW.key }), note('off', { ...HIGH, id: 9 }))).toEqual(low);
+  expect(after(note('off', { channel: 0 }))).toEqual(after('midi 176 123 0'));
+});
+
+testWithProgram('cc', 'the late note-off of a key that was struck again leaves the new note alone', () => {
+  const again = [note('on', { ...LOW, id: 7 }), 'block 0', 'ends'];
+  const results = synth([LOW], [...again, note('off', LOW), 'block 0']);
+  expect(results).toEqual(synth([LOW], [...again, 'block 0']));
+  expect(results[1]).toEqual([[1, 0, 60]]);
+});
+
+testWithProgram('cc', 'a choke silences its note on the very frame, and no other', () => {
+  // The other note comes as MIDI, and keeps its release.
+  const others = ['midi 144 67 127', APART];
+  const rest = ['block 0', 'midi 128 67 0', 'block 0'];
+  const [alone, released] = synth(others, rest);
+  for (const before of [[], [note('off', LOW)]]) {
+    const [first, second] = synth([LOW, ...others], [...before, note('choke', { id: LOW.id, at: 40 }), ...rest]);
+    expect(first[39]).not.toBe(alone[39]);
+    expect([first.slice(40), second]).toEqual([alone.slice(40), released]);
+  }
+  expect(synth([LOW, APART], [note('choke', LOW), 'block 0'])).toEqual(synth([APART], ['block 0']));
+  expect(synth([LOW, HIGH, APART], [note('off', LOW), note('choke'), 'block 0'])).toEqual([level(0)]);
+});
+
+testWithProgram(
+  'cc',
+  'the host hears of the end of a note after its release and its pedal, or a choke or reset',
+  () => {
+    const step = (...commands) => [...commands, 'block 0', 'ends'];
+    const results = synth(
+      // A release of 192 frames.
+      ['set 1 to 4 at 0', LOW, HIGH, APART, { id: 4, channel: 6, key: 50 }, 'midi 144 40 100'],
+      [
+        ...step('midi 181 64 127', note('off', LOW), note('off', APART), note('choke', HIGH)),
+        ...step(),
+        ...step('midi 181 64 0'),
+        ...step(),
+        ...step('reset'),
+      ],
+    );
+    const ends = results.filter((_, index) => index % 2 === 1);
+    expect(ends).toEqual([[[2, 0, 67]], [[1, 0, 60]], [], [[3, 5, 72]], [[4, 6, 50]]]);
+  },
+);
 
 testWithProgram('cc', 'a stopped Node gives silence, and is in step again with nothing lost when it goes on', () => {
   const stopped = ['offline 0', STOP, 'block 1', 'note 60 at 5', 'set 0 to 2 at 9', 'block 2', 'block 3', 'save'];
