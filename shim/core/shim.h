@@ -157,6 +157,8 @@ bool parse_value(Instance *self, uint32_t index, const char *text, double *value
 
 // state.c: the JSON of a state, for when Node cannot be asked.
 
+// Of the state that the text begins with.
+size_t state_length(const char *text);
 bool is_own_state(const char *state);
 double value_in_state(const char *state, uint32_t index);
 // The state, with each value that has changed since it was kept. The caller frees it.

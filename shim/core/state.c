@@ -61,6 +61,11 @@ static bool find_parameters(const char *state, Member *parameters) {
   return find_member(state, "\"parameters\"", parameters) && *parameters->value == '{';
 }
 
+size_t state_length(const char *text) {
+  const char *end = skip_value(skip_space(text));
+  return end ? (size_t)(end - text) : strlen(text);
+}
+
 bool is_own_state(const char *state) {
   Member parameters;
   return skip_value(skip_space(state)) && has_member(state, "\"format\"", "\"glissa-plugin-state\"") &&

@@ -6,11 +6,14 @@
 #ifdef _WIN32
 #define EXPORTED __attribute__((dllexport))
 #define NODE_NAME "node.exe"
+// Whether VST3 has the byte order of ids and the results of COM.
+#define FOLLOWS_COM true
 typedef struct { void *state; } Lock;
 #else
 #include <pthread.h>
 #define EXPORTED __attribute__((visibility("default")))
 #define NODE_NAME "node"
+#define FOLLOWS_COM false
 typedef pthread_mutex_t Lock;
 #endif
 
