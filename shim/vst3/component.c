@@ -78,9 +78,25 @@ static int32_t load(void *facet, void *stream) {
   return VST3_OK;
 }
 
+// A host may save before a block has brought what it told the controller. The caller frees it.
+static char *state_as_shown(Vst3 *self) {
+  char *saved = instance_save(self->instance);
+  Slot *slots = saved ? calloc(manifest.parameter_count + 1, sizeof *slots) : NULL;
+  if (!slots) return saved;
+  for (uint32_t i = 0; i < manifest.parameter_count; i++) {
+    double share = self->shown_shares[i];
+    slots[i].kept = self->instance->slots[i].value;
+    slots[i].value = isnan(share) ? slots[i].kept : value_at(i, share);
+  }
+  char *state = state_with_values(saved, slots);
+  free(saved);
+  free(slots);
+  return state;
+}
+
 static int32_t save(void *facet, void *stream) {
   if (!stream) return BAD_ARGUMENT;
-  char *state = instance_save(owner_of(facet)->instance);
+  char *state = state_as_shown(owner_of(facet));
   if (!state) return VST3_FALSE;
   int32_t size = strlen(state), done = 0;
   for (int32_t moved = 1; done < size && moved > 0; done += moved) {

@@ -112,6 +112,10 @@ testWithProgram('cc', 'a call without frames sets values, and a late word to the
   expect(samplesOf(commands)).toEqual([0.5, 0.25, level(32)]);
 });
 
+testWithProgram('cc', 'a state has a value that only the controller has heard of yet', () => {
+  expect(daw([START, `show ${GAIN} as 0.25`, 'save'])).toMatchObject([{ parameters: { gain: 16, cut: 20 } }]);
+});
+
 testWithProgram('cc', 'parameters have their steps, units and scales, and text both ways in UTF-16', () => {
   const texts = [MODE, CUT].map((index) => `text ${index} at 0.5`);
   const described = [MODE, CUT, CLASH, PROGRAM].map((index) => `describe ${index}`);
