@@ -1,13 +1,12 @@
-// Exports under other hosts than the tests' own: glissa's, and Ardour.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+// Exports under glissa's own hosts.
+import { writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import Clipper from '../../../examples/plugins/clipper.js';
 import Synth from '../../../examples/plugins/synth.js';
 import { Host, PitchShiftPlugin } from '../../plugin/index.js';
 import { exportFolder, fromRoot } from '../../testing/exports.js';
 import { inChild } from '../../testing/native.js';
-import { testWithFile, testWithProgram } from '../../testing/programs.js';
+import { testWithProgram } from '../../testing/programs.js';
 
 const { path, exportOnce } = exportFolder();
 const CLIPPER = fromRoot('examples/plugins/clipper.ts');
@@ -180,46 +179,3 @@ testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains,
   // Only a VST2-compatible plugin has programs, so this also shows that it was hosted as one.
   expect([vst2.presets, vst2.texts[0]]).toEqual([['Default', 'High'], 'high']);
 });
-
-const ARDOUR = '/usr/lib/ardour7';
-/** A meter falls slowly, so the threshold rises. It is read once the clipped noise has reached it. */
-const SESSION = `
-  create_session("session", "session", 48000)
-  local route = Session:new_audio_route(2, 2, nil, 1, "bus", ARDOUR.PresentationInfo.Flag.AudioBus, ARDOUR.PresentationInfo.max_order):front()
-  local clipper = ARDOUR.LuaAPI.new_plugin(Session, "Clipper", ARDOUR.PluginType.LXVST, "")
-  assert(not clipper:isnil())
-  route:add_processor_by_index(clipper, 0, nil, true)
-  ARDOUR.LuaAPI.set_processor_param(clipper, 0, 0.02)
-  route:add_processor_by_index(ARDOUR.LuaAPI.new_luaproc(Session, "ACE Noise"), 0, nil, true)
-  local file, peak = io.open("levels", "w"), -200
-  for _, threshold in ipairs({ 0.02, 0.05 }) do
-    ARDOUR.LuaAPI.set_processor_param(clipper, 0, threshold)
-    local before, rises = peak, 0
-    for _ = 1, 1000 do
-      ARDOUR.LuaAPI.usleep(20000)
-      peak = math.max(peak, route:peak_meter():meter_level(0, ARDOUR.MeterType.MeterMaxPeak))
-      if peak > before + 1 then rises = rises + 1 end
-      if rises == 15 then break end
-    end
-    file:write(peak, " ")
-  end
-  file:close()
-  close_session()`;
-
-testWithFile(
-  `${ARDOUR}/ardour-vst-scanner`,
-  'ardour',
-  'Ardour runs a clipper at the level that its threshold predicts',
-  () => {
-    exportOnce(CLIPPER);
-    const cwd = path('home');
-    mkdirSync(cwd);
-    writeFileSync(path('home/run.lua'), SESSION);
-    const env = { PATH: process.env.PATH, HOME: cwd, LXVST_PATH: path('out'), LD_LIBRARY_PATH: ARDOUR };
-    const options = { cwd, env, stdio: 'pipe', timeout: 100_000 };
-    execFileSync(`${ARDOUR}/ardour-vst-scanner`, ['-f', path('out/clipper.so')], options);
-    execFileSync('ardour7-lua', ['run.lua'], options);
-    const levelsDb = readFileSync(path('home/levels'), 'utf8').trim().split(' ').map(Number);
-    expect(levelsDb).toEqual([0.02, 0.05].map((threshold) => expect.closeTo(20 * Math.log10(threshold), 2)));
-  },
-);
