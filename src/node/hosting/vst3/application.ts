@@ -1,7 +1,7 @@
 // The host as a plugin first meets it. It makes the messages that pass between a component and its controller.
 import * as abi from '../../generated/vst3.js';
 import { Memory, type Pointer, read, readBytes, writeBytes } from '../ffi.js';
-import { HostObject, isId, type Methods } from './host-object.js';
+import { HostObject, isId, type Methods, tableOf } from './host-object.js';
 import { BAD_ARGUMENT, idBytes, NO_INTERFACE } from './ids.js';
 import { readWideBytes, UNIT_BYTES, wideBytes, write } from './values.js';
 
@@ -104,6 +104,8 @@ const PRODUCTS = [
 class Application extends HostObject implements Methods<typeof abi.Vst3Application> {
   constructor() {
     super(abi.Vst3Application, abi.VST3_APPLICATION_ID);
+    tableOf(abi.Vst3Message);
+    tableOf(abi.Vst3Attributes);
   }
 
   name(answer: Pointer | null): number {

@@ -1,7 +1,7 @@
 // One block's changes of parameters, to or from the processor. The queues are kept from block to block.
 import * as abi from '../../generated/vst3.js';
 import { type Pointer, read } from '../ffi.js';
-import { HostObject, type Methods } from './host-object.js';
+import { HostObject, type Methods, tableOf } from './host-object.js';
 import { BAD_ARGUMENT } from './ids.js';
 import { write } from './values.js';
 
@@ -60,6 +60,7 @@ export class Changes extends HostObject implements Methods<typeof abi.Vst3Change
 
   constructor() {
     super(abi.Vst3Changes, abi.VST3_CHANGES_ID);
+    tableOf(abi.Vst3Queue);
   }
 
   clear(): void {

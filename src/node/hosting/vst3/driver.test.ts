@@ -48,7 +48,10 @@ async function exercise({ Host, PluginInstance }, { path, ids, midi }) {
       instance[Samples === Float32Array ? 'process' : 'processF64'](inputs, outputs);
       return [outputs[0][15], ...outputs[1].subarray(0, 3)];
     };
-    const gainAfter = (...data) => [run(plugin, data.length ? [{ offsetFrames: 3, data }] : [])[0] - 0.25, parameters.get('gain')];
+    const gainAfter = (...data) => [
+      run(plugin, data.length ? [{ offsetFrames: 3, data }] : [])[0] - 0.25,
+      parameters.get('gain'),
+    ];
     const seen = { info: plugin.getInfo(), key: plugin.getInputInfo(1), first: parameters.get('gain') };
     seen.texts = [parameters.format('gain', 1.5), parameters.parse('gain', '2.5 x'), parameters.parse('gain', 'much')];
     parameters.set('gain', 2);
@@ -110,7 +113,13 @@ function expectExercised([split, whole]) {
       wide: [2.25 + 2 ** -39, 90, 6, 64],
       echoes: MIDI,
       // As heard, and as shown.
-      gains: { byProcessor: [3, 3], byControl: [0, 0], byController: [0.5, 0.5], byPreset: [4, 4], byProgramChange: [1, 1] },
+      gains: {
+        byProcessor: [3, 3],
+        byControl: [0, 0],
+        byController: [0.5, 0.5],
+        byPreset: [4, 4],
+        byProgramChange: [1, 1],
+      },
       moves: [3, 0, 0.5].map((value) => ['gain', value]),
       copy: [2, 0.5, 48, 2.25],
       refusal: 'BAD_FILE',
@@ -150,7 +159,10 @@ testWithProgram('cc', 'a bundle is found by any of its names, and a wrong one is
   build('cc', path('Renamed.vst3/Contents/x86_64-linux/Probe.so'));
   for (const folder of ['MacOS', 'x86_64-win']) mkdirSync(path(`Other.vst3/Contents/${folder}`), { recursive: true });
   const names = ['Probe.vst3/', LINUX_LIBRARY, 'Renamed.vst3', 'Other.vst3'];
-  const choices = [...names.map((name) => [path(name)]), ...[WHOLE.toLowerCase(), 'x'].map((id) => [path(names[0]), id])];
+  const choices = [
+    ...names.map((name) => [path(name)]),
+    ...[WHOLE.toLowerCase(), 'x'].map((id) => [path(names[0]), id]),
+  ];
   expect(inChild(choices, tryEach)).toEqual([
     ...['Split', 'Split', 'Split'],
     expect.stringMatching(/^UNSUPPORTED .* built for macOS and Windows\. Get its build for Linux/),
@@ -191,7 +203,7 @@ testWithProgram('cc', 'the command describes a bundle, names one that crashes, a
   expect(stderr).toMatch(/Probe.vst3 crashed \(SIG\w+\) while processing/);
   expect(status).toBe(1);
   expect(box.list()).toEqual(['Probe.vst3']);
-  const overwrite = box.glissa(`plugin info Probe.vst3 --save-state ${LINUX_LIBRARY} --force`);
+  const overwrite = box.glissa(`plugin info Probe.vst3 --save-state ${LINUX_LIBRARY} --overwrite`);
   expect(overwrite.stderr).toContain('the plugin');
   expect(box.read(LINUX_LIBRARY)).toEqual(library);
 });

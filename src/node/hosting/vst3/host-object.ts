@@ -29,6 +29,14 @@ function refusalOf({ signature: [result] }: Method): number | null {
   return result === 'void *' ? null : 0;
 }
 
+/**
+ * A callback that koffi registers during another one fails when it is called. So whatever makes objects at a plugin's
+ * request must ask for their tables beforehand.
+ */
+export function tableOf(layout: Layout): Memory {
+  return tables.get(layout) ?? createTable(layout);
+}
+
 function createTable(layout: Layout): Memory {
   const table = new Memory(layout.SIZE);
   for (const [name, method] of Object.entries<number | Method>({ ...Vst3Unknown, ...layout })) {
@@ -53,7 +61,7 @@ export abstract class HostObject {
   constructor(layout: Layout, id: readonly number[]) {
     this.interfaceId = idBytes(id);
     this.address = this.memory.address;
-    this.memory.setPointer(0, (tables.get(layout) ?? createTable(layout)).address);
+    this.memory.setPointer(0, tableOf(layout).address);
     living.set(this.address, this);
   }
 

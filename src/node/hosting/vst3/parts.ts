@@ -69,6 +69,7 @@ export class Parts {
       this.connect(first, second);
       this.connect(second, first);
     }
+    if (controller.call(Vst3Controller.count) === 0) return controller;
     const { result, bytes } = callWithStream(this.component, Vst3Component.save);
     if (result === abi.VST3_OK && bytes.length > 0) callWithStream(controller, Vst3Controller.loadComponent, bytes);
     return controller;

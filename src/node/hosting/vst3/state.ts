@@ -26,8 +26,10 @@ export function loadState({ component, controller }: Parts, state: Uint8Array): 
   if (end > state.length || state.length === LENGTH_BYTES) return false;
   const own = state.subarray(LENGTH_BYTES, end);
   if (own.length > 0) {
-    if (callWithStream(component, Vst3Component.load, own).result !== VST3_OK) return false;
-    if (controller) callWithStream(controller, Vst3Controller.loadComponent, own);
+    const isLoaded = callWithStream(component, Vst3Component.load, own).result === VST3_OK;
+    // Some plugins with nothing to store refuse even their own bytes. They are in that state already.
+    if (!isLoaded && Buffer.compare(own, callWithStream(component, Vst3Component.save).bytes) !== 0) return false;
+    if (isLoaded && controller) callWithStream(controller, Vst3Controller.loadComponent, own);
   }
   if (controller && end < state.length) callWithStream(controller, Vst3Controller.load, state.subarray(end));
   return true;
