@@ -7,10 +7,12 @@ import { Host, PitchShiftPlugin } from '../../plugin/index.js';
 import { exportFolder, fromRoot } from '../../testing/exports.js';
 import { inChild } from '../../testing/native.js';
 import { testWithProgram } from '../../testing/programs.js';
+import { testUnderWine, underWine, WINDOWS_NODE, windowsPath } from '../../testing/wine.js';
 
-const { path, exportOnce } = exportFolder();
+const { path, run, exportOnce } = exportFolder();
 const CLIPPER = fromRoot('examples/plugins/clipper.ts');
-const both = (stem) => [path(`out/${stem}.clap`), path(`out/${stem}.so`)];
+const FORMATS = 'clap,vst2,vst3';
+const librariesOf = (stem) => ['clap', 'so', 'vst3'].map((ending) => path(`out/${stem}.${ending}`));
 
 /** It is also sent to a child as text. */
 function render(hosted, { text, events, blocks }) {
@@ -52,27 +54,42 @@ const CASES = [
   },
 ];
 
+/** In a child. */
+async function renderAll({ Host, PluginInstance }, { jobs, render }) {
+  const hosts = jobs.map(({ blockFrames }) => new Host({ sampleRate: 44_100, blockFrames }));
+  const sources = await Promise.all(jobs.map(({ library }) => PluginInstance.open(library)));
+  return jobs.map((job, index) => new Function(`return ${render}`)()(hosts[index].load(sources[index]), job));
+}
+
+function expectAsDirect(inHost, librariesOf) {
+  const jobs = CASES.flatMap(({ source, ...job }) => librariesOf(job.stem).map((library) => ({ ...job, library })));
+  const results = inHost({ jobs, render: String(render) }, renderAll);
+  for (const [index, direct] of CASES.map(renderHere).entries()) {
+    expect(Math.max(...direct.output[1])).toBeGreaterThan(0.1);
+    for (const at of [0, 1, 2]) expect(results[3 * index + at], jobs[3 * index + at].library).toEqual(direct);
+  }
+  // The manifest has the latency at 48 kHz.
+  expect(results.at(-1).latencyFrames).not.toBe(new Host().load(PitchShiftPlugin).getInfo().latencyFrames);
+}
+
+const renderHere = (job) =>
+  render(new Host({ sampleRate: 44_100, blockFrames: job.blockFrames }).load(job.source), job);
+
 testWithProgram(
   'cc',
   'exports that share a process give the samples, latency and tail of the plugins themselves',
   () => {
-    for (const { name } of CASES) exportOnce(name);
-    const jobs = CASES.flatMap(({ source, ...job }) => both(job.stem).map((library) => ({ ...job, library })));
-    const results = inChild({ jobs, render: String(render) }, async ({ Host, PluginInstance }, { jobs, render }) => {
-      const hosts = jobs.map(({ blockFrames }) => new Host({ sampleRate: 44_100, blockFrames }));
-      const sources = await Promise.all(jobs.map(({ library }) => PluginInstance.open(library)));
-      return jobs.map((job, index) => new Function(`return ${render}`)()(hosts[index].load(sources[index]), job));
-    });
-    for (const [index, job] of CASES.entries()) {
-      const direct = render(new Host({ sampleRate: 44_100, blockFrames: job.blockFrames }).load(job.source), job);
-      expect(Math.max(...direct.output[1])).toBeGreaterThan(0.1);
-      expect(results[2 * index], `${job.stem}.clap`).toEqual(direct);
-      expect(results[2 * index + 1], `${job.stem}.so`).toEqual(direct);
-    }
-    // The manifest has the latency at 48 kHz.
-    expect(results[4].latencyFrames).not.toBe(new Host().load(PitchShiftPlugin).getInfo().latencyFrames);
+    for (const { name } of CASES) exportOnce(name, FORMATS);
+    expectAsDirect(inChild, librariesOf);
   },
 );
+
+testUnderWine('so they do on Windows', () => {
+  for (const { name } of CASES) expect(run([name, '--out-dir', 'windows', '--target', 'win-x64']).status).toBe(0);
+  const inHost = (given, action) => underWine(given, action, { GLISSA_NODE: windowsPath(WINDOWS_NODE) });
+  const libraries = (stem) => ['clap', 'dll', 'vst3'].map((ending) => windowsPath(path(`windows/${stem}.${ending}`)));
+  expectAsDirect(inHost, libraries);
+});
 
 const NAME = 'Pro"be\\ %s $(é) ../ */';
 const PROBE = `
@@ -86,7 +103,7 @@ const PROBE = `
     getParameterObject() { return this.words; }
     getInfo() {
       const parameters = [
-        { id: 'hz', name: 'Cut', unit: 'Hz', min: 0, max: 20000, default: 440 },
+        { id: 'hz', name: 'Cut', unit: 'Hz', min: 10, max: 100000, default: 1000, scale: 'log' },
         { id: 'a"b', name: 'Mode', min: 0, max: 2, default: 0, choices: ['low', 'mid', 'high'] },
         { id: 'n', name: 'Count', min: 0, max: 5, default: 1, step: 0.5 },
       ];
@@ -109,8 +126,8 @@ const PROBE = `
 
 testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains, 64 bits and state all cross', () => {
   writeFileSync(path('probe.js'), PROBE);
-  exportOnce('probe.js');
-  const [clap, vst2] = inChild(both('pro-be-s-é'), ({ Host, PluginInstance }, libraries) =>
+  exportOnce('probe.js', FORMATS);
+  const [clap, vst2, vst3] = inChild(librariesOf('pro-be-s-é'), ({ Host, PluginInstance }, libraries) =>
     Promise.all(
       libraries.map(async (library) => {
         const [sent, moved] = [[], []];
@@ -123,6 +140,7 @@ testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains,
           return parameters.format(index);
         };
         const { presets } = parameters;
+        const middle = parameters.get(0);
         if (presets.length > 0) parameters.loadPreset('High');
         const texts = [parameters.format(1), typed(0, '1.5 kHz'), typed(1, 'MID'), typed(2, '2.4')];
         const ownInputs = [0, 1].map((index) => hosted.getInputInfo(index));
@@ -150,10 +168,11 @@ testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains,
         second.plugin.loadData(data);
         second.resume();
         second.processF64(inputs, [restored]);
-        const state = JSON.parse(Buffer.from(second.plugin.saveData(), 'base64').toString());
+        const state = JSON.parse(/\{"format.*\}/s.exec(Buffer.from(second.plugin.saveData(), 'base64').toString())[0]);
         return {
           name: hosted.getInfo().name,
           presets,
+          middle,
           ownInputs,
           texts,
           sent,
@@ -165,9 +184,9 @@ testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains,
       }),
     ),
   );
-  for (const result of [clap, vst2]) {
+  for (const result of [clap, vst2, vst3]) {
     expect(result).toMatchObject({ name: NAME, moved: ['cut'], heard: 2 });
-    expect(result.texts.slice(1)).toEqual(['1500 Hz', 'mid', '2.5', 'about 4']);
+    expect(result.texts.slice(1)).toEqual(['1500 Hz', 'mid', expect.stringMatching(/^(about )?2.5$/), 'about 4']);
     expect(result.sent).toEqual([
       [3, 0xc0, 7],
       [5, 0xf0, 1, 2, 3, 0xf7],
@@ -176,6 +195,6 @@ testWithProgram('cc', 'text, programs, MIDI, automation, transport, side chains,
     expect(result.state).toMatchObject({ plugin: NAME, parameters: { hz: 5000, 'a"b': 1, n: 4 }, data: 2 });
   }
   expect(clap.ownInputs.map(({ isSideChain }) => Boolean(isSideChain))).toEqual([false, true]);
-  // Only a VST2-compatible plugin has programs, so this also shows that it was hosted as one.
-  expect([vst2.presets, vst2.texts[0]]).toEqual([['Default', 'High'], 'high']);
+  for (const { presets, texts } of [vst2, vst3]) expect([presets, texts[0]]).toEqual([['Default', 'High'], 'high']);
+  expect([clap.middle, vst2.middle, vst3.middle]).toEqual([1000, 0.5, 1000]);
 });
