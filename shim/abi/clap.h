@@ -8,6 +8,16 @@
 // Beats and seconds are fixed-point numbers.
 #define CLAP_TIME_UNIT 2147483648.0
 
+// The ids of the factory and of extensions.
+#define CLAP_ID_FACTORY "clap.plugin-factory"
+#define CLAP_ID_AUDIO_PORTS "clap.audio-ports"
+#define CLAP_ID_NOTE_PORTS "clap.note-ports"
+#define CLAP_ID_PARAMS "clap.params"
+#define CLAP_ID_STATE "clap.state"
+#define CLAP_ID_LATENCY "clap.latency"
+#define CLAP_ID_TAIL "clap.tail"
+#define CLAP_ID_RENDER "clap.render"
+
 typedef struct { uint32_t major, minor, revision; } ClapVersion;
 
 typedef struct {
@@ -26,15 +36,20 @@ typedef struct ClapHost {
   void (*request_callback)(const struct ClapHost *);
 } ClapHost;
 
-// The host's sides of latency and tail, and the first function of its side of parameters.
+// The host's sides of latency, tail and state, and its side of parameters.
 typedef struct { void (*changed)(const ClapHost *); } ClapHostNotice;
-typedef struct { void (*rescan)(const ClapHost *, uint32_t flags); } ClapHostParams;
+typedef struct {
+  void (*rescan)(const ClapHost *, uint32_t flags);
+  void (*clear)(const ClapHost *, uint32_t id, uint32_t flags);
+  void (*request_flush)(const ClapHost *);
+} ClapHostParams;
 enum { CLAP_RESCAN_VALUES = 1, CLAP_RESCAN_TEXT = 2 };
 
 enum {
   CLAP_NOTE_ON = 0, CLAP_NOTE_OFF = 1, CLAP_NOTE_CHOKE = 2, CLAP_NOTE_END = 3, CLAP_PARAM_VALUE = 5, CLAP_GESTURE_BEGIN = 7,
-  CLAP_GESTURE_END = 8, CLAP_MIDI = 10, CLAP_SYSEX = 11,
+  CLAP_GESTURE_END = 8, CLAP_TRANSPORT = 9, CLAP_MIDI = 10, CLAP_SYSEX = 11,
 };
+enum { CLAP_CORE_SPACE = 0 };
 typedef struct { uint32_t size, time; uint16_t space, type; uint32_t flags; } ClapEvent;
 typedef struct { ClapEvent header; int32_t note_id; int16_t port, channel, key; double velocity; } ClapNote;
 typedef struct { ClapEvent header; uint32_t id; } ClapGesture;
@@ -74,7 +89,7 @@ typedef struct ClapEventsOut {
 
 typedef struct { float **data32; double **data64; uint32_t channels, latency; uint64_t constant_mask; } ClapBuffer;
 
-enum { CLAP_CONTINUE = 1 };
+enum { CLAP_PROCESS_FAILED = 0, CLAP_CONTINUE = 1 };
 typedef struct {
   int64_t steady_time;
   uint32_t frames;
@@ -115,7 +130,7 @@ typedef struct {
   const void *(*get_factory)(const char *id);
 } ClapEntry;
 
-enum { CLAP_STEPPED = 1, CLAP_AUTOMATABLE = 1 << 5, CLAP_ENUM = 1 << 16 };
+enum { CLAP_STEPPED = 1, CLAP_READ_ONLY = 1 << 3, CLAP_AUTOMATABLE = 1 << 5, CLAP_ENUM = 1 << 16 };
 typedef struct {
   uint32_t id, flags;
   void *cookie;
@@ -146,7 +161,7 @@ typedef struct {
   bool (*get)(const ClapPlugin *, uint32_t index, bool is_input, ClapAudioPort *);
 } ClapAudioPorts;
 
-enum { CLAP_DIALECT_NOTES = 1, CLAP_DIALECT_MIDI = 2 };
+enum { CLAP_DIALECT_NOTES = 1, CLAP_DIALECT_MIDI = 2, CLAP_DIALECT_MPE = 4 };
 typedef struct { uint32_t id, dialects, preferred_dialect; char name[256]; } ClapNotePort;
 typedef struct {
   uint32_t (*count)(const ClapPlugin *, bool is_input);
@@ -164,6 +179,7 @@ typedef struct {
 } ClapState;
 
 // Latency and tail.
+enum { CLAP_ENDLESS_FRAMES = 0x7fffffff };
 typedef struct { uint32_t (*get)(const ClapPlugin *); } ClapFrames;
 
 enum { CLAP_RENDER_OFFLINE = 1 };

@@ -31,17 +31,21 @@ enum {
   OP_EVENTS = 25, OP_CAN_AUTOMATE = 26, OP_FROM_TEXT = 27, OP_PROGRAM_NAME_AT = 29, OP_INPUT_PIN = 33,
   OP_OUTPUT_PIN = 34, OP_CATEGORY = 35, OP_NAME = 45, OP_VENDOR = 47, OP_PRODUCT = 48, OP_VENDOR_VERSION = 49,
   OP_CAN_DO = 51, OP_TAIL = 52, OP_VERSION = 58, OP_STOP = 72, OP_PRECISION = 77,
+  OP_OPEN = 0, OP_VENDOR_SPECIFIC = 50, OP_BEGIN_SET_PROGRAM = 67, OP_END_SET_PROGRAM = 68, OP_START = 71,
 };
+enum { PRECISION_32_BITS = 0, PRECISION_64_BITS = 1 };
 // To the host.
 enum {
   HOST_AUTOMATE = 0, HOST_WANT_MIDI = 6, HOST_TIME = 7, HOST_EVENTS = 8, HOST_IO_CHANGED = 13, HOST_LEVEL = 23,
   HOST_BEGIN_EDIT = 43, HOST_END_EDIT = 44,
+  HOST_VERSION = 1, HOST_SAMPLE_RATE = 16, HOST_BLOCK_SIZE = 17, HOST_VENDOR = 32, HOST_PRODUCT = 33, HOST_CAN_DO = 37,
+  HOST_UPDATE_DISPLAY = 42,
 };
 enum { LEVEL_OFFLINE = 4, CATEGORY_EFFECT = 1, CATEGORY_SYNTH = 2 };
 // The room that hosts give. A parameter's texts have 8 bytes on paper, but every host allows for more.
 enum { SHORT_TEXT_BYTES = 24, NAME_BYTES = 32, LONG_TEXT_BYTES = 64 };
 
-enum { TIME_PLAYING = 2, TIME_HAS_BEATS = 1 << 9, TIME_HAS_TEMPO = 1 << 10, TIME_HAS_METRE = 1 << 13 };
+enum { TIME_PLAYING = 2, TIME_HAS_BEATS = 1 << 9, TIME_HAS_TEMPO = 1 << 10, TIME_HAS_BAR = 1 << 11, TIME_HAS_METRE = 1 << 13 };
 typedef struct {
   double position_frames, sample_rate, nanoseconds, beats, bpm, bar_start, loop[2];
   int32_t beats_per_bar, beat_unit, timecode[2], frames_to_clock, flags;

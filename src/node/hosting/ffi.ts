@@ -7,6 +7,11 @@ export type Pointer = bigint;
 export type Argument = Pointer | Uint8Array | number | boolean | string | null;
 /** A C function's result, then its arguments, in koffi's names. */
 export type Signature = readonly [string, ...string[]];
+/** A function pointer in a struct, as src/node/generated states it. */
+export interface FunctionField {
+  readonly offset: number;
+  readonly signature: Signature;
+}
 export type NativeFunction<Result> = (...values: Argument[]) => Result;
 
 export const POINTER = 'void *';
@@ -139,8 +144,8 @@ export function functionAt<Result = void>(address: Pointer, signature: Signature
   };
 }
 
-/** The function that a struct points to at `offset`. */
-export function method<Result = void>(struct: Pointer, offset: number, signature: Signature): NativeFunction<Result> {
+/** The function that a struct points to. */
+export function method<Result = void>(struct: Pointer, { offset, signature }: FunctionField): NativeFunction<Result> {
   const address = read.pointer(struct, offset);
   if (address) return functionAt(address, signature);
   return () => {
@@ -176,6 +181,11 @@ export class Callbacks {
     const address = koffi.register(callback, koffi.pointer(prototypeOf(signature)));
     this.addresses.push(address);
     return address;
+  }
+
+  /** Points a field of `struct` at the callback. */
+  addTo(struct: Memory, { offset, signature }: FunctionField, callback: (...values: never[]) => unknown): void {
+    struct.setPointer(offset, this.add(signature, callback));
   }
 
   release(): void {

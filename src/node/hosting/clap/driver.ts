@@ -2,11 +2,11 @@ import { GlissaError } from '../../../core/errors.js';
 import type { Support } from '../../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
 import type { Host } from '../../../plugin/plugin.js';
+import * as abi from '../../generated/clap.js';
 import type { AudioBuffers } from '../buffers.js';
 import type { Driver } from '../driver.js';
-import { Memory, type NativeFunction, POINTER, type Pointer } from '../ffi.js';
+import { Memory, type NativeFunction, type Pointer } from '../ffi.js';
 import type { Outbox } from '../outbox.js';
-import * as abi from './abi.js';
 import { InputEvents, outputEvents, writeTransport } from './events.js';
 import { Handle } from './handle.js';
 import { ClapHost } from './host.js';
@@ -14,7 +14,7 @@ import { ClapParameters } from './parameters.js';
 import { AudioPorts, noteDialects } from './ports.js';
 import { loadState, saveState } from './state.js';
 
-const { LATENCY, PARAMS, PLUGIN, PROCESS, RENDER, STATE, TAIL } = abi;
+const { ClapFrames, ClapParams, ClapPlugin, ClapProcess, ClapRender } = abi;
 
 /** One thread plays both of CLAP's parts, the main thread and the audio thread, in turn. */
 export class ClapDriver implements Driver {
@@ -32,8 +32,8 @@ export class ClapDriver implements Driver {
   private readonly dialects: { readonly receiveMidi: number; readonly sendMidi: number };
   private readonly eventsIn: InputEvents;
   private readonly eventsOut: Memory;
-  private readonly block = new Memory(PROCESS.bytes);
-  private readonly transport = new Memory(abi.TRANSPORT.bytes);
+  private readonly block = new Memory(ClapProcess.SIZE);
+  private readonly transport = new Memory(abi.ClapTransport.SIZE);
   private readonly processBlock: NativeFunction<number>;
   private readonly onMainThread: NativeFunction<void>;
   private readonly flushEvents: NativeFunction<void> | undefined;
@@ -48,34 +48,34 @@ export class ClapDriver implements Driver {
     const { callbacks, struct } = this.clapHost;
     const address = create(struct.address);
     const plugin = address ? new Handle(address) : undefined;
-    if (!plugin?.bind<boolean>(PLUGIN.init, 'bool')()) {
-      plugin?.bind(PLUGIN.destroy)();
+    if (!plugin?.bind<boolean>(ClapPlugin.init)()) {
+      plugin?.bind(ClapPlugin.destroy)();
       callbacks.release();
       throw this.failure('start. It may need other files of its package');
     }
     this.plugin = plugin;
-    plugin.extension(RENDER)?.bind(RENDER.set, 'bool', 'int32')(abi.RENDER_OFFLINE);
+    plugin.extension(abi.CLAP_ID_RENDER)?.bind(ClapRender.set)(abi.CLAP_RENDER_OFFLINE);
     this.inputPorts = new AudioPorts(plugin, true);
     this.outputPorts = new AudioPorts(plugin, false);
     this.inputs = this.inputPorts.channels;
     this.outputs = this.outputPorts.channels;
     this.hasF64 = this.inputPorts.hasF64 && this.outputPorts.hasF64;
     this.dialects = { receiveMidi: noteDialects(plugin, true), sendMidi: noteDialects(plugin, false) };
-    this.parameters = new ClapParameters(plugin.extension(PARAMS));
+    this.parameters = new ClapParameters(plugin.extension(abi.CLAP_ID_PARAMS));
     this.eventsIn = new InputEvents(callbacks);
     this.eventsOut = outputEvents(callbacks, outbox, (id, value) => {
       const index = this.parameters.indexOf(id);
       if (index !== undefined) outbox.automation.set(index, value);
     });
-    this.processBlock = plugin.bind(PLUGIN.process, 'int32', POINTER);
-    this.onMainThread = plugin.bind(PLUGIN.onMainThread);
-    this.flushEvents = plugin.extension(PARAMS)?.bind(PARAMS.flush, 'void', POINTER, POINTER);
-    this.getTail = plugin.extension(TAIL)?.bind(TAIL.get, 'uint32');
-    this.block.setPointer(PROCESS.transport, this.transport.address);
-    this.block.setPointer(PROCESS.eventsIn, this.eventsIn.struct.address);
-    this.block.setPointer(PROCESS.eventsOut, this.eventsOut.address);
-    this.block.view.setUint32(PROCESS.inputCount, this.inputPorts.count, true);
-    this.block.view.setUint32(PROCESS.outputCount, this.outputPorts.count, true);
+    this.processBlock = plugin.bind(ClapPlugin.process);
+    this.onMainThread = plugin.bind(ClapPlugin.onMainThread);
+    this.flushEvents = plugin.extension(abi.CLAP_ID_PARAMS)?.bind(ClapParams.flush);
+    this.getTail = plugin.extension(abi.CLAP_ID_TAIL)?.bind(ClapFrames.get);
+    this.block.setPointer(ClapProcess.transport, this.transport.address);
+    this.block.setPointer(ClapProcess.eventsIn, this.eventsIn.struct.address);
+    this.block.setPointer(ClapProcess.eventsOut, this.eventsOut.address);
+    this.block.view.setUint32(ClapProcess.inputCount, this.inputPorts.count, true);
+    this.block.view.setUint32(ClapProcess.outputCount, this.outputPorts.count, true);
   }
 
   canDo(feature: string): Support {
@@ -85,25 +85,25 @@ export class ClapDriver implements Driver {
 
   resume(): number {
     const { sampleRate, blockFrames } = this.host;
-    const activate = this.plugin.bind<boolean>(PLUGIN.activate, 'bool', 'double', 'uint32', 'uint32');
+    const activate = this.plugin.bind<boolean>(ClapPlugin.activate);
     if (!activate(sampleRate, 1, blockFrames))
       throw this.failure(`resume at ${sampleRate} Hz with blocks of ${blockFrames} frames`);
     this.isActive = true;
     this.steadyFrames = 0;
-    return this.plugin.extension(LATENCY)?.bind<number>(LATENCY.get, 'uint32')() ?? 0;
+    return this.plugin.extension(abi.CLAP_ID_LATENCY)?.bind<number>(ClapFrames.get)() ?? 0;
   }
 
   suspend(): void {
-    this.plugin.bind(PLUGIN.deactivate)();
+    this.plugin.bind(ClapPlugin.deactivate)();
     this.isActive = false;
   }
 
   startProcess(): void {
-    if (!this.plugin.bind<boolean>(PLUGIN.startProcessing, 'bool')()) throw this.failure('start processing');
+    if (!this.plugin.bind<boolean>(ClapPlugin.startProcessing)()) throw this.failure('start processing');
   }
 
   stopProcess(): void {
-    this.plugin.bind(PLUGIN.stopProcessing)();
+    this.plugin.bind(ClapPlugin.stopProcessing)();
   }
 
   /** @realtime */
@@ -113,21 +113,21 @@ export class ClapDriver implements Driver {
     this.parameters.moveTo(eventsIn, events.length);
     for (let index = 0; index < events.length; index++) eventsIn.addMidi(events[index], this.dialects.receiveMidi);
     writeTransport(this.host, this.transport);
-    block.view.setBigInt64(PROCESS.steadyFrames, BigInt(this.steadyFrames), true);
-    block.view.setUint32(PROCESS.frames, frames, true);
-    block.setPointer(PROCESS.inputs, this.inputPorts.connect(inputs, isF64));
-    block.setPointer(PROCESS.outputs, this.outputPorts.connect(outputs, isF64));
+    block.view.setBigInt64(ClapProcess.steadyTime, BigInt(this.steadyFrames), true);
+    block.view.setUint32(ClapProcess.frames, frames, true);
+    block.setPointer(ClapProcess.inputs, this.inputPorts.connect(inputs, isF64));
+    block.setPointer(ClapProcess.outputs, this.outputPorts.connect(outputs, isF64));
     this.steadyFrames += frames;
-    if (this.processBlock(block.address) === abi.PROCESS_FAILED) throw this.failure('process a block');
+    if (this.processBlock(block.address) === abi.CLAP_PROCESS_FAILED) throw this.failure('process a block');
   }
 
   tailFrames(): number {
     const frames = this.getTail?.() ?? 0;
-    return frames >= abi.ENDLESS_TAIL_FRAMES ? Infinity : frames;
+    return frames >= abi.CLAP_ENDLESS_FRAMES ? Infinity : frames;
   }
 
   save(): Uint8Array | undefined {
-    const extension = this.plugin.extension(STATE);
+    const extension = this.plugin.extension(abi.CLAP_ID_STATE);
     if (!extension) return undefined;
     this.flush();
     const bytes = saveState(extension);
@@ -136,7 +136,7 @@ export class ClapDriver implements Driver {
   }
 
   load(bytes: Uint8Array): boolean {
-    const extension = this.plugin.extension(STATE);
+    const extension = this.plugin.extension(abi.CLAP_ID_STATE);
     this.flush();
     return extension !== undefined && loadState(extension, bytes);
   }
@@ -151,7 +151,7 @@ export class ClapDriver implements Driver {
   }
 
   close(): void {
-    this.plugin.bind(PLUGIN.destroy)();
+    this.plugin.bind(ClapPlugin.destroy)();
     this.clapHost.callbacks.release();
   }
 

@@ -1,5 +1,5 @@
-import { type Argument, method, type NativeFunction, POINTER, type Pointer } from '../ffi.js';
-import { PLUGIN } from './abi.js';
+import * as abi from '../../generated/clap.js';
+import { type Argument, type FunctionField, Memory, method, type NativeFunction, type Pointer } from '../ffi.js';
 
 /** A table of functions that all take the plugin first: the plugin's own, or an extension's. */
 export class Handle {
@@ -11,14 +11,14 @@ export class Handle {
     this.table = table;
   }
 
-  /** The types leave out the plugin. */
-  bind<Result = void>(offset: number, result = 'void', ...types: string[]): NativeFunction<Result> {
-    const call = method<Result>(this.table, offset, [result, POINTER, ...types]);
+  /** Its calls leave out the plugin. */
+  bind<Result = void>(field: FunctionField): NativeFunction<Result> {
+    const call = method<Result>(this.table, field);
     return (...values: Argument[]) => call(this.plugin, ...values);
   }
 
-  extension({ id }: { readonly id: string }): Handle | undefined {
-    const table = this.bind<Pointer | null>(PLUGIN.getExtension, POINTER, 'str')(id);
+  extension(id: string): Handle | undefined {
+    const table = this.bind<Pointer | null>(abi.ClapPlugin.getExtension)(Memory.ofText(id).bytes);
     return table ? new Handle(this.plugin, table) : undefined;
   }
 }

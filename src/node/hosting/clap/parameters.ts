@@ -1,7 +1,7 @@
 import { clamp } from '../../../core/samples.js';
+import { CLAP_READ_ONLY, CLAP_STEPPED, ClapParamInfo, ClapParams } from '../../generated/clap.js';
 import type { NativeParameter, ParameterDriver } from '../driver.js';
-import { Memory, type NativeFunction, POINTER, type Pointer } from '../ffi.js';
-import { PARAM, PARAM_FLAG, PARAMS } from './abi.js';
+import { Memory, type NativeFunction, type Pointer } from '../ffi.js';
 import type { InputEvents } from './events.js';
 import type { Handle } from './handle.js';
 
@@ -10,11 +10,11 @@ const TEXT_BYTES = 256;
 function describe(info: Memory): NativeParameter {
   const bound = (offset: number, least: number, most = Number.MAX_VALUE): number =>
     clamp(info.view.getFloat64(offset, true) || 0, least, most);
-  const min = bound(PARAM.min, -Number.MAX_VALUE);
-  const max = bound(PARAM.max, min);
-  const isStepped = info.view.getUint32(PARAM.flags, true) & PARAM_FLAG.isStepped;
+  const min = bound(ClapParamInfo.min, -Number.MAX_VALUE);
+  const max = bound(ClapParamInfo.max, min);
+  const isStepped = info.view.getUint32(ClapParamInfo.flags, true) & CLAP_STEPPED;
   const step = isStepped ? { step: 1 } : {};
-  return { name: info.text(PARAM.name), min, max, default: bound(PARAM.default, min, max), ...step };
+  return { name: info.text(ClapParamInfo.name), min, max, default: bound(ClapParamInfo.initial, min, max), ...step };
 }
 
 /** Those that can be set. A new value waits here until a block or a flush takes it to the plugin. */
@@ -30,21 +30,21 @@ export class ClapParameters implements ParameterDriver {
   private readonly scratch = new Memory(TEXT_BYTES);
 
   constructor(extension: Handle | undefined) {
-    const getInfo = extension?.bind<boolean>(PARAMS.info, 'bool', 'uint32', POINTER);
-    const count = extension?.bind<number>(PARAMS.count, 'uint32')() ?? 0;
-    const infos = Array.from({ length: count }, () => new Memory(PARAM.bytes)).filter(
+    const getInfo = extension?.bind<boolean>(ClapParams.getInfo);
+    const count = extension?.bind<number>(ClapParams.count)() ?? 0;
+    const infos = Array.from({ length: count }, () => new Memory(ClapParamInfo.SIZE)).filter(
       ({ address, view }, index) =>
-        getInfo?.(index, address) && !(view.getUint32(PARAM.flags, true) & PARAM_FLAG.isReadOnly),
+        getInfo?.(index, address) && !(view.getUint32(ClapParamInfo.flags, true) & CLAP_READ_ONLY),
     );
     this.list = infos.map(describe);
     this.keys = infos.map(({ view }) => ({
-      id: view.getUint32(PARAM.id, true),
-      cookie: view.getBigUint64(PARAM.cookie, true),
+      id: view.getUint32(ClapParamInfo.id, true),
+      cookie: view.getBigUint64(ClapParamInfo.cookie, true),
     }));
     this.indexes = new Map(this.keys.map(({ id }, index) => [id, index]));
-    this.getValue = extension?.bind(PARAMS.value, 'bool', 'uint32', POINTER);
-    this.toText = extension?.bind(PARAMS.toText, 'bool', 'uint32', 'double', POINTER, 'uint32');
-    this.fromText = extension?.bind(PARAMS.fromText, 'bool', 'uint32', 'str', POINTER);
+    this.getValue = extension?.bind(ClapParams.getValue);
+    this.toText = extension?.bind(ClapParams.toText);
+    this.fromText = extension?.bind(ClapParams.fromText);
   }
 
   indexOf(id: number): number | undefined {
@@ -70,7 +70,7 @@ export class ClapParameters implements ParameterDriver {
 
   parse(index: number, text: string): number | undefined {
     const { scratch } = this;
-    if (!this.fromText?.(this.keys[index].id, text, scratch.address)) return undefined;
+    if (!this.fromText?.(this.keys[index].id, Memory.ofText(text).bytes, scratch.address)) return undefined;
     const value = scratch.view.getFloat64(0, true);
     // Many plugins read any word as 0. So a text without a digit counts only if it is what they show for the value.
     const isUnderstood = /\d/.test(text) || this.format(index, value)?.toLowerCase() === text.toLowerCase();

@@ -1,9 +1,13 @@
 // A CLAP plugin's ports, laid end to end as channels.
 import type { ChannelInfo } from '../../../plugin/info.js';
+import * as abi from '../../generated/clap.js';
 import type { Channels } from '../buffers.js';
-import { Memory, POINTER, POINTER_BYTES, type Pointer } from '../ffi.js';
-import { AUDIO_BUFFER, AUDIO_PORT, AUDIO_PORTS, NOTE_PORT, NOTE_PORTS, PORT_FLAG } from './abi.js';
+import { Memory, POINTER_BYTES, type Pointer } from '../ffi.js';
 import type { Handle } from './handle.js';
+
+const { ClapAudioPort, ClapBuffer, ClapNotePort } = abi;
+const AUDIO_PORTS = { id: abi.CLAP_ID_AUDIO_PORTS, infoBytes: ClapAudioPort.SIZE, ...abi.ClapAudioPorts };
+const NOTE_PORTS = { id: abi.CLAP_ID_NOTE_PORTS, infoBytes: ClapNotePort.SIZE, ...abi.ClapNotePorts };
 
 interface Port {
   readonly name: string;
@@ -12,11 +16,11 @@ interface Port {
 }
 
 function describePorts(plugin: Handle, kind: typeof AUDIO_PORTS | typeof NOTE_PORTS, isInput: boolean): Memory[] {
-  const extension = plugin.extension(kind);
+  const extension = plugin.extension(kind.id);
   if (!extension) return [];
-  const get = extension.bind<boolean>(kind.get, 'bool', 'uint32', 'bool', POINTER);
-  return Array.from({ length: extension.bind<number>(kind.count, 'uint32', 'bool')(isInput) }, (_, index) => {
-    const info = new Memory(Math.max(AUDIO_PORT.bytes, NOTE_PORT.bytes));
+  const get = extension.bind<boolean>(kind.get);
+  return Array.from({ length: extension.bind<number>(kind.count)(isInput) }, (_, index) => {
+    const info = new Memory(kind.infoBytes);
     get(index, isInput, info.address);
     return info;
   });
@@ -24,7 +28,7 @@ function describePorts(plugin: Handle, kind: typeof AUDIO_PORTS | typeof NOTE_PO
 
 /** Those of the first note port, or 0. */
 export function noteDialects(plugin: Handle, isInput: boolean): number {
-  return describePorts(plugin, NOTE_PORTS, isInput)[0]?.view.getUint32(NOTE_PORT.dialects, true) ?? 0;
+  return describePorts(plugin, NOTE_PORTS, isInput)[0]?.view.getUint32(ClapNotePort.dialects, true) ?? 0;
 }
 
 /** The ports of one direction. */
@@ -38,17 +42,17 @@ export class AudioPorts {
 
   constructor(plugin: Handle, isInput: boolean) {
     this.ports = describePorts(plugin, AUDIO_PORTS, isInput).map((info) => ({
-      name: info.text(AUDIO_PORT.name) || (isInput ? 'Input' : 'Output'),
-      channels: info.view.getUint32(AUDIO_PORT.channels, true),
-      flags: info.view.getUint32(AUDIO_PORT.flags, true),
+      name: info.text(ClapAudioPort.name) || (isInput ? 'Input' : 'Output'),
+      channels: info.view.getUint32(ClapAudioPort.channels, true),
+      flags: info.view.getUint32(ClapAudioPort.flags, true),
     }));
     this.count = this.ports.length;
-    this.hasF64 = this.ports.every(({ flags }) => flags & PORT_FLAG.hasF64);
-    this.buffers = new Memory(this.count * AUDIO_BUFFER.bytes);
+    this.hasF64 = this.ports.every(({ flags }) => flags & abi.CLAP_PORT_64_BITS);
+    this.buffers = new Memory(this.count * ClapBuffer.SIZE);
     this.channels = this.ports.flatMap(({ name, channels, flags }) =>
       Array.from({ length: channels }, (_, index) => ({
         name: channels > 1 ? `${name} ${index + 1}` : name,
-        ...(isInput ? { isSideChain: !(flags & PORT_FLAG.isMain) } : {}),
+        ...(isInput ? { isSideChain: !(flags & abi.CLAP_PORT_MAIN) } : {}),
       })),
     );
   }
@@ -61,9 +65,9 @@ export class AudioPorts {
     buffers.bytes.fill(0);
     let first = 0;
     for (const [index, port] of this.ports.entries()) {
-      const at = index * AUDIO_BUFFER.bytes;
-      buffers.setPointer(at + AUDIO_BUFFER[isF64 ? 'data64' : 'data32'], channels.table.at(first * POINTER_BYTES));
-      buffers.view.setUint32(at + AUDIO_BUFFER.channels, port.channels, true);
+      const at = index * ClapBuffer.SIZE;
+      buffers.setPointer(at + ClapBuffer[isF64 ? 'data64' : 'data32'], channels.table.at(first * POINTER_BYTES));
+      buffers.view.setUint32(at + ClapBuffer.channels, port.channels, true);
       first += port.channels;
     }
     return buffers.address;

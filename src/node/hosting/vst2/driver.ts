@@ -2,11 +2,11 @@ import { parse } from 'node:path';
 import type { Support } from '../../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
 import type { Host } from '../../../plugin/plugin.js';
+import * as abi from '../../generated/vst2.js';
 import { type AudioBuffers, EventList } from '../buffers.js';
 import type { Driver } from '../driver.js';
 import { Memory, method, type NativeFunction, POINTER_BYTES, type Pointer, read, readBytes } from '../ffi.js';
 import type { Outbox } from '../outbox.js';
-import { ASK, EFFECT, EVENTS, FLAG, PROCESS } from './abi.js';
 import { Effect } from './effect.js';
 import { writeEvents } from './events.js';
 import { Vst2Host } from './host.js';
@@ -34,7 +34,7 @@ export class Vst2Driver implements Driver {
   private readonly effect: Effect;
   private readonly process32: NativeFunction<void>;
   private readonly process64: NativeFunction<void>;
-  private readonly events = new EventList(EVENTS.pointers);
+  private readonly events = new EventList(abi.VstEvents.events);
   /** A plugin may read its chunk after the call that gave it. */
   private chunk: Memory | undefined;
 
@@ -50,32 +50,32 @@ export class Vst2Driver implements Driver {
     const { effect } = this;
     const { address } = effect;
     this.configure();
-    const version = effect.ask(ASK.version);
+    const version = effect.ask(abi.OP_VENDOR_VERSION);
     this.identity = {
-      id: `vst2:${read.uint32(address, EFFECT.id).toString(16).padStart(8, '0')}`,
-      name: effect.askForText(ASK.name) || effect.askForText(ASK.product) || parse(path).name,
-      vendor: effect.askForText(ASK.vendor) || undefined,
+      id: `vst2:${read.uint32(address, abi.Effect.uniqueId).toString(16).padStart(8, '0')}`,
+      name: effect.askForText(abi.OP_NAME) || effect.askForText(abi.OP_PRODUCT) || parse(path).name,
+      vendor: effect.askForText(abi.OP_VENDOR) || undefined,
       version: version > 0 ? `${version}` : undefined,
     };
     this.outputs = Array.from({ length: effect.field('outputs') }, (_, index) => ({
-      name: effect.askForText(ASK.outputInfo, index) || `Output ${index + 1}`,
+      name: effect.askForText(abi.OP_OUTPUT_PIN, index) || `Output ${index + 1}`,
     }));
     this.inputs = Array.from({ length: effect.field('inputs') }, (_, index) => this.describeInput(index));
     this.parameters = new Vst2Parameters(effect, this.vst2Host);
     this.programs = Array.from(
       { length: effect.field('programs') },
-      (_, index) => effect.askForText(ASK.programName, index) || `Program ${index + 1}`,
+      (_, index) => effect.askForText(abi.OP_PROGRAM_NAME_AT, index) || `Program ${index + 1}`,
     );
-    this.hasF64 = effect.has(FLAG.hasF64) && read.pointer(address, EFFECT.processF64) !== null;
+    const { processAdding, processFloats, processDoubles } = abi.Effect;
+    this.hasF64 = effect.has(abi.HAS_DOUBLES) && read.pointer(address, processDoubles.offset) !== null;
     // The oldest plugins only add to their outputs, which comes to the same since those start silent.
-    const processOffset = read.pointer(address, EFFECT.process) ? EFFECT.process : EFFECT.processAdding;
-    this.process32 = method(address, processOffset, PROCESS);
-    this.process64 = method(address, EFFECT.processF64, PROCESS);
+    this.process32 = method(address, read.pointer(address, processFloats.offset) ? processFloats : processAdding);
+    this.process64 = method(address, processDoubles);
   }
 
   canDo(feature: string): Support {
-    if (feature === 'receiveMidi' && this.effect.has(FLAG.isInstrument)) return 'yes';
-    const answer = this.effect.askWithText(ASK.canDo, 0, FEATURES.get(feature) ?? feature);
+    if (feature === 'receiveMidi' && this.effect.has(abi.IS_SYNTH)) return 'yes';
+    const answer = this.effect.askWithText(abi.OP_CAN_DO, 0, FEATURES.get(feature) ?? feature);
     if (answer === 0) return 'maybe';
     return answer > 0 ? 'yes' : 'no';
   }
@@ -84,84 +84,84 @@ export class Vst2Driver implements Driver {
   resume(audio: AudioBuffers): number {
     this.configure();
     for (const samples of audio.inputs.of(1)) samples.fill(0);
-    this.effect.ask(ASK.setActive, 0, 1);
+    this.effect.ask(abi.OP_SWITCH, 0, 1);
     this.startProcess();
     this.process(audio, 1, []);
     this.stopProcess();
     this.suspend();
-    this.effect.ask(ASK.setActive, 0, 1);
+    this.effect.ask(abi.OP_SWITCH, 0, 1);
     return Math.max(0, this.effect.field('latencyFrames'));
   }
 
   suspend(): void {
-    this.effect.ask(ASK.setActive, 0, 0);
+    this.effect.ask(abi.OP_SWITCH, 0, 0);
   }
 
   startProcess(): void {
-    this.effect.ask(ASK.startProcess);
+    this.effect.ask(abi.OP_START);
   }
 
   stopProcess(): void {
-    this.effect.ask(ASK.stopProcess);
+    this.effect.ask(abi.OP_STOP);
   }
 
   /** @realtime */
   process({ inputs, outputs, isF64 }: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
     if (events.length > 0) {
       writeEvents(events, this.events);
-      this.effect.ask(ASK.processEvents, 0, 0, this.events.table.address);
+      this.effect.ask(abi.OP_EVENTS, 0, 0, this.events.table.address);
     }
     (isF64 ? this.process64 : this.process32)(this.effect.address, inputs.table.address, outputs.table.address, frames);
   }
 
   tailFrames(): number {
-    const frames = this.effect.ask(ASK.tailFrames);
+    const frames = this.effect.ask(abi.OP_TAIL);
     return frames > NO_TAIL ? frames : 0;
   }
 
   setProgram(index: number): void {
-    this.effect.ask(ASK.beginSetProgram);
-    this.effect.ask(ASK.setProgram, 0, index);
-    this.effect.ask(ASK.endSetProgram);
+    this.effect.ask(abi.OP_BEGIN_SET_PROGRAM);
+    this.effect.ask(abi.OP_SET_PROGRAM, 0, index);
+    this.effect.ask(abi.OP_END_SET_PROGRAM);
   }
 
   vendorSpecific(index: number, value: number, data: Uint8Array | null, real: number): number {
-    if (!data?.length) return this.effect.ask(ASK.vendorSpecific, index, value, null, real);
+    if (!data?.length) return this.effect.ask(abi.OP_VENDOR_SPECIFIC, index, value, null, real);
     const memory = Memory.of(data);
-    const answer = this.effect.ask(ASK.vendorSpecific, index, value, memory.address, real);
+    const answer = this.effect.ask(abi.OP_VENDOR_SPECIFIC, index, value, memory.address, real);
     data.set(memory.bytes.subarray(0, data.length));
     return answer;
   }
 
   save(): Uint8Array | undefined {
-    if (!this.effect.has(FLAG.hasChunks)) return undefined;
+    if (!this.effect.has(abi.HAS_CHUNKS)) return undefined;
     const result = new Memory(POINTER_BYTES);
-    const count = this.effect.ask(ASK.getChunk, WHOLE_BANK, 0, result.address);
+    const count = this.effect.ask(abi.OP_GET_CHUNK, WHOLE_BANK, 0, result.address);
     const bytes = readBytes(result.view.getBigUint64(0, true), count);
     return bytes.length > 0 ? bytes : undefined;
   }
 
   /** Plugins answer 0 for success as often as for failure, so the answer is not read. */
   load(bytes: Uint8Array): boolean {
-    if (!this.effect.has(FLAG.hasChunks)) return false;
+    if (!this.effect.has(abi.HAS_CHUNKS)) return false;
     this.chunk = Memory.of(bytes);
-    this.effect.ask(ASK.setChunk, WHOLE_BANK, bytes.length, this.chunk.address);
+    this.effect.ask(abi.OP_SET_CHUNK, WHOLE_BANK, bytes.length, this.chunk.address);
     return true;
   }
 
   close(): void {
-    this.effect.ask(ASK.close);
+    this.effect.ask(abi.OP_CLOSE);
     this.vst2Host.close();
   }
 
   private configure(): void {
-    this.effect.ask(ASK.setSampleRate, 0, 0, null, this.host.sampleRate);
-    this.effect.ask(ASK.setBlockSize, 0, this.host.blockFrames);
+    this.effect.ask(abi.OP_SAMPLE_RATE, 0, 0, null, this.host.sampleRate);
+    this.effect.ask(abi.OP_BLOCK_SIZE, 0, this.host.blockFrames);
   }
 
   /** The format has no mark for a side chain. Its name tells, or else the custom that it follows the main inputs. */
   private describeInput(index: number): ChannelInfo {
-    const name = this.effect.askForText(ASK.inputInfo, index);
+    const name = this.effect.askForText(abi.OP_INPUT_PIN, index);
     const isSideChain = name ? SIDE_CHAIN_NAME.test(name) : this.outputs.length > 0 && index >= this.outputs.length;
     return { name: name || `Input ${index + 1}`, isSideChain };
   }

@@ -1,6 +1,9 @@
 import { GlissaError } from '../../../core/errors.js';
+import * as abi from '../../generated/vst2.js';
 import { functionAt, Memory, method, type NativeFunction, POINTER, type Pointer, read } from '../ffi.js';
-import { ASK, DISPATCH, EFFECT, MAGIC, TEXT_BYTES } from './abi.js';
+
+/** The interface allows a name 8 bytes, and nearly every plugin writes more. */
+const TEXT_BYTES = 1024;
 
 /** An open plugin: its fields and its dispatcher. */
 export class Effect {
@@ -10,15 +13,15 @@ export class Effect {
 
   constructor(entry: Pointer, hostCallback: Pointer, path: string) {
     const address = functionAt<Pointer | null>(entry, [POINTER, POINTER])(hostCallback);
-    if (!address || read.int32(address, EFFECT.magic) !== MAGIC)
+    if (!address || read.int32(address, abi.Effect.magic) !== abi.VST_MAGIC)
       throw new GlissaError('PLUGIN', `${path} did not make a plugin. It may need other files of its package.`);
     this.address = address;
-    this.dispatch = method(address, EFFECT.dispatch, DISPATCH);
-    this.ask(ASK.open);
+    this.dispatch = method(address, abi.Effect.dispatch);
+    this.ask(abi.OP_OPEN);
   }
 
-  field(name: keyof typeof EFFECT): number {
-    return read.int32(this.address, EFFECT[name]);
+  field(name: 'programs' | 'parameters' | 'inputs' | 'outputs' | 'flags' | 'latencyFrames'): number {
+    return read.int32(this.address, abi.Effect[name]);
   }
 
   has(flag: number): boolean {

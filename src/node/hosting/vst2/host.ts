@@ -1,12 +1,13 @@
 // Answers what a VST2-compatible plugin asks of its host.
 import type { Host } from '../../../plugin/plugin.js';
+import * as abi from '../../generated/vst2.js';
 import { Callbacks, Memory, type Pointer, read, writeBytes } from '../ffi.js';
 import { barLength } from '../midi.js';
 import type { Outbox } from '../outbox.js';
-import { DISPATCH, HOST, INTERFACE_VERSION, OFFLINE_LEVEL, TIME, TIME_FIELDS, TIME_IS_PLAYING } from './abi.js';
 import { readEvents } from './events.js';
 
 const FEATURES = ['sendVstEvents', 'sendVstMidiEvent', 'sendVstTimeInfo', 'receiveVstEvents', 'receiveVstMidiEvent'];
+const TIME_FIELDS = abi.TIME_HAS_BEATS | abi.TIME_HAS_TEMPO | abi.TIME_HAS_BAR | abi.TIME_HAS_METRE;
 
 export class Vst2Host {
   readonly callback: Pointer;
@@ -15,13 +16,13 @@ export class Vst2Host {
   private readonly host: Host;
   private readonly outbox: Outbox;
   private readonly callbacks = new Callbacks();
-  private readonly time = new Memory(TIME.bytes);
+  private readonly time = new Memory(abi.VstTime.SIZE);
 
   constructor(host: Host, outbox: Outbox) {
     this.host = host;
     this.outbox = outbox;
     this.callback = this.callbacks.add(
-      DISPATCH,
+      abi.Effect.dispatch.signature,
       (_effect: Pointer, opcode: number, index: number, _value: number, pointer: Pointer | null, real: number) =>
         this.answer(opcode, index, pointer, real),
     );
@@ -33,33 +34,33 @@ export class Vst2Host {
 
   private answer(opcode: number, index: number, pointer: Pointer | null, real: number): number | Pointer {
     switch (opcode) {
-      case HOST.automate:
+      case abi.HOST_AUTOMATE:
         if (!this.isSetting) this.outbox.automation.set(index, real);
         return 1;
-      case HOST.interfaceVersion:
-        return INTERFACE_VERSION;
-      case HOST.time:
+      case abi.HOST_VERSION:
+        return abi.VST_VERSION;
+      case abi.HOST_TIME:
         return this.writeTime();
-      case HOST.processEvents:
+      case abi.HOST_EVENTS:
         if (pointer) readEvents(pointer, this.outbox);
         return 1;
-      case HOST.sampleRate:
+      case abi.HOST_SAMPLE_RATE:
         return Math.round(this.host.sampleRate);
-      case HOST.blockFrames:
+      case abi.HOST_BLOCK_SIZE:
         return this.host.blockFrames;
-      case HOST.processLevel:
-        return OFFLINE_LEVEL;
-      case HOST.vendor:
-      case HOST.product:
+      case abi.HOST_LEVEL:
+        return abi.LEVEL_OFFLINE;
+      case abi.HOST_VENDOR:
+      case abi.HOST_PRODUCT:
         if (pointer) writeBytes(pointer, Buffer.from(`${this.host.name}\0`));
         return 1;
-      case HOST.canDo:
+      case abi.HOST_CAN_DO:
         return FEATURES.includes(read.text(pointer)) ? 1 : -1;
-      case HOST.updateDisplay:
+      case abi.HOST_UPDATE_DISPLAY:
         this.outbox.isStale = true;
         return 1;
-      case HOST.wantMidi:
-      case HOST.ioChanged:
+      case abi.HOST_WANT_MIDI:
+      case abi.HOST_IO_CHANGED:
         return 1;
       default:
         return 0;
@@ -71,14 +72,14 @@ export class Vst2Host {
     const { transport, sampleRate } = this.host;
     const { view, address } = this.time;
     const barBeats = barLength(transport);
-    view.setFloat64(TIME.positionFrames, transport.positionFrames, true);
-    view.setFloat64(TIME.sampleRate, sampleRate, true);
-    view.setFloat64(TIME.positionBeats, transport.positionBeats, true);
-    view.setFloat64(TIME.bpm, transport.bpm, true);
-    view.setFloat64(TIME.barStartBeats, barBeats * Math.floor(transport.positionBeats / barBeats), true);
-    view.setInt32(TIME.beatsPerBar, transport.beatsPerBar, true);
-    view.setInt32(TIME.beatUnit, transport.beatUnit, true);
-    view.setInt32(TIME.flags, TIME_FIELDS | (transport.isPlaying ? TIME_IS_PLAYING : 0), true);
+    view.setFloat64(abi.VstTime.positionFrames, transport.positionFrames, true);
+    view.setFloat64(abi.VstTime.sampleRate, sampleRate, true);
+    view.setFloat64(abi.VstTime.beats, transport.positionBeats, true);
+    view.setFloat64(abi.VstTime.bpm, transport.bpm, true);
+    view.setFloat64(abi.VstTime.barStart, barBeats * Math.floor(transport.positionBeats / barBeats), true);
+    view.setInt32(abi.VstTime.beatsPerBar, transport.beatsPerBar, true);
+    view.setInt32(abi.VstTime.beatUnit, transport.beatUnit, true);
+    view.setInt32(abi.VstTime.flags, TIME_FIELDS | (transport.isPlaying ? abi.TIME_PLAYING : 0), true);
     return address;
   }
 }

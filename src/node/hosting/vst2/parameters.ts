@@ -1,7 +1,7 @@
 import { clamp } from '../../../core/samples.js';
+import * as abi from '../../generated/vst2.js';
 import type { NativeParameter, ParameterDriver } from '../driver.js';
-import { method, type NativeFunction, POINTER } from '../ffi.js';
-import { ASK, EFFECT } from './abi.js';
+import { method, type NativeFunction } from '../ffi.js';
 import type { Effect } from './effect.js';
 import type { Vst2Host } from './host.js';
 import { findValue } from './text-search.js';
@@ -17,10 +17,10 @@ export class Vst2Parameters implements ParameterDriver {
   constructor(effect: Effect, host: Vst2Host) {
     this.effect = effect;
     this.host = host;
-    this.getValue = method(effect.address, EFFECT.getParameter, ['float', POINTER, 'int32']);
-    this.setValue = method(effect.address, EFFECT.setParameter, ['void', POINTER, 'int32', 'float']);
+    this.getValue = method(effect.address, abi.Effect.getParameter);
+    this.setValue = method(effect.address, abi.Effect.setParameter);
     this.list = Array.from({ length: effect.field('parameters') }, (_, index) => ({
-      name: effect.askForText(ASK.parameterName, index),
+      name: effect.askForText(abi.OP_PARAMETER_NAME, index),
       min: 0,
       max: 1,
       default: clamp(this.get(index) || 0, 0, 1),
@@ -42,14 +42,14 @@ export class Vst2Parameters implements ParameterDriver {
 
   parse(index: number, text: string): number | undefined {
     return this.trying(index, () => {
-      const isRead = this.quietly(() => this.effect.askWithText(ASK.setParameterFromText, index, text)) > 0;
+      const isRead = this.quietly(() => this.effect.askWithText(abi.OP_FROM_TEXT, index, text)) > 0;
       return isRead ? this.get(index) : findValue(text, (value) => this.shownAt(index, value));
     });
   }
 
   private shown(index: number): string {
-    const text = this.effect.askForText(ASK.parameterText, index);
-    const unit = this.effect.askForText(ASK.parameterUnit, index);
+    const text = this.effect.askForText(abi.OP_DISPLAY, index);
+    const unit = this.effect.askForText(abi.OP_UNIT, index);
     return text === '' || text.endsWith(unit) ? text : `${text} ${unit}`;
   }
 
