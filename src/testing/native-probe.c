@@ -1,7 +1,8 @@
 // A plugin that shows what its host does, with the features that no packaged plugin has. Build it with -DCLAP or -DVST2.
 // It multiplies by its gain, sends its MIDI back a semitone higher, and writes the transport to its second output.
 // Controller 7 moves the gain. Its state is the gain and one byte that no parameter shows, the last key played.
-// With -DCRASHES, the CLAP plugin crashes when some output has been written.
+// As VST2, it is silent unless it runs, and was told the width of its samples while it was suspended.
+// With -DCRASHES or -DHANGS, it does so when some output has been written.
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -10,6 +11,17 @@
 
 enum { TAIL_FRAMES = 1000, LATENCY_FRAMES = 7 };
 typedef struct { double gain; uint8_t key; } __attribute__((packed)) State;
+
+static void misbehave(void) {
+  static int blocks;
+  if (++blocks != 400) return;
+#ifdef CRASHES
+  *(volatile int *)0 = 1;
+#endif
+#ifdef HANGS
+  for (;;);
+#endif
+}
 
 #define RENDER(in, out, frames, gain, ...)                                                                             \
   do {                                                                                                                 \
@@ -27,7 +39,7 @@ struct Effect {
   int32_t magic; Dispatch dispatch; void *add, *set, *get;
   int32_t programs, parameters, inputs, outputs, flags; intptr_t reserved[2];
   int32_t latency, unused[3]; void *object, *user; int32_t id, version; void *process, *process64; char future[56];
-  Dispatch host; State state;
+  Dispatch host; State state; bool isActive, isStarted, isWide;
 };
 typedef struct { int32_t type, size, offset, flags, length, start; uint8_t data[4], more[4]; } Midi;
 typedef struct { int32_t count; intptr_t reserved; Midi *events[]; } Events;
@@ -50,6 +62,7 @@ static intptr_t dispatch(Effect *e, int32_t opcode, int32_t index, intptr_t valu
   case 2: e->state.gain = value ? 0.125 : 1; return 0;
   case 7: sprintf(pointer, "x%g", e->state.gain); return 1;
   case 8: strcpy(pointer, "Gain"); return 1;
+  case 12: e->isActive = value; return 0;
   case 23: *(void **)pointer = &e->state; return sizeof(State);
   case 24: if (value == sizeof(State)) memcpy(&e->state, pointer, value); return 1;
   case 25: receive(e, pointer); return 1;
@@ -58,6 +71,8 @@ static intptr_t dispatch(Effect *e, int32_t opcode, int32_t index, intptr_t valu
   case 45: strcpy(pointer, "Probe"); return 1;
   case 50: if (pointer) ++*(char *)pointer; return index + value + (intptr_t)(100 * real);
   case 52: return TAIL_FRAMES;
+  case 71: case 72: e->isStarted = opcode == 71; return 0;
+  case 77: if (!e->isActive && !e->isStarted) e->isWide = value; return 1;
   default: return 0;
   }
 }
@@ -65,6 +80,8 @@ static void set(Effect *e, int32_t index, float value) { e->host(e, 0, index, 0,
 static float get(Effect *e, int32_t index) { return e->state.gain; }
 #define PROCESS(name, Sample)                                                                                          \
   static void name(Effect *e, Sample **in, Sample **out, int32_t frames) {                                             \
+    misbehave();                                                                                                       \
+    if (!e->isActive || !e->isStarted || e->isWide != (sizeof(Sample) == 8)) return;                                   \
     Time *t = (Time *)e->host(e, 7, 0, 0, NULL, 0);                                                                    \
     RENDER(in, out, frames, e->state.gain, t->bpm, t->beats, t->bar, t->beatsPerBar, t->beatUnit, !!(t->flags & 2));   \
   }
@@ -124,10 +141,7 @@ static void flush(Plugin *p, In *in, Out *out) {
   }
 }
 static int32_t process(Plugin *p, Process *b) {
-#ifdef CRASHES
-  static int blocks;
-  if (++blocks == 400) *(volatile int *)0 = 1;
-#endif
+  misbehave();
   Transport *t = b->transport;
   flush(p, b->events, b->sent);
 #define TOLD t->bpm, t->beats / 0x1p31, t->bar / 0x1p31, t->beatsPerBar, t->beatUnit, !!(t->flags & 16)

@@ -105,6 +105,25 @@ for (const [format, name] of [
   });
 }
 
+testWithProgram('cc', 'a VST2 plugin is told of each change between 32 and 64 bits, while it is suspended', () => {
+  const heard = inChild(buildProbe(sandbox().path('probe.so'), 'VST2'), async ({ PluginInstance }, path) => {
+    const plugin = await PluginInstance.load(path);
+    const block = (create, method) => {
+      const outputs = [new create(1), new create(1)];
+      plugin[method]([create.of(0.5)], outputs);
+      return outputs[0][0];
+    };
+    const narrow = () => block(Float32Array, 'process');
+    const wide = () => block(Float64Array, 'processF64');
+    plugin.resume();
+    const before = [wide(), wide(), narrow(), wide()];
+    plugin.suspend();
+    plugin.resume();
+    return [...before, narrow(), wide()];
+  });
+  expect(heard).toEqual(Array(6).fill(0.5));
+});
+
 testWithProgram('cc', 'vendorSpecific reaches a VST2 plugin, and its answer and bytes come back', () => {
   const { path } = sandbox();
   const paths = [buildProbe(path('probe.so'), 'VST2'), buildProbe(path('probe.clap'), 'CLAP')];

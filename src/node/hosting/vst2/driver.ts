@@ -37,6 +37,8 @@ export class Vst2Driver implements Driver {
   private readonly events = new EventList(abi.VstEvents.events);
   /** A plugin may read its chunk after the call that gave it. */
   private chunk: Memory | undefined;
+  /** The width of samples that the plugin was last told of. */
+  private isF64 = false;
 
   constructor(entry: Pointer, path: string, host: Host, outbox: Outbox) {
     this.host = host;
@@ -84,12 +86,12 @@ export class Vst2Driver implements Driver {
   resume(audio: AudioBuffers): number {
     this.configure();
     for (const samples of audio.inputs.of(1)) samples.fill(0);
-    this.effect.ask(abi.OP_SWITCH, 0, 1);
+    this.activate(audio.isF64);
     this.startProcess();
     this.process(audio, 1, []);
     this.stopProcess();
     this.suspend();
-    this.effect.ask(abi.OP_SWITCH, 0, 1);
+    this.activate(audio.isF64);
     return Math.max(0, this.effect.field('latencyFrames'));
   }
 
@@ -107,6 +109,7 @@ export class Vst2Driver implements Driver {
 
   /** @realtime */
   process({ inputs, outputs, isF64 }: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
+    if (isF64 !== this.isF64) this.changePrecision(isF64);
     if (events.length > 0) {
       writeEvents(events, this.events);
       this.effect.ask(abi.OP_EVENTS, 0, 0, this.events.table.address);
@@ -152,6 +155,20 @@ export class Vst2Driver implements Driver {
   close(): void {
     this.effect.ask(abi.OP_CLOSE);
     this.vst2Host.close();
+  }
+
+  private activate(isF64: boolean): void {
+    if (this.hasF64) this.effect.ask(abi.OP_PRECISION, 0, isF64 ? abi.PRECISION_64_BITS : abi.PRECISION_32_BITS);
+    this.isF64 = isF64;
+    this.effect.ask(abi.OP_SWITCH, 0, 1);
+  }
+
+  /** A plugin may be told of another width only while it is suspended. */
+  private changePrecision(isF64: boolean): void {
+    this.stopProcess();
+    this.suspend();
+    this.activate(isF64);
+    this.startProcess();
   }
 
   private configure(): void {
