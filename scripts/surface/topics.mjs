@@ -20,6 +20,7 @@ export const TOPICS = {
     'batch.md': ['runBatch'],
     'formats.md': ['readAudio', 'writeAudio', 'processFile', 'openAudio'],
     'streams.md': ['toNodeStream', 'toTransformStream'],
+    'fx.md': ['fxFile', 'describePlugin'],
     'native-plugins.md': ['PluginInstance'],
   },
   web: {

@@ -21,7 +21,8 @@ export function onceFlag(key: Exclude<keyof PluginFlags, 'settings'>, flagsFor: 
   return (text) => {
     const flags = flagsFor(`--${key}`);
     if (flags[key] !== undefined) throw new GlissaError('BAD_OPTION', `--${key} is given twice for one plugin.`);
-    flags[key] = text;
+    if (key === 'preset' && /^\d+$/.test(text)) flags.preset = Number(text);
+    else flags[key] = text;
   };
 }
 

@@ -8,8 +8,9 @@ import type { BatchOptions } from './batch/options.js';
 import type { ProcessFileResult } from './files.js';
 import type { BeatsJobOptions } from './jobs/beats.js';
 import { JOB_MODULES, type ResultOf, runJob } from './jobs/commands.js';
-import { CONTROL_NAMES, controlled, type JobControl, pathOf, plainOptions } from './jobs/control.js';
+import { CONTROL_NAMES, checkControl, controlled, type JobControl, pathOf, plainOptions } from './jobs/control.js';
 import type { ConversionResult } from './jobs/conversion.js';
+import type { FxJobOptions } from './jobs/fx.js';
 import type { FileDescription, InfoJobOptions } from './jobs/info.js';
 import type { JobCommand, JobOptions } from './jobs/job.js';
 import type { PitchJobOptions } from './jobs/pitch.js';
@@ -18,6 +19,8 @@ import type { RetimeJobOptions } from './jobs/retime.js';
 import type { StretchJobOptions } from './jobs/stretch.js';
 import type { TuneJobOptions } from './jobs/tune.js';
 import { type Consent, REPLACE_ANY } from './overwrite.js';
+import { choiceOf, choicesOf, type FxPlugin, type PluginStart, START_NAMES } from './plugins/choice.js';
+import type { PluginDescription } from './plugins/description.js';
 
 interface OutputControl extends JobControl {
   /** Replaces a file of the output's name even if it is no earlier output of glissa. The default is false. */
@@ -31,6 +34,18 @@ export interface PitchFileOptions extends PitchJobOptions, OutputControl {}
 export interface BeatsFileOptions extends BeatsJobOptions, OutputControl {}
 export interface RetimeFileOptions extends RetimeJobOptions, OutputControl {}
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
+
+export interface FxFileOptions extends Omit<FxJobOptions, 'plugins'>, OutputControl {
+  /** Up to 32, in the order in which they run. A name or a path alone keeps the plugin's defaults. */
+  plugins: readonly (string | URL | FxPlugin)[];
+}
+
+export interface DescribePluginOptions extends PluginStart, Pick<FxJobOptions, 'timeoutSeconds'> {
+  /** Adds the plugin's `state` to the description. The default is false. */
+  withState?: boolean;
+  /** Ends the plugin's process. The promise is then rejected with its reason. */
+  signal?: AbortSignal;
+}
 
 export interface StretchFileResult extends ProcessFileResult {
   /** The input's beats a minute, if `bpm` had them detected. */
@@ -158,6 +173,38 @@ export async function describeFile(
   const plain = await optionsOf('describeFile', 'info', options, CONTROL_NAMES);
   const { describePath } = await JOB_MODULES.info();
   return controlled(options, (hooks) => describePath(path, plain, hooks));
+}
+
+/**
+ * Runs a file through plugins, each in a process of its own: one that crashes or hangs only rejects the promise. The
+ * input `none` is silence, for an instrument. The output appears whole, or not at all.
+ */
+export async function fxFile(
+  inputPath: string | URL,
+  outputPath: string | URL,
+  options: FxFileOptions,
+): Promise<ProcessFileResult> {
+  const [input, output] = [inputPath, outputPath].map((path) => pathOf(path, 'fxFile'));
+  const { OPTIONS, runFx } = await import('./jobs/fx.js');
+  checkKeys(options, ['plugins', ...Object.keys(OPTIONS), ...CONTROL_NAMES, 'overwrite'], 'fxFile');
+  const plain = { ...plainOptions(options), plugins: choicesOf(options.plugins) };
+  const consent = consentOf(options);
+  return audioResult(await controlled(options, (hooks) => runFx(input, output, plain, { ...hooks, ...consent })));
+}
+
+/** A plugin's channels, latency, parameters and presets. It is loaded in a process of its own, as for `fxFile`. */
+export async function describePlugin(
+  plugin: string | URL,
+  options: DescribePluginOptions = {},
+): Promise<PluginDescription> {
+  checkKeys(options, [...START_NAMES, 'withState', 'timeoutSeconds', 'signal'], 'describePlugin');
+  checkControl(options);
+  const { withState = false } = options;
+  const statePath = checkChoice(withState, 'withState', [true, false]) ? '-' : undefined;
+  const { preparePluginInfo } = await import('./jobs/plugin-info.js');
+  const describe = await preparePluginInfo(choiceOf({ ...options, plugin }), statePath, options);
+  const { description, stateJson } = await describe();
+  return stateJson === undefined ? description : { ...description, state: JSON.parse(stateJson) };
 }
 
 /** Runs a command over many files, on every core or through a queue. A file that fails is counted, and the rest go on. */

@@ -10,7 +10,11 @@ export {
   type BeatsFileResult,
   beatsFile,
   type DescribeFileOptions,
+  type DescribePluginOptions,
   describeFile,
+  describePlugin,
+  type FxFileOptions,
+  fxFile,
   type PitchFileOptions,
   type PitchFileResult,
   pitchFile,
@@ -37,4 +41,6 @@ export {
 export { type NativePluginSource, PluginInstance } from './hosting/plugin-instance.js';
 export type { FileDescription } from './jobs/info.js';
 export { openAudio } from './open-audio.js';
+export type { FxPlugin } from './plugins/choice.js';
+export type { PluginDescription } from './plugins/description.js';
 export { toNodeStream } from './stream.js';

@@ -14,7 +14,7 @@ function find(specifier: string, places: readonly string[] = ownPlaces()): strin
   }
   throw new GlissaError(
     'UNSUPPORTED',
-    `Cannot find ${specifier}. Batches and PNG plots need glissa installed in node_modules, even beside a bundle.`,
+    `Cannot find ${specifier}. Batches, plugins and PNG plots need glissa installed in node_modules, even beside a bundle.`,
     { cause },
   );
 }

@@ -7,6 +7,8 @@ import type * as plugin from '../plugin/index.js';
 
 export type Glissa = typeof node & typeof plugin;
 
+export const PROBE_SOURCE = fileURLToPath(new URL('native-probe.c', import.meta.url));
+
 const built = (name: string): string => JSON.stringify(new URL(`../../dist/${name}.js`, import.meta.url).href);
 
 /** Runs `action` in a new process. It is sent as text, so it can use only its arguments. */
@@ -35,7 +37,6 @@ export function inChild<Given, Result>(
 
 /** Compiles native-probe.c. Without a format, it gives a library that is no plugin. */
 export function buildProbe(path: string, format: 'CLAP' | 'VST2' | 'NONE', ...flags: string[]): string {
-  const source = fileURLToPath(new URL('native-probe.c', import.meta.url));
-  execFileSync('cc', ['-shared', '-fPIC', '-w', `-D${format}`, ...flags, '-o', path, source]);
+  execFileSync('cc', ['-shared', '-fPIC', '-w', `-D${format}`, ...flags, '-o', path, PROBE_SOURCE]);
   return path;
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { checkExclusive, checkRange } from '../../core/options.js';
+import { checkExclusive } from '../../core/options.js';
+import { preparePluginInfo } from '../../node/jobs/plugin-info.js';
 import { saveText } from '../../node/output.js';
-import { PluginProcess, plainText } from '../../node/plugins/plugin-process.js';
-import type { ParameterDescription, PluginDescription } from '../../node/plugins/protocol.js';
-import { setupOf, TIMEOUT } from '../../node/plugins/setup.js';
+import type { ParameterDescription, PluginDescription } from '../../node/plugins/description.js';
+import { plainText } from '../../node/plugins/plugin-process.js';
 import { optionsOf } from '../flags.js';
 import { addOverwriteFlag, userConsent } from '../overwrite.js';
 import { defineExport } from '../plugin-export.js';
@@ -76,12 +76,7 @@ async function showInfo(
 ): Promise<void> {
   const printsState = saveState === '-';
   if (printsState) checkExclusive({ '--json': json, '--save-state -': true });
-  if (timeoutSeconds !== undefined) checkRange(timeoutSeconds, TIMEOUT);
-  const setup = await setupOf({ nameOrPath, ...own }, saveState ?? '-');
-  const describe = (): Promise<{ description: PluginDescription; stateJson?: string }> => {
-    const child = new PluginProcess(nameOrPath, timeoutSeconds);
-    return child.call('describe', setup, saveState !== undefined).finally(() => child.close());
-  };
+  const describe = await preparePluginInfo({ nameOrPath, ...own }, saveState, { timeoutSeconds });
   const { description } = await (saveState === undefined
     ? describe()
     : withProgress(() =>

@@ -5,7 +5,7 @@ import { MAX_MIDI_BYTES } from '../../formats/midi/events.js';
 import { performanceFrom, readPerformance } from '../../formats/midi/messages.js';
 import { BPM } from '../../plugin/host.js';
 import { PluginChain, TAIL_SECONDS } from '../../plugin/plugin-chain.js';
-import { Rack, type RackOptions, type RackPlugin } from '../plugins/rack.js';
+import { Rack, type RackPlugin } from '../plugins/rack.js';
 import { type PluginChoice, setupOf, TIMEOUT } from '../plugins/setup.js';
 import { silentInput } from '../plugins/silence.js';
 import { readSideFile } from '../side-file.js';
@@ -14,10 +14,16 @@ import type { Conversion, ConversionResult } from './conversion.js';
 import { type JobHooks, type JobInput, withInput } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
-export interface FxJobOptions extends AudioJobOptions, Omit<RackOptions, 'maxChannels'> {
-  readonly plugins: readonly PluginChoice[];
-  /** The length of the silence that an instrument gets in place of an input. By default that of the MIDI files. */
-  readonly durationSeconds?: number;
+export interface FxJobOptions extends AudioJobOptions {
+  plugins: readonly PluginChoice[];
+  /** The tempo that plugins are told. The default is 120. */
+  bpm?: number;
+  /** How long the output sounds on after the input. By default the sum of what the plugins state. */
+  tailSeconds?: number;
+  /** Gives up on a plugin that makes no progress for so long, while loading too. The default is 30. */
+  timeoutSeconds?: number;
+  /** The length of the input `none`, the silence that an instrument gets. By default that of the MIDI files. */
+  durationSeconds?: number;
 }
 
 export const OPTIONS: OptionKinds = {
@@ -94,7 +100,7 @@ export async function runFx(
   // Few plugins take surround sound, so where it is not wanted, they do not get it.
   const maxChannels = channels !== undefined && channels <= STEREO ? STEREO : undefined;
   const conversion: Conversion = {
-    effects: new Rack(plugins, { bpm, tailSeconds, timeoutSeconds, maxChannels }),
+    effects: new Rack(plugins, { bpm, tailSeconds, timeoutSeconds, maxChannels, signal: hooks.signal }),
     // All is done by then, and an empty chain copies.
     createProcessor: (info) => new PluginChain({ sampleRate: info.sampleRate, channels: info.channels, plugins: [] }),
   };

@@ -2,14 +2,15 @@
 
 import { idOf } from '../../plugin/info.js';
 import { Host, type HostedPlugin } from '../../plugin/plugin.js';
+import type { ParameterDescription } from './description.js';
 import { loadPlugin } from './load.js';
-import type { Calls, ParameterDescription } from './protocol.js';
+import type { Calls } from './protocol.js';
 import { startOf, valuesOf } from './settings.js';
 
 function describeParameters(hosted: HostedPlugin): ParameterDescription[] {
   const parameters = hosted.getParameterObject();
-  return parameters.list.map(({ id, name, unit, min, max, step, choices, default: start }, index) => ({
-    ...{ index, id, name, unit, min, max, step, choices },
+  return parameters.list.map(({ id, name, unit, min, max, step, choices, scale, default: start }, index) => ({
+    ...{ index, id, name, unit, min, max, step, choices, scale },
     default: start,
     minText: String(parameters.format(index, min)),
     maxText: String(parameters.format(index, max)),

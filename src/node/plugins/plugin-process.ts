@@ -1,9 +1,8 @@
-// The command's end of a plugin's process. Whatever the plugin does there, a call ends, and an error names it.
+// The parent's end of a plugin's process. Whatever the plugin does there, a call ends, and an error names it.
 import { type ChildProcess, fork } from 'node:child_process';
 import {
   type ErrorData,
   fromErrorData,
-  type GlissaError,
   type GlissaErrorCode,
   named,
   type Phrase,
@@ -22,6 +21,19 @@ const START_SECONDS = 30;
 const LAST_WORDS_MS = 500;
 /** With a process group of its own, what it starts ends with it, and Ctrl-C is not taken for its crash. */
 const HAS_GROUPS = process.platform !== 'win32';
+/** Windows has no signals. A crash ends a process with an error's status, and these are all from here up. */
+const WINDOWS_ERRORS = 0xc0000000;
+
+/** When a plugin's process is given up. */
+export interface Supervision {
+  readonly timeoutSeconds?: number;
+  readonly signal?: AbortSignal;
+}
+
+function endingOf(status: number | null, signal: string | null): string {
+  if (status === null) return `crashed (${signal})`;
+  return status >= WINDOWS_ERRORS ? `crashed (0x${status.toString(16).toUpperCase()})` : `exited with status ${status}`;
+}
 
 /** A plugin's text must not steer the terminal. */
 export function plainText(text: string): string {
@@ -42,14 +54,18 @@ export class PluginProcess {
   readonly name: string;
   private readonly child: ChildProcess;
   private readonly timeoutSeconds: number;
+  private readonly signal: AbortSignal | undefined;
+  private readonly abort = (): void => this.end(this.signal?.reason);
   private secondsLeft = START_SECONDS;
   private hasStarted = false;
   private isKilled = false;
-  private failure: GlissaError | undefined;
-  private waiting: { resolve(value: unknown): void; reject(error: GlissaError): void } | undefined;
+  private failure: { readonly reason: unknown } | undefined;
+  private waiting: { resolve(value: unknown): void; reject(reason: unknown): void } | undefined;
   private activity = 'loading';
 
-  constructor(name: string, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS) {
+  constructor(name: string, { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, signal }: Supervision = {}) {
+    signal?.throwIfAborted();
+    this.signal = signal;
     this.name = name;
     this.timeoutSeconds = timeoutSeconds;
     this.child = fork(programPath('plugin-child'), {
@@ -60,6 +76,7 @@ export class PluginProcess {
       detached: HAS_GROUPS,
     });
     const { child } = this;
+    signal?.addEventListener('abort', this.abort);
     for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', relay);
     child.on('message', (reply: Reply) => this.receive(reply));
     child.on('error', ({ message }) => this.fail('IO', `Cannot start a process for ${name}: ${message}.`));
@@ -67,9 +84,8 @@ export class PluginProcess {
       this.close();
       setTimeout(() => child.stdio.map((stream) => stream?.destroy()), LAST_WORDS_MS).unref();
     });
-    child.on('close', (status, signal) => {
-      const how = signal ? `crashed (${signal})` : `exited with status ${status}`;
-      this.fail('PLUGIN', `The plugin ${name} ${how} while ${this.activity}.`);
+    child.on('close', (status, killer) => {
+      this.fail('PLUGIN', `The plugin ${name} ${endingOf(status, killer)} while ${this.activity}.`);
     });
   }
 
@@ -78,7 +94,7 @@ export class PluginProcess {
     call: Name,
     ...values: Parameters<Calls[Name]>
   ): Promise<Awaited<ReturnType<Calls[Name]>>> {
-    if (this.failure) throw this.failure;
+    if (this.failure) throw this.failure.reason;
     this.activity = call === 'process' ? 'processing' : 'loading';
     if (this.hasStarted) this.secondsLeft = this.timeoutSeconds;
     const clock = setInterval(() => this.tick(), 1000 * TICK_SECONDS);
@@ -92,11 +108,13 @@ export class PluginProcess {
 
   /** Ends it at once. It holds nothing of ours that could be lost. */
   close(): void {
+    this.signal?.removeEventListener('abort', this.abort);
     const { pid } = this.child;
     if (this.isKilled || pid === undefined) return;
     this.isKilled = true;
     try {
-      process.kill(HAS_GROUPS ? -pid : pid, 'SIGKILL');
+      if (HAS_GROUPS) process.kill(-pid, 'SIGKILL');
+      else this.child.kill('SIGKILL');
     } catch {
       // It has ended already.
     }
@@ -123,8 +141,12 @@ export class PluginProcess {
   }
 
   private fail(code: GlissaErrorCode, message: Phrase, original?: ErrorData): void {
-    this.failure ??= fromErrorData({ ...original, code, phrase: plainPhrase(message) });
+    this.end(fromErrorData({ ...original, code, phrase: plainPhrase(message) }));
+  }
+
+  private end(reason: unknown): void {
+    this.failure ??= { reason };
     this.close();
-    this.waiting?.reject(this.failure);
+    this.waiting?.reject(this.failure.reason);
   }
 }

@@ -1,7 +1,6 @@
 // What the command and a plugin's process say to each other. Each request gets one answer, or a failure.
 import type { ErrorData } from '../../core/errors.js';
-import type { ParameterInfo, PluginInfo } from '../../plugin/info.js';
-import type { PluginPlace } from './locate.js';
+import type { PluginDescription } from './description.js';
 
 /** The child holds this descriptor only to see it close, which it does when the parent ends in any way. */
 export const LIFELINE = 4;
@@ -10,7 +9,7 @@ export const LIFELINE = 4;
 export interface PluginSetup {
   readonly nameOrPath: string;
   readonly id?: string;
-  readonly preset?: string;
+  readonly preset?: string | number;
   readonly state?: { readonly fileName: string; readonly json: string };
   readonly settings: readonly (readonly [name: string, value: string])[];
 }
@@ -25,28 +24,6 @@ export interface StreamEvent {
 export interface Parcel {
   readonly audio: readonly Float32Array[];
   readonly events: readonly StreamEvent[];
-}
-
-export interface ParameterDescription extends ParameterInfo {
-  readonly index: number;
-  readonly minText: string;
-  readonly maxText: string;
-  readonly defaultText: string;
-  readonly value: number;
-  readonly valueText: string;
-}
-
-export interface PluginDescription extends Omit<PluginInfo, 'parameters' | 'presets' | 'stateVersion'> {
-  readonly kind: PluginPlace['kind'];
-  readonly sideChainInputs: number;
-  readonly receivesMidi: boolean;
-  /** At which the frames are counted. */
-  readonly sampleRate: number;
-  readonly latencyFrames: number;
-  /** Null for a tail without an end. */
-  readonly tailFrames: number | null;
-  readonly parameters: readonly ParameterDescription[];
-  readonly presets: readonly string[];
 }
 
 export interface StreamSetup {

@@ -5,7 +5,7 @@ import { mixedReader, mixToChannels } from '../../formats/channel-mix.js';
 import type { Performance } from '../../formats/midi/messages.js';
 import type { Effects } from '../jobs/conversion.js';
 import { MidiFeed } from './midi-feed.js';
-import { PluginProcess } from './plugin-process.js';
+import { PluginProcess, type Supervision } from './plugin-process.js';
 import type { Parcel, PluginSetup } from './protocol.js';
 
 export interface RackPlugin {
@@ -13,11 +13,10 @@ export interface RackPlugin {
   readonly midi?: Performance;
 }
 
-export interface RackOptions {
+export interface RackOptions extends Supervision {
   readonly bpm?: number;
   /** In place of the sum of those that the plugins state. */
   readonly tailSeconds?: number;
-  readonly timeoutSeconds?: number;
   /** An input with more is mixed down first. */
   readonly maxChannels?: number;
 }
@@ -58,12 +57,12 @@ export class Rack implements Effects {
 
   /** A reader of what fresh plugins make of `input`: aligned with it, and longer by the tail. */
   async open(input: AudioReader): Promise<AudioReader> {
-    const { bpm, tailSeconds, timeoutSeconds, maxChannels = Infinity } = this.options;
+    const { bpm, tailSeconds, maxChannels = Infinity } = this.options;
     const reader =
       input.info.channels > maxChannels ? mixedReader(input, mixToChannels(input.info, maxChannels)) : input;
     const { sampleRate } = reader.info;
     const slots = this.plugins.map(({ setup, midi }) => {
-      const child = new PluginProcess(setup.nameOrPath, timeoutSeconds);
+      const child = new PluginProcess(setup.nameOrPath, this.options);
       this.children.push(child);
       return { child, feed: new MidiFeed(midi, sampleRate), frames: 0, silencedSamples: 0 };
     });

@@ -61,10 +61,7 @@ function stateOf({ fileName, json }: NonNullable<PluginSetup['state']>): PluginS
   }
 }
 
-/** The preset and the state, as a chain takes them. A whole number is a preset's index. */
+/** The preset and the state, as a chain takes them. */
 export function startOf({ preset, state }: PluginSetup): Pick<ChainLink, 'preset' | 'state'> {
-  return {
-    preset: preset !== undefined && WHOLE_NUMBER.test(preset) ? Number(preset) : preset,
-    state: state && stateOf(state),
-  };
+  return { preset, state: state && stateOf(state) };
 }

@@ -6,13 +6,13 @@ import { readSideFile } from '../side-file.js';
 import { locatePlugin } from './locate.js';
 import type { PluginSetup } from './protocol.js';
 
-/** A plugin and how it is set up. `state` and `midi` are paths. */
+/** A plugin and how it is set up. `midi` is a path, and so is a `state` that is a string. */
 export interface PluginChoice {
   nameOrPath: string;
   readonly settings: [name: string, value: string][];
   id?: string;
-  preset?: string;
-  state?: string;
+  preset?: string | number;
+  state?: string | PluginSetup['state'];
   midi?: string;
 }
 
@@ -28,6 +28,7 @@ export async function setupOf(
   checkExclusive({ preset, state });
   const { stats } = await locatePlugin(nameOrPath);
   await attempt(`write ${outputPath}`, () => checkOutputIsNot(outputPath, stats, 'the plugin'));
-  const file = state === undefined ? undefined : await readSideFile(state, STATE_FILE, outputPath);
-  return { nameOrPath, id, preset, settings, state: file && { fileName: file.name, json: decodeText(file) } };
+  if (typeof state !== 'string') return { nameOrPath, id, preset, settings, state };
+  const file = await readSideFile(state, STATE_FILE, outputPath);
+  return { nameOrPath, id, preset, settings, state: { fileName: file.name, json: decodeText(file) } };
 }
