@@ -35,7 +35,7 @@ export interface BeatsFileOptions extends BeatsJobOptions, OutputControl {}
 export interface RetimeFileOptions extends RetimeJobOptions, OutputControl {}
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 
-export interface FxFileOptions extends Omit<FxJobOptions, 'plugins'>, OutputControl {
+export interface FxFileOptions extends FxJobOptions, OutputControl {
   /** Up to 32, in the order in which they run. A name or a path alone keeps the plugin's defaults. */
   plugins: readonly (string | URL | FxPlugin)[];
 }

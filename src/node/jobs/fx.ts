@@ -15,7 +15,6 @@ import { type JobHooks, type JobInput, withInput } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
 export interface FxJobOptions extends AudioJobOptions {
-  plugins: readonly PluginChoice[];
   /** The tempo that plugins are told. The default is 120. */
   bpm?: number;
   /** How long the output sounds on after the input. By default the sum of what the plugins state. */
@@ -24,6 +23,10 @@ export interface FxJobOptions extends AudioJobOptions {
   timeoutSeconds?: number;
   /** The length of the input `none`, the silence that an instrument gets. By default that of the MIDI files. */
   durationSeconds?: number;
+}
+
+interface FxJob extends FxJobOptions {
+  readonly plugins: readonly PluginChoice[];
 }
 
 export const OPTIONS: OptionKinds = {
@@ -45,7 +48,7 @@ function missing(option: string, message: Phrase): GlissaError {
   return new GlissaError('BAD_OPTION', message, { option });
 }
 
-function checkOptions(options: FxJobOptions, hasInput: boolean): void {
+function checkOptions(options: FxJob, hasInput: boolean): void {
   const { plugins, bpm, tailSeconds, timeoutSeconds, durationSeconds, raw } = options;
   if (bpm !== undefined) checkRange(bpm, BPM);
   if (tailSeconds !== undefined) checkRange(tailSeconds, TAIL_SECONDS);
@@ -81,7 +84,7 @@ function silenceFor(options: FxJobOptions, midiSeconds: readonly number[]): JobI
 export async function runFx(
   inputPath: string,
   outputPath: string,
-  options: FxJobOptions,
+  options: FxJob,
   hooks: JobHooks,
 ): Promise<ConversionResult> {
   const job = await prepareAudioJob(options, outputPath);
