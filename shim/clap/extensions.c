@@ -106,14 +106,14 @@ static const struct {
   const char *id;
   const void *functions;
 } EXTENSIONS[] = {
-    {"clap.params", &(const ClapParams){count_parameters, describe_parameter, get_value, to_text, from_text, flush}},
-    {"clap.audio-ports", &(const ClapAudioPorts){count_audio_ports, describe_audio_port}},
-    {"clap.note-ports", &(const ClapNotePorts){count_note_ports, describe_note_port}},
-    {"clap.state", &(const ClapState){save, load}},
+    {CLAP_ID_PARAMS, &(const ClapParams){count_parameters, describe_parameter, get_value, to_text, from_text, flush}},
+    {CLAP_ID_AUDIO_PORTS, &(const ClapAudioPorts){count_audio_ports, describe_audio_port}},
+    {CLAP_ID_NOTE_PORTS, &(const ClapNotePorts){count_note_ports, describe_note_port}},
+    {CLAP_ID_STATE, &(const ClapState){save, load}},
     {"clap.preset-load/2", &PRESET_LOAD},
-    {"clap.latency", &(const ClapFrames){get_latency}},
-    {"clap.tail", &(const ClapFrames){get_tail}},
-    {"clap.render", &(const ClapRender){needs_real_time, set_render_mode}},
+    {CLAP_ID_LATENCY, &(const ClapFrames){get_latency}},
+    {CLAP_ID_TAIL, &(const ClapFrames){get_tail}},
+    {CLAP_ID_RENDER, &(const ClapRender){needs_real_time, set_render_mode}},
 };
 
 const void *get_extension(const ClapPlugin *plugin UNUSED, const char *id) {

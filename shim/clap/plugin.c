@@ -96,9 +96,9 @@ static int32_t process(const ClapPlugin *plugin, const ClapProcess *given) {
 
 static bool init(const ClapPlugin *plugin) {
   Clap *self = clap_of(plugin);
-  self->host_params = self->host->get_extension(self->host, "clap.params");
-  self->host_latency = self->host->get_extension(self->host, "clap.latency");
-  self->host_tail = self->host->get_extension(self->host, "clap.tail");
+  self->host_params = self->host->get_extension(self->host, CLAP_ID_PARAMS);
+  self->host_latency = self->host->get_extension(self->host, CLAP_ID_LATENCY);
+  self->host_tail = self->host->get_extension(self->host, CLAP_ID_TAIL);
   return true;
 }
 
@@ -164,7 +164,7 @@ static const void *get_factory(const char *id) {
   static const ClapFactory FACTORY = {count_plugins, describe, create};
   if (!has_manifest) return NULL;
   if (strcmp(id, "clap.preset-discovery-factory/2") == 0) return manifest.preset_count > 1 ? &PRESET_FACTORY : NULL;
-  return strcmp(id, "clap.plugin-factory") == 0 ? &FACTORY : NULL;
+  return strcmp(id, CLAP_ID_FACTORY) == 0 ? &FACTORY : NULL;
 }
 
 EXPORTED const ClapEntry clap_entry = {CLAP_VERSION, enter, leave, get_factory};

@@ -3,7 +3,7 @@ import { GlissaError, show } from '../core/errors.js';
 import { exportPlugin } from '../node/export/export-plugin.js';
 import { EXPORT_FORMATS, type ExportFormat } from '../node/export/job.js';
 import { withProgress } from './progress.js';
-import { print, say } from './report.js';
+import { print, sayAs } from './report.js';
 
 interface ExportFlags {
   readonly outDir: string;
@@ -36,6 +36,6 @@ export function defineExport(command: Command): void {
       if (options.outDir === '') throw new GlissaError('BAD_OPTION', '--out-dir must name a folder, got "".');
       const { paths, advice } = await withProgress(() => exportPlugin(nameOrPath, { ...options, formats }));
       await print(paths.join('\n'));
-      for (const sentence of advice) say(sentence);
+      for (const sentence of advice) sayAs('note', sentence);
     });
 }

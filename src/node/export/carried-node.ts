@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { GlissaError } from '../../core/errors.js';
+import { GlissaError, named, phrase } from '../../core/errors.js';
 import { isThisSystem, type Target } from './targets.js';
 
 export interface CarriedNode {
@@ -53,7 +53,7 @@ export function findNode(path: string, target: Target): CarriedNode {
   const refusal = (reason: string): GlissaError =>
     new GlissaError(
       'BAD_OPTION',
-      `--node ${path} ${reason}. Give an unpacked download for ${target.title} x64 from nodejs.org.`,
+      phrase`${named('node')} ${path} ${reason}. Give an unpacked download for ${target.title} x64 from nodejs.org.`,
       {
         option: 'node',
         value: path,

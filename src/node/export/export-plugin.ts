@@ -2,7 +2,7 @@
 import { lstatSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
-import { GlissaError, prefixed } from '../../core/errors.js';
+import { GlissaError, named, type Phrase, phrase, prefixed } from '../../core/errors.js';
 import { attempt } from '../errors.js';
 import { locatePlugin } from '../plugins/locate.js';
 import { unfinishedPaths } from '../temporary.js';
@@ -26,7 +26,7 @@ export interface ExportOptions {
 export interface ExportResult {
   readonly paths: readonly string[];
   /** Sentences on what to copy, where to, and what it needs. */
-  readonly advice: readonly string[];
+  readonly advice: readonly Phrase[];
 }
 
 const WAM_ENDING = '.wam';
@@ -59,7 +59,8 @@ async function build(job: ExportJob, { formats, outDir }: ExportOptions, machine
   const description = await describeScript(code, scratch);
   const stem = stemOf(description.name);
   const stemPath = join(outDir, stem);
-  const [names, advice]: string[][] = [[], []];
+  const names: string[] = [];
+  const advice: Phrase[] = [];
   mkdirSync(ready);
   if (machine) {
     const asked = formats.filter((format) => format !== 'wam');
@@ -84,7 +85,10 @@ async function build(job: ExportJob, { formats, outDir }: ExportOptions, machine
 function machineOf({ formats, target: name, node }: ExportOptions): Machine | undefined {
   if (formats.every((format) => format === 'wam')) {
     if (name === undefined && node === undefined) return undefined;
-    throw new GlissaError('BAD_OPTION', 'A Web Audio Module runs in a page. Leave out --target and --node.');
+    throw new GlissaError(
+      'BAD_OPTION',
+      phrase`A Web Audio Module runs in a page. Leave out ${named('target')} and ${named('node')}.`,
+    );
   }
   const target = targetOf(name);
   return { target, node: node === undefined ? undefined : findNode(node, target) };

@@ -1,6 +1,7 @@
 // The files of the formats that DAWs load: a library for each, and the folder of code that it runs.
 import { cpSync, existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { named, type Phrase, phrase } from '../../core/errors.js';
 import { BUNDLE_FOLDER, FOLDER_ENDING, MANIFEST_NAME } from '../generated/wire.js';
 import { copyNode, LEAST_NODE_VERSION } from './carried-node.js';
 import { compileShim } from './compile.js';
@@ -64,7 +65,7 @@ export async function writeNative(
 }
 
 /** What to copy, where to, and what it needs there. */
-export function nativeAdvice(stem: string, formats: readonly NativeFormat[], { target, node }: Machine): string[] {
+export function nativeAdvice(stem: string, formats: readonly NativeFormat[], { target, node }: Machine): Phrase[] {
   const steps = formats.map(
     (format) =>
       `For ${TITLES[format]}, copy ${nativeNames(stem, format, target).reverse().join(' and ')} to ${target.places[format]}.`,
@@ -72,6 +73,6 @@ export function nativeAdvice(stem: string, formats: readonly NativeFormat[], { t
   const system = target.name === 'win-x64' ? 'Windows 10 or later' : "Linux with a C library as new as this machine's";
   const needs = node
     ? `It needs ${system}. Node is inside${target.name === 'win-x64' ? '' : ', so hand it on in a way that keeps that executable, such as tar'}.`
-    : `It needs ${system}, and Node ${LEAST_NODE_VERSION} or later on the PATH or in GLISSA_NODE. To put a Node inside it, export with --node.`;
+    : phrase`It needs ${system}, and Node ${LEAST_NODE_VERSION} or later on the PATH or in GLISSA_NODE. To put a Node inside it, export with ${named('node')}.`;
   return [...steps, needs];
 }

@@ -1,5 +1,5 @@
 // The systems that an export can be for.
-import { GlissaError, show } from '../../core/errors.js';
+import { GlissaError, named, phrase, show } from '../../core/errors.js';
 
 export interface Target {
   readonly name: 'linux-x64' | 'win-x64';
@@ -57,7 +57,7 @@ export function targetOf(name: string | undefined): Target {
   if (target) return target;
   const isMac = name === undefined ? process.platform === 'darwin' : /mac|darwin|osx/i.test(name);
   const system = isMac ? 'macOS' : show(name ?? process.platform);
-  const message = `Plugins cannot be exported for ${system}. --target takes ${TARGETS.map((each) => each.name).join(' or ')}.`;
+  const message = phrase`Plugins cannot be exported for ${system}. ${named('target')} takes ${TARGETS.map((each) => each.name).join(' or ')}.`;
   throw new GlissaError(isMac || name === undefined ? 'UNSUPPORTED' : 'BAD_OPTION', message);
 }
 
