@@ -1,10 +1,11 @@
 // An export's code without a bundler: a copy of each module that it imports, and of each package.
-import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { decodeText } from '../../formats/text/text.js';
 import { resolveOwn } from '../own-package.js';
 import { withoutTypes } from '../plugins/typescript.js';
+import { copyTree } from './copy-tree.js';
 
 /** It may also match in a comment or a string, so only what leads to a real file is followed. */
 const IMPORT = /(\bfrom\s*|\bimport\s*\(?\s*|\brequire\s*\(\s*)("(?:[^"\\\n]|\\.)+"|'[^'\\\n]+')/g;
@@ -35,7 +36,7 @@ function copyPackage(name: string, importer: string, into: string, above: readon
   const found = places.find((place) => existsSync(join(place, 'package.json')));
   const [from, to] = [found && realpathSync(found), join(into, 'node_modules', name)];
   if (!from || above.includes(from) || existsSync(to)) return;
-  cpSync(from, to, { recursive: true, dereference: true, filter: (path) => path !== join(from, 'node_modules') });
+  copyTree(from, to, join(from, 'node_modules'));
   const description = join(from, 'package.json');
   const { dependencies, optionalDependencies } = JSON.parse(readFileSync(description, 'utf8'));
   for (const each of Object.keys({ ...dependencies, ...optionalDependencies }))

@@ -134,3 +134,20 @@ testUnderWine('the libraries that share a folder are renewed together, and never
   expect(run([...words, 'vst2', '--target', 'win-x64']).stderr).toMatch(/tune.glissa is an export for linux-x64/);
   expect(readdirSync(path('again')).sort()).toEqual(['tune.clap', 'tune.glissa', 'tune.so']);
 });
+
+testUnderWine('on Windows it exports, also with letters beyond ASCII in every path', () => {
+  mkdirSync(path('Jörg/temp'), { recursive: true });
+  writeFileSync(path('Jörg/zoë.mjs'), TELLTALE.replace('Telltale', 'Zoë'));
+  // Wine has no compiler of its own.
+  writeFileSync(path('Jörg/cc.cjs'), "require('fs').writeFileSync(process.argv[process.argv.indexOf('-o') + 1], '');");
+  const outcome = underWine(windowsPath(path('Jörg')), async ({ require, cliPath }, cwd) => {
+    const env = { ...process.env, TEMP: `${cwd}\\temp`, CC: `${process.execPath} cc.cjs` };
+    const words = [cliPath, 'plugin', 'export', 'zoë.mjs', '--out-dir', '音', '--format', 'clap,vst3'];
+    const { status, stderr } = require('node:child_process').spawnSync(process.execPath, words, { cwd, env });
+    return { status, stderr: String(stderr) };
+  });
+  expect(outcome.status, outcome.stderr).toBe(0);
+  expect(readdirSync(path('Jörg/音')).sort()).toEqual(['zoë.clap', 'zoë.glissa', 'zoë.vst3']);
+  expect(readdirSync(path('Jörg/音/zoë.vst3/Contents/Resources'))).toContain('manifest');
+  expect(readdirSync(path('Jörg/temp'))).toEqual([]);
+});

@@ -1,10 +1,11 @@
 // The files of the formats that DAWs load: a library for each, and the folder of code that it runs.
-import { cpSync, existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { named, type Phrase, phrase } from '../../core/errors.js';
 import { BUNDLE_FOLDER, FOLDER_ENDING, MANIFEST_NAME } from '../generated/wire.js';
 import { copyNode, LEAST_NODE_VERSION } from './carried-node.js';
 import { compileShim } from './compile.js';
+import { copyTree } from './copy-tree.js';
 import type { Machine, NativeFormat } from './job.js';
 import { FORMAT_STEM, manifestHead, readHead } from './manifest.js';
 import type { Description } from './runner.js';
@@ -51,12 +52,12 @@ export async function writeNative(
   writeFileSync(join(code, MANIFEST_NAME), manifestHead(description.id, target.name, nodePath) + description.manifest);
   if (node) copyNode(node, target, code);
   await compileShim('addon', target, join(code, ADDON_NAME));
-  if (formats.some((format) => format !== 'vst3')) cpSync(code, join(ready, stem + FOLDER_ENDING), { recursive: true });
+  if (formats.some((format) => format !== 'vst3')) copyTree(code, join(ready, stem + FOLDER_ENDING));
   for (const format of formats) {
     let library = join(ready, libraryName(stem, format, target));
     if (format === 'vst3') {
       const folder = join(library, 'Contents', target.bundleFolder);
-      cpSync(code, join(library, 'Contents', BUNDLE_FOLDER), { recursive: true });
+      copyTree(code, join(library, 'Contents', BUNDLE_FOLDER));
       mkdirSync(folder);
       library = join(folder, stem + target.bundleEnding);
     }

@@ -1,6 +1,7 @@
-import { cpSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { temporaryPath } from '../temporary.js';
+import { copyTree } from './copy-tree.js';
 
 export function isTaken(path: string): boolean {
   return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
@@ -19,7 +20,7 @@ export function publish(names: readonly string[], from: string, to: string): voi
   };
   mkdirSync(join(hidden, 'old'), { recursive: true });
   try {
-    for (const name of names) cpSync(join(from, name), join(hidden, name), { recursive: true });
+    for (const name of names) copyTree(join(from, name), join(hidden, name));
     for (const name of names) {
       if (isTaken(join(to, name))) move(join(to, name), join(hidden, 'old', name));
       move(join(hidden, name), join(to, name));
