@@ -61,6 +61,7 @@ static void stop_node(Instance *self) {
 // A Node that does not take the state is ended: its defaults must never be saved in that state's place.
 static Outcome start_node(Instance *self, const char *state) {
   stop_node(self);
+  make_runnable(manifest.own_node);
   const char *nodes[] = {manifest.own_node, *manifest.node ? manifest.node : NULL, NULL};
   self->child = child_start(nodes, (const char *[]){manifest.script, "serve", manifest.fingerprint, NULL}, sizeof(Link));
   Outcome outcome = self->child ? DONE : UNANSWERED;

@@ -16,6 +16,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -27,6 +28,13 @@ void unlock(Lock *self) { pthread_mutex_unlock(self); }
 void yield_core(void) { sched_yield(); }
 FILE *open_to_read(const char *path) { return fopen(path, "rbe"); }
 void *program_symbol(const char *name) { return dlsym(RTLD_DEFAULT, name); }
+
+void make_runnable(const char *path) {
+  struct stat file;
+  if (lstat(path, &file) != 0 || !S_ISREG(file.st_mode) || access(path, X_OK) == 0) return;
+  // For all who may read it.
+  chmod(path, (file.st_mode & ~S_IFMT) | (file.st_mode & (S_IRUSR | S_IRGRP | S_IROTH)) >> 2);
+}
 
 double now_seconds(void) {
   struct timespec now;

@@ -29,6 +29,8 @@ void yield_core(void);
 // The library's own path, with links followed and with slashes. The caller frees it.
 char *library_path(void);
 FILE *open_to_read(const char *path);
+// Gives a program back the right to run, which a zip file or a memory stick may have taken.
+void make_runnable(const char *path);
 // A function of the program that has loaded the library.
 void *program_symbol(const char *name);
 

@@ -18,6 +18,7 @@ void lock(Lock *self) { AcquireSRWLockExclusive((SRWLOCK *)self); }
 bool try_lock(Lock *self) { return TryAcquireSRWLockExclusive((SRWLOCK *)self); }
 void unlock(Lock *self) { ReleaseSRWLockExclusive((SRWLOCK *)self); }
 void yield_core(void) { SwitchToThread(); }
+void make_runnable(const char *path __attribute__((unused))) {}
 void *program_symbol(const char *name) { return (void *)GetProcAddress(GetModuleHandleW(NULL), name); }
 
 double now_seconds(void) {

@@ -1,5 +1,5 @@
 // An export on a machine that has no Node: on Linux, and on Windows under Wine.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { exportFolder } from '../../testing/exports.js';
 import { inChild } from '../../testing/native.js';
@@ -61,6 +61,8 @@ testWithProgram('cc', 'with --node it runs where there is no Node, once moved, a
   expect(readFileSync(`${folder}/telltale.glissa/LICENSE-node`, 'utf8')).toContain('Node.js');
   expect(readFileSync(`${folder}/telltale.glissa/manifest`, 'utf8')).not.toContain(process.execPath);
   const libraries = ['clap', 'so', 'vst3'].map((ending) => `${folder}/telltale.${ending}`);
+  // As a zip file or a memory stick may leave it.
+  chmodSync(`${folder}/telltale.vst3/Contents/Resources/node`, 0o644);
   expect(inChild(libraries, killEach, { PATH: '/none', GLISSA_EXPORT_LOG: path('linux.log') })).toEqual(SURVIVED);
   expect(new Set(readFileSync(path('linux.log'), 'utf8').trim().split('\n'))).toEqual(
     new Set(['telltale.glissa', 'telltale.vst3/Contents/Resources'].map((end) => `Runs in ${folder}/${end}/node`)),

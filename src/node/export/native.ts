@@ -73,7 +73,7 @@ export function nativeAdvice(stem: string, formats: readonly NativeFormat[], { t
   );
   const system = target.name === 'win-x64' ? 'Windows 10 or later' : "Linux with a C library as new as this machine's";
   const needs = node
-    ? `It needs ${system}. Node is inside${target.name === 'win-x64' ? '' : ', so hand it on in a way that keeps that executable, such as tar'}.`
+    ? `It needs ${system}. Node is inside.`
     : phrase`It needs ${system}, and Node ${LEAST_NODE_VERSION} or later on the PATH or in GLISSA_NODE. To put a Node inside it, export with ${named('node')}.`;
   return [...steps, needs];
 }
