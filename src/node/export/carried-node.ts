@@ -20,21 +20,33 @@ const LICENCES = [
   '../share/doc/nodejs/copyright',
 ];
 const PE = { headerAt: 60, x64: '504500006486' };
+/** Node offers it to addons, and the export's own needs it. */
+const NODE_SYMBOL = 'napi_create_external_arraybuffer';
+/** Windows's record of a file's version. */
+const FILE_VERSION = { mark: 'bd04effe00000100', majorAt: 10 };
 const SELF_REPORT = 'JSON.stringify([process.versions.node, process.config.variables])';
 const ANSWER_MS = 30_000;
 
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 
-function isForWindows(program: string): boolean {
-  const bytes = readFileSync(program);
+function isForWindows(bytes: Buffer): boolean {
   const start = bytes.length > PE.headerAt + 4 ? bytes.readUInt32LE(PE.headerAt) : 0;
   return bytes.toString('hex', start, start + PE.x64.length / 2) === PE.x64;
 }
 
+function faultInWindowsFile(bytes: Buffer): string | undefined {
+  const at = bytes.lastIndexOf(FILE_VERSION.mark, undefined, 'hex') + FILE_VERSION.majorAt;
+  if (!bytes.includes(NODE_SYMBOL) || at < FILE_VERSION.majorAt || at + 2 > bytes.length)
+    return 'is no Node for win-x64';
+  const version = bytes.readUInt16LE(at);
+  return version < LEAST_NODE_VERSION ? `is Node ${version}, older than ${LEAST_NODE_VERSION}` : undefined;
+}
+
 /** Why it could not run an export elsewhere, if there is a reason. Only a Node for this system can be asked. */
 function faultOf(program: string, target: Target): string | undefined {
-  if (isForWindows(program) !== (target.name === 'win-x64')) return `is no Node for ${target.name}`;
-  if (!isThisSystem(target)) return undefined;
+  const bytes = readFileSync(program);
+  if (isForWindows(bytes) !== (target.name === 'win-x64')) return `is no Node for ${target.name}`;
+  if (!isThisSystem(target)) return target.name === 'win-x64' ? faultInWindowsFile(bytes) : undefined;
   try {
     const env = { ...process.env, NODE_OPTIONS: '' };
     const report = execFileSync(program, ['-p', SELF_REPORT], { env, stdio: 'pipe', timeout: ANSWER_MS });

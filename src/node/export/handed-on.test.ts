@@ -153,3 +153,17 @@ testUnderWine('on Windows it exports, also with letters beyond ASCII in every pa
   expect(readdirSync(path('Jörg/音/zoë.vst3/Contents/Resources'))).toContain('manifest');
   expect(readdirSync(path('Jörg/temp'))).toEqual([]);
 });
+
+testUnderWine('a program for Windows that is no Node, or too old a one, is refused without being run', () => {
+  const node = readFileSync(WINDOWS_NODE);
+  const version = node.lastIndexOf(Buffer.from('bd04effe00000100', 'hex'));
+  node.writeUInt16LE(18, version + 10);
+  mkdirSync(path('programs'));
+  writeFileSync(path('programs/LICENSE'), 'Node.js');
+  writeFileSync(path('programs/old.exe'), node);
+  writeFileSync(path('programs/other.exe'), node.subarray(0, 4096));
+  const refusal = (name) =>
+    run(['tune', '--out-dir', 'none', '--target', 'win-x64', '--node', `programs/${name}`]).stderr;
+  expect(refusal('other.exe')).toMatch(/is no Node for win-x64/);
+  expect(refusal('old.exe')).toMatch(/is Node 18, older than 20/);
+});
