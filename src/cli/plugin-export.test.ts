@@ -94,6 +94,23 @@ testWithProgram('cc', "beside its own export, it keeps someone else's library, f
   }
 });
 
+testWithProgram('cc', 'a file that the user has put inside an export is not lost to the next one', () => {
+  write({ 'one.js': plugin('', 1) });
+  const again = () => run(['one.js', '--out-dir', 'added', '--format', 'clap,vst3,wam']);
+  expect(again().status).toBe(0);
+  for (const name of [
+    'level.glissa/room.wav',
+    'level.vst3/README',
+    'level.vst3/Contents/Resources/room.wav',
+    'level.wam/index.html',
+  ]) {
+    write({ [`added/${name}`]: 'mine' });
+    expect(again().stderr).toContain(`added/${name} is no part of the export`);
+    rmSync(path(`added/${name}`));
+  }
+  expect(again().status).toBe(0);
+});
+
 testWithProgram('cc', 'what cannot be exported is named, and leaves nothing', () => {
   write({
     'syntax.ts': '\nconst = 1;',

@@ -19,6 +19,7 @@ const LICENCES = [
   '../share/doc/nodejs/LICENSE',
   '../share/doc/nodejs/copyright',
 ];
+export const NODE_LICENCE_NAME = 'LICENSE-node';
 const PE = { headerAt: 60, x64: '504500006486' };
 /** Node offers it to addons, and the export's own needs it. */
 const NODE_SYMBOL = 'napi_create_external_arraybuffer';
@@ -85,5 +86,5 @@ export function findNode(path: string, target: Target): CarriedNode {
 export function copyNode({ program, licence }: CarriedNode, target: Target, folder: string): void {
   copyFileSync(program, join(folder, target.nodeName));
   chmodSync(join(folder, target.nodeName), 0o755);
-  copyFileSync(licence, join(folder, 'LICENSE-node'));
+  copyFileSync(licence, join(folder, NODE_LICENCE_NAME));
 }

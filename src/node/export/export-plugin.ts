@@ -1,7 +1,7 @@
 // Makes an export in a scratch folder, and puts it in place once it is whole.
 import { lstatSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, sep } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import { GlissaError, named, type Phrase, phrase, prefixed } from '../../core/errors.js';
 import { attempt } from '../errors.js';
 import { locatePlugin } from '../plugins/locate.js';
@@ -11,8 +11,9 @@ import type { ExportFormat, ExportJob, Machine } from './job.js';
 import { earlierFormats, exportAt, nativeAdvice, nativeNames, writeNative } from './native.js';
 import { isTaken, publish } from './publish.js';
 import { describeScript, writeScript } from './script.js';
+import { findStranger } from './strangers.js';
 import { targetOf } from './targets.js';
-import { exportWam, isWamOf } from './wam.js';
+import { exportWam, isWamOf, WAM_ENDING } from './wam.js';
 
 export interface ExportOptions {
   readonly formats: readonly ExportFormat[];
@@ -29,7 +30,6 @@ export interface ExportResult {
   readonly advice: readonly Phrase[];
 }
 
-const WAM_ENDING = '.wam';
 /** In characters, each of up to four bytes. */
 const MAX_STEM_LENGTH = 60;
 
@@ -50,6 +50,12 @@ function checkFree(stemPath: string, ending: string, id: string, job: ExportJob,
   if (!isOwn) throw refusal('is there already, and is no export of this plugin');
   if (earlier && earlier.target !== machine?.target.name) throw refusal(`is an export for ${earlier.target}`);
   if (job.path?.startsWith(realpathSync(path) + sep)) throw refusal("holds the plugin's source");
+  const stranger = findStranger(path, basename(stemPath), ending);
+  if (stranger === undefined) return;
+  throw new GlissaError(
+    'IO',
+    `${stranger} is no part of the export, and would be lost. Move it, or choose another folder.`,
+  );
 }
 
 async function build(job: ExportJob, { formats, outDir }: ExportOptions, machine?: Machine): Promise<ExportResult> {

@@ -11,6 +11,9 @@ import type { Description } from './runner.js';
 
 const LICENSE_NAME = 'LICENSE-glissa';
 const DESCRIPTOR_NAME = 'descriptor.json';
+const ENTRY_NAME = 'index.js';
+export const WAM_ENDING = '.wam';
+export const WAM_NAMES: readonly string[] = [ENTRY_NAME, DESCRIPTOR_NAME, LICENSE_NAME];
 
 /** Whether `folder` is an earlier export of the plugin with this id. */
 export function isWamOf(folder: string, id: string): boolean {
@@ -45,7 +48,7 @@ export async function exportWam(job: ExportJob, to: string, { wam }: Description
     minify: true,
   });
   mkdirSync(to);
-  writeFileSync(join(to, 'index.js'), code);
+  writeFileSync(join(to, ENTRY_NAME), code);
   writeFileSync(join(to, DESCRIPTOR_NAME), `${JSON.stringify(wam, undefined, 2)}\n`);
   copyFileSync(ownPath('LICENSE'), join(to, LICENSE_NAME));
 }
