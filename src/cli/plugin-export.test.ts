@@ -111,6 +111,11 @@ testWithProgram('cc', 'a file that the user has put inside an export is not lost
   expect(again().status).toBe(0);
 });
 
+testWithProgram('cc', 'no file gets a name that Windows keeps for a device', () => {
+  write({ 'send.js': plugin('', 1).replace("'Level'", "'Aux'") });
+  expect(run(['send.js', '--out-dir', 'device', '--format', 'vst3']).stdout).toBe('device/aux-plugin.vst3\n');
+});
+
 testWithProgram('cc', 'what cannot be exported is named, and leaves nothing', () => {
   write({
     'syntax.ts': '\nconst = 1;',

@@ -32,11 +32,14 @@ export interface ExportResult {
 
 /** In characters, each of up to four bytes. */
 const MAX_STEM_LENGTH = 60;
+/** Windows 10 takes a file of such a name for a device, whatever its ending. */
+const DEVICE_NAME = /^(aux|con|nul|prn|(com|lpt)[\d¹²³])$/;
 
 /** Letters and digits only, so that no name can lead out of the folder. */
 function stemOf(name: string): string {
   const words = name.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ['plugin'];
-  return [...words.join('-')].slice(0, MAX_STEM_LENGTH).join('');
+  const stem = [...words.join('-')].slice(0, MAX_STEM_LENGTH).join('');
+  return DEVICE_NAME.test(stem) ? `${stem}-plugin` : stem;
 }
 
 /** Only an earlier export of the same plugin, for the same system, gives way. */
