@@ -100,9 +100,9 @@ for (const page of PAGES.filter((each) => each !== 'README.md')) {
 testWithProgram('cc', 'the export of docs/export.md prints what the page shows', () => {
   const [line, ...printed] = blocksOf('docs/export.md', '(?:text|console)')[0].split('\n');
   const box = project({ 'clipper.ts': textOf('examples/plugins/clipper.ts') });
-  const { stdout, ...outcome } = box.glissa(line.replace('$ glissa', ''));
-  expect(outcome).toEqual(DONE);
-  expect(stdout.toString()).toBe(printed.join('\n'));
+  const { status, stdout, stderr } = box.glissa(line.replace('$ glissa', ''));
+  expect(status, stderr).toBe(0);
+  expect(stdout.toString() + stderr).toBe(printed.join('\n'));
 });
 
 // A whole run takes minutes. A judge names the first flag that it does not know, so that must be the one added here.
