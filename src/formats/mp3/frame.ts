@@ -13,6 +13,8 @@ export interface PacketHeader {
 export const HEADER_BYTES = 4;
 /** 320 kbit/s at 32 kHz, with a padding byte. */
 export const MAX_PACKET_BYTES = 1441;
+/** The size of the bit reservoir. */
+export const MAX_BACK_BYTES = 511;
 /** The filter banks of every decoder delay the audio by this much. */
 export const DECODER_DELAY_FRAMES = 529;
 
@@ -88,10 +90,22 @@ export function mutedPacket(packet: Uint8Array, header: PacketHeader, backBytes:
   return muted;
 }
 
+/** In the side information: how many granules a channel has, the bits of each, and where it switches its window. */
+const granuleLayout = (sampleRate: number): number[] => (isMpeg1(sampleRate) ? [2, 59, 33] : [1, 63, 38]);
+
+/** The kind of window of each channel's first granule: 0 is the long one, and 1 to 3 are start, short and stop. */
+export function blockTypesAt(bytes: Uint8Array, at: number, { sampleRate, channels, sideEnd }: PacketHeader): number[] {
+  const [granules, granuleBits, switchBit] = granuleLayout(sampleRate);
+  return Array.from({ length: channels }, (_, channel) => {
+    const bit = 8 * (at + sideEnd) - (granules * channels - channel) * granuleBits + switchBit;
+    return bitsAt(bytes, bit, 1) && bitsAt(bytes, bit + 1, 2);
+  });
+}
+
 /** Whether the side information is possible: its granules are well formed, and their bits fit where it says they lie. */
 function hasSoundSide(bytes: Uint8Array, at: number, header: PacketHeader): boolean {
   const { channels, sampleRate } = header;
-  const [granules, granuleBits, switchBit] = isMpeg1(sampleRate) ? [2, 59, 33] : [1, 63, 38];
+  const [granules, granuleBits, switchBit] = granuleLayout(sampleRate);
   const backBytes = backBytesAt(bytes, at, header);
   let freeBits = 8 * (backBytes + header.sizeBytes - header.sideEnd);
   for (let left = granules * channels; left > 0; left--) {

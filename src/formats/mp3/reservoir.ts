@@ -1,6 +1,4 @@
-import { backBytesAt, headerAt, mutedPacket } from './frame.js';
-
-const MAX_BACK_BYTES = 511;
+import { backBytesAt, headerAt, MAX_BACK_BYTES, mutedPacket } from './frame.js';
 
 /**
  * The bit reservoir of a decoder that starts in the middle of a file. The first packets reach back to bytes that it has

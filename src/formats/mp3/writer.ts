@@ -1,18 +1,14 @@
 // MP3 at a constant bit rate, by LAME. The tags, and the first packet that makes the length exact, are ours.
 
-import type { WasmMediaEncoder } from 'wasm-media-encoders';
-import { GlissaError } from '../../core/errors.js';
-import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
+import type { AudioSpec, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
-import { startCodec } from '../lossy/codec-package.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import { id3Bytes } from '../metadata/id3/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
-import { bitratesAt, headerAt, packetFrames, SAMPLE_RATES } from './frame.js';
+import { bitratesAt, packetFrames, SAMPLE_RATES } from './frame.js';
 import { EXTRA_DELAY_FRAMES, infoPacket, packetsFor } from './info-packet.js';
-
-type Lame = WasmMediaEncoder<'audio/mpeg'>;
-type LameOptions = Parameters<Lame['configure']>[0];
+import { openLame } from './lame.js';
+import { type Lanes, SegmentedEncoder } from './segments.js';
 
 /** MP3 has these, but the encoder's interface refuses them. */
 const MISSING_KBPS = [56, 144];
@@ -45,68 +41,58 @@ class Mp3Writer extends LossyWriter {
   private readonly sink: ByteSink;
   private readonly format: AudioSpec & { readonly kbps: number };
   private readonly head: Uint8Array;
-  private lame: Lame | undefined;
-  /** The start of a packet whose rest LAME still holds. */
-  private held: Uint8Array = new Uint8Array(0);
+  private readonly encoder: SegmentedEncoder;
+  /** Packets that the audio so far does not need. */
+  private readonly held: Uint8Array[] = [];
   private sentPackets = 0;
   private sentBytes = 0;
 
-  constructor(sink: ByteSink, format: Mp3Writer['format'], gain: number, lame: Lame) {
+  constructor(sink: ByteSink, format: Mp3Writer['format'], gain: number, lanes: Lanes) {
     super(format.channels, gain);
+    const { sampleRate, channels, kbps } = format;
     this.sink = sink;
     this.format = format;
-    this.lame = lame;
+    this.encoder = new SegmentedEncoder({ sampleRate, channels, kbps }, lanes);
     this.head = concatBytes([id3Bytes(format), infoPacket(format, format.frames)]);
   }
 
   async start(): Promise<void> {
-    await this.sink.write(this.head);
     await this.encodeSilence(EXTRA_DELAY_FRAMES);
+    await this.sink.write(this.head);
   }
 
   protected async encode(piece: readonly Float32Array[]): Promise<void> {
     const boost = 1 / lameGain(this.format.kbps);
     for (const samples of piece) for (let i = 0; i < samples.length; i++) samples[i] *= boost;
-    await this.send(this.encoder.encode(piece));
+    await this.send(await this.encoder.encode(piece));
   }
 
   async end(metadata: Metadata): Promise<void> {
     const { format, writtenFrames } = this;
     // LAME's own padding may come a packet short of ours. What is too much is not sent.
     await this.encodeSilence(2 * packetFrames(format.sampleRate));
-    await this.send(this.encoder.finalize());
+    await this.send(await this.encoder.finish());
     this.close();
     const head = concatBytes([id3Bytes(metadata), infoPacket(format, writtenFrames, this.sentBytes)]);
     await this.sink.replaceHead(this.head.length, head);
   }
 
-  /** Each encoder has a memory of its own, which goes with it. */
   close(): void {
-    this.lame = undefined;
+    this.encoder.close();
   }
 
-  private get encoder(): Lame {
-    if (!this.lame) throw new GlissaError('BAD_STATE', 'The MP3 writer is closed.');
-    return this.lame;
+  private async encodeSilence(frames: number): Promise<void> {
+    this.held.push(...(await this.encoder.encode(Array(this.format.channels).fill(new Float32Array(frames)))));
   }
 
-  private encodeSilence(frames: number): Promise<void> {
-    return this.send(this.encoder.encode(Array(this.format.channels).fill(new Float32Array(frames))));
-  }
-
-  /** Sends whole packets, and no more of them than the audio so far needs. */
-  private async send(coded: Uint8Array): Promise<void> {
-    const bytes = concatBytes([this.held, coded]);
-    const neededPackets = packetsFor(this.writtenFrames, this.format.sampleRate);
-    let end = 0;
-    for (; this.sentPackets < neededPackets; this.sentPackets++) {
-      const sizeBytes = headerAt(bytes, end)?.sizeBytes ?? Infinity;
-      if (end + sizeBytes > bytes.length) break;
-      end += sizeBytes;
-    }
-    this.held = bytes.subarray(end);
-    this.sentBytes += end;
-    if (end > 0) await this.sink.write(bytes.subarray(0, end));
+  /** Sends no more packets than the audio so far needs. */
+  private async send(packets: readonly Uint8Array[]): Promise<void> {
+    this.held.push(...packets);
+    const due = this.held.splice(0, packetsFor(this.writtenFrames, this.format.sampleRate) - this.sentPackets);
+    const bytes = concatBytes(due);
+    this.sentPackets += due.length;
+    this.sentBytes += bytes.length;
+    if (bytes.length > 0) await this.sink.write(bytes);
   }
 }
 
@@ -117,17 +103,18 @@ function fit(spec: AudioSpec): AudioSpec {
   return { ...spec, sampleRate, sampleFormat: 'f32' };
 }
 
-async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter> {
-  const { sampleRate, channels } = spec;
-  const kbps = chosenKbps(spec, options);
-  const lame = await startCodec('wasm-media-encoders', import('wasm-media-encoders'), (codec) =>
-    codec.createMp3Encoder(),
-  );
-  // Left to itself, LAME lowers the sample rate at low bit rates.
-  lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);
-  const writer = new Mp3Writer(sink, { ...spec, kbps }, options.gain, lame);
-  await writer.start();
-  return writer;
+export function encodingOn(lanes: Lanes): Encoding {
+  return {
+    fit,
+    async open(sink, spec, options) {
+      const writer = new Mp3Writer(sink, { ...spec, kbps: chosenKbps(spec, options) }, options.gain, lanes);
+      await writer.start().catch((error: unknown) => {
+        writer.close();
+        throw error;
+      });
+      return writer;
+    },
+  };
 }
 
-export const encoding: Encoding = { fit, open };
+export const encoding: Encoding = /* @__PURE__ */ encodingOn({ count: 1, open: openLame });

@@ -1,0 +1,51 @@
+// What a stage's thread does for the main one. It serves one reader, one writer or one LAME.
+import type { ErrorData } from '../../core/errors.js';
+import type { AudioInfo, AudioSpec, Levels, WriteOptions } from '../../formats/audio.js';
+import type { Metadata } from '../../formats/metadata/metadata.js';
+import type { LameFormat } from '../../formats/mp3/lame.js';
+
+/** The results of several reads, end to end. */
+export interface Parcel {
+  readonly samples: Float32Array<ArrayBuffer>[];
+  /** What each read gave. The last is 0 at the end of the audio. */
+  readonly counts: number[];
+  readonly warnings: readonly string[];
+  /** At the end of the audio. */
+  readonly info?: AudioInfo;
+  /** What the next read threw. */
+  readonly failure?: Failure;
+}
+
+/** What a writer asked of its sink: to append `bytes`, or to put them in place of the first `oldBytes`. */
+export interface SinkCall {
+  readonly bytes: Uint8Array;
+  readonly oldBytes?: number;
+}
+
+export interface Written {
+  readonly calls: readonly SinkCall[];
+  readonly levels: Levels;
+}
+
+export interface Calls {
+  openReader(descriptor: number, name: string, asStereo: boolean): Promise<void>;
+  /** Fills `samples`, and hands them back. */
+  read(samples: Float32Array<ArrayBuffer>[]): Promise<Parcel>;
+  openWriter(format: string, spec: AudioSpec, options: WriteOptions): Promise<void>;
+  write(piece: readonly Float32Array[]): Promise<Written>;
+  end(metadata: Metadata): Promise<Written>;
+  openLame(): Promise<void>;
+  startLame(format: LameFormat): Promise<void>;
+  encodeLame(piece: readonly Float32Array[]): Promise<Uint8Array>;
+  finishLame(): Promise<Uint8Array>;
+}
+
+export interface Request {
+  readonly name: keyof Calls;
+  readonly values: readonly unknown[];
+}
+
+/** An error of glissa's, or any other as cloning leaves it. */
+export type Failure = { readonly data: ErrorData } | { readonly error: unknown };
+
+export type Reply = { readonly value: unknown } | { readonly failure: Failure };
