@@ -26,6 +26,7 @@ const ENTRIES = {
   'plugin-child': 'src/node/plugins/child.ts',
   'plugin-hooks': 'src/node/plugins/hooks.ts',
   'batch-thread': 'src/node/batch/thread.ts',
+  'stage-thread': 'src/node/threads/stage.ts',
 };
 
 // Dependencies stay in their own packages, under their own licences.

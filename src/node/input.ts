@@ -8,10 +8,13 @@ import { openReader } from '../formats/readers.js';
 import { copyBytes, fileSource, isTerminal, openPatiently, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
 import { openScratch, type ScratchFile } from './temporary.js';
+import { isWorthThreads } from './threads/worth.js';
 
 const STDIN = 0;
 /** Of a pipe, this much is kept while its header is read, in case it must be read again. It allows a large cover. */
 const MAX_KEPT_BYTES = 40 * 2 ** 20;
+/** These take longer to decode than their samples take to pass between threads. */
+const COSTLY_CODECS = ['flac', 'mp3', 'vorbis', 'opus'];
 
 /** Adds the bitrate of a lossy codec that glissa also writes. `source` is asked for only then. */
 async function withBitrate(reader: AudioReader, source: () => ByteSource): Promise<AudioReader> {
@@ -72,9 +75,12 @@ export class Input {
     return this.source.sizeBytes === undefined;
   }
 
-  /** A new reader, from the start. A pipe allows only one, unless it was spooled. It is closed with the input. */
-  async reader(): Promise<AudioReader> {
-    const reader = await this.named(this.isPipe && !this.raw ? this.openPipe() : this.openFile());
+  /**
+   * A new reader, from the start. A pipe allows only one, unless it was spooled. It is closed with the input. One that
+   * `readsAhead` may decode on a thread, and is for reading to the end.
+   */
+  async reader(readsAhead = false): Promise<AudioReader> {
+    const reader = await this.named(this.isPipe && !this.raw ? this.openPipe() : this.openFile(readsAhead));
     this.readers.add(reader);
     const relayed = relayedReader(
       reader,
@@ -139,16 +145,25 @@ export class Input {
     return attempt(`read ${this.name}`, () => this.source.read(target, position));
   }
 
-  private async openFile(): Promise<AudioReader> {
+  private async openFile(readsAhead = false): Promise<AudioReader> {
     const source: ByteSource = { sizeBytes: this.source.sizeBytes, read: (target, at) => this.readInto(target, at) };
     if (this.raw) return (await import('../formats/pcm/raw.js')).openRaw(source, this.raw);
     try {
-      return await withBitrate(await openReader(source, this.asStereo), () => source);
+      const reader = await openReader(source, this.asStereo);
+      return await withBitrate(readsAhead ? await this.ahead(reader) : reader, () => source);
     } catch (error) {
       if (!isForeign(error)) throw error;
       const { openWithFfmpeg } = await import('./ffmpeg/reader.js');
       return openWithFfmpeg(await this.filePath(), source, error, this.asStereo);
     }
+  }
+
+  private async ahead(reader: AudioReader): Promise<AudioReader> {
+    const { info } = reader;
+    if (!COSTLY_CODECS.includes(info.codec) || !isWorthThreads(info, this.source.sizeBytes)) return reader;
+    const descriptor = this.spooled?.descriptor ?? this.descriptors[0];
+    const { ReaderAhead } = await import('./threads/reader.js');
+    return new ReaderAhead(reader, descriptor, this.name, this.asStereo);
   }
 
   /** What needs FFmpeg, needs to seek, or has loops to keep seamless, is copied to disk first. */

@@ -14,6 +14,7 @@ import { type Pipeline, peakOf, processedInfo, processedReader, runPipeline } fr
 import { copyTo, type Fallback, pipelineTo, type Target, targetKeeping } from '../../pipeline/target.js';
 import type { Treatment } from '../../playback/seams/treatment.js';
 import { type Output, openOutput } from '../output.js';
+import { isWorthThreads } from '../threads/worth.js';
 import {
   type JobHooks,
   type JobInput,
@@ -92,6 +93,8 @@ export interface ConversionResult extends Levels, JobResult {
 
 /** Below this, −300 dB, there is no sound to bring up. */
 const SILENT_PEAK = 1e-15;
+/** These take longer to encode than their samples take to pass between threads. */
+const COSTLY_FORMATS = ['flac', 'mp3', 'ogg', 'opus'];
 
 export const withFfmpeg: Fallback = async (format, refusal) =>
   (await import('../ffmpeg/writer.js')).ffmpegEncoding(format, refusal);
@@ -167,6 +170,15 @@ async function inSlot(
   return copyTo({ ...output, clipping }, paddedReader(processedReader(reader, processor), frames, frames), withFfmpeg);
 }
 
+/** With its encoder on other threads, if that gains time. FFmpeg's is in a process of its own already. */
+async function encodedAside(pipeline: Pipeline, input: JobInput, output: AudioOutput, sink: Output): Promise<Pipeline> {
+  const { format, encoding, spec } = pipeline;
+  if (!COSTLY_FORMATS.includes(format) || !isWorthThreads(spec, input.stats?.size)) return pipeline;
+  if (encoding !== (await output.format.load())) return pipeline;
+  const { onThreads } = await import('../threads/writer.js');
+  return { ...pipeline, encoding: onThreads(encoding, format, !output.sink && sink.restart !== undefined) };
+}
+
 function gainFor(wanted: AudioOutput['gain'], peak: number, maxPeak: number): number {
   if (wanted !== 'normalize') return loweredGain(wanted, scaledPeak(wanted, peak), maxPeak);
   return peak > SILENT_PEAK ? (CEILING * maxPeak) / peak : 1;
@@ -228,8 +240,8 @@ async function run(
     outputFrames = done;
     return hooks.onProgress?.(done / spec.sampleRate, spec.frames && Math.min(1, (pass + done / spec.frames) / passes));
   };
-  const write = (gain: number): Promise<Levels> =>
-    runPipeline(pipeline, sink, { ...output, gain }, progressOf(passes - 1));
+  const write = async (gain: number): Promise<Levels> =>
+    runPipeline(await encodedAside(pipeline, input, output, sink), sink, { ...output, gain }, progressOf(passes - 1));
 
   const firstPeak = looksFirst ? await peakOf(pipeline, progressOf(0)) : 0;
   if (looksFirst) pipeline = await open();

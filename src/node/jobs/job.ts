@@ -97,7 +97,7 @@ export function partOfInput(input: JobInput, options: PartOptions): JobInput {
 /** A new reader of `input`, which the signal stops. */
 export async function readerOf(input: JobInput, hooks: JobHooks): Promise<AudioReader> {
   hooks.signal?.throwIfAborted();
-  return watchedReader(await input.reader(), hooks);
+  return watchedReader(await input.reader(true), hooks);
 }
 
 export function watchedReader(reader: AudioReader, { signal }: JobHooks): AudioReader {
