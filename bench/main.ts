@@ -18,6 +18,7 @@ import { music as musicEngine } from './groups/music.js';
 import { pauses } from './groups/pauses.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
+import { song } from './groups/song.js';
 import { start } from './groups/start.js';
 import { stream } from './groups/stream.js';
 import { voice } from './groups/voice.js';
@@ -33,6 +34,7 @@ const GROUPS: readonly Group[] = [
   pitch,
   beats,
   command,
+  song,
   batch,
   flac,
   web,

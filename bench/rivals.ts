@@ -92,3 +92,15 @@ export function commandRival(name: string, words: readonly string[]): Rival {
     },
   };
 }
+
+/** The time by the clock stands in the place of CPU time, for a job that is about using every core. */
+export function byTheClock(rival: Rival): Rival {
+  return {
+    name: rival.name,
+    run() {
+      const startMs = performance.now();
+      const { peakBytes } = rival.run();
+      return { cpuMs: performance.now() - startMs, peakBytes };
+    },
+  };
+}

@@ -5,7 +5,7 @@ import type { AudioClip } from 'glissa';
 import { looped, write16BitWav } from '../audio.js';
 import type { Group, Missing, Rival, Row } from '../group.js';
 import { fromRoot, GLISSA } from '../paths.js';
-import { canTimeCommands, commandRival, execute } from '../rivals.js';
+import { byTheClock, canTimeCommands, commandRival, execute } from '../rivals.js';
 
 /** File systems limit the links to one file, and slow down in a very large folder. */
 const FOLDER_FILES = 1000;
@@ -22,17 +22,16 @@ async function makeCorpus(folder: string, clip: AudioClip, count: number): Promi
   return folder;
 }
 
-/** With an empty output folder each time. The time by the clock stands in the place of CPU time, times `scale`. */
-function byTheClock(name: string, words: readonly string[], outputFolder: string, scale = 1): Rival {
-  const rival = commandRival(name, words);
+/** By the clock, with an empty output folder each time. Its time counts `scale` times. */
+function batchRival(name: string, words: readonly string[], outputFolder: string, scale = 1): Rival {
+  const rival = byTheClock(commandRival(name, words));
   return {
     name,
     run() {
       rmSync(outputFolder, { recursive: true, force: true });
       for (const part of ['0', '1']) mkdirSync(join(outputFolder, part), { recursive: true });
-      const startMs = performance.now();
-      const { peakBytes } = rival.run();
-      return { cpuMs: scale * (performance.now() - startMs), peakBytes };
+      const { cpuMs, peakBytes } = rival.run();
+      return { cpuMs: scale * cpuMs, peakBytes };
     },
   };
 }
@@ -41,7 +40,7 @@ function sox(corpus: string, output: string): Rival | Missing {
   const { error, stdout } = execute('sox', ['--version']);
   if (error) return { name: 'SoX', missing: 'the package sox' };
   const script = 'cd "$0" && find . -name "*.wav" | xargs -P2 -I{} sox {} -r 16000 -c 1 "$1/{}"';
-  return byTheClock(`xargs -P2 sox ${/v(\d[\d.]*)/.exec(stdout)?.[1]}`, ['sh', '-c', script, corpus, output], output);
+  return batchRival(`xargs -P2 sox ${/v(\d[\d.]*)/.exec(stdout)?.[1]}`, ['sh', '-c', script, corpus, output], output);
 }
 
 export const batch: Group = {
@@ -55,7 +54,7 @@ export const batch: Group = {
     }
     const output = join(folder, 'output');
     const glissa = (name: string, corpus: string, line: string, scale?: number): Rival =>
-      byTheClock(
+      batchRival(
         name,
         [process.execPath, fromRoot('dist/cli.cjs'), 'batch', ...line.split(' '), corpus, '--out-dir', output],
         output,
