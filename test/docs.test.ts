@@ -92,7 +92,8 @@ for (const page of PAGES.filter((each) => each !== 'README.md')) {
     test(`example ${index + 1} of ${page} runs`, async () => {
       const { path } = project({ ...(await givenFiles(program)), 'example.mjs': GIVEN + program });
       const options = { cwd: path('.'), env: {}, encoding: 'utf8' } as const;
-      expect(spawnSync(process.execPath, ['example.mjs'], options)).toMatchObject(DONE);
+      // Node 20 now and then locks up at its exit, waiting for its own compiler's thread.
+      expect(spawnSync(process.execPath, ['--no-concurrent-recompilation', 'example.mjs'], options)).toMatchObject(DONE);
     });
   });
 }

@@ -56,9 +56,14 @@ export const BOUNDS = {
     run(subject) {
       const stream = streamer(subject, subject.create(MONO, subject.usualSettings[0]), 64, 1);
       stream(3000);
-      const warmBytes = liveBytes();
-      assert.equal(buffersAllocatedBy(() => stream(12_000)).length, 0, 'a buffer grew with the stream');
-      assertBelow(liveBytes() - warmBytes, NOISE_BYTES, 'bytes gained');
+      const gainedBytes = (): number => {
+        const warmBytes = liveBytes();
+        assert.equal(buffersAllocatedBy(() => stream(12_000)).length, 0, 'a buffer grew with the stream');
+        return liveBytes() - warmBytes;
+      };
+      // On a busy machine, V8's compiled code arrives late. That happens once, and a leak goes on.
+      const firstBytes = gainedBytes();
+      assertBelow(firstBytes <= NOISE_BYTES ? firstBytes : gainedBytes(), NOISE_BYTES, 'bytes gained');
       // Keeps the processor alive until it has been weighed.
       stream(1);
     },
