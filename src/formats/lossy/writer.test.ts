@@ -10,7 +10,7 @@ import { forAllAsync } from '../../testing/properties.js';
 import { scaled, whiteNoise } from '../../testing/signals.js';
 import { concatBytes, MemorySink, viewOf } from '../bytes.js';
 import { encoding as mp3 } from '../mp3/writer.js';
-import { OpusEncoder } from '../ogg/opus-encoder.js';
+import { openOpusCoder } from '../ogg/opus-encoder.js';
 import { encoding as opus } from '../ogg/opus-writer.js';
 import { encoding as vorbis } from '../ogg/vorbis-writer.js';
 
@@ -174,9 +174,10 @@ testWithProgram('ffmpeg', 'FFmpeg trims an MP3 of a few frames in short packets 
 });
 
 test('an Opus encoder goes on when others make their shared memory grow', async () => {
-  const [samples] = sweeps(960, 1);
-  const encoders = [await OpusEncoder.open(1, 64)];
-  while (encoders.length < 300) encoders.push(await OpusEncoder.open(1, 64));
-  assert.deepEqual(encoders[0].encode(samples), encoders[299].encode(samples));
-  for (const encoder of encoders) encoder.free();
+  const coders = await Promise.all(Array.from({ length: 300 }, openOpusCoder));
+  for (const coder of coders) await coder.start({ sampleRate: 48_000, channels: 1, kbps: 64 }, 0);
+  const packets = await coders[0].encode(sweeps(960, 1));
+  assert.equal(packets.length, 1);
+  assert.deepEqual(await coders[299].encode(sweeps(960, 1)), packets);
+  for (const coder of coders) coder.close();
 });

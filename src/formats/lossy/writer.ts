@@ -34,10 +34,13 @@ export abstract class LossyWriter implements AudioWriter {
   readonly levels = { peak: 0, clippedSamples: 0 };
   protected writtenFrames = 0;
   private readonly gain: number;
+  private readonly boost: number;
   private readonly block: Float32Array[];
 
-  constructor(channels: number, gain: number) {
+  /** `boost` is applied last, for an encoder that turns the audio down. */
+  constructor(channels: number, gain: number, boost = 1) {
     this.gain = gain;
+    this.boost = boost;
     this.block = newBlock(channels);
   }
 
@@ -56,14 +59,16 @@ export abstract class LossyWriter implements AudioWriter {
   }
 
   private levelled(samples: Float32Array, target: Float32Array): Float32Array {
-    const { gain, levels } = this;
+    const { gain, boost } = this;
+    let { peak, clippedSamples } = this.levels;
     for (let i = 0; i < samples.length; i++) {
       const sample = gain * cleanSample(samples[i]);
       const size = Math.abs(sample);
-      if (size > levels.peak) levels.peak = size;
-      if (size > 1) levels.clippedSamples++;
-      target[i] = size > 1 ? Math.sign(sample) : sample;
+      if (size > peak) peak = size;
+      if (size > 1) clippedSamples++;
+      target[i] = boost * (size > 1 ? Math.sign(sample) : sample);
     }
+    Object.assign(this.levels, { peak, clippedSamples });
     return target.subarray(0, samples.length);
   }
 }

@@ -1,37 +1,35 @@
-// LAME, behind calls that can be answered by another thread.
-
 import type { WasmMediaEncoder } from 'wasm-media-encoders';
+import { concatBytes } from '../bytes.js';
 import { startCodec } from '../lossy/codec-package.js';
+import type { PacketCoder } from '../lossy/packet-stream.js';
+import { headerAt } from './frame.js';
 
 type LameOptions = Parameters<WasmMediaEncoder<'audio/mpeg'>['configure']>[0];
 
-export interface LameFormat {
-  readonly sampleRate: number;
-  readonly channels: number;
-  readonly kbps: number;
-}
-
-/** Calls take effect in their order, so none needs to be awaited before the next is made. */
-export interface Lame {
-  /** Begins a new stream. */
-  start(format: LameFormat): Promise<void>;
-  /** The bytes that `piece` completes. They may end within a packet. */
-  encode(piece: readonly Float32Array[]): Promise<Uint8Array>;
-  finish(): Promise<Uint8Array>;
-  close?(): void;
-}
-
 /** It has a memory of its own, which goes with it. */
-export async function openLame(): Promise<Lame> {
+export async function openLame(): Promise<PacketCoder> {
   const lame = await startCodec('wasm-media-encoders', import('wasm-media-encoders'), (codec) =>
     codec.createMp3Encoder(),
   );
+  /** The start of a packet whose end LAME still holds. */
+  let rest: Uint8Array = new Uint8Array(0);
+  const nextSizeBytes = (): number => headerAt(rest, 0)?.sizeBytes ?? Infinity;
+  const wholePackets = (coded: Uint8Array): Uint8Array[] => {
+    const packets: Uint8Array[] = [];
+    rest = concatBytes([rest, coded]);
+    for (let size = nextSizeBytes(); size <= rest.length; size = nextSizeBytes()) {
+      packets.push(rest.subarray(0, size));
+      rest = rest.subarray(size);
+    }
+    return packets;
+  };
   return {
     async start({ sampleRate, channels, kbps }) {
+      rest = new Uint8Array(0);
       // Left to itself, LAME lowers the sample rate at low bit rates.
       lame.configure({ sampleRate, channels, bitrate: kbps, outputSampleRate: sampleRate } as LameOptions);
     },
-    encode: async (piece) => lame.encode(piece).slice(),
-    finish: async () => lame.finalize().slice(),
+    encode: async (piece) => wholePackets(lame.encode(piece)),
+    finish: async () => wholePackets(lame.finalize()),
   };
 }

@@ -1,6 +1,28 @@
 // Joins the packets of two encoders that were given the same audio, so that a decoder hears one stream.
 import { concatBytes } from '../bytes.js';
-import { backBytesAt, blockTypesAt, headerAt, type PacketHeader } from './frame.js';
+import type { CoderFormat } from '../lossy/packet-stream.js';
+import type { Segmenting } from '../lossy/segments.js';
+import {
+  backBytesAt,
+  blockTypesAt,
+  HEADER_BYTES,
+  headerAt,
+  MAX_BACK_BYTES,
+  meanPacketBytes,
+  type PacketHeader,
+  packetFrames,
+  sideBytes,
+} from './frame.js';
+
+/** At any rate, the padding bytes repeat after this many packets. A stream that starts there has the same sizes. */
+const PADDING_PACKETS = 49;
+const SEGMENT_PACKETS = 16 * PADDING_PACKETS;
+/** LAME shares out its bits by the last 19 packets. After that, a new stream decides as an old one does. */
+const WARM_UP_PACKETS = 20;
+/** Where a seam is looked for. */
+const SEAM_PACKETS = 12;
+/** The audio that LAME holds back for its filter banks and its look-ahead. */
+const DELAY_PACKETS = 3;
 
 const headerOf = (packet: Uint8Array): PacketHeader => headerAt(packet, 0) as PacketHeader;
 const backBytesOf = (packet: Uint8Array): number => backBytesAt(packet, 0, headerOf(packet));
@@ -25,17 +47,12 @@ function fillReservoir(packets: readonly Uint8Array[], bytes: Uint8Array): void 
   }
 }
 
-/**
- * The start of `earlier` and the rest of `later`, which both begin at one time. The seam is at the first packet from
- * `first` up to `end` that allows one. Undefined if none does.
- */
-export function joinedAtSeam(
-  earlier: readonly Uint8Array[],
-  later: readonly Uint8Array[],
-  first: number,
-  end: number,
-): Uint8Array[] | undefined {
-  for (let seam = first; seam < Math.min(end, earlier.length, later.length); seam++) {
+function join(earlier: readonly Uint8Array[], later: readonly Uint8Array[]): Uint8Array[] | undefined {
+  for (
+    let seam = WARM_UP_PACKETS;
+    seam < Math.min(WARM_UP_PACKETS + SEAM_PACKETS, earlier.length, later.length);
+    seam++
+  ) {
     if (!canReplace(earlier[seam], later[seam])) continue;
     const head = earlier.slice(0, seam);
     const mainData = concatBytes(later.slice(0, seam).map(mainDataOf));
@@ -43,4 +60,12 @@ export function joinedAtSeam(
     return [...head, ...later.slice(seam)];
   }
   return undefined;
+}
+
+export function segmentingOf({ sampleRate, channels, kbps }: CoderFormat): Segmenting {
+  const mainBytes = Math.floor(meanPacketBytes(sampleRate, kbps)) - HEADER_BYTES - sideBytes(sampleRate, channels);
+  // A packet is whole only when later ones have filled its share of the bit reservoir.
+  const lagPackets = DELAY_PACKETS + Math.ceil(MAX_BACK_BYTES / mainBytes);
+  const overlapPackets = WARM_UP_PACKETS + SEAM_PACKETS + lagPackets;
+  return { packetFrames: packetFrames(sampleRate), segmentPackets: SEGMENT_PACKETS, overlapPackets, join };
 }

@@ -2,13 +2,14 @@
 
 import type { AudioSpec, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes } from '../bytes.js';
+import { type Lanes, SegmentedEncoder } from '../lossy/segments.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import { id3Bytes } from '../metadata/id3/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { bitratesAt, packetFrames, SAMPLE_RATES } from './frame.js';
 import { EXTRA_DELAY_FRAMES, infoPacket, packetsFor } from './info-packet.js';
 import { openLame } from './lame.js';
-import { type Lanes, SegmentedEncoder } from './segments.js';
+import { segmentingOf } from './seam.js';
 
 /** MP3 has these, but the encoder's interface refuses them. */
 const MISSING_KBPS = [56, 144];
@@ -48,11 +49,11 @@ class Mp3Writer extends LossyWriter {
   private sentBytes = 0;
 
   constructor(sink: ByteSink, format: Mp3Writer['format'], gain: number, lanes: Lanes) {
-    super(format.channels, gain);
+    super(format.channels, gain, 1 / lameGain(format.kbps));
     const { sampleRate, channels, kbps } = format;
     this.sink = sink;
     this.format = format;
-    this.encoder = new SegmentedEncoder({ sampleRate, channels, kbps }, lanes);
+    this.encoder = new SegmentedEncoder({ sampleRate, channels, kbps }, segmentingOf(format), lanes);
     this.head = concatBytes([id3Bytes(format), infoPacket(format, format.frames)]);
   }
 
@@ -62,8 +63,6 @@ class Mp3Writer extends LossyWriter {
   }
 
   protected async encode(piece: readonly Float32Array[]): Promise<void> {
-    const boost = 1 / lameGain(this.format.kbps);
-    for (const samples of piece) for (let i = 0; i < samples.length; i++) samples[i] *= boost;
     await this.send(await this.encoder.encode(piece));
   }
 

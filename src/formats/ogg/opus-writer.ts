@@ -1,11 +1,14 @@
 // Opus in Ogg (RFC 7845).
+import { roundUp } from '../../core/samples.js';
 import type { AudioSpec, AudioWriter, Encoding, WriteOptions } from '../audio.js';
 import { type ByteSink, concatBytes, viewOf } from '../bytes.js';
+import { type Lanes, SegmentedEncoder } from '../lossy/segments.js';
 import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { vorbisCommentBytes } from '../metadata/vorbis-comment.js';
 import { OPUS_AT, OPUS_MAGIC, OPUS_RATE, OPUS_TAGS } from './opus.js';
-import { LEAD_FRAMES, OpusEncoder, PACKET_FRAMES } from './opus-encoder.js';
+import { LEAD_FRAMES, openOpusCoder } from './opus-encoder.js';
+import { PACKET_FRAMES, segmentingOf } from './opus-seam.js';
 import { PageWriter } from './page-writer.js';
 
 const MIN_KBPS = 6;
@@ -27,45 +30,43 @@ function headPacket(channels: number): Uint8Array {
 
 class OpusWriter extends LossyWriter {
   private readonly pages: PageWriter;
-  private readonly encoder: OpusEncoder;
-  /** The next packet's samples, interleaved. */
-  private readonly pending: Float32Array;
-  private pendingSamples = 0;
-  private packets: Uint8Array[] = [];
-  private codedFrames = 0;
+  private readonly encoder: SegmentedEncoder;
+  private readonly channels: number;
+  private readonly packets: Uint8Array[] = [];
+  private pagedFrames = 0;
 
-  constructor(pages: PageWriter, encoder: OpusEncoder, channels: number, gain: number) {
+  constructor(pages: PageWriter, encoder: SegmentedEncoder, channels: number, gain: number) {
     super(channels, gain);
     this.pages = pages;
     this.encoder = encoder;
-    this.pending = new Float32Array(channels * PACKET_FRAMES);
+    this.channels = channels;
   }
 
   protected async encode(piece: readonly Float32Array[]): Promise<void> {
-    for (let i = 0; i < piece[0].length; i++) {
-      for (const samples of piece) this.pending[this.pendingSamples++] = samples[i];
-      if (this.pendingSamples === this.pending.length) await this.codePacket();
-    }
+    await this.send(await this.encoder.encode(piece));
   }
 
   async end(metadata: Metadata): Promise<void> {
     const endGranule = LEAD_FRAMES + this.writtenFrames;
-    while (this.codedFrames < endGranule) await this.codePacket();
+    const silence = new Float32Array(roundUp(endGranule, PACKET_FRAMES) - this.writtenFrames);
+    await this.encode(Array(this.channels).fill(silence));
+    await this.send(await this.encoder.finish());
     this.close();
     await this.pages.write(this.packets, endGranule, true);
     await this.pages.end(metadata);
   }
 
   close(): void {
-    this.encoder.free();
+    this.encoder.close();
   }
 
   /** A full page waits for the next packet, because the last page must not be empty. */
-  private async codePacket(): Promise<void> {
-    if (this.packets.length === PAGE_PACKETS) await this.pages.write(this.packets.splice(0), this.codedFrames, false);
-    this.packets.push(this.encoder.encode(this.pending.fill(0, this.pendingSamples)));
-    this.pendingSamples = 0;
-    this.codedFrames += PACKET_FRAMES;
+  private async send(packets: readonly Uint8Array[]): Promise<void> {
+    this.packets.push(...packets);
+    while (this.packets.length > PAGE_PACKETS) {
+      this.pagedFrames += PAGE_PACKETS * PACKET_FRAMES;
+      await this.pages.write(this.packets.splice(0, PAGE_PACKETS), this.pagedFrames, false);
+    }
   }
 }
 
@@ -74,7 +75,7 @@ function fit(spec: AudioSpec): AudioSpec {
   return { ...spec, sampleRate: OPUS_RATE, sampleFormat: 'f32' };
 }
 
-async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Promise<AudioWriter> {
+async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions, lanes: Lanes): Promise<AudioWriter> {
   const { channels } = spec;
   const keptKbps = Math.round(channels * Math.min(options.keptKbpsPerChannel ?? 0, MAX_KBPS_PER_CHANNEL));
   const { gain, bitrateKbps = Math.max(DEFAULT_KBPS[channels - 1], keptKbps) } = options;
@@ -86,7 +87,12 @@ async function open(sink: ByteSink, spec: AudioSpec, options: WriteOptions): Pro
     concatBytes([new TextEncoder().encode(OPUS_TAGS), vorbisCommentBytes(metadata, true)]),
   ]);
   await pages.start(spec);
-  return new OpusWriter(pages, await OpusEncoder.open(channels, bitrateKbps), channels, gain);
+  const format = { sampleRate: OPUS_RATE, channels, kbps: bitrateKbps };
+  return new OpusWriter(pages, new SegmentedEncoder(format, segmentingOf(format), lanes), channels, gain);
 }
 
-export const encoding: Encoding = { fit, open };
+export function encodingOn(lanes: Lanes): Encoding {
+  return { fit, open: (sink, spec, options) => open(sink, spec, options, lanes) };
+}
+
+export const encoding: Encoding = /* @__PURE__ */ encodingOn({ count: 1, open: openOpusCoder });

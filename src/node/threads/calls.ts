@@ -1,8 +1,8 @@
-// What a stage's thread does for the main one. It serves one reader, one writer or one LAME.
+// What a stage's thread does for the main one. It serves one reader, one writer or one coder of packets.
 import type { ErrorData } from '../../core/errors.js';
 import type { AudioInfo, AudioSpec, Levels, WriteOptions } from '../../formats/audio.js';
+import type { CoderFormat } from '../../formats/lossy/packet-stream.js';
 import type { Metadata } from '../../formats/metadata/metadata.js';
-import type { LameFormat } from '../../formats/mp3/lame.js';
 
 /** The results of several reads, end to end. */
 export interface Parcel {
@@ -34,10 +34,10 @@ export interface Calls {
   openWriter(format: string, spec: AudioSpec, options: WriteOptions): Promise<void>;
   write(piece: readonly Float32Array[]): Promise<Written>;
   end(metadata: Metadata): Promise<Written>;
-  openLame(): Promise<void>;
-  startLame(format: LameFormat): Promise<void>;
-  encodeLame(piece: readonly Float32Array[]): Promise<Uint8Array>;
-  finishLame(): Promise<Uint8Array>;
+  openCoder(format: string): Promise<void>;
+  startStream(format: CoderFormat, firstPacket: number): Promise<void>;
+  encode(piece: readonly Float32Array[]): Promise<Uint8Array[]>;
+  finishStream(): Promise<Uint8Array[]>;
 }
 
 export interface Request {

@@ -3,14 +3,15 @@ import { parentPort } from 'node:worker_threads';
 import { GlissaError, toErrorData } from '../../core/errors.js';
 import { type AudioReader, type AudioWriter, blockFrames } from '../../formats/audio.js';
 import type { ByteSink } from '../../formats/bytes.js';
-import type { Lame } from '../../formats/mp3/lame.js';
+import type { PacketCoder } from '../../formats/lossy/packet-stream.js';
 import { fileSource } from '../descriptor.js';
 import { attempt } from '../errors.js';
 import type { Calls, Failure, Parcel, Reply, Request, SinkCall, Written } from './calls.js';
+import { SEGMENTED } from './segmented.js';
 
 let reader: AudioReader;
 let writer: AudioWriter;
-let lame: Lame;
+let coder: PacketCoder;
 let hasEnded = false;
 const sinkCalls: SinkCall[] = [];
 
@@ -64,12 +65,12 @@ const calls: Calls = {
   },
   write: (piece) => writer.write(piece, piece[0].length).then(written),
   end: (metadata) => writer.end(metadata).then(written),
-  async openLame() {
-    lame = await (await import('../../formats/mp3/lame.js')).openLame();
+  async openCoder(format) {
+    coder = await SEGMENTED[format].openCoder();
   },
-  startLame: (format) => lame.start(format),
-  encodeLame: (piece) => lame.encode(piece),
-  finishLame: () => lame.finish(),
+  startStream: (format, firstPacket) => coder.start(format, firstPacket),
+  encode: (piece) => coder.encode(piece),
+  finishStream: () => coder.finish(),
 };
 
 async function answer({ name, values }: Request): Promise<void> {

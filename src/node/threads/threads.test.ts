@@ -33,9 +33,9 @@ const MACHINE = `
 
 test.each([
   ['in.mp3', 'mp3', 3],
-  ['in.flac', 'opus', 2],
-  ['in.opus', 'ogg', 2],
-  ['in.ogg', 'flac', 2],
+  ['in.flac', 'opus', 3],
+  ['in.opus', 'flac', 2],
+  ['in.ogg', 'ogg', 2],
 ])('%s to %s gives the same bytes and warnings on one core as on threads', (input, format, threads) => {
   const box = sandbox({ [input]: files[input], 'machine.cjs': MACHINE });
   const run = (cores: number) =>

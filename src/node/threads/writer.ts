@@ -1,15 +1,16 @@
 // Encodes on other threads, while the main one goes on with the audio.
 import type { AudioWriter, Encoding, Levels } from '../../formats/audio.js';
 import type { ByteSink } from '../../formats/bytes.js';
+import type { PacketCoder } from '../../formats/lossy/packet-stream.js';
 import type { Metadata } from '../../formats/metadata/metadata.js';
-import type { Lame } from '../../formats/mp3/lame.js';
 import type { Written } from './calls.js';
+import { SEGMENTED } from './segmented.js';
 import { StageThread, spareThreads } from './thread.js';
 
 /** A few seconds, which even out the pace of the two threads. */
 const BLOCKS_UNDER_WAY = 16;
 /** More would wait for the main thread. */
-const MAX_MP3_LANES = 4;
+const MAX_LANES = 4;
 
 /** A whole writer on a thread. `sink` must be able to replace its head. */
 class WriterBehind implements AudioWriter {
@@ -49,16 +50,16 @@ class WriterBehind implements AudioWriter {
   }
 }
 
-async function openLane(): Promise<Lame> {
-  const thread = await StageThread.open('openLame');
-  if (!thread) return (await import('../../formats/mp3/lame.js')).openLame();
+async function openLane(format: string): Promise<PacketCoder> {
+  const thread = await StageThread.open('openCoder', format);
+  if (!thread) return SEGMENTED[format].openCoder();
   return {
-    start: (format) => thread.call('startLame', [format]),
+    start: (...values) => thread.call('startStream', values),
     encode(piece) {
       const copy = piece.map((samples) => samples.slice());
-      return thread.call('encodeLame', [copy], copy);
+      return thread.call('encode', [copy], copy);
     },
-    finish: () => thread.call('finishLame', []),
+    finish: () => thread.call('finishStream', []),
     close: () => thread.close(),
   };
 }
@@ -82,10 +83,10 @@ function whenOpen(opening: Promise<AudioWriter>): AudioWriter {
 export function onThreads(encoding: Encoding, format: string, isFile: boolean): Encoding {
   const open: Encoding['open'] = async (sink, spec, options) => {
     // One is left for the reader.
-    const count = Math.min(spareThreads() - 1, MAX_MP3_LANES);
-    if (format === 'mp3' && count > 1) {
-      const { encodingOn } = await import('../../formats/mp3/writer.js');
-      return encodingOn({ count, open: openLane }).open(sink, spec, options);
+    const count = Math.min(spareThreads() - 1, MAX_LANES);
+    if (format in SEGMENTED && count > 1) {
+      const segmented = await SEGMENTED[format].encodingOn({ count, open: () => openLane(format) });
+      return segmented.open(sink, spec, options);
     }
     const { gain, dither, bitrateKbps, keptKbpsPerChannel } = options;
     const plain = { gain, dither, bitrateKbps, keptKbpsPerChannel };

@@ -1,39 +1,38 @@
-// Long audio is encoded in overlapping segments, each by a new stream of LAME, so that several can be under way at
-// once. Where the segments lie depends on the audio alone, so the bytes are the same on any number of threads.
-import { HEADER_BYTES, MAX_BACK_BYTES, meanPacketBytes, packetFrames, sideBytes } from './frame.js';
-import type { Lame, LameFormat } from './lame.js';
-import { LameStream } from './lame-stream.js';
-import { joinedAtSeam } from './seam.js';
+// Long audio is encoded in overlapping segments, each by a new stream, so that several can be under way at once.
+// Where the segments lie depends on the audio alone, so the bytes are the same on any number of threads.
+import { type CoderFormat, type PacketCoder, PacketStream } from './packet-stream.js';
 
-/** At any rate, the padding bytes repeat after this many packets. A stream that starts there has the same sizes. */
-const PADDING_PACKETS = 49;
-/** 20 s at 44.1 kHz. Shorter segments spend more on their overlaps, and longer ones leave cores idle at the end. */
-export const SEGMENT_PACKETS = 16 * PADDING_PACKETS;
-/** LAME shares out its bits by the last 19 packets. After that, a new stream decides as an old one does. */
-const WARM_UP_PACKETS = 20;
-/** Where a seam is looked for. About every other packet allows one. */
-const SEAM_PACKETS = 12;
-/** The audio that LAME holds back for its filter banks and its look-ahead. */
-const DELAY_PACKETS = 3;
+/** Twice a segment. Only a stream that is never ended comes to it. */
+const MAX_LAG_FRAMES = 2_000_000;
+
+/** How a codec's streams are cut and joined. */
+export interface Segmenting {
+  readonly packetFrames: number;
+  /** About 20 s. Shorter segments spend more on their overlaps, and longer ones leave cores idle at the end. */
+  readonly segmentPackets: number;
+  /** The audio at the start of a segment that the stream before it is given too. */
+  readonly overlapPackets: number;
+  /** The start of `earlier` and the rest of `later`, which both begin at the overlap. Undefined if they have no seam. */
+  join(earlier: readonly Uint8Array[], later: readonly Uint8Array[]): Uint8Array[] | undefined;
+}
 
 /** Where the streams run. */
 export interface Lanes {
   /** How many can encode at the same time. With one, each call is awaited. */
   readonly count: number;
-  open(): Promise<Lame>;
+  open(): Promise<PacketCoder>;
 }
 
 type Piece = readonly Float32Array[];
 
 /** Audio in, whole packets out. */
 export class SegmentedEncoder {
-  private readonly format: LameFormat;
+  private readonly format: CoderFormat;
+  private readonly segmenting: Segmenting;
   private readonly lanes: Lanes;
-  private readonly segmentFrames: number;
-  private readonly overlapFrames: number;
   /** Oldest first. */
-  private readonly streams: LameStream[] = [];
-  private readonly idle: Lame[] = [];
+  private readonly streams: PacketStream[] = [];
+  private readonly idle: PacketCoder[] = [];
   /** For each stream but the oldest, once it has been given its overlap: resolves when that is encoded. */
   private readonly overlaps: Promise<void>[] = [];
   /** What the oldest stream was not given. It carries on with this if the next allows no seam. */
@@ -41,20 +40,17 @@ export class SegmentedEncoder {
   private frame = 0;
   private readonly packets: Uint8Array[] = [];
 
-  constructor(format: LameFormat, lanes: Lanes) {
-    const { sampleRate, channels, kbps } = format;
-    const mainBytes = meanPacketBytes(sampleRate, kbps) - HEADER_BYTES - sideBytes(sampleRate, channels);
-    // A packet is whole only when later ones have filled its share of the bit reservoir.
-    const lagPackets = DELAY_PACKETS + Math.ceil(MAX_BACK_BYTES / Math.floor(mainBytes));
+  constructor(format: CoderFormat, segmenting: Segmenting, lanes: Lanes) {
     this.format = format;
+    this.segmenting = segmenting;
     this.lanes = lanes;
-    this.segmentFrames = SEGMENT_PACKETS * packetFrames(sampleRate);
-    this.overlapFrames = (WARM_UP_PACKETS + SEAM_PACKETS + lagPackets) * packetFrames(sampleRate);
   }
 
   /** Returns the packets that have become ready. */
   async encode(piece: Piece): Promise<Uint8Array[]> {
-    const { segmentFrames, overlapFrames, streams } = this;
+    const { streams } = this;
+    const { packetFrames, segmentPackets, overlapPackets } = this.segmenting;
+    const [segmentFrames, overlapFrames] = [segmentPackets * packetFrames, overlapPackets * packetFrames];
     for (let start = 0; start < piece[0].length; ) {
       const offset = this.frame % segmentFrames;
       if (offset === 0) await this.startStream();
@@ -64,7 +60,8 @@ export class SegmentedEncoder {
       this.give(part, streams.slice(isInOverlap ? -2 : -1));
       if (isInOverlap && offset + end - start === overlapFrames) this.overlaps.push(streams[streams.length - 1].coding);
       start = end;
-      if (this.lanes.count === 1) await Promise.all(streams.map(({ coding }) => coding));
+      const isLagging = this.frame - streams[streams.length - 1].codedFrame > MAX_LAG_FRAMES;
+      if (this.lanes.count === 1 || isLagging) await Promise.all(streams.map(({ coding }) => coding));
       while (this.isOverlapEncoded) await this.joinOldest();
     }
     return this.takeReady();
@@ -74,23 +71,23 @@ export class SegmentedEncoder {
   async finish(): Promise<Uint8Array[]> {
     const { streams, overlaps } = this;
     // If the audio ends within an overlap, the earlier stream has all of it.
-    if (streams.length > overlaps.length + 1) this.idle.push(...streams.splice(-1).map(({ lame }) => lame));
+    if (streams.length > overlaps.length + 1) this.idle.push(...streams.splice(-1).map(({ coder }) => coder));
     while (streams.length > 1) await this.joinOldest();
     await streams[0].finish();
     return this.takeReady();
   }
 
   close(): void {
-    for (const lame of [...this.idle.splice(0), ...this.streams.splice(0).map(({ lame }) => lame)]) lame.close?.();
+    for (const coder of [...this.idle.splice(0), ...this.streams.splice(0).map(({ coder }) => coder)]) coder.close?.();
   }
 
   private async startStream(): Promise<void> {
     if (this.streams.length === Math.max(2, this.lanes.count)) await this.joinOldest();
-    const lame = this.idle.pop() ?? (await this.lanes.open());
-    this.streams.push(new LameStream(lame, this.format, this.frame));
+    const coder = this.idle.pop() ?? (await this.lanes.open());
+    this.streams.push(new PacketStream(coder, this.format, this.frame / this.segmenting.packetFrames, this.frame));
   }
 
-  private give(piece: Piece, takers: readonly LameStream[]): void {
+  private give(piece: Piece, takers: readonly PacketStream[]): void {
     for (const stream of takers) stream.encode(piece);
     if (takers[0] !== this.streams[0]) {
       this.backlog.push({ startFrame: this.frame, piece: piece.map((samples) => samples.slice()) });
@@ -109,11 +106,11 @@ export class SegmentedEncoder {
     const [earlier, later] = streams;
     await Promise.all([earlier.coding, this.overlaps.shift()]);
     this.packets.push(...earlier.take(later.firstPacket));
-    const joined = joinedAtSeam(earlier.packets, later.packets, WARM_UP_PACKETS, WARM_UP_PACKETS + SEAM_PACKETS);
+    const joined = this.segmenting.join(earlier.packets, later.packets);
     if (joined) later.packets = joined;
     else for (const { startFrame, piece } of this.backlog) if (startFrame < later.endFrame) earlier.encode(piece);
     const [ended] = streams.splice(joined ? 0 : 1, 1);
-    this.idle.push(ended.lame);
+    this.idle.push(ended.coder);
     this.backlog = this.backlog.filter(({ startFrame }) => startFrame >= streams[0].endFrame);
   }
 
