@@ -6,8 +6,8 @@ export interface CoderFormat {
 
 /** An encoder, which may be on another thread. Calls take effect in their order, so none needs to be awaited. */
 export interface PacketCoder {
-  /** Begins a new stream, whose first packet will have that place in the file. */
-  start(format: CoderFormat, firstPacket: number): Promise<void>;
+  /** Begins a new stream. */
+  start(format: CoderFormat): Promise<void>;
   /** The packets that `piece` completes. */
   encode(piece: readonly Float32Array[]): Promise<Uint8Array[]>;
   finish(): Promise<Uint8Array[]>;
@@ -32,7 +32,7 @@ export class PacketStream {
     this.firstPacket = firstPacket;
     this.endFrame = startFrame;
     this.codedFrame = startFrame;
-    this.collect(coder.start(format, firstPacket).then(() => []));
+    this.collect(coder.start(format).then(() => []));
   }
 
   encode(piece: readonly Float32Array[]): void {

@@ -54,7 +54,7 @@ function slowLanes(count: number, openCoder: () => Promise<PacketCoder>): Lanes 
   const open = async (): Promise<PacketCoder> => {
     const coder = await openCoder();
     return {
-      start: (format, firstPacket) => coder.start(format, firstPacket),
+      start: (format) => coder.start(format),
       encode: (piece) => late(coder.encode(piece)),
       finish: () => late(coder.finish()),
       close: () => coder.close?.(),

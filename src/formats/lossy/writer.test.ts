@@ -175,7 +175,7 @@ testWithProgram('ffmpeg', 'FFmpeg trims an MP3 of a few frames in short packets 
 
 test('an Opus encoder goes on when others make their shared memory grow', async () => {
   const coders = await Promise.all(Array.from({ length: 300 }, openOpusCoder));
-  for (const coder of coders) await coder.start({ sampleRate: 48_000, channels: 1, kbps: 64 }, 0);
+  for (const coder of coders) await coder.start({ sampleRate: 48_000, channels: 1, kbps: 64 });
   const packets = await coders[0].encode(sweeps(960, 1));
   assert.equal(packets.length, 1);
   assert.deepEqual(await coders[299].encode(sweeps(960, 1)), packets);

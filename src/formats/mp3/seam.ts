@@ -47,12 +47,10 @@ function fillReservoir(packets: readonly Uint8Array[], bytes: Uint8Array): void 
   }
 }
 
+/** The two streams draw closer as they go, and mostly end up with the same bytes, so the latest seam is the best. */
 function join(earlier: readonly Uint8Array[], later: readonly Uint8Array[]): Uint8Array[] | undefined {
-  for (
-    let seam = WARM_UP_PACKETS;
-    seam < Math.min(WARM_UP_PACKETS + SEAM_PACKETS, earlier.length, later.length);
-    seam++
-  ) {
+  const end = Math.min(WARM_UP_PACKETS + SEAM_PACKETS, earlier.length, later.length);
+  for (let seam = end - 1; seam >= WARM_UP_PACKETS; seam--) {
     if (!canReplace(earlier[seam], later[seam])) continue;
     const head = earlier.slice(0, seam);
     const mainData = concatBytes(later.slice(0, seam).map(mainDataOf));

@@ -4,7 +4,7 @@ import { GlissaError } from '../../core/errors.js';
 import { startCodec } from '../lossy/codec-package.js';
 import type { CoderFormat, PacketCoder } from '../lossy/packet-stream.js';
 import { OPUS_RATE } from './opus.js';
-import { isAtSeam, PACKET_FRAMES } from './opus-seam.js';
+import { PACKET_FRAMES } from './opus-seam.js';
 
 /** The encoder's delay. */
 export const LEAD_FRAMES = 312;
@@ -13,7 +13,6 @@ const FULL_SCALE = 32_768;
 /** As in opus_defines.h. */
 const APPLICATION_AUDIO = 2049;
 const SET_BITRATE = 4002;
-const SET_PREDICTION_DISABLED = 4042;
 /** The most that the handler writes. */
 const MAX_PACKET_BYTES = 3 * 1276;
 /** The handler takes each byte of 16-bit PCM in a 16-bit cell of its own. This is twice that, to spare. */
@@ -39,9 +38,7 @@ let shared: Libopus | undefined;
 
 class OpusCoder implements PacketCoder {
   private readonly opus: Libopus;
-  private stream: { handler: Handler; format: CoderFormat; pcmAt: number; packetAt: number } | undefined;
-  /** The next one's place in the file. */
-  private packet = 0;
+  private stream: { handler: Handler; pcmAt: number; packetAt: number } | undefined;
   /** Of the next packet, in the library's memory. */
   private pendingFrames = 0;
 
@@ -49,14 +46,13 @@ class OpusCoder implements PacketCoder {
     this.opus = opus;
   }
 
-  async start(format: CoderFormat, firstPacket: number): Promise<void> {
+  async start(format: CoderFormat): Promise<void> {
     this.close();
     const { opus } = this;
     const handler = new opus.OpusScriptHandler(OPUS_RATE, format.channels, APPLICATION_AUDIO);
     handler._encoder_ctl(SET_BITRATE, Math.round(1000 * format.kbps));
     const pcmAt = opus._malloc(BYTES_PER_SAMPLE * format.channels * PACKET_FRAMES);
-    this.stream = { handler, format, pcmAt, packetAt: opus._malloc(MAX_PACKET_BYTES) };
-    this.packet = firstPacket;
+    this.stream = { handler, pcmAt, packetAt: opus._malloc(MAX_PACKET_BYTES) };
     this.pendingFrames = 0;
   }
 
@@ -64,7 +60,7 @@ class OpusCoder implements PacketCoder {
   async encode(piece: readonly Float32Array[]): Promise<Uint8Array[]> {
     const { opus, stream } = this;
     if (!stream) throw new GlissaError('BAD_STATE', 'The Opus writer is closed.');
-    const { handler, format, pcmAt, packetAt } = stream;
+    const { handler, pcmAt, packetAt } = stream;
     const packets: Uint8Array[] = [];
     for (let start = 0; start < piece[0].length; ) {
       const end = Math.min(piece[0].length, start + PACKET_FRAMES - this.pendingFrames);
@@ -75,7 +71,6 @@ class OpusCoder implements PacketCoder {
       this.pendingFrames = (this.pendingFrames + end - start) % PACKET_FRAMES;
       start = end;
       if (this.pendingFrames > 0) break;
-      handler._encoder_ctl(SET_PREDICTION_DISABLED, Number(isAtSeam(format, this.packet++)));
       const result = handler._encode(pcmAt, 2 * cells.length, packetAt, PACKET_FRAMES);
       if (result < 0) throw new GlissaError('RUNTIME', `The Opus encoder failed with code ${result}.`);
       packets.push(opus.HEAPU8.slice(packetAt, packetAt + result));

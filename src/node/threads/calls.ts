@@ -35,7 +35,7 @@ export interface Calls {
   write(piece: readonly Float32Array[]): Promise<Written>;
   end(metadata: Metadata): Promise<Written>;
   openCoder(format: string): Promise<void>;
-  startStream(format: CoderFormat, firstPacket: number): Promise<void>;
+  startStream(format: CoderFormat): Promise<void>;
   encode(piece: readonly Float32Array[]): Promise<Uint8Array[]>;
   finishStream(): Promise<Uint8Array[]>;
 }

@@ -68,7 +68,7 @@ const calls: Calls = {
   async openCoder(format) {
     coder = await SEGMENTED[format].openCoder();
   },
-  startStream: (format, firstPacket) => coder.start(format, firstPacket),
+  startStream: (format) => coder.start(format),
   encode: (piece) => coder.encode(piece),
   finishStream: () => coder.finish(),
 };
