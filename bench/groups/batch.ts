@@ -2,7 +2,7 @@
 import { linkSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AudioClip } from 'glissa';
-import { looped, write16BitWav } from '../audio.js';
+import { looped, monoAt, write16BitWav } from '../audio.js';
 import type { Group, Missing, Rival, Row } from '../group.js';
 import { fromRoot, GLISSA } from '../paths.js';
 import { byTheClock, canTimeCommands, commandRival, execute } from '../rivals.js';
@@ -63,7 +63,7 @@ export const batch: Group = {
     const corpusOf = (count: number, seconds: number): Promise<string> =>
       makeCorpus(join(folder, `${count}`), looped(music, seconds), count);
     const [short, songs, few, many] = [
-      await corpusOf(2000, 5),
+      await makeCorpus(join(folder, 'short'), monoAt(music.sampleRate, music, 5), 2000),
       await corpusOf(200, 10),
       await corpusOf(10_000, 0.02),
       await corpusOf(100_000, 0.02),
@@ -71,7 +71,7 @@ export const batch: Group = {
     const resample = 'resample --sample-rate 16000 --channels 1 --jobs 2';
     return [
       {
-        title: '2,000 five-second files to 16 kHz mono',
+        title: '2,000 five-second mono files to 16 kHz',
         inputSeconds: 10_000,
         ours: glissa(GLISSA, short, resample),
         peers: [sox(short, output)],
