@@ -1,8 +1,11 @@
-// Other stretchers, as Debian packages them. Each runs with its defaults, apart from the flags named here.
+// Other stretchers, from Debian and npm. Debian's run with their defaults, apart from the flags named here.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { NPM_PEERS } from '../../peers/index.js';
+import { nameAndVersion, type Peer } from '../../peers/peer.js';
 import { installedVersion } from '../shared/peers.js';
 import { runProgram } from '../shared/programs.js';
+import { RATE } from './audio.js';
 import { type Tool, throughFiles } from './tools.js';
 
 /**
@@ -91,6 +94,20 @@ function praat(): Omit<Tool, 'name'> {
   };
 }
 
+function fromNpm(peer: Peer): Omit<Tool, 'name'> {
+  const changer =
+    (preserveFormants: boolean): Tool['change'] =>
+    async (input, { tempo, semitones }) => {
+      const stretchClip = await peer.load({ sampleRate: RATE, channels: input.length });
+      return stretchClip(input, { tempo, semitones, preserveFormants });
+    };
+  return {
+    version: `${nameAndVersion(peer)}, ${peer.settings}`,
+    change: changer(false),
+    changeKeepingFormants: peer.canPreserveFormants ? changer(true) : undefined,
+  };
+}
+
 export const PEERS: Readonly<Record<string, () => Omit<Tool, 'name'>>> = {
   'rubberband-r3': () => rubberBand('-3'),
   'rubberband-r3-centre': () => rubberBand('-3', '--centre-focus'),
@@ -98,4 +115,5 @@ export const PEERS: Readonly<Record<string, () => Omit<Tool, 'name'>>> = {
   soundstretch: () => soundStretch(),
   'soundstretch-speech': () => soundStretch('-speech'),
   praat,
+  ...Object.fromEntries(NPM_PEERS.map((peer) => [peer.name, () => fromNpm(peer)])),
 };
