@@ -15,6 +15,7 @@ import { exported } from './groups/export.js';
 import { fast } from './groups/fast.js';
 import { flac } from './groups/flac.js';
 import { music as musicEngine } from './groups/music.js';
+import { npm } from './groups/npm.js';
 import { pauses } from './groups/pauses.js';
 import { pitch } from './groups/pitch.js';
 import { resampling } from './groups/resample.js';
@@ -29,6 +30,7 @@ const GROUPS: readonly Group[] = [
   voice,
   pauses,
   fast,
+  npm,
   resampling,
   pitch,
   beats,
