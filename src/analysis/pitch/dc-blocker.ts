@@ -1,42 +1,48 @@
-import { cleanSample } from '../../core/samples.js';
+import { copySamples } from '../../core/samples.js';
+import { waveKernels } from '../../dsp/generated/wave.js';
+import { heap } from '../../dsp/heap.js';
+import type { Workspace } from '../../dsp/workspace.js';
+import { FILTER_PAST_FRAMES, Intake } from './intake.js';
 
 /** Well under the lowest pitch, and high enough to settle within a frame or two. */
 const CORNER_HZ = 5;
-/** Keeps the offset from decaying into the denormal floats. */
-const TINY_OFFSET = 1e-30;
 
 /** Takes out each channel's offset, which would otherwise outweigh a quiet voice. */
 export class DcBlocker {
   readonly output: Float32Array[];
-  private readonly offsets: Float64Array;
-  private readonly share: number;
-  private hasStarted = false;
+  private readonly kernels = waveKernels();
+  private readonly filtered: Intake;
+  private readonly pole: number;
 
-  constructor(channels: number, sampleRate: number, maxFrames: number) {
+  constructor(workspace: Workspace, channels: number, sampleRate: number, maxFrames: number) {
     this.output = Array.from({ length: channels }, () => new Float32Array(maxFrames));
-    this.offsets = new Float64Array(channels);
-    this.share = (2 * Math.PI * CORNER_HZ) / sampleRate;
+    this.filtered = new Intake(workspace, channels, FILTER_PAST_FRAMES, maxFrames);
+    this.pole = 1 - (2 * Math.PI * CORNER_HZ) / sampleRate;
   }
 
   reset(): void {
-    this.hasStarted = false;
+    this.filtered.reset();
   }
 
-  /** @realtime */
-  filter(input: readonly Float32Array[], frames: number, startFrame: number): void {
-    const { share } = this;
-    for (let channel = 0; channel < input.length; channel++) {
-      const samples = input[channel];
-      const output = this.output[channel];
+  /**
+   * Fills `output` with what is new in `input`.
+   * @realtime
+   */
+  follow(input: Intake): void {
+    const { filtered, output } = this;
+    const frames = input.endFrame - filtered.endFrame;
+    const startFrame = filtered.extend(frames);
+    for (let channel = 0; channel < output.length; channel++) {
       // Starting from the first sample, a constant offset makes no step.
-      let offset = this.hasStarted ? this.offsets[channel] : cleanSample(samples[startFrame]);
-      for (let frame = 0; frame < frames; frame++) {
-        const rest = cleanSample(samples[startFrame + frame]) - offset;
-        output[frame] = rest;
-        offset += share * rest + TINY_OFFSET;
-      }
-      this.offsets[channel] = offset;
+      const first = input.index(startFrame, channel);
+      if (startFrame === 0) heap.f32.fill(heap.f32[first], first - FILTER_PAST_FRAMES, first);
+      this.kernels.highPass(
+        input.address(startFrame, channel),
+        this.pole,
+        filtered.address(startFrame, channel),
+        frames,
+      );
+      copySamples(heap.f32, filtered.index(startFrame, channel), output[channel], 0, frames);
     }
-    this.hasStarted = true;
   }
 }

@@ -2,10 +2,12 @@ import { GlissaError, show } from '../../core/errors.js';
 import { FrameFifo } from '../../core/fifo.js';
 import { CHANNELS, checkKeys, checkRange, SAMPLE_RATE } from '../../core/options.js';
 import { checkBlock, checkNotEnded } from '../../core/processor.js';
+import { Workspace } from '../../dsp/workspace.js';
 import { Resampler } from '../../resample/resampler.js';
 import { ChannelMix } from './channel-mix.js';
 import { DcBlocker } from './dc-blocker.js';
 import { EnergyMeter } from './energy-meter.js';
+import { FILTER_PAST_FRAMES, Intake } from './intake.js';
 import { MAX_REACH_SECONDS, type Method } from './method.js';
 import { planMethod } from './methods.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './options.js';
@@ -21,6 +23,8 @@ const PIECE_FRAMES = 8192;
 
 /** What depends on the number of channels, which the first write tells. */
 interface Front {
+  readonly workspace: Workspace;
+  readonly intake: Intake;
   readonly blocker: DcBlocker;
   readonly resampler: Resampler;
   readonly mix: ChannelMix;
@@ -71,8 +75,10 @@ export class PitchTracker {
     const count = checkBlock(input, front.block.length, frames, offset);
     for (let done = 0; done < count; done += PIECE_FRAMES) {
       const pieceFrames = Math.min(PIECE_FRAMES, count - done);
-      this.energy.write(input, pieceFrames, offset + done);
-      front.blocker.filter(input, pieceFrames, offset + done);
+      front.workspace.open();
+      front.intake.write(input, pieceFrames, offset + done);
+      this.energy.follow(front.intake);
+      front.blocker.follow(front.intake);
       front.resampler.write(front.blocker.output, pieceFrames);
       while (front.resampler.availableFrames >= this.method.neededFrames) this.advance(front);
     }
@@ -102,9 +108,7 @@ export class PitchTracker {
 
   /** Makes it as new. */
   reset(): void {
-    this.front?.blocker.reset();
-    this.front?.resampler.reset();
-    this.front?.mix.reset();
+    if (this.front) resetFront(this.front);
     this.method.reset();
     this.energy.reset();
     this.verdict.reset();
@@ -117,14 +121,18 @@ export class PitchTracker {
     // Anything but an array is left for the check of the block to name.
     const channels = Array.isArray(input) ? checkRange(input.length, CHANNELS) : 1;
     const rates = { inputSampleRate: this.sampleRate, outputSampleRate: this.methodRate };
+    const workspace = new Workspace();
     this.front = {
-      blocker: new DcBlocker(channels, this.sampleRate, PIECE_FRAMES),
+      workspace,
+      intake: new Intake(workspace, channels, this.energy.cellFrames + FILTER_PAST_FRAMES, PIECE_FRAMES),
+      blocker: new DcBlocker(workspace, channels, this.sampleRate, PIECE_FRAMES),
       resampler: new Resampler({ ...rates, channels, quality: 'live' }),
       mix: new ChannelMix(channels),
       block: Array.from({ length: channels }, (_, channel) =>
         channel === 0 && channels === 1 ? this.method.input : new Float32Array(this.method.input.length),
       ),
     };
+    resetFront(this.front);
     return this.front;
   }
 
@@ -147,6 +155,14 @@ export class PitchTracker {
     frame[2][0] = power;
     frames.write(frame, 1, 0);
   }
+}
+
+function resetFront({ workspace, intake, blocker, resampler, mix }: Front): void {
+  workspace.open();
+  intake.reset();
+  blocker.reset();
+  resampler.reset();
+  mix.reset();
 }
 
 /** The number of frames that are centred before the end of `inputFrames`. */

@@ -1,5 +1,7 @@
 import { clarityOf, HumGate } from '../../dsp/hum-gate.js';
+import { Workspace } from '../../dsp/workspace.js';
 import { EnergyMeter } from './energy-meter.js';
+import { Intake } from './intake.js';
 import { MAX_REACH_SECONDS, type Method, type MethodSettings } from './method.js';
 import { WaveCheck } from './wave-check.js';
 
@@ -14,7 +16,9 @@ export class Verdict {
   private readonly method: Method;
   private readonly settings: MethodSettings;
   private readonly block: Float32Array[];
-  /** Of what the method hears: its band, with no offset. */
+  private readonly workspace = new Workspace();
+  /** What the method hears: its band, with no offset. */
+  private readonly heard: Intake;
   private readonly energy: EnergyMeter;
   private readonly wave: WaveCheck;
   private readonly hum: HumGate;
@@ -25,11 +29,15 @@ export class Verdict {
     this.settings = settings;
     this.block = [method.input];
     this.energy = new EnergyMeter(sampleRate, (lookaheadSteps * hopFrames) / sampleRate + MAX_REACH_SECONDS);
-    this.wave = new WaveCheck(settings);
+    this.heard = new Intake(this.workspace, 1, this.energy.cellFrames, method.input.length);
+    this.wave = new WaveCheck(this.workspace, settings);
     this.hum = new HumGate(loudestPower);
+    this.reset();
   }
 
   reset(): void {
+    this.workspace.open();
+    this.heard.reset();
     this.energy.reset();
     this.wave.reset();
     this.hum.reset();
@@ -40,8 +48,11 @@ export class Verdict {
    * @realtime
    */
   write(frames: number): void {
-    this.energy.write(this.block, frames, 0);
-    this.wave.write(this.method.input, frames);
+    const { heard } = this;
+    this.workspace.open();
+    heard.write(this.block, frames, 0);
+    this.energy.follow(heard);
+    this.wave.follow(heard);
   }
 
   /**
@@ -52,6 +63,7 @@ export class Verdict {
     const { method, wave } = this;
     const { hopFrames, sampleRate } = this.settings;
     const hz = method.hzAt(step);
+    this.workspace.open();
     const power = this.energy.around(step * hopFrames) / channels;
     let confidence = method.confidenceAt(step);
     const isOutOfRange = power < LEAK_SHARE * inputPower || (hz > 0 && wave.isPartOfLowTone(step * hopFrames, hz));

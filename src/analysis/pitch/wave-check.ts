@@ -1,11 +1,13 @@
 // A method reads a spectrum, which cannot part the harmonics of a very low tone, and seeks periods only in its range.
 // So its pitch is checked on the wave itself, by the normalised difference of YIN (de Cheveigné and Kawahara 2002).
 import { roundUp } from '../../core/samples.js';
+import { waveKernels } from '../../dsp/generated/wave.js';
 import { heap } from '../../dsp/heap.js';
 import { LAG_BATCH, normalisedDifferences } from '../../dsp/normalised-difference.js';
 import { Rows } from '../../dsp/rows.js';
-import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
-import { Workspace } from '../../dsp/workspace.js';
+import { TINY_SAMPLE } from '../../dsp/sliding-window.js';
+import type { Workspace } from '../../dsp/workspace.js';
+import { FILTER_PAST_FRAMES, Intake } from './intake.js';
 import type { MethodSettings } from './method.js';
 import { MIN_HZ } from './options.js';
 
@@ -29,67 +31,52 @@ const GLANCE_SHARE = 0.3;
 /** One that is found holds for this long, which takes it to the tone's end. */
 const HOLD_SECONDS = 0.25;
 
+/** Its workspace must be open. */
 export class WaveCheck {
   /** Of the last pitch that was checked: 0 if the wave repeats perfectly at its period, and 1 if it does not at all. */
   difference = 1;
-  private readonly workspace = new Workspace();
+  private readonly kernels = waveKernels();
   private readonly settings: MethodSettings;
-  private readonly signal: SlidingWindow;
+  private readonly smoothed: Intake;
+  private readonly signal: Intake;
   private readonly differences: Rows;
   /** The period of the lowest tone that is heard as one. */
   private readonly longestFrames: number;
-  private readonly keptFrames: number;
-  /** The last two inputs, and the part under the corner. */
-  private readonly state = new Float64Array(3);
+  private readonly pole: number;
   private searchFrame = 0;
   private lowUntilFrame = 0;
 
-  constructor(settings: MethodSettings) {
-    const { sampleRate, hopFrames, lookaheadSteps } = settings;
+  constructor(workspace: Workspace, settings: MethodSettings) {
+    const { sampleRate, hopFrames, minHz, lookaheadSteps } = settings;
     this.settings = settings;
     this.longestFrames = roundUp(sampleRate / MIN_HZ.min, 4);
     // No method is further ahead of its final step than its look-ahead and two of the longest periods.
-    this.keptFrames = lookaheadSteps * hopFrames + 4 * this.longestFrames;
-    this.signal = new SlidingWindow(this.workspace, 1, 3 * this.keptFrames);
-    this.differences = new Rows(this.workspace, 1, this.longestFrames + 1 + LAG_BATCH);
-    this.reset();
+    const keptFrames = lookaheadSteps * hopFrames + 4 * this.longestFrames;
+    this.smoothed = new Intake(workspace, 1, FILTER_PAST_FRAMES, keptFrames);
+    this.signal = new Intake(workspace, 1, keptFrames, 0);
+    this.differences = new Rows(workspace, 1, this.longestFrames + 1 + LAG_BATCH);
+    this.pole = Math.exp((-2 * Math.PI * CORNER_PER_MIN_HZ * minHz) / sampleRate);
   }
 
   reset(): void {
-    this.workspace.open();
-    this.signal.restart(-this.keptFrames);
-    this.signal.appendSilence(this.keptFrames);
-    this.state.fill(0);
+    this.smoothed.reset();
+    this.signal.reset();
     this.searchFrame = this.lowUntilFrame = 0;
   }
 
   /**
-   * Takes the method's next input. It is smoothed, since the highest harmonics cannot be compared between frames.
+   * Takes what is new in the method's input. It is smoothed, since the highest harmonics cannot be compared between
+   * frames.
    * @realtime
    */
-  write(input: Float32Array, frames: number): void {
-    const { signal, state, settings } = this;
-    const { endFrame } = signal;
-    this.workspace.open();
-    signal.makeRoom(endFrame - this.keptFrames, endFrame + frames);
-    const share = 1 - Math.exp((-2 * Math.PI * CORNER_PER_MIN_HZ * settings.minHz) / settings.sampleRate);
-    const values = heap.f32;
-    const first = signal.index(endFrame);
-    let last = state[0];
-    let older = state[1];
-    let low = state[2];
-    for (let frame = 0; frame < frames; frame++) {
-      const rest = input[frame] + 2 * last + older - low;
-      values[first + frame] = rest;
-      low += share * rest + TINY_SAMPLE;
-      older = last;
-      last = input[frame];
-    }
-    state[0] = last;
-    state[1] = older;
-    state[2] = low;
-    signal.endFrame += frames;
-    signal.clean(endFrame, TINY_SAMPLE);
+  follow(input: Intake): void {
+    const { kernels, smoothed, signal } = this;
+    const frames = input.endFrame - signal.endFrame;
+    const startFrame = signal.extend(frames);
+    smoothed.extend(frames);
+    kernels.smooth(input.address(startFrame), smoothed.address(startFrame), frames);
+    kernels.highPass(smoothed.address(startFrame), this.pole, signal.address(startFrame), frames);
+    signal.clean(startFrame, TINY_SAMPLE);
   }
 
   /**
@@ -98,7 +85,6 @@ export class WaveCheck {
    */
   isPartOfLowTone(frame: number, hz: number): boolean {
     const { sampleRate, minHz } = this.settings;
-    this.workspace.open();
     this.difference = this.differenceAt(frame, Math.min(this.longestFrames, sampleRate / hz));
     if (this.difference < DOUBTFUL_DIFFERENCE) return false;
     if (frame >= this.searchFrame) {
@@ -117,11 +103,11 @@ export class WaveCheck {
     const leastFrames = frame < this.lowUntilFrame ? this.longestFrames : MATCH_SECONDS * this.settings.sampleRate;
     const count = roundUp(Math.max(lag, leastFrames), 4);
     const start = Math.min(frame - ((count + lag) >> 1), signal.endFrame - count - lag - 1);
-    normalisedDifferences(signal, start, start + lag - 1, count, 3, differences.at());
+    this.kernels.threeLikenesses(signal.address(start), signal.address(start + lag - 1), count, differences.at());
     const at = differences.index();
-    const before = 1 - heap.f32[at];
-    const middle = 1 - heap.f32[at + 1];
-    const after = 1 - heap.f32[at + 2];
+    const before = heap.f32[at];
+    const middle = heap.f32[at + 1];
+    const after = heap.f32[at + 2];
     // Between lags the likeness follows a cosine. A parabola would miss the top of a high tone's.
     const radians = Math.acos((before + after) / (2 * middle));
     if (!(middle > 0 && radians > 0 && radians < 3)) return 1 - middle;

@@ -1,4 +1,5 @@
 import { periodKernels } from '../../../dsp/generated/period.js';
+import { heap } from '../../../dsp/heap.js';
 import { Rows } from '../../../dsp/rows.js';
 import type { Workspace } from '../../../dsp/workspace.js';
 
@@ -13,12 +14,18 @@ const START_HASTE = 20;
 /** The mean power of noise lies this far above its mean level. */
 const MEAN_OVER_LEVEL = 0.83;
 
+/** The rows of `bands`. */
+const WIDTHS = 0;
+const WEIGHTS = 1;
+const LEVELS = 2;
+
 /** The power of the steady noise in each bin, as a low quantile over time of each band's mean level. */
 export class NoiseFloor {
   readonly power: Rows;
   private readonly kernels = periodKernels();
+  /** For each band: its number of bins, the sum of their weights, and its level. */
+  private readonly bands: Rows;
   private readonly edges: number[] = [0];
-  private readonly levels: Float64Array;
   private readonly hopSeconds: number;
   /** While the window is still filling, the floor just takes the frame's levels. */
   private readonly fillingFrames: number;
@@ -31,7 +38,7 @@ export class NoiseFloor {
       edge += Math.max(MIN_BAND_BINS, 4 * Math.round((BAND_GROWTH * edge) / 4));
       if (edge + MIN_BAND_BINS > bins) edge = bins;
     }
-    this.levels = new Float64Array(this.edges.length - 1);
+    this.bands = new Rows(workspace, 3, this.edges.length - 1);
     this.power = new Rows(workspace, 1, bins);
     this.hopSeconds = hopSeconds;
   }
@@ -40,27 +47,35 @@ export class NoiseFloor {
     this.frames = 0;
   }
 
-  /** @realtime */
-  follow(spectrum: Rows): void {
-    const { edges, levels, kernels, power } = this;
-    const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
-    const isFilling = this.frames < this.fillingFrames;
-    const fall = isFilling ? Infinity : FALL_PER_SECOND * seconds;
-    const rise = isFilling ? Infinity : RISE_PER_SECOND * seconds;
-    for (let band = 0; band < levels.length; band++) {
-      const bin = edges[band];
-      const bins = edges[band + 1] - bin;
-      const level = isFilling ? 0 : levels[band];
-      levels[band] = kernels.followBand(
-        spectrum.at(0, bin),
-        bins,
-        level,
-        fall,
-        rise,
-        MEAN_OVER_LEVEL,
-        power.at(0, bin),
-      );
+  /** Sets how much each bin counts towards the floor's size. */
+  drawTables(weights: Rows): void {
+    const { edges, bands } = this;
+    for (let band = 0; band < bands.length; band++) {
+      const inBand = heap.f32.subarray(weights.index(0, edges[band]), weights.index(0, edges[band + 1]));
+      heap.f32[bands.index(WIDTHS, band)] = inBand.length;
+      heap.f32[bands.index(WEIGHTS, band)] = inBand.reduce((sum, weight) => sum + weight);
     }
-    this.frames++;
+  }
+
+  /**
+   * Returns the floor's weighted size.
+   * @realtime
+   */
+  follow(spectrum: Rows): number {
+    const { bands } = this;
+    const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
+    const isFilling = this.frames++ < this.fillingFrames;
+    if (isFilling) bands.fill(LEVELS, 0);
+    return this.kernels.followBands(
+      spectrum.at(),
+      bands.at(WIDTHS),
+      bands.at(WEIGHTS),
+      bands.at(LEVELS),
+      bands.length,
+      isFilling ? Infinity : FALL_PER_SECOND * seconds,
+      isFilling ? Infinity : RISE_PER_SECOND * seconds,
+      MEAN_OVER_LEVEL,
+      this.power.at(),
+    );
   }
 }

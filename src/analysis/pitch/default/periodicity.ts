@@ -75,15 +75,19 @@ export class Periodicity {
   private readonly multiply = spectrumKernels().multiply;
   private readonly fft: RealFft;
   private readonly window: Rows;
-  /** A row up and a row down for each glide. */
-  private readonly positions: Rows;
+  /** Where a warped grain is read, as bytes from its centre and fractions of a frame. Each glide has a row up and a row down. */
+  private readonly offsets: Rows;
+  private readonly fractions: Rows;
   private readonly frame: Rows;
   private readonly spectrum: Rows;
   private readonly powers: Rows;
   private readonly weights: Rows;
   /** `weights` over the frame's envelope. */
   private readonly flatWeights: Rows;
+  /** Of what stands over the noise. */
   private readonly sizes: Rows;
+  /** Half way to the envelope. */
+  private readonly smoothed: Rows;
   /** Complex: what moves the correlation by a quarter of a frame. */
   private readonly turns: Rows;
   private readonly correlation: Rows;
@@ -106,17 +110,20 @@ export class Periodicity {
     this.peaks = new Rows(workspace, 1, lags);
     this.lagWeights = new Rows(workspace, 1, lags);
     this.window = new Rows(workspace, 1, windowFrames);
-    this.positions = new Rows(workspace, 2 * GLIDES.length, windowFrames);
+    this.offsets = new Rows(workspace, 2 * GLIDES.length, windowFrames);
+    this.fractions = new Rows(workspace, 2 * GLIDES.length, windowFrames);
     this.frame = new Rows(workspace, 1, size);
     this.spectrum = new Rows(workspace, 2, bins + 1);
     this.powers = new Rows(workspace, 1, bins);
     this.weights = new Rows(workspace, 1, bins);
     this.flatWeights = new Rows(workspace, 1, bins);
-    this.sizes = new Rows(workspace, 1, bins + 1);
+    this.sizes = new Rows(workspace, 1, bins);
+    this.smoothed = new Rows(workspace, 1, bins);
     this.turns = new Rows(workspace, 2, bins + 1);
     this.correlation = new Rows(workspace, 1, size);
     workspace.open();
     this.drawTables(minHz, maxHz);
+    this.noise.drawTables(this.weights);
   }
 
   /** 1 for hiss, and 0 for the floor that a rough voice raises under its own formant. */
@@ -132,89 +139,105 @@ export class Periodicity {
    * @realtime
    */
   measure(centre: number): void {
-    const { noise, values } = this;
+    const { kernels, values, spectrum, powers, sizes, weights, flatWeights, windowFrames } = this;
+    const bins = powers.length;
     values.fill(0, 0);
     this.size = 0;
     this.peakCount = 0;
-    if (this.transform(centre, 0) === 0) return;
-    noise.follow(this.powers);
-    this.noiseSize = this.weigh(noise.power, 0, this.weights);
-    this.size = this.weigh(this.powers, NOISE_EXCESS, this.weights);
+    this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, this.window.at(), this.frame.at(), windowFrames);
+    this.fft.forward(this.frame.at(), spectrum.at(0), spectrum.at(1));
+    if (kernels.toPower(spectrum.at(0), spectrum.at(1), bins, powers.at()) === 0) return;
+    this.noiseSize = this.noise.follow(powers);
+    const { envelopeMemory } = this;
+    const noise = this.noise.power.at();
+    const smoothed = this.smoothed.at();
+    this.size = kernels.denoise(
+      powers.at(),
+      noise,
+      NOISE_EXCESS,
+      weights.at(),
+      envelopeMemory,
+      bins,
+      sizes.at(),
+      smoothed,
+    );
     if (this.size === 0) return;
-    this.flatten();
-    this.plainBest = this.correlate(0);
+    // Without its fundamental, as on a telephone, a voice is mostly the one harmonic under its first formant.
+    const floorShare = FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseSize) / this.size;
+    kernels.flatten(smoothed, envelopeMemory, floorShare, weights.at(), bins, flatWeights.at());
+    const flatSize = kernels.turnSizes(
+      sizes.at(),
+      flatWeights.at(),
+      this.turns.at(),
+      spectrum.strideBytes,
+      bins,
+      spectrum.at(),
+    );
+    this.plainBest = this.correlate(flatSize, 0);
     if (this.size >= HOPELESS_SHARE * this.noiseSize) this.tryGlides(centre);
-    this.peakCount = this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at());
+    this.peakCount = kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at());
   }
 
   private tryGlides(centre: number): void {
     let best = this.plainBest;
-    for (let glide = 1; glide <= GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
-      this.transform(centre, 2 * glide - 1);
-      const rising = this.correlate(glide);
-      this.transform(centre, 2 * glide);
-      const either = Math.max(rising, this.correlate(glide));
+    for (let glide = 0; glide < GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
+      let either = 0;
+      for (let row = 2 * glide; row < 2 * glide + 2; row++) {
+        either = Math.max(either, this.correlate(this.warp(centre, row), GLIDE_PENALTY * (glide + 1)));
+      }
       if (either < best - GLIDE_GIVE_UP) break;
       best = Math.max(best, either);
     }
   }
 
-  private transform(centre: number, row: number): number {
-    const { kernels, frame, spectrum, powers } = this;
-    const { window, windowFrames } = this;
-    if (row === 0) this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, window.at(), frame.at(), windowFrames);
-    else kernels.warpGrain(centre, this.positions.at(row - 1), window.at(), windowFrames, frame.at());
+  /** Fills `spectrum` for a grain along a glide, and returns its size. */
+  private warp(centre: number, row: number): number {
+    const { kernels, frame, spectrum, flatWeights } = this;
+    kernels.warpGrain(
+      centre,
+      this.offsets.at(row),
+      this.fractions.at(row),
+      this.window.at(),
+      this.windowFrames,
+      frame.at(),
+    );
     this.fft.forward(frame.at(), spectrum.at(0), spectrum.at(1));
-    return kernels.toPower(spectrum.at(0), spectrum.at(1), powers.length, powers.at());
+    return kernels.turnDenoised(
+      this.noise.power.at(),
+      NOISE_EXCESS,
+      flatWeights.at(),
+      this.turns.at(),
+      spectrum.strideBytes,
+      flatWeights.length,
+      spectrum.at(),
+    );
   }
 
-  /** Fills `sizes` with what stands over `excess` times the noise, and returns their total. */
-  private weigh(powers: Rows, excess: number, weights: Rows): number {
-    const { kernels, noise, sizes } = this;
-    return kernels.denoise(powers.at(), noise.power.at(), excess, weights.at(), weights.length, sizes.at());
-  }
-
-  /** Without its fundamental, as on a telephone, a voice is mostly the one harmonic under its first formant. */
-  private flatten(): void {
-    const { kernels, powers, flatWeights } = this;
-    const top = kernels.smoothSizes(powers.at(), powers.length, this.envelopeMemory, this.sizes.at(), flatWeights.at());
-    const floor = top * (FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseSize) / this.size);
-    kernels.invertEnvelope(this.weights.at(), floor, powers.length, flatWeights.at());
-  }
-
-  /** Returns how well the frame repeats at best. */
-  private correlate(glide: number): number {
-    const { sizes, turns, spectrum, firstLag } = this;
-    const flatSize = this.weigh(this.powers, NOISE_EXCESS, this.flatWeights);
+  /** Raises `values` to the correlation of `spectrum`, whose sizes sum to `flatSize`. Returns its top within the range. */
+  private correlate(flatSize: number, penalty: number): number {
+    const { spectrum, correlation, values } = this;
     if (flatSize === 0) return 0;
     // Moved by a quarter of a frame, the correlation has its lags at ¼, 1¼ and so on. It is even, so its negative lags
     // give those at ¾, 1¾ and so on, which would otherwise take a transform of twice the size.
-    this.multiply(sizes.at(), turns.at(0), spectrum.at(0), spectrum.length);
-    this.multiply(sizes.at(), turns.at(1), spectrum.at(1), spectrum.length);
-    this.fft.inverse(spectrum.at(0), spectrum.at(1), this.correlation.at());
+    this.fft.inverse(spectrum.at(0), spectrum.at(1), correlation.at());
     const gain = this.size / (this.size + NOISE_SHARE * this.noiseSize) / flatSize;
-    this.keepBest(0, firstLag, gain, GLIDE_PENALTY * glide);
-    return this.keepBest(firstLag, this.values.length, gain, GLIDE_PENALTY * glide);
-  }
-
-  private keepBest(start: number, end: number, gain: number, penalty: number): number {
-    const { correlation, lagWeights, values } = this;
-    const rising = correlation.at(0, start / 2);
-    const falling = correlation.at(0, correlation.length - 1 - start / 2);
+    const falling = correlation.at(0, correlation.length - 1);
     return this.kernels.keepBest(
-      rising,
+      correlation.at(),
       falling,
-      lagWeights.at(0, start),
+      this.lagWeights.at(),
       gain,
       penalty,
-      end - start,
-      values.at(0, start),
+      this.firstLag,
+      values.length,
+      values.at(),
     );
   }
 
   private drawTables(minHz: number, maxHz: number): void {
-    const { windowFrames, window, positions, weights, lagWeights } = this;
+    const { windowFrames, window, offsets, fractions, weights, lagWeights } = this;
     const values = heap.f32;
+    const integers = new Int32Array(values.buffer);
     for (let frame = 0; frame < windowFrames; frame++) {
       const share = frame / windowFrames - 0.5;
       values[window.index(0, frame)] = Math.cos(Math.PI * share) ** 2 / windowFrames;
@@ -222,7 +245,9 @@ export class Periodicity {
         // Where a pitch that glides in a straight line has gone through as many cycles as a steady one.
         const glide = GLIDES[(row - 1) >> 1] * (row % 2 === 1 ? 1 : -1);
         const warped = (Math.sqrt(1 + 2 * glide * share) - 1) / glide;
-        values[positions.index(row - 1, frame)] = clamp(warped, -0.5, 0.5) * windowFrames;
+        const position = clamp(warped, -0.5, 0.5) * windowFrames;
+        integers[offsets.index(row - 1, frame)] = Math.floor(position) * SAMPLE_BYTES;
+        values[fractions.index(row - 1, frame)] = position - Math.floor(position);
       }
     }
     for (let bin = 0; bin < weights.length; bin++) {

@@ -2,12 +2,14 @@
 // reassignment (Auger and Flandrin 1995). Least squares would weight their mean by power, and by the harmonic's number
 // squared. Here the root of the size stands for the power: the harmonic under a moving formant is the loudest, and is
 // pulled off its place. And the number counts only as far as the frame is clear, since jitter blurs high harmonics first.
-import { periodKernels } from '../../../dsp/generated/period.js';
+import { reassignKernels } from '../../../dsp/generated/reassign.js';
 import { heap } from '../../../dsp/heap.js';
 import { Rows } from '../../../dsp/rows.js';
 import type { Workspace } from '../../../dsp/workspace.js';
 
+/** As many as the kernel measures. */
 const HARMONICS = 8;
+const LOG_HARMONICS = /* @__PURE__ */ Float64Array.from({ length: HARMONICS + 1 }, (_, harmonic) => Math.log(harmonic));
 /** Harmonics from this share of the sample rate on have been filtered away. */
 const TOP_SHARE = 0.42;
 /** A harmonic that puts the pitch this many bins of the window off is something else. Its weight fades on the way. */
@@ -18,13 +20,13 @@ const WEAK_SHARE = 1e-4;
 const MAX_CORRECTION = 0.12;
 
 export class Refiner {
-  private readonly kernels = periodKernels();
+  private readonly kernels = reassignKernels();
   private readonly scratch: Rows;
   private readonly sums: Rows;
 
   constructor(workspace: Workspace, maxReachFrames: number) {
     this.scratch = new Rows(workspace, 6, 2 * maxReachFrames + 1);
-    this.sums = new Rows(workspace, 1, 4 * HARMONICS);
+    this.sums = new Rows(workspace, 1, 8 * HARMONICS);
   }
 
   /**
@@ -36,16 +38,7 @@ export class Refiner {
     const { scratch, sums } = this;
     const harmonics = Math.max(1, Math.min(HARMONICS, Math.floor(TOP_SHARE / turns)));
     const rough = Math.fround(turns);
-    this.kernels.harmonicSums(
-      centre,
-      reachFrames,
-      rough,
-      glide,
-      harmonics,
-      scratch.at(),
-      scratch.strideBytes,
-      sums.at(),
-    );
+    this.kernels.harmonicSums(centre, reachFrames, rough, glide, scratch.at(), scratch.strideBytes, sums.at());
     const values = heap.f32;
     let loudest = 0;
     for (let at = sums.index(), end = at + 4 * harmonics; at < end; at += 4) {
@@ -59,7 +52,7 @@ export class Refiner {
       const trust = 1 - Math.abs(offsetBins) / MAX_OFFSET_BINS;
       if (!(trust > 0)) continue;
       const fade = power / (power + WEAK_SHARE * loudest);
-      const weight = trust * fade * Math.sqrt(Math.sqrt(power)) * harmonic ** (2 * clarity);
+      const weight = trust * fade * Math.sqrt(Math.sqrt(power)) * Math.exp(2 * clarity * LOG_HARMONICS[harmonic]);
       total += (weight * offsetBins) / harmonic;
       totalWeight += weight;
     }
