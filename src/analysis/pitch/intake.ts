@@ -40,4 +40,15 @@ export class Intake extends SlidingWindow {
     }
     this.clean(startFrame, TINY_SAMPLE);
   }
+
+  /**
+   * Takes the first `frames` of one short channel. Copying all of it is faster than copying that part.
+   * @realtime
+   */
+  writeStart(samples: Float32Array, frames: number): void {
+    const startFrame = this.extend(samples.length);
+    heap.f32.set(samples, this.index(startFrame));
+    this.endFrame = startFrame + frames;
+    this.clean(startFrame, TINY_SAMPLE);
+  }
 }

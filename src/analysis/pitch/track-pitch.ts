@@ -10,6 +10,12 @@ const PASSAGE_SECONDS = 0.25;
 /** This many of a passage's frames tell its level. */
 const PROBES = 256;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+/** Their places in it, from 0 to 1. Evenly spaced ones could all meet a tone at one phase. In order, they are read faster. */
+const PROBE_SHARES = /* @__PURE__ */ probeShares();
+
+function probeShares(): Float64Array {
+  return Float64Array.from({ length: PROBES }, (_, probe) => (probe * GOLDEN_RATIO) % 1).sort();
+}
 
 /** The variance of the loudest passage. Against it, hum is faint before the first note too. */
 function loudestPower(channelData: readonly Float32Array[], sampleRate: number): number {
@@ -22,9 +28,7 @@ function loudestPower(channelData: readonly Float32Array[], sampleRate: number):
       let sum = 0;
       let squares = 0;
       for (let probe = 0; probe < PROBES; probe++) {
-        // Evenly spaced probes could all meet a tone at one phase.
-        const turns = probe * GOLDEN_RATIO;
-        const sample = cleanSample(samples[Math.floor(start + frames * (turns - Math.floor(turns)))]);
+        const sample = cleanSample(samples[(start + frames * PROBE_SHARES[probe]) >>> 0]);
         sum += sample;
         squares += sample * sample;
       }

@@ -15,7 +15,6 @@ export class Verdict {
   confidence = 0;
   private readonly method: Method;
   private readonly settings: MethodSettings;
-  private readonly block: Float32Array[];
   private readonly workspace = new Workspace();
   /** What the method hears: its band, with no offset. */
   private readonly heard: Intake;
@@ -27,7 +26,6 @@ export class Verdict {
     const { sampleRate, hopFrames, lookaheadSteps } = settings;
     this.method = method;
     this.settings = settings;
-    this.block = [method.input];
     this.energy = new EnergyMeter(sampleRate, (lookaheadSteps * hopFrames) / sampleRate + MAX_REACH_SECONDS);
     this.heard = new Intake(this.workspace, 1, this.energy.cellFrames, method.input.length);
     this.wave = new WaveCheck(this.workspace, settings);
@@ -50,7 +48,7 @@ export class Verdict {
   write(frames: number): void {
     const { heard } = this;
     this.workspace.open();
-    heard.write(this.block, frames, 0);
+    heard.writeStart(this.method.input, frames);
     this.energy.follow(heard);
     this.wave.follow(heard);
   }

@@ -66,7 +66,7 @@ export class Path {
   /** On the best path as it stands. 0 where unvoiced, or above the range. */
   hzAt(step: number): number {
     const slot = step % this.steps;
-    const hz = this.chosen[slot] === 0 ? 0 : 2 ** this.octaves[slot * STATES + this.chosen[slot]];
+    const hz = this.chosen[slot] === 0 ? 0 : Math.exp(Math.LN2 * this.octaves[slot * STATES + this.chosen[slot]]);
     return hz > RANGE_SLACK * this.settings.maxHz ? 0 : hz;
   }
 
@@ -91,15 +91,19 @@ export class Path {
     this.counts[slot] = count;
     this.merits[0] = unvoicedMerit;
     this.periodicities[slot * STATES] = unvoicedMerit;
-    this.lastTotals.set(this.totals);
+    const { totals, lastTotals, chosen, steps } = this;
+    for (let state = 0; state < STATES; state++) lastTotals[state] = totals[state];
+    const lastSlot = (slot || steps) - 1;
     let best = 0;
     for (let state = 0; state < count; state++) {
-      this.totals[state] = this.stepShare * this.merits[state] + (step > 0 ? this.link(step, state) : 0);
-      if (this.totals[state] > this.totals[best]) best = state;
+      totals[state] = this.stepShare * this.merits[state] + (step > 0 ? this.link(slot, lastSlot, state) : 0);
+      if (totals[state] > totals[best]) best = state;
     }
-    for (let back = step, state = best; back >= oldestStep; back--) {
-      this.chosen[back % this.steps] = state;
-      state = this.parents[(back % this.steps) * STATES + state];
+    for (let back = step, at = slot, state = best; back >= oldestStep; back--, at = (at || steps) - 1) {
+      // From where it meets the last best path, it is that path. Only step 0 is traced again after `leaveMultiple`.
+      if (back < step && chosen[at] === state && oldestStep > 0) break;
+      chosen[at] = state;
+      state = this.parents[at * STATES + state];
     }
     if ((step - oldestStep) * this.stepShare < REPAYING_STEPS) this.leaveMultiple(oldestStep % this.steps);
   }
@@ -171,10 +175,9 @@ export class Path {
   }
 
   /** Picks a state's parent in the step before, and returns the total that it hands on. */
-  private link(step: number, state: number): number {
+  private link(slot: number, lastSlot: number, state: number): number {
     const { octaves, lastTotals } = this;
-    const at = (step % this.steps) * STATES + state;
-    const lastSlot = (step - 1) % this.steps;
+    const at = slot * STATES + state;
     const glideCost = GLIDE_COST + NOISY_GLIDE_COST * this.noisiness;
     let best = lastTotals[0] - (state === 0 ? 0 : VOICING_COST);
     this.parents[at] = 0;

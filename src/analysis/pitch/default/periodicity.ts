@@ -46,9 +46,13 @@ const HOPELESS_SHARE = 0.25;
 const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
 /** For each glide tried, since trying more would otherwise make noise repeat better. */
 const GLIDE_PENALTY = 0.05;
-/** No further glide is tried once a frame repeats this well, nor if the last one lost this much. */
+/** No further glide is tried once a frame repeats this well. */
 const CLEAR_PERIODICITY = 0.8;
+/** Nor a steeper one in a direction that lost this much, or this much against the other direction. */
 const GLIDE_GIVE_UP = 0.1;
+const WRONG_WAY = 0.03;
+/** Glides seldom gain more than this, so none is tried on a frame that lacks more to be voiced. */
+const MOST_GLIDE_GAIN = 0.15;
 /** Noise is broad if its floor falls by under the first figure between these frequencies, and not if by the second. */
 const BREADTH = { lowHz: 400, highHz: 2000, broadDb: 15, narrowDb: 25 };
 
@@ -135,7 +139,7 @@ export class Periodicity {
   }
 
   /**
-   * Fills `values` and `peaks` for the frame around an address.
+   * Fills `values` for the frame around an address, along no glide.
    * @realtime
    */
   measure(centre: number): void {
@@ -143,7 +147,6 @@ export class Periodicity {
     const bins = powers.length;
     values.fill(0, 0);
     this.size = 0;
-    this.peakCount = 0;
     this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, this.window.at(), this.frame.at(), windowFrames);
     this.fft.forward(this.frame.at(), spectrum.at(0), spectrum.at(1));
     if (kernels.toPower(spectrum.at(0), spectrum.at(1), bins, powers.at()) === 0) return;
@@ -174,19 +177,31 @@ export class Periodicity {
       spectrum.at(),
     );
     this.plainBest = this.correlate(flatSize, 0);
-    if (this.size >= HOPELESS_SHARE * this.noiseSize) this.tryGlides(centre);
-    this.peakCount = kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at());
+  }
+
+  /**
+   * Completes `values` for the same frame, which needs `voicedPeriodicity` to be voiced, and fills `peaks`.
+   * @realtime
+   */
+  findPeaks(centre: number, voicedPeriodicity: number): void {
+    const { size, values } = this;
+    const hasHope = size > HOPELESS_SHARE * this.noiseSize && this.plainBest + MOST_GLIDE_GAIN > voicedPeriodicity;
+    if (hasHope) this.tryGlides(centre);
+    this.peakCount =
+      size > 0 ? this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
   }
 
   private tryGlides(centre: number): void {
     let best = this.plainBest;
-    for (let glide = 0; glide < GLIDES.length && best < CLEAR_PERIODICITY; glide++) {
-      let either = 0;
-      for (let row = 2 * glide; row < 2 * glide + 2; row++) {
-        either = Math.max(either, this.correlate(this.warp(centre, row), GLIDE_PENALTY * (glide + 1)));
-      }
-      if (either < best - GLIDE_GIVE_UP) break;
-      best = Math.max(best, either);
+    let mayRise = true;
+    let mayFall = true;
+    for (let glide = 0; glide < GLIDES.length && best < CLEAR_PERIODICITY && (mayRise || mayFall); glide++) {
+      const penalty = GLIDE_PENALTY * (glide + 1);
+      const rising: number = mayRise ? this.correlate(this.warp(centre, 2 * glide), penalty) : -Infinity;
+      const falling: number = mayFall ? this.correlate(this.warp(centre, 2 * glide + 1), penalty) : -Infinity;
+      best = Math.max(best, rising, falling);
+      mayRise = rising >= Math.max(best - GLIDE_GIVE_UP, falling - WRONG_WAY);
+      mayFall = falling >= Math.max(best - GLIDE_GIVE_UP, rising - WRONG_WAY);
     }
   }
 

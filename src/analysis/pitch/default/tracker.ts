@@ -1,8 +1,7 @@
 // The default method: candidates from each frame's periodicity, a path through them, and an exact pitch on that path.
-import { clamp, copySamples } from '../../../core/samples.js';
-import { heap } from '../../../dsp/heap.js';
-import { SlidingWindow, TINY_SAMPLE } from '../../../dsp/sliding-window.js';
+import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
+import { Intake } from '../intake.js';
 import type { Method, MethodSettings } from '../method.js';
 import { Path } from './path.js';
 import { Periodicity } from './periodicity.js';
@@ -28,7 +27,7 @@ export class DefaultTracker implements Method {
   private readonly voicing: Voicing;
   private readonly path: Path;
   private readonly refiner: Refiner;
-  private readonly signal: SlidingWindow;
+  private readonly signal: Intake;
   private readonly glideSteps: number;
   private readonly exactReachFrames: number;
   private newestStep = -1;
@@ -48,7 +47,8 @@ export class DefaultTracker implements Method {
     this.exactReachFrames = clamp(lowFrames, reachFrames, reachFrames + lookaheadSteps * hopFrames);
     this.refiner = new Refiner(workspace, this.exactReachFrames);
     this.input = new Float32Array(Math.max(hopFrames, reachFrames + 1));
-    this.signal = new SlidingWindow(workspace, 1, 3 * (2 * this.exactReachFrames + (lookaheadSteps + 1) * hopFrames));
+    const keptFrames = this.exactReachFrames + lookaheadSteps * hopFrames + reachFrames + 1;
+    this.signal = new Intake(workspace, 1, keptFrames, this.input.length);
     this.reset();
   }
 
@@ -66,15 +66,12 @@ export class DefaultTracker implements Method {
     const { hopFrames } = this.settings;
     this.workspace.open();
     const step = ++this.newestStep;
-    const { endFrame } = signal;
-    signal.makeRoom(this.finalStep * hopFrames - this.exactReachFrames, endFrame + neededFrames);
-    copySamples(this.input, 0, heap.f32, signal.index(endFrame), neededFrames);
-    signal.endFrame += neededFrames;
-    signal.clean(endFrame, TINY_SAMPLE);
+    signal.writeStart(this.input, neededFrames);
 
     const centre = signal.address(step * hopFrames);
     periodicity.measure(centre);
     const threshold = voicing.threshold(centre);
+    periodicity.findPeaks(centre, threshold);
     this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
   }
@@ -94,8 +91,7 @@ export class DefaultTracker implements Method {
     this.newestStep = -1;
     this.voicing.reset();
     this.periodicity.noise.reset();
-    this.signal.restart(-this.exactReachFrames);
-    this.signal.appendSilence(this.exactReachFrames);
+    this.signal.reset();
   }
 
   private exactHz(step: number): number {
