@@ -2,6 +2,8 @@
 import { constant, dot, exp2, FLOOR, log2 } from './lib/functions';
 import { mulAdd, sumLanes } from './lib/vector';
 
+const EXPONENT_BIAS: f32 = 127;
+
 function largestLane(vector: v128): f32 {
   const pairs = f32x4.pmax(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1));
   return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
@@ -39,8 +41,8 @@ export function toPower(real: usize, imaginary: usize, bins: i32, power: usize):
 
 /**
  * Moves each band's level towards the mean of log₂ of its power, by at most `fall` or `rise`, and fills the band of
- * `floor` with the power that lies `lift` levels over that. `widths` has each band's number of bins. Returns the sum of
- * the floor's sizes, each times its band's weight.
+ * `floor` with the power that lies `lift` levels over that. `widths` has each band's number of bins, which is under
+ * 512. Returns the sum of the floor's sizes, each times its band's weight.
  */
 // biome-ignore format: the arguments go in groups
 export function followBands(
@@ -50,12 +52,17 @@ export function followBands(
   for (let band = 0; band < bands << 2; band += 4) {
     const bins = load<f32>(widths + band);
     const end = power + (i32(bins) << 2);
-    let total = f32x4.splat(0);
+    // The sum of the logarithms is that of the exponents, plus the logarithm of the mantissas' product.
+    let exponents = i32x4.splat(0);
+    let product = constant(1);
     for (let at = power; at < end; at += 16) {
-      total = f32x4.add(total, inline.always(log2(f32x4.add(v128.load(at), constant(FLOOR)))));
+      const value = f32x4.add(v128.load(at), constant(FLOOR));
+      exponents = i32x4.add(exponents, i32x4.shr_u(value, 23));
+      product = f32x4.mul(product, v128.or(v128.and(value, i32x4.splat(0x007fffff)), constant(1)));
     }
+    const total = f32x4.add(f32x4.convert_i32x4_s(exponents), inline.always(log2(product)));
     const last = load<f32>(levels + band);
-    const level = last + min(rise, max(-fall, sumLanes(total) / bins - last));
+    const level = last + min(rise, max(-fall, sumLanes(total) / bins - EXPONENT_BIAS - last));
     store<f32>(levels + band, level);
     const noise = inline.always(exp2(f32x4.splat(level + lift)));
     for (; power < end; power += 16, floor += 16) v128.store(floor, noise);
@@ -152,22 +159,39 @@ export function turnDenoised(
   return sumLanes(total);
 }
 
+function raise(correlation: v128, weights: usize, gain: f32, penalty: f32, best: usize): v128 {
+  const value = mulAdd(f32x4.splat(-penalty), f32x4.mul(correlation, v128.load(weights)), f32x4.splat(gain));
+  v128.store(best, f32x4.pmax(v128.load(best), value));
+  return value;
+}
+
+/** `keepBest` from entry `first` to `end`, in whole pairs of vectors. */
+// biome-ignore format: the arguments go in groups
+function raiseRun(
+  rising: usize, falling: usize, weights: usize, gain: f32, penalty: f32, first: i32, end: i32, best: usize,
+): v128 {
+  let most = f32x4.splat(0);
+  for (let at = first << 1; at < end << 1; at += 16) {
+    const up = v128.load(rising + at);
+    const back = v128.load(falling - 12 - at);
+    const down = v128.shuffle<f32>(back, back, 3, 2, 1, 0);
+    const lower = inline.always(raise(v128.shuffle<f32>(up, down, 0, 4, 1, 5), weights + 2 * at, gain, penalty, best + 2 * at));
+    const upper = inline.always(raise(v128.shuffle<f32>(up, down, 2, 6, 3, 7), weights + 2 * at + 16, gain, penalty, best + 2 * at + 16));
+    most = f32x4.pmax(most, f32x4.pmax(lower, upper));
+  }
+  return most;
+}
+
 /**
  * `best = max(best, correlation × weights × gain − penalty)`. Returns the largest of the new values from entry `first`
- * on, a multiple of 4. The correlation comes by turns from `rising` upwards and from `falling` downwards.
+ * on, which is even. The correlation comes by turns from `rising` upwards and from `falling` downwards.
  */
 // biome-ignore format: the arguments go in groups
 export function keepBest(
   rising: usize, falling: usize, weights: usize, gain: f32, penalty: f32, first: i32, count: i32, best: usize,
 ): f32 {
-  let most = f32x4.splat(0);
-  for (let at = 0; at < count << 2; at += 16, rising += 8, falling -= 8) {
-    const correlation = v128.shuffle<f32>(v128.load(rising), v128.load(falling - 12), 0, 7, 1, 6);
-    const value = mulAdd(f32x4.splat(-penalty), f32x4.mul(correlation, v128.load(weights + at)), f32x4.splat(gain));
-    v128.store(best + at, f32x4.pmax(v128.load(best + at), value));
-    if (at >= first << 2) most = f32x4.pmax(most, value);
-  }
-  return largestLane(most);
+  inline.always(raiseRun(rising, falling, weights, gain, penalty, 0, first, best));
+  return largestLane(inline.always(raiseRun(rising, falling, weights, gain, penalty, first, count, best)));
 }
 
 /** Lists the indices of peaks of at least `least`, as floats, and returns their number. It may look past `count`. */

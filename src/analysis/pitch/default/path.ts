@@ -70,6 +70,15 @@ export class Path {
     return hz > RANGE_SLACK * this.settings.maxHz ? 0 : hz;
   }
 
+  /** Of a step's best candidate, if that repeats better than `leastPeriodicity`, and otherwise 0. */
+  clearHzAt(step: number, leastPeriodicity: number): number {
+    const slot = step % this.steps;
+    const best = slot * STATES + 1;
+    return this.counts[slot] > 1 && this.periodicities[best] > leastPeriodicity
+      ? Math.exp(Math.LN2 * this.octaves[best])
+      : 0;
+  }
+
   /** By how much the chosen candidate, or where unvoiced the best, repeats better than a voiced frame must. */
   marginAt(step: number): number {
     const slot = step % this.steps;

@@ -4,6 +4,7 @@
 // glides, which a steady window would blur.
 import { clamp, roundUp } from '../../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../../dsp/fft.js';
+import { vertexShift } from '../../../dsp/formulas.js';
 import { periodKernels } from '../../../dsp/generated/period.js';
 import { spectrumKernels } from '../../../dsp/generated/spectrum.js';
 import { heap } from '../../../dsp/heap.js';
@@ -42,10 +43,12 @@ const WINDOW_FALL = 1.5;
 const LEAST_WINDOW_SHARE = 0.65;
 /** A frame that rises over the noise by less than this share of it is not worth trying further. */
 const HOPELESS_SHARE = 0.25;
-/** Changes of pitch, in shares of itself for each window. Each is tried both ways. */
+/** Changes of pitch, in shares of itself for each window. Each may rise or fall. */
 const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
 /** For each glide tried, since trying more would otherwise make noise repeat better. */
 const GLIDE_PENALTY = 0.05;
+/** The gentlest blurs too little to be why a frame repeats less well than this, so such a frame starts with the next. */
+const BLURRED_PERIODICITY = 0.5;
 /** No further glide is tried once a frame repeats this well. */
 const CLEAR_PERIODICITY = 0.8;
 /** Nor a steeper one in a direction that lost this much, or this much against the other direction. */
@@ -53,6 +56,14 @@ const GLIDE_GIVE_UP = 0.1;
 const WRONG_WAY = 0.03;
 /** Glides seldom gain more than this, so none is tried on a frame that lacks more to be voiced. */
 const MOST_GLIDE_GAIN = 0.15;
+/** A peak that is this high in two steps running, and within this of the top, shows which way the pitch goes. */
+export const FOLLOWED_PERIODICITY = 0.5;
+const FOLLOWED_SLACK = 0.1;
+/** With fewer periods in the window, or fewer frames in a period, a peak is not placed well enough for that. */
+const FOLLOWED_PERIODS = 3.5;
+const FOLLOWED_PERIOD_FRAMES = 8;
+/** A pitch that changes by less than this share of itself for each window needs no glide. */
+const STEADY_GLIDE = 0.07;
 /** Noise is broad if its floor falls by under the first figure between these frequencies, and not if by the second. */
 const BREADTH = { lowHz: 400, highHz: 2000, broadDb: 15, narrowDb: 25 };
 
@@ -74,6 +85,7 @@ export class Periodicity {
   plainBest = 0;
   /** The shortest lag of a pitch in range, in whole vectors. */
   private readonly firstLag: number;
+  private readonly settings: MethodSettings;
   private readonly binsPerHz: number;
   private readonly kernels = periodKernels();
   private readonly multiply = spectrumKernels().multiply;
@@ -98,7 +110,9 @@ export class Periodicity {
   private readonly lagWeights: Rows;
   private readonly envelopeMemory: number;
 
-  constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
+  constructor(workspace: Workspace, settings: MethodSettings) {
+    const { sampleRate, hopFrames, minHz, maxHz } = settings;
+    this.settings = settings;
     const windowFrames = roundUp(Math.max(WINDOW_PERIODS / minHz, MIN_WINDOW_SECONDS) * sampleRate, 4);
     const size = nearestFftSize(windowFrames + (1.2 * sampleRate) / minHz + 32);
     const bins = size / 2;
@@ -181,21 +195,41 @@ export class Periodicity {
 
   /**
    * Completes `values` for the same frame, which needs `voicedPeriodicity` to be voiced, and fills `peaks`.
+   * `lastHz` is the pitch that was clear one step before, or 0.
    * @realtime
    */
-  findPeaks(centre: number, voicedPeriodicity: number): void {
+  findPeaks(centre: number, voicedPeriodicity: number, lastHz: number): void {
     const { size, values } = this;
     const hasHope = size > HOPELESS_SHARE * this.noiseSize && this.plainBest + MOST_GLIDE_GAIN > voicedPeriodicity;
-    if (hasHope) this.tryGlides(centre);
+    if (hasHope && this.plainBest < CLEAR_PERIODICITY) this.tryGlides(centre, this.glideFrom(lastHz));
     this.peakCount =
       size > 0 ? this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
   }
 
-  private tryGlides(centre: number): void {
+  /** The glide that has moved the peak of `lastHz` to where it is now, or NaN if that peak cannot be followed. */
+  private glideFrom(lastHz: number): number {
+    const { values, windowFrames } = this;
+    const { sampleRate, hopFrames } = this.settings;
+    const periodFrames = sampleRate / lastHz;
+    if (periodFrames < FOLLOWED_PERIOD_FRAMES || FOLLOWED_PERIODS * periodFrames > windowFrames) return Number.NaN;
+    const row = heap.f32;
+    const first = values.index();
+    const lastLags = LAGS_PER_FRAME * periodFrames;
+    let at = first + Math.min(values.length - 1, Math.floor(lastLags));
+    while (row[at + 1] > row[at] && at < first + values.length) at++;
+    while (row[at - 1] > row[at] && at > first) at--;
+    if (row[at] < Math.max(FOLLOWED_PERIODICITY, this.plainBest - FOLLOWED_SLACK)) return Number.NaN;
+    const lags = at - first + 0.5 + vertexShift(row[at - 1], row[at], row[at + 1]);
+    return ((lastLags / lags - 1) * windowFrames) / hopFrames;
+  }
+
+  /** Where `likelyGlide` is NaN, both directions are tried. */
+  private tryGlides(centre: number, likelyGlide: number): void {
     let best = this.plainBest;
-    let mayRise = true;
-    let mayFall = true;
-    for (let glide = 0; glide < GLIDES.length && best < CLEAR_PERIODICITY && (mayRise || mayFall); glide++) {
+    let mayRise = !(likelyGlide < STEADY_GLIDE);
+    let mayFall = !(likelyGlide > -STEADY_GLIDE);
+    const first = best < BLURRED_PERIODICITY ? 1 : 0;
+    for (let glide = first; glide < GLIDES.length && best < CLEAR_PERIODICITY && (mayRise || mayFall); glide++) {
       const penalty = GLIDE_PENALTY * (glide + 1);
       const rising: number = mayRise ? this.correlate(this.warp(centre, 2 * glide), penalty) : -Infinity;
       const falling: number = mayFall ? this.correlate(this.warp(centre, 2 * glide + 1), penalty) : -Infinity;

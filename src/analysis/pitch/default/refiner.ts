@@ -5,7 +5,9 @@
 import { reassignKernels } from '../../../dsp/generated/reassign.js';
 import { heap } from '../../../dsp/heap.js';
 import { Rows } from '../../../dsp/rows.js';
+import type { SlidingWindow } from '../../../dsp/sliding-window.js';
 import type { Workspace } from '../../../dsp/workspace.js';
+import { HALVED_TOP_SHARE, HALVING_REACH_FRAMES, HalfRate } from './half-rate.js';
 
 /** As many as the kernel measures. */
 const HARMONICS = 8;
@@ -23,18 +25,41 @@ export class Refiner {
   private readonly kernels = reassignKernels();
   private readonly scratch: Rows;
   private readonly sums: Rows;
+  private readonly halfRate: HalfRate;
 
   constructor(workspace: Workspace, maxReachFrames: number) {
     this.scratch = new Rows(workspace, 6, 2 * maxReachFrames + 1);
     this.sums = new Rows(workspace, 1, 8 * HARMONICS);
+    this.halfRate = new HalfRate(workspace, maxReachFrames);
+  }
+
+  reset(): void {
+    this.halfRate.reset();
   }
 
   /**
-   * The pitch, in turns for each frame, within `reachFrames` of an address. `glide` is its relative change per frame.
+   * The pitch, in turns for each frame, within `reachFrames` of `frame`. `glide` is its relative change per frame.
    * `clarity` runs from 0 in a frame that is barely voiced to 1 in one that repeats perfectly.
    * @realtime
    */
-  refine(centre: number, reachFrames: number, turns: number, glide: number, clarity: number): number {
+  refine(
+    signal: SlidingWindow,
+    frame: number,
+    reachFrames: number,
+    turns: number,
+    glide: number,
+    clarity: number,
+  ): number {
+    // Half the frames hold all the harmonics of a low voice.
+    const isLow = HARMONICS * turns * (1 + Math.abs(glide) * reachFrames) < HALVED_TOP_SHARE;
+    const isLoaded = frame + reachFrames + HALVING_REACH_FRAMES < signal.endFrame;
+    if (!(isLow && isLoaded && frame % 2 === 0))
+      return this.refineAt(signal.address(frame), reachFrames, turns, glide, clarity);
+    const centre = this.halfRate.around(signal, frame / 2, Math.floor(reachFrames / 2));
+    return this.refineAt(centre, reachFrames / 2, 2 * turns, 2 * glide, clarity) / 2;
+  }
+
+  private refineAt(centre: number, reachFrames: number, turns: number, glide: number, clarity: number): number {
     const { scratch, sums } = this;
     const harmonics = Math.max(1, Math.min(HARMONICS, Math.floor(TOP_SHARE / turns)));
     const rough = Math.fround(turns);

@@ -3,8 +3,9 @@ import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
 import { Intake } from '../intake.js';
 import type { Method, MethodSettings } from '../method.js';
+import { HALVING_REACH_FRAMES } from './half-rate.js';
 import { Path } from './path.js';
-import { Periodicity } from './periodicity.js';
+import { FOLLOWED_PERIODICITY, Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
 import { VOICED_PERIODICITY, Voicing } from './voicing.js';
 
@@ -47,7 +48,7 @@ export class DefaultTracker implements Method {
     this.exactReachFrames = clamp(lowFrames, reachFrames, reachFrames + lookaheadSteps * hopFrames);
     this.refiner = new Refiner(workspace, this.exactReachFrames);
     this.input = new Float32Array(Math.max(hopFrames, reachFrames + 1));
-    const keptFrames = this.exactReachFrames + lookaheadSteps * hopFrames + reachFrames + 1;
+    const keptFrames = HALVING_REACH_FRAMES + this.exactReachFrames + lookaheadSteps * hopFrames + reachFrames + 1;
     this.signal = new Intake(workspace, 1, keptFrames, this.input.length);
     this.reset();
   }
@@ -71,7 +72,7 @@ export class DefaultTracker implements Method {
     const centre = signal.address(step * hopFrames);
     periodicity.measure(centre);
     const threshold = voicing.threshold(centre);
-    periodicity.findPeaks(centre, threshold);
+    periodicity.findPeaks(centre, threshold, step > 0 ? this.path.clearHzAt(step - 1, FOLLOWED_PERIODICITY) : 0);
     this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
   }
@@ -91,6 +92,7 @@ export class DefaultTracker implements Method {
     this.newestStep = -1;
     this.voicing.reset();
     this.periodicity.noise.reset();
+    this.refiner.reset();
     this.signal.reset();
   }
 
@@ -112,9 +114,10 @@ export class DefaultTracker implements Method {
     // A whole number of half periods puts each harmonic's neighbours on the zeros of the window.
     const halfPeriod = sampleRate / roughHz / 2;
     const reachFrames = halfPeriod * Math.floor(Math.min(wantedFrames, this.exactReachFrames - 1) / halfPeriod);
-    const centre = this.signal.address(step * hopFrames);
     const clarity = Math.max(0, 2 * this.confidenceAt(step) - 1);
-    return sampleRate * this.refiner.refine(centre, reachFrames, roughHz / sampleRate, glide, clarity);
+    return (
+      sampleRate * this.refiner.refine(this.signal, step * hopFrames, reachFrames, roughHz / sampleRate, glide, clarity)
+    );
   }
 
   /** The pitch's change for each frame, as a share of itself, from the neighbours that continue it. */
