@@ -175,9 +175,11 @@ function raiseRun(
     const up = v128.load(rising + at);
     const back = v128.load(falling - 12 - at);
     const down = v128.shuffle<f32>(back, back, 3, 2, 1, 0);
-    const lower = inline.always(raise(v128.shuffle<f32>(up, down, 0, 4, 1, 5), weights + 2 * at, gain, penalty, best + 2 * at));
-    const upper = inline.always(raise(v128.shuffle<f32>(up, down, 2, 6, 3, 7), weights + 2 * at + 16, gain, penalty, best + 2 * at + 16));
-    most = f32x4.pmax(most, f32x4.pmax(lower, upper));
+    const lower = v128.shuffle<f32>(up, down, 0, 4, 1, 5);
+    const upper = v128.shuffle<f32>(up, down, 2, 6, 3, 7);
+    const raised = inline.always(raise(lower, weights + 2 * at, gain, penalty, best + 2 * at));
+    const next = inline.always(raise(upper, weights + 2 * at + 16, gain, penalty, best + 2 * at + 16));
+    most = f32x4.pmax(most, f32x4.pmax(raised, next));
   }
   return most;
 }

@@ -4,6 +4,7 @@
  */
 export interface Method {
   readonly input: Float32Array;
+  /** A hop, for every step but the first. */
   readonly neededFrames: number;
   /** The step that the last `advance` settled. It is negative until the look-ahead has filled. */
   readonly finalStep: number;

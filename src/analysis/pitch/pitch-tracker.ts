@@ -7,8 +7,9 @@ import { Resampler } from '../../resample/resampler.js';
 import { ChannelMix } from './channel-mix.js';
 import { DcBlocker } from './dc-blocker.js';
 import { EnergyMeter } from './energy-meter.js';
+import { HopReader } from './hop-reader.js';
 import { FILTER_PAST_FRAMES, Intake } from './intake.js';
-import { MAX_REACH_SECONDS, type Method } from './method.js';
+import { MAX_REACH_SECONDS, type Method, type MethodSettings } from './method.js';
 import { planMethod } from './methods.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './options.js';
 import type { PitchTrack } from './track.js';
@@ -27,6 +28,7 @@ interface Front {
   readonly intake: Intake;
   readonly blocker: DcBlocker;
   readonly resampler: Resampler;
+  readonly reader: HopReader;
   readonly mix: ChannelMix;
   readonly block: Float32Array[];
 }
@@ -36,7 +38,7 @@ export class PitchTracker {
   private readonly sampleRate: number;
   private readonly hopMs: number;
   private readonly method: Method;
-  private readonly methodRate: number;
+  private readonly settings: MethodSettings;
   private readonly stepsPerFrame: number;
   private readonly energy: EnergyMeter;
   private readonly verdict: Verdict;
@@ -56,7 +58,7 @@ export class PitchTracker {
     const plan = planMethod(checked);
     this.hopMs = checked.hopMs;
     this.method = plan.method;
-    this.methodRate = plan.settings.sampleRate;
+    this.settings = plan.settings;
     this.stepsPerFrame = plan.stepsPerFrame;
     const waitSeconds = checked.lookaheadMs / 1000 + MAX_REACH_SECONDS + PIECE_FRAMES / this.sampleRate;
     this.energy = new EnergyMeter(this.sampleRate, waitSeconds);
@@ -80,7 +82,7 @@ export class PitchTracker {
       this.energy.follow(front.intake);
       front.blocker.follow(front.intake);
       front.resampler.write(front.blocker.output, pieceFrames);
-      while (front.resampler.availableFrames >= this.method.neededFrames) this.advance(front);
+      while (front.reader.availableFrames >= this.method.neededFrames) this.advance(front);
     }
     this.writtenFrames += count;
   }
@@ -120,13 +122,15 @@ export class PitchTracker {
     if (this.front && (this.writtenFrames > 0 || this.front.block.length === input?.length)) return this.front;
     // Anything but an array is left for the check of the block to name.
     const channels = Array.isArray(input) ? checkRange(input.length, CHANNELS) : 1;
-    const rates = { inputSampleRate: this.sampleRate, outputSampleRate: this.methodRate };
+    const rates = { inputSampleRate: this.sampleRate, outputSampleRate: this.settings.sampleRate };
+    const resampler = new Resampler({ ...rates, channels, quality: 'live' });
     const workspace = new Workspace();
     this.front = {
       workspace,
       intake: new Intake(workspace, channels, this.energy.cellFrames + FILTER_PAST_FRAMES, PIECE_FRAMES),
       blocker: new DcBlocker(workspace, channels, this.sampleRate, PIECE_FRAMES),
-      resampler: new Resampler({ ...rates, channels, quality: 'live' }),
+      resampler,
+      reader: new HopReader(resampler, this.settings.hopFrames),
       mix: new ChannelMix(channels),
       block: Array.from({ length: channels }, (_, channel) =>
         channel === 0 && channels === 1 ? this.method.input : new Float32Array(this.method.input.length),
@@ -137,12 +141,12 @@ export class PitchTracker {
   }
 
   /** One step of the method, on silence once the input has run out. */
-  private advance({ resampler, mix, block }: Front): void {
+  private advance({ reader, mix, block }: Front): void {
     const { method, verdict, frame, frames } = this;
     const { neededFrames } = method;
-    const readFrames = resampler.read(block, neededFrames);
+    const readFrames = reader.read(block, neededFrames);
     if (block.length > 1) mix.mix(block, readFrames, method.input);
-    method.input.fill(0, readFrames, neededFrames);
+    if (readFrames < neededFrames) method.input.fill(0, readFrames, neededFrames);
     verdict.write(neededFrames);
     method.advance();
     const step = method.finalStep;
@@ -157,11 +161,12 @@ export class PitchTracker {
   }
 }
 
-function resetFront({ workspace, intake, blocker, resampler, mix }: Front): void {
+function resetFront({ workspace, intake, blocker, resampler, reader, mix }: Front): void {
   workspace.open();
   intake.reset();
   blocker.reset();
   resampler.reset();
+  reader.reset();
   mix.reset();
 }
 

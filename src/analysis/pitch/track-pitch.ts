@@ -10,7 +10,7 @@ const PASSAGE_SECONDS = 0.25;
 /** This many of a passage's frames tell its level. */
 const PROBES = 256;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-/** Their places in it, from 0 to 1. Evenly spaced ones could all meet a tone at one phase. In order, they are read faster. */
+/** Their places in it, from 0 to 1, in order. Evenly spaced ones could all meet a tone at one phase. */
 const PROBE_SHARES = /* @__PURE__ */ probeShares();
 
 function probeShares(): Float64Array {

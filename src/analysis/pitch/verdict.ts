@@ -61,9 +61,9 @@ export class Verdict {
     const { method, wave } = this;
     const { hopFrames, sampleRate } = this.settings;
     const hz = method.hzAt(step);
-    this.workspace.open();
     const power = this.energy.around(step * hopFrames) / channels;
     let confidence = method.confidenceAt(step);
+    this.workspace.open();
     const isOutOfRange = power < LEAK_SHARE * inputPower || (hz > 0 && wave.isPartOfLowTone(step * hopFrames, hz));
     // A steady tone raises the noise floor under itself, and few long periods fit a window. Its wave leaves no doubt.
     if (hz > 0) confidence = Math.max(confidence, clarityOf(wave.difference));

@@ -4,7 +4,6 @@
 // glides, which a steady window would blur.
 import { clamp, roundUp } from '../../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../../dsp/fft.js';
-import { vertexShift } from '../../../dsp/formulas.js';
 import { periodKernels } from '../../../dsp/generated/period.js';
 import { spectrumKernels } from '../../../dsp/generated/spectrum.js';
 import { heap } from '../../../dsp/heap.js';
@@ -41,29 +40,8 @@ const MIN_PERIODICITY = 0.1;
  */
 const WINDOW_FALL = 1.5;
 const LEAST_WINDOW_SHARE = 0.65;
-/** A frame that rises over the noise by less than this share of it is not worth trying further. */
-const HOPELESS_SHARE = 0.25;
 /** Changes of pitch, in shares of itself for each window. Each may rise or fall. */
-const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
-/** For each glide tried, since trying more would otherwise make noise repeat better. */
-const GLIDE_PENALTY = 0.05;
-/** The gentlest blurs too little to be why a frame repeats less well than this, so such a frame starts with the next. */
-const BLURRED_PERIODICITY = 0.5;
-/** No further glide is tried once a frame repeats this well. */
-const CLEAR_PERIODICITY = 0.8;
-/** Nor a steeper one in a direction that lost this much, or this much against the other direction. */
-const GLIDE_GIVE_UP = 0.1;
-const WRONG_WAY = 0.03;
-/** Glides seldom gain more than this, so none is tried on a frame that lacks more to be voiced. */
-const MOST_GLIDE_GAIN = 0.15;
-/** A peak that is this high in two steps running, and within this of the top, shows which way the pitch goes. */
-export const FOLLOWED_PERIODICITY = 0.5;
-const FOLLOWED_SLACK = 0.1;
-/** With fewer periods in the window, or fewer frames in a period, a peak is not placed well enough for that. */
-const FOLLOWED_PERIODS = 3.5;
-const FOLLOWED_PERIOD_FRAMES = 8;
-/** A pitch that changes by less than this share of itself for each window needs no glide. */
-const STEADY_GLIDE = 0.07;
+export const GLIDES: readonly number[] = [0.08, 0.2, 0.5];
 /** Noise is broad if its floor falls by under the first figure between these frequencies, and not if by the second. */
 const BREADTH = { lowHz: 400, highHz: 2000, broadDb: 15, narrowDb: 25 };
 
@@ -85,13 +63,12 @@ export class Periodicity {
   plainBest = 0;
   /** The shortest lag of a pitch in range, in whole vectors. */
   private readonly firstLag: number;
-  private readonly settings: MethodSettings;
   private readonly binsPerHz: number;
   private readonly kernels = periodKernels();
   private readonly multiply = spectrumKernels().multiply;
   private readonly fft: RealFft;
   private readonly window: Rows;
-  /** Where a warped grain is read, as bytes from its centre and fractions of a frame. Each glide has a row up and a row down. */
+  /** Where a warped grain is read, as bytes and fractions of a frame: a row up and a row down for each glide. */
   private readonly offsets: Rows;
   private readonly fractions: Rows;
   private readonly frame: Rows;
@@ -110,9 +87,7 @@ export class Periodicity {
   private readonly lagWeights: Rows;
   private readonly envelopeMemory: number;
 
-  constructor(workspace: Workspace, settings: MethodSettings) {
-    const { sampleRate, hopFrames, minHz, maxHz } = settings;
-    this.settings = settings;
+  constructor(workspace: Workspace, { sampleRate, hopFrames, minHz, maxHz }: MethodSettings) {
     const windowFrames = roundUp(Math.max(WINDOW_PERIODS / minHz, MIN_WINDOW_SECONDS) * sampleRate, 4);
     const size = nearestFftSize(windowFrames + (1.2 * sampleRate) / minHz + 32);
     const bins = size / 2;
@@ -194,49 +169,18 @@ export class Periodicity {
   }
 
   /**
-   * Completes `values` for the same frame, which needs `voicedPeriodicity` to be voiced, and fills `peaks`.
-   * `lastHz` is the pitch that was clear one step before, or 0.
+   * Raises `values` to what the same frame gives along one of `GLIDES`, less `penalty`. Returns the top of that.
    * @realtime
    */
-  findPeaks(centre: number, voicedPeriodicity: number, lastHz: number): void {
-    const { size, values } = this;
-    const hasHope = size > HOPELESS_SHARE * this.noiseSize && this.plainBest + MOST_GLIDE_GAIN > voicedPeriodicity;
-    if (hasHope && this.plainBest < CLEAR_PERIODICITY) this.tryGlides(centre, this.glideFrom(lastHz));
+  measureAlong(centre: number, glide: number, isRising: boolean, penalty: number): number {
+    return this.correlate(this.warp(centre, 2 * glide + (isRising ? 0 : 1)), penalty);
+  }
+
+  /** @realtime */
+  findPeaks(): void {
+    const { kernels, values } = this;
     this.peakCount =
-      size > 0 ? this.kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
-  }
-
-  /** The glide that has moved the peak of `lastHz` to where it is now, or NaN if that peak cannot be followed. */
-  private glideFrom(lastHz: number): number {
-    const { values, windowFrames } = this;
-    const { sampleRate, hopFrames } = this.settings;
-    const periodFrames = sampleRate / lastHz;
-    if (periodFrames < FOLLOWED_PERIOD_FRAMES || FOLLOWED_PERIODS * periodFrames > windowFrames) return Number.NaN;
-    const row = heap.f32;
-    const first = values.index();
-    const lastLags = LAGS_PER_FRAME * periodFrames;
-    let at = first + Math.min(values.length - 1, Math.floor(lastLags));
-    while (row[at + 1] > row[at] && at < first + values.length) at++;
-    while (row[at - 1] > row[at] && at > first) at--;
-    if (row[at] < Math.max(FOLLOWED_PERIODICITY, this.plainBest - FOLLOWED_SLACK)) return Number.NaN;
-    const lags = at - first + 0.5 + vertexShift(row[at - 1], row[at], row[at + 1]);
-    return ((lastLags / lags - 1) * windowFrames) / hopFrames;
-  }
-
-  /** Where `likelyGlide` is NaN, both directions are tried. */
-  private tryGlides(centre: number, likelyGlide: number): void {
-    let best = this.plainBest;
-    let mayRise = !(likelyGlide < STEADY_GLIDE);
-    let mayFall = !(likelyGlide > -STEADY_GLIDE);
-    const first = best < BLURRED_PERIODICITY ? 1 : 0;
-    for (let glide = first; glide < GLIDES.length && best < CLEAR_PERIODICITY && (mayRise || mayFall); glide++) {
-      const penalty = GLIDE_PENALTY * (glide + 1);
-      const rising: number = mayRise ? this.correlate(this.warp(centre, 2 * glide), penalty) : -Infinity;
-      const falling: number = mayFall ? this.correlate(this.warp(centre, 2 * glide + 1), penalty) : -Infinity;
-      best = Math.max(best, rising, falling);
-      mayRise = rising >= Math.max(best - GLIDE_GIVE_UP, falling - WRONG_WAY);
-      mayFall = falling >= Math.max(best - GLIDE_GIVE_UP, rising - WRONG_WAY);
-    }
+      this.size > 0 ? kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
   }
 
   /** Fills `spectrum` for a grain along a glide, and returns its size. */
@@ -262,7 +206,7 @@ export class Periodicity {
     );
   }
 
-  /** Raises `values` to the correlation of `spectrum`, whose sizes sum to `flatSize`. Returns its top within the range. */
+  /** Raises `values` to the correlation of `spectrum`, whose sizes sum to `flatSize`. Returns its top in range. */
   private correlate(flatSize: number, penalty: number): number {
     const { spectrum, correlation, values } = this;
     if (flatSize === 0) return 0;

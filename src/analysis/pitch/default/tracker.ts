@@ -3,9 +3,10 @@ import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
 import { Intake } from '../intake.js';
 import type { Method, MethodSettings } from '../method.js';
+import { FOLLOWED_PERIODICITY, GlideSearch } from './glide-search.js';
 import { HALVING_REACH_FRAMES } from './half-rate.js';
 import { Path } from './path.js';
-import { FOLLOWED_PERIODICITY, Periodicity } from './periodicity.js';
+import { Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
 import { VOICED_PERIODICITY, Voicing } from './voicing.js';
 
@@ -26,6 +27,7 @@ export class DefaultTracker implements Method {
   private readonly settings: MethodSettings;
   private readonly periodicity: Periodicity;
   private readonly voicing: Voicing;
+  private readonly glides: GlideSearch;
   private readonly path: Path;
   private readonly refiner: Refiner;
   private readonly signal: Intake;
@@ -40,6 +42,7 @@ export class DefaultTracker implements Method {
     this.settings = settings;
     this.periodicity = new Periodicity(workspace, settings);
     this.voicing = new Voicing(this.periodicity, settings);
+    this.glides = new GlideSearch(this.periodicity, settings);
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
     this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
@@ -72,7 +75,8 @@ export class DefaultTracker implements Method {
     const centre = signal.address(step * hopFrames);
     periodicity.measure(centre);
     const threshold = voicing.threshold(centre);
-    periodicity.findPeaks(centre, threshold, step > 0 ? this.path.clearHzAt(step - 1, FOLLOWED_PERIODICITY) : 0);
+    this.glides.search(centre, threshold, step > 0 ? this.path.clearHzAt(step - 1, FOLLOWED_PERIODICITY) : 0);
+    periodicity.findPeaks();
     this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
   }
