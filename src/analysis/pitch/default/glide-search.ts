@@ -2,6 +2,7 @@
 import { vertexShift } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
 import type { MethodSettings } from '../method.js';
+import type { Path } from './path.js';
 import { GLIDES, LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
 
 /** A frame that rises over the noise by less than this share of it is not worth trying further. */
@@ -17,8 +18,9 @@ const GLIDE_GIVE_UP = 0.1;
 const WRONG_WAY = 0.03;
 /** Glides seldom gain more than this, so none is tried on a frame that lacks more to be voiced. */
 const MOST_GLIDE_GAIN = 0.15;
-/** A peak that is this high in two steps running, and within this of the top, shows which way the pitch goes. */
-export const FOLLOWED_PERIODICITY = 0.5;
+/** A peak that was this high this long ago, and still is, and is within this of the top, shows where the pitch goes. */
+const FOLLOWED_SECONDS = 0.01;
+const FOLLOWED_PERIODICITY = 0.5;
 const FOLLOWED_SLACK = 0.1;
 /** With fewer periods in the window, or fewer frames in a period, a peak is not placed well enough for that. */
 const FOLLOWED_PERIODS = 3.5;
@@ -28,25 +30,28 @@ const STEADY_GLIDE = 0.07;
 
 export class GlideSearch {
   private readonly periodicity: Periodicity;
+  private readonly path: Path;
   private readonly settings: MethodSettings;
+  private readonly followedSteps: number;
 
-  constructor(periodicity: Periodicity, settings: MethodSettings) {
+  constructor(periodicity: Periodicity, path: Path, settings: MethodSettings) {
     this.periodicity = periodicity;
+    this.path = path;
     this.settings = settings;
+    this.followedSteps = Math.round((FOLLOWED_SECONDS * settings.sampleRate) / settings.hopFrames);
   }
 
   /**
-   * For the frame just measured around an address, which needs `voicedPeriodicity` to be voiced. `lastHz` is the pitch
-   * that was clear one step before, or 0.
+   * For the step just measured around an address, which needs `voicedPeriodicity` to be voiced.
    * @realtime
    */
-  search(centre: number, voicedPeriodicity: number, lastHz: number): void {
+  search(step: number, centre: number, voicedPeriodicity: number): void {
     const { periodicity } = this;
     let best = periodicity.plainBest;
     const hasHope =
       periodicity.size > HOPELESS_SHARE * periodicity.noiseSize && best + MOST_GLIDE_GAIN > voicedPeriodicity;
     if (!hasHope || best >= CLEAR_PERIODICITY) return;
-    const likelyGlide = this.glideFrom(lastHz);
+    const likelyGlide = this.glideAt(step);
     // Asked this way round so that NaN allows both.
     let mayRise = !(likelyGlide < STEADY_GLIDE);
     let mayFall = !(likelyGlide > -STEADY_GLIDE);
@@ -61,11 +66,13 @@ export class GlideSearch {
     }
   }
 
-  /** The glide that has moved the peak of `lastHz` to where it is now, or NaN if that peak cannot be followed. */
-  private glideFrom(lastHz: number): number {
+  /** The glide that has moved the best peak of an earlier step to where it is now, or NaN if it cannot be followed. */
+  private glideAt(step: number): number {
+    const { followedSteps } = this;
+    if (step < followedSteps) return Number.NaN;
     const { values, windowFrames, plainBest } = this.periodicity;
     const { sampleRate, hopFrames } = this.settings;
-    const periodFrames = sampleRate / lastHz;
+    const periodFrames = sampleRate / this.path.clearHzAt(step - followedSteps, FOLLOWED_PERIODICITY);
     if (periodFrames < FOLLOWED_PERIOD_FRAMES || FOLLOWED_PERIODS * periodFrames > windowFrames) return Number.NaN;
     const row = heap.f32;
     const first = values.index();
@@ -75,6 +82,6 @@ export class GlideSearch {
     while (row[at - 1] > row[at] && at > first) at--;
     if (row[at] < Math.max(FOLLOWED_PERIODICITY, plainBest - FOLLOWED_SLACK)) return Number.NaN;
     const lags = at - first + 0.5 + vertexShift(row[at - 1], row[at], row[at + 1]);
-    return ((lastLags / lags - 1) * windowFrames) / hopFrames;
+    return ((lastLags / lags - 1) * windowFrames) / (followedSteps * hopFrames);
   }
 }

@@ -3,7 +3,7 @@ import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
 import { Intake } from '../intake.js';
 import type { Method, MethodSettings } from '../method.js';
-import { FOLLOWED_PERIODICITY, GlideSearch } from './glide-search.js';
+import { GlideSearch } from './glide-search.js';
 import { HALVING_REACH_FRAMES } from './half-rate.js';
 import { Path } from './path.js';
 import { Periodicity } from './periodicity.js';
@@ -42,10 +42,10 @@ export class DefaultTracker implements Method {
     this.settings = settings;
     this.periodicity = new Periodicity(workspace, settings);
     this.voicing = new Voicing(this.periodicity, settings);
-    this.glides = new GlideSearch(this.periodicity, settings);
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
     this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
+    this.glides = new GlideSearch(this.periodicity, this.path, settings);
     // The lowest pitches need more than the window, and get it as far as the look-ahead has already loaded it.
     const lowFrames = Math.ceil((EXACT_PERIODS * sampleRate) / settings.minHz) + 2;
     this.exactReachFrames = clamp(lowFrames, reachFrames, reachFrames + lookaheadSteps * hopFrames);
@@ -75,7 +75,7 @@ export class DefaultTracker implements Method {
     const centre = signal.address(step * hopFrames);
     periodicity.measure(centre);
     const threshold = voicing.threshold(centre);
-    this.glides.search(centre, threshold, step > 0 ? this.path.clearHzAt(step - 1, FOLLOWED_PERIODICITY) : 0);
+    this.glides.search(step, centre, threshold);
     periodicity.findPeaks();
     this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
