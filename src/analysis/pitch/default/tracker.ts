@@ -1,9 +1,10 @@
 // The default method: candidates from each frame's periodicity, a path through them, and an exact pitch on that path.
-import { clamp, copySamples } from '../../../core/samples.js';
-import { heap } from '../../../dsp/heap.js';
-import { SlidingWindow, TINY_SAMPLE } from '../../../dsp/sliding-window.js';
+import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
+import { Intake } from '../intake.js';
 import type { Method, MethodSettings } from '../method.js';
+import { GlideSearch } from './glide-search.js';
+import { HALVING_REACH_FRAMES } from './half-rate.js';
 import { Path } from './path.js';
 import { Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
@@ -26,9 +27,10 @@ export class DefaultTracker implements Method {
   private readonly settings: MethodSettings;
   private readonly periodicity: Periodicity;
   private readonly voicing: Voicing;
+  private readonly glides: GlideSearch;
   private readonly path: Path;
   private readonly refiner: Refiner;
-  private readonly signal: SlidingWindow;
+  private readonly signal: Intake;
   private readonly glideSteps: number;
   private readonly exactReachFrames: number;
   private newestStep = -1;
@@ -43,12 +45,14 @@ export class DefaultTracker implements Method {
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
     this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
+    this.glides = new GlideSearch(this.periodicity, this.path, settings);
     // The lowest pitches need more than the window, and get it as far as the look-ahead has already loaded it.
     const lowFrames = Math.ceil((EXACT_PERIODS * sampleRate) / settings.minHz) + 2;
     this.exactReachFrames = clamp(lowFrames, reachFrames, reachFrames + lookaheadSteps * hopFrames);
     this.refiner = new Refiner(workspace, this.exactReachFrames);
     this.input = new Float32Array(Math.max(hopFrames, reachFrames + 1));
-    this.signal = new SlidingWindow(workspace, 1, 3 * (2 * this.exactReachFrames + (lookaheadSteps + 1) * hopFrames));
+    const keptFrames = HALVING_REACH_FRAMES + this.exactReachFrames + lookaheadSteps * hopFrames + reachFrames + 1;
+    this.signal = new Intake(workspace, 1, keptFrames, this.input.length);
     this.reset();
   }
 
@@ -66,15 +70,13 @@ export class DefaultTracker implements Method {
     const { hopFrames } = this.settings;
     this.workspace.open();
     const step = ++this.newestStep;
-    const { endFrame } = signal;
-    signal.makeRoom(this.finalStep * hopFrames - this.exactReachFrames, endFrame + neededFrames);
-    copySamples(this.input, 0, heap.f32, signal.index(endFrame), neededFrames);
-    signal.endFrame += neededFrames;
-    signal.clean(endFrame, TINY_SAMPLE);
+    signal.writeStart(this.input, neededFrames);
 
     const centre = signal.address(step * hopFrames);
     periodicity.measure(centre);
     const threshold = voicing.threshold(centre);
+    this.glides.search(step, centre, threshold);
+    periodicity.findPeaks();
     this.path.extend(step, periodicity, threshold, voicing.noisiness, Math.max(0, this.finalStep));
     if (this.finalStep >= 0) this.finalHz = this.exactHz(this.finalStep);
   }
@@ -94,8 +96,8 @@ export class DefaultTracker implements Method {
     this.newestStep = -1;
     this.voicing.reset();
     this.periodicity.noise.reset();
-    this.signal.restart(-this.exactReachFrames);
-    this.signal.appendSilence(this.exactReachFrames);
+    this.refiner.reset();
+    this.signal.reset();
   }
 
   private exactHz(step: number): number {
@@ -116,9 +118,10 @@ export class DefaultTracker implements Method {
     // A whole number of half periods puts each harmonic's neighbours on the zeros of the window.
     const halfPeriod = sampleRate / roughHz / 2;
     const reachFrames = halfPeriod * Math.floor(Math.min(wantedFrames, this.exactReachFrames - 1) / halfPeriod);
-    const centre = this.signal.address(step * hopFrames);
     const clarity = Math.max(0, 2 * this.confidenceAt(step) - 1);
-    return sampleRate * this.refiner.refine(centre, reachFrames, roughHz / sampleRate, glide, clarity);
+    return (
+      sampleRate * this.refiner.refine(this.signal, step * hopFrames, reachFrames, roughHz / sampleRate, glide, clarity)
+    );
   }
 
   /** The pitch's change for each frame, as a share of itself, from the neighbours that continue it. */
