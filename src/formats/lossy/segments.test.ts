@@ -13,7 +13,7 @@ import { openOpusCoder } from '../ogg/opus-encoder.js';
 import { segmentingOf as opusSegmenting } from '../ogg/opus-seam.js';
 import * as opus from '../ogg/opus-writer.js';
 import type { CoderFormat, PacketCoder } from './packet-stream.js';
-import { type Lanes, SegmentedEncoder } from './segments.js';
+import { type Lanes, SegmentedEncoder, type Segmenting } from './segments.js';
 
 const CODECS = {
   mp3: { ...mp3, open: openLame, segmentingOf: mp3Segmenting },
@@ -128,4 +128,25 @@ test('where no seam is possible, the earlier stream carries on', async () => {
   };
   const unbroken = await encodedOn({ count: 1, open: openLame }, Infinity);
   for (const count of [1, 2, 4]) assertSameBytes(await encodedOn(slowLanes(count, openLame), 98), unbroken);
+});
+
+test('each packet comes once and in order, wherever the audio ends and whichever seams fail', async () => {
+  // Its packets are the samples that it is given.
+  const openCoder = async (): Promise<PacketCoder> => ({
+    start: async () => {},
+    encode: async ([samples]) => Array.from(samples, (sample) => Uint8Array.of(sample)),
+    finish: async () => [],
+  });
+  const format = { sampleRate: 8000, channels: 1, kbps: 8 };
+  const check = async (frames: number, count: number): Promise<void> => {
+    const random = seededRandom(frames * count);
+    const join: Segmenting['join'] = (earlier, later) => (random() < 0.5 ? [earlier[0], ...later.slice(1)] : undefined);
+    const segmenting = { packetFrames: 1, segmentPackets: 6, overlapPackets: 2, join };
+    const encoder = new SegmentedEncoder(format, segmenting, slowLanes(count, openCoder));
+    const input = Float32Array.from({ length: frames }, (_, at) => at);
+    const packets: Uint8Array[] = [];
+    for (let at = 0; at < frames; at += 5) packets.push(...(await encoder.encode([input.subarray(at, at + 5)])));
+    assert.deepEqual([...concatBytes([...packets, ...(await encoder.finish())])], [...input]);
+  };
+  await Promise.all([1, 2, 3, 4].flatMap((count) => Array.from({ length: 50 }, (_, at) => check(at + 1, count))));
 });

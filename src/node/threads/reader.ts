@@ -34,7 +34,7 @@ export class ReaderAhead implements AudioReader {
   }
 
   async seek(frame: number, notes: SeekNotes): Promise<number> {
-    this.thread = Promise.resolve(undefined);
+    this.giveUpThread();
     return (await this.local.seek?.(frame, notes)) ?? 0;
   }
 
@@ -57,7 +57,13 @@ export class ReaderAhead implements AudioReader {
 
   close(): void {
     this.local.close?.();
+    this.giveUpThread();
+  }
+
+  /** No other starts afterwards. */
+  private giveUpThread(): void {
     void this.thread?.then((thread) => thread?.close());
+    this.thread = Promise.resolve(undefined);
   }
 
   private async start(): Promise<StageThread | undefined> {

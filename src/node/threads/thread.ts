@@ -1,4 +1,5 @@
 // A thread for one stage of a job. Where none can be had, the stage runs on the main thread, with the same result.
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { isMainThread, Worker } from 'node:worker_threads';
 import { fromErrorData, GlissaError } from '../../core/errors.js';
@@ -12,13 +13,22 @@ type Result<Name extends keyof Calls> = ReturnType<Calls[Name]>;
 
 let runningThreads = 0;
 
+/** Under `ulimit -v`, threads use up the addresses that a job needs, and V8 ends the process if one finds too few. */
+function hasAddressLimit(): boolean {
+  try {
+    return /^Max address space +\d/m.test(readFileSync('/proc/self/limits', 'latin1'));
+  } catch {
+    return false;
+  }
+}
+
 /**
  * How many more may start. All jobs of a program share one for each core and one over, since they often wait for each
  * other. A thread of a batch, or of a program's own, has a core's share of the work already.
  */
 export function spareThreads(): number {
   const cores = availableParallelism();
-  return isMainThread && cores > 1 ? cores + 1 - runningThreads : 0;
+  return isMainThread && cores > 1 && !hasAddressLimit() ? cores + 1 - runningThreads : 0;
 }
 
 export function errorOf(failure: Failure): unknown {

@@ -1,9 +1,14 @@
 import type { Worker } from 'node:worker_threads';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { encodeAudio } from '../../formats/index.js';
+import { encoding as mp3 } from '../../formats/mp3/writer.js';
 import { sandbox } from '../../testing/cli.js';
 import { harmonicTone, mix, whiteNoise } from '../../testing/signals.js';
 import { stretchFile } from '../index.js';
+import { Input } from '../input.js';
+import { readThrough } from '../jobs/job.js';
+import { StageThread } from './thread.js';
+import { onThreads } from './writer.js';
 
 const span = { seconds: 32, sampleRate: 44_100 };
 const LOSSY = ['mp3', 'ogg', 'opus'] as const;
@@ -74,6 +79,35 @@ test('damage, a wrong bitrate and a file that turns stereo are met as on one cor
     if (alone.status === 0) expect(box.read('2.wav').equals(box.read('1.wav'))).toBe(true);
   }
   expect(box.list().filter((name) => /^\.|^\d\.(mp3|opus)/.test(name))).toEqual([]);
+});
+
+test.runIf(process.platform === 'linux')('no thread starts under a limit on addresses', () => {
+  const box = sandbox({ 'in.mp3': files['in.mp3'], 'machine.cjs': MACHINE });
+  // Enough for the WebAssembly memories of one thread.
+  const { status, stderr } = box.shell(
+    'ulimit -v 48000000; NODE_OPTIONS="-r ./machine.cjs" CORES=2 glissa resample in.mp3 out.mp3 --sample-rate 48000',
+  );
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+});
+
+test('a writer that is closed while it opens leaves its sink alone', async () => {
+  const sink = { write: vi.fn(async () => {}), replaceHead: vi.fn(async () => true) };
+  const open = vi.fn(mp3.open);
+  const spec = mp3.fit({ sampleRate: span.sampleRate, channels: 2, sampleFormat: 'f32', tags: new Map() });
+  const writer = await onThreads({ ...mp3, open }, 'flac', false).open(sink, spec, { gain: 1, dither: false });
+  writer.close?.();
+  await open.mock.results[0].value;
+  expect(sink.write).not.toHaveBeenCalled();
+});
+
+test('a reader starts no thread once its input is closed', async () => {
+  const input = await Input.open(sandbox({ 'in.flac': files['in.flac'] }).path('in.flac'));
+  const reader = await input.reader(true);
+  input.close();
+  const open = vi.spyOn(StageThread, 'open');
+  await expect(readThrough(reader, () => {})).rejects.toMatchObject({ code: 'BAD_STATE' });
+  expect(open).not.toHaveBeenCalled();
+  open.mockRestore();
 });
 
 test('a job that is stopped leaves no file and no thread', async () => {

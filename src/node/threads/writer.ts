@@ -65,9 +65,15 @@ async function openLane(format: string): Promise<PacketCoder> {
 }
 
 /** A writer that is there at once, so that the reader's thread can start while this one does. */
-function whenOpen(opening: Promise<AudioWriter>): AudioWriter {
+function whenOpen(sink: ByteSink, open: (sink: ByteSink) => Promise<AudioWriter>): AudioWriter {
   let writer: AudioWriter | undefined;
-  const opened = opening.then((open) => (writer = open));
+  let isClosed = false;
+  const opened = open({
+    isForwardOnly: sink.isForwardOnly,
+    // A job may end before the head is written, and the sink's descriptor may then be another file's.
+    write: async (bytes) => (isClosed ? undefined : sink.write(bytes)),
+    replaceHead: (oldBytes, head) => sink.replaceHead(oldBytes, head),
+  }).then((ready) => (writer = ready));
   opened.catch(() => {});
   return {
     get levels() {
@@ -75,7 +81,10 @@ function whenOpen(opening: Promise<AudioWriter>): AudioWriter {
     },
     write: async (block, frames) => (await opened).write(block, frames),
     end: async (metadata) => (await opened).end(metadata),
-    close: () => void opened.then((open) => open.close?.()).catch(() => {}),
+    close() {
+      isClosed = true;
+      opened.then((ready) => ready.close?.()).catch(() => {});
+    },
   };
 }
 
@@ -93,5 +102,5 @@ export function onThreads(encoding: Encoding, format: string, isFile: boolean): 
     const thread = isFile ? await StageThread.open('openWriter', format, spec, plain) : undefined;
     return thread ? new WriterBehind(thread, sink) : encoding.open(sink, spec, options);
   };
-  return { fit: encoding.fit, open: async (...values) => whenOpen(open(...values)) };
+  return { fit: encoding.fit, open: async (sink, ...rest) => whenOpen(sink, (guarded) => open(guarded, ...rest)) };
 }
