@@ -105,7 +105,7 @@ function innerPass(isForward: bool, radix: i32, at: usize, bytes: i32, leg: i32,
   const end = at + bytes;
   let legEnd = at + leg;
   do {
-    if (!isForward) inline.always(dft<f32>(radix, at, leg, at, leg, TURNED, twiddles, 0));
+    if (!isForward) inline.always(dft<f32>(radix, at, leg, at, leg, TURNED, twiddles));
     else if (radix === 2) inline.always(forwardButterfly2(at, leg, twiddles));
     else {
       inline.always(forwardButterfly(

@@ -1,18 +1,11 @@
 // Small DFTs, for 32-bit or 64-bit lanes.
 // Each reads points `leg` bytes apart, and writes them `toLeg` bytes apart, which may be in place.
-// They are always inlined with a constant `form`, which says what else they do and what `aside` and `toImaginary` mean.
+// They are always inlined with a constant `form`, which says whether they use `twiddles`.
 import { add, im, mul, re, splat, storePoint, sub } from './points';
 
 export const PLAIN = 0;
-/** Output j is multiplied by complex scalar j − 1 at `aside`. */
+/** Output j is multiplied by complex scalar j − 1 at `twiddles`. */
 export const TURNED = 1;
-/**
- * The outputs are bins of a real signal's spectrum, with the imaginary parts `toImaginary` bytes further on. The
- * upper half of the bins is stored as its mirror image, from `aside` on.
- */
-export const TO_BINS = 2;
-/** The inputs are such bins. They are read in the opposite order, which makes the DFT its inverse. */
-export const FROM_BINS = 3;
 
 // COS_j_n is the cosine of j/n of a turn.
 const SIN_1_3 = 0.8660254037844386;
@@ -28,59 +21,27 @@ const SIN_2_7 = 0.9749279121818236;
 const COS_3_7 = -0.900968867902419;
 const SIN_3_7 = 0.43388373911755823;
 
-function reverse<T>(vector: v128): v128 {
-  return sizeof<T>() === 4 ? v128.shuffle<f32>(vector, vector, 3, 2, 1, 0) : v128.shuffle<f64>(vector, vector, 1, 0);
-}
-
-/** The real or imaginary parts of input j. */
-function get<T>(j: i32, isImaginary: bool, from: usize, leg: i32, form: i32, aside: usize, toImaginary: i32): v128 {
-  if (form !== FROM_BINS) return isImaginary ? im(from + j * leg) : re(from + j * leg);
-  const lanes = 16 / i32(sizeof<T>());
-  const bin = from + ((2 * lanes - j) % (2 * lanes)) * leg;
-  if (j === 0 || j > lanes) return v128.load(isImaginary ? bin + toImaginary : bin);
-  const mirror = aside + (j - 1) * leg;
-  return reverse<T>(isImaginary ? v128.neg<T>(v128.load(mirror + toImaginary)) : v128.load(mirror));
-}
-
-function put<T>(
-  j: i32,
-  real: v128,
-  imaginary: v128,
-  to: usize,
-  toLeg: i32,
-  form: i32,
-  aside: usize,
-  toImaginary: i32,
-): void {
-  const lanes = 16 / i32(sizeof<T>());
+function put<T>(j: i32, real: v128, imaginary: v128, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   if (form === TURNED && j > 0) {
-    const cos = v128.load_splat<T>(aside + (2 * j - 2) * sizeof<T>());
-    const sin = v128.load_splat<T>(aside + (2 * j - 1) * sizeof<T>());
+    const twiddle = twiddles + (2 * j - 2) * sizeof<T>();
+    const cos = v128.load_splat<T>(twiddle);
+    const sin = v128.load_splat<T>(twiddle, sizeof<T>());
     const turnedReal = sub<T>(mul<T>(real, cos), mul<T>(imaginary, sin));
     storePoint(to + j * toLeg, turnedReal, add<T>(mul<T>(real, sin), mul<T>(imaginary, cos)));
-  } else if (form !== TO_BINS) {
-    storePoint(to + j * toLeg, real, imaginary);
-  } else if (j < lanes) {
-    v128.store(to + j * toLeg, real);
-    v128.store(to + j * toLeg + toImaginary, imaginary);
-  } else {
-    const mirror = aside + (2 * lanes - 1 - j) * toLeg;
-    v128.store(mirror, reverse<T>(real));
-    v128.store(mirror + toImaginary, reverse<T>(v128.neg<T>(imaginary)));
-  }
+  } else storePoint(to + j * toLeg, real, imaginary);
 }
 
 /** Output j is a − ib, and output k is a + ib. */
 // biome-ignore format: the arguments go in groups
 function putPair<T>(
   j: i32, k: i32, aRe: v128, aIm: v128, bRe: v128, bIm: v128,
-  to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32,
+  to: usize, toLeg: i32, form: i32, twiddles: usize,
 ): void {
-  inline.always(put<T>(j, add<T>(aRe, bIm), sub<T>(aIm, bRe), to, toLeg, form, aside, toImaginary));
-  inline.always(put<T>(k, sub<T>(aRe, bIm), add<T>(aIm, bRe), to, toLeg, form, aside, toImaginary));
+  inline.always(put<T>(j, add<T>(aRe, bIm), sub<T>(aIm, bRe), to, toLeg, form, twiddles));
+  inline.always(put<T>(k, sub<T>(aRe, bIm), add<T>(aIm, bRe), to, toLeg, form, twiddles));
 }
 
-function weigh<T>(vector: v128, weight: f64): v128 {
+export function weigh<T>(vector: v128, weight: f64): v128 {
   return mul<T>(vector, inline.always(splat<T>(weight)));
 }
 
@@ -92,16 +53,16 @@ function weigh3<T>(a: v128, b: v128, c: v128, aWeight: f64, bWeight: f64, cWeigh
   return add<T>(inline.always(weigh2<T>(a, b, aWeight, bWeight)), inline.always(weigh<T>(c, cWeight)));
 }
 
-function dft2<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
+function dft2<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const sumRe = add<T>(re(from), re(from + leg));
   const gapRe = sub<T>(re(from), re(from + leg));
   const sumIm = add<T>(im(from), im(from + leg));
   const gapIm = sub<T>(im(from), im(from + leg));
   storePoint(to, sumRe, sumIm);
-  inline.always(put<T>(1, gapRe, gapIm, to, toLeg, form, aside, toImaginary));
+  inline.always(put<T>(1, gapRe, gapIm, to, toLeg, form, twiddles));
 }
 
-function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
+function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const sumRe = add<T>(re(from + leg), re(from + 2 * leg));
   const gapRe = sub<T>(re(from + leg), re(from + 2 * leg));
   const sumIm = add<T>(im(from + leg), im(from + 2 * leg));
@@ -110,33 +71,25 @@ function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside:
   const aIm = sub<T>(im(from), weigh<T>(sumIm, 0.5));
   storePoint(to, add<T>(re(from), sumRe), add<T>(im(from), sumIm));
   inline.always(
-    putPair<T>(1, 2, aRe, aIm, weigh<T>(gapRe, SIN_1_3), weigh<T>(gapIm, SIN_1_3), to, toLeg, form, aside, toImaginary),
+    putPair<T>(1, 2, aRe, aIm, weigh<T>(gapRe, SIN_1_3), weigh<T>(gapIm, SIN_1_3), to, toLeg, form, twiddles),
   );
 }
 
-function dft4<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
-  let first = inline.always(get<T>(0, false, from, leg, form, aside, toImaginary));
-  let second = inline.always(get<T>(2, false, from, leg, form, aside, toImaginary));
-  const sum0Re = add<T>(first, second);
-  const gap0Re = sub<T>(first, second);
-  first = inline.always(get<T>(0, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(2, true, from, leg, form, aside, toImaginary));
-  const sum0Im = add<T>(first, second);
-  const gap0Im = sub<T>(first, second);
-  first = inline.always(get<T>(1, false, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(3, false, from, leg, form, aside, toImaginary));
-  const sum1Re = add<T>(first, second);
-  const gap1Re = sub<T>(first, second);
-  first = inline.always(get<T>(1, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(3, true, from, leg, form, aside, toImaginary));
-  const sum1Im = add<T>(first, second);
-  const gap1Im = sub<T>(first, second);
-  inline.always(put<T>(0, add<T>(sum0Re, sum1Re), add<T>(sum0Im, sum1Im), to, toLeg, form, aside, toImaginary));
-  inline.always(put<T>(2, sub<T>(sum0Re, sum1Re), sub<T>(sum0Im, sum1Im), to, toLeg, form, aside, toImaginary));
-  inline.always(putPair<T>(1, 3, gap0Re, gap0Im, gap1Re, gap1Im, to, toLeg, form, aside, toImaginary));
+function dft4<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
+  const sum0Re = add<T>(re(from), re(from + 2 * leg));
+  const gap0Re = sub<T>(re(from), re(from + 2 * leg));
+  const sum0Im = add<T>(im(from), im(from + 2 * leg));
+  const gap0Im = sub<T>(im(from), im(from + 2 * leg));
+  const sum1Re = add<T>(re(from + leg), re(from + 3 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 3 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 3 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 3 * leg));
+  inline.always(put<T>(0, add<T>(sum0Re, sum1Re), add<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
+  inline.always(put<T>(2, sub<T>(sum0Re, sum1Re), sub<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
+  inline.always(putPair<T>(1, 3, gap0Re, gap0Im, gap1Re, gap1Im, to, toLeg, form, twiddles));
 }
 
-function dft5<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
+function dft5<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const firstRe = re(from);
   const firstIm = im(from);
   const sum1Re = add<T>(re(from + leg), re(from + 4 * leg));
@@ -152,15 +105,15 @@ function dft5<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside:
   let aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_1_5, COS_2_5)));
   let bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_1_5, SIN_2_5));
   let bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_1_5, SIN_2_5));
-  inline.always(putPair<T>(1, 4, aRe, aIm, bRe, bIm, to, toLeg, form, aside, toImaginary));
+  inline.always(putPair<T>(1, 4, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh2<T>(sum1Re, sum2Re, COS_2_5, COS_1_5)));
   aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_2_5, COS_1_5)));
   bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_2_5, -SIN_1_5));
   bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_2_5, -SIN_1_5));
-  inline.always(putPair<T>(2, 3, aRe, aIm, bRe, bIm, to, toLeg, form, aside, toImaginary));
+  inline.always(putPair<T>(2, 3, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
 }
 
-function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
+function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const firstRe = re(from);
   const firstIm = im(from);
   const sum1Re = add<T>(re(from + leg), re(from + 6 * leg));
@@ -184,95 +137,64 @@ function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside:
   let aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_1_7, COS_2_7, COS_3_7)));
   let bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_1_7, SIN_2_7, SIN_3_7));
   let bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_1_7, SIN_2_7, SIN_3_7));
-  inline.always(putPair<T>(1, 6, aRe, aIm, bRe, bIm, to, toLeg, form, aside, toImaginary));
+  inline.always(putPair<T>(1, 6, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_2_7, COS_3_7, COS_1_7)));
   aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_2_7, COS_3_7, COS_1_7)));
   bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_2_7, -SIN_3_7, -SIN_1_7));
   bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_2_7, -SIN_3_7, -SIN_1_7));
-  inline.always(putPair<T>(2, 5, aRe, aIm, bRe, bIm, to, toLeg, form, aside, toImaginary));
+  inline.always(putPair<T>(2, 5, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_3_7, COS_1_7, COS_2_7)));
   aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_3_7, COS_1_7, COS_2_7)));
   bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_3_7, -SIN_1_7, SIN_2_7));
   bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_3_7, -SIN_1_7, SIN_2_7));
-  inline.always(putPair<T>(3, 4, aRe, aIm, bRe, bIm, to, toLeg, form, aside, toImaginary));
+  inline.always(putPair<T>(3, 4, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
 }
 
-function dft8<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, aside: usize, toImaginary: i32): void {
-  let first = inline.always(get<T>(0, false, from, leg, form, aside, toImaginary));
-  let second = inline.always(get<T>(4, false, from, leg, form, aside, toImaginary));
-  const sum0Re = add<T>(first, second);
-  const gap0Re = sub<T>(first, second);
-  first = inline.always(get<T>(0, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(4, true, from, leg, form, aside, toImaginary));
-  const sum0Im = add<T>(first, second);
-  const gap0Im = sub<T>(first, second);
-  first = inline.always(get<T>(2, false, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(6, false, from, leg, form, aside, toImaginary));
-  const sum2Re = add<T>(first, second);
-  const gap2Re = sub<T>(first, second);
-  first = inline.always(get<T>(2, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(6, true, from, leg, form, aside, toImaginary));
-  const sum2Im = add<T>(first, second);
-  const gap2Im = sub<T>(first, second);
-  first = inline.always(get<T>(1, false, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(5, false, from, leg, form, aside, toImaginary));
-  const sum1Re = add<T>(first, second);
-  const gap1Re = sub<T>(first, second);
-  first = inline.always(get<T>(1, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(5, true, from, leg, form, aside, toImaginary));
-  const sum1Im = add<T>(first, second);
-  const gap1Im = sub<T>(first, second);
-  first = inline.always(get<T>(3, false, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(7, false, from, leg, form, aside, toImaginary));
-  const sum3Re = add<T>(first, second);
-  const gap3Re = sub<T>(first, second);
-  first = inline.always(get<T>(3, true, from, leg, form, aside, toImaginary));
-  second = inline.always(get<T>(7, true, from, leg, form, aside, toImaginary));
-  const sum3Im = add<T>(first, second);
-  const gap3Im = sub<T>(first, second);
+function dft8<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
+  const sum0Re = add<T>(re(from), re(from + 4 * leg));
+  const gap0Re = sub<T>(re(from), re(from + 4 * leg));
+  const sum0Im = add<T>(im(from), im(from + 4 * leg));
+  const gap0Im = sub<T>(im(from), im(from + 4 * leg));
+  const sum2Re = add<T>(re(from + 2 * leg), re(from + 6 * leg));
+  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 6 * leg));
+  const sum2Im = add<T>(im(from + 2 * leg), im(from + 6 * leg));
+  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 6 * leg));
+  const sum1Re = add<T>(re(from + leg), re(from + 5 * leg));
+  const gap1Re = sub<T>(re(from + leg), re(from + 5 * leg));
+  const sum1Im = add<T>(im(from + leg), im(from + 5 * leg));
+  const gap1Im = sub<T>(im(from + leg), im(from + 5 * leg));
+  const sum3Re = add<T>(re(from + 3 * leg), re(from + 7 * leg));
+  const gap3Re = sub<T>(re(from + 3 * leg), re(from + 7 * leg));
+  const sum3Im = add<T>(im(from + 3 * leg), im(from + 7 * leg));
+  const gap3Im = sub<T>(im(from + 3 * leg), im(from + 7 * leg));
   // The even outputs are a DFT of the four sums.
   const evenRe = add<T>(sum0Re, sum2Re);
   const evenIm = add<T>(sum0Im, sum2Im);
   const oddRe = add<T>(sum1Re, sum3Re);
   const oddIm = add<T>(sum1Im, sum3Im);
-  inline.always(put<T>(0, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm), to, toLeg, form, aside, toImaginary));
-  inline.always(put<T>(4, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm), to, toLeg, form, aside, toImaginary));
+  inline.always(put<T>(0, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm), to, toLeg, form, twiddles));
+  inline.always(put<T>(4, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm), to, toLeg, form, twiddles));
   let aRe = sub<T>(sum0Re, sum2Re);
   let aIm = sub<T>(sum0Im, sum2Im);
-  inline.always(
-    putPair<T>(2, 6, aRe, aIm, sub<T>(sum1Re, sum3Re), sub<T>(sum1Im, sum3Im), to, toLeg, form, aside, toImaginary),
-  );
+  inline.always(putPair<T>(2, 6, aRe, aIm, sub<T>(sum1Re, sum3Re), sub<T>(sum1Im, sum3Im), to, toLeg, form, twiddles));
   const cosRe = weigh<T>(sub<T>(gap1Re, gap3Re), SIN_1_8);
   const cosIm = weigh<T>(sub<T>(gap1Im, gap3Im), SIN_1_8);
   const sinRe = weigh<T>(add<T>(gap1Re, gap3Re), SIN_1_8);
   const sinIm = weigh<T>(add<T>(gap1Im, gap3Im), SIN_1_8);
   aRe = add<T>(gap0Re, cosRe);
   aIm = add<T>(gap0Im, cosIm);
-  inline.always(
-    putPair<T>(1, 7, aRe, aIm, add<T>(sinRe, gap2Re), add<T>(sinIm, gap2Im), to, toLeg, form, aside, toImaginary),
-  );
+  inline.always(putPair<T>(1, 7, aRe, aIm, add<T>(sinRe, gap2Re), add<T>(sinIm, gap2Im), to, toLeg, form, twiddles));
   aRe = sub<T>(gap0Re, cosRe);
   aIm = sub<T>(gap0Im, cosIm);
-  inline.always(
-    putPair<T>(3, 5, aRe, aIm, sub<T>(sinRe, gap2Re), sub<T>(sinIm, gap2Im), to, toLeg, form, aside, toImaginary),
-  );
+  inline.always(putPair<T>(3, 5, aRe, aIm, sub<T>(sinRe, gap2Re), sub<T>(sinIm, gap2Im), to, toLeg, form, twiddles));
 }
 
 /** Inlined with a constant `radix`, only that branch remains. */
-export function dft<T>(
-  radix: i32,
-  from: usize,
-  leg: i32,
-  to: usize,
-  toLeg: i32,
-  form: i32,
-  aside: usize,
-  toImaginary: i32,
-): void {
-  if (radix === 2) inline.always(dft2<T>(from, leg, to, toLeg, form, aside, toImaginary));
-  else if (radix === 3) inline.always(dft3<T>(from, leg, to, toLeg, form, aside, toImaginary));
-  else if (radix === 4) inline.always(dft4<T>(from, leg, to, toLeg, form, aside, toImaginary));
-  else if (radix === 5) inline.always(dft5<T>(from, leg, to, toLeg, form, aside, toImaginary));
-  else if (radix === 7) inline.always(dft7<T>(from, leg, to, toLeg, form, aside, toImaginary));
-  else inline.always(dft8<T>(from, leg, to, toLeg, form, aside, toImaginary));
+export function dft<T>(radix: i32, from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
+  if (radix === 2) inline.always(dft2<T>(from, leg, to, toLeg, form, twiddles));
+  else if (radix === 3) inline.always(dft3<T>(from, leg, to, toLeg, form, twiddles));
+  else if (radix === 4) inline.always(dft4<T>(from, leg, to, toLeg, form, twiddles));
+  else if (radix === 5) inline.always(dft5<T>(from, leg, to, toLeg, form, twiddles));
+  else if (radix === 7) inline.always(dft7<T>(from, leg, to, toLeg, form, twiddles));
+  else inline.always(dft8<T>(from, leg, to, toLeg, form, twiddles));
 }

@@ -1,9 +1,12 @@
 // A real FFT for either precision. With L lanes to a vector, the samples are read as they lie as M = size / 2L points.
 // Each lane is then a complex signal made of two of the 2L interleaved real ones, and all go through one FFT of M
 // points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L
-// spectra.
-import { dft, FROM_BINS, PLAIN, TO_BINS, TURNED } from './butterflies';
+// spectra by a DFT of 2L. Its first stage needs no shuffle either, and leaves two halves that each fit the registers.
+import { dft, PLAIN, TURNED, weigh } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
+
+/** What the joining pass keeps for one value of k: two points. Its twiddles are as long. */
+const PAIR_BYTES = 2 * POINT_BYTES;
 
 /** Splits each block of `radix × leg` bytes into `radix` shorter transforms. */
 export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32, twiddles: usize): void {
@@ -11,7 +14,7 @@ export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg
   const lastTwiddles = twiddles + (leg / POINT_BYTES) * (radix - 1) * 2 * sizeof<T>();
   let at = twiddles;
   do {
-    inline.always(dft<T>(radix, from, leg, to, leg, TURNED, at, 0));
+    inline.always(dft<T>(radix, from, leg, to, leg, TURNED, at));
     from += POINT_BYTES;
     to += POINT_BYTES;
     at += (radix - 1) * 2 * sizeof<T>();
@@ -27,7 +30,7 @@ export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg
 export function lastPass<T>(radix: i32, from: usize, to: usize, bytes: i32, toLeg: i32, places: usize): void {
   const end = from + bytes;
   do {
-    inline.always(dft<T>(radix, from, POINT_BYTES, to + load<i32>(places), toLeg, PLAIN, 0, 0));
+    inline.always(dft<T>(radix, from, POINT_BYTES, to + load<i32>(places), toLeg, PLAIN, 0));
     from += radix * POINT_BYTES;
     places += 4;
   } while (from < end);
@@ -51,47 +54,81 @@ function turnedIm<T>(real: v128, imaginary: v128, twiddle: usize): v128 {
   return add<T>(mul<T>(real, im(twiddle)), mul<T>(imaginary, re(twiddle)));
 }
 
-/** Transposes L points, and stores lane `lane` of them as one point, turned by its twiddle. */
-// biome-ignore format: the arguments go in groups
-function turnLane<T>(
-  lane: i32, to: usize, twiddles: usize,
-  re0: v128, re1: v128, re2: v128, re3: v128, im0: v128, im1: v128, im2: v128, im3: v128,
-): void {
-  const real = inline.always(column<T>(lane, re0, re1, re2, re3));
-  const imaginary = inline.always(column<T>(lane, im0, im1, im2, im3));
-  const twiddle = twiddles + lane * POINT_BYTES;
-  const turned = inline.always(turnedRe<T>(real, imaginary, twiddle));
-  storePoint(to + lane * POINT_BYTES, turned, inline.always(turnedIm<T>(real, imaginary, twiddle)));
+function reverse<T>(vector: v128): v128 {
+  return sizeof<T>() === 4 ? v128.shuffle<f32>(vector, vector, 3, 2, 1, 0) : v128.shuffle<f64>(vector, vector, 1, 0);
 }
 
-/** The spectra of a complex signal's real and imaginary parts are the even and the odd part of its own. */
-function partRe<T>(isOdd: bool, points: usize, places: usize): v128 {
-  const point = points + load<i32>(places);
-  const mirror = points + load<i32>(places, 4);
-  return isOdd ? add<T>(im(point), im(mirror)) : add<T>(re(point), re(mirror));
+/**
+ * The spectra of a complex signal's real and imaginary parts are the even and the odd part of its own. This turns
+ * both by their twiddles, and stores their sum and their difference, for the `nth` of L values of k.
+ */
+function partPair<T>(nth: i32, points: usize, places: usize, twiddles: usize, stash: usize): void {
+  const point = points + load<i32>(places + 8 * nth);
+  const mirror = points + load<i32>(places + 8 * nth, 4);
+  const twiddle = twiddles + nth * PAIR_BYTES;
+  let real = add<T>(re(point), re(mirror));
+  let imaginary = sub<T>(im(point), im(mirror));
+  const evenRe = inline.always(turnedRe<T>(real, imaginary, twiddle));
+  const evenIm = inline.always(turnedIm<T>(real, imaginary, twiddle));
+  real = add<T>(im(point), im(mirror));
+  imaginary = sub<T>(re(mirror), re(point));
+  const oddRe = inline.always(turnedRe<T>(real, imaginary, twiddle + POINT_BYTES));
+  const oddIm = inline.always(turnedIm<T>(real, imaginary, twiddle + POINT_BYTES));
+  storePoint(stash + nth * PAIR_BYTES, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm));
+  storePoint(stash + nth * PAIR_BYTES + POINT_BYTES, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm));
 }
 
-function partIm<T>(isOdd: bool, points: usize, places: usize): v128 {
-  const point = points + load<i32>(places);
-  const mirror = points + load<i32>(places, 4);
-  return isOdd ? sub<T>(re(mirror), re(point)) : sub<T>(im(point), im(mirror));
+/** Lane `lane` of the same vector of L pairs. */
+function stashed<T>(lane: i32, from: usize): v128 {
+  const a = v128.load(from);
+  const b = v128.load(from, PAIR_BYTES);
+  const c = sizeof<T>() === 4 ? v128.load(from, 2 * PAIR_BYTES) : a;
+  return inline.always(column<T>(lane, a, b, c, sizeof<T>() === 4 ? v128.load(from, 3 * PAIR_BYTES) : a));
 }
 
-function partLanes<T>(isOdd: bool, points: usize, places: usize, to: usize, twiddles: usize): void {
-  const isWide = sizeof<T>() === 4;
-  const re0 = inline.always(partRe<T>(isOdd, points, places));
-  const im0 = inline.always(partIm<T>(isOdd, points, places));
-  const re1 = inline.always(partRe<T>(isOdd, points, places + 8));
-  const im1 = inline.always(partIm<T>(isOdd, points, places + 8));
-  const re2 = isWide ? inline.always(partRe<T>(isOdd, points, places + 16)) : re0;
-  const im2 = isWide ? inline.always(partIm<T>(isOdd, points, places + 16)) : re0;
-  const re3 = isWide ? inline.always(partRe<T>(isOdd, points, places + 24)) : re0;
-  const im3 = isWide ? inline.always(partIm<T>(isOdd, points, places + 24)) : re0;
-  inline.always(turnLane<T>(0, to, twiddles, re0, re1, re2, re3, im0, im1, im2, im3));
-  inline.always(turnLane<T>(1, to, twiddles, re0, re1, re2, re3, im0, im1, im2, im3));
-  if (!isWide) return;
-  inline.always(turnLane<T>(2, to, twiddles, re0, re1, re2, re3, im0, im1, im2, im3));
-  inline.always(turnLane<T>(3, to, twiddles, re0, re1, re2, re3, im0, im1, im2, im3));
+/** Stores a + b as bins, and a − b, which lies in the upper half of the spectrum, as its mirror image. */
+function putBins<T>(aRe: v128, aIm: v128, bRe: v128, bIm: v128, bins: usize, mirrors: usize, toImaginary: i32): void {
+  v128.store(bins, add<T>(aRe, bRe));
+  v128.store(mirrors, reverse<T>(sub<T>(aRe, bRe)));
+  v128.store(bins + toImaginary, add<T>(aIm, bIm));
+  v128.store(mirrors + toImaginary, reverse<T>(sub<T>(bIm, aIm)));
+}
+
+/** The even outputs of the DFT of 2L come from the stashed sums, and the odd ones from the differences. */
+function joinHalf<T>(isOdd: bool, from: usize, bins: usize, mirrors: usize, leg: i32, toImaginary: i32): void {
+  const re0 = inline.always(stashed<T>(0, from));
+  const re1 = inline.always(stashed<T>(1, from));
+  const im0 = inline.always(stashed<T>(0, from + 16));
+  const im1 = inline.always(stashed<T>(1, from + 16));
+  if (sizeof<T>() === 8) {
+    if (isOdd) inline.always(putBins<T>(re0, im0, im1, v128.neg<T>(re1), bins + leg, mirrors, toImaginary));
+    else inline.always(putBins<T>(re0, im0, re1, im1, bins, mirrors + leg, toImaginary));
+    return;
+  }
+  const re2 = inline.always(stashed<T>(2, from));
+  const re3 = inline.always(stashed<T>(3, from));
+  const im2 = inline.always(stashed<T>(2, from + 16));
+  const im3 = inline.always(stashed<T>(3, from + 16));
+  if (!isOdd) {
+    let aRe = add<T>(re0, re2);
+    let aIm = add<T>(im0, im2);
+    inline.always(putBins<T>(aRe, aIm, add<T>(re1, re3), add<T>(im1, im3), bins, mirrors + 3 * leg, toImaginary));
+    aRe = sub<T>(re0, re2);
+    aIm = sub<T>(im0, im2);
+    inline.always(putBins<T>(aRe, aIm, sub<T>(im1, im3), sub<T>(re3, re1), bins + 2 * leg, mirrors + leg, toImaginary));
+    return;
+  }
+  const cosRe = weigh<T>(sub<T>(re1, re3), Math.SQRT1_2);
+  const cosIm = weigh<T>(sub<T>(im1, im3), Math.SQRT1_2);
+  const sinRe = weigh<T>(add<T>(im1, im3), Math.SQRT1_2);
+  const sinIm = weigh<T>(add<T>(re1, re3), -Math.SQRT1_2);
+  let bRe = add<T>(sinRe, im2);
+  let bIm = sub<T>(sinIm, re2);
+  inline.always(putBins<T>(add<T>(re0, cosRe), add<T>(im0, cosIm), bRe, bIm, bins + leg, mirrors, toImaginary));
+  bRe = sub<T>(sinRe, im2);
+  bIm = add<T>(sinIm, re2);
+  bins += 3 * leg;
+  inline.always(putBins<T>(sub<T>(re0, cosRe), sub<T>(im0, cosIm), bRe, bIm, bins, mirrors + 2 * leg, toImaginary));
 }
 
 /** Makes the spectrum, L values of k at a time. `places` says where points k and M − k lie. */
@@ -100,42 +137,95 @@ export function joinPass<T>(
   points: usize, count: i32, places: usize, twiddles: usize, stash: usize, real: usize, imaginary: usize,
 ): void {
   const lanes = 16 / i32(sizeof<T>());
-  const half = lanes * POINT_BYTES;
   const leg = count * i32(sizeof<T>());
   const toImaginary = i32(imaginary - real);
-  for (let bins = real, mirrors = real + leg - 16 + sizeof<T>(); bins <= real + leg / 2; bins += 16, mirrors -= 16) {
-    inline.always(partLanes<T>(false, points, places, stash, twiddles));
-    inline.always(partLanes<T>(true, points, places, stash + half, twiddles + half));
-    inline.always(dft<T>(2 * lanes, stash, POINT_BYTES, bins, leg, TO_BINS, mirrors, toImaginary));
+  const last = real + (leg >> 1);
+  let mirrors = real + leg - 16 + sizeof<T>();
+  do {
+    inline.always(partPair<T>(0, points, places, twiddles, stash));
+    inline.always(partPair<T>(1, points, places, twiddles, stash));
+    if (lanes === 4) {
+      inline.always(partPair<T>(2, points, places, twiddles, stash));
+      inline.always(partPair<T>(3, points, places, twiddles, stash));
+    }
+    inline.always(joinHalf<T>(false, stash, real, mirrors, leg, toImaginary));
+    inline.always(joinHalf<T>(true, stash + POINT_BYTES, real, mirrors, leg, toImaginary));
     places += 8 * lanes;
-    twiddles += 2 * half;
-  }
+    twiddles += lanes * PAIR_BYTES;
+    real += 16;
+    mirrors -= 16;
+  } while (real <= last);
 }
 
-/** Turns back two real signals' spectra, and leaves in their place those of the complex signal, at k and M − k. */
-function pairUp<T>(even: usize, twiddle: usize): void {
-  const half = (16 / i32(sizeof<T>())) * POINT_BYTES;
-  const odd = even + half;
-  // With real and imaginary parts exchanged, a twiddle turns the other way.
-  const evenIm = inline.always(turnedRe<T>(im(even), re(even), twiddle));
-  const evenRe = inline.always(turnedIm<T>(im(even), re(even), twiddle));
-  const oddIm = inline.always(turnedRe<T>(im(odd), re(odd), twiddle + half));
-  const oddRe = inline.always(turnedIm<T>(im(odd), re(odd), twiddle + half));
-  storePoint(even, sub<T>(evenRe, oddIm), add<T>(evenIm, oddRe));
-  storePoint(odd, add<T>(evenRe, oddIm), sub<T>(oddRe, evenIm));
-}
-
-/** Transposes the same half of L points, and stores the results `step` bytes apart. */
-function scatter<T>(from: usize, to: usize, step: i32): void {
-  const a = v128.load(from);
-  const b = v128.load(from, POINT_BYTES);
-  const c = sizeof<T>() === 4 ? v128.load(from, 2 * POINT_BYTES) : a;
-  const d = sizeof<T>() === 4 ? v128.load(from, 3 * POINT_BYTES) : a;
+/** Transposes L vectors into the same vector of L pairs. */
+function stashLanes<T>(to: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(to, inline.always(column<T>(0, a, b, c, d)));
-  v128.store(to + step, inline.always(column<T>(1, a, b, c, d)));
+  v128.store(to, inline.always(column<T>(1, a, b, c, d)), PAIR_BYTES);
   if (sizeof<T>() === 8) return;
-  v128.store(to + 2 * step, inline.always(column<T>(2, a, b, c, d)));
-  v128.store(to + 3 * step, inline.always(column<T>(3, a, b, c, d)));
+  v128.store(to, inline.always(column<T>(2, a, b, c, d)), 2 * PAIR_BYTES);
+  v128.store(to, inline.always(column<T>(3, a, b, c, d)), 3 * PAIR_BYTES);
+}
+
+function plusMirror<T>(bins: usize, mirrors: usize): v128 {
+  return add<T>(v128.load(bins), reverse<T>(v128.load(mirrors)));
+}
+
+function lessMirror<T>(bins: usize, mirrors: usize): v128 {
+  return sub<T>(v128.load(bins), reverse<T>(v128.load(mirrors)));
+}
+
+/** Undoes `joinHalf`. */
+function partHalf<T>(isOdd: bool, to: usize, bins: usize, mirrors: usize, leg: i32, toImaginary: i32): void {
+  if (isOdd) bins += leg;
+  let mirror = isOdd ? mirrors : mirrors + (16 / i32(sizeof<T>()) - 1) * leg;
+  const sum0Re = inline.always(plusMirror<T>(bins, mirror));
+  const gap0Re = inline.always(lessMirror<T>(bins, mirror));
+  const sum0Im = inline.always(lessMirror<T>(bins + toImaginary, mirror + toImaginary));
+  const gap0Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
+  if (sizeof<T>() === 8) {
+    inline.always(stashLanes<T>(to, sum0Re, isOdd ? v128.neg<T>(gap0Im) : gap0Re, sum0Re, sum0Re));
+    inline.always(stashLanes<T>(to + 16, sum0Im, isOdd ? gap0Re : gap0Im, sum0Im, sum0Im));
+    return;
+  }
+  bins += 2 * leg;
+  mirror = mirrors + (isOdd ? 2 * leg : leg);
+  const sum1Re = inline.always(plusMirror<T>(bins, mirror));
+  const gap1Re = inline.always(lessMirror<T>(bins, mirror));
+  const sum1Im = inline.always(lessMirror<T>(bins + toImaginary, mirror + toImaginary));
+  const gap1Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
+  const firstRe = add<T>(sum0Re, sum1Re);
+  const firstIm = add<T>(sum0Im, sum1Im);
+  const lessRe = sub<T>(sum0Re, sum1Re);
+  const lessIm = sub<T>(sum0Im, sum1Im);
+  if (!isOdd) {
+    inline.always(stashLanes<T>(to, firstRe, sub<T>(gap0Re, gap1Im), lessRe, add<T>(gap0Re, gap1Im)));
+    inline.always(stashLanes<T>(to + 16, firstIm, add<T>(gap0Im, gap1Re), lessIm, sub<T>(gap0Im, gap1Re)));
+    return;
+  }
+  let cos = weigh<T>(lessRe, Math.SQRT1_2);
+  let sin = weigh<T>(add<T>(gap0Im, gap1Im), -Math.SQRT1_2);
+  inline.always(stashLanes<T>(to, firstRe, add<T>(sin, cos), sub<T>(gap1Im, gap0Im), sub<T>(sin, cos)));
+  cos = weigh<T>(lessIm, Math.SQRT1_2);
+  sin = weigh<T>(add<T>(gap0Re, gap1Re), Math.SQRT1_2);
+  inline.always(stashLanes<T>(to + 16, firstIm, add<T>(sin, cos), sub<T>(gap0Re, gap1Re), sub<T>(sin, cos)));
+}
+
+/** Undoes `partPair`. */
+function pairUp<T>(nth: i32, stash: usize, twiddles: usize, rising: usize, falling: usize): void {
+  const sum = stash + nth * PAIR_BYTES;
+  const gap = sum + POINT_BYTES;
+  const twiddle = twiddles + nth * PAIR_BYTES;
+  let real = add<T>(re(sum), re(gap));
+  let imaginary = add<T>(im(sum), im(gap));
+  // With real and imaginary parts exchanged, a twiddle turns the other way.
+  const evenIm = inline.always(turnedRe<T>(imaginary, real, twiddle));
+  const evenRe = inline.always(turnedIm<T>(imaginary, real, twiddle));
+  real = sub<T>(re(sum), re(gap));
+  imaginary = sub<T>(im(sum), im(gap));
+  const oddIm = inline.always(turnedRe<T>(imaginary, real, twiddle + POINT_BYTES));
+  const oddRe = inline.always(turnedIm<T>(imaginary, real, twiddle + POINT_BYTES));
+  storePoint(falling - nth * POINT_BYTES, sub<T>(evenRe, oddIm), add<T>(evenIm, oddRe));
+  storePoint(rising + nth * POINT_BYTES, add<T>(evenRe, oddIm), sub<T>(oddRe, evenIm));
 }
 
 /** Undoes `joinPass`. It stores point k at M − k, so that the forward passes then give the inverse transform. */
@@ -144,26 +234,26 @@ export function partPass<T>(
   real: usize, imaginary: usize, count: i32, twiddles: usize, stash: usize, points: usize,
 ): void {
   const lanes = 16 / i32(sizeof<T>());
-  const half = lanes * POINT_BYTES;
   const leg = count * i32(sizeof<T>());
   const toImaginary = i32(imaginary - real);
+  const last = real + (leg >> 1);
   v128.store_lane<T>(imaginary, f32x4.splat(0), 0);
   v128.store_lane<T>(imaginary + lanes * leg, f32x4.splat(0), 0);
   let falling = points + count * POINT_BYTES;
-  for (let bins = real, mirrors = real + leg - 16 + sizeof<T>(); bins <= real + leg / 2; bins += 16, mirrors -= 16) {
-    inline.always(dft<T>(2 * lanes, bins, leg, stash, POINT_BYTES, FROM_BINS, mirrors, toImaginary));
-    inline.always(pairUp<T>(stash, twiddles));
-    inline.always(pairUp<T>(stash + POINT_BYTES, twiddles + POINT_BYTES));
+  let mirrors = real + leg - 16 + sizeof<T>();
+  do {
+    inline.always(partHalf<T>(false, stash, real, mirrors, leg, toImaginary));
+    inline.always(partHalf<T>(true, stash + POINT_BYTES, real, mirrors, leg, toImaginary));
+    inline.always(pairUp<T>(0, stash, twiddles, points, falling));
+    inline.always(pairUp<T>(1, stash, twiddles, points, falling));
     if (lanes === 4) {
-      inline.always(pairUp<T>(stash + 2 * POINT_BYTES, twiddles + 2 * POINT_BYTES));
-      inline.always(pairUp<T>(stash + 3 * POINT_BYTES, twiddles + 3 * POINT_BYTES));
+      inline.always(pairUp<T>(2, stash, twiddles, points, falling));
+      inline.always(pairUp<T>(3, stash, twiddles, points, falling));
     }
-    inline.always(scatter<T>(stash, falling, -POINT_BYTES));
-    inline.always(scatter<T>(stash + 16, falling + 16, -POINT_BYTES));
-    inline.always(scatter<T>(stash + half, points, POINT_BYTES));
-    inline.always(scatter<T>(stash + half + 16, points + 16, POINT_BYTES));
-    points += half;
-    falling -= half;
-    twiddles += 2 * half;
-  }
+    points += lanes * POINT_BYTES;
+    falling -= lanes * POINT_BYTES;
+    twiddles += lanes * PAIR_BYTES;
+    real += 16;
+    mirrors -= 16;
+  } while (real <= last);
 }

@@ -63,9 +63,10 @@ export function planFft(size: number, sampleBytes: 4 | 8, gain: number): FftPlan
   };
 
   for (let k = 0; k < pairs; k++) {
-    const group = 4 * lanes * (k - (k % lanes)) + (k % lanes);
-    // Parting a pair of signals doubles each, which the twiddles undo.
-    for (let j = 0; j < 2 * lanes; j++) setTwiddle(group + 2 * lanes * j, lanes, (j * k) / size, gain / 2);
+    for (let j = 0; j < 2 * lanes; j++) {
+      // Parting a pair of signals doubles each, which the twiddles undo.
+      setTwiddle(4 * lanes * k + (j < lanes ? j : lanes + j), lanes, (j * k) / size, gain / 2);
+    }
     integers[pairsOffset / 4 + 2 * k] = reverseDigits(k, radices) * POINT_BYTES;
     integers[pairsOffset / 4 + 2 * k + 1] = reverseDigits((points - k) % points, radices) * POINT_BYTES;
   }
