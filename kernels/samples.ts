@@ -7,14 +7,17 @@ import { cleaned } from './lib/vector';
 export function clean(samples: usize, count: i32, floor: f32): void {
   const least = f32x4.splat(floor);
   const end = samples + (count << 2);
-  let at = samples;
-  for (; at + 48 < end; at += 64) {
-    v128.store(at, inline.always(cleaned(v128.load(at), least)));
-    v128.store(at, inline.always(cleaned(v128.load(at, 16), least)), 16);
-    v128.store(at, inline.always(cleaned(v128.load(at, 32), least)), 32);
-    v128.store(at, inline.always(cleaned(v128.load(at, 48), least)), 48);
-  }
-  for (; at < end; at += 16) v128.store(at, inline.always(cleaned(v128.load(at), least)));
+  // Single vectors, until those left are a multiple of four.
+  for (; samples < end && (end - samples + 15) & 48; samples += 16)
+    v128.store(samples, inline.always(cleaned(v128.load(samples), least)));
+  if (samples >= end) return;
+  do {
+    v128.store(samples, inline.always(cleaned(v128.load(samples), least)));
+    v128.store(samples, inline.always(cleaned(v128.load(samples, 16), least)), 16);
+    v128.store(samples, inline.always(cleaned(v128.load(samples, 32), least)), 32);
+    v128.store(samples, inline.always(cleaned(v128.load(samples, 48), least)), 48);
+    samples += 64;
+  } while (samples < end);
 }
 
 /** Copies `count` frames of each channel, in whole pairs of vectors. It beats `memory.copy` on short runs. */

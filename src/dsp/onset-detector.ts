@@ -28,15 +28,6 @@ const BATCH_BLOCKS = 64;
 /** More onsets than this wait only at tempos that skip most of them anyway. */
 const CAPACITY = 64;
 
-function slopeAt(signal: SlidingWindow, frame: number): number {
-  let sum = 0;
-  for (let channel = 0; channel < signal.channels; channel++) {
-    const index = signal.index(frame, channel);
-    sum += Math.abs(heap.f32[index] - heap.f32[index - 1]);
-  }
-  return sum;
-}
-
 /** Finds sudden rises of energy in a signal as it is loaded, and queues them. */
 export class OnsetDetector {
   /** Onsets waiting. */
@@ -51,6 +42,7 @@ export class OnsetDetector {
   private readonly apartFrames: number;
   private readonly energiesOffset: number;
   private readonly stateOffset: number;
+  private readonly slopesOffset: number;
   private readonly frames = new Float64Array(CAPACITY);
   private readonly rises = new Float64Array(CAPACITY);
   private readonly lags = new Float64Array(CAPACITY);
@@ -70,6 +62,7 @@ export class OnsetDetector {
     this.delayFrames = (ATTACK_BLOCKS + 2) * this.blockFrames;
     this.energiesOffset = workspace.reserve(16 * BATCH_BLOCKS);
     this.stateOffset = workspace.reserve(STATE_BYTES);
+    this.slopesOffset = workspace.reserve(4 * this.blockFrames);
   }
 
   /** Where the `nth` waiting onset begins: its attack lies in the block after. */
@@ -129,9 +122,18 @@ export class OnsetDetector {
       const blocks = Math.min(BATCH_BLOCKS, Math.floor((endFrame - this.scannedFrame) / blockFrames));
       const address = signal.address(this.scannedFrame);
       kernels.blockEnergies(address, signal.strideBytes, signal.channels, blockFrames, blocks, energies);
-      kernels.blockRises(energies, blocks, state, this.decay, this.gapDecay, GAP_WEIGHT, floor, LOW_WEIGHT);
+      const most = kernels.blockRises(
+        energies,
+        blocks,
+        state,
+        this.decay,
+        this.gapDecay,
+        GAP_WEIGHT,
+        floor,
+        LOW_WEIGHT,
+      );
       const rises = heap.f32;
-      for (let block = 0; block < blocks; block++) {
+      for (let block = 0; most >= MIN_RISE && block < blocks; block++) {
         const rise = rises[(energies >>> 2) + 4 * block];
         const frame = this.scannedFrame + block * blockFrames;
         if (rise >= MIN_RISE && frame + blockFrames <= lengthFrames) this.note(signal, frame, rise);
@@ -169,14 +171,19 @@ export class OnsetDetector {
 
   /** Moves the attack of the onset in `slot` into the block at `blockFrame`, if that is much steeper than those before. */
   private locate(signal: SlidingWindow, blockFrame: number, slot: number): void {
-    let steepest = 0;
-    for (let frame = 0; frame < this.blockFrames; frame++) {
-      steepest = Math.max(steepest, slopeAt(signal, blockFrame + frame));
-    }
+    const slopes = this.workspace.base + this.slopesOffset;
+    const { strideBytes, channels } = signal;
+    const steepest = this.kernels.measureSlopes(
+      signal.address(blockFrame),
+      strideBytes,
+      channels,
+      this.blockFrames,
+      slopes,
+    );
     if (steepest <= 2 * this.lastSlope) return;
     this.lastSlope = steepest;
-    let frame = blockFrame;
-    while (slopeAt(signal, frame) < steepest / 2) frame++;
-    this.lags[slot] = frame - this.frames[slot];
+    let frames = 0;
+    while (heap.f32[(slopes >>> 2) + frames] < steepest / 2) frames++;
+    this.lags[slot] = blockFrame + frames - this.frames[slot];
   }
 }

@@ -13,7 +13,9 @@ import { InputWindow } from './input-window.js';
 import { Timeline } from './timeline.js';
 
 /** Rendered at a time: enough to spread the cost of a call, and little enough to stay in the cache. */
-const RUN_FRAMES = 2048;
+const RUN_FRAMES = 4096;
+/** The history is moved to the front whenever the stretched signal fills its window. */
+const RUNS_BETWEEN_MOVES = 4;
 /** The hop while nothing has been stretched yet. */
 const COPY_FRAMES = 256;
 /** The resampler's filter fades in over this, just before the first shift. The look-ahead covers it. */
@@ -74,7 +76,7 @@ export class Renderer {
     this.interpolator = latency === 'low' ? this.sincInterpolator(LIVE_SINC, true) : this.blockInterpolator();
     this.blocks?.reserve(maxPitch);
     const aheadFrames = RUN_FRAMES + this.interpolator.reachFrames(maxPitch) + this.engine.maxHopFrames;
-    this.stretched.reserve(HISTORY_FRAMES + 2 * aheadFrames);
+    this.stretched.reserve(HISTORY_FRAMES + RUNS_BETWEEN_MOVES * aheadFrames);
     this.shifted = new SlidingWindow(workspace, channels, RUN_FRAMES);
   }
 

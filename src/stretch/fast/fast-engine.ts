@@ -13,6 +13,8 @@ import { SpliceSearch } from './splice-search.js';
 
 /** The bass matches better than the pre-emphasised signal, so gain makes up for only this share of the difference. */
 const LEVEL_SHARE = 0.7;
+/** The input window is this many times what it must hold, since each time it fills up all that is moved. */
+const WINDOW_ROOM = 3;
 
 export class FastEngine implements Engine {
   leadFrames = 0;
@@ -38,7 +40,7 @@ export class FastEngine implements Engine {
     this.configure(spans, DRIFT_RULE, false);
     // The read position lags by up to an attack and a hop, however fast the timeline runs.
     const lagFrames = Math.max(1, context.maxHopRatio) * (this.leadFrames + 2 * this.maxHopFrames);
-    const windowFrames = 1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
+    const windowFrames = WINDOW_ROOM * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
     context.input.reserve(windowFrames);
     this.search.reserve(windowFrames, 2 * this.lookbehindFrames);
   }

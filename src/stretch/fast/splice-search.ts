@@ -51,6 +51,7 @@ export class SpliceSearch {
   private readonly input: SlidingWindow;
   /** Its frame g sums the input frames from g × `factor`. */
   private readonly decimated: SlidingWindow;
+  /** The coarse differences, and in a second channel the places of their minima. */
   private readonly differences: SlidingWindow;
   private readonly emphasis: number;
   private readonly decimatedEmphasis: number;
@@ -71,7 +72,7 @@ export class SpliceSearch {
     this.decimatedEmphasis = this.emphasis ** this.factor;
     this.fineFrames = FINE_SECONDS * sampleRate;
     this.decimated = new SlidingWindow(workspace, channels, 0);
-    this.differences = new SlidingWindow(workspace, 1, 0);
+    this.differences = new SlidingWindow(workspace, 2, 0);
   }
 
   /** How far outside a request's bounds it reads. */
@@ -180,28 +181,30 @@ export class SpliceSearch {
     // Silence and slow swells have no minima, so the ideal position is always a candidate.
     const nearestFrame = clamp(idealFrame, minFrame, maxFrame);
     const idealIndex = Math.round((nearestFrame - fromFrame) / factor) - firstJump;
-    this.candidateCosts.fill(Infinity);
+    for (let rank = 0; rank < SHORTLIST; rank++) this.candidateCosts[rank] = Infinity;
     this.candidateFrames[0] = nearestFrame;
     this.difference = Math.max(0, values[first + idealIndex]);
-    for (let index = 1; index < jumps - 1; index++) {
+    const firstPlace = this.differences.index(0, 1);
+    const endPlace = firstPlace + this.kernels.listMinima(first << 2, jumps, idealIndex, firstPlace << 2);
+    for (let place = firstPlace; place < endPlace; place++) {
+      const index = values[place] | 0;
       let difference = values[first + index];
       const before = values[first + index - 1];
       const after = values[first + index + 1];
       let frame = nearestFrame;
-      // One branch, seldom taken, in place of two that cannot be predicted.
-      if (Number(difference < before) & Number(difference <= after)) {
+      if (difference < before && difference <= after) {
         // Parabolic interpolation, since the true minimum lies between decimated frames.
         const shift = vertexShift(before, difference, after);
         difference -= (shift * (before - after)) / 4;
         frame = fromFrame + (firstJump + index + shift) * factor;
         if (frame < minFrame || frame > maxFrame) continue;
-      } else if (index !== idealIndex) continue;
+      }
       difference = Math.max(0, difference);
       const share = usualJumpFrames > 0 ? Math.sqrt(usualJumpFrames / Math.max(1, Math.abs(frame - fromFrame))) : 1;
       const lateness = (frame - idealFrame) / slackFrames;
       const cost = (difference + SPLICE_COST) * share + lateness * lateness;
       if (cost < this.candidateCosts[0]) this.difference = difference;
-      this.shortlist(Math.round(frame), cost);
+      if (cost < RUNNER_UP_COST * this.candidateCosts[0]) this.shortlist(Math.round(frame), cost);
     }
   }
 
