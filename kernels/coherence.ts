@@ -14,7 +14,8 @@ export function followCoherence(
   const fade = f32x4.splat(kept);
   let coherent = f32x4.splat(0);
   let total = coherent;
-  for (const end = a + (bins << 2); a < end; a += 16, b += 16, sums += 16) {
+  const end = a + (bins << 2);
+  do {
     const aRe = v128.load(a);
     const aIm = v128.load(a + stride);
     const bRe = v128.load(b);
@@ -33,7 +34,10 @@ export function followCoherence(
     v128.store(sums + 3 * sumStride, squares);
     coherent = f32x4.add(coherent, mulAdd(dot(re, re, im, im), squares, f32x4.splat(-chanceShare)));
     total = mulAdd(total, sizes, sizes);
-  }
+    a += 16;
+    b += 16;
+    sums += 16;
+  } while (a < end);
   return sumLanes(coherent) / sumLanes(total);
 }
 
@@ -47,7 +51,8 @@ export function straightness(a: usize, b: usize, stride: i32, bins: i32): f32 {
   let lastRe = sumRe;
   let lastIm = sumRe;
   // The lag is one vector, which is just past the window's main lobe.
-  for (const end = a + (bins << 2); a < end; a += 16, b += 16) {
+  const end = a + (bins << 2);
+  do {
     const aRe = v128.load(a);
     const aIm = v128.load(a + stride);
     const bRe = v128.load(b);
@@ -61,7 +66,9 @@ export function straightness(a: usize, b: usize, stride: i32, bins: i32): f32 {
     sumIm = f32x4.add(sumIm, cross(im, lastRe, re, lastIm));
     lastRe = re;
     lastIm = im;
-  }
+    a += 16;
+    b += 16;
+  } while (a < end);
   const re = sumLanes(sumRe);
   const im = sumLanes(sumIm);
   return sqrt<f32>(re * re + im * im) / <f32>bins;

@@ -1,4 +1,4 @@
-// The phase vocoder with identity phase locking, which src/stretch/music/partials.ts explains. Peaks and owners are
+// The phase vocoder with identity phase locking, which src/stretch/music/partials.ts explains. Peaks are
 // listed as byte offsets into rows. Frequencies are in turns for each frame. Rows of one call share `stride`.
 // Long chains of arithmetic are cut into several loops, so that the processor can overlap their rounds.
 import {
@@ -13,44 +13,56 @@ import {
   storeUnit,
   wrap,
 } from './lib/functions';
+import { owned, RECORD_BYTES } from './lib/owners';
 import { mulAdd } from './lib/vector';
 
 /**
- * Lists the peaks of `power`, and for each bin the place in that list of the peak that owns it, from trough to
- * trough. Returns their number. It has no branches, since peaks in noise cannot be predicted. `bins` is 1 more than a
- * multiple of 4.
+ * Lists the peaks of `power`, and records which owns each bin, from trough to trough. Returns their number. It has no
+ * branches, since peaks in noise cannot be predicted. `bins` is 1 more than a multiple of 4.
  */
 export function findPeaks(power: usize, bins: i32, peaks: usize, owners: usize): i32 {
   const none = i32x4.splat(0);
   const last = (bins - 1) << 2;
+  const firstLane = i32x4.splat(0x03020100);
   let found = 0;
-  let owner = none;
   let rises = i32x4.splat(-1);
-  for (let at = 0; at < last; at += 16) {
+  let at = 0;
+  do {
     const before = rises;
     rises = f32x4.ge(v128.load(power + at, 4), v128.load(power + at));
     const rose = v128.shuffle<i32>(before, rises, 3, 4, 5, 6);
-    // The owner changes after each trough.
-    const steps = i32x4.shl(i32x4.neg(v128.andnot(rises, rose)), 2);
-    const pairSums = i32x4.add(steps, v128.shuffle<i32>(none, steps, 3, 4, 5, 6));
-    const sums = i32x4.add(pairSums, v128.shuffle<i64>(none, pairSums, 0, 2));
-    v128.store(owners + at, i32x4.add(owner, i32x4.sub(sums, steps)));
-    owner = i32x4.add(owner, v128.shuffle<i32>(sums, sums, 3, 3, 3, 3));
+    const isTop = v128.andnot(rose, rises);
+    // A bin belongs to the last peak before it, or to the next if the power rose into it.
+    const earlier = v128.shuffle<i32>(none, isTop, 3, 4, 5, 6);
+    // Peaks are never neighbours.
+    const pairs = v128.or(earlier, v128.shuffle<i32>(none, earlier, 3, 4, 5, 6));
+    const steps = i8x16.add(i8x16.add(rose, pairs), v128.shuffle<i64>(none, earlier, 0, 2));
+    v128.store(owners, i32x4.add(firstLane, i32x4.shl(i8x16.sub(none, steps), 2)));
+    store<i32>(owners, found, 16);
     // Four bins hold two peaks at most.
-    const tops = i32x4.bitmask(v128.andnot(rose, rises));
+    const tops = i32x4.bitmask(isTop);
     store<i32>(peaks + found, at + (ctz(tops) << 2));
     store<i32>(peaks + found, at + ((31 - clz(tops)) << 2), 4);
     found += popcnt(tops) << 2;
-  }
-  v128.store(owners + last, owner);
+    owners += RECORD_BYTES;
+    at += 16;
+  } while (at < last);
   // A slope that still rises at the end peaks at its last bin. The list is padded to whole vectors.
   v128.store(peaks + found, i32x4.splat(last));
-  return (found >> 2) - i32x4.extract_lane(rises, 3);
+  const count = (found >> 2) - i32x4.extract_lane(rises, 3);
+  v128.store(owners, firstLane);
+  store<i32>(owners, count << 2, 16);
+  return count;
 }
 
 /** Gives each bin the value of its owner. */
 export function spread(values: usize, owners: usize, bins: i32, row: usize): void {
-  for (let at = 0; at < bins << 2; at += 16) v128.store(row + at, inline.always(gather(values, owners + at)));
+  const end = row + (bins << 2);
+  do {
+    v128.store(row, inline.always(owned(values, owners)));
+    row += 16;
+    owners += RECORD_BYTES;
+  } while (row < end);
 }
 
 /** Gives each bin the rotation of its owner, and fills `weighted` with that times the bin's power. */
@@ -58,14 +70,18 @@ export function spread(values: usize, owners: usize, bins: i32, row: usize): voi
 export function lock(
   peakRotations: usize, owners: usize, power: usize, bins: i32, stride: i32, rotations: usize, weighted: usize,
 ): void {
-  for (const end = owners + (bins << 2); owners < end; owners += 16, power += 16, rotations += 16, weighted += 16) {
-    const re = inline.always(gather(peakRotations, owners));
-    const im = inline.always(gather(peakRotations + stride, owners));
-    v128.store(rotations, re);
-    v128.store(rotations + stride, im);
-    v128.store(weighted, f32x4.mul(re, v128.load(power)));
-    v128.store(weighted + stride, f32x4.mul(im, v128.load(power)));
-  }
+  let at = 0;
+  do {
+    const re = inline.always(owned(peakRotations, owners));
+    const im = inline.always(owned(peakRotations + stride, owners));
+    const weight = v128.load(power + at);
+    v128.store(rotations + at, re);
+    v128.store(rotations + stride + at, im);
+    v128.store(weighted + at, f32x4.mul(re, weight));
+    v128.store(weighted + stride + at, f32x4.mul(im, weight));
+    at += 16;
+    owners += RECORD_BYTES;
+  } while (at < bins << 2);
 }
 
 /** Each peak's value in `row`, with those of its two neighbours. */
@@ -74,9 +90,8 @@ function sumAround(row: usize, peaks: usize): v128 {
   return f32x4.add(sides, inline.always(gatherBeside(0, row, peaks)));
 }
 
-/** The size of a bin, or its fourth root. */
-function rootOf(power: v128, isFourth: bool): v128 {
-  return isFourth ? f32x4.sqrt(f32x4.sqrt(f32x4.sqrt(power))) : f32x4.sqrt(power);
+function fourthRoot(x: v128): v128 {
+  return f32x4.sqrt(f32x4.sqrt(x));
 }
 
 /**
@@ -85,12 +100,16 @@ function rootOf(power: v128, isFourth: bool): v128 {
  */
 function interpolatePeaks(peaks: usize, count: i32, power: usize, size: i32, isExact: bool, frequencies: usize): void {
   const perBin = f32x4.splat(1 / f32(size));
-  for (const end = peaks + (count << 2); peaks < end; peaks += 16, frequencies += 16) {
-    const belowPower = inline.always(gatherBeside(-1, power, peaks));
-    const topPower = inline.always(gatherBeside(0, power, peaks));
-    const above = inline.always(rootOf(inline.always(gatherBeside(1, power, peaks)), isExact));
-    const below = inline.always(rootOf(belowPower, isExact));
-    const top = inline.always(rootOf(topPower, isExact));
+  const end = peaks + (count << 2);
+  do {
+    let below = f32x4.sqrt(inline.always(gatherBeside(-1, power, peaks)));
+    let top = f32x4.sqrt(inline.always(gatherBeside(0, power, peaks)));
+    let above = f32x4.sqrt(inline.always(gatherBeside(1, power, peaks)));
+    if (isExact) {
+      below = fourthRoot(below);
+      top = fourthRoot(top);
+      above = fourthRoot(above);
+    }
     // The least bend keeps a flat top in its place.
     const bend = f32x4.pmax(f32x4.add(f32x4.sub(top, below), f32x4.sub(top, above)), f32x4.mul(top, constant(1e-4)));
     const offset = f32x4.div(f32x4.sub(above, below), f32x4.add(bend, bend));
@@ -98,7 +117,9 @@ function interpolatePeaks(peaks: usize, count: i32, power: usize, size: i32, isE
     // What peaks at bin 0 is an offset, which does not turn.
     const place = v128.and(f32x4.add(bins, offset), f32x4.gt(bins, constant(0)));
     v128.store(frequencies, f32x4.mul(place, perBin));
-  }
+    peaks += 16;
+    frequencies += 16;
+  } while (peaks < end);
 }
 
 /**
@@ -112,24 +133,33 @@ export function advance(
 ): void {
   // Input that stands still has no phase advance to go by.
   interpolatePeaks(peaks, count, measures, size, analysisHop <= 0, frequencies);
-  for (let at = 0; at < count << 2; at += 16) {
+  let at = 0;
+  do {
     const re = inline.always(sumAround(measures + stride, peaks + at));
     const im = inline.always(sumAround(measures + 2 * stride, peaks + at));
     v128.store(rotations + at, inline.always(angle(re, im)));
-  }
+    at += 16;
+  } while (at < count << 2);
   const perHop = f32x4.splat(analysisHop > 0 ? 1 / analysisHop : 0);
-  for (let at = 0; at < count << 2; at += 16) {
+  at = 0;
+  do {
     const rough = v128.load(frequencies + at);
     const inputTurns = v128.load(rotations + at);
     // Phase hides whole turns, so only the departure from the rough frequency can be measured.
     const frequency = mulAdd(rough, wrap(mulAdd(inputTurns, rough, f32x4.splat(-analysisHop))), perHop);
     v128.store(frequencies + at, frequency);
-    const turns = f32x4.sub(wrap(f32x4.mul(frequency, f32x4.splat(synthesisHop))), inputTurns);
+    v128.store(rotations + at, f32x4.sub(wrap(f32x4.mul(frequency, f32x4.splat(synthesisHop))), inputTurns));
+    at += 16;
+  } while (at < count << 2);
+  at = 0;
+  do {
+    const turns = v128.load(rotations + at);
     const re = f32x4.add(inline.always(gather(last, peaks + at)), constant(FLOOR));
     const im = inline.always(gather(last + stride, peaks + at));
     const scale = inline.always(inverseSize(re, im));
     inline.always(storeRotated(rotations + at, stride, f32x4.mul(re, scale), f32x4.mul(im, scale), turns));
-  }
+    at += 16;
+  } while (at < count << 2);
 }
 
 /** Moves each rotation by its share towards (re, im)·exp(2πj·turns). */
@@ -146,11 +176,13 @@ function blend(rotations: usize, stride: i32, re: v128, im: v128, turns: v128, s
 export function pull(
   frequencies: usize, count: i32, shiftFrames: f32, share: f32, shares: usize, rotations: usize, stride: i32,
 ): void {
-  for (let at = 0; at < count << 2; at += 16) {
+  let at = 0;
+  do {
     const turns = f32x4.mul(v128.load(frequencies + at), f32x4.splat(shiftFrames));
     const own = f32x4.mul(f32x4.splat(share), v128.load(shares + at));
     inline.always(blend(rotations + at, stride, constant(1), constant(0), turns, own));
-  }
+    at += 16;
+  } while (at < count << 2);
 }
 
 /**
@@ -162,16 +194,20 @@ export function inherit(
   peaks: usize, frequencies: usize, count: i32, mask: usize, coarse: usize, coarseStride: i32, slipFrames: f32,
   rotations: usize, stride: i32, scratch: usize,
 ): void {
-  for (let at = 0; at < count << 2; at += 16) {
+  let at = 0;
+  do {
     v128.store(scratch + at, i32x4.shl(i32x4.shr_u(i32x4.add(v128.load(peaks + at), i32x4.splat(8)), 4), 2));
-  }
-  for (let at = 0; at < count << 2; at += 16) {
+    at += 16;
+  } while (at < count << 2);
+  at = 0;
+  do {
     const re = inline.always(gather(coarse, scratch + at));
     const im = inline.always(gather(coarse + coarseStride, scratch + at));
     const share = f32x4.sub(constant(1), inline.always(gather(mask, peaks + at)));
     const turns = f32x4.mul(v128.load(frequencies + at), f32x4.splat(slipFrames));
     inline.always(blend(rotations + at, stride, re, im, turns, share));
-  }
+    at += 16;
+  } while (at < count << 2);
 }
 
 /** Sets to 1 the rotations of the peaks that have `rise` times the power that `before` had near them. */

@@ -1,6 +1,6 @@
 // What kind of sound each part of a spectrum holds. It is measured on groups of four bins; levels are log₂ of power.
 import { clampUnit, constant, dot, FLOOR, gather, log2, mix, ramp } from './lib/functions';
-import { mulAdd, sumEach, sumNear } from './lib/vector';
+import { addSides, mulAdd, sumEach } from './lib/vector';
 
 /** Under a Hann window, neighbouring bins of any steady sound agree by this much. */
 const STEADY_SLOPE: f32 = 2.0 / 3;
@@ -18,17 +18,21 @@ function sumLevels(row: usize): v128 {
 
 /** From the rows of `measure`, four rows of sums over each group: power, level, and the two parts of the slope. */
 export function sumByGroup(measures: usize, stride: i32, groups: i32, sums: usize, sumStride: i32): void {
-  for (const end = sums + (groups << 2); sums < end; sums += 16, measures += 64) {
+  const end = sums + (groups << 2);
+  do {
     v128.store(sums, inline.always(sumGroups(measures)));
     v128.store(sums + sumStride, inline.always(sumLevels(measures)));
     v128.store(sums + 2 * sumStride, inline.always(sumGroups(measures + 3 * stride)));
     v128.store(sums + 3 * sumStride, inline.always(sumGroups(measures + 4 * stride)));
-  }
+    sums += 16;
+    measures += 64;
+  } while (sums < end);
 }
 
 /**
  * Three rows over each group's neighbourhood: the mean power, the mean level, and the transientness, which is 0 where the
- * energy is spread evenly through the window and ⅓ or more for a click. `sums` must go on past both ends.
+ * energy is spread evenly through the window and ⅓ or more for a click. `sums` must go on past both ends, and
+ * `levelReach` is at most `reach`.
  */
 export function computeFeatures(
   sums: usize,
@@ -38,15 +42,29 @@ export function computeFeatures(
   texture: usize,
   stride: i32,
 ): void {
-  for (const end = sums + (groups << 2); sums < end; sums += 16, texture += 16) {
-    const power = f32x4.add(inline.always(sumNear(sums, reach)), constant(FLOOR));
-    const levels = inline.always(sumNear(sums + stride, levelReach));
-    const re = f32x4.sub(f32x4.div(inline.always(sumNear(sums + 2 * stride, reach)), power), constant(STEADY_SLOPE));
-    const im = f32x4.div(inline.always(sumNear(sums + 3 * stride, reach)), power);
+  const end = sums + (groups << 2);
+  do {
+    let power = v128.load(sums);
+    let levels = v128.load(sums + stride);
+    let re = v128.load(sums + 2 * stride);
+    let im = v128.load(sums + 3 * stride);
+    let apart = 4;
+    do {
+      power = inline.always(addSides(power, sums, apart));
+      if (apart <= levelReach << 2) levels = inline.always(addSides(levels, sums + stride, apart));
+      re = inline.always(addSides(re, sums + 2 * stride, apart));
+      im = inline.always(addSides(im, sums + 3 * stride, apart));
+      apart += 4;
+    } while (apart <= reach << 2);
+    power = f32x4.add(power, constant(FLOOR));
+    re = f32x4.add(f32x4.div(re, power), constant(STEADY_SLOPE));
+    im = f32x4.div(im, power);
     v128.store(texture, f32x4.mul(power, f32x4.splat(1 / (8 * f32(reach) + 4))));
     v128.store(texture + stride, f32x4.mul(levels, f32x4.splat(1 / (8 * f32(levelReach) + 4))));
     v128.store(texture + 2 * stride, f32x4.sqrt(dot(re, re, im, im)));
-  }
+    sums += 16;
+    texture += 16;
+  } while (sums < end);
 }
 
 /**
@@ -88,13 +106,17 @@ export function followNoise(
   noisiness: usize,
 ): void {
   const three = constant(3);
-  for (const end = texture + (groups << 2); texture < end; texture += 16, ceiling += 16, noisiness += 16) {
+  const end = texture + (groups << 2);
+  do {
     const inverseFlatness = f32x4.sub(inline.always(log2(v128.load(texture))), v128.load(texture + stride));
     const flat = clampUnit(mulAdd(three, inverseFlatness, f32x4.splat(-3 / maxInverseFlatness)));
     const even = clampUnit(mulAdd(three, v128.load(texture + 2 * stride), f32x4.splat(-3 / maxTransientness)));
     const most = f32x4.pmin(v128.load(ceiling), f32x4.add(v128.load(noisiness), f32x4.splat(rise)));
     v128.store(noisiness, f32x4.pmin(f32x4.mul(flat, even), most));
-  }
+    texture += 16;
+    ceiling += 16;
+    noisiness += 16;
+  } while (texture < end);
 }
 
 /** Multiplies each peak's value in `shares` by 1 − `weight` × the `noisiness` of its group. */
@@ -118,44 +140,59 @@ function hash(counters: v128): v128 {
 }
 
 /**
- * The factors that turn a spectrum into its output: the rotations, raised by `lift` in noise, where `fresh` of the power
- * is replaced by new noise at the neighbourhood's level, times `freshGain`.
+ * Two rows of `shares`, for each group: the factor on its sound, which is raised by `lift` in noise, and the share of its
+ * power that new noise replaces, which is `fresh` in noise. Returns how many of the lowest groups get none.
  */
+// biome-ignore format: the arguments go in groups
+export function shareOutNoise(
+  noisiness: usize, groups: i32, lift: f32, fresh: f32, shares: usize, stride: i32,
+): i32 {
+  let plainBytes = 0;
+  let at = 0;
+  do {
+    const noise = v128.load(noisiness + at);
+    const share = f32x4.mul(noise, f32x4.splat(fresh));
+    const kept = f32x4.sqrt(f32x4.sub(constant(1), share));
+    v128.store(shares + at, f32x4.mul(mulAdd(constant(1), noise, f32x4.splat(lift)), kept));
+    v128.store(shares + stride + at, share);
+    if (plainBytes === at && !v128.any_true(share)) plainBytes += 16;
+    at += 16;
+  } while (at < groups << 2);
+  return plainBytes >> 2;
+}
+
+/**
+ * The factors that turn a spectrum into its output: the rotations, in their `shares` with new noise at the
+ * neighbourhood's level, times `freshGain`.
+ */
+// biome-ignore format: the arguments go in groups
 export function renewNoise(
-  rotations: usize,
-  power: usize,
-  stride: i32,
-  meanPower: usize,
-  noisiness: usize,
-  groups: i32,
-  lift: f32,
-  fresh: f32,
-  freshGain: f32,
-  seed: i32,
-  factors: usize,
+  rotations: usize, power: usize, stride: i32, meanPower: usize, shares: usize, shareStride: i32,
+  plainGroups: i32, groups: i32, freshGain: f32, seed: i32, factors: usize,
 ): void {
-  const one = constant(1);
+  let group = 0;
+  for (; group < plainGroups << 2; group += 4, rotations += 16, factors += 16) {
+    const kept = v128.load32_splat(shares + group);
+    v128.store(factors, f32x4.mul(kept, v128.load(rotations)));
+    v128.store(factors + stride, f32x4.mul(kept, v128.load(rotations + stride)));
+  }
+  if (plainGroups >= groups) return;
   // Each part of a new factor is uniform, so together they have a mean square of ⅔.
   const scale = f32x4.splat((freshGain * sqrt<f32>(1.5)) / 2147483648);
-  let counters = i32x4.add(i32x4.splat(seed), i32x4(0, 1, 2, 3));
-  for (let group = 0; group < groups << 2; group += 4, rotations += 16, power += 16, factors += 16) {
-    const noise = v128.load32_splat(noisiness + group);
-    let kept = mulAdd(one, noise, f32x4.splat(lift));
-    let newRe = f32x4.splat(0);
-    let newIm = newRe;
-    if (fresh > 0) {
-      const share = f32x4.mul(noise, f32x4.splat(fresh));
-      const mean = v128.load32_splat(meanPower + group);
-      // A tenth of the mean keeps the troughs from being raised without bound.
-      const levelling = f32x4.div(mean, mulAdd(v128.load(power), mean, constant(0.1)));
-      const size = f32x4.mul(scale, f32x4.sqrt(f32x4.mul(share, levelling)));
-      const random = inline.always(hash(counters));
-      newRe = f32x4.mul(size, f32x4.convert_i32x4_s(random));
-      newIm = f32x4.mul(size, f32x4.convert_i32x4_s(i32x4.shl(random, 16)));
-      kept = f32x4.mul(kept, f32x4.sqrt(f32x4.sub(one, share)));
-      counters = i32x4.add(counters, i32x4.splat(4));
-    }
-    v128.store(factors, mulAdd(newRe, kept, v128.load(rotations)));
-    v128.store(factors + stride, mulAdd(newIm, kept, v128.load(rotations + stride)));
-  }
+  let counters = i32x4.add(i32x4.splat(seed + group), i32x4(0, 1, 2, 3));
+  do {
+    const mean = v128.load32_splat(meanPower + group);
+    // A tenth of the mean keeps the troughs from being raised without bound.
+    const levelling = f32x4.div(mean, mulAdd(v128.load(power + (group << 2)), mean, constant(0.1)));
+    const size = f32x4.mul(scale, f32x4.sqrt(f32x4.mul(v128.load32_splat(shares + shareStride + group), levelling)));
+    const random = inline.always(hash(counters));
+    const kept = v128.load32_splat(shares + group);
+    v128.store(factors, dot(size, f32x4.convert_i32x4_s(random), kept, v128.load(rotations)));
+    const other = f32x4.convert_i32x4_s(i32x4.shl(random, 16));
+    v128.store(factors + stride, dot(size, other, kept, v128.load(rotations + stride)));
+    counters = i32x4.add(counters, i32x4.splat(4));
+    group += 4;
+    rotations += 16;
+    factors += 16;
+  } while (group < groups << 2);
 }

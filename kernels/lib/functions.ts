@@ -98,7 +98,10 @@ export function angle(re: v128, im: v128): v128 {
 
 /** What turns a complex number of any size into one of size 1, without squaring anything out of range. */
 export function inverseSize(re: v128, im: v128): v128 {
-  const scale = f32x4.div(constant(1), f32x4.add(f32x4.pmax(f32x4.abs(re), f32x4.abs(im)), constant(FLOOR)));
+  const exponents = i32x4.splat(0x7f800000);
+  const larger = f32x4.pmax(v128.and(re, exponents), v128.and(im, exponents));
+  // The power of 2 that brings the larger part to between 2 and 4.
+  const scale = i32x4.sub(exponents, f32x4.pmax(larger, constant(FLOOR)));
   const x = f32x4.mul(re, scale);
   const y = f32x4.mul(im, scale);
   return f32x4.div(scale, f32x4.sqrt(f32x4.pmax(mulAdd(f32x4.mul(x, x), y, y), constant(0.25))));

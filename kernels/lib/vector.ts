@@ -1,4 +1,5 @@
 // Helpers that several kernel modules share. Addresses are in bytes, and a vector is four 32-bit floats.
+// Hot loops are `do … while`, and so run at least once: only from those does V8 hoist constants and splats.
 
 export function sumLanes(vector: v128): f32 {
   const pairs = f32x4.add(vector, v128.shuffle<f32>(vector, vector, 2, 3, 2, 3));
@@ -17,11 +18,9 @@ export function sumEach(a: v128, b: v128, c: v128, d: v128): v128 {
   return f32x4.add(v128.shuffle<f32>(ab, cd, 0, 1, 4, 5), v128.shuffle<f32>(ab, cd, 2, 3, 6, 7));
 }
 
-/** Each value of a row, plus those up to `reach` places on each side of it. */
-export function sumNear(row: usize, reach: i32): v128 {
-  let sum = v128.load(row);
-  for (let at = 4; at <= reach << 2; at += 4) sum = f32x4.add(sum, f32x4.add(v128.load(row - at), v128.load(row + at)));
-  return sum;
+/** `sum`, plus the values of a row that lie `apart` bytes to each side. */
+export function addSides(sum: v128, row: usize, apart: i32): v128 {
+  return f32x4.add(sum, f32x4.add(v128.load(row - apart), v128.load(row + apart)));
 }
 
 /** With 0 for what is NaN, beyond 2³² or smaller than `least`. */

@@ -110,17 +110,15 @@ export class MusicEngine implements Engine {
     const position = this.anchors.positionAt(stretchedCentre, timelineFrame, hopRatio);
     const moveFrames = Math.max(-hopFrames, position - this.grain.centreFrame);
     this.addGrain(decimation * Math.round(moveFrames / decimation), hopRatio, formantFactor);
-    this.output.finishHop(stretched);
+    this.output.appendHop(stretched);
   }
 
   /** Adds the grains that would have overlapped the first hop, had the input played unchanged up to `inputFrame`. */
   private prime(inputFrame: number, formantFactor: number): void {
     this.grain.centreFrame = inputFrame - this.leadFrames;
     this.low.reset(this.grain.centreFrame);
-    for (let missing = this.geometry.overlaps - 1; missing > 0; missing--) {
+    for (let missing = this.geometry.overlaps - 1; missing > 0; missing--)
       this.addGrain(this.geometry.hopFrames, 1, formantFactor);
-      this.output.finishHop();
-    }
   }
 
   private addGrain(analysisHopFrames: number, hopRatio: number, formantFactor: number): void {

@@ -31,10 +31,11 @@ const FRESH_PER_SLOWING = 1.8;
 /** A Hann window's mean square, of which synthesis windows that sum to 1 keep 4 / overlaps times as much. */
 const HANN_POWER = 3 / 8;
 
-// Rows of `state`, for each group of bins.
+// Rows of `state`, for each group of bins. The last is two.
 const NOISINESS = 0;
 const CEILING = 1;
 const LONG_INVERSE_FLATNESS = 2;
+const SHARES = 3;
 
 const freshShare = ({ hopRatio }: Grain): number => clamp(FRESH_PER_SLOWING * (1 - hopRatio), 0, 1);
 
@@ -49,7 +50,7 @@ export class NoiseRenewal {
 
   constructor(workspace: Workspace, { bins, overlaps }: Geometry, channel: number) {
     this.texture = new Texture(workspace, bins);
-    this.state = new Rows(workspace, 3, this.texture.groups);
+    this.state = new Rows(workspace, 5, this.texture.groups);
     // New noise is spread over the whole window, and adds to that of other grains in power, not in amplitude.
     this.freshGain = 1 / Math.sqrt((HANN_POWER * HANN_POWER * 4) / overlaps);
     this.seed = channel << 27;
@@ -97,15 +98,23 @@ export class NoiseRenewal {
     const { state, texture } = this;
     if (grain.isTransient) state.fill(NOISINESS, 0);
     if (this.looksAt(grain)) this.followNoise(measures);
+    const plainGroups = this.kernels.shareOutNoise(
+      state.at(NOISINESS),
+      texture.groups,
+      share * NOISE_LIFT * Math.min(1, Math.abs(1 - grain.hopRatio)),
+      share * freshShare(grain),
+      state.at(SHARES),
+      state.strideBytes,
+    );
     this.kernels.renewNoise(
       rotations.at(),
       measures.at(),
       rotations.strideBytes,
       texture.features.at(),
-      state.at(NOISINESS),
+      state.at(SHARES),
+      state.strideBytes,
+      plainGroups,
       texture.groups,
-      share * NOISE_LIFT * Math.min(1, Math.abs(1 - grain.hopRatio)),
-      share * freshShare(grain),
       this.freshGain,
       this.seed ^ Math.imul(this.hops, factors.length),
       factors.at(),

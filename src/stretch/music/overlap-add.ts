@@ -1,6 +1,6 @@
 import { hann } from '../../dsp/formulas.js';
+import { samplesKernels } from '../../dsp/generated/samples.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
-import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
@@ -9,23 +9,22 @@ import { type Geometry, table } from './geometry.js';
 /** Adds up the middles of resynthesised grains, a hop apart. */
 export class OverlapAdd {
   private readonly kernels = spectrumKernels();
-  private readonly channels: number;
   private readonly hopFrames: number;
   /** Where the synthesis window starts in a grain. */
   private readonly skipFrames: number;
   /** A short Hann window, divided by the long one that the grains already carry. */
   private readonly windowValues: Float32Array;
   private readonly window: Rows;
+  /** Each ends in a hop of zeros, which moves up as a grain is added. */
   private readonly sums: Rows;
 
   constructor({ workspace, channels }: EngineContext, { size, hopFrames, overlaps }: Geometry) {
     const length = overlaps * hopFrames;
-    this.channels = channels;
     this.hopFrames = hopFrames;
     this.skipFrames = (size - length) / 2;
     this.windowValues = table(length, (at) => (2 * hann(at, length)) / overlaps / hann(at + this.skipFrames, size));
     this.window = new Rows(workspace, 1, length);
-    this.sums = new Rows(workspace, channels, length);
+    this.sums = new Rows(workspace, channels, length + hopFrames);
   }
 
   reset(): void {
@@ -33,27 +32,24 @@ export class OverlapAdd {
     this.sums.clear();
   }
 
-  /** @realtime */
+  /**
+   * Moves one channel on by a hop, and adds a grain.
+   * @realtime
+   */
   add(samples: Rows, channel: number): void {
-    this.kernels.multiplyAdd(samples.at(0, this.skipFrames), this.window.at(), this.sums.at(channel), this.sums.length);
+    const { sums, window } = this;
+    const grain = samples.at(0, this.skipFrames);
+    this.kernels.multiplyAdd(grain, window.at(), sums.at(channel, this.hopFrames), sums.at(channel), window.length);
   }
 
   /**
-   * Moves on by a hop. The one that is now complete is appended to `output`, or dropped without that.
+   * Appends the hop that the last grain completed.
    * @realtime
    */
-  finishHop(output?: SlidingWindow): void {
+  appendHop(output: SlidingWindow): void {
     const { sums, hopFrames } = this;
-    for (let channel = 0; channel < this.channels; channel++) {
-      if (output)
-        heap.f32.copyWithin(
-          output.index(output.endFrame, channel),
-          sums.index(channel),
-          sums.index(channel, hopFrames),
-        );
-      sums.copyFrom(sums.at(channel, hopFrames), channel, sums.length - hopFrames);
-      sums.fill(channel, 0, sums.length - hopFrames);
-    }
-    if (output) output.endFrame += hopFrames;
+    const to = output.address(output.endFrame);
+    samplesKernels().copy(sums.at(), sums.strideBytes, to, output.strideBytes, output.channels, hopFrames);
+    output.endFrame += hopFrames;
   }
 }

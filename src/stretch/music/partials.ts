@@ -7,6 +7,9 @@ import type { Workspace } from '../../dsp/workspace.js';
 import type { Step } from './grain.js';
 import { SLOPE_ROWS } from './stft.js';
 
+/** The length of the record that names the peaks of four bins, as in kernels/lib/owners.ts. */
+const OWNER_VALUES = 5;
+
 /** The peaks of one spectrum after another, and the rotations that carry them on. */
 export class Partials {
   /** For each bin, as `Stft.measure` fills them. */
@@ -30,7 +33,7 @@ export class Partials {
     const rows = (count: number): Rows => new Rows(workspace, count, bins);
     this.measures = rows(SLOPE_ROWS);
     this.peaks = rows(1);
-    this.owners = rows(1);
+    this.owners = new Rows(workspace, 1, OWNER_VALUES * Math.ceil(bins / 4));
     this.frequencies = rows(1);
     this.peakRotations = rows(2);
     this.rotations = rows(2);

@@ -110,8 +110,10 @@ export class TonalPartials extends Partials {
 
   /** Adds a channel's last rotations, each times its power, to those that these shared ones will go on from. */
   addRotationsOf({ rotations, measures }: TonalPartials): void {
-    spectrumKernels().multiplyAdd(rotations.at(0), measures.at(), this.rotations.at(0), this.bins);
-    spectrumKernels().multiplyAdd(rotations.at(1), measures.at(), this.rotations.at(1), this.bins);
+    for (let row = 0; row < 2; row++) {
+      const sum = this.rotations.at(row);
+      spectrumKernels().multiplyAdd(rotations.at(row), measures.at(), sum, sum, this.bins);
+    }
   }
 
   /**
