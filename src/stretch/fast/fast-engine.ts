@@ -1,7 +1,7 @@
 // WSOLA, waveform-similarity overlap-add (Verhelst and Roelands 1993), with transient anchors. The input plays
 // straight, and now and then crossfades to an earlier or later position with a similar waveform. All channels splice
 // together, so the stereo image holds.
-import { spliceKernels } from '../../dsp/generated/splice.js';
+import { wsolaKernels } from '../../dsp/generated/wsola.js';
 import { OnsetDetector } from '../../dsp/onset-detector.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import { type Engine, type EngineContext, type EngineFormat, hopRatioBetween } from '../engine.js';
@@ -21,7 +21,7 @@ export class FastEngine implements Engine {
   lookaheadFrames = 0;
   lookbehindFrames = 0;
   maxHopFrames = 0;
-  private readonly kernels = spliceKernels();
+  private readonly kernels = wsolaKernels();
   private readonly context: EngineContext;
   readonly onsets: OnsetDetector;
   private readonly search: SpliceSearch;

@@ -1,8 +1,8 @@
 import { clamp, roundUp } from '../../core/samples.js';
 import { vertexShift } from '../../dsp/formulas.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
+import { wsolaKernels } from '../../dsp/generated/wsola.js';
 import { heap } from '../../dsp/heap.js';
-import { normalisedDifferences } from '../../dsp/normalised-difference.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
 
@@ -47,10 +47,13 @@ export class SpliceSearch {
   difference = 0;
   /** Input frames for each decimated frame. */
   private readonly factor: number;
-  private readonly kernels = spliceKernels();
+  private readonly kernels = wsolaKernels();
+  private readonly spliceKernels = spliceKernels();
   private readonly input: SlidingWindow;
   /** Its frame g sums the input frames from g × `factor`. */
   private readonly decimated: SlidingWindow;
+  /** Scratch for the coarse search. */
+  private readonly rounded: SlidingWindow;
   /** The coarse differences, and in a second channel the places of their minima. */
   private readonly differences: SlidingWindow;
   private readonly emphasis: number;
@@ -72,6 +75,7 @@ export class SpliceSearch {
     this.decimatedEmphasis = this.emphasis ** this.factor;
     this.fineFrames = FINE_SECONDS * sampleRate;
     this.decimated = new SlidingWindow(workspace, channels, 0);
+    this.rounded = new SlidingWindow(workspace, channels, 0);
     this.differences = new SlidingWindow(workspace, 2, 0);
   }
 
@@ -83,6 +87,7 @@ export class SpliceSearch {
   /** Reserves memory for an input window of `inputFrames`, and for searches over `searchFrames`. */
   reserve(inputFrames: number, searchFrames: number): void {
     this.decimated.reserve(inputFrames / this.factor);
+    this.rounded.reserve(inputFrames / this.factor);
     this.differences.reserve((searchFrames + 4 * this.marginFrames) / this.factor);
   }
 
@@ -122,7 +127,7 @@ export class SpliceSearch {
     let most = 0;
     for (let slice = 0; slice < TRANSIENTNESS_SLICES; slice++) {
       const at = decimated.address(Math.floor(firstFrame / factor) + slice * step);
-      const energy = this.kernels.dot(at, at, decimated.strideBytes, decimated.channels, roundUp(step, 4));
+      const energy = this.spliceKernels.dot(at, at, decimated.strideBytes, decimated.channels, roundUp(step, 4));
       least = Math.min(least, energy);
       most = Math.max(most, energy);
     }
@@ -155,21 +160,31 @@ export class SpliceSearch {
   }
 
   private searchCoarse(request: SpliceRequest): void {
-    const { decimated, factor } = this;
+    const { decimated, rounded, factor } = this;
+    const { channels } = decimated;
     // One more on each side, so that a minimum at the very edge has its neighbours.
     const firstJump = Math.floor((request.minFrame - request.fromFrame) / factor) - 1;
     const jumps = Math.ceil((request.maxFrame - request.fromFrame) / factor) + 2 - firstJump;
     this.differences.makeRoom(0, jumps);
     const templateFrame = Math.round(request.fromFrame / factor);
     const count = roundUp(request.matchFrames / factor, 4);
-    normalisedDifferences(
-      decimated,
-      templateFrame,
-      templateFrame + firstJump,
+    // It may grow, which moves the workspace.
+    rounded.makeRoom(0, 2 * count + jumps);
+    const template = decimated.address(templateFrame);
+    const region = decimated.address(templateFrame + firstJump);
+    const results = this.differences.address(0);
+    this.kernels.correlateRounded(
+      template,
+      region,
+      decimated.strideBytes,
+      channels,
       count,
       jumps,
-      this.differences.address(0),
+      rounded.address(0),
+      rounded.strideBytes,
+      results,
     );
+    this.spliceKernels.normaliseDifferences(template, region, decimated.strideBytes, channels, count, jumps, results);
     this.rankMinima(request, firstJump, jumps);
   }
 
