@@ -1,6 +1,8 @@
 // Arithmetic on samples and spectra. A complex row is a row of real parts, with the imaginary parts `stride` bytes
 // later; the spectra of several channels follow one another. Counts are rounded up to whole vectors.
+import { dft4, WINDOWED } from './lib/butterflies';
 import { constant, cross, dot, FLOOR } from './lib/functions';
+import { POINT_BYTES } from './lib/points';
 import { mulAdd } from './lib/vector';
 
 // Which channels one pass of `measure` takes.
@@ -19,6 +21,19 @@ export function multiply(a: usize, b: usize, product: usize, count: i32): void {
     v128.store(product, f32x4.mul(v128.load(a, 48), v128.load(b, 48)), 48);
   }
   for (; a < end; a += 16, b += 16, product += 16) v128.store(product, f32x4.mul(v128.load(a), v128.load(b)));
+}
+
+/** The first `split4` of fft.ts, on the samples times a window. */
+export function splitWindowed(samples: usize, window: usize, to: usize, leg: i32, twiddles: usize): void {
+  const toWindow = i32(window - samples);
+  const end = to + leg;
+  do {
+    inline.always(dft4<f32>(samples, leg, to, leg, WINDOWED, twiddles, toWindow));
+    samples += POINT_BYTES;
+    to += POINT_BYTES;
+    // Three complex scalars.
+    twiddles += 24;
+  } while (to < end);
 }
 
 /** `sum = a × b + addend`. The sum may lie over the addend, or before it. */
@@ -45,6 +60,12 @@ export function addScaled(a: usize, gain: f32, sum: usize, count: i32): void {
     v128.store(sum, mulAdd(v128.load(sum, 48), gains, v128.load(a, 48)), 48);
   }
   for (; a < end; a += 16, sum += 16) v128.store(sum, mulAdd(v128.load(sum), gains, v128.load(a)));
+}
+
+/** The same for complex rows. */
+export function addComplex(a: usize, stride: i32, gain: f32, sum: usize, sumStride: i32, count: i32): void {
+  addScaled(a, gain, sum, count);
+  addScaled(a + stride, gain, sum + sumStride, count);
 }
 
 /** The product has the stride of `a`, and may replace it. */

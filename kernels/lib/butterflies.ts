@@ -6,6 +6,8 @@ import { add, im, mul, re, splat, storePoint, sub } from './points';
 export const PLAIN = 0;
 /** Output j is multiplied by complex scalar j − 1 at `twiddles`. */
 export const TURNED = 1;
+/** The same, and each input is first multiplied by the values `toWindow` bytes further on. Only for a DFT of 4. */
+export const WINDOWED = 2;
 
 // COS_j_n is the cosine of j/n of a turn.
 const SIN_1_3 = 0.8660254037844386;
@@ -22,7 +24,7 @@ const COS_3_7 = -0.900968867902419;
 const SIN_3_7 = 0.43388373911755823;
 
 function put<T>(j: i32, real: v128, imaginary: v128, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
-  if (form === TURNED && j > 0) {
+  if (form !== PLAIN && j > 0) {
     const twiddle = twiddles + (2 * j - 2) * sizeof<T>();
     const cos = v128.load_splat<T>(twiddle);
     const sin = v128.load_splat<T>(twiddle, sizeof<T>());
@@ -75,15 +77,32 @@ function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddl
   );
 }
 
-function dft4<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
-  const sum0Re = add<T>(re(from), re(from + 2 * leg));
-  const gap0Re = sub<T>(re(from), re(from + 2 * leg));
-  const sum0Im = add<T>(im(from), im(from + 2 * leg));
-  const gap0Im = sub<T>(im(from), im(from + 2 * leg));
-  const sum1Re = add<T>(re(from + leg), re(from + 3 * leg));
-  const gap1Re = sub<T>(re(from + leg), re(from + 3 * leg));
-  const sum1Im = add<T>(im(from + leg), im(from + 3 * leg));
-  const gap1Im = sub<T>(im(from + leg), im(from + 3 * leg));
+/** The real or imaginary parts of one input. */
+function input<T>(isImaginary: bool, from: usize, form: i32, toWindow: i32): v128 {
+  const value = isImaginary ? im(from) : re(from);
+  return form === WINDOWED ? mul<T>(value, isImaginary ? im(from + toWindow) : re(from + toWindow)) : value;
+}
+
+// biome-ignore format: the arguments go in groups
+export function dft4<T>(
+  from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize, toWindow: i32 = 0,
+): void {
+  let first = inline.always(input<T>(false, from, form, toWindow));
+  let second = inline.always(input<T>(false, from + 2 * leg, form, toWindow));
+  const sum0Re = add<T>(first, second);
+  const gap0Re = sub<T>(first, second);
+  first = inline.always(input<T>(true, from, form, toWindow));
+  second = inline.always(input<T>(true, from + 2 * leg, form, toWindow));
+  const sum0Im = add<T>(first, second);
+  const gap0Im = sub<T>(first, second);
+  first = inline.always(input<T>(false, from + leg, form, toWindow));
+  second = inline.always(input<T>(false, from + 3 * leg, form, toWindow));
+  const sum1Re = add<T>(first, second);
+  const gap1Re = sub<T>(first, second);
+  first = inline.always(input<T>(true, from + leg, form, toWindow));
+  second = inline.always(input<T>(true, from + 3 * leg, form, toWindow));
+  const sum1Im = add<T>(first, second);
+  const gap1Im = sub<T>(first, second);
   inline.always(put<T>(0, add<T>(sum0Re, sum1Re), add<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
   inline.always(put<T>(2, sub<T>(sum0Re, sum1Re), sub<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
   inline.always(putPair<T>(1, 3, gap0Re, gap0Im, gap1Re, gap1Im, to, toLeg, form, twiddles));

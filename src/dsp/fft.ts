@@ -44,7 +44,7 @@ export class RealFft {
   readonly spectrumBytes: number;
   private readonly kernels: FftKernels;
   private readonly workspace: Workspace;
-  private readonly plan: FftPlan;
+  protected readonly plan: FftPlan;
   private readonly splits: readonly FftKernels['split4'][];
   private readonly finish: FftKernels['finish4'];
   private readonly tablesOffset: number;
@@ -73,13 +73,7 @@ export class RealFft {
    * @realtime
    */
   forward(samples: number, real: number, imaginary: number): void {
-    const { plan, kernels } = this;
-    const tables = this.loadTables();
-    const stash = this.workspace.base + this.stashOffset;
-    const points = stash + STASH_BYTES;
-    const from = this.split(samples, points, tables);
-    this.finish(from, points, plan.points * POINT_BYTES, POINT_BYTES, tables + plan.inPlaceOffset);
-    kernels.join(points, plan.points, tables + plan.pairsOffset, tables, stash, real, imaginary);
+    this.forwardFrom(0, samples, real, imaginary);
   }
 
   /**
@@ -88,20 +82,32 @@ export class RealFft {
    * @realtime
    */
   inverse(real: number, imaginary: number, samples: number): void {
-    const { plan, kernels } = this;
+    const { plan, kernels, points } = this;
     const tables = this.loadTables();
-    const stash = this.workspace.base + this.stashOffset;
-    const points = stash + STASH_BYTES;
     const bytes = plan.points * POINT_BYTES;
-    kernels.part(real, imaginary, plan.points, tables, stash, points);
-    this.split(points, points, tables);
+    kernels.part(real, imaginary, plan.points, tables, points - STASH_BYTES, points);
+    this.split(0, points, points, tables);
     this.finish(points, samples, bytes, bytes / plan.lastRadix, tables + plan.inOrderOffset);
   }
 
-  /** Runs every pass but the last, and returns where the result lies. */
-  private split(from: number, to: number, tables: number): number {
+  /** Where the passes work. */
+  protected get points(): number {
+    return this.workspace.base + this.stashOffset + STASH_BYTES;
+  }
+
+  /** The forward transform of samples that have been through the passes before `firstPass`. */
+  protected forwardFrom(firstPass: number, samples: number, real: number, imaginary: number): void {
+    const { plan, kernels, points } = this;
+    const tables = this.loadTables();
+    const from = this.split(firstPass, samples, points, tables);
+    this.finish(from, points, plan.points * POINT_BYTES, POINT_BYTES, tables + plan.inPlaceOffset);
+    kernels.join(points, plan.points, tables + plan.pairsOffset, tables, points - STASH_BYTES, real, imaginary);
+  }
+
+  /** Runs the passes from `firstPass` on but the last, and returns where the result lies. */
+  private split(firstPass: number, from: number, to: number, tables: number): number {
     const { splits, points } = this.plan;
-    for (let pass = 0; pass < splits.length; pass++, from = to) {
+    for (let pass = firstPass; pass < splits.length; pass++, from = to) {
       const { legBytes, twiddlesOffset } = splits[pass];
       this.splits[pass](from, to, points * POINT_BYTES, legBytes, tables + twiddlesOffset);
     }
@@ -109,7 +115,7 @@ export class RealFft {
   }
 
   /** Not done in the constructor, where the workspace is still growing. */
-  private loadTables(): number {
+  protected loadTables(): number {
     const tables = this.workspace.base + this.tablesOffset;
     if (!this.isLoaded) heap.u8.set(this.plan.tables, tables);
     this.isLoaded = true;

@@ -36,8 +36,8 @@ export class MusicEngine implements Engine {
   /** One for each channel. That of a group's lowest channel works for the whole group. */
   private readonly vocoders: readonly GroupVocoder[];
   private readonly output: OverlapAdd;
+  /** One channel of a grain, which its samples then replace. */
   private readonly spectrum: Rows;
-  private readonly samples: Rows;
   private readonly grain = new Grain();
 
   constructor(context: EngineContext) {
@@ -68,7 +68,6 @@ export class MusicEngine implements Engine {
     );
     this.output = new OverlapAdd(context, geometry);
     this.spectrum = new Rows(workspace, 2, geometry.bins);
-    this.samples = new Rows(workspace, 1, size);
     // A position that is bent back lags by less than the look-ahead.
     const lagFrames = this.lookaheadFrames + Math.max(1, context.maxHopRatio) * (hopFrames + this.leadFrames);
     input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + 2 * PREFETCH_FRAMES);
@@ -153,12 +152,12 @@ export class MusicEngine implements Engine {
 
   /** Turns each channel's rotated spectrum into sound, and overlaps that with the grains before. */
   private synthesise(grain: Grain): void {
-    const { spectrum, samples } = this;
+    const { spectrum } = this;
     const { groups } = this.grouping;
     for (let channel = 0; channel < groups.length; channel++) {
       this.vocoders[lowestOf(groups[channel])].synthesise(grain, channel, spectrum);
-      this.signals.short.fft.inverse(spectrum.at(0), spectrum.at(1), samples.at());
-      this.output.add(samples, channel);
+      this.signals.short.fft.inverse(spectrum.at(0), spectrum.at(1), spectrum.at());
+      this.output.add(spectrum, channel);
     }
   }
 

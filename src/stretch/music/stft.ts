@@ -1,7 +1,7 @@
-import { RealFft } from '../../dsp/fft.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { Rows } from '../../dsp/rows.js';
 import type { SlidingWindow } from '../../dsp/sliding-window.js';
+import { WindowedFft } from '../../dsp/windowed-fft.js';
 import type { EngineContext } from '../engine.js';
 
 /** Some of the channels, as a bit for each. There are at most 32. */
@@ -17,22 +17,20 @@ export const SLOPE_ROWS = 5;
 
 /** The short-time Fourier transform of every channel: the latest spectra, and those before them. */
 export class Stft {
-  readonly fft: RealFft;
+  readonly fft: WindowedFft;
   /** Complex, one for each channel. */
   spectra: Rows;
   private previous: Rows;
   private readonly kernels = spectrumKernels();
   private readonly windowValues: Float32Array;
   private readonly window: Rows;
-  private readonly samples: Rows;
 
   constructor({ workspace, channels }: EngineContext, window: Float32Array) {
-    this.fft = new RealFft(workspace, window.length);
+    this.fft = new WindowedFft(workspace, window.length);
     this.spectra = new Rows(workspace, 2 * channels, this.fft.bins);
     this.previous = new Rows(workspace, 2 * channels, this.fft.bins);
     this.windowValues = window;
     this.window = new Rows(workspace, 1, window.length);
-    this.samples = new Rows(workspace, 1, window.length);
   }
 
   reset(): void {
@@ -42,12 +40,12 @@ export class Stft {
 
   /** @realtime */
   transform(signal: SlidingWindow, startFrame: number): void {
-    const { samples, previous: spectra } = this;
+    const { previous: spectra } = this;
     this.previous = this.spectra;
     this.spectra = spectra;
     for (let channel = 0; channel < signal.channels; channel++) {
-      this.kernels.multiply(signal.address(startFrame, channel), this.window.at(), samples.at(), samples.length);
-      this.fft.forward(samples.at(), spectra.at(2 * channel), spectra.at(2 * channel + 1));
+      const samples = signal.address(startFrame, channel);
+      this.fft.forwardWindowed(samples, this.window.at(), spectra.at(2 * channel), spectra.at(2 * channel + 1));
     }
   }
 

@@ -1,9 +1,9 @@
 // The sound of the tonal layer. What the mask takes of the long window is resynthesised twice in the low band: as it
 // is, to be taken out of the short window, and rotated, to be put back. What is left over is the residual, so the two
 // layers always add up to the input. Held notes change slowly, so one long window serves several hops.
-import { RealFft } from '../../dsp/fft.js';
 import { spectrumKernels } from '../../dsp/generated/spectrum.js';
 import { Rows } from '../../dsp/rows.js';
+import { WindowedFft } from '../../dsp/windowed-fft.js';
 import type { EngineContext } from '../engine.js';
 import type { Geometry } from './geometry.js';
 import type { Step } from './grain.js';
@@ -18,11 +18,10 @@ export class TonalLayer {
   private readonly kernels = spectrumKernels();
   private readonly geometry: Geometry;
   private readonly long: Stft;
-  private readonly lowFft: RealFft;
+  private readonly lowFft: WindowedFft;
   private readonly masked: Rows;
   private readonly unwindow: Rows;
   private readonly lowWindow: Rows;
-  private readonly samples: Rows;
   /** The plain and the rotated sound of each channel, and their short spectra. */
   private readonly sounds: Rows;
   private readonly shortSpectra: Rows;
@@ -31,12 +30,11 @@ export class TonalLayer {
     const { lowSize } = geometry;
     this.geometry = geometry;
     this.long = long;
-    this.lowFft = new RealFft(workspace, lowSize);
+    this.lowFft = new WindowedFft(workspace, lowSize);
     // The bins above the mask stay 0.
     this.masked = new Rows(workspace, 2, long.fft.bins);
     this.unwindow = new Rows(workspace, 1, long.fft.size);
     this.lowWindow = new Rows(workspace, 1, lowSize);
-    this.samples = new Rows(workspace, 1, lowSize);
     this.sounds = new Rows(workspace, 2 * channels, long.fft.size);
     this.shortSpectra = new Rows(workspace, 4 * channels, this.lowFft.bins);
   }
@@ -91,15 +89,20 @@ export class TonalLayer {
 
   private transform(sound: number, offsetFrames: number): void {
     const { lowSize, decimation } = this.geometry;
-    const { samples, sounds, shortSpectra } = this;
+    const { sounds, shortSpectra } = this;
     const start = sounds.at(sound, (sounds.length - lowSize) / 2 + offsetFrames / decimation);
-    this.kernels.multiply(start, this.lowWindow.at(), samples.at(), lowSize);
-    this.lowFft.forward(samples.at(), shortSpectra.at(2 * sound), shortSpectra.at(2 * sound + 1));
+    this.lowFft.forwardWindowed(start, this.lowWindow.at(), shortSpectra.at(2 * sound), shortSpectra.at(2 * sound + 1));
   }
 
   private mix(sound: number, gain: number, target: Rows, row: number): void {
     const { shortSpectra: spectra } = this;
-    this.kernels.addScaled(spectra.at(2 * sound), gain, target.at(row), spectra.length);
-    this.kernels.addScaled(spectra.at(2 * sound + 1), gain, target.at(row + 1), spectra.length);
+    this.kernels.addComplex(
+      spectra.at(2 * sound),
+      spectra.strideBytes,
+      gain,
+      target.at(row),
+      target.strideBytes,
+      spectra.length,
+    );
   }
 }
