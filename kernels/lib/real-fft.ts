@@ -7,6 +7,8 @@ import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 
 /** What the joining pass keeps for one value of k: two points. Its twiddles are as long. */
 const PAIR_BYTES = 2 * POINT_BYTES;
+/** It works in two steps on this much at a time, so that the second never waits for the stores of the first. */
+const STASH_BYTES = 48 * PAIR_BYTES;
 
 /** Splits each block of `radix × leg` bytes into `radix` shorter transforms. */
 export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg: i32, twiddles: usize): void {
@@ -60,12 +62,11 @@ function reverse<T>(vector: v128): v128 {
 
 /**
  * The spectra of a complex signal's real and imaginary parts are the even and the odd part of its own. This turns
- * both by their twiddles, and stores their sum and their difference, for the `nth` of L values of k.
+ * both by their twiddles, and stores their sum and their difference.
  */
-function partPair<T>(nth: i32, points: usize, places: usize, twiddles: usize, stash: usize): void {
-  const point = points + load<i32>(places + 8 * nth);
-  const mirror = points + load<i32>(places + 8 * nth, 4);
-  const twiddle = twiddles + nth * PAIR_BYTES;
+function partPair<T>(points: usize, places: usize, twiddle: usize, stash: usize): void {
+  const point = points + load<i32>(places);
+  const mirror = points + load<i32>(places, 4);
   let real = add<T>(re(point), re(mirror));
   let imaginary = sub<T>(im(point), im(mirror));
   const evenRe = inline.always(turnedRe<T>(real, imaginary, twiddle));
@@ -74,8 +75,8 @@ function partPair<T>(nth: i32, points: usize, places: usize, twiddles: usize, st
   imaginary = sub<T>(re(mirror), re(point));
   const oddRe = inline.always(turnedRe<T>(real, imaginary, twiddle + POINT_BYTES));
   const oddIm = inline.always(turnedIm<T>(real, imaginary, twiddle + POINT_BYTES));
-  storePoint(stash + nth * PAIR_BYTES, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm));
-  storePoint(stash + nth * PAIR_BYTES + POINT_BYTES, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm));
+  storePoint(stash, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm));
+  storePoint(stash + POINT_BYTES, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm));
 }
 
 /** Lane `lane` of the same vector of L pairs. */
@@ -131,6 +132,11 @@ function joinHalf<T>(isOdd: bool, from: usize, bins: usize, mirrors: usize, leg:
   inline.always(putBins<T>(sub<T>(re0, cosRe), sub<T>(im0, cosIm), bRe, bIm, bins, mirrors + 2 * leg, toImaginary));
 }
 
+/** How far the pairs for the vectors of bins from `bins` to `last` fill the stash. */
+function stashEnd<T>(stash: usize, bins: usize, last: usize): usize {
+  return stash + min(STASH_BYTES, (i32((last - bins) & ~15) + 16) * (PAIR_BYTES / i32(sizeof<T>())));
+}
+
 /** Makes the spectrum, L values of k at a time. `places` says where points k and M − k lie. */
 // biome-ignore format: the arguments go in groups
 export function joinPass<T>(
@@ -142,18 +148,22 @@ export function joinPass<T>(
   const last = real + (leg >> 1);
   let mirrors = real + leg - 16 + sizeof<T>();
   do {
-    inline.always(partPair<T>(0, points, places, twiddles, stash));
-    inline.always(partPair<T>(1, points, places, twiddles, stash));
-    if (lanes === 4) {
-      inline.always(partPair<T>(2, points, places, twiddles, stash));
-      inline.always(partPair<T>(3, points, places, twiddles, stash));
-    }
-    inline.always(joinHalf<T>(false, stash, real, mirrors, leg, toImaginary));
-    inline.always(joinHalf<T>(true, stash + POINT_BYTES, real, mirrors, leg, toImaginary));
-    places += 8 * lanes;
-    twiddles += lanes * PAIR_BYTES;
-    real += 16;
-    mirrors -= 16;
+    const end = inline.always(stashEnd<T>(stash, real, last));
+    let at = stash;
+    do {
+      inline.always(partPair<T>(points, places, twiddles, at));
+      places += 8;
+      twiddles += PAIR_BYTES;
+      at += PAIR_BYTES;
+    } while (at < end);
+    at = stash;
+    do {
+      inline.always(joinHalf<T>(false, at, real, mirrors, leg, toImaginary));
+      inline.always(joinHalf<T>(true, at + POINT_BYTES, real, mirrors, leg, toImaginary));
+      real += 16;
+      mirrors -= 16;
+      at += lanes * PAIR_BYTES;
+    } while (at < end);
   } while (real <= last);
 }
 
@@ -211,10 +221,8 @@ function partHalf<T>(isOdd: bool, to: usize, bins: usize, mirrors: usize, leg: i
 }
 
 /** Undoes `partPair`. */
-function pairUp<T>(nth: i32, stash: usize, twiddles: usize, rising: usize, falling: usize): void {
-  const sum = stash + nth * PAIR_BYTES;
+function pairUp<T>(sum: usize, twiddle: usize, rising: usize, falling: usize): void {
   const gap = sum + POINT_BYTES;
-  const twiddle = twiddles + nth * PAIR_BYTES;
   let real = add<T>(re(sum), re(gap));
   let imaginary = add<T>(im(sum), im(gap));
   // With real and imaginary parts exchanged, a twiddle turns the other way.
@@ -224,8 +232,8 @@ function pairUp<T>(nth: i32, stash: usize, twiddles: usize, rising: usize, falli
   imaginary = sub<T>(im(sum), im(gap));
   const oddIm = inline.always(turnedRe<T>(imaginary, real, twiddle + POINT_BYTES));
   const oddRe = inline.always(turnedIm<T>(imaginary, real, twiddle + POINT_BYTES));
-  storePoint(falling - nth * POINT_BYTES, sub<T>(evenRe, oddIm), add<T>(evenIm, oddRe));
-  storePoint(rising + nth * POINT_BYTES, add<T>(evenRe, oddIm), sub<T>(oddRe, evenIm));
+  storePoint(falling, sub<T>(evenRe, oddIm), add<T>(evenIm, oddRe));
+  storePoint(rising, add<T>(evenRe, oddIm), sub<T>(oddRe, evenIm));
 }
 
 /** Undoes `joinPass`. It stores point k at M − k, so that the forward passes then give the inverse transform. */
@@ -242,18 +250,22 @@ export function partPass<T>(
   let falling = points + count * POINT_BYTES;
   let mirrors = real + leg - 16 + sizeof<T>();
   do {
-    inline.always(partHalf<T>(false, stash, real, mirrors, leg, toImaginary));
-    inline.always(partHalf<T>(true, stash + POINT_BYTES, real, mirrors, leg, toImaginary));
-    inline.always(pairUp<T>(0, stash, twiddles, points, falling));
-    inline.always(pairUp<T>(1, stash, twiddles, points, falling));
-    if (lanes === 4) {
-      inline.always(pairUp<T>(2, stash, twiddles, points, falling));
-      inline.always(pairUp<T>(3, stash, twiddles, points, falling));
-    }
-    points += lanes * POINT_BYTES;
-    falling -= lanes * POINT_BYTES;
-    twiddles += lanes * PAIR_BYTES;
-    real += 16;
-    mirrors -= 16;
+    const end = inline.always(stashEnd<T>(stash, real, last));
+    let at = stash;
+    do {
+      inline.always(partHalf<T>(false, at, real, mirrors, leg, toImaginary));
+      inline.always(partHalf<T>(true, at + POINT_BYTES, real, mirrors, leg, toImaginary));
+      real += 16;
+      mirrors -= 16;
+      at += lanes * PAIR_BYTES;
+    } while (at < end);
+    at = stash;
+    do {
+      inline.always(pairUp<T>(at, twiddles, points, falling));
+      points += POINT_BYTES;
+      falling -= POINT_BYTES;
+      twiddles += PAIR_BYTES;
+      at += PAIR_BYTES;
+    } while (at < end);
   } while (real <= last);
 }

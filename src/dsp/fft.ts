@@ -14,7 +14,8 @@ export interface Precision {
 export const SINGLE: Precision = { sampleBytes: 4, kernels: fftKernels };
 
 const MIN_SIZE = 64;
-const STASH_BYTES = 8 * POINT_BYTES;
+/** As in kernels/lib/real-fft.ts. */
+const STASH_BYTES = 96 * POINT_BYTES;
 const plans = /* @__PURE__ */ new Recent<FftPlan>(16);
 
 /** True of every multiple of 32, from 64 up, that has no prime factor above 7, and of some other sizes. */
