@@ -39,11 +39,11 @@ export function findPeaks(power: usize, bins: i32, peaks: usize, owners: usize):
     const steps = i8x16.add(i8x16.add(rose, pairs), v128.shuffle<i64>(none, earlier, 0, 2));
     v128.store(owners, i32x4.add(firstLane, i32x4.shl(i8x16.sub(none, steps), 2)));
     store<i32>(owners, found, 16);
-    // Four bins hold two peaks at most.
-    const tops = i32x4.bitmask(isTop);
-    store<i32>(peaks + found, at + (ctz(tops) << 2));
-    store<i32>(peaks + found, at + ((31 - clz(tops)) << 2), 4);
-    found += popcnt(tops) << 2;
+    // Four bins hold two peaks at most. Each has a bit for each of its bytes.
+    const tops = i8x16.bitmask(isTop);
+    store<i32>(peaks + found, at + ctz(tops));
+    store<i32>(peaks + found, at + 28 - clz(tops), 4);
+    found += popcnt(tops);
     owners += RECORD_BYTES;
     at += 16;
   } while (at < last);
@@ -137,7 +137,13 @@ export function advance(
   do {
     const re = inline.always(sumAround(measures + stride, peaks + at));
     const im = inline.always(sumAround(measures + 2 * stride, peaks + at));
-    v128.store(rotations + at, inline.always(angle(re, im)));
+    v128.store(rotations + at, re);
+    v128.store(rotations + stride + at, im);
+    at += 16;
+  } while (at < count << 2);
+  at = 0;
+  do {
+    v128.store(rotations + at, inline.always(angle(v128.load(rotations + at), v128.load(rotations + stride + at))));
     at += 16;
   } while (at < count << 2);
   const perHop = f32x4.splat(analysisHop > 0 ? 1 / analysisHop : 0);

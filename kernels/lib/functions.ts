@@ -88,12 +88,20 @@ export function angle(re: v128, im: v128): v128 {
   const up = f32x4.abs(im);
   const x = f32x4.div(f32x4.pmin(across, up), f32x4.add(f32x4.pmax(across, up), constant(FLOOR)));
   const xx = f32x4.mul(x, x);
-  const upper = mulAdd(constant(-0.11643287), xx, mulAdd(constant(0.05265332), xx, constant(-0.0117212)));
-  const lower = mulAdd(constant(-0.33262347), xx, mulAdd(constant(0.19354346), xx, upper));
-  const octant = f32x4.mul(f32x4.mul(x, constant(0.15915494)), mulAdd(constant(0.99997726), xx, lower));
-  const quadrant = v128.bitselect(f32x4.sub(constant(0.25), octant), octant, f32x4.gt(up, across));
-  const half = v128.bitselect(f32x4.sub(constant(0.5), quadrant), quadrant, f32x4.lt(re, constant(0)));
-  return v128.xor(half, v128.and(im, i32x4.splat(0x80000000)));
+  // By Estrin's scheme, and with the unfolding worked out on the side, since one long chain would keep the rest waiting.
+  const fourth = f32x4.mul(xx, xx);
+  const upper = mulAdd(
+    mulAdd(constant(0.19354346), xx, constant(-0.11643287)),
+    fourth,
+    mulAdd(constant(0.05265332), xx, constant(-0.0117212)),
+  );
+  const series = mulAdd(mulAdd(constant(0.99997726), xx, constant(-0.33262347)), fourth, upper);
+  const isSteep = f32x4.gt(up, across);
+  const isLeft = f32x4.lt(re, constant(0));
+  const signBit = i32x4.splat(0x80000000);
+  const axis = v128.bitselect(constant(0.25), v128.and(isLeft, constant(0.5)), isSteep);
+  const perRadian = v128.xor(constant(0.15915494), v128.and(v128.xor(v128.xor(isSteep, isLeft), im), signBit));
+  return mulAdd(v128.xor(axis, v128.and(im, signBit)), f32x4.mul(x, perRadian), series);
 }
 
 /** What turns a complex number of any size into one of size 1, without squaring anything out of range. */

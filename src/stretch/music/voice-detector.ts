@@ -119,16 +119,19 @@ export class VoiceDetector {
     const first = correlation.index();
     const lagsPerSecond = this.geometry.sampleRate / lagFrames;
     const scale = 1 / values[first];
-    this.periodicity = 0;
-    this.periodFrames = 0;
-    for (let lag = Math.ceil(MIN_PERIOD_SECONDS * lagsPerSecond); lag < MAX_PERIOD_SECONDS * lagsPerSecond; lag++) {
+    const endLag = Math.ceil(MAX_PERIOD_SECONDS * lagsPerSecond) | 0;
+    let best = 0;
+    let bestLag = 0;
+    for (let lag = Math.ceil(MIN_PERIOD_SECONDS * lagsPerSecond) | 0; lag < endLag; lag++) {
       const value = values[first + lag];
       const periodicity = value * scale * lagGains[lag];
       // The rarest case is tested first, since peaks cannot be predicted.
-      if (!(periodicity > this.periodicity)) continue;
+      if (!(periodicity > best)) continue;
       if (value <= values[first + lag - 1] || value < values[first + lag + 1]) continue;
-      this.periodicity = periodicity;
-      this.periodFrames = lag * lagFrames;
+      best = periodicity;
+      bestLag = lag;
     }
+    this.periodicity = best;
+    this.periodFrames = bestLag * lagFrames;
   }
 }

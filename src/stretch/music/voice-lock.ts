@@ -72,6 +72,7 @@ export class VoiceLock {
     let best = 0;
     for (let lag = centreLag - reach, at = (lag + turns) % size; lag <= centreLag + reach; lag++, at++) {
       if (at === size) at = 0;
+      if (values[first + at] <= best) continue;
       const merit = values[first + at] * (1 - (SHIFT_PENALTY * Math.abs(lag - centreLag)) / reach);
       if (merit <= best) continue;
       best = merit;
