@@ -6,6 +6,8 @@ import { Continuation, continuationFrames } from './continuation.js';
 
 /** Loaded beyond what is asked for, where the source has it, since a copy costs mostly by the call. */
 export const PREFETCH_FRAMES = 2048;
+/** Room to slide in, beyond what an engine needs: all that the window holds is moved each time it fills up. */
+export const SPARE_FRAMES = 16_384;
 
 /**
  * The cleaned input around the place being rendered. Before the source it holds silence. After it comes a prediction

@@ -5,7 +5,7 @@ import { wsolaKernels } from '../../dsp/generated/wsola.js';
 import { OnsetDetector } from '../../dsp/onset-detector.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import { type Engine, type EngineContext, type EngineFormat, hopRatioBetween } from '../engine.js';
-import { PREFETCH_FRAMES } from '../input-window.js';
+import { PREFETCH_FRAMES, SPARE_FRAMES } from '../input-window.js';
 import { type Spans, spansInFrames, spansMsOf } from './spans.js';
 import { SplicePlanner } from './splice-planner.js';
 import { DRIFT_RULE, type SpliceRule } from './splice-rule.js';
@@ -13,8 +13,6 @@ import { SpliceSearch } from './splice-search.js';
 
 /** The bass matches better than the pre-emphasised signal, so gain makes up for only this share of the difference. */
 const LEVEL_SHARE = 0.7;
-/** The input window is this many times what it must hold, since each time it fills up all that is moved. */
-const WINDOW_ROOM = 3;
 
 export class FastEngine implements Engine {
   leadFrames = 0;
@@ -40,7 +38,8 @@ export class FastEngine implements Engine {
     this.configure(spans, DRIFT_RULE, false);
     // The read position lags by up to an attack and a hop, however fast the timeline runs.
     const lagFrames = Math.max(1, context.maxHopRatio) * (this.leadFrames + 2 * this.maxHopFrames);
-    const windowFrames = WINDOW_ROOM * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
+    const windowFrames =
+      1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES) + SPARE_FRAMES;
     context.input.reserve(windowFrames);
     this.search.reserve(windowFrames, 2 * this.lookbehindFrames);
   }

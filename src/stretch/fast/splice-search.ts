@@ -87,7 +87,7 @@ export class SpliceSearch {
   /** Reserves memory for an input window of `inputFrames`, and for searches over `searchFrames`. */
   reserve(inputFrames: number, searchFrames: number): void {
     this.decimated.reserve(inputFrames / this.factor);
-    this.rounded.reserve(inputFrames / this.factor);
+    this.rounded.reserve((2 * searchFrames + 4 * this.marginFrames) / this.factor);
     this.differences.reserve((searchFrames + 4 * this.marginFrames) / this.factor);
   }
 

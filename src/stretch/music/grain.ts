@@ -5,7 +5,7 @@ export interface Step {
 }
 
 /** A long window serves until the output or the input has moved this many hops. */
-const LONG_HOPS = 4;
+export const LONG_HOPS = 4;
 
 /** What the three phases know of the grain in hand: one window of the input on its way to the output. */
 export class Grain {

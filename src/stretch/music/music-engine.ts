@@ -10,7 +10,7 @@
 import { Rows } from '../../dsp/rows.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { Engine, EngineContext } from '../engine.js';
-import { PREFETCH_FRAMES } from '../input-window.js';
+import { PREFETCH_FRAMES, SPARE_FRAMES } from '../input-window.js';
 import { ChannelGroups } from './channel-groups.js';
 import { type Geometry, geometryOf, LONG_WINDOWS } from './geometry.js';
 import { Grain } from './grain.js';
@@ -70,7 +70,7 @@ export class MusicEngine implements Engine {
     this.spectrum = new Rows(workspace, 2, geometry.bins);
     // A position that is bent back lags by less than the look-ahead.
     const lagFrames = this.lookaheadFrames + Math.max(1, context.maxHopRatio) * (hopFrames + this.leadFrames);
-    input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + 2 * PREFETCH_FRAMES);
+    input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES + SPARE_FRAMES);
   }
 
   get onsets(): Engine['onsets'] {

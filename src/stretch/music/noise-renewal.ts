@@ -2,6 +2,7 @@
 import { clamp } from '../../core/samples.js';
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import { textureKernels } from '../../dsp/generated/texture.js';
+import { heap } from '../../dsp/heap.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import { type Geometry, LONG_WINDOWS } from './geometry.js';
@@ -121,7 +122,7 @@ export class NoiseRenewal {
     );
     this.hops++;
     // The bin at Nyquist belongs to no group, and has no phase to turn.
-    factors.fill(0, 1, factors.length - 1);
+    heap.f32[factors.index(0, factors.length - 1)] = 1;
   }
 
   /** Takes from each peak's value in `shares` as much as it is slowed noise. */

@@ -6,7 +6,7 @@ import { Rows } from '../../dsp/rows.js';
 import { WindowedFft } from '../../dsp/windowed-fft.js';
 import type { EngineContext } from '../engine.js';
 import type { Geometry } from './geometry.js';
-import type { Step } from './grain.js';
+import { LONG_HOPS, type Step } from './grain.js';
 import type { Stft } from './stft.js';
 import type { TonalPartials } from './tonal-partials.js';
 
@@ -84,7 +84,11 @@ export class TonalLayer {
   private invert(sound: number): void {
     const { sounds, masked } = this;
     this.long.fft.inverse(masked.at(0), masked.at(1), sounds.at(sound));
-    this.kernels.multiply(sounds.at(sound), this.unwindow.at(), sounds.at(sound), sounds.length);
+    const { lowSize, hopFrames, decimation } = this.geometry;
+    // No short window reaches further from the middle.
+    const frames = lowSize + (2 * LONG_HOPS * hopFrames) / decimation;
+    const start = (sounds.length - frames) / 2;
+    this.kernels.multiply(sounds.at(sound, start), this.unwindow.at(0, start), sounds.at(sound, start), frames);
   }
 
   private transform(sound: number, offsetFrames: number): void {
