@@ -101,7 +101,7 @@ export function addCross(a: usize, b: usize, stride: i32, sum: usize, sumStride:
 }
 
 /** Sets `sum` to the value of the first channel, or of the first pair. Any further channel adds to it. */
-function gatherChannels(channels: i32, sum: usize, value: v128, pairValue: v128): void {
+function sumChannels(channels: i32, sum: usize, value: v128, pairValue: v128): void {
   if (channels === FIRST_PAIR) value = f32x4.add(value, pairValue);
   v128.store(sum, channels === FURTHER ? f32x4.add(v128.load(sum), value) : value);
 }
@@ -119,16 +119,16 @@ function measureChannels(
     const pairRe = channels === FIRST_PAIR ? v128.load(spectrum + toPair) : re;
     const pairIm = channels === FIRST_PAIR ? v128.load(spectrum + toPair + stride) : re;
     const power = channels === FURTHER ? dot(re, re, im, im) : f32x4.add(constant(FLOOR), dot(re, re, im, im));
-    inline.always(gatherChannels(channels, results, power, dot(pairRe, pairRe, pairIm, pairIm)));
+    inline.always(sumChannels(channels, results, power, dot(pairRe, pairRe, pairIm, pairIm)));
     if (rows > 1) {
       const oldRe = v128.load(previous);
       const oldIm = v128.load(previous + stride);
       const otherRe = channels === FIRST_PAIR ? v128.load(previous + toPair) : re;
       const otherIm = channels === FIRST_PAIR ? v128.load(previous + toPair + stride) : re;
       let pairValue = dot(pairRe, otherRe, pairIm, otherIm);
-      inline.always(gatherChannels(channels, results + toStride, dot(re, oldRe, im, oldIm), pairValue));
+      inline.always(sumChannels(channels, results + toStride, dot(re, oldRe, im, oldIm), pairValue));
       pairValue = cross(pairIm, otherRe, pairRe, otherIm);
-      inline.always(gatherChannels(channels, results + 2 * toStride, cross(im, oldRe, re, oldIm), pairValue));
+      inline.always(sumChannels(channels, results + 2 * toStride, cross(im, oldRe, re, oldIm), pairValue));
     }
     if (rows > 3) {
       const nextRe = v128.load(spectrum, 4);
@@ -136,9 +136,9 @@ function measureChannels(
       const otherRe = channels === FIRST_PAIR ? v128.load(spectrum + toPair, 4) : re;
       const otherIm = channels === FIRST_PAIR ? v128.load(spectrum + toPair + stride, 4) : re;
       let pairValue = dot(otherRe, pairRe, otherIm, pairIm);
-      inline.always(gatherChannels(channels, results + 3 * toStride, dot(nextRe, re, nextIm, im), pairValue));
+      inline.always(sumChannels(channels, results + 3 * toStride, dot(nextRe, re, nextIm, im), pairValue));
       pairValue = cross(otherRe, pairIm, otherIm, pairRe);
-      inline.always(gatherChannels(channels, results + 4 * toStride, cross(nextRe, im, nextIm, re), pairValue));
+      inline.always(sumChannels(channels, results + 4 * toStride, cross(nextRe, im, nextIm, re), pairValue));
     }
     results += 16;
     spectrum += 16;
@@ -165,7 +165,9 @@ export function measure(
     return;
   }
   const toPair = 2 * stride * ctz(rest) - at;
-  inline.always(measureChannels(FIRST_PAIR, rows, spectra + at, previous + at, toPair, stride, count, results, toStride));
+  inline.always(
+    measureChannels(FIRST_PAIR, rows, spectra + at, previous + at, toPair, stride, count, results, toStride),
+  );
   for (rest &= rest - 1; rest !== 0; rest &= rest - 1) {
     at = 2 * stride * ctz(rest);
     inline.always(measureChannels(FURTHER, rows, spectra + at, previous + at, 0, stride, count, results, toStride));

@@ -6,6 +6,8 @@ import { mulAdd, sumEach, sumLanes } from './lib/vector';
 
 /** With this root of its energy, no sample of a signal passes 16 bits, and no sum of products 32. */
 const ROUNDED_SIZE: f32 = 32000;
+/** Keeps the product of two units clear of the denormal floats in silence. */
+const LEAST_ENERGY: f32 = 1e-27;
 /** 1.5 × 2²³. Adding it rounds a float, and leaves the integer in its lowest bits. */
 const ROUNDER: f32 = 12582912;
 
@@ -60,7 +62,7 @@ function roundPairs(samples: usize, stride: i32, channels: i32, count: i32, pair
   const last = samples + (count << 2) - 16;
   const energy =
     sumProducts(samples, samples, stride, channels, count & ~3) + sumProducts(last, last, stride, channels, 4);
-  const unit = sqrt<f32>(energy + 1e-30) / ROUNDED_SIZE;
+  const unit = sqrt<f32>(energy + LEAST_ENERGY) / ROUNDED_SIZE;
   for (; channels > 0; channels--, samples += stride, pairs += pairStride) {
     let at = 0;
     do {
@@ -83,7 +85,8 @@ export function correlateRounded(
   scratch: usize, scratchStride: i32, products: usize,
 ): void {
   const regionPairs = scratch + (count << 2);
-  const unit = roundPairs(template, stride, channels, count, scratch, scratchStride) * roundPairs(region, stride, channels, count + lags - 1, regionPairs, scratchStride);
+  let unit = roundPairs(template, stride, channels, count, scratch, scratchStride);
+  unit *= roundPairs(region, stride, channels, count + lags - 1, regionPairs, scratchStride);
   inline.always(correlateLags(true, scratch, regionPairs, scratchStride, channels, count, lags, products));
   for (const end = products + (lags << 2); products < end; products += 16)
     v128.store(products, f32x4.mul(f32x4.convert_i32x4_s(v128.load(products)), f32x4.splat(unit)));
