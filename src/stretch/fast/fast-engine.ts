@@ -1,11 +1,11 @@
 // WSOLA, waveform-similarity overlap-add (Verhelst and Roelands 1993), with transient anchors. The input plays
 // straight, and now and then crossfades to an earlier or later position with a similar waveform. All channels splice
 // together, so the stereo image holds.
-import { spliceKernels } from '../../dsp/generated/splice.js';
+import { wsolaKernels } from '../../dsp/generated/wsola.js';
 import { OnsetDetector } from '../../dsp/onset-detector.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import { type Engine, type EngineContext, type EngineFormat, hopRatioBetween } from '../engine.js';
-import { PREFETCH_FRAMES } from '../input-window.js';
+import { PREFETCH_FRAMES, SPARE_FRAMES } from '../input-window.js';
 import { type Spans, spansInFrames, spansMsOf } from './spans.js';
 import { SplicePlanner } from './splice-planner.js';
 import { DRIFT_RULE, type SpliceRule } from './splice-rule.js';
@@ -19,7 +19,7 @@ export class FastEngine implements Engine {
   lookaheadFrames = 0;
   lookbehindFrames = 0;
   maxHopFrames = 0;
-  private readonly kernels = spliceKernels();
+  private readonly kernels = wsolaKernels();
   private readonly context: EngineContext;
   readonly onsets: OnsetDetector;
   private readonly search: SpliceSearch;
@@ -38,7 +38,8 @@ export class FastEngine implements Engine {
     this.configure(spans, DRIFT_RULE, false);
     // The read position lags by up to an attack and a hop, however fast the timeline runs.
     const lagFrames = Math.max(1, context.maxHopRatio) * (this.leadFrames + 2 * this.maxHopFrames);
-    const windowFrames = 1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES);
+    const windowFrames =
+      1.5 * (this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES) + SPARE_FRAMES;
     context.input.reserve(windowFrames);
     this.search.reserve(windowFrames, 2 * this.lookbehindFrames);
   }

@@ -1,8 +1,8 @@
 import { clamp, roundUp } from '../../core/samples.js';
 import { vertexShift } from '../../dsp/formulas.js';
 import { spliceKernels } from '../../dsp/generated/splice.js';
+import { wsolaKernels } from '../../dsp/generated/wsola.js';
 import { heap } from '../../dsp/heap.js';
-import { normalisedDifferences } from '../../dsp/normalised-difference.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
 
@@ -47,10 +47,14 @@ export class SpliceSearch {
   difference = 0;
   /** Input frames for each decimated frame. */
   private readonly factor: number;
-  private readonly kernels = spliceKernels();
+  private readonly kernels = wsolaKernels();
+  private readonly spliceKernels = spliceKernels();
   private readonly input: SlidingWindow;
   /** Its frame g sums the input frames from g × `factor`. */
   private readonly decimated: SlidingWindow;
+  /** Scratch for the coarse search. */
+  private readonly rounded: SlidingWindow;
+  /** The coarse differences, and in a second channel the places of their minima. */
   private readonly differences: SlidingWindow;
   private readonly emphasis: number;
   private readonly decimatedEmphasis: number;
@@ -71,7 +75,8 @@ export class SpliceSearch {
     this.decimatedEmphasis = this.emphasis ** this.factor;
     this.fineFrames = FINE_SECONDS * sampleRate;
     this.decimated = new SlidingWindow(workspace, channels, 0);
-    this.differences = new SlidingWindow(workspace, 1, 0);
+    this.rounded = new SlidingWindow(workspace, channels, 0);
+    this.differences = new SlidingWindow(workspace, 2, 0);
   }
 
   /** How far outside a request's bounds it reads. */
@@ -82,6 +87,7 @@ export class SpliceSearch {
   /** Reserves memory for an input window of `inputFrames`, and for searches over `searchFrames`. */
   reserve(inputFrames: number, searchFrames: number): void {
     this.decimated.reserve(inputFrames / this.factor);
+    this.rounded.reserve((2 * searchFrames + 4 * this.marginFrames) / this.factor);
     this.differences.reserve((searchFrames + 4 * this.marginFrames) / this.factor);
   }
 
@@ -121,7 +127,7 @@ export class SpliceSearch {
     let most = 0;
     for (let slice = 0; slice < TRANSIENTNESS_SLICES; slice++) {
       const at = decimated.address(Math.floor(firstFrame / factor) + slice * step);
-      const energy = this.kernels.dot(at, at, decimated.strideBytes, decimated.channels, roundUp(step, 4));
+      const energy = this.spliceKernels.dot(at, at, decimated.strideBytes, decimated.channels, roundUp(step, 4));
       least = Math.min(least, energy);
       most = Math.max(most, energy);
     }
@@ -154,21 +160,31 @@ export class SpliceSearch {
   }
 
   private searchCoarse(request: SpliceRequest): void {
-    const { decimated, factor } = this;
+    const { decimated, rounded, factor } = this;
+    const { channels } = decimated;
     // One more on each side, so that a minimum at the very edge has its neighbours.
     const firstJump = Math.floor((request.minFrame - request.fromFrame) / factor) - 1;
     const jumps = Math.ceil((request.maxFrame - request.fromFrame) / factor) + 2 - firstJump;
     this.differences.makeRoom(0, jumps);
     const templateFrame = Math.round(request.fromFrame / factor);
     const count = roundUp(request.matchFrames / factor, 4);
-    normalisedDifferences(
-      decimated,
-      templateFrame,
-      templateFrame + firstJump,
+    // It may grow, which moves the workspace.
+    rounded.makeRoom(0, 2 * count + jumps);
+    const template = decimated.address(templateFrame);
+    const region = decimated.address(templateFrame + firstJump);
+    const results = this.differences.address(0);
+    this.kernels.correlateRounded(
+      template,
+      region,
+      decimated.strideBytes,
+      channels,
       count,
       jumps,
-      this.differences.address(0),
+      rounded.address(0),
+      rounded.strideBytes,
+      results,
     );
+    this.spliceKernels.normaliseDifferences(template, region, decimated.strideBytes, channels, count, jumps, results);
     this.rankMinima(request, firstJump, jumps);
   }
 
@@ -180,28 +196,30 @@ export class SpliceSearch {
     // Silence and slow swells have no minima, so the ideal position is always a candidate.
     const nearestFrame = clamp(idealFrame, minFrame, maxFrame);
     const idealIndex = Math.round((nearestFrame - fromFrame) / factor) - firstJump;
-    this.candidateCosts.fill(Infinity);
+    for (let rank = 0; rank < SHORTLIST; rank++) this.candidateCosts[rank] = Infinity;
     this.candidateFrames[0] = nearestFrame;
     this.difference = Math.max(0, values[first + idealIndex]);
-    for (let index = 1; index < jumps - 1; index++) {
+    const firstPlace = this.differences.index(0, 1);
+    const endPlace = firstPlace + this.kernels.listMinima(first << 2, jumps, idealIndex, firstPlace << 2);
+    for (let place = firstPlace; place < endPlace; place++) {
+      const index = values[place] | 0;
       let difference = values[first + index];
       const before = values[first + index - 1];
       const after = values[first + index + 1];
       let frame = nearestFrame;
-      // One branch, seldom taken, in place of two that cannot be predicted.
-      if (Number(difference < before) & Number(difference <= after)) {
+      if (difference < before && difference <= after) {
         // Parabolic interpolation, since the true minimum lies between decimated frames.
         const shift = vertexShift(before, difference, after);
         difference -= (shift * (before - after)) / 4;
         frame = fromFrame + (firstJump + index + shift) * factor;
         if (frame < minFrame || frame > maxFrame) continue;
-      } else if (index !== idealIndex) continue;
+      }
       difference = Math.max(0, difference);
       const share = usualJumpFrames > 0 ? Math.sqrt(usualJumpFrames / Math.max(1, Math.abs(frame - fromFrame))) : 1;
       const lateness = (frame - idealFrame) / slackFrames;
       const cost = (difference + SPLICE_COST) * share + lateness * lateness;
       if (cost < this.candidateCosts[0]) this.difference = difference;
-      this.shortlist(Math.round(frame), cost);
+      if (cost < RUNNER_UP_COST * this.candidateCosts[0]) this.shortlist(Math.round(frame), cost);
     }
   }
 

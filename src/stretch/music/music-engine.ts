@@ -10,7 +10,7 @@
 import { Rows } from '../../dsp/rows.js';
 import { type SlidingWindow, TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { Engine, EngineContext } from '../engine.js';
-import { PREFETCH_FRAMES } from '../input-window.js';
+import { PREFETCH_FRAMES, SPARE_FRAMES } from '../input-window.js';
 import { ChannelGroups } from './channel-groups.js';
 import { type Geometry, geometryOf, LONG_WINDOWS } from './geometry.js';
 import { Grain } from './grain.js';
@@ -36,8 +36,8 @@ export class MusicEngine implements Engine {
   /** One for each channel. That of a group's lowest channel works for the whole group. */
   private readonly vocoders: readonly GroupVocoder[];
   private readonly output: OverlapAdd;
+  /** One channel of a grain, which its samples then replace. */
   private readonly spectrum: Rows;
-  private readonly samples: Rows;
   private readonly grain = new Grain();
 
   constructor(context: EngineContext) {
@@ -68,10 +68,9 @@ export class MusicEngine implements Engine {
     );
     this.output = new OverlapAdd(context, geometry);
     this.spectrum = new Rows(workspace, 2, geometry.bins);
-    this.samples = new Rows(workspace, 1, size);
     // A position that is bent back lags by less than the look-ahead.
     const lagFrames = this.lookaheadFrames + Math.max(1, context.maxHopRatio) * (hopFrames + this.leadFrames);
-    input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + 2 * PREFETCH_FRAMES);
+    input.reserve(this.lookbehindFrames + lagFrames + this.lookaheadFrames + PREFETCH_FRAMES + SPARE_FRAMES);
   }
 
   get onsets(): Engine['onsets'] {
@@ -110,17 +109,15 @@ export class MusicEngine implements Engine {
     const position = this.anchors.positionAt(stretchedCentre, timelineFrame, hopRatio);
     const moveFrames = Math.max(-hopFrames, position - this.grain.centreFrame);
     this.addGrain(decimation * Math.round(moveFrames / decimation), hopRatio, formantFactor);
-    this.output.finishHop(stretched);
+    this.output.appendHop(stretched);
   }
 
   /** Adds the grains that would have overlapped the first hop, had the input played unchanged up to `inputFrame`. */
   private prime(inputFrame: number, formantFactor: number): void {
     this.grain.centreFrame = inputFrame - this.leadFrames;
     this.low.reset(this.grain.centreFrame);
-    for (let missing = this.geometry.overlaps - 1; missing > 0; missing--) {
+    for (let missing = this.geometry.overlaps - 1; missing > 0; missing--)
       this.addGrain(this.geometry.hopFrames, 1, formantFactor);
-      this.output.finishHop();
-    }
   }
 
   private addGrain(analysisHopFrames: number, hopRatio: number, formantFactor: number): void {
@@ -155,12 +152,12 @@ export class MusicEngine implements Engine {
 
   /** Turns each channel's rotated spectrum into sound, and overlaps that with the grains before. */
   private synthesise(grain: Grain): void {
-    const { spectrum, samples } = this;
+    const { spectrum } = this;
     const { groups } = this.grouping;
     for (let channel = 0; channel < groups.length; channel++) {
       this.vocoders[lowestOf(groups[channel])].synthesise(grain, channel, spectrum);
-      this.signals.short.fft.inverse(spectrum.at(0), spectrum.at(1), samples.at());
-      this.output.add(samples, channel);
+      this.signals.short.fft.inverse(spectrum.at(0), spectrum.at(1), spectrum.at());
+      this.output.add(spectrum, channel);
     }
   }
 
