@@ -93,7 +93,9 @@ for (const page of PAGES.filter((each) => each !== 'README.md')) {
       const { path } = project({ ...(await givenFiles(program)), 'example.mjs': GIVEN + program });
       const options = { cwd: path('.'), env: {}, encoding: 'utf8' } as const;
       // Node 20 now and then locks up at its exit, waiting for its own compiler's thread.
-      expect(spawnSync(process.execPath, ['--no-concurrent-recompilation', 'example.mjs'], options)).toMatchObject(DONE);
+      expect(spawnSync(process.execPath, ['--no-concurrent-recompilation', 'example.mjs'], options)).toMatchObject(
+        DONE,
+      );
     });
   });
 }

@@ -56,6 +56,15 @@ export function allowedMode(input: BigIntStats | undefined, folder: string): num
   return MODE.owner | (groupReads ? MODE.group : 0) | (othersRead ? MODE.others : 0);
 }
 
+/** That of the last file that was committed, so that each file of a batch needs no new memory. */
+let sparePending: Uint8Array | undefined;
+
+function takePending(): Uint8Array {
+  const pending = sparePending ?? new Uint8Array(WRITE_BYTES);
+  sparePending = undefined;
+  return pending;
+}
+
 /** Written under a temporary name beside its target, and renamed when whole. */
 class FileOutput implements Output {
   private readonly path: string;
@@ -63,7 +72,7 @@ class FileOutput implements Output {
   private readonly descriptor: number;
   private readonly guard: OverwriteGuard;
   private isOpen = true;
-  private readonly pending = new Uint8Array(WRITE_BYTES);
+  private readonly pending = takePending();
   private pendingBytes = 0;
   private writtenBytes = 0;
 
@@ -118,6 +127,7 @@ class FileOutput implements Output {
     await this.guard.check(statSync(this.path, { bigint: true, throwIfNoEntry: false }), this.partialPath);
     renameSync(this.partialPath, this.path);
     unfinishedPaths.delete(this.partialPath);
+    sparePending = this.pending;
   }
 
   close(): void {

@@ -1,13 +1,12 @@
 // Resampling by FFT, with overlap-save: a block is transformed at one size, its band edge is shaped, and it is
 // transformed back at another. Where no two sizes are in the ratio of the rates, the block comes back oversampled, and
 // a short interpolator reads the output from it. Each channel has its own real FFT, so none leaks into another.
-import { RealFft } from '../dsp/fft.js';
 import { resampleKernels } from '../dsp/generated/resample.js';
-import { samplesKernels } from '../dsp/generated/samples.js';
 import { sincKernels } from '../dsp/generated/sinc.js';
 import { heap } from '../dsp/heap.js';
 import { Recent } from '../dsp/recent.js';
-import { SlidingWindow, TINY_SAMPLE } from '../dsp/sliding-window.js';
+import { SlidingWindow } from '../dsp/sliding-window.js';
+import { BlockFft } from './block-fft.js';
 import { type BlockDesign, type BlockPlan, planBlocks } from './block-plan.js';
 import { type Conversion, type ConversionContext, copyPadded, periodOf } from './conversion.js';
 import { ANCHOR_FRAMES } from './sinc-interpolator.js';
@@ -19,15 +18,10 @@ const plans = /* @__PURE__ */ new Recent<BlockPlan>(8);
 
 export class BlockConversion implements Conversion {
   readonly latencyFrames: number;
-  private readonly kernels = resampleKernels();
   private readonly context: ConversionContext;
   private readonly design: BlockDesign;
   private readonly plan: BlockPlan;
-  private readonly analysis: RealFft;
-  private readonly synthesis: RealFft;
-  private readonly realOffset: number;
-  private readonly imaginaryOffset: number;
-  private readonly gainsOffset: number;
+  private readonly fft: BlockFft;
   private readonly tableOffset: number;
   /** For each channel, the present block: first its input, and then what comes back. */
   private readonly blocksOffset: number;
@@ -37,29 +31,22 @@ export class BlockConversion implements Conversion {
 
   constructor(context: ConversionContext, design: BlockDesign) {
     const { workspace, channels } = context;
-    const { precision } = design;
+    const { sampleBytes } = design;
     const period = periodOf(context);
-    const plan = plans.get(`${period} ${precision.sampleBytes}`, () => planBlocks(design, period));
+    const plan = plans.get(`${period} ${sampleBytes}`, () => planBlocks(design, period));
     this.context = context;
     this.design = design;
     this.plan = plan;
     this.latencyFrames = plan.inputSize - plan.marginFrames;
-    this.analysis = new RealFft(workspace, plan.inputSize, 2 / plan.inputSize, precision);
-    this.synthesis = new RealFft(workspace, plan.outputSize, 1, precision);
-    // Bins that the analysis does not reach stay 0.
-    const spectrumBytes = Math.max(this.analysis.spectrumBytes, this.synthesis.spectrumBytes);
-    this.realOffset = workspace.reserve(spectrumBytes);
-    this.imaginaryOffset = workspace.reserve(spectrumBytes);
-    this.strideBytes = plan.outputSize * precision.sampleBytes + GAP_BYTES;
+    this.fft = new BlockFft(workspace, plan, sampleBytes);
+    const outputBytes = plan.outputSize * (plan.table ? sampleBytes : 4);
+    this.strideBytes = outputBytes + GAP_BYTES;
     // A longer input runs on into the places of the next channels, whose turn is still to come.
-    this.blocksOffset = workspace.reserve(
-      channels * this.strideBytes + Math.max(0, plan.inputSize - plan.outputSize) * precision.sampleBytes,
-    );
-    this.gainsOffset = workspace.reserve(plan.gains.byteLength);
+    this.blocksOffset = workspace.reserve(channels * this.strideBytes + Math.max(0, 4 * plan.inputSize - outputBytes));
     this.tableOffset = workspace.reserve(plan.table?.byteLength ?? 0);
     this.interpolated = plan.table && new SlidingWindow(workspace, channels, ANCHOR_FRAMES);
     const base = workspace.open();
-    heap.u8.set(new Uint8Array(plan.gains.buffer), base + this.gainsOffset);
+    this.fft.load();
     if (plan.table) heap.u8.set(new Uint8Array(plan.table.buffer), base + this.tableOffset);
   }
 
@@ -109,35 +96,23 @@ export class BlockConversion implements Conversion {
   }
 
   private transform(block: number): void {
-    const { kernels, plan } = this;
-    const { workspace, source, channels } = this.context;
-    const { sampleBytes } = this.design.precision;
-    const real = workspace.base + this.realOffset;
-    const imaginary = workspace.base + this.imaginaryOffset;
-    const gains = workspace.base + this.gainsOffset;
+    const { source, channels } = this.context;
     for (let channel = 0; channel < channels; channel++) {
       const samples = this.blockAddress(channel);
-      const input = samples + (sampleBytes - 4) * plan.inputSize;
-      copyPadded(source, channel, this.inputStartOf(block), plan.inputSize, input >>> 2);
-      if (sampleBytes === 4) samplesKernels().clean(samples, plan.inputSize, TINY_SAMPLE);
-      else kernels.widen(input, samples, plan.inputSize, TINY_SAMPLE);
-      this.analysis.forward(samples, real, imaginary);
-      kernels.scale(real + plan.firstBin * sampleBytes, gains, plan.gains.byteLength, sampleBytes);
-      kernels.scale(imaginary + plan.firstBin * sampleBytes, gains, plan.gains.byteLength, sampleBytes);
-      this.synthesis.inverse(real, imaginary, samples);
-      if (sampleBytes === 8 && !this.interpolated) kernels.narrow(samples, samples, plan.outputSize);
+      copyPadded(source, channel, this.inputStartOf(block), this.plan.inputSize, samples >>> 2);
+      this.fft.convert(samples);
     }
   }
 
   private interpolate(frame: number, maxFrames: number, output: SlidingWindow): number {
     const { workspace, channels, inputSampleRate, outputSampleRate } = this.context;
-    const { precision, taps, phases } = this.design;
+    const { sampleBytes, taps, phases } = this.design;
     const first = (frame - this.outputStartOf(this.block)) % ANCHOR_FRAMES;
     const frames = Math.min(maxFrames, ANCHOR_FRAMES - first);
     const anchor = this.positionOf(frame - first);
     output.restart(frame);
-    (precision.sampleBytes === 4 ? sincKernels() : this.kernels).interpolate(
-      this.blockAddress(0) + (Math.floor(anchor) - taps / 2 + 1) * precision.sampleBytes,
+    (sampleBytes === 4 ? sincKernels() : resampleKernels()).interpolate(
+      this.blockAddress(0) + (Math.floor(anchor) - taps / 2 + 1) * sampleBytes,
       this.strideBytes,
       channels,
       workspace.base + this.tableOffset,

@@ -21,6 +21,8 @@ export interface Conversion {
   readonly oldestNeededFrame: number;
   /** Where the output that `inputFrames` of input settle ends. What lies before `fromFrame` is known to be settled. */
   settledFrames(inputFrames: number, fromFrame: number): number;
+  /** May take frames that are about to be written, which spares them the way through the source. Says if it did. */
+  take?(input: readonly Float32Array[], frames: number, offset: number): boolean;
   /** Renders settled frames from `frame` on, where the last call ended. Returns how many: 1 to `maxFrames`. */
   render(frame: number, maxFrames: number): number;
   /** Where in `heap.f32` a frame that was just rendered lies. */

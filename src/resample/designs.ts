@@ -1,6 +1,4 @@
 // The filters behind each quality. docs/resample.md has their measured figures.
-import { SINGLE } from '../dsp/fft.js';
-import { DOUBLE } from '../dsp/fft64.js';
 import type { BlockDesign } from './block-plan.js';
 import type { ResampleQuality } from './options.js';
 import { LIVE_SINC, SincDesign } from './sinc-design.js';
@@ -8,7 +6,7 @@ import { LIVE_SINC, SincDesign } from './sinc-design.js';
 /** For a fixed ratio. Each leaks less than 32-bit floats round: in the FFT for `high`, in the output for `best`. */
 export const BLOCK_DESIGNS: Record<'high' | 'best', BlockDesign> = {
   high: {
-    precision: SINGLE,
+    sampleBytes: 4,
     edgeShare: 0.074,
     edgeBeta: 14.2,
     usualSize: 4096,
@@ -17,7 +15,7 @@ export const BLOCK_DESIGNS: Record<'high' | 'best', BlockDesign> = {
     phases: 128,
   },
   best: {
-    precision: DOUBLE,
+    sampleBytes: 8,
     edgeShare: 0.0503,
     edgeBeta: 16.8,
     usualSize: 8192,

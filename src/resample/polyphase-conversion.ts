@@ -1,138 +1,107 @@
-// A filter for rates in a ratio of small whole numbers. The output's positions repeat, so every row of taps is exact
-// and drawn beforehand (Crochiere and Rabiner 1981).
+// A short windowed sinc for a fixed ratio, with its taps drawn beforehand. A steep way down first halves the rate.
 import type { FrameSource } from '../core/fifo.js';
-import { roundUp } from '../core/samples.js';
+import { copySamples } from '../core/samples.js';
 import { resampleKernels } from '../dsp/generated/resample.js';
 import { heap } from '../dsp/heap.js';
 import { Recent } from '../dsp/recent.js';
 import { SlidingWindow, TINY_SAMPLE } from '../dsp/sliding-window.js';
 import type { Workspace } from '../dsp/workspace.js';
-import { type Conversion, type ConversionContext, load, periodOf, RUN_FRAMES } from './conversion.js';
-import { LIVE_SINC } from './sinc-design.js';
+import { type Conversion, type ConversionContext, load, periodOf } from './conversion.js';
+import { HALF_BAND_REACH_FRAMES, HalfBand, MIN_HALVED_STEP } from './half-band.js';
+import { drawPolyphaseTable, type PolyphaseTable } from './polyphase-table.js';
 
-/** The kernel makes this many frames at once. */
-const GROUP_FRAMES = 4;
-/** A larger table would leave the second-level cache, and be slow to draw for one short clip. */
-const MAX_TABLE_BYTES = 2 ** 19;
+/** The kernel steps in fixed point from exact positions this far apart. A longer run also spreads the cost of a call. */
+const ANCHOR_FRAMES = 4096;
+/** In fixed point, a position may fall on the other side of a whole frame. */
+const SLIP_FRAMES = 1;
 
-interface Layout {
-  readonly periodInputFrames: number;
-  readonly periodOutputFrames: number;
-  /** How many times wider than at the lower rate the filter is. */
-  readonly width: number;
-  /** From a group's first tap to its first frame. */
-  readonly behindFrames: number;
-  readonly taps: number;
-  /** In the table, after which the positions repeat. */
-  readonly groups: number;
-  readonly groupBytes: number;
-}
-
-const tables = /* @__PURE__ */ new Recent<Float32Array>(8);
-
-function layoutOf(context: ConversionContext): Layout {
-  const [periodInputFrames, periodOutputFrames] = periodOf(context);
-  const step = periodInputFrames / periodOutputFrames;
-  const width = Math.max(1, step);
-  const reachFrames = Math.ceil(LIVE_SINC.reachFrames * width);
-  const taps = roundUp(2 * reachFrames + Math.ceil((GROUP_FRAMES - 1) * step), 4);
-  const groups = periodOutputFrames / (periodOutputFrames % 4 === 0 ? 4 : periodOutputFrames % 2 === 0 ? 2 : 1);
-  const groupBytes = 4 * GROUP_FRAMES * taps + 16;
-  return { periodInputFrames, periodOutputFrames, width, behindFrames: reachFrames - 1, taps, groups, groupBytes };
-}
-
-function firstTapOf(layout: Layout, group: number): number {
-  return (
-    Math.floor((group * GROUP_FRAMES * layout.periodInputFrames) / layout.periodOutputFrames) - layout.behindFrames
-  );
-}
-
-/** `filterChannels` in kernels/lib/polyphase.ts describes the table. */
-function drawTable(layout: Layout): Float32Array {
-  const { periodInputFrames, periodOutputFrames, width, taps, groups, groupBytes } = layout;
-  const table = new Float32Array((groups * groupBytes) / 4);
-  const integers = new Int32Array(table.buffer);
-  for (let group = 0; group < groups; group++) {
-    const start = (group * groupBytes) / 4;
-    const firstTap = firstTapOf(layout, group);
-    for (let row = 0; row < GROUP_FRAMES; row++) {
-      const position = ((group * GROUP_FRAMES + row) * periodInputFrames) / periodOutputFrames - firstTap;
-      for (let tap = 0; tap < taps; tap++) {
-        table[start + GROUP_FRAMES * (tap & ~3) + 4 * row + (tap & 3)] = LIVE_SINC.at((position - tap) / width) / width;
-      }
-    }
-    integers[start + GROUP_FRAMES * taps] = 4 * (firstTapOf(layout, group + 1) - firstTap);
-  }
-  return table;
-}
-
-export function suitsPolyphase(context: ConversionContext): boolean {
-  const { groups, groupBytes } = layoutOf(context);
-  return groups * groupBytes <= MAX_TABLE_BYTES;
-}
+const tables = /* @__PURE__ */ new Recent<PolyphaseTable>(8);
 
 export class PolyphaseConversion implements Conversion {
   readonly latencyFrames: number;
   private readonly kernels = resampleKernels();
   private readonly workspace: Workspace;
   private readonly source: FrameSource;
-  private readonly layout: Layout;
+  private readonly halfBand: HalfBand | undefined;
+  /** Frames of `input` and of the output in one period. */
+  private readonly period: readonly number[];
+  private readonly table: PolyphaseTable;
+  /** A frame needs this many of `input` from its own on. One is spare, since a fitted tap ends only with its phase. */
+  private readonly aheadFrames: number;
+  /** The source, or what the half band makes of it. */
   private readonly input: SlidingWindow;
   private readonly output: SlidingWindow;
   private readonly tableOffset: number;
-  private readonly runGroups: number;
+  private readonly runFrames: number;
+  /** The first frame of `input` that output still to come may read. */
+  private keptFrame = 0;
 
   constructor(context: ConversionContext) {
     const { workspace, channels, inputSampleRate, outputSampleRate } = context;
-    const layout = layoutOf(context);
-    const table = tables.get(`${inputSampleRate / outputSampleRate}`, () => drawTable(layout));
+    const isHalved = inputSampleRate >= MIN_HALVED_STEP * outputSampleRate;
+    const period = periodOf({ ...context, inputSampleRate: isHalved ? inputSampleRate / 2 : inputSampleRate });
+    const table = tables.get(`${period}`, () => drawPolyphaseTable(period));
     this.workspace = workspace;
     this.source = context.source;
-    this.layout = layout;
-    this.latencyFrames = layout.taps - layout.behindFrames;
-    this.runGroups = Math.ceil(RUN_FRAMES / GROUP_FRAMES / layout.width);
-    this.input = new SlidingWindow(workspace, channels, RUN_FRAMES + 2 * layout.taps);
-    this.output = new SlidingWindow(workspace, channels, RUN_FRAMES);
-    this.tableOffset = workspace.reserve(table.byteLength);
+    this.halfBand = isHalved ? new HalfBand(workspace) : undefined;
+    this.period = period;
+    this.table = table;
+    this.aheadFrames = table.reachFrames + 2;
+    this.latencyFrames = isHalved ? 2 * this.aheadFrames - 1 + HALF_BAND_REACH_FRAMES : this.aheadFrames;
+    this.runFrames = Math.ceil(ANCHOR_FRAMES / Math.max(1, period[0] / period[1]));
+    this.input = new SlidingWindow(workspace, channels, ANCHOR_FRAMES + 2 * table.taps);
+    this.output = new SlidingWindow(workspace, channels, ANCHOR_FRAMES);
+    this.tableOffset = workspace.reserve(table.values.byteLength);
     const base = workspace.open();
-    heap.f32.set(table, (base + this.tableOffset) >>> 2);
+    heap.f32.set(table.values, (base + this.tableOffset) >>> 2);
+    this.halfBand?.drawTaps();
   }
 
   get oldestNeededFrame(): number {
-    return this.input.endFrame;
+    return this.halfBand ? 2 * this.input.endFrame - HALF_BAND_REACH_FRAMES : this.input.endFrame;
   }
 
   settledFrames(inputFrames: number): number {
-    const { periodInputFrames, periodOutputFrames } = this.layout;
-    const wholeFrames = Math.max(0, inputFrames - this.latencyFrames + 1);
-    return GROUP_FRAMES * Math.ceil((wholeFrames * periodOutputFrames) / (GROUP_FRAMES * periodInputFrames));
+    const wholeFrames = Math.max(0, this.knownFrames(inputFrames) - this.aheadFrames + 1);
+    return Math.ceil((wholeFrames * this.period[1]) / this.period[0]);
   }
 
   /** @realtime */
-  render(frame: number, maxFrames: number): number {
-    const { layout, input, output } = this;
-    if (frame === output.endFrame) {
-      const group = frame / GROUP_FRAMES;
-      const groups = Math.min(this.runGroups, Math.ceil(maxFrames / GROUP_FRAMES));
-      const firstTap = firstTapOf(layout, group);
-      load(input, this.source, firstTap, firstTapOf(layout, group + groups - 1) + layout.taps, TINY_SAMPLE);
-      output.restart(frame);
-      const table = this.workspace.base + this.tableOffset;
-      this.kernels.filter(
-        input.address(firstTap),
-        input.strideBytes,
-        input.channels,
-        table,
-        table + layout.groups * layout.groupBytes,
-        table + (group % layout.groups) * layout.groupBytes,
-        layout.taps,
-        output.address(frame),
-        output.strideBytes,
-        groups,
-      );
-      output.endFrame += groups * GROUP_FRAMES;
+  take(block: readonly Float32Array[], frames: number, offset: number): boolean {
+    const { source, input, keptFrame } = this;
+    const { endFrame } = source;
+    if (this.halfBand || endFrame + frames - keptFrame > ANCHOR_FRAMES + 2 * this.table.taps) return false;
+    this.workspace.open();
+    input.makeRoom(keptFrame, endFrame + frames);
+    load(input, source, keptFrame, endFrame, TINY_SAMPLE);
+    for (let channel = 0; channel < block.length; channel++) {
+      copySamples(block[channel], offset, heap.f32, input.index(endFrame, channel), frames);
     }
-    return Math.min(maxFrames, output.endFrame - frame);
+    input.endFrame += frames;
+    input.clean(endFrame, TINY_SAMPLE);
+    return true;
+  }
+
+  /**
+   * A group that is only partly settled is made again by the next call. What it reads of `input` past the end is finite,
+   * and meets only taps of 0 in the settled frames.
+   * @realtime
+   */
+  render(frame: number, maxFrames: number): number {
+    const { source, input, output, keptFrame } = this;
+    const { groupFrames, taps } = this.table;
+    const frames = Math.min(maxFrames, this.runFrames, ANCHOR_FRAMES - (frame % ANCHOR_FRAMES));
+    const group = Math.floor(frame / groupFrames);
+    const groups = Math.ceil((frame + frames) / groupFrames) - group;
+    const endTap = this.firstTapOf(group + groups - 1) + taps + SLIP_FRAMES;
+    const endFrame = source.lengthFrames < Infinity ? endTap : Math.min(endTap, this.knownFrames(source.endFrame));
+    input.makeRoom(keptFrame, endTap);
+    if (this.halfBand) this.halfBand.load(input, source, endFrame);
+    else load(input, source, keptFrame, endFrame, TINY_SAMPLE);
+    output.restart(group * groupFrames);
+    this.filter(group, groups);
+    this.keptFrame = this.firstTapOf(Math.floor((frame + frames) / groupFrames)) - SLIP_FRAMES;
+    return frames;
   }
 
   index(frame: number, channel: number): number {
@@ -140,7 +109,51 @@ export class PolyphaseConversion implements Conversion {
   }
 
   restart(): void {
-    this.input.restart(-this.layout.behindFrames);
-    this.output.restart(0);
+    this.keptFrame = this.firstTapOf(0);
+    this.input.restart(this.keptFrame);
+  }
+
+  /** Where the frames of `input` end that this much of the source settles. */
+  private knownFrames(sourceFrames: number): number {
+    return this.halfBand ? Math.ceil((sourceFrames - HALF_BAND_REACH_FRAMES) / 2) : sourceFrames;
+  }
+
+  /** Where a group starts in `input`. */
+  private positionOf(group: number): number {
+    return (group * this.table.groupFrames * this.period[0]) / this.period[1];
+  }
+
+  private firstTapOf(group: number): number {
+    return Math.floor(this.positionOf(group)) - this.table.reachFrames + 1;
+  }
+
+  private filter(group: number, groups: number): void {
+    const { kernels, input, output } = this;
+    const { strideBytes, channels } = input;
+    const { isExact, groupFrames, taps, entries, values } = this.table;
+    const table = this.workspace.base + this.tableOffset;
+    const first = isExact ? 0 : group % (ANCHOR_FRAMES / groupFrames);
+    const from = input.address(this.firstTapOf(group - first));
+    const to = output.address(output.startFrame);
+    if (isExact) {
+      const end = table + values.byteLength;
+      const entry = table + (group % entries) * (values.byteLength / entries);
+      kernels.filter(from, strideBytes, channels, table, end, entry, taps, to, output.strideBytes, groups);
+      return;
+    }
+    kernels.filterPairs(
+      from,
+      strideBytes,
+      channels,
+      table,
+      taps,
+      entries,
+      this.positionOf(group - first) % 1,
+      first,
+      this.positionOf(1),
+      to,
+      output.strideBytes,
+      groups,
+    );
   }
 }

@@ -52,6 +52,8 @@ describe.each(Object.entries(PROMISES))('%s', (quality, { noiseDb, exactTo, alia
     [1000, 768_000],
     [767_999, 1001],
     [44_100, 44_100.01],
+    [48_000, 11_025],
+    [3000.3, 1000.1],
   ])('so it does from %d to %d Hz', (...pair) => {
     assertBelow(errorDb(convertTone(pair, 0.613, quality)), noiseDb, 'dB of error');
   });

@@ -10,7 +10,7 @@ import type { Conversion, ConversionContext } from './conversion.js';
 import { CopyConversion } from './copy-conversion.js';
 import { BLOCK_DESIGNS, SINC_DESIGNS } from './designs.js';
 import { checkRate, DEFAULT_QUALITY, MAX_STEP, QUALITIES, type ResampleQuality } from './options.js';
-import { PolyphaseConversion, suitsPolyphase } from './polyphase-conversion.js';
+import { PolyphaseConversion } from './polyphase-conversion.js';
 import { Schedule } from './schedule.js';
 import { SincConversion } from './sinc-conversion.js';
 
@@ -42,8 +42,7 @@ function createConversion(
     return new SincConversion(context, schedule, SINC_DESIGNS[quality], Math.min(MAX_STEP, RATE.max * step));
   if (step === 1) return new CopyConversion(context);
   if (quality !== 'live') return new BlockConversion(context, BLOCK_DESIGNS[quality]);
-  if (suitsPolyphase(context)) return new PolyphaseConversion(context);
-  return new SincConversion(context, schedule, SINC_DESIGNS.live, step);
+  return new PolyphaseConversion(context);
 }
 
 /** Changes the sample rate of a stream. The work is done in `read`, so unread output takes no memory. */
@@ -116,7 +115,11 @@ export class Resampler implements Processor {
   write(input: readonly Float32Array[], frames?: number, offset = 0): void {
     const fifo = this.input;
     checkNotEnded(fifo.ended);
-    fifo.write(input, checkBlock(input, this.inputChannels, frames, offset), offset);
+    const count = checkBlock(input, this.inputChannels, frames, offset);
+    if (this.conversion.take?.(input, count, offset)) {
+      fifo.endFrame += count;
+      fifo.release(fifo.endFrame);
+    } else fifo.write(input, count, offset);
     this.settledFrames = this.conversion.settledFrames(fifo.endFrame, this.settledFrames);
   }
 

@@ -5,7 +5,7 @@ import type { Schedule } from './schedule.js';
 import type { SincDesign } from './sinc-design.js';
 import { SincInterpolator, type Walk } from './sinc-interpolator.js';
 
-/** Reads the input through a windowed sinc, wherever a schedule says: for any ratio, and for one that changes. */
+/** Reads the input through a windowed sinc, wherever a schedule says: for a ratio that changes. */
 export class SincConversion implements Conversion {
   private readonly source: FrameSource;
   private readonly schedule: Schedule;

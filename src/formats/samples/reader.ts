@@ -34,6 +34,7 @@ class SampleReader implements AudioReader {
   /** Not yet handed out. It may lie in the window of `bytes`, which therefore rests until this is empty. */
   private pcm: Uint8Array = new Uint8Array(0);
   private takenFrames = 0;
+  private described: { readonly metadata: Metadata; readonly info: AudioInfo } | undefined;
 
   constructor(bytes: ByteReader, wrapper: Wrapper, layout: SampleLayout) {
     this.bytes = bytes;
@@ -44,18 +45,13 @@ class SampleReader implements AudioReader {
     this.dataStart = bytes.position;
   }
 
+  /** Every stage asks for it several times, which would cost a short file more than its decoding. */
   get info(): AudioInfo {
-    const { coding, ...shape } = this.layout;
-    return {
-      ...this.wrapper.metadata,
-      ...shape,
-      format: this.wrapper.format,
-      codec: coding.codec,
-      sampleFormat: coding.sampleFormat,
-      bitDepth: coding.bitDepth,
-      frames: this.frames,
-      hasExactLength: this.bytes.sizeBytes !== undefined,
-    };
+    const { metadata } = this.wrapper;
+    if (this.described?.metadata !== metadata || this.described.info.frames !== this.frames) {
+      this.described = { metadata, info: this.describe() };
+    }
+    return this.described.info;
   }
 
   /** Settles the length as far as it can be known. A file also shows its last tags now; a pipe does at its end. */
@@ -71,7 +67,7 @@ class SampleReader implements AudioReader {
       this.endWithin(await bytes.peek(wrapper.trailerBytes));
     } else if (dataStart + claimedBytes > bytes.sizeBytes) {
       this.cutShort(bytes.sizeBytes - dataStart);
-    } else {
+    } else if (dataStart + claimedBytes < bytes.sizeBytes) {
       await wrapper.readTrailing(dataStart + claimedBytes);
     }
     await bytes.seek(dataStart);
@@ -97,6 +93,20 @@ class SampleReader implements AudioReader {
     await this.bytes.seek(this.dataStart + packet * packetBytes);
     this.takenFrames = packet * framesIn(packetBytes);
     return this.takenFrames;
+  }
+
+  private describe(): AudioInfo {
+    const { coding, ...shape } = this.layout;
+    return {
+      ...this.wrapper.metadata,
+      ...shape,
+      format: this.wrapper.format,
+      codec: coding.codec,
+      sampleFormat: coding.sampleFormat,
+      bitDepth: coding.bitDepth,
+      frames: this.frames,
+      hasExactLength: this.bytes.sizeBytes !== undefined,
+    };
   }
 
   private async takePackets(frameBytes: number): Promise<void> {
