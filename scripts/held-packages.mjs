@@ -1,5 +1,6 @@
 // The packages that dist/ holds a copy of, and their notices.
 import { readFileSync } from 'node:fs';
+import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** It is in the library and the command: a page without a bundler reads tags with it, and so does every start. */
@@ -16,7 +17,7 @@ export function licenceOf(name, file = 'LICENSE') {
  */
 export function packagesOf(moduleIds) {
   const root = fileURLToPath(new URL('..', import.meta.url));
-  const paths = moduleIds.map((id) => id.slice(root.length).replaceAll('\\', '/'));
+  const paths = moduleIds.map((id) => relative(root, id).replaceAll('\\', '/'));
   return [...new Set(paths.flatMap((path) => /.*node_modules\/((@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []))];
 }
 

@@ -3,7 +3,7 @@ import { chmodSync, linkSync, lstatSync, readFileSync, statSync, symlinkSync } f
 import { fileURLToPath } from 'node:url';
 import { expect, test, vi } from 'vitest';
 import { CLI_PATH, sandbox } from '../testing/cli.js';
-import { testWithProgram } from '../testing/programs.js';
+import { skipOnWindows, testWithProgram } from '../testing/programs.js';
 import { buildWav, parseWav, steppedTones, withoutMark } from '../testing/wav.js';
 
 const channelData = steppedTones(2, 40_000);
@@ -67,6 +67,7 @@ testWithProgram('bash', 'the input is never replaced, under any name', () => {
 });
 
 test('an existing output is replaced through its link, and keeps its permissions', () => {
+  skipOnWindows('file modes');
   const box = sandbox({ 'in.wav': SONG, 'real.wav': 'old' });
   chmodSync(box.path('real.wav'), 0o600);
   symlinkSync('real.wav', box.path('LINK.WAV'));
@@ -101,6 +102,7 @@ testWithProgram('bash', 'a write that fails halfway leaves the old output and no
 });
 
 test.each(['SIGINT', 'SIGTERM'])('%s leaves the old output and nothing else', async (signal) => {
+  skipOnWindows('signals to catch');
   const box = sandbox({ 'out.wav': 'old' });
   const child = box.start('stretch - out.wav --tempo 0.8 --overwrite');
   child.stdin.write(SONG.subarray(0, 10_000));

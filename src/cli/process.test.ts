@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { encodeAudio } from '../formats/index.js';
 import { CLI_PATH, sandbox } from '../testing/cli.js';
-import { testWithProgram } from '../testing/programs.js';
+import { skipOnWindows, testWithProgram } from '../testing/programs.js';
 import { sine } from '../testing/signals.js';
 
 const clip = { sampleRate: 48_000, channelData: [sine({ sampleRate: 48_000, seconds: 0.3, hz: 440 })] };
@@ -27,6 +27,7 @@ test.each(['stretch in.wav out.flac', 'stretch missing.wav out.flac'])(
 );
 
 test('work that can never go on is a failure, and leaves no file', () => {
+  skipOnWindows('/dev/zero');
   const prelude = `require('node:fs').read = () => {};`;
   const { status, stderr, files } = runAfter(prelude, 'stretch /dev/zero out.wav');
   expect([status, files]).toEqual([1, ['in.wav', 'prelude.cjs']]);

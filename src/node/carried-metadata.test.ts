@@ -1,8 +1,9 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { mayUse } from '../testing/programs.js';
 import { buildWav, chunk } from '../testing/wav.js';
 import { resampleFile, stretchFile } from './file-jobs.js';
 import { readAudio, writeAudio } from './files.js';
@@ -11,7 +12,7 @@ import { writtenByGlissa } from './own-mark.js';
 const folder = mkdtempSync(join(tmpdir(), 'glissa-tags-'));
 const at = (name) => join(folder, name);
 afterAll(() => rmSync(folder, { recursive: true }));
-const hasTools = ['ffprobe', 'metaflac'].every((program) => !spawnSync(program, ['--version']).error);
+const hasTools = mayUse(['ffmpeg', 'ffprobe', 'flac', 'metaflac']);
 const run = (program, ...words) =>
   execFileSync(program, words, {
     cwd: folder,

@@ -1,6 +1,7 @@
 import { chmodSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { corpus } from '../testing/batch.js';
+import { skipOnWindows } from '../testing/programs.js';
 import { buildWav, steppedTones } from '../testing/wav.js';
 import { stretchFile } from './index.js';
 
@@ -36,6 +37,7 @@ test.each([
 });
 
 test('the output of a private input is private while it is being written', async () => {
+  skipOnWindows('file modes');
   const box = corpus({ 'a.wav': SONG });
   chmodSync(box.path('a.wav'), 0o600);
   const modes = new Set<string>();

@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sandbox } from './cli.js';
 
@@ -13,10 +13,11 @@ export function corpus(files: Record<string, Uint8Array | string>): ReturnType<t
   return box;
 }
 
-/** Hidden ones too. */
+/** Hidden ones too. They have `/` on every system. */
 export function filesUnder(folder: string): string[] {
   const names = readdirSync(folder, { recursive: true, encoding: 'utf8' });
-  return names.filter((name) => statSync(join(folder, name)).isFile()).sort();
+  const files = names.filter((name) => statSync(join(folder, name)).isFile());
+  return files.map((name) => name.replaceAll(sep, '/')).sort();
 }
 
 export function reportOf(box: ReturnType<typeof sandbox>, folder = 'out') {

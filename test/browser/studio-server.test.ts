@@ -6,9 +6,13 @@ import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { bundleScript, SCRIPTS } from '../../scripts/build-studio.mjs';
 import { sandbox } from '../../src/testing/cli.js';
+import { IS_WINDOWS } from '../../src/testing/programs.js';
 
 const BUILT = new URL('../../dist/studio/', import.meta.url);
-const NAME = `"><b>$&é.wav`;
+/** Windows allows no quote or angle bracket in a name. */
+const [NAME, ESCAPED] = IS_WINDOWS
+  ? ['$&é.wav', '%24%26%C3%A9.wav']
+  : ['"><b>$&é.wav', '%22%3E%3Cb%3E%24%26%C3%A9.wav'];
 
 async function startStudio(box, line) {
   const child = box.start(line);
@@ -26,7 +30,7 @@ test('it serves the page and the one file on loopback, and nothing else', async 
   const box = sandbox({ [NAME]: 'the sound', 'other.txt': 'private' });
   const { hostname, port, ask } = await startStudio(box, `studio ${NAME}`);
   expect(hostname).toBe('127.0.0.1');
-  expect((await ask('/')).body).toContain('data-recording="%22%3E%3Cb%3E%24%26%C3%A9.wav"');
+  expect((await ask('/')).body).toContain(`data-recording="${ESCAPED}"`);
   for (const name of readdirSync(BUILT).filter((name) => name !== 'index.html')) {
     expect((await ask(`/${name}`)).status, name).toBe(200);
   }

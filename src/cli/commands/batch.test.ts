@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, mkdirSync, rmSync, symlinkSync, truncateSyn
 import { expect, test } from 'vitest';
 import { corpus, filesUnder, reportOf, until } from '../../testing/batch.js';
 import { CLI_PATH } from '../../testing/cli.js';
-import { testWithProgram } from '../../testing/programs.js';
+import { skipOnWindows, testWithProgram } from '../../testing/programs.js';
 import { buildWav, parseWav, steppedTones } from '../../testing/wav.js';
 
 const wav = (frames, sampleRate = 8000) => buildWav({ sampleRate, channelData: steppedTones(2, frames) });
@@ -190,6 +190,7 @@ test('a second run makes again only what is damaged, changed or of other setting
 });
 
 test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leaves nothing else', async (signal) => {
+  skipOnWindows('FIFOs');
   const names = Array.from({ length: 8 }, (_, index) => `${index + 10}.wav`);
   const box = corpus(Object.fromEntries(names.map((name) => [`in/${name}`, wav(40_000)])));
   const line = 'batch stretch in --out-dir out --tempo 0.2 --jobs 1';

@@ -3,7 +3,7 @@ import { parseMidi } from 'midi-file';
 import { expect, test, vi } from 'vitest';
 import { trackPitch } from '../../index.js';
 import { CLI_PATH, sandbox } from '../../testing/cli.js';
-import { testWithProgram } from '../../testing/programs.js';
+import { skipOnWindows, testWithProgram } from '../../testing/programs.js';
 import { harmonicTone, joined } from '../../testing/signals.js';
 import { buildWav } from '../../testing/wav.js';
 
@@ -182,6 +182,7 @@ test('rows come out while a pipe is still open, and a pipe that is cut short get
 });
 
 test('a signal leaves no part of the output', async () => {
+  skipOnWindows('signals to catch');
   const box = sandbox();
   const child = box.start('pitch - out.csv');
   child.stdin.write(TUNE.subarray(0, 10_000));

@@ -1,18 +1,18 @@
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { sandbox } from '../../testing/cli.js';
+import { CLI_PATH, sandbox } from '../../testing/cli.js';
 import { midiChunk } from '../../testing/midi.js';
+import { skipOnWindows } from '../../testing/programs.js';
 import { buildWav, steppedTones } from '../../testing/wav.js';
 import { MAX_MIDI_BYTES } from '../midi/events.js';
 import { MAX_MAP_BYTES } from './maps.js';
 
 const MOST_MEGABYTES = 300;
-const CLI_PATH = fileURLToPath(new URL('../../../dist/cli.cjs', import.meta.url));
 const TONE = buildWav({ sampleRate: 8000, channelData: steppedTones(1, 8000) });
 const TELL_PEAK = "process.on('exit', () => console.log(process.resourceUsage().maxRSS / 1024));";
 
 /** Runs a whole command on `file`, and returns what it said. */
 function runModestly(words: string, file: Uint8Array | string): string {
+  skipOnWindows('sh');
   // A process starts with the peak of the one that forked it, so a small shell stands between.
   const line = ['-c', `"$0" -r ./peak.cjs "$1" ${words}; exit`, process.execPath, CLI_PATH];
   const { stdout, stderr } = sandbox({ file, 'a.wav': TONE, 'peak.cjs': TELL_PEAK }).run('sh', line);

@@ -6,7 +6,7 @@ import { encodeAudio } from '../../formats/index.js';
 import { until } from '../../testing/batch.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertBelow, assertNear, assertSameSamples, gainDb } from '../../testing/measures.js';
-import { testWithProgram } from '../../testing/programs.js';
+import { skipOnWindows, testWithProgram } from '../../testing/programs.js';
 import { mix, scaled, seededRandom, sine } from '../../testing/signals.js';
 import { spectrumOf, strongestHz } from '../../testing/spectrum.js';
 import { readAudio, writeAudio } from '../index.js';
@@ -123,6 +123,7 @@ testWithProgram('ffmpeg', 'M4A states its exact length without an option that FF
 });
 
 test('an FFmpeg that was built without an encoder is named as the cause', async () => {
+  skipOnWindows('shell scripts');
   const { path } = sandbox();
   const script = `#!/bin/sh\necho "[error] Unrecognized option 'mapping_family'." >&2; exit 1\n`;
   writeFileSync(path('bare'), script, { mode: 0o755 });
@@ -151,6 +152,7 @@ if (process.getuid?.() === 0) {
 }
 
 test('a batch that is interrupted while FFmpeg writes leaves nothing in the temporary folder', async () => {
+  skipOnWindows('shell scripts');
   vi.stubEnv('PATH', `.:${process.env.PATH}`);
   onTestFinished(() => vi.unstubAllEnvs());
   const { path, list, start } = sandbox({ 'in.wav': await encodeAudio(clip) });
