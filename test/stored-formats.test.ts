@@ -4,9 +4,13 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { decodeContour, decodeMelody, decodeNotes } from '../src/formats/index.js';
 import { Ledger, REPORT_NAME, sourcesIn } from '../src/node/batch/ledger.js';
+import { checkOwnership } from '../src/node/batch/ownership.js';
+import { readHead } from '../src/node/export/manifest.js';
+import { isOwnOutput } from '../src/node/overwrite.js';
 import { Host, PitchShiftPlugin, Plugin, type PluginInfo, TunePlugin } from '../src/plugin/index.js';
 import { reportOf } from '../src/testing/batch.js';
 import { sandbox } from '../src/testing/cli.js';
+import { peak } from '../src/testing/measures.js';
 import { sine } from '../src/testing/signals.js';
 import { spectrumOf, strongestHz } from '../src/testing/spectrum.js';
 import { buildWav, parseWav } from '../src/testing/wav.js';
@@ -49,6 +53,41 @@ test.each([
   box.glissa('stretch in.wav out.wav --time-map time --pitch-map pitch');
   const { frames, channelData } = parseWav(box.read('out.wav'));
   expect([frames, Math.round(strongestHz(spectrumOf(channelData[0], 8000)))]).toEqual([5200, 600]);
+});
+
+test('a saved time map opens, with its cut and its silence', () => {
+  const box = sandbox({ 'in.wav': TONE, map: fixture('saved-time-map-1.csv') });
+  expect(box.glissa('stretch in.wav out.wav --time-map map --no-dither').stderr).toBe('');
+  const { frames, channelData } = parseWav(box.read('out.wav'));
+  // From 0.3 s to 0.4 s the map stands still.
+  expect([frames, peak(channelData[0].subarray(2700, 2900))]).toEqual([4800, 0]);
+});
+
+test('a description still has each field that was stored', () => {
+  const box = sandbox({ 'in.wav': buildWav({ sampleRate: 8000, channelData: [new Float32Array(4800)] }) });
+  const described = JSON.parse(String(box.glissa('info in.wav --json --bpm --key').stdout));
+  expect(described).toMatchObject(JSON.parse(String(fixture('description-1.json'))));
+});
+
+// Otherwise a command that was run before an upgrade would refuse to run again.
+test.each([
+  ...readdirSync(pathOf('fixtures/marked-1')).map((name) => `marked-1/${name}`),
+  ...['csv', 'json', 'txt'].map((extension) => `beats-1.${extension}`),
+  ...['csv', 'tsv', 'json', 'PitchTier'].map((extension) => `pitch-track-1.${extension}`),
+  'notes-1.csv',
+  'saved-time-map-1.csv',
+  'description-1.json',
+  'plugin-state-1-vst3.json',
+])("the stored output %s is known as glissa's own", async (name) => {
+  expect(await isOwnOutput(pathOf(`fixtures/${name}`), /audio|film/.test(name) ? 'audio' : 'binary')).toBe(true);
+});
+
+// Each export holds the shim that reads its manifest. A later glissa reads only the head, to know what it may replace.
+test.each([
+  ['glissa-export-1\0"example.gain"\0', 'linux-x64'],
+  ['glissa-export-2\0"example.gain"\0win-x64\0\0', 'win-x64'],
+])('the manifest %j names its plugin and its system', (head, target) => {
+  expect(readHead(head)).toEqual({ id: 'example.gain', target });
 });
 
 // A parameter that a state lacks takes its default, so only a value away from the default shows that it was read.
@@ -125,4 +164,16 @@ test('a stored batch report opens whole', async () => {
   ]);
   expect([...(await sourcesIn(box.path('.')))]).toEqual([[box.path('note.wav'), '/corpus/note.wav']]);
   expect(box.read(REPORT_NAME)).toEqual(fixture('batch-report-1.jsonl'));
+});
+
+test('a stored batch report with options tells its own outputs, failed ones too, from edited files', async () => {
+  const box = sandbox({ [REPORT_NAME]: fixture('batch-report-1-options.jsonl') });
+  const ledger = await Ledger.open(box.path('.'));
+  await ledger.close();
+  expect(box.read(REPORT_NAME)).toEqual(fixture('batch-report-1-options.jsonl'));
+  const replace = (name: string, stamp: string) =>
+    checkOwnership([{ path: box.path(name), stamp, kind: 'audio', options: {}, recorded: ledger.stampsOf(name) }]);
+  await replace('note.wav', '1672@1798873675678.451');
+  await replace('spoilt.wav', '1672@1798873675710.451');
+  await expect(replace('spoilt.wav', '1700@1798873675710.451')).rejects.toThrow(/has changed since/);
 });

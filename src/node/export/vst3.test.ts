@@ -71,6 +71,11 @@ testWithProgram('cc', 'the class id follows from the id alone, and the last refe
   expect(everything([])).toEqual([['68E586B55F757277B806E94C340EC5D9', -1], 0]);
 });
 
+testWithProgram('cc', "the ids under which a DAW stores automation stay, the program's and MIDI's too", () => {
+  const described = daw([GAIN, PROGRAM, FIRST_CONTROL, FIRST_CONTROL + 131].map((index) => `describe ${index}`));
+  expect(described.map(({ id }) => id)).toEqual([0x1b54_26fe, 0x7f00_0830, 0x7f00_0000, 0x7f00_0083]);
+});
+
 testUnderWine('on Windows the class id is the same in the order of COM, and so is the sound', () => {
   writeFileSync(path('trim.js'), TRIM);
   expect(run(['trim.js', '--out-dir', 'windows', '--format', 'vst3', '--target', 'win-x64']).status).toBe(0);

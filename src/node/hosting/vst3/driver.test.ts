@@ -153,6 +153,19 @@ testUnderWine('the same crosses on Windows', () => {
   expectExercised(underWine({ path: windowsPath(path('Probe.vst3')), ids: [undefined, WHOLE], midi: MIDI }, exercise));
 });
 
+testWithProgram('cc', "a stored state brings back both the component's bytes and the controller's", () => {
+  const { path } = sandbox();
+  build('cc', path(LINUX_LIBRARY));
+  const stored = readFileSync(new URL('../../../../test/fixtures/plugin-state-1-vst3.json', import.meta.url), 'utf8');
+  const given = { path: path('Probe.vst3'), state: { ...JSON.parse(stored), parameters: {} } };
+  const seen = inChild(given, async ({ PluginInstance }, { path, state }) => {
+    const parameters = (await PluginInstance.load(path)).getParameterObject();
+    parameters.setState(state);
+    return [parameters.get('gain'), parameters.get('delay'), parameters.format('mode')];
+  });
+  expect(seen).toEqual([2, 48, expect.stringMatching(/^1 edits/)]);
+});
+
 testWithProgram('cc', 'a bundle is found by any of its names, and a wrong one is refused with the reason', () => {
   const { path } = sandbox();
   build('cc', path(LINUX_LIBRARY));
