@@ -1,6 +1,7 @@
 // Halves the rate with a short filter in which every other tap is 0. What that lets fold down lies in the top third of
 // the new band, where a sharp filter that follows at half the cost removes it (Crochiere and Rabiner 1981).
 import type { FrameSource } from '../core/fifo.js';
+import { roundUp } from '../core/samples.js';
 import { lowPassTap } from '../dsp/formulas.js';
 import { resampleKernels } from '../dsp/generated/resample.js';
 import { heap } from '../dsp/heap.js';
@@ -55,9 +56,11 @@ export class HalfBand {
       const frame = window.endFrame;
       const frames = Math.min(RUN_FRAMES, endFrame - frame);
       const pairs = frames + HALF_BAND_REACH_FRAMES;
+      // The frames that fill the last vector must be finite too, since the next filter meets them with taps of 0.
+      const cleanPairs = roundUp(frames, 4) + HALF_BAND_REACH_FRAMES;
       for (let channel = 0; channel < window.channels; channel++) {
         copyPadded(source, channel, 2 * frame - HALF_BAND_REACH_FRAMES, 2 * pairs - 1, samples >>> 2);
-        this.kernels.unzip(samples, odd, pairs, TINY_SAMPLE);
+        this.kernels.unzip(samples, odd, cleanPairs, TINY_SAMPLE);
         this.kernels.halve(samples, odd, base + this.tapsOffset, window.address(frame, channel), frames);
       }
       window.endFrame += frames;

@@ -103,6 +103,17 @@ test('live looks ahead at most 32 frames of the lower rate', () => {
   });
 });
 
+test.each([16_000, 11_025, 4001])('live to %d Hz takes NaN as silence, in blocks of any size', (outputSampleRate) => {
+  const noise = whiteNoise({ sampleRate: 1, seconds: 2000, seed: 1 });
+  const convert = (gap, blockFrames) => {
+    const resampler = new Resampler({ inputSampleRate: 48_000, outputSampleRate, channels: 1, quality: 'live' });
+    return play(resampler, [noise.map((sample, frame) => (frame % 3 ? sample : gap))], { blockFrames });
+  };
+  for (let blockFrames = 1; blockFrames <= 32; blockFrames++) {
+    assertSameSamples(convert(Number.NaN, blockFrames), convert(0, blockFrames));
+  }
+});
+
 test('a clip keeps its samples, may be empty, and is refused bad options by name', () => {
   const samples = whiteNoise({ sampleRate: 8000, seconds: 0.1, seed: 1 });
   const clip = { sampleRate: 8000, channelData: [samples.slice()] };
