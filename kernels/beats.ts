@@ -23,7 +23,7 @@ export function bandPowers(real: usize, imaginary: usize, edges: usize, bands: i
 }
 
 /** For each of `slots` runs of `count` samples, the sum of the squares of their first differences. It reads one sample more. */
-export function slopeEnergies(samples: usize, count: i32, slots: i32, energies: usize): void {
+export function differenceEnergies(samples: usize, count: i32, slots: i32, energies: usize): void {
   for (let slot = 0; slot < slots << 2; slot += 4) {
     const end = samples + (count << 2);
     let lanes = f32x4.splat(0);

@@ -9,19 +9,19 @@ export function unfold(points: usize, samples: usize, half: i32, twists: usize):
   inline.always(foldPass<f32, f32>(true, points, samples, half, twists, 0));
 }
 
-export function turned3(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
+export function twiddled3(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
   inline.always(dftPass<f32>(3, true, points, bytes, leg, twiddles));
 }
 
-export function turned4(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
+export function twiddled4(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
   inline.always(dftPass<f32>(4, true, points, bytes, leg, twiddles));
 }
 
-export function turned5(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
+export function twiddled5(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
   inline.always(dftPass<f32>(5, true, points, bytes, leg, twiddles));
 }
 
-export function turned7(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
+export function twiddled7(points: usize, bytes: i32, leg: i32, twiddles: usize): void {
   inline.always(dftPass<f32>(7, true, points, bytes, leg, twiddles));
 }
 

@@ -1,14 +1,14 @@
 // MD5 (RFC 1321), with which a FLAC file signs its samples. A page has no other that takes a stream.
 
 /** Step `index` of 64. The parts that do not wait for `b` are added first. */
-function step(round: i32, a: u32, b: u32, c: u32, d: u32, block: usize, sines: usize, index: i32, turn: u32): u32 {
+function step(round: i32, a: u32, b: u32, c: u32, d: u32, block: usize, sines: usize, index: i32, rotation: u32): u32 {
   const word = round === 0 ? index : round === 1 ? 5 * index + 1 : round === 2 ? 3 * index + 5 : 7 * index;
   let sum = a + load<u32>(block + ((word & 15) << 2)) + load<u32>(sines + (index << 2));
   if (round === 0) sum += d ^ (b & (c ^ d));
   else if (round === 1) sum = sum + (c & ~d) + (b & d);
   else if (round === 2) sum += b ^ (c ^ d);
   else sum += c ^ (b | ~d);
-  return b + rotl(sum, turn);
+  return b + rotl(sum, rotation);
 }
 
 /** Takes whole blocks of 64 bytes into the four words of `state`. `sines` is the RFC's table T. */

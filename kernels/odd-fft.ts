@@ -1,7 +1,7 @@
 // The passes of the odd-frequency FFT, which src/resample/odd-fft.ts explains. A point is four consecutive complex
 // samples, or four consecutive bins. The twiddles are those of the inverse, and the forward passes conjugate them.
 // Each radix has a function of its own, as in fft.ts.
-import { dft, TURNED } from './lib/butterflies';
+import { dft, TWIDDLED } from './lib/butterflies';
 import { column } from './lib/functions';
 import { im, POINT_BYTES, re, storePoint } from './lib/points';
 
@@ -9,12 +9,12 @@ import { im, POINT_BYTES, re, storePoint } from './lib/points';
 const GROUP_BYTES = 3 * POINT_BYTES + 16;
 
 /** The real part of (real + i·imaginary)(cos − i·sin). With the parts exchanged, the imaginary part for + i·sin. */
-function crossSum(real: v128, imaginary: v128, cos: v128, sin: v128): v128 {
+function conjugateProductRe(real: v128, imaginary: v128, cos: v128, sin: v128): v128 {
   return f32x4.add(f32x4.mul(real, cos), f32x4.mul(imaginary, sin));
 }
 
 /** The imaginary part of the same product. With the parts exchanged, the real part for + i·sin. */
-function crossGap(real: v128, imaginary: v128, cos: v128, sin: v128): v128 {
+function conjugateProductIm(real: v128, imaginary: v128, cos: v128, sin: v128): v128 {
   return f32x4.sub(f32x4.mul(imaginary, cos), f32x4.mul(real, sin));
 }
 
@@ -37,7 +37,7 @@ function storeScaled(isScaled: bool, to: usize, real: v128, imaginary: v128, gai
   else storePoint(to, real, imaginary);
 }
 
-/** Turns inputs 1 to 3, and then takes the DFT of all four. The last pass also scales its outputs by `gains`. */
+/** Twiddles inputs 1 to 3, and then takes the DFT of all four. The last pass also scales its outputs by `gains`. */
 // biome-ignore format: the arguments go in groups
 function forwardButterfly(
   isLast: bool, re0: v128, re1: v128, re2: v128, re3: v128, im0: v128, im1: v128, im2: v128, im3: v128,
@@ -45,28 +45,28 @@ function forwardButterfly(
 ): void {
   let cos = inline.always(cosOf(isLast, twiddles, 2));
   let sin = inline.always(sinOf(isLast, twiddles, 2));
-  const turned2Re = inline.always(crossSum(re2, im2, cos, sin));
-  const turned2Im = inline.always(crossGap(re2, im2, cos, sin));
+  const twiddled2Re = inline.always(conjugateProductRe(re2, im2, cos, sin));
+  const twiddled2Im = inline.always(conjugateProductIm(re2, im2, cos, sin));
   cos = inline.always(cosOf(isLast, twiddles, 1));
   sin = inline.always(sinOf(isLast, twiddles, 1));
-  const turned1Re = inline.always(crossSum(re1, im1, cos, sin));
-  const turned1Im = inline.always(crossGap(re1, im1, cos, sin));
+  const twiddled1Re = inline.always(conjugateProductRe(re1, im1, cos, sin));
+  const twiddled1Im = inline.always(conjugateProductIm(re1, im1, cos, sin));
   cos = inline.always(cosOf(isLast, twiddles, 3));
   sin = inline.always(sinOf(isLast, twiddles, 3));
-  const turned3Re = inline.always(crossSum(re3, im3, cos, sin));
-  const turned3Im = inline.always(crossGap(re3, im3, cos, sin));
+  const twiddled3Re = inline.always(conjugateProductRe(re3, im3, cos, sin));
+  const twiddled3Im = inline.always(conjugateProductIm(re3, im3, cos, sin));
 
-  let evenRe = f32x4.add(re0, turned2Re);
-  let evenIm = f32x4.add(im0, turned2Im);
-  let oddRe = f32x4.add(turned1Re, turned3Re);
-  let oddIm = f32x4.add(turned1Im, turned3Im);
+  let evenRe = f32x4.add(re0, twiddled2Re);
+  let evenIm = f32x4.add(im0, twiddled2Im);
+  let oddRe = f32x4.add(twiddled1Re, twiddled3Re);
+  let oddIm = f32x4.add(twiddled1Im, twiddled3Im);
   const gainLeg = leg >> 1;
   inline.always(storeScaled(isLast, to, f32x4.add(evenRe, oddRe), f32x4.add(evenIm, oddIm), gains));
   inline.always(storeScaled(isLast, to + 2 * leg, f32x4.sub(evenRe, oddRe), f32x4.sub(evenIm, oddIm), gains + leg));
-  evenRe = f32x4.sub(re0, turned2Re);
-  evenIm = f32x4.sub(im0, turned2Im);
-  oddRe = f32x4.sub(turned1Re, turned3Re);
-  oddIm = f32x4.sub(turned1Im, turned3Im);
+  evenRe = f32x4.sub(re0, twiddled2Re);
+  evenIm = f32x4.sub(im0, twiddled2Im);
+  oddRe = f32x4.sub(twiddled1Re, twiddled3Re);
+  oddIm = f32x4.sub(twiddled1Im, twiddled3Im);
   gains += gainLeg;
   inline.always(storeScaled(isLast, to + leg, f32x4.sub(evenRe, oddIm), f32x4.add(evenIm, oddRe), gains));
   inline.always(storeScaled(isLast, to + 3 * leg, f32x4.add(evenRe, oddIm), f32x4.sub(evenIm, oddRe), gains + leg));
@@ -93,10 +93,10 @@ export function forwardFirst(samples: usize, points: usize, leg: i32, twiddles: 
 function forwardButterfly2(at: usize, leg: i32, twiddles: usize): void {
   const cos = v128.load_splat<f32>(twiddles);
   const sin = v128.load_splat<f32>(twiddles, 4);
-  const turnedRe = inline.always(crossSum(re(at + leg), im(at + leg), cos, sin));
-  const turnedIm = inline.always(crossGap(re(at + leg), im(at + leg), cos, sin));
-  storePoint(at + leg, f32x4.sub(re(at), turnedRe), f32x4.sub(im(at), turnedIm));
-  storePoint(at, f32x4.add(re(at), turnedRe), f32x4.add(im(at), turnedIm));
+  const twiddledRe = inline.always(conjugateProductRe(re(at + leg), im(at + leg), cos, sin));
+  const twiddledIm = inline.always(conjugateProductIm(re(at + leg), im(at + leg), cos, sin));
+  storePoint(at + leg, f32x4.sub(re(at), twiddledRe), f32x4.sub(im(at), twiddledIm));
+  storePoint(at, f32x4.add(re(at), twiddledRe), f32x4.add(im(at), twiddledIm));
 }
 
 /** A pass in place over blocks of `radix × leg` bytes. All butterflies of a block have the same twiddles. */
@@ -105,7 +105,7 @@ function innerPass(isForward: bool, radix: i32, at: usize, bytes: i32, leg: i32,
   const end = at + bytes;
   let legEnd = at + leg;
   do {
-    if (!isForward) inline.always(dft<f32>(radix, at, leg, at, leg, TURNED, twiddles));
+    if (!isForward) inline.always(dft<f32>(radix, at, leg, at, leg, TWIDDLED, twiddles));
     else if (radix === 2) inline.always(forwardButterfly2(at, leg, twiddles));
     else {
       inline.always(forwardButterfly(
@@ -160,15 +160,17 @@ export function forwardLast(points: usize, bins: usize, leg: i32, groups: usize,
   } while (bins < end);
 }
 
-/** Stores output `j` of an inverse butterfly, turned. Its imaginary parts go `toImaginary` bytes further on. */
+/**
+ * Stores output `j` of an inverse butterfly, times its twiddle. Its imaginary parts go `toImaginary` bytes further on.
+ */
 // biome-ignore format: the arguments go in groups
-function storeTurned(
+function storeTwiddled(
   isPerLane: bool, j: i32, real: v128, imaginary: v128, twiddles: usize, to: usize, toImaginary: i32,
 ): void {
   const cos = inline.always(cosOf(isPerLane, twiddles, j));
   const sin = inline.always(sinOf(isPerLane, twiddles, j));
-  v128.store(to, inline.always(crossGap(imaginary, real, cos, sin)));
-  v128.store(to + toImaginary, inline.always(crossSum(imaginary, real, cos, sin)));
+  v128.store(to, inline.always(conjugateProductIm(imaginary, real, cos, sin)));
+  v128.store(to + toImaginary, inline.always(conjugateProductRe(imaginary, real, cos, sin)));
 }
 
 /** Undoes `forwardButterfly`. */
@@ -177,23 +179,23 @@ function inverseButterfly(
   isFirst: bool, from: usize, leg: i32, twiddles: usize, to: usize, toLeg: i32, toImaginary: i32,
 ): void {
   const sum0Re = f32x4.add(re(from), re(from + 2 * leg));
-  const gap0Re = f32x4.sub(re(from), re(from + 2 * leg));
+  const diff0Re = f32x4.sub(re(from), re(from + 2 * leg));
   const sum0Im = f32x4.add(im(from), im(from + 2 * leg));
-  const gap0Im = f32x4.sub(im(from), im(from + 2 * leg));
+  const diff0Im = f32x4.sub(im(from), im(from + 2 * leg));
   const sum1Re = f32x4.add(re(from + leg), re(from + 3 * leg));
-  const gap1Re = f32x4.sub(re(from + leg), re(from + 3 * leg));
+  const diff1Re = f32x4.sub(re(from + leg), re(from + 3 * leg));
   const sum1Im = f32x4.add(im(from + leg), im(from + 3 * leg));
-  const gap1Im = f32x4.sub(im(from + leg), im(from + 3 * leg));
+  const diff1Im = f32x4.sub(im(from + leg), im(from + 3 * leg));
   v128.store(to, f32x4.add(sum0Re, sum1Re));
   v128.store(to + toImaginary, f32x4.add(sum0Im, sum1Im));
   inline.always(
-    storeTurned(isFirst, 2, f32x4.sub(sum0Re, sum1Re), f32x4.sub(sum0Im, sum1Im), twiddles, to + 2 * toLeg, toImaginary),
+    storeTwiddled(isFirst, 2, f32x4.sub(sum0Re, sum1Re), f32x4.sub(sum0Im, sum1Im), twiddles, to + 2 * toLeg, toImaginary),
   );
   inline.always(
-    storeTurned(isFirst, 1, f32x4.add(gap0Re, gap1Im), f32x4.sub(gap0Im, gap1Re), twiddles, to + toLeg, toImaginary),
+    storeTwiddled(isFirst, 1, f32x4.add(diff0Re, diff1Im), f32x4.sub(diff0Im, diff1Re), twiddles, to + toLeg, toImaginary),
   );
   inline.always(
-    storeTurned(isFirst, 3, f32x4.sub(gap0Re, gap1Im), f32x4.add(gap0Im, gap1Re), twiddles, to + 3 * toLeg, toImaginary),
+    storeTwiddled(isFirst, 3, f32x4.sub(diff0Re, diff1Im), f32x4.add(diff0Im, diff1Re), twiddles, to + 3 * toLeg, toImaginary),
   );
 }
 

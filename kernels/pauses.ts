@@ -3,7 +3,7 @@ import { FLOOR } from './lib/functions';
 import { mulAdd, sumLanes } from './lib/vector';
 
 /** The first difference of `count` samples, times a window. It reads one sample more. `count` is a multiple of 8. */
-export function windowSlope(samples: usize, window: usize, result: usize, count: i32): void {
+export function windowDifference(samples: usize, window: usize, result: usize, count: i32): void {
   for (const end = samples + (count << 2); samples < end; samples += 32, window += 32, result += 32) {
     v128.store(result, f32x4.mul(f32x4.sub(v128.load(samples, 4), v128.load(samples)), v128.load(window)));
     v128.store(result, f32x4.mul(f32x4.sub(v128.load(samples, 20), v128.load(samples, 16)), v128.load(window, 16)), 16);

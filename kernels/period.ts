@@ -42,13 +42,13 @@ export function toPower(real: usize, imaginary: usize, bins: i32, power: usize):
 /**
  * Moves each band's level towards the mean of log₂ of its power, by at most `fall` or `rise`, and fills the band of
  * `floor` with the power that lies `lift` levels over that. `widths` has each band's number of bins, which is under
- * 512. Returns the sum of the floor's sizes, each times its band's weight.
+ * 512. Returns the sum of the floor's magnitudes, each times its band's weight.
  */
 // biome-ignore format: the arguments go in groups
 export function followBands(
   power: usize, widths: usize, weights: usize, levels: usize, bands: i32, fall: f32, rise: f32, lift: f32, floor: usize,
 ): f32 {
-  let size: f32 = 0;
+  let magnitude: f32 = 0;
   for (let band = 0; band < bands << 2; band += 4) {
     const bins = load<f32>(widths + band);
     const end = power + (i32(bins) << 2);
@@ -66,33 +66,33 @@ export function followBands(
     store<f32>(levels + band, level);
     const noise = inline.always(exp2(f32x4.splat(level + lift)));
     for (; power < end; power += 16, floor += 16) v128.store(floor, noise);
-    size += sqrt<f32>(f32x4.extract_lane(noise, 0) + FLOOR) * load<f32>(weights + band);
+    magnitude += sqrt<f32>(f32x4.extract_lane(noise, 0) + FLOOR) * load<f32>(weights + band);
   }
-  return size;
+  return magnitude;
 }
 
-/** What stands over `excess` times the noise, as a size rather than a power, so that no one harmonic decides. */
-function sizeOverNoise(power: v128, size: v128, noise: v128, excess: f32): v128 {
-  return f32x4.div(f32x4.pmax(mulAdd(power, noise, f32x4.splat(-excess)), f32x4.splat(0)), size);
+/** What stands over `excess` times the noise, as a magnitude rather than a power, so that no one harmonic decides. */
+function denoisedMagnitude(power: v128, magnitude: v128, noise: v128, excess: f32): v128 {
+  return f32x4.div(f32x4.pmax(mulAdd(power, noise, f32x4.splat(-excess)), f32x4.splat(0)), magnitude);
 }
 
 /**
- * Stores the sizes over the noise, and returns their sum under `weights`. On the way, it smooths the whole sizes
- * upwards, by a pole that keeps `memory` from one vector to the next.
+ * Stores the magnitudes over the noise, and returns their sum under `weights`. On the way, it smooths the whole
+ * magnitudes upwards, by a pole that keeps `memory` from one vector to the next.
  */
 // biome-ignore format: the arguments go in groups
 export function denoise(
-  power: usize, noise: usize, excess: f32, weights: usize, memory: f32, bins: i32, sizes: usize, smoothed: usize,
+  power: usize, noise: usize, excess: f32, weights: usize, memory: f32, bins: i32, magnitudes: usize, smoothed: usize,
 ): f32 {
   let total = f32x4.splat(0);
   let state = total;
   for (let at = 0; at < bins << 2; at += 16) {
     const all = f32x4.add(v128.load(power + at), constant(FLOOR));
-    const size = f32x4.sqrt(all);
-    const rest = inline.always(sizeOverNoise(all, size, v128.load(noise + at), excess));
-    v128.store(sizes + at, rest);
+    const magnitude = f32x4.sqrt(all);
+    const rest = inline.always(denoisedMagnitude(all, magnitude, v128.load(noise + at), excess));
+    v128.store(magnitudes + at, rest);
     total = mulAdd(total, rest, v128.load(weights + at));
-    state = mulAdd(f32x4.mul(size, f32x4.splat(1 - memory)), state, f32x4.splat(memory));
+    state = mulAdd(f32x4.mul(magnitude, f32x4.splat(1 - memory)), state, f32x4.splat(memory));
     v128.store(smoothed + at, state);
   }
   return sumLanes(total);
@@ -122,38 +122,48 @@ export function flatten(smoothed: usize, memory: f32, floorShare: f32, weights: 
   }
 }
 
-/** Stores `size × turns`. Both complex rows have their imaginary parts `stride` bytes on. */
-function storeTurned(size: v128, turns: usize, stride: i32, spectrum: usize): void {
-  v128.store(spectrum, f32x4.mul(size, v128.load(turns)));
-  v128.store(spectrum + stride, f32x4.mul(size, v128.load(turns + stride)));
+/** Stores `magnitude × phaseRamp`. Both complex rows have their imaginary parts `stride` bytes on. */
+function storeShifted(magnitude: v128, phaseRamp: usize, stride: i32, spectrum: usize): void {
+  v128.store(spectrum, f32x4.mul(magnitude, v128.load(phaseRamp)));
+  v128.store(spectrum + stride, f32x4.mul(magnitude, v128.load(phaseRamp + stride)));
 }
 
-/** `spectrum = sizes × weights × turns`, and 0 in the bin after the last. Returns the sum of the weighted sizes. */
-export function turnSizes(sizes: usize, weights: usize, turns: usize, stride: i32, bins: i32, spectrum: usize): f32 {
+/**
+ * `spectrum = magnitudes × weights × phaseRamp`, and 0 in the bin after the last. Returns the sum of the weighted
+ * magnitudes.
+ */
+export function shiftMagnitudes(
+  magnitudes: usize,
+  weights: usize,
+  phaseRamp: usize,
+  stride: i32,
+  bins: i32,
+  spectrum: usize,
+): f32 {
   let total = f32x4.splat(0);
   for (let at = 0; at < bins << 2; at += 16) {
-    const size = f32x4.mul(v128.load(sizes + at), v128.load(weights + at));
-    inline.always(storeTurned(size, turns + at, stride, spectrum + at));
-    total = f32x4.add(total, size);
+    const magnitude = f32x4.mul(v128.load(magnitudes + at), v128.load(weights + at));
+    inline.always(storeShifted(magnitude, phaseRamp + at, stride, spectrum + at));
+    total = f32x4.add(total, magnitude);
   }
   store<f32>(spectrum + (bins << 2), 0);
   return sumLanes(total);
 }
 
-/** The same in place, with the spectrum's own sizes over the noise. */
+/** The same in place, with the spectrum's own magnitudes over the noise. */
 // biome-ignore format: the arguments go in groups
-export function turnDenoised(
-  noise: usize, excess: f32, weights: usize, turns: usize, stride: i32, bins: i32, spectrum: usize,
+export function shiftDenoised(
+  noise: usize, excess: f32, weights: usize, phaseRamp: usize, stride: i32, bins: i32, spectrum: usize,
 ): f32 {
   let total = f32x4.splat(0);
   for (let at = 0; at < bins << 2; at += 16) {
     const re = v128.load(spectrum + at);
     const im = v128.load(spectrum + at + stride);
     const all = f32x4.add(dot(re, re, im, im), constant(FLOOR));
-    const rest = inline.always(sizeOverNoise(all, f32x4.sqrt(all), v128.load(noise + at), excess));
-    const size = f32x4.mul(rest, v128.load(weights + at));
-    inline.always(storeTurned(size, turns + at, stride, spectrum + at));
-    total = f32x4.add(total, size);
+    const rest = inline.always(denoisedMagnitude(all, f32x4.sqrt(all), v128.load(noise + at), excess));
+    const magnitude = f32x4.mul(rest, v128.load(weights + at));
+    inline.always(storeShifted(magnitude, phaseRamp + at, stride, spectrum + at));
+    total = f32x4.add(total, magnitude);
   }
   store<f32>(spectrum + (bins << 2), 0);
   return sumLanes(total);

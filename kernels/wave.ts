@@ -48,10 +48,10 @@ export function sumSquares(samples: usize, stride: i32, channels: i32, count: i3
 }
 
 /**
- * Stores 2Σxy / Σ(x² + y²), which is 1 less the normalised difference, for a y that starts at `region` and at each of
+ * Stores the normalised square difference function 2Σxy / Σ(x² + y²), for a y that starts at `region` and at each of
  * the two frames after it. Silence gives 1 against silence. `count` is a multiple of 4.
  */
-export function threeLikenesses(template: usize, region: usize, count: i32, likenesses: usize): void {
+export function nsdfAtThreeLags(template: usize, region: usize, count: i32, results: usize): void {
   let a = f32x4.splat(0);
   let b = a;
   let c = a;
@@ -71,7 +71,7 @@ export function threeLikenesses(template: usize, region: usize, count: i32, like
   const differences = mulAdd(totals, inline.always(sumEach(a, b, c, c)), constant(-2));
   // Covers the rounding that a total is left with when a loud sound slides out of it.
   const floor = f32x4.splat(1e-6 * first + TINY);
-  v128.store(likenesses, f32x4.sub(constant(1), f32x4.div(differences, f32x4.add(totals, floor))));
+  v128.store(results, f32x4.sub(constant(1), f32x4.div(differences, f32x4.add(totals, floor))));
 }
 
 /** What a sum of squares over `bytes` gains by starting one frame later. */

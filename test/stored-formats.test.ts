@@ -3,8 +3,8 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { decodeContour, decodeMelody, decodeNotes } from '../src/formats/index.js';
-import { Ledger, REPORT_NAME, sourcesIn } from '../src/node/batch/ledger.js';
 import { checkOwnership } from '../src/node/batch/ownership.js';
+import { REPORT_NAME, ReportFile, sourcesIn } from '../src/node/batch/report-file.js';
 import { readHead } from '../src/node/export/manifest.js';
 import { isOwnOutput } from '../src/node/overwrite.js';
 import { Host, PitchShiftPlugin, Plugin, type PluginInfo, TunePlugin } from '../src/plugin/index.js';
@@ -156,9 +156,9 @@ test('a stored table of jobs opens whole', () => {
 test('a stored batch report opens whole', async () => {
   const box = sandbox();
   cpSync(pathOf('fixtures/batch-report-1.jsonl'), box.path(REPORT_NAME));
-  const ledger = await Ledger.open(box.path('.'));
-  await ledger.close();
-  expect([ledger.stampsOf('note.wav'), ledger.stampsOf('empty.wav')]).toEqual([
+  const reportFile = await ReportFile.open(box.path('.'));
+  await reportFile.close();
+  expect([reportFile.stampsOf('note.wav'), reportFile.stampsOf('empty.wav')]).toEqual([
     expect.stringMatching(/^b65f3ee84efd25dc /),
     '',
   ]);
@@ -168,11 +168,11 @@ test('a stored batch report opens whole', async () => {
 
 test('a stored batch report with options tells its own outputs, failed ones too, from edited files', async () => {
   const box = sandbox({ [REPORT_NAME]: fixture('batch-report-1-options.jsonl') });
-  const ledger = await Ledger.open(box.path('.'));
-  await ledger.close();
+  const reportFile = await ReportFile.open(box.path('.'));
+  await reportFile.close();
   expect(box.read(REPORT_NAME)).toEqual(fixture('batch-report-1-options.jsonl'));
   const replace = (name: string, stamp: string) =>
-    checkOwnership([{ path: box.path(name), stamp, kind: 'audio', options: {}, recorded: ledger.stampsOf(name) }]);
+    checkOwnership([{ path: box.path(name), stamp, kind: 'audio', options: {}, recorded: reportFile.stampsOf(name) }]);
   await replace('note.wav', '1672@1798873675678.451');
   await replace('spoilt.wav', '1672@1798873675710.451');
   await expect(replace('spoilt.wav', '1700@1798873675710.451')).rejects.toThrow(/has changed since/);

@@ -1,5 +1,5 @@
 // The passes of the resampler's FFT, for either precision. src/resample/block-fft.ts explains the method.
-import { dft, PLAIN, TURNED } from './butterflies';
+import { dft, PLAIN, TWIDDLED } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, sub } from './points';
 import { cleaned } from './vector';
 
@@ -51,7 +51,7 @@ function unfoldPoint<T, Sample>(points: usize, samples: usize, half: i32, twist:
 }
 
 /**
- * Folds or unfolds all points, two at a time, since one is too little work for a turn of the loop. They lie half of the
+ * Folds or unfolds all points, two at a time, since one is too little work for one iteration. They lie half of the
  * points apart, so of an odd number the middle one is done twice.
  */
 export function foldPass<T, Sample>(
@@ -81,19 +81,19 @@ export function foldPass<T, Sample>(
   } while (samples < end);
 }
 
-/** DFTs in place, over blocks of `radix × leg` bytes. If `isTurned`, each DFT of a block has its own twiddles. */
-export function dftPass<T>(radix: i32, isTurned: bool, at: usize, bytes: i32, leg: i32, twiddles: usize): void {
+/** DFTs in place, over blocks of `radix × leg` bytes. If `isTwiddled`, each DFT of a block has its own twiddles. */
+export function dftPass<T>(radix: i32, isTwiddled: bool, at: usize, bytes: i32, leg: i32, twiddles: usize): void {
   const end = at + bytes;
   let legEnd = at + leg;
-  let turns = twiddles;
+  let twiddleAt = twiddles;
   do {
-    inline.always(dft<T>(radix, at, leg, at, leg, isTurned ? TURNED : PLAIN, turns));
+    inline.always(dft<T>(radix, at, leg, at, leg, isTwiddled ? TWIDDLED : PLAIN, twiddleAt));
     at += POINT_BYTES;
-    turns += (radix - 1) * 2 * sizeof<T>();
+    twiddleAt += (radix - 1) * 2 * sizeof<T>();
     if (at === legEnd) {
       at += (radix - 1) * leg;
       legEnd = at + leg;
-      turns = twiddles;
+      twiddleAt = twiddles;
     }
   } while (at < end);
 }
@@ -109,7 +109,7 @@ function column<T>(lane: i32, a: v128, b: v128, c: v128, d: v128): v128 {
 }
 
 /** A part of a product with the group's twiddle for `lane`, from 1 on. With constant offsets, V8 saves registers. */
-function turned<T>(isImaginary: bool, lane: i32, real: v128, imaginary: v128, group: usize): v128 {
+function twiddled<T>(isImaginary: bool, lane: i32, real: v128, imaginary: v128, group: usize): v128 {
   const cos = lane === 1 ? v128.load(group, 32) : lane === 2 ? v128.load(group, 64) : v128.load(group, 96);
   const sin = lane === 1 ? v128.load(group, 48) : lane === 2 ? v128.load(group, 80) : v128.load(group, 112);
   if (isImaginary) return inline.always(productIm<T>(real, imaginary, cos, sin));
@@ -121,7 +121,9 @@ function storeBins(to: usize, toImaginary: i32, real: v128, imaginary: v128): vo
   v128.store(to + toImaginary, imaginary);
 }
 
-/** For each group, it transposes L points, turns the lanes, and joins them to L vectors of bins, `leg` bytes apart. */
+/**
+ * For each group, it transposes L points, twiddles the lanes, and joins them to L vectors of bins, `leg` bytes apart.
+ */
 export function joinLanes<T>(points: usize, bins: usize, toImaginary: i32, leg: i32, group: usize, end: usize): void {
   const isFour = sizeof<T>() === 4;
   do {
@@ -142,17 +144,17 @@ export function joinLanes<T>(points: usize, bins: usize, toImaginary: i32, leg: 
     const im0 = inline.always(column<T>(0, aIm, bIm, cIm, dIm));
     let real = inline.always(column<T>(1, aRe, bRe, cRe, dRe));
     let imaginary = inline.always(column<T>(1, aIm, bIm, cIm, dIm));
-    const re1 = inline.always(turned<T>(false, 1, real, imaginary, group));
-    const im1 = inline.always(turned<T>(true, 1, real, imaginary, group));
+    const re1 = inline.always(twiddled<T>(false, 1, real, imaginary, group));
+    const im1 = inline.always(twiddled<T>(true, 1, real, imaginary, group));
     if (isFour) {
       real = inline.always(column<T>(2, aRe, bRe, cRe, dRe));
       imaginary = inline.always(column<T>(2, aIm, bIm, cIm, dIm));
-      const re2 = inline.always(turned<T>(false, 2, real, imaginary, group));
-      const im2 = inline.always(turned<T>(true, 2, real, imaginary, group));
+      const re2 = inline.always(twiddled<T>(false, 2, real, imaginary, group));
+      const im2 = inline.always(twiddled<T>(true, 2, real, imaginary, group));
       real = inline.always(column<T>(3, aRe, bRe, cRe, dRe));
       imaginary = inline.always(column<T>(3, aIm, bIm, cIm, dIm));
-      const re3 = inline.always(turned<T>(false, 3, real, imaginary, group));
-      const im3 = inline.always(turned<T>(true, 3, real, imaginary, group));
+      const re3 = inline.always(twiddled<T>(false, 3, real, imaginary, group));
+      const im3 = inline.always(twiddled<T>(true, 3, real, imaginary, group));
       let evenRe = add<T>(re0, re2);
       let evenIm = add<T>(im0, im2);
       let oddRe = add<T>(re1, re3);
@@ -190,36 +192,36 @@ export function partLanes<T>(points: usize, bins: usize, toImaginary: i32, leg: 
     let first = v128.load(at);
     let second = v128.load(at + opposite);
     let re0 = add<T>(first, second);
-    const gap0Re = sub<T>(first, second);
+    const diff0Re = sub<T>(first, second);
     first = v128.load(at + toImaginary);
     second = v128.load(at + opposite + toImaginary);
     let im0 = add<T>(first, second);
-    const gap0Im = sub<T>(first, second);
+    const diff0Im = sub<T>(first, second);
     if (isFour) {
       at += leg;
       first = v128.load(at);
       second = v128.load(at + opposite);
       const sum1Re = add<T>(first, second);
-      const gap1Re = sub<T>(first, second);
+      const diff1Re = sub<T>(first, second);
       first = v128.load(at + toImaginary);
       second = v128.load(at + opposite + toImaginary);
       const sum1Im = add<T>(first, second);
-      const gap1Im = sub<T>(first, second);
-      const re2 = inline.always(turned<T>(false, 2, sub<T>(re0, sum1Re), sub<T>(im0, sum1Im), group));
-      const im2 = inline.always(turned<T>(true, 2, sub<T>(re0, sum1Re), sub<T>(im0, sum1Im), group));
+      const diff1Im = sub<T>(first, second);
+      const re2 = inline.always(twiddled<T>(false, 2, sub<T>(re0, sum1Re), sub<T>(im0, sum1Im), group));
+      const im2 = inline.always(twiddled<T>(true, 2, sub<T>(re0, sum1Re), sub<T>(im0, sum1Im), group));
       re0 = add<T>(re0, sum1Re);
       im0 = add<T>(im0, sum1Im);
-      const re1 = inline.always(turned<T>(false, 1, add<T>(gap0Re, gap1Im), sub<T>(gap0Im, gap1Re), group));
-      const im1 = inline.always(turned<T>(true, 1, add<T>(gap0Re, gap1Im), sub<T>(gap0Im, gap1Re), group));
-      const re3 = inline.always(turned<T>(false, 3, sub<T>(gap0Re, gap1Im), add<T>(gap0Im, gap1Re), group));
-      const im3 = inline.always(turned<T>(true, 3, sub<T>(gap0Re, gap1Im), add<T>(gap0Im, gap1Re), group));
+      const re1 = inline.always(twiddled<T>(false, 1, add<T>(diff0Re, diff1Im), sub<T>(diff0Im, diff1Re), group));
+      const im1 = inline.always(twiddled<T>(true, 1, add<T>(diff0Re, diff1Im), sub<T>(diff0Im, diff1Re), group));
+      const re3 = inline.always(twiddled<T>(false, 3, sub<T>(diff0Re, diff1Im), add<T>(diff0Im, diff1Re), group));
+      const im3 = inline.always(twiddled<T>(true, 3, sub<T>(diff0Re, diff1Im), add<T>(diff0Im, diff1Re), group));
       inline.always(storeColumn<T>(0, points + load<i32>(group), re0, re1, re2, re3, im0, im1, im2, im3));
       inline.always(storeColumn<T>(1, points + load<i32>(group, 4), re0, re1, re2, re3, im0, im1, im2, im3));
       inline.always(storeColumn<T>(2, points + load<i32>(group, 8), re0, re1, re2, re3, im0, im1, im2, im3));
       inline.always(storeColumn<T>(3, points + load<i32>(group, 12), re0, re1, re2, re3, im0, im1, im2, im3));
     } else {
-      const re1 = inline.always(turned<T>(false, 1, gap0Re, gap0Im, group));
-      const im1 = inline.always(turned<T>(true, 1, gap0Re, gap0Im, group));
+      const re1 = inline.always(twiddled<T>(false, 1, diff0Re, diff0Im, group));
+      const im1 = inline.always(twiddled<T>(true, 1, diff0Re, diff0Im, group));
       inline.always(storeColumn<T>(0, points + load<i32>(group), re0, re1, re0, re1, im0, im1, im0, im1));
       inline.always(storeColumn<T>(1, points + load<i32>(group, 4), re0, re1, re0, re1, im0, im1, im0, im1));
     }

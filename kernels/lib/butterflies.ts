@@ -5,7 +5,7 @@ import { add, im, mul, re, splat, storePoint, sub } from './points';
 
 export const PLAIN = 0;
 /** Output j is multiplied by complex scalar j − 1 at `twiddles`. */
-export const TURNED = 1;
+export const TWIDDLED = 1;
 /** The same, and each input is first multiplied by the values `toWindow` bytes further on. Only for a DFT of 4. */
 export const WINDOWED = 2;
 
@@ -28,8 +28,8 @@ function put<T>(j: i32, real: v128, imaginary: v128, to: usize, toLeg: i32, form
     const twiddle = twiddles + (2 * j - 2) * sizeof<T>();
     const cos = v128.load_splat<T>(twiddle);
     const sin = v128.load_splat<T>(twiddle, sizeof<T>());
-    const turnedReal = sub<T>(mul<T>(real, cos), mul<T>(imaginary, sin));
-    storePoint(to + j * toLeg, turnedReal, add<T>(mul<T>(real, sin), mul<T>(imaginary, cos)));
+    const twiddledReal = sub<T>(mul<T>(real, cos), mul<T>(imaginary, sin));
+    storePoint(to + j * toLeg, twiddledReal, add<T>(mul<T>(real, sin), mul<T>(imaginary, cos)));
   } else storePoint(to + j * toLeg, real, imaginary);
 }
 
@@ -57,23 +57,23 @@ function weigh3<T>(a: v128, b: v128, c: v128, aWeight: f64, bWeight: f64, cWeigh
 
 function dft2<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const sumRe = add<T>(re(from), re(from + leg));
-  const gapRe = sub<T>(re(from), re(from + leg));
+  const diffRe = sub<T>(re(from), re(from + leg));
   const sumIm = add<T>(im(from), im(from + leg));
-  const gapIm = sub<T>(im(from), im(from + leg));
+  const diffIm = sub<T>(im(from), im(from + leg));
   storePoint(to, sumRe, sumIm);
-  inline.always(put<T>(1, gapRe, gapIm, to, toLeg, form, twiddles));
+  inline.always(put<T>(1, diffRe, diffIm, to, toLeg, form, twiddles));
 }
 
 function dft3<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const sumRe = add<T>(re(from + leg), re(from + 2 * leg));
-  const gapRe = sub<T>(re(from + leg), re(from + 2 * leg));
+  const diffRe = sub<T>(re(from + leg), re(from + 2 * leg));
   const sumIm = add<T>(im(from + leg), im(from + 2 * leg));
-  const gapIm = sub<T>(im(from + leg), im(from + 2 * leg));
+  const diffIm = sub<T>(im(from + leg), im(from + 2 * leg));
   const aRe = sub<T>(re(from), weigh<T>(sumRe, 0.5));
   const aIm = sub<T>(im(from), weigh<T>(sumIm, 0.5));
   storePoint(to, add<T>(re(from), sumRe), add<T>(im(from), sumIm));
   inline.always(
-    putPair<T>(1, 2, aRe, aIm, weigh<T>(gapRe, SIN_1_3), weigh<T>(gapIm, SIN_1_3), to, toLeg, form, twiddles),
+    putPair<T>(1, 2, aRe, aIm, weigh<T>(diffRe, SIN_1_3), weigh<T>(diffIm, SIN_1_3), to, toLeg, form, twiddles),
   );
 }
 
@@ -90,45 +90,45 @@ export function dft4<T>(
   let first = inline.always(input<T>(false, from, form, toWindow));
   let second = inline.always(input<T>(false, from + 2 * leg, form, toWindow));
   const sum0Re = add<T>(first, second);
-  const gap0Re = sub<T>(first, second);
+  const diff0Re = sub<T>(first, second);
   first = inline.always(input<T>(true, from, form, toWindow));
   second = inline.always(input<T>(true, from + 2 * leg, form, toWindow));
   const sum0Im = add<T>(first, second);
-  const gap0Im = sub<T>(first, second);
+  const diff0Im = sub<T>(first, second);
   first = inline.always(input<T>(false, from + leg, form, toWindow));
   second = inline.always(input<T>(false, from + 3 * leg, form, toWindow));
   const sum1Re = add<T>(first, second);
-  const gap1Re = sub<T>(first, second);
+  const diff1Re = sub<T>(first, second);
   first = inline.always(input<T>(true, from + leg, form, toWindow));
   second = inline.always(input<T>(true, from + 3 * leg, form, toWindow));
   const sum1Im = add<T>(first, second);
-  const gap1Im = sub<T>(first, second);
+  const diff1Im = sub<T>(first, second);
   inline.always(put<T>(0, add<T>(sum0Re, sum1Re), add<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
   inline.always(put<T>(2, sub<T>(sum0Re, sum1Re), sub<T>(sum0Im, sum1Im), to, toLeg, form, twiddles));
-  inline.always(putPair<T>(1, 3, gap0Re, gap0Im, gap1Re, gap1Im, to, toLeg, form, twiddles));
+  inline.always(putPair<T>(1, 3, diff0Re, diff0Im, diff1Re, diff1Im, to, toLeg, form, twiddles));
 }
 
 function dft5<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const firstRe = re(from);
   const firstIm = im(from);
   const sum1Re = add<T>(re(from + leg), re(from + 4 * leg));
-  const gap1Re = sub<T>(re(from + leg), re(from + 4 * leg));
+  const diff1Re = sub<T>(re(from + leg), re(from + 4 * leg));
   const sum1Im = add<T>(im(from + leg), im(from + 4 * leg));
-  const gap1Im = sub<T>(im(from + leg), im(from + 4 * leg));
+  const diff1Im = sub<T>(im(from + leg), im(from + 4 * leg));
   const sum2Re = add<T>(re(from + 2 * leg), re(from + 3 * leg));
-  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 3 * leg));
+  const diff2Re = sub<T>(re(from + 2 * leg), re(from + 3 * leg));
   const sum2Im = add<T>(im(from + 2 * leg), im(from + 3 * leg));
-  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 3 * leg));
+  const diff2Im = sub<T>(im(from + 2 * leg), im(from + 3 * leg));
   storePoint(to, add<T>(firstRe, add<T>(sum1Re, sum2Re)), add<T>(firstIm, add<T>(sum1Im, sum2Im)));
   let aRe = add<T>(firstRe, inline.always(weigh2<T>(sum1Re, sum2Re, COS_1_5, COS_2_5)));
   let aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_1_5, COS_2_5)));
-  let bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_1_5, SIN_2_5));
-  let bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_1_5, SIN_2_5));
+  let bRe = inline.always(weigh2<T>(diff1Re, diff2Re, SIN_1_5, SIN_2_5));
+  let bIm = inline.always(weigh2<T>(diff1Im, diff2Im, SIN_1_5, SIN_2_5));
   inline.always(putPair<T>(1, 4, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh2<T>(sum1Re, sum2Re, COS_2_5, COS_1_5)));
   aIm = add<T>(firstIm, inline.always(weigh2<T>(sum1Im, sum2Im, COS_2_5, COS_1_5)));
-  bRe = inline.always(weigh2<T>(gap1Re, gap2Re, SIN_2_5, -SIN_1_5));
-  bIm = inline.always(weigh2<T>(gap1Im, gap2Im, SIN_2_5, -SIN_1_5));
+  bRe = inline.always(weigh2<T>(diff1Re, diff2Re, SIN_2_5, -SIN_1_5));
+  bIm = inline.always(weigh2<T>(diff1Im, diff2Im, SIN_2_5, -SIN_1_5));
   inline.always(putPair<T>(2, 3, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
 }
 
@@ -136,17 +136,17 @@ function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddl
   const firstRe = re(from);
   const firstIm = im(from);
   const sum1Re = add<T>(re(from + leg), re(from + 6 * leg));
-  const gap1Re = sub<T>(re(from + leg), re(from + 6 * leg));
+  const diff1Re = sub<T>(re(from + leg), re(from + 6 * leg));
   const sum1Im = add<T>(im(from + leg), im(from + 6 * leg));
-  const gap1Im = sub<T>(im(from + leg), im(from + 6 * leg));
+  const diff1Im = sub<T>(im(from + leg), im(from + 6 * leg));
   const sum2Re = add<T>(re(from + 2 * leg), re(from + 5 * leg));
-  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 5 * leg));
+  const diff2Re = sub<T>(re(from + 2 * leg), re(from + 5 * leg));
   const sum2Im = add<T>(im(from + 2 * leg), im(from + 5 * leg));
-  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 5 * leg));
+  const diff2Im = sub<T>(im(from + 2 * leg), im(from + 5 * leg));
   const sum3Re = add<T>(re(from + 3 * leg), re(from + 4 * leg));
-  const gap3Re = sub<T>(re(from + 3 * leg), re(from + 4 * leg));
+  const diff3Re = sub<T>(re(from + 3 * leg), re(from + 4 * leg));
   const sum3Im = add<T>(im(from + 3 * leg), im(from + 4 * leg));
-  const gap3Im = sub<T>(im(from + 3 * leg), im(from + 4 * leg));
+  const diff3Im = sub<T>(im(from + 3 * leg), im(from + 4 * leg));
   storePoint(
     to,
     add<T>(add<T>(firstRe, sum1Re), add<T>(sum2Re, sum3Re)),
@@ -154,38 +154,38 @@ function dft7<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddl
   );
   let aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_1_7, COS_2_7, COS_3_7)));
   let aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_1_7, COS_2_7, COS_3_7)));
-  let bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_1_7, SIN_2_7, SIN_3_7));
-  let bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_1_7, SIN_2_7, SIN_3_7));
+  let bRe = inline.always(weigh3<T>(diff1Re, diff2Re, diff3Re, SIN_1_7, SIN_2_7, SIN_3_7));
+  let bIm = inline.always(weigh3<T>(diff1Im, diff2Im, diff3Im, SIN_1_7, SIN_2_7, SIN_3_7));
   inline.always(putPair<T>(1, 6, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_2_7, COS_3_7, COS_1_7)));
   aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_2_7, COS_3_7, COS_1_7)));
-  bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_2_7, -SIN_3_7, -SIN_1_7));
-  bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_2_7, -SIN_3_7, -SIN_1_7));
+  bRe = inline.always(weigh3<T>(diff1Re, diff2Re, diff3Re, SIN_2_7, -SIN_3_7, -SIN_1_7));
+  bIm = inline.always(weigh3<T>(diff1Im, diff2Im, diff3Im, SIN_2_7, -SIN_3_7, -SIN_1_7));
   inline.always(putPair<T>(2, 5, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
   aRe = add<T>(firstRe, inline.always(weigh3<T>(sum1Re, sum2Re, sum3Re, COS_3_7, COS_1_7, COS_2_7)));
   aIm = add<T>(firstIm, inline.always(weigh3<T>(sum1Im, sum2Im, sum3Im, COS_3_7, COS_1_7, COS_2_7)));
-  bRe = inline.always(weigh3<T>(gap1Re, gap2Re, gap3Re, SIN_3_7, -SIN_1_7, SIN_2_7));
-  bIm = inline.always(weigh3<T>(gap1Im, gap2Im, gap3Im, SIN_3_7, -SIN_1_7, SIN_2_7));
+  bRe = inline.always(weigh3<T>(diff1Re, diff2Re, diff3Re, SIN_3_7, -SIN_1_7, SIN_2_7));
+  bIm = inline.always(weigh3<T>(diff1Im, diff2Im, diff3Im, SIN_3_7, -SIN_1_7, SIN_2_7));
   inline.always(putPair<T>(3, 4, aRe, aIm, bRe, bIm, to, toLeg, form, twiddles));
 }
 
 function dft8<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddles: usize): void {
   const sum0Re = add<T>(re(from), re(from + 4 * leg));
-  const gap0Re = sub<T>(re(from), re(from + 4 * leg));
+  const diff0Re = sub<T>(re(from), re(from + 4 * leg));
   const sum0Im = add<T>(im(from), im(from + 4 * leg));
-  const gap0Im = sub<T>(im(from), im(from + 4 * leg));
+  const diff0Im = sub<T>(im(from), im(from + 4 * leg));
   const sum2Re = add<T>(re(from + 2 * leg), re(from + 6 * leg));
-  const gap2Re = sub<T>(re(from + 2 * leg), re(from + 6 * leg));
+  const diff2Re = sub<T>(re(from + 2 * leg), re(from + 6 * leg));
   const sum2Im = add<T>(im(from + 2 * leg), im(from + 6 * leg));
-  const gap2Im = sub<T>(im(from + 2 * leg), im(from + 6 * leg));
+  const diff2Im = sub<T>(im(from + 2 * leg), im(from + 6 * leg));
   const sum1Re = add<T>(re(from + leg), re(from + 5 * leg));
-  const gap1Re = sub<T>(re(from + leg), re(from + 5 * leg));
+  const diff1Re = sub<T>(re(from + leg), re(from + 5 * leg));
   const sum1Im = add<T>(im(from + leg), im(from + 5 * leg));
-  const gap1Im = sub<T>(im(from + leg), im(from + 5 * leg));
+  const diff1Im = sub<T>(im(from + leg), im(from + 5 * leg));
   const sum3Re = add<T>(re(from + 3 * leg), re(from + 7 * leg));
-  const gap3Re = sub<T>(re(from + 3 * leg), re(from + 7 * leg));
+  const diff3Re = sub<T>(re(from + 3 * leg), re(from + 7 * leg));
   const sum3Im = add<T>(im(from + 3 * leg), im(from + 7 * leg));
-  const gap3Im = sub<T>(im(from + 3 * leg), im(from + 7 * leg));
+  const diff3Im = sub<T>(im(from + 3 * leg), im(from + 7 * leg));
   // The even outputs are a DFT of the four sums.
   const evenRe = add<T>(sum0Re, sum2Re);
   const evenIm = add<T>(sum0Im, sum2Im);
@@ -196,16 +196,16 @@ function dft8<T>(from: usize, leg: i32, to: usize, toLeg: i32, form: i32, twiddl
   let aRe = sub<T>(sum0Re, sum2Re);
   let aIm = sub<T>(sum0Im, sum2Im);
   inline.always(putPair<T>(2, 6, aRe, aIm, sub<T>(sum1Re, sum3Re), sub<T>(sum1Im, sum3Im), to, toLeg, form, twiddles));
-  const cosRe = weigh<T>(sub<T>(gap1Re, gap3Re), SIN_1_8);
-  const cosIm = weigh<T>(sub<T>(gap1Im, gap3Im), SIN_1_8);
-  const sinRe = weigh<T>(add<T>(gap1Re, gap3Re), SIN_1_8);
-  const sinIm = weigh<T>(add<T>(gap1Im, gap3Im), SIN_1_8);
-  aRe = add<T>(gap0Re, cosRe);
-  aIm = add<T>(gap0Im, cosIm);
-  inline.always(putPair<T>(1, 7, aRe, aIm, add<T>(sinRe, gap2Re), add<T>(sinIm, gap2Im), to, toLeg, form, twiddles));
-  aRe = sub<T>(gap0Re, cosRe);
-  aIm = sub<T>(gap0Im, cosIm);
-  inline.always(putPair<T>(3, 5, aRe, aIm, sub<T>(sinRe, gap2Re), sub<T>(sinIm, gap2Im), to, toLeg, form, twiddles));
+  const cosRe = weigh<T>(sub<T>(diff1Re, diff3Re), SIN_1_8);
+  const cosIm = weigh<T>(sub<T>(diff1Im, diff3Im), SIN_1_8);
+  const sinRe = weigh<T>(add<T>(diff1Re, diff3Re), SIN_1_8);
+  const sinIm = weigh<T>(add<T>(diff1Im, diff3Im), SIN_1_8);
+  aRe = add<T>(diff0Re, cosRe);
+  aIm = add<T>(diff0Im, cosIm);
+  inline.always(putPair<T>(1, 7, aRe, aIm, add<T>(sinRe, diff2Re), add<T>(sinIm, diff2Im), to, toLeg, form, twiddles));
+  aRe = sub<T>(diff0Re, cosRe);
+  aIm = sub<T>(diff0Im, cosIm);
+  inline.always(putPair<T>(3, 5, aRe, aIm, sub<T>(sinRe, diff2Re), sub<T>(sinIm, diff2Im), to, toLeg, form, twiddles));
 }
 
 /** Inlined with a constant `radix`, only that branch remains. */

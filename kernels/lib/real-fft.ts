@@ -2,7 +2,7 @@
 // Each lane is then a complex signal made of two of the 2L interleaved real ones, and all go through one FFT of M
 // points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L
 // spectra by a DFT of 2L. Its first stage needs no shuffle either, and leaves two halves that each fit the registers.
-import { dft, PLAIN, TURNED, weigh } from './butterflies';
+import { dft, PLAIN, TWIDDLED, weigh } from './butterflies';
 import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 
 /** What the joining pass keeps for one value of k: two points. Its twiddles are as long. */
@@ -16,7 +16,7 @@ export function splitPass<T>(radix: i32, from: usize, to: usize, bytes: i32, leg
   const lastTwiddles = twiddles + (leg / POINT_BYTES) * (radix - 1) * 2 * sizeof<T>();
   let at = twiddles;
   do {
-    inline.always(dft<T>(radix, from, leg, to, leg, TURNED, at));
+    inline.always(dft<T>(radix, from, leg, to, leg, TWIDDLED, at));
     from += POINT_BYTES;
     to += POINT_BYTES;
     at += (radix - 1) * 2 * sizeof<T>();
@@ -48,11 +48,11 @@ function column<T>(lane: i32, a: v128, b: v128, c: v128, d: v128): v128 {
   return lane & 1 ? v128.shuffle<f64>(a, b, 1, 3) : v128.shuffle<f64>(a, b, 0, 2);
 }
 
-function turnedRe<T>(real: v128, imaginary: v128, twiddle: usize): v128 {
+function twiddledRe<T>(real: v128, imaginary: v128, twiddle: usize): v128 {
   return sub<T>(mul<T>(real, re(twiddle)), mul<T>(imaginary, im(twiddle)));
 }
 
-function turnedIm<T>(real: v128, imaginary: v128, twiddle: usize): v128 {
+function twiddledIm<T>(real: v128, imaginary: v128, twiddle: usize): v128 {
   return add<T>(mul<T>(real, im(twiddle)), mul<T>(imaginary, re(twiddle)));
 }
 
@@ -61,7 +61,7 @@ function reverse<T>(vector: v128): v128 {
 }
 
 /**
- * The spectra of a complex signal's real and imaginary parts are the even and the odd part of its own. This turns
+ * The spectra of a complex signal's real and imaginary parts are the even and the odd part of its own. This multiplies
  * both by their twiddles, and stores their sum and their difference.
  */
 function partPair<T>(points: usize, places: usize, twiddle: usize, stash: usize): void {
@@ -69,12 +69,12 @@ function partPair<T>(points: usize, places: usize, twiddle: usize, stash: usize)
   const mirror = points + load<i32>(places, 4);
   let real = add<T>(re(point), re(mirror));
   let imaginary = sub<T>(im(point), im(mirror));
-  const evenRe = inline.always(turnedRe<T>(real, imaginary, twiddle));
-  const evenIm = inline.always(turnedIm<T>(real, imaginary, twiddle));
+  const evenRe = inline.always(twiddledRe<T>(real, imaginary, twiddle));
+  const evenIm = inline.always(twiddledIm<T>(real, imaginary, twiddle));
   real = add<T>(im(point), im(mirror));
   imaginary = sub<T>(re(mirror), re(point));
-  const oddRe = inline.always(turnedRe<T>(real, imaginary, twiddle + POINT_BYTES));
-  const oddIm = inline.always(turnedIm<T>(real, imaginary, twiddle + POINT_BYTES));
+  const oddRe = inline.always(twiddledRe<T>(real, imaginary, twiddle + POINT_BYTES));
+  const oddIm = inline.always(twiddledIm<T>(real, imaginary, twiddle + POINT_BYTES));
   storePoint(stash, add<T>(evenRe, oddRe), add<T>(evenIm, oddIm));
   storePoint(stash + POINT_BYTES, sub<T>(evenRe, oddRe), sub<T>(evenIm, oddIm));
 }
@@ -189,49 +189,49 @@ function partHalf<T>(isOdd: bool, to: usize, bins: usize, mirrors: usize, leg: i
   if (isOdd) bins += leg;
   let mirror = isOdd ? mirrors : mirrors + (16 / i32(sizeof<T>()) - 1) * leg;
   const sum0Re = inline.always(plusMirror<T>(bins, mirror));
-  const gap0Re = inline.always(lessMirror<T>(bins, mirror));
+  const diff0Re = inline.always(lessMirror<T>(bins, mirror));
   const sum0Im = inline.always(lessMirror<T>(bins + toImaginary, mirror + toImaginary));
-  const gap0Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
+  const diff0Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
   if (sizeof<T>() === 8) {
-    inline.always(stashLanes<T>(to, sum0Re, isOdd ? v128.neg<T>(gap0Im) : gap0Re, sum0Re, sum0Re));
-    inline.always(stashLanes<T>(to + 16, sum0Im, isOdd ? gap0Re : gap0Im, sum0Im, sum0Im));
+    inline.always(stashLanes<T>(to, sum0Re, isOdd ? v128.neg<T>(diff0Im) : diff0Re, sum0Re, sum0Re));
+    inline.always(stashLanes<T>(to + 16, sum0Im, isOdd ? diff0Re : diff0Im, sum0Im, sum0Im));
     return;
   }
   bins += 2 * leg;
   mirror = mirrors + (isOdd ? 2 * leg : leg);
   const sum1Re = inline.always(plusMirror<T>(bins, mirror));
-  const gap1Re = inline.always(lessMirror<T>(bins, mirror));
+  const diff1Re = inline.always(lessMirror<T>(bins, mirror));
   const sum1Im = inline.always(lessMirror<T>(bins + toImaginary, mirror + toImaginary));
-  const gap1Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
+  const diff1Im = inline.always(plusMirror<T>(bins + toImaginary, mirror + toImaginary));
   const firstRe = add<T>(sum0Re, sum1Re);
   const firstIm = add<T>(sum0Im, sum1Im);
   const lessRe = sub<T>(sum0Re, sum1Re);
   const lessIm = sub<T>(sum0Im, sum1Im);
   if (!isOdd) {
-    inline.always(stashLanes<T>(to, firstRe, sub<T>(gap0Re, gap1Im), lessRe, add<T>(gap0Re, gap1Im)));
-    inline.always(stashLanes<T>(to + 16, firstIm, add<T>(gap0Im, gap1Re), lessIm, sub<T>(gap0Im, gap1Re)));
+    inline.always(stashLanes<T>(to, firstRe, sub<T>(diff0Re, diff1Im), lessRe, add<T>(diff0Re, diff1Im)));
+    inline.always(stashLanes<T>(to + 16, firstIm, add<T>(diff0Im, diff1Re), lessIm, sub<T>(diff0Im, diff1Re)));
     return;
   }
   let cos = weigh<T>(lessRe, Math.SQRT1_2);
-  let sin = weigh<T>(add<T>(gap0Im, gap1Im), -Math.SQRT1_2);
-  inline.always(stashLanes<T>(to, firstRe, add<T>(sin, cos), sub<T>(gap1Im, gap0Im), sub<T>(sin, cos)));
+  let sin = weigh<T>(add<T>(diff0Im, diff1Im), -Math.SQRT1_2);
+  inline.always(stashLanes<T>(to, firstRe, add<T>(sin, cos), sub<T>(diff1Im, diff0Im), sub<T>(sin, cos)));
   cos = weigh<T>(lessIm, Math.SQRT1_2);
-  sin = weigh<T>(add<T>(gap0Re, gap1Re), Math.SQRT1_2);
-  inline.always(stashLanes<T>(to + 16, firstIm, add<T>(sin, cos), sub<T>(gap0Re, gap1Re), sub<T>(sin, cos)));
+  sin = weigh<T>(add<T>(diff0Re, diff1Re), Math.SQRT1_2);
+  inline.always(stashLanes<T>(to + 16, firstIm, add<T>(sin, cos), sub<T>(diff0Re, diff1Re), sub<T>(sin, cos)));
 }
 
 /** Undoes `partPair`. */
 function pairUp<T>(sum: usize, twiddle: usize, rising: usize, falling: usize): void {
-  const gap = sum + POINT_BYTES;
-  let real = add<T>(re(sum), re(gap));
-  let imaginary = add<T>(im(sum), im(gap));
-  // With real and imaginary parts exchanged, a twiddle turns the other way.
-  const evenIm = inline.always(turnedRe<T>(imaginary, real, twiddle));
-  const evenRe = inline.always(turnedIm<T>(imaginary, real, twiddle));
-  real = sub<T>(re(sum), re(gap));
-  imaginary = sub<T>(im(sum), im(gap));
-  const oddIm = inline.always(turnedRe<T>(imaginary, real, twiddle + POINT_BYTES));
-  const oddRe = inline.always(turnedIm<T>(imaginary, real, twiddle + POINT_BYTES));
+  const diff = sum + POINT_BYTES;
+  let real = add<T>(re(sum), re(diff));
+  let imaginary = add<T>(im(sum), im(diff));
+  // With real and imaginary parts exchanged, a twiddle acts as its conjugate.
+  const evenIm = inline.always(twiddledRe<T>(imaginary, real, twiddle));
+  const evenRe = inline.always(twiddledIm<T>(imaginary, real, twiddle));
+  real = sub<T>(re(sum), re(diff));
+  imaginary = sub<T>(im(sum), im(diff));
+  const oddIm = inline.always(twiddledRe<T>(imaginary, real, twiddle + POINT_BYTES));
+  const oddRe = inline.always(twiddledIm<T>(imaginary, real, twiddle + POINT_BYTES));
   storePoint(falling, sub<T>(evenRe, oddIm), add<T>(evenIm, oddRe));
   storePoint(rising, add<T>(evenRe, oddIm), sub<T>(oddRe, evenIm));
 }

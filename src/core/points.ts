@@ -2,7 +2,9 @@ import { badOption, show } from './errors.js';
 import { checkKeys, checkRange, type OptionRange } from './options.js';
 import { lastAtMost } from './sorted.js';
 
-/** The corners of a line, packed, since an object for each of millions would take a gigabyte. */
+/**
+ * The breakpoints of a piecewise linear function, packed, since an object for each of millions would take a gigabyte.
+ */
 export class Points implements Iterable<readonly [x: number, y: number]> {
   length = 0;
   /** Both may be longer than `length`. */

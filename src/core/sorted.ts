@@ -1,4 +1,4 @@
-/** The index of the last of the rising `values` that is at most `value`, or −1. Only the first `count` are looked at. */
+/** Binary search: the index of the last of the first `count` rising `values` that is at most `value`, or −1. */
 export function lastAtMost(values: ArrayLike<number>, value: number, count = values.length): number {
   let low = -1;
   for (let high = count; high - low > 1; ) {

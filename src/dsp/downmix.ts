@@ -9,10 +9,13 @@ import type { Workspace } from './workspace.js';
 export const BATCH_FRAMES = 65_536;
 /** About −200 dB. Smaller samples count as silence, which keeps their squares clear of the denormal floats. */
 const FLOOR = 1e-10;
-/** The weight of the past in a channel's likeness to the mix, for each batch. */
+/** The weight of the past in a channel's correlation with the mix, for each batch. */
 const MEMORY = 0.45;
-/** A channel is turned over when it goes against the mix by this share of its own energy, and back when it goes with it. */
-const TURNING_SHARE = 0.5;
+/**
+ * A channel's polarity is inverted when it goes against the mix by this share of its own energy, and back when it goes
+ * with it.
+ */
+const INVERSION_SHARE = 0.5;
 
 /** Has room for a batch and a reader's window, and holds silence for the time before the start. */
 export function monoWindow(workspace: Workspace, windowFrames: number): SlidingWindow {
@@ -21,18 +24,18 @@ export function monoWindow(workspace: Workspace, windowFrames: number): SlidingW
   return window;
 }
 
-/** Sums a stream's channels in batches. One that would cancel the others is turned over first. */
+/** Sums a stream's channels in batches. One that would cancel the others has its polarity inverted first. */
 export class Downmix {
   readonly output: SlidingWindow;
   private readonly kernels = beatsKernels();
   private readonly spectra = spectrumKernels();
   private readonly batch: SlidingWindow;
-  private readonly channels: { sign: number; likeness: number; energy: number }[];
+  private readonly channels: { sign: number; correlation: number; energy: number }[];
 
   constructor(workspace: Workspace, channels: number, windowFrames: number) {
     this.batch = new SlidingWindow(workspace, channels, BATCH_FRAMES);
     this.output = monoWindow(workspace, windowFrames);
-    this.channels = Array.from({ length: channels }, () => ({ sign: 1, likeness: 0, energy: 0 }));
+    this.channels = Array.from({ length: channels }, () => ({ sign: 1, correlation: 0, energy: 0 }));
   }
 
   /** Calls `onFull` for each batch that the block fills, which must `mix` it. The workspace must be open. */
@@ -60,9 +63,10 @@ export class Downmix {
     for (let index = 1; index < batch.channels; index++) {
       const channel = this.channels[index];
       const samples = batch.address(0, index);
-      channel.likeness = MEMORY * channel.likeness + kernels.dotProduct(samples, sum, count);
+      channel.correlation = MEMORY * channel.correlation + kernels.dotProduct(samples, sum, count);
       channel.energy = MEMORY * channel.energy + kernels.dotProduct(samples, samples, count);
-      if (Math.abs(channel.likeness) > TURNING_SHARE * channel.energy) channel.sign = Math.sign(channel.likeness);
+      if (Math.abs(channel.correlation) > INVERSION_SHARE * channel.energy)
+        channel.sign = Math.sign(channel.correlation);
       this.spectra.addScaled(samples, channel.sign, sum, count);
     }
     output.endFrame += batch.endFrame;

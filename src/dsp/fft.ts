@@ -2,7 +2,7 @@ import { roundUp } from '../core/samples.js';
 import { type FftPlan, POINT_BYTES, planFft, radicesOf } from './fft-plan.js';
 import { type FftKernels, fftKernels } from './generated/fft.js';
 import { heap } from './heap.js';
-import { Recent } from './recent.js';
+import { LruCache } from './lru-cache.js';
 import type { Workspace } from './workspace.js';
 
 /** The width of a sample, and the kernels for it. */
@@ -16,7 +16,7 @@ export const SINGLE: Precision = { sampleBytes: 4, kernels: fftKernels };
 const MIN_SIZE = 64;
 /** As in kernels/lib/real-fft.ts. */
 const STASH_BYTES = 96 * POINT_BYTES;
-const plans = /* @__PURE__ */ new Recent<FftPlan>(16);
+const plans = /* @__PURE__ */ new LruCache<FftPlan>(16);
 
 /** True of every multiple of 32, from 64 up, that has no prime factor above 7, and of some other sizes. */
 export function isFftSize(size: number, { sampleBytes }: Precision = SINGLE): boolean {

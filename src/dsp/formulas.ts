@@ -1,4 +1,4 @@
-/** The ideal low-pass filter at `frames` from its centre. `cutoff` is in turns per frame. */
+/** The ideal low-pass filter at `frames` from its centre. `cutoff` is in cycles per frame. */
 export function lowPassTap(cutoff: number, frames: number): number {
   return frames === 0 ? 2 * cutoff : Math.sin(2 * Math.PI * cutoff * frames) / (Math.PI * frames);
 }
@@ -8,7 +8,7 @@ export function hann(index: number, size: number): number {
   return Math.sin((Math.PI * index) / size) ** 2;
 }
 
-/** How far from the middle one of three evenly spaced values their parabola turns, in steps. */
+/** Parabolic interpolation: the offset of the vertex from the middle one of three evenly spaced values, in steps. */
 export function vertexShift(before: number, middle: number, after: number): number {
   return (before - after) / (2 * (before + after - 2 * middle));
 }

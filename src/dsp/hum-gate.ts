@@ -1,4 +1,4 @@
-// Mains hum repeats as well as a voice does. It gives itself away by being faint while it stays on a mains frequency.
+// Mains hum repeats as well as a voice does. It is told by its low level and its steady mains frequency.
 import { clamp } from '../core/samples.js';
 
 export const MAINS_HZ: readonly number[] = [50, 60];

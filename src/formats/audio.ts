@@ -3,7 +3,7 @@ import { GlissaError } from '../core/errors.js';
 import { CHANNELS, SAMPLE_RATE } from '../core/options.js';
 import type { ByteReader, ByteSink } from './bytes.js';
 import type { Metadata } from './metadata/metadata.js';
-import type { SeekNotes } from './seek/notes.js';
+import type { SeekCache } from './seek/seek-cache.js';
 
 /** Unsigned, signed or floating-point, and the bits that a sample takes up. */
 export type SampleFormat = 'u8' | 's16' | 's24' | 's32' | 'f32' | 'f64';
@@ -59,7 +59,7 @@ export interface AudioReader {
    * Once, before any `read`: skips what it can of the audio before `frame`, which may lie past the end. Returns the
    * frame at which `read` then starts. What that gives before `frame` is the decoder's pre-roll, and must be dropped.
    */
-  seek?(frame: number, notes: SeekNotes): Promise<number>;
+  seek?(frame: number, cache: SeekCache): Promise<number>;
   /**
    * Once `read` or `count` has come to the end: a reader of what follows in another format, if anything does. Only a
    * codec's own reader has it, since `openReader` joins the parts.
@@ -156,7 +156,7 @@ export function relayedReader(
   const relayed = derivedReader(reader, describe, (block) => watch(reader.read(block)), ownWarnings);
   return Object.assign(relayed, {
     count: count && (() => watch(count())),
-    seek: seek && ((frame: number, notes: SeekNotes) => watch(seek(frame, notes))),
+    seek: seek && ((frame: number, cache: SeekCache) => watch(seek(frame, cache))),
   });
 }
 

@@ -3,7 +3,7 @@ import type { AudioInfo } from '../formats/audio.js';
 import { ByteReader, type ByteSource, textAt, viewOf } from '../formats/bytes.js';
 import { readLeadingId3 } from '../formats/metadata/id3/reader.js';
 import { headerAt, MAX_PACKET_BYTES, packetFrames, runAt } from '../formats/mp3/frame.js';
-import { claimIn } from '../formats/mp3/info-packet.js';
+import { xingHeaderIn } from '../formats/mp3/xing-header.js';
 
 /** A recording of a stream may start within a packet, and it takes a few in a row to be sure of one. */
 const SURE_PACKETS = 3;
@@ -23,9 +23,9 @@ async function mp3Kbps(bytes: ByteReader): Promise<number | undefined> {
     const header = headerAt(head, at);
     if (!header || runAt(head, at, SURE_PACKETS).count < SURE_PACKETS) continue;
     const { sampleRate, sizeBytes } = header;
-    const claim = claimIn(head.subarray(at, at + sizeBytes), header);
-    if (!claim?.sizeBytes || !claim.packets) return headerAt(head, at + sizeBytes)?.kbps;
-    return kbpsOf(claim.sizeBytes - sizeBytes, claim.packets * packetFrames(sampleRate), sampleRate);
+    const xing = xingHeaderIn(head.subarray(at, at + sizeBytes), header);
+    if (!xing?.sizeBytes || !xing.packets) return headerAt(head, at + sizeBytes)?.kbps;
+    return kbpsOf(xing.sizeBytes - sizeBytes, xing.packets * packetFrames(sampleRate), sampleRate);
   }
   return undefined;
 }

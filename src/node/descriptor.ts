@@ -42,7 +42,7 @@ export function isTerminal(descriptor: number): boolean {
 }
 
 /** Opening a FIFO waits for its other end. */
-export function openPatiently(path: string, flags: 'r' | 'w'): Promise<number> {
+export function openWhenReady(path: string, flags: 'r' | 'w'): Promise<number> {
   return whenReady((done) => open(path, flags, done));
 }
 

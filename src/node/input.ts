@@ -5,7 +5,7 @@ import { type AudioInfo, type AudioReader, isForeign, relayedReader } from '../f
 import { type ByteSource, concatBytes, memorySource } from '../formats/bytes.js';
 import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
-import { copyBytes, fileSource, isTerminal, openPatiently, pipeSource, writeToFile } from './descriptor.js';
+import { copyBytes, fileSource, isTerminal, openWhenReady, pipeSource, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
 import { openScratch, type ScratchFile } from './temporary.js';
 import { isWorthThreads } from './threads/worth.js';
@@ -46,7 +46,7 @@ export class Input {
     const name = path === '-' ? 'standard input' : path;
     return attempt(
       `read ${name}`,
-      async () => new Input(name, path === '-' ? STDIN : await openPatiently(path, 'r'), raw),
+      async () => new Input(name, path === '-' ? STDIN : await openWhenReady(path, 'r'), raw),
     );
   }
 

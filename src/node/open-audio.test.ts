@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { test } from 'vitest';
 import { encodeAudio } from '../formats/index.js';
-import { SeekNotes } from '../formats/seek/notes.js';
+import { SeekCache } from '../formats/seek/seek-cache.js';
 import { sandbox } from '../testing/cli.js';
 import { ffmpeg, refusal } from '../testing/lossy.js';
 import { assertSpan, busyClip } from '../testing/opened.js';
@@ -91,7 +91,7 @@ for (const [words, skips] of [
       audio.close();
 
       const input = await Input.open(path);
-      assert.equal(await (await input.reader()).seek?.(5 * 44_100, new SeekNotes()), skips ? 4 * 44_100 : 0);
+      assert.equal(await (await input.reader()).seek?.(5 * 44_100, new SeekCache()), skips ? 4 * 44_100 : 0);
       input.close();
     },
   );

@@ -1,6 +1,6 @@
 // Tells the tracks, plots, descriptions and states that glissa wrote from anybody else's files, by how they begin.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
-import { isUneditedNotes, MAX_NOTES_BYTES, NOTES_HEADER } from '../formats/track/notes-seal.js';
+import { isUneditedNotes, MAX_NOTES_BYTES, NOTES_HEADER } from '../formats/track/notes-checksum.js';
 
 const HEAD_BYTES = 512;
 

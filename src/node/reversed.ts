@@ -1,7 +1,7 @@
 // A file played backwards. No codec can do that, so its samples go through a temporary file, in fixed memory.
 import { closeSync, readSync } from 'node:fs';
 import { type AudioReader, derivedReader, newBlock } from '../formats/audio.js';
-import { metadataTurned } from '../formats/metadata/places.js';
+import { metadataReversed } from '../formats/metadata/places.js';
 import { shareEventLoop, writeToFile } from './descriptor.js';
 import { attempt } from './errors.js';
 import { openNameless, temporaryFolderText } from './temporary.js';
@@ -47,7 +47,7 @@ export async function reversedReader(reader: AudioReader): Promise<AudioReader> 
       block[channel].set(samples.subarray(heldFrames, heldFrames + count).reverse());
     return count;
   };
-  const info = { ...metadataTurned(reader.info, frames), frames, hasRoughLength: false };
+  const info = { ...metadataReversed(reader.info, frames), frames, hasRoughLength: false };
   return Object.assign(
     derivedReader(reader, () => info, read),
     { close },

@@ -1,7 +1,7 @@
 import { type BigIntStats, closeSync, fstatSync } from 'node:fs';
 import { GlissaError } from '../core/errors.js';
 import type { TextFile } from '../formats/text/text.js';
-import { openPatiently, pipeSource } from './descriptor.js';
+import { openWhenReady, pipeSource } from './descriptor.js';
 import { attempt } from './errors.js';
 
 export interface SmallFile extends TextFile {
@@ -21,7 +21,7 @@ export function readSmallFile(
   const tooLarge = (): GlissaError =>
     new GlissaError('UNSUPPORTED', `${path} is larger than ${maxBytes / 1e6} MB, the limit for ${kind}.`);
   return attempt(`read ${path}`, async () => {
-    const descriptor = given === STANDARD_INPUT ? given : await openPatiently(path, 'r');
+    const descriptor = given === STANDARD_INPUT ? given : await openWhenReady(path, 'r');
     try {
       const stats = fstatSync(descriptor, { bigint: true });
       if (stats.size > maxBytes) throw tooLarge();

@@ -6,7 +6,7 @@ import { newBlock } from '../formats/audio.js';
 import { memorySource } from '../formats/bytes.js';
 import { decodeAudio } from '../formats/index.js';
 import { openReader } from '../formats/readers.js';
-import { ESTIMATED, SeekNotes } from '../formats/seek/notes.js';
+import { ESTIMATED, SeekCache } from '../formats/seek/seek-cache.js';
 import { sandbox } from '../testing/cli.js';
 import { testWithProgram } from '../testing/programs.js';
 import { excerptOf } from './excerpt.js';
@@ -25,11 +25,11 @@ for (const hasTable of [true, false]) {
     execFileSync('ffmpeg', ['-v', 'error', '-f', 'lavfi', '-i', INPUT, ...flags, path]);
     const file = new Uint8Array(readFileSync(path));
     const [whole] = (await decodeAudio(file)).channelData;
-    const notes = Object.assign(new SeekNotes(), { maxWalkBytes: 100_000 });
+    const cache = Object.assign(new SeekCache(), { maxWalkBytes: 100_000 });
 
     /** How far the audio that a seek gives lies from where it was asked for. */
     async function seek(seconds: number): Promise<{ offSeconds: number; isEstimate: boolean }> {
-      const excerpt = await excerptOf(await openReader(memorySource(file)), seconds * RATE, Infinity, notes);
+      const excerpt = await excerptOf(await openReader(memorySource(file)), seconds * RATE, Infinity, cache);
       const block = newBlock(1);
       while ((await excerpt.read(block)) === 0) expect.unreachable();
       excerpt.close?.();

@@ -1,5 +1,5 @@
 import { type AudioReader, derivedReader } from '../formats/audio.js';
-import { SeekNotes } from '../formats/seek/notes.js';
+import { SeekCache } from '../formats/seek/seek-cache.js';
 
 export interface Excerpt extends AudioReader {
   /** The length of the whole audio, if its end has been met. */
@@ -8,15 +8,15 @@ export interface Excerpt extends AudioReader {
 
 /**
  * Frames `startFrame` up to `endFrame` of a new reader, as far as it has them. What the reader cannot skip is decoded
- * and dropped. Its `info` is still that of the whole. Readers of one file may share their `notes`.
+ * and dropped. Its `info` is still that of the whole. Readers of one file may share their `cache`.
  */
 export async function excerptOf(
   reader: AudioReader,
   startFrame: number,
   endFrame = Infinity,
-  notes = new SeekNotes(),
+  cache = new SeekCache(),
 ): Promise<Excerpt> {
-  let frame = (await reader.seek?.(startFrame, notes)) ?? 0;
+  let frame = (await reader.seek?.(startFrame, cache)) ?? 0;
   const read = async (block: readonly Float32Array[]): Promise<number> => {
     while (frame < endFrame && excerpt.wholeFrames === undefined) {
       const frames = await reader.read(block);

@@ -3,9 +3,9 @@ import type { Part } from '../core/part.js';
 import type { Processor } from '../core/processor.js';
 import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../formats/audio.js';
 import { type Loop, storedRootMidi } from '../formats/metadata/metadata.js';
-import { cut } from '../playback/seams/hand-over.js';
 import { LoopSeam, type PlacedLoop } from '../playback/seams/loop-seam.js';
 import { type Patch, Patches } from '../playback/seams/patches.js';
+import { cut } from '../playback/seams/transition.js';
 import type { Sound, Treatment } from '../playback/seams/treatment.js';
 import { Resampler } from '../resample/resampler.js';
 import { processedReader } from './pipeline.js';
@@ -132,10 +132,10 @@ export async function seamlessReader(
   const excerpts = seams.flatMap((seam) => seam.excerpts);
   const sounds = await readParts(await open(), excerpts);
   for (const seam of seams) seam.take(sounds.splice(0, seam.excerpts.length));
-  const joints = new Map<number, number>();
-  if (isCycle) joints.set(0, 0).set(inputFrames, frames);
+  const loopPoints = new Map<number, number>();
+  if (isCycle) loopPoints.set(0, 0).set(inputFrames, frames);
   // What keeps to the clock needs no help to end on the last frame, and may have a tail after it.
-  const places = seams.map((seam) => seam.place(isTimeBound ? Infinity : inputFrames, frames, joints));
+  const places = seams.map((seam) => seam.place(isTimeBound ? Infinity : inputFrames, frames, loopPoints));
   const patches = new Patches(treatment, places, frames);
   for (const [index, place] of places.entries()) {
     if (isTimeBound) patches.addAsItStarts(place, treatment.mayKeepSeams);

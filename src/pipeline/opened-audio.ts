@@ -5,7 +5,7 @@ import { checkKeys, checkOptional, type OptionRange } from '../core/options.js';
 import { type AudioInfo, type AudioReader, newBlock, publicBitDepth } from '../formats/audio.js';
 import { mergedMetadata } from '../formats/metadata/metadata.js';
 import { publicMetadata } from '../formats/metadata/public-metadata.js';
-import { SeekNotes } from '../formats/seek/notes.js';
+import { SeekCache } from '../formats/seek/seek-cache.js';
 import type { DecodedAudio } from './clip.js';
 import { excerptOf } from './excerpt.js';
 
@@ -64,7 +64,7 @@ class OpenFile implements OpenedAudio {
   private header!: AudioInfo;
   private readonly file: Rereadable;
   private readonly signal: AbortSignal | undefined;
-  private readonly notes = new SeekNotes();
+  private readonly cache = new SeekCache();
   private readonly readers = new Set<AudioReader>();
   private readonly pastWarnings = new Set<string>();
   private isClosed = false;
@@ -124,7 +124,7 @@ class OpenFile implements OpenedAudio {
 
   private async *clips(reader: AudioReader, startFrame: number, endFrame: number): AsyncGenerator<NewClip> {
     const { sampleRate, channels } = reader.info;
-    const excerpt = await this.whileOpen(() => excerptOf(reader, startFrame, endFrame, this.notes));
+    const excerpt = await this.whileOpen(() => excerptOf(reader, startFrame, endFrame, this.cache));
     const block = newBlock(channels);
     const read = (): Promise<number> => this.whileOpen(() => excerpt.read(block));
     for (let frames = await read(); frames > 0; frames = await read()) {

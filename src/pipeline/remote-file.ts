@@ -5,17 +5,17 @@ import { type Chunks, Download } from './download.js';
 
 const PARTIAL_CONTENT = 206;
 const RANGE_NOT_SATISFIABLE = 416;
-/** A timeout, too many requests, and the faults of a server or its gateway that mostly pass. */
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+/** A timeout, too many requests, and the faults of a server or its gateway that are mostly transient. */
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 /** Neither is enough: a date is only exact to the second, and another origin's ETag is mostly hidden. */
 const VERSION_HEADERS = ['Last-Modified', 'ETag'];
 const MAX_SILENCE_MS = 60_000;
 
-const passingErrors = /* @__PURE__ */ new WeakSet<object>();
+const transientErrors = /* @__PURE__ */ new WeakSet<object>();
 
 /** Whether asking again may help. It does not where a server has never answered, or has refused at once. */
-export function isPassing(error: unknown): boolean {
-  return passingErrors.has(error as object);
+export function isTransient(error: unknown): boolean {
+  return transientErrors.has(error as object);
 }
 
 interface Answer {
@@ -54,7 +54,7 @@ export class RemoteFile {
   async range(start: number, end: number): Promise<Uint8Array | Download> {
     const isFirst = this.version === undefined;
     const answer = await this.request({ headers: { Range: `bytes=${start}-${end - 1}` } }).catch((error: unknown) => {
-      if (!isFirst || isPassing(error)) throw error;
+      if (!isFirst || isTransient(error)) throw error;
       // Chromium takes a gzipped answer to a range for a failed connection.
       return this.request({});
     });
@@ -105,7 +105,7 @@ export class RemoteFile {
     try {
       if (!response.ok) {
         const error = this.failure(`the server answered ${`${response.status} ${response.statusText}`.trim()}`);
-        if (this.hasAnswered && PASSING_STATUSES.includes(response.status)) passingErrors.add(error);
+        if (this.hasAnswered && TRANSIENT_STATUSES.includes(response.status)) transientErrors.add(error);
         throw error;
       }
       this.checkSame(response, this.sizeBytes);
@@ -147,7 +147,7 @@ export class RemoteFile {
   private async request(options: RequestInit): Promise<Answer> {
     if (this.redirectedUrl) {
       const answer = await this.requestAt(this.redirectedUrl, options).catch(() => undefined);
-      if (answer && (answer.response.ok || PASSING_STATUSES.includes(answer.response.status))) return answer;
+      if (answer && (answer.response.ok || TRANSIENT_STATUSES.includes(answer.response.status))) return answer;
       // A signed address expires, and the first one then leads to a new one.
       await answer?.response.body?.cancel();
     }
@@ -183,7 +183,7 @@ export class RemoteFile {
       const isSilent = silence?.signal.aborted;
       if (isSilent) this.silenceMs = Math.min(MAX_SILENCE_MS, 2 * this.silenceMs);
       const error = this.failure(isSilent ? 'the server does not answer' : reasonOf(cause, this.hasAnswered), cause);
-      if (isSilent || this.hasAnswered) passingErrors.add(error);
+      if (isSilent || this.hasAnswered) transientErrors.add(error);
       throw error;
     } finally {
       clearTimeout(timer);

@@ -15,7 +15,7 @@ import {
 } from '../stretch/options.js';
 import { Renderer } from '../stretch/renderer.js';
 import type { PlayerLoop } from './loop.js';
-import type { LoopRoute } from './loop-route.js';
+import type { LoopEditList } from './loop-edit-list.js';
 import { Tape } from './tape.js';
 
 /** Long enough not to click, and short enough to be heard as at once. */
@@ -32,7 +32,7 @@ function speedOf({ tempo, rate }: Settings): number {
   return tempo < Math.fround(TEMPO.min) ? 0 : Math.min(TEMPO.max, tempo * rate);
 }
 
-export interface Voicing {
+export interface EngineSettings {
   readonly engine: StretchEngine;
   readonly preserveFormants: boolean;
   readonly formantSemitones: number;
@@ -49,10 +49,10 @@ export class Deck {
   speed = 1;
   /** Of the last speed that was not 0, or forwards if it was started at 0. */
   direction = 1;
-  private readonly route: LoopRoute;
+  private readonly editList: LoopEditList;
   private readonly format: DeckFormat;
   private renderer: Renderer;
-  private voicing: Voicing;
+  private engineSettings: EngineSettings;
   private readonly settings: { -readonly [Name in keyof Settings]: Settings[Name] } = { ...NEUTRAL };
   /** The end of the place that was left, and how much of the fade from it has been played. */
   private tail: Float32Array[];
@@ -64,10 +64,10 @@ export class Deck {
   private tempo = 1;
   private gain = 1;
 
-  constructor(route: LoopRoute, format: DeckFormat, voicing: Voicing) {
-    this.route = route;
+  constructor(editList: LoopEditList, format: DeckFormat, engineSettings: EngineSettings) {
+    this.editList = editList;
     this.format = format;
-    this.voicing = voicing;
+    this.engineSettings = engineSettings;
     this.renderer = this.createRenderer();
     this.fadeFrames = Math.ceil(FADE_SECONDS * format.outputRate);
     const newTail = (): Float32Array[] =>
@@ -82,26 +82,26 @@ export class Deck {
   }
 
   get sourceFrame(): number {
-    return this.route.sourceAt(this.tapeFrame);
+    return this.editList.sourceAt(this.tapeFrame);
   }
 
   /** The output frames until the audio that is held runs out, at the present speed. */
   get leftFrames(): number {
-    const { route, tapeFrame } = this;
-    route.survey(tapeFrame);
-    if (route.endFrame === Infinity || this.speed === 0) return Infinity;
+    const { editList, tapeFrame } = this;
+    editList.updateEndFrame(tapeFrame);
+    if (editList.endFrame === Infinity || this.speed === 0) return Infinity;
     const { timeline, outputFrame } = this.renderer;
-    return route.endFrame <= tapeFrame ? 0 : Math.round(timeline.outputAt(route.endFrame)) - outputFrame;
+    return editList.endFrame <= tapeFrame ? 0 : Math.round(timeline.outputAt(editList.endFrame)) - outputFrame;
   }
 
   /** Where it runs out, in the recording. */
   get lastSourceFrame(): number {
-    return this.route.sourceAt(this.route.endFrame);
+    return this.editList.sourceAt(this.editList.endFrame);
   }
 
   /** Whether that is the very end of the recording, or backwards its start. */
   get runsToTheEnd(): boolean {
-    return this.route.endFrame >= this.route.lengthFrames;
+    return this.editList.endFrame >= this.editList.lengthFrames;
   }
 
   /** Starts from silence, at full level unless it `fadesIn`. */
@@ -137,11 +137,11 @@ export class Deck {
     else if (isPlaying) this.follow();
   }
 
-  setVoicing(voicing: Voicing, isPlaying: boolean): void {
-    const isNewEngine = voicing.engine !== this.voicing.engine;
+  setEngineSettings(engineSettings: EngineSettings, isPlaying: boolean): void {
+    const isNewEngine = engineSettings.engine !== this.engineSettings.engine;
     const { sourceFrame } = this;
     if (isNewEngine && isPlaying) this.keepTail();
-    this.voicing = voicing;
+    this.engineSettings = engineSettings;
     if (isNewEngine) {
       this.renderer = this.createRenderer();
       this.restart(sourceFrame);
@@ -150,31 +150,31 @@ export class Deck {
 
   /** If the engine has already read what changes, it starts again in the same place. */
   setLoop(loop: PlayerLoop | undefined): void {
-    const { route, tapeFrame } = this;
-    route.rebase(tapeFrame);
-    const oldJoinFrame = route.joinFrame;
-    const sourceFrame = route.setLoop(loop, tapeFrame);
-    if (Math.min(oldJoinFrame, route.joinFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
+    const { editList, tapeFrame } = this;
+    editList.rebase(tapeFrame);
+    const oldCrossfadeFrame = editList.crossfadeFrame;
+    const sourceFrame = editList.setLoop(loop, tapeFrame);
+    if (Math.min(oldCrossfadeFrame, editList.crossfadeFrame) <= this.renderer.loadedFrame) this.jump(sourceFrame);
   }
 
   /** Changes the recording under the sound, in the same way. */
   edit(change: () => void): void {
-    const { route, tapeFrame } = this;
-    route.survey(tapeFrame);
-    const { endFrame, lengthFrames } = route;
+    const { editList, tapeFrame } = this;
+    editList.updateEndFrame(tapeFrame);
+    const { endFrame, lengthFrames } = editList;
     change();
-    route.survey(tapeFrame);
-    const isChanged = route.endFrame !== endFrame || route.lengthFrames !== lengthFrames;
-    if (isChanged && Math.min(endFrame, route.endFrame) <= this.renderer.loadedFrame) this.jump(this.sourceFrame);
+    editList.updateEndFrame(tapeFrame);
+    const isChanged = editList.endFrame !== endFrame || editList.lengthFrames !== lengthFrames;
+    if (isChanged && Math.min(endFrame, editList.endFrame) <= this.renderer.loadedFrame) this.jump(this.sourceFrame);
   }
 
   /** Changes the samples of a span. If the engine is reading there, the old sound fades into the new. */
   rewrite(startFrame: number, endFrame: number, change: () => void): void {
-    const { sourceFrame, tapeFrame, route } = this;
+    const { sourceFrame, tapeFrame, editList } = this;
     const { loadedFrame } = this.renderer;
     const reach = Math.abs(loadedFrame - tapeFrame);
     const isNear = (frame: number): boolean => frame > startFrame - reach && frame < endFrame + reach;
-    const isHeard = isNear(sourceFrame) || isNear(route.sourceAt(loadedFrame));
+    const isHeard = isNear(sourceFrame) || isNear(editList.sourceAt(loadedFrame));
     if (isHeard) this.keepTail();
     change();
     if (isHeard) this.restart(sourceFrame);
@@ -225,7 +225,7 @@ export class Deck {
 
   private restart(sourceFrame: number): void {
     // At a low rate, the filter's ringing on an edge would outlast the fade.
-    this.renderer.restart(this.route.rewind(sourceFrame, this.direction), 1, 1, RING_FRAMES);
+    this.renderer.restart(this.editList.rewind(sourceFrame, this.direction), 1, 1, RING_FRAMES);
     this.steer();
   }
 
@@ -235,23 +235,23 @@ export class Deck {
   }
 
   private steer(): boolean {
-    const { settings, voicing, format } = this;
-    settings.preserveFormants = voicing.preserveFormants;
-    settings.formantSemitones = voicing.formantSemitones;
+    const { settings, engineSettings, format } = this;
+    settings.preserveFormants = engineSettings.preserveFormants;
+    settings.formantSemitones = engineSettings.formantSemitones;
     // A source at another rate is played faster or slower, like tape.
     const conversion = format.sourceRate / format.outputRate;
     const pitch = pitchOf(settings);
     const speed = speedOf(settings);
-    const resampling = conversion * resamplingOf(settings, pitch, voicing.engine);
-    return this.renderer.steer(conversion * speed, resampling, formantFactorOf(settings, pitch, voicing.engine));
+    const resampling = conversion * resamplingOf(settings, pitch, engineSettings.engine);
+    return this.renderer.steer(conversion * speed, resampling, formantFactorOf(settings, pitch, engineSettings.engine));
   }
 
   private createRenderer(): Renderer {
     const { sourceRate: sampleRate, channels } = this.format;
     return new Renderer(
-      new Tape(this.route.heading, this.route),
+      new Tape(this.editList.directed, this.editList),
       { sampleRate, channels, latency: 'normal', maxHopRatio: USUAL_HOP_RATIO },
-      CREATE_ENGINE[this.voicing.engine],
+      CREATE_ENGINE[this.engineSettings.engine],
     );
   }
 }

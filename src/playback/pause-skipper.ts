@@ -1,7 +1,7 @@
 // Finds the long pauses ahead of a playhead, a little at a time, so that it can run on the audio thread.
 import { PauseFinder } from '../analysis/pauses/pause-finder.js';
 import type { PlayerLoop } from './loop.js';
-import { JOIN_SECONDS } from './loop-route.js';
+import { CROSSFADE_SECONDS } from './loop-edit-list.js';
 import type { Recording } from './recording.js';
 
 /** Analysed for each block that is played: 64 times as much, in about a twentieth of its time. */
@@ -54,7 +54,7 @@ export class PauseSkipper {
   private lastSecondsIn({ startSeconds, endSeconds }: PlayerLoop, keptSeconds: number): number {
     const seconds = startSeconds - this.startFrame / this.sampleRate;
     const openingSeconds = (this.finder.pauseAt(seconds)?.endSeconds ?? seconds) - seconds;
-    return endSeconds - Math.max(JOIN_SECONDS, keptSeconds - openingSeconds);
+    return endSeconds - Math.max(CROSSFADE_SECONDS, keptSeconds - openingSeconds);
   }
 
   private lookAhead(frame: number): void {

@@ -3,10 +3,10 @@ import type { FrameFifo } from '../core/fifo.js';
 import { Points } from '../core/points.js';
 import { lastAtMost } from '../core/sorted.js';
 import { tempoUpTo } from '../core/tempo.js';
-import type { Route } from './route.js';
+import type { EditList } from './edit-list.js';
 
 /** Long enough for a bass note to be cut without a thump, and too short to be heard as a fade. */
-const JOIN_SECONDS = 0.01;
+const CROSSFADE_SECONDS = 0.01;
 
 const isPlayed = (tempo: number): boolean => tempo > 0 && tempo < Infinity;
 
@@ -15,8 +15,8 @@ export function hasSplices(timeMap: Points): boolean {
   return false;
 }
 
-export class Splices implements Route {
-  readonly maxJoinFrames: number;
+export class Splices implements EditList {
+  readonly maxCrossfadeFrames: number;
   /** The tape's time over the input's, and the output's over the tape's. */
   readonly tapeTimes = new Points().add(0, 0);
   readonly outputTimes = new Points().add(0, 0);
@@ -27,7 +27,7 @@ export class Splices implements Route {
   private readonly held: FrameFifo;
   /** Where each of those starts and ends in the input. */
   private readonly gaps = new Points();
-  /** Where each leg starts: on the tape, in the input, and in what is held, which is NaN for a silence. */
+  /** Where each segment starts: on the tape, in the input, and in what is held, which is NaN for a silence. */
   private readonly tapeStarts: number[] = [];
   private readonly inputStarts: number[] = [];
   private readonly heldStarts: number[] = [];
@@ -35,8 +35,8 @@ export class Splices implements Route {
   constructor(timeMap: Points, sampleRate: number, held: FrameFifo) {
     this.sampleRate = sampleRate;
     this.held = held;
-    this.maxJoinFrames = Math.ceil(JOIN_SECONDS * sampleRate);
-    this.layLegs(timeMap);
+    this.maxCrossfadeFrames = Math.ceil(CROSSFADE_SECONDS * sampleRate);
+    this.laySegments(timeMap);
     this.findGaps();
   }
 
@@ -46,40 +46,42 @@ export class Splices implements Route {
 
   get lengthFrames(): number {
     if (!this.held.ended) return Infinity;
-    const leg = lastAtMost(this.inputStarts, this.inputFrames);
-    return leg < 0 ? 0 : Math.min(this.reachOf(leg, this.inputFrames), this.endOf(leg));
+    const segment = lastAtMost(this.inputStarts, this.inputFrames);
+    return segment < 0 ? 0 : Math.min(this.reachOf(segment, this.inputFrames), this.endOf(segment));
   }
 
-  legAt(frame: number): number {
+  segmentAt(frame: number): number {
     return Math.max(0, lastAtMost(this.tapeStarts, frame));
   }
 
-  endOf(leg: number): number {
-    return this.tapeStarts[leg + 1] ?? Infinity;
+  endOf(segment: number): number {
+    return this.tapeStarts[segment + 1] ?? Infinity;
   }
 
-  offsetOf(leg: number): number {
-    return this.heldStarts[leg] - this.tapeStarts[leg];
+  offsetOf(segment: number): number {
+    return this.heldStarts[segment] - this.tapeStarts[segment];
   }
 
-  joinFramesOf(leg: number): number {
-    return Math.min(this.maxJoinFrames, this.endOf(leg) - this.tapeStarts[leg]);
+  crossfadeFramesOf(segment: number): number {
+    return Math.min(this.maxCrossfadeFrames, this.endOf(segment) - this.tapeStarts[segment]);
   }
 
-  /** How far the tape can be read after this much input. A join waits for the leg that it leads to. */
+  /** How far the tape can be read after this much input. A crossfade waits for the segment that it leads to. */
   readableAfter(inputFrames: number): number {
-    const leg = lastAtMost(this.inputStarts, inputFrames - 1);
-    return leg < 0 ? 0 : Math.min(this.reachOf(leg, inputFrames), this.endOf(leg) - this.joinFramesOf(leg));
+    const segment = lastAtMost(this.inputStarts, inputFrames - 1);
+    return segment < 0
+      ? 0
+      : Math.min(this.reachOf(segment, inputFrames), this.endOf(segment) - this.crossfadeFramesOf(segment));
   }
 
-  /** Not rounded, as the legs are. */
+  /** Not rounded, as the segments are. */
   tapeAt(inputFrame: number): number {
     return this.tapeTimes.yAt(inputFrame / this.sampleRate, 1) * this.sampleRate;
   }
 
   inputAt(tapeFrame: number): number {
-    const leg = this.legAt(tapeFrame);
-    return this.inputStarts[leg] + (this.isSilent(leg) ? 0 : tapeFrame - this.tapeStarts[leg]);
+    const segment = this.segmentAt(tapeFrame);
+    return this.inputStarts[segment] + (this.isSilent(segment) ? 0 : tapeFrame - this.tapeStarts[segment]);
   }
 
   /** @realtime */
@@ -97,23 +99,23 @@ export class Splices implements Route {
 
   /** Lets go of what only the tape before `tapeFrame` needs. */
   release(tapeFrame: number): void {
-    const leg = this.legAt(tapeFrame);
-    if (!this.isSilent(leg)) this.held.release(tapeFrame + this.offsetOf(leg) - this.maxJoinFrames);
+    const segment = this.segmentAt(tapeFrame);
+    if (!this.isSilent(segment)) this.held.release(tapeFrame + this.offsetOf(segment) - this.maxCrossfadeFrames);
   }
 
-  private isSilent(leg: number): boolean {
-    return Number.isNaN(this.heldStarts[leg]);
+  private isSilent(segment: number): boolean {
+    return Number.isNaN(this.heldStarts[segment]);
   }
 
-  /** Where the tape would have got to, if `leg` had no end. */
-  private reachOf(leg: number, inputFrames: number): number {
-    return this.isSilent(leg) ? Infinity : this.tapeStarts[leg] + inputFrames - this.inputStarts[leg];
+  /** Where the tape would have got to, if `segment` had no end. */
+  private reachOf(segment: number, inputFrames: number): number {
+    return this.isSilent(segment) ? Infinity : this.tapeStarts[segment] + inputFrames - this.inputStarts[segment];
   }
 
-  private layLegs(timeMap: Points): void {
+  private laySegments(timeMap: Points): void {
     const { xs, ys } = timeMap;
-    let [tapeSeconds, lastTempo, isOnLeg] = [0, 1, false];
-    const startLeg = (inputSeconds: number, isSilent: boolean): void => {
+    let [tapeSeconds, lastTempo, isOnSegment] = [0, 1, false];
+    const startSegment = (inputSeconds: number, isSilent: boolean): void => {
       this.tapeStarts.push(Math.round(tapeSeconds * this.sampleRate));
       this.inputStarts.push(Math.round(inputSeconds * this.sampleRate));
       this.heldStarts.push(isSilent ? Number.NaN : 0);
@@ -121,9 +123,9 @@ export class Splices implements Route {
     for (let index = 1; index < timeMap.length; index++) {
       const tempo = tempoUpTo(timeMap, index);
       if (Number.isNaN(tempo)) continue;
-      if (tempo === 0 || (isPlayed(tempo) && !isOnLeg)) startLeg(xs[index - 1], tempo === 0);
-      isOnLeg = isPlayed(tempo);
-      if (isOnLeg) lastTempo = tempo;
+      if (tempo === 0 || (isPlayed(tempo) && !isOnSegment)) startSegment(xs[index - 1], tempo === 0);
+      isOnSegment = isPlayed(tempo);
+      if (isOnSegment) lastTempo = tempo;
       // A silence goes by at the tempo before it, so that the sound dies away as it would have.
       if (tempo < Infinity) {
         tapeSeconds += (ys[index] - ys[index - 1]) * lastTempo;
@@ -131,20 +133,20 @@ export class Splices implements Route {
       }
       this.tapeTimes.add(xs[index], tapeSeconds);
     }
-    if (!isOnLeg) startLeg(timeMap.lastX, false);
+    if (!isOnSegment) startSegment(timeMap.lastX, false);
   }
 
   private findGaps(): void {
     let [playedFrame, droppedFrames] = [0, 0];
-    for (const [leg, startFrame] of this.inputStarts.entries()) {
-      if (this.isSilent(leg)) continue;
-      const leadInFrame = startFrame - this.maxJoinFrames;
+    for (const [segment, startFrame] of this.inputStarts.entries()) {
+      if (this.isSilent(segment)) continue;
+      const leadInFrame = startFrame - this.maxCrossfadeFrames;
       if (leadInFrame > playedFrame) {
         this.gaps.add(playedFrame, leadInFrame);
         droppedFrames += leadInFrame - playedFrame;
       }
-      this.heldStarts[leg] = startFrame - droppedFrames;
-      playedFrame = startFrame + this.endOf(leg) - this.tapeStarts[leg];
+      this.heldStarts[segment] = startFrame - droppedFrames;
+      playedFrame = startFrame + this.endOf(segment) - this.tapeStarts[segment];
     }
   }
 }

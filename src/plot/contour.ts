@@ -1,5 +1,5 @@
 // Draws what the tracker found: pitch, held notes and confidence.
-import { findKeyedNotes } from '../analysis/notes/keys.js';
+import { findQuantisedNotes } from '../analysis/notes/quantise.js';
 import { hzToMidi, noteName } from '../analysis/pitch/note.js';
 import type { PitchTrack } from '../analysis/pitch/track.js';
 import { COLORS, MAIN, STRIP, type View, xOf, yOf } from './layout.js';
@@ -103,7 +103,7 @@ function noteNames(track: PitchTrack, drawn: readonly PitchTrack[], view: View, 
   const leastSeconds = Math.max(HELD_SECONDS, nameSeconds);
   // A name may stand over the other line, so its colour says whose it is.
   const fill = drawn.length > 1 ? PENS.after.color : COLORS.ink;
-  return findKeyedNotes(track)
+  return findQuantisedNotes(track)
     .filter(({ startSeconds, endSeconds }) => endSeconds - startSeconds >= leastSeconds)
     .flatMap(({ startSeconds, endSeconds, midi }) => {
       const middle = (startSeconds + endSeconds) / 2;

@@ -4,11 +4,11 @@ import { hzToMidi, midiToHz, nearestNote } from '../analysis/pitch/note.js';
 import type { PitchTrack } from '../analysis/pitch/track.js';
 import { type TrackSpec, type TrackWriter, wholeTrackWriter } from '../formats/track/writer.js';
 import { hzAxis, noteAxis, rightTick, timeAxis } from './axes.js';
-import { backdrop } from './backdrop.js';
 import { confidenceAreas, PENS, pitchContour, quantile } from './contour.js';
 import { COLORS, MAIN, STRIP, type View } from './layout.js';
 import { page, shortened, subheading } from './page.js';
 import { Spectrogram } from './spectrogram.js';
+import { spectrogramImage } from './spectrogram-image.js';
 import { element, line, text } from './svg.js';
 
 /** Room under the lowest pitch, and over the highest for its second harmonic, which shows that the octave is right. */
@@ -16,13 +16,13 @@ const BELOW_SEMITONES = 6.5;
 const ABOVE_SEMITONES = 14.5;
 /** Two tracks may differ by a few cents, so they get all the room but this. */
 const COMPARED_SEMITONES = 2.5;
-/** This share of the frames may fall outside at either end, so that a few strays do not shrink the rest. */
-const STRAY_SHARE = 0.005;
+/** This share of the frames may fall outside at either end, so that a few outliers do not shrink the rest. */
+const OUTLIER_SHARE = 0.005;
 
 function viewOf(spec: TrackSpec, voicedHz: Float32Array, durationSeconds: number): View {
   const [lowHz, highHz] =
     voicedHz.length > 0
-      ? [quantile(voicedHz, STRAY_SHARE), quantile(voicedHz, 1 - STRAY_SHARE)]
+      ? [quantile(voicedHz, OUTLIER_SHARE), quantile(voicedHz, 1 - OUTLIER_SHARE)]
       : [spec.minHz, spec.maxHz];
   return {
     startSeconds: spec.startSeconds ?? 0,
@@ -64,7 +64,7 @@ async function draw(spec: TrackSpec, track: PitchTrack, seconds: number, spectro
   return page('Pitch', spec.name, [
     element('clipPath', { id: 'panel' }, [element('rect', MAIN)]),
     ...heading,
-    await backdrop(spectrogram, view),
+    await spectrogramImage(spectrogram, view),
     ...noteAxis(view),
     ...hzAxis(view),
     element('g', { 'clip-path': 'url(#panel)' }, pitchContour(track, compared?.track, view, spec.hopMs / 1000)),

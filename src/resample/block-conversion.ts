@@ -4,7 +4,7 @@
 import { resampleKernels } from '../dsp/generated/resample.js';
 import { sincKernels } from '../dsp/generated/sinc.js';
 import { heap } from '../dsp/heap.js';
-import { Recent } from '../dsp/recent.js';
+import { LruCache } from '../dsp/lru-cache.js';
 import { SlidingWindow } from '../dsp/sliding-window.js';
 import { BlockFft } from './block-fft.js';
 import { type BlockDesign, type BlockPlan, planBlocks } from './block-plan.js';
@@ -14,7 +14,7 @@ import { ANCHOR_FRAMES } from './sinc-interpolator.js';
 /** Between the channels' blocks, so that the same frame of each falls in another set of the cache. */
 const GAP_BYTES = 192;
 
-const plans = /* @__PURE__ */ new Recent<BlockPlan>(8);
+const plans = /* @__PURE__ */ new LruCache<BlockPlan>(8);
 
 export class BlockConversion implements Conversion {
   readonly latencyFrames: number;

@@ -7,7 +7,7 @@ const PRIMES = [7, 5, 3, 2];
 
 interface Pass {
   /** The name of its kernel. */
-  readonly kernel: 'turned4';
+  readonly kernel: 'twiddled4';
   readonly legBytes: number;
   /** Here and below, an offset is in bytes from the start of `tables`. */
   readonly twiddlesOffset: number;
@@ -61,7 +61,7 @@ export function planBlockFft(size: number, sampleBytes: number, isAnalysis: bool
       const radix = prime > 2 ? prime : length > 8 ? 4 : length;
       const rest = length / radix;
       leg /= radix;
-      const kernel = `${rest > 1 ? 'turned' : 'plain'}${radix}` as 'turned4';
+      const kernel = `${rest > 1 ? 'twiddled' : 'plain'}${radix}` as 'twiddled4';
       passes.push({ kernel, legBytes: leg * POINT_BYTES, twiddlesOffset: offset });
       for (let place = 0; rest > 1 && place < leg; place++) {
         const turns = -Math.floor((place * rest) / leg) / length;

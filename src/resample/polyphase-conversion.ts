@@ -3,7 +3,7 @@ import type { FrameSource } from '../core/fifo.js';
 import { copySamples } from '../core/samples.js';
 import { resampleKernels } from '../dsp/generated/resample.js';
 import { heap } from '../dsp/heap.js';
-import { Recent } from '../dsp/recent.js';
+import { LruCache } from '../dsp/lru-cache.js';
 import { SlidingWindow, TINY_SAMPLE } from '../dsp/sliding-window.js';
 import type { Workspace } from '../dsp/workspace.js';
 import { type Conversion, type ConversionContext, load, periodOf } from './conversion.js';
@@ -15,7 +15,7 @@ const ANCHOR_FRAMES = 4096;
 /** In fixed point, a position may fall on the other side of a whole frame. */
 const SLIP_FRAMES = 1;
 
-const tables = /* @__PURE__ */ new Recent<PolyphaseTable>(8);
+const tables = /* @__PURE__ */ new LruCache<PolyphaseTable>(8);
 
 export class PolyphaseConversion implements Conversion {
   readonly latencyFrames: number;

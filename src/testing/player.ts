@@ -42,10 +42,10 @@ export function player(
     events,
     updates,
     playhead,
-    obey: (type, fields) => playback.obey({ type, source: 0, time: 0, ...fields }, frame),
-    append: (samples) => self.obey('append', { sampleRate: sourceRate, channelData: [samples] }),
-    start: (time = 0, seconds = undefined) => self.obey('start', { time, seconds }),
-    loop: (startSeconds, endSeconds) => self.obey('loop', { loop: endSeconds && { startSeconds, endSeconds } }),
+    handle: (type, fields) => playback.handle({ type, source: 0, time: 0, ...fields }, frame),
+    append: (samples) => self.handle('append', { sampleRate: sourceRate, channelData: [samples] }),
+    start: (time = 0, seconds = undefined) => self.handle('start', { time, seconds }),
+    loop: (startSeconds, endSeconds) => self.handle('loop', { loop: endSeconds && { startSeconds, endSeconds } }),
     set(values) {
       for (const [name, value] of Object.entries(values)) parameters[name][0] = value;
     },

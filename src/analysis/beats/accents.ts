@@ -1,4 +1,4 @@
-// What stands out in a sound, hop by hop. Each row has a mean near 0.
+// Accent signals: the onset strength of each register and the harmonic change, each less its local mean.
 import { CHROMA_SIZE } from './chromagram.js';
 import type { BeatFeatures } from './features.js';
 import { harmonicChange } from './harmony.js';
@@ -35,22 +35,22 @@ const REGISTER_WEIGHTS = [1.5, 1, 1, 1, 0.5];
 const FAINT = 0.1;
 /** Clicks spill up to a third of their strongest register into the bass. A kick drum gives it twice that or more. */
 const BASS_SHARE = 0.4;
-/** An accent stands out from this many hops to each side. */
-const SURROUND_HOPS = 50;
+/** The local mean reaches this many hops to each side. */
+const LOCAL_MEAN_HOPS = 50;
 /** About the shortest note that counts as harmony. */
 const NOTE_SECONDS = 0.2;
 
 /** In place. */
-function aboveSurround(values: Float32Array, spare: Float32Array): Float32Array {
-  return addScaled(values, movingMean(values, SURROUND_HOPS, spare), -1);
+function lessLocalMean(values: Float32Array, spare: Float32Array): Float32Array {
+  return addScaled(values, movingMean(values, LOCAL_MEAN_HOPS, spare), -1);
 }
 
 /** A sound that was cut into rises from nothing at its start. That counts for no more than its other onsets. */
-function withTamedStart(onsets: Float32Array, tamed: Float32Array): Float32Array {
-  tamed.set(onsets);
+function withClampedStart(onsets: Float32Array, clamped: Float32Array): Float32Array {
+  clamped.set(onsets);
   const most = onsets[indexOfMax(onsets, FARTHEST_HOPS)];
-  for (let hop = 0; hop < FARTHEST_HOPS; hop++) tamed[hop] = Math.min(tamed[hop], most);
-  return tamed;
+  for (let hop = 0; hop < FARTHEST_HOPS; hop++) clamped[hop] = Math.min(clamped[hop], most);
+  return clamped;
 }
 
 function harmonyOf(features: BeatFeatures, spare: Float32Array): Float32Array {
@@ -62,7 +62,7 @@ function harmonyOf(features: BeatFeatures, spare: Float32Array): Float32Array {
   }
   const harmony = new Float32Array(hops);
   for (let hop = 0; hop < hops; hop++) harmony[hop] = valueAt(changes, (hop * hopSeconds) / chromaHopSeconds - 0.5);
-  return normalised(aboveSurround(harmony, spare));
+  return normalised(lessLocalMean(harmony, spare));
 }
 
 export function accentsOf(features: BeatFeatures): Accents {
@@ -71,8 +71,8 @@ export function accentsOf(features: BeatFeatures): Accents {
   const harmony = harmonyOf(features, spare);
   const rises = features.onsets.map((onsets) => {
     // Smoothed, so that strokes which are a little off their place, as a player's are, still meet.
-    const smooth = movingMean(withTamedStart(onsets, spare), 1, new Float32Array(spare.length));
-    return aboveSurround(smooth, spare);
+    const smooth = movingMean(withClampedStart(onsets, spare), 1, new Float32Array(spare.length));
+    return lessLocalMean(smooth, spare);
   });
   const sizes = rises.map(rootMeanSquare);
   const strongest = Math.max(...sizes);

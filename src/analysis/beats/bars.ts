@@ -1,5 +1,5 @@
-// Which beats begin a bar. The harmony changes most there (Davies and Plumbley 2006), the bass is struck, and the snare
-// is not (Goto 2001). A pointer that goes round the bar is fitted to those cues by Viterbi's algorithm.
+// Downbeat tracking. On a downbeat the harmony changes most (Davies and Plumbley 2006), the bass is struck, and the
+// snare is not (Goto 2001). A bar-pointer model is fitted to those cues by Viterbi's algorithm.
 import type { Accents } from './accents.js';
 import type { BeatFeatures } from './features.js';
 import { harmonicChange, isDrumsAlone } from './harmony.js';
@@ -15,17 +15,17 @@ const SNARE_WEIGHT = -0.5;
 /** Differences from beat to beat that are smaller than these mean little: in harmony, and in the accent of a stroke. */
 const [LEAST_CHANGE, LEAST_STROKE] = [0.03, 0.5];
 /** Nor do clicks that differ by less than this share. */
-const LEAST_ODDITY = 0.1;
+const LEAST_NOVELTY = 0.1;
 /** A stroke belongs to a beat within this many hops. */
 const STROKE_HOPS = 3;
 /** What a bar of another length costs, in standard deviations of the cues. */
 const ODD_BAR_COST = 15;
 /** Most music is in four, so three must fit this many times as well. */
-const THREE_HANDICAP = 1.3;
+const TRIPLE_METRE_RATIO = 1.3;
 /** It must also get this much from each bar, which chance does not give. */
-const LEAST_THREE = 0.7;
+const LEAST_TRIPLE_SCORE = 0.7;
 
-/** With a mean of 0, in standard deviations. A spread under `least` is chance, and stays small. */
+/** As z-scores. A spread under `least` is chance, and stays small. */
 function standardised(values: readonly number[], least: number): Float32Array {
   const centre = mean(values);
   const spread = Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
@@ -46,7 +46,7 @@ function changesAt(features: BeatFeatures, beatSeconds: readonly number[], beats
 }
 
 /** A metronome marks the first beat by a click that differs from the usual one, in strength or in pitch. */
-function oddClicks(features: BeatFeatures, beatSeconds: readonly number[]): Float32Array {
+function clickNovelty(features: BeatFeatures, beatSeconds: readonly number[]): Float32Array {
   const registers = features.onsets.map((row) => beatSeconds.map((seconds) => mean(around(row, seconds, features))));
   const usual = registers.map((strokes) => quantile(strokes, 0.5));
   // Measured half a beat early, so that each click lies wholly on one side.
@@ -56,15 +56,15 @@ function oddClicks(features: BeatFeatures, beatSeconds: readonly number[]): Floa
     beatSeconds.map((seconds) => seconds - leadSeconds),
     1,
   );
-  const oddities = changes.map((change, beat) => {
+  const novelties = changes.map((change, beat) => {
     const departure = mean(registers.map((strokes, register) => Math.abs(strokes[beat] - usual[register])));
     return departure / (mean(usual) || 1) + Math.min(change, changes[beat + 1] ?? 0);
   });
-  return standardised(oddities, LEAST_ODDITY);
+  return standardised(novelties, LEAST_NOVELTY);
 }
 
 function downbeatCues(features: BeatFeatures, accents: Accents, beatSeconds: readonly number[]): Float32Array {
-  if (isDrumsAlone(features) && !accents.hasBass) return oddClicks(features, beatSeconds);
+  if (isDrumsAlone(features) && !accents.hasBass) return clickNovelty(features, beatSeconds);
   const changes = (beats: number): Float32Array => standardised(changesAt(features, beatSeconds, beats), LEAST_CHANGE);
   const strokes = (row: Float32Array): Float32Array =>
     standardised(
@@ -82,7 +82,7 @@ function downbeatCues(features: BeatFeatures, accents: Accents, beatSeconds: rea
 /** The best choice of downbeats for one metre. */
 function fitBars(cues: Float32Array, beatsPerBar: number): { score: number; isDownbeat: boolean[] } {
   let scores = Array.from({ length: beatsPerBar }, () => 0);
-  const origins = Array.from(cues, (cue) => {
+  const backpointers = Array.from(cues, (cue) => {
     const best = indexOfMax(scores);
     const from = scores.map((_, place) => {
       const before = (place + beatsPerBar - 1) % beatsPerBar;
@@ -97,14 +97,14 @@ function fitBars(cues: Float32Array, beatsPerBar: number): { score: number; isDo
   const isDownbeat = Array.from(cues, () => false);
   let place = indexOfMax(scores);
   const score = scores[place];
-  for (let beat = cues.length - 1; beat >= 0; place = origins[beat--][place]) isDownbeat[beat] = place === 0;
+  for (let beat = cues.length - 1; beat >= 0; place = backpointers[beat--][place]) isDownbeat[beat] = place === 0;
   return { score, isDownbeat };
 }
 
 export function findBars(features: BeatFeatures, accents: Accents, beatSeconds: readonly number[]): Bars {
   const cues = downbeatCues(features, accents, beatSeconds);
   const [three, four] = [fitBars(cues, 3), fitBars(cues, 4)];
-  const isInThree = three.score > Math.max(THREE_HANDICAP * four.score, (LEAST_THREE * cues.length) / 3);
+  const isInThree = three.score > Math.max(TRIPLE_METRE_RATIO * four.score, (LEAST_TRIPLE_SCORE * cues.length) / 3);
   const [beatsPerBar, { isDownbeat }] = isInThree ? [3, three] : [4, four];
   return { beatsPerBar, downbeatSeconds: beatSeconds.filter((_, beat) => isDownbeat[beat]) };
 }

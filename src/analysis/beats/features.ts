@@ -15,7 +15,7 @@ export interface BeatFeatures {
   /** The share of the sound's level that is new in an average hop. */
   readonly activity: number;
   readonly slotSeconds: number;
-  /** The energy of the waveform's slope in each slot, which jumps at an attack. */
+  /** The energy of the first difference in each slot, which jumps at an attack. */
   readonly envelope: Float32Array;
   readonly chromaHopSeconds: number;
   readonly chroma: Float32Array;
@@ -23,7 +23,9 @@ export interface BeatFeatures {
 
 const SLOT_SECONDS = 0.002;
 const SLOTS_PER_HOP = 5;
-/** The lowest rate that holds the cymbals. What folds down from above them marks the same onsets, so a short filter does. */
+/**
+ * The lowest rate that holds the cymbals. What aliases from above them marks the same onsets, so a short filter does.
+ */
 const LEAST_RATE = 22_000;
 const TAPS_PER_FACTOR = 4;
 
@@ -86,7 +88,7 @@ export class FeatureExtractor {
     const { nextFrame } = onsets.spectrum;
     const slots = SLOTS_PER_HOP * onsets.follow(output);
     const energies = this.workspace.base + this.slotsOffset;
-    this.kernels.slopeEnergies(output.address(nextFrame - 1), this.slotFrames, slots, energies);
+    this.kernels.differenceEnergies(output.address(nextFrame - 1), this.slotFrames, slots, energies);
     this.envelope.append(energies, slots);
   }
 }

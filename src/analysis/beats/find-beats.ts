@@ -4,10 +4,10 @@ import { type Accents, accentsOf } from './accents.js';
 import { findBars } from './bars.js';
 import { beatPath } from './beat-path.js';
 import { choosePulse, type Pulse } from './choose-tempo.js';
-import { driftOf } from './drift.js';
 import type { BeatFeatures } from './features.js';
 import { isDrumsAlone, isMusicOfHeldNotes } from './harmony.js';
 import type { BeatSettings } from './options.js';
+import { periodCurveOf } from './period-curve.js';
 import { placeBeats } from './place-beats.js';
 import { mean, normalised, quantile, weightedSum } from './series.js';
 
@@ -61,7 +61,7 @@ function usualPeriodSeconds(beatSeconds: readonly number[]): number {
 }
 
 function isBeat(features: BeatFeatures, { confidence, fillsBars }: Pulse): boolean {
-  // One bar has little room to repeat. Its length speaks for it.
+  // One bar has little room to repeat. That it has the length of a bar is evidence enough.
   if (fillsBars && isDrumsAlone(features) && confidence >= MIN_CONFIDENCE) return true;
   if (confidence >= Math.max(MIN_CONFIDENCE, CHANCE / Math.sqrt(features.seconds))) return true;
   // Music that is played freely repeats no better than speech, and yet has beats.
@@ -72,14 +72,14 @@ function isBeat(features: BeatFeatures, { confidence, fillsBars }: Pulse): boole
 function beatsOf(
   features: BeatFeatures,
   accents: Accents,
-  drift: Float32Array,
+  periodCurve: Float32Array,
   settings: BeatSettings,
 ): Beats | undefined {
-  const pulse = choosePulse(features, accents, drift, settings);
+  const pulse = choosePulse(features, accents, periodCurve, settings);
   if (!pulse || !isBeat(features, pulse)) return undefined;
   // At half the tempo of a steady kick drum, a syncopated snare is as regular as the kick, and often stronger.
   const guide = pulse.hasSteadyBass ? normalised(weightedSum([accents.pulse, accents.bass], [1, 1])) : accents.pulse;
-  const beatSeconds = placeBeats(features, accents.pulse, beatPath(guide, drift, pulse.periodHops));
+  const beatSeconds = placeBeats(features, accents.pulse, beatPath(guide, periodCurve, pulse.periodHops));
   if (beatSeconds.length < (settings.loop ? 2 : 3)) return undefined;
   const periodSeconds = settings.loop ? pulse.periodHops * features.hopSeconds : usualPeriodSeconds(beatSeconds);
   const { downbeatSeconds, beatsPerBar } = findBars(features, accents, beatSeconds);
@@ -89,15 +89,15 @@ function beatsOf(
 export function findBeats(features: BeatFeatures, settings: BeatSettings): Beats | undefined {
   if (features.seconds < MIN_SECONDS || features.activity <= MIN_ACTIVITY) return undefined;
   const accents = accentsOf(features);
-  const drift = settings.loop ? new Float32Array(accents.pulse.length).fill(1) : driftOf(accents.pulse);
+  const periodCurve = settings.loop ? new Float32Array(accents.pulse.length).fill(1) : periodCurveOf(accents.pulse);
   const { minBpm, maxBpm } = settings;
   const isOutside = ({ bpm }: Beats): boolean => bpm < minBpm - SLACK_BPM || bpm > maxBpm + SLACK_BPM;
-  let beats = beatsOf(features, accents, drift, settings);
+  let beats = beatsOf(features, accents, periodCurve, settings);
   if (beats && isOutside(beats)) {
     // The end of the range would be a wrong answer, where half or double the tempo is a right one.
     const octaveBpm = beats.bpm > maxBpm ? beats.bpm / 2 : beats.bpm * 2;
     const near = { ...settings, minBpm: octaveBpm / OCTAVE_REACH, maxBpm: octaveBpm * OCTAVE_REACH };
-    const octave = beatsOf(features, accents, drift, near);
+    const octave = beatsOf(features, accents, periodCurve, near);
     if (octave && !isOutside(octave)) beats = octave;
   }
   return beats && { ...beats, bpm: clamp(beats.bpm, minBpm, maxBpm) };

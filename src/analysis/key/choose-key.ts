@@ -4,8 +4,8 @@ import type { FoundNote } from '../notes/find-notes.js';
 import { CONCERT_HZ } from '../pitch/note.js';
 import { fitsAt, gridOf, unexplainedShare } from './harmony.js';
 import { KEYS, keyName } from './keys.js';
-import { melodyEvidence } from './melody.js';
-import type { Partials } from './partial-classes.js';
+import { melodyLogLikelihoods } from './melody.js';
+import type { Partials } from './pitch-class-profile.js';
 import { NO_LINE, type SoloLine } from './solo-line.js';
 
 export interface DetectedKey {
@@ -85,9 +85,9 @@ export function chooseKey(partials: Partials, lineOf: (isOnGrid: boolean) => Sol
   const isSolo = soloShare === 1 || !isOnGrid;
   if (!(isOnGrid || isSung(notes, isDense)) || (isSolo && pitchCount(notes) < MIN_PITCHES)) return undefined;
 
-  const evidenceAt = melodyEvidence(notes);
+  const logLikelihoodsAt = melodyLogLikelihoods(notes);
   const fits = (isSolo ? TUNINGS : [grid.tuningCents]).map((tuningCents): Fit => {
-    const evidence = evidenceAt(tuningCents);
+    const evidence = logLikelihoodsAt(tuningCents);
     const scores = fitsAt(partials, tuningCents).map(
       (fit, key) => NATS_PER_CORRELATION * fit + (isSolo ? 1 : soloShare) * evidence[key],
     );

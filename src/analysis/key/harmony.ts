@@ -1,7 +1,7 @@
 // The tuning and the fit of each key, from the pitch classes of all partials.
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import { KEYS, type KeyProfile, PITCH_CLASSES, weightIn } from './keys.js';
-import type { Partials } from './partial-classes.js';
+import type { Partials } from './pitch-class-profile.js';
 
 /**
  * The levels of Lerdahl's basic space: the tonic, its triad, the scale. In minor the sixth and the seventh come in two
@@ -21,14 +21,14 @@ const OVERTONES = [
 const ABSENT_SHARES: Ramp = [0.1, 0];
 const ABSENT_COST = 0.15;
 /** Music mostly opens on its tonic. That settles a tie, as between a key and its relative. */
-const OPENING_SAY = 0.15;
+const OPENING_WEIGHT = 0.15;
 /** Narrow enough to leave out the fifth harmonic, which is 14 cents flat. */
 const TUNING_SPREAD_CENTS = 7;
 const TUNING_ROUNDS = 8;
 const TURN = 2 * Math.PI;
 
 /** The semitones that the partials keep to. */
-export interface Grid {
+export interface TuningGrid {
   /** Of A4 against 440 Hz. */
   readonly tuningCents: number;
   /** How closely they do, in multiples of what chance gives. */
@@ -97,12 +97,12 @@ function absentDegrees(chroma: readonly number[], key: number): number {
   );
 }
 
-/** How well each key fits the partials at a tuning: a correlation, with what the opening and the absent degrees say. */
+/** Each key template's correlation with the chroma at a tuning, plus terms for the opening and for absent degrees. */
 export function fitsAt({ weights, openingWeights }: Partials, tuningCents: number): number[] {
   const chroma = chromaOf(weights, tuningCents);
   const opening = correlationsOf(chromaOf(openingWeights, tuningCents));
   return correlationsOf(chroma).map(
-    (correlation, key) => correlation + OPENING_SAY * opening[key] - ABSENT_COST * absentDegrees(chroma, key),
+    (correlation, key) => correlation + OPENING_WEIGHT * opening[key] - ABSENT_COST * absentDegrees(chroma, key),
   );
 }
 
@@ -119,7 +119,7 @@ export function unexplainedShare({ weights }: Partials, tuningCents: number, mid
   return unexplained / total;
 }
 
-export function gridOf({ weights, chanceSquares }: Partials): Grid {
+export function gridOf({ weights, chanceSquares }: Partials): TuningGrid {
   const folded = new Float64Array(100);
   for (let cents = 0; cents < weights.length; cents++) folded[cents % 100] += weights[cents];
   let [x, y] = [0, 0];

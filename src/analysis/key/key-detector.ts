@@ -3,7 +3,7 @@ import { Downmix } from '../../dsp/downmix.js';
 import { heap } from '../../dsp/heap.js';
 import { Workspace } from '../../dsp/workspace.js';
 import { chooseKey, type DetectedKey } from './choose-key.js';
-import { PartialClasses } from './partial-classes.js';
+import { PitchClassProfile } from './pitch-class-profile.js';
 import { soloLineOf } from './solo-line.js';
 
 export type { DetectedKey };
@@ -23,7 +23,7 @@ export class KeyDetector {
   private readonly rate: number;
   private readonly downmix: Downmix;
   private readonly decimator: Decimator;
-  private readonly classes: PartialClasses;
+  private readonly classes: PitchClassProfile;
   private readonly kept: Float32Array;
   private keptFrames = 0;
   private hasBegun = false;
@@ -33,7 +33,7 @@ export class KeyDetector {
     const factor = Math.max(1, Math.floor(sampleRate / LEAST_RATE));
     this.rate = sampleRate / factor;
     this.kept = new Float32Array(Math.ceil(KEPT_SECONDS * this.rate));
-    this.classes = new PartialClasses(workspace, this.rate);
+    this.classes = new PitchClassProfile(workspace, this.rate);
     this.decimator = new Decimator(workspace, factor, TAPS_PER_FACTOR, this.classes.size);
     this.downmix = new Downmix(workspace, channels, TAPS_PER_FACTOR * factor);
   }

@@ -9,7 +9,7 @@ const FOLK_SHARES: KeyProfile = {
   minor: [0.192, 0.005, 0.149, 0.179, 0.002, 0.144, 0.002, 0.201, 0.038, 0.012, 0.053, 0.022],
 };
 /** Added to each, for slips of the singer and of the note finder. */
-const STRAY_SHARE = 0.008;
+const OUTLIER_SHARE = 0.008;
 /** A line ends on its tonic this many times as often as the shares say. */
 const ENDING_ODDS = 3;
 /** How far notes lie from their degrees: those of an instrument, a good singer and a careless one. */
@@ -44,7 +44,7 @@ function pitchesOf(notes: readonly FoundNote[]): Pitch[] {
   ];
 }
 
-function evidenceAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: number): number[] {
+function logLikelihoodsAt(pitches: readonly Pitch[], tuningCents: number, spreadCents: number): number[] {
   const spread = spreadCents / 100;
   const density = (distance: number): number =>
     Math.exp(-0.5 * (distance / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
@@ -56,19 +56,19 @@ function evidenceAt(pitches: readonly Pitch[], tuningCents: number, spreadCents:
     for (let key = 0; key < KEYS; key++) {
       const share = (degree: number): number =>
         weightIn(FOLK_SHARES, key, degree) * (isLast && (degree - key) % 12 === 0 ? ENDING_ODDS : 1);
-      evidence[key] += weight * Math.log(12 * (lower * share(below) + upper * share(below + 1) + STRAY_SHARE));
+      evidence[key] += weight * Math.log(12 * (lower * share(below) + upper * share(below + 1) + OUTLIER_SHARE));
     }
   }
   return evidence;
 }
 
-/** For a tuning, how much likelier the notes are in each key than notes drawn at random, in nats. */
-export function melodyEvidence(notes: readonly FoundNote[]): (tuningCents: number) => number[] {
+/** For a tuning, the log likelihood ratio of the notes in each key against notes drawn at random, in nats. */
+export function melodyLogLikelihoods(notes: readonly FoundNote[]): (tuningCents: number) => number[] {
   const all = pitchesOf(notes);
   const gain = Math.min(1, MAX_NOTES / all.reduce((sum, { weight }) => sum + weight, 0));
   const pitches = all.map((pitch) => ({ ...pitch, weight: gain * pitch.weight }));
   return (tuningCents) => {
-    const fits = SPREADS_CENTS.map((spreadCents) => evidenceAt(pitches, tuningCents, spreadCents));
+    const fits = SPREADS_CENTS.map((spreadCents) => logLikelihoodsAt(pitches, tuningCents, spreadCents));
     return fits[0].map((_, key) => Math.max(...fits.map((evidence) => evidence[key])));
   };
 }

@@ -5,7 +5,7 @@ import { assertRefused } from '../../testing/errors.js';
 import { between, forAll, SEEDS } from '../../testing/properties.js';
 import { carelessMelody, cyclesOf, sing, timed } from '../../testing/singer.js';
 import { newTrack } from '../pitch/track.js';
-import { findKeyedNotes } from './keys.js';
+import { findQuantisedNotes } from './quantise.js';
 
 /** `midiAt` gives undefined for a rest. */
 function trackOf(
@@ -23,7 +23,7 @@ function trackOf(
   });
   return track;
 }
-const melodyOf = (seconds, midiAt, options?) => findKeyedNotes(trackOf(seconds, midiAt, options));
+const melodyOf = (seconds, midiAt, options?) => findQuantisedNotes(trackOf(seconds, midiAt, options));
 const keysOf = (notes) => notes.map(({ midi }) => midi);
 
 test('a legato tune gives its notes and their times, at any hop', () => {

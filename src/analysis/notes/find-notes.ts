@@ -3,8 +3,8 @@ import { checkTrack } from '../pitch/check-track.js';
 import type { PitchTrack } from '../pitch/track.js';
 import type { LineNote } from './centre.js';
 import { type Line, lineOf, peakEnergy, type Span, stepsIn, voicedSpans } from './line.js';
+import { withoutHum, withoutOutliers } from './outliers.js';
 import { splitAtSteps } from './steps.js';
-import { withoutHum, withoutStrays } from './strays.js';
 
 /** A note as it was sung or played. */
 export interface FoundNote {
@@ -42,7 +42,7 @@ export function notesOf(line: Line): LineNote[] {
     .filter(({ start, end }) => end - start >= stepsIn(MIN_SOUND_SECONDS, line))
     .flatMap((span) => [...splitAtDips(line, span)])
     .flatMap((span) => splitAtSteps(line, span));
-  return withoutStrays(line, withoutHum(line, notes));
+  return withoutOutliers(line, withoutHum(line, notes));
 }
 
 export function timedNote({ startSeconds, stepSeconds }: Line, { start, end, midi }: LineNote): FoundNote {

@@ -1,4 +1,4 @@
-// A pitch track as notes are found in it.
+// A pitch contour in semitones, prepared for note segmentation.
 import { hzToMidi } from '../pitch/note.js';
 import type { PitchTrack } from '../pitch/track.js';
 import { withoutVibrato } from './vibrato.js';

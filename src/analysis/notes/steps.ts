@@ -3,16 +3,20 @@ import { type LineNote, noteOver } from './centre.js';
 import { type Line, type Span, stepsIn } from './line.js';
 
 /** As quick as the notes of a trill. */
-const MIN_PIECE_SECONDS = 0.05;
-/** It bounds the search. A longer note is found in pieces, which are joined. */
-const MAX_PIECE_SECONDS = 2;
-/** The squared error, in semitones² × seconds, that one more piece must save. Each note of a quick trill saves 0.01. */
-const PIECE_COST = 0.005;
-/** A piece that is held for less is only passed through. */
+const MIN_SEGMENT_SECONDS = 0.05;
+/** It bounds the search. A longer note is found in segments, which are joined. */
+const MAX_SEGMENT_SECONDS = 2;
+/**
+ * The squared error, in semitones² × seconds, that one more segment must save. Each note of a quick trill saves 0.01.
+ */
+const SEGMENT_COST = 0.005;
+/** A segment that is held for less is only passed through. */
 const MIN_HELD_SECONDS = 0.03;
 /** At either end of a stretch, the voice needs longer to show that it means a pitch, and is not finding or leaving one. */
 const MIN_OUTER_HELD_SECONDS = 0.06;
-/** A piece that is dead level needs only this share of either. An instrument's quickest notes are, and no scoop is. */
+/**
+ * A segment that is dead level needs only this share of either. An instrument's quickest notes are, and no scoop is.
+ */
 const LEVEL = { maxSpreadSemitones: 0.05, heldShare: 0.6 };
 /** The last note of a stretch is often only an arch, but the voice stays about it for this long. A fall does not. */
 const MIN_LINGER_SECONDS = 0.11;
@@ -28,12 +32,12 @@ const WOBBLE = { minNoteSeconds: 0.25, maxHeldSeconds: 0.1, maxSemitones: 0.9 };
  */
 const SMALL_STEP = { minSemitones: 0.22, minHeldSeconds: 0.15, minSpreads: 4.5 };
 
-/** The level pieces that fit best, at `PIECE_COST` each (optimal partitioning: Jackson et al. 2005). */
-function levelPieces(line: Line, span: Span): Span[] {
+/** The piecewise constant fit, at `SEGMENT_COST` each (optimal partitioning: Jackson et al. 2005). */
+function levelSegments(line: Line, span: Span): Span[] {
   const levels = line.levels.subarray(span.start, span.end);
   const steadiness = line.steadiness.subarray(span.start, span.end);
-  const minSteps = Math.min(levels.length, stepsIn(MIN_PIECE_SECONDS, line));
-  const maxSteps = stepsIn(MAX_PIECE_SECONDS, line);
+  const minSteps = Math.min(levels.length, stepsIn(MIN_SEGMENT_SECONDS, line));
+  const maxSteps = stepsIn(MAX_SEGMENT_SECONDS, line);
   const costs = new Float64Array(levels.length + 1).fill(Infinity, 1);
   const starts = new Int32Array(levels.length + 1);
   for (let end = minSteps; end <= levels.length; end++) {
@@ -43,17 +47,17 @@ function levelPieces(line: Line, span: Span): Span[] {
       weights += weight;
       sum += weight * level;
       squares += weight * level * level;
-      const cost = costs[end - steps] + PIECE_COST + (squares - (sum * sum) / weights) * line.stepSeconds;
+      const cost = costs[end - steps] + SEGMENT_COST + (squares - (sum * sum) / weights) * line.stepSeconds;
       if (steps < minSteps || cost >= costs[end]) continue;
       costs[end] = cost;
       starts[end] = end - steps;
     }
   }
-  const pieces: Span[] = [];
+  const segments: Span[] = [];
   for (let end = levels.length; end > 0; end = starts[end]) {
-    pieces.push({ start: span.start + starts[end], end: span.start + end });
+    segments.push({ start: span.start + starts[end], end: span.start + end });
   }
-  return pieces.reverse();
+  return segments.reverse();
 }
 
 function isOneNote(a: LineNote, b: LineNote): boolean {
@@ -71,10 +75,10 @@ function isOneNote(a: LineNote, b: LineNote): boolean {
 }
 
 /** Joins neighbours that are one note. A long note is measured by its end alone, so that the work stays in proportion. */
-function joinEqual(line: Line, pieces: readonly LineNote[]): LineNote[] {
-  const maxSteps = 2 * stepsIn(MAX_PIECE_SECONDS, line);
+function joinEqual(line: Line, segments: readonly LineNote[]): LineNote[] {
+  const maxSteps = 2 * stepsIn(MAX_SEGMENT_SECONDS, line);
   const notes: LineNote[] = [];
-  for (let note of pieces) {
+  for (let note of segments) {
     while (notes.length > 0 && isOneNote(notes[notes.length - 1], note)) {
       const { start } = notes.pop() as LineNote;
       note = { ...noteOver(line, { start: Math.max(start, note.end - maxSteps), end: note.end }), start };
@@ -90,15 +94,15 @@ function isLingeredOn(line: Line, { start, end, midi, heldSeconds }: LineNote): 
   return heldSeconds >= MIN_HELD_SECONDS && near.length >= stepsIn(MIN_LINGER_SECONDS, line);
 }
 
-/** The pieces that are notes. The slides between them are left out. */
-function heldPieces(line: Line, pieces: readonly LineNote[], span: Span): LineNote[] {
+/** The segments that are notes. The slides between them are left out. */
+function heldSegments(line: Line, segments: readonly LineNote[], span: Span): LineNote[] {
   const maxSlideSteps = stepsIn(MAX_SLIDE_SECONDS, line);
   const held: LineNote[] = [];
-  for (const piece of pieces) {
-    const isOuter = piece.start === span.start || piece.end === span.end;
-    const share = piece.spreadSemitones < LEVEL.maxSpreadSemitones ? LEVEL.heldShare : 1;
-    const isHeld = piece.heldSeconds >= share * (isOuter ? MIN_OUTER_HELD_SECONDS : MIN_HELD_SECONDS);
-    if (isHeld || piece.end - (held.at(-1)?.end ?? span.start) > maxSlideSteps) held.push(piece);
+  for (const segment of segments) {
+    const isOuter = segment.start === span.start || segment.end === span.end;
+    const share = segment.spreadSemitones < LEVEL.maxSpreadSemitones ? LEVEL.heldShare : 1;
+    const isHeld = segment.heldSeconds >= share * (isOuter ? MIN_OUTER_HELD_SECONDS : MIN_HELD_SECONDS);
+    if (isHeld || segment.end - (held.at(-1)?.end ?? span.start) > maxSlideSteps) held.push(segment);
   }
   const tail = { start: held.at(-1)?.end ?? span.end, end: span.end };
   if (tail.start === tail.end) return held;
@@ -116,11 +120,11 @@ function borderOf({ levels }: Line, before: LineNote, after: LineNote): number {
 
 /**
  * The notes of a voiced stretch. They fill it: a scoop, a slide or a fall belongs to a note beside it, but has no
- * say in its pitch.
+ * weight in its pitch.
  */
 export function splitAtSteps(line: Line, span: Span): LineNote[] {
-  const pieces = levelPieces(line, span).map((piece) => noteOver(line, piece));
-  const notes = joinEqual(line, heldPieces(line, joinEqual(line, pieces), span));
+  const segments = levelSegments(line, span).map((segment) => noteOver(line, segment));
+  const notes = joinEqual(line, heldSegments(line, joinEqual(line, segments), span));
   const starts = [span.start, ...notes.slice(1).map((note, index) => borderOf(line, notes[index], note))];
   return starts.map((start, index) => ({
     ...noteOver(line, notes[index] ?? span),

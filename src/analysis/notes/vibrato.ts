@@ -27,7 +27,7 @@ interface Swing {
   readonly middle: number;
 }
 
-function* turnsOf(pitches: Float32Array): Generator<number> {
+function* extremaOf(pitches: Float32Array): Generator<number> {
   let [high, low, direction] = [0, 0, 0];
   for (let step = 1; step < pitches.length; step++) {
     if (pitches[step] > pitches[high]) high = step;
@@ -48,7 +48,7 @@ function swingBetween(pitches: Float32Array, start: number, end: number): Swing 
 }
 
 function* runsOf(pitches: Float32Array, stepSeconds: number): Generator<Swing[]> {
-  const turns = [...turnsOf(pitches)];
+  const turns = [...extremaOf(pitches)];
   let run: Swing[] = [];
   for (let turn = 1; turn < turns.length; turn++) {
     const swing = swingBetween(pitches, turns[turn - 1], turns[turn]);

@@ -1,4 +1,4 @@
-// The background's spectrum, by minimum statistics (Martin 2001) over the seconds on both sides. The minimum only
+// The noise spectrum, by minimum statistics (Martin 2001) over the seconds on both sides. The minimum only
 // picks the blocks that hold nothing else. Their mean is the estimate, so there is no bias to make up for.
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import { decibels } from './band-powers.js';

@@ -61,7 +61,7 @@ export class BandPowers {
   measure(signal: SlidingWindow, startFrame: number, powers: Float64Array): void {
     const { kernels, window, spectrum, sums, gains } = this;
     for (let channel = 0; channel < signal.channels; channel++) {
-      kernels.windowSlope(signal.address(startFrame, channel), window.at(), window.at(1), window.length);
+      kernels.windowDifference(signal.address(startFrame, channel), window.at(), window.at(1), window.length);
       this.fft.forward(window.at(1), spectrum.at(0), spectrum.at(1));
       kernels.addBandPowers(spectrum.at(0), spectrum.at(1), this.edges.at(), sums.length, sums.at());
     }

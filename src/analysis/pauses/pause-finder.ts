@@ -26,7 +26,7 @@ export class PauseFinder {
   private readonly segmenter: Segmenter;
   private readonly hopPowers: Float64Array;
   private readonly blockSums: Float64Array;
-  private judgedBlocks = 0;
+  private classifiedBlocks = 0;
 
   constructor(sampleRate: number, channels: number) {
     this.sampleRate = sampleRate;
@@ -64,7 +64,7 @@ export class PauseFinder {
     this.workspace.open();
     if (history.hops === 0) return this.isSilent() ? [{ startSeconds: 0, endSeconds: frames / sampleRate }] : [];
     if (background.blocks === 0) background.add(this.blockSums, history.hops);
-    while (this.judgedBlocks * BLOCK_HOPS < history.hops) this.judgeBlock();
+    while (this.classifiedBlocks * BLOCK_HOPS < history.hops) this.classifyBlock();
     return this.segmenter.end().map((hops) => this.spanOf(hops));
   }
 
@@ -83,7 +83,7 @@ export class PauseFinder {
     this.tones.reset();
     this.segmenter.reset();
     this.blockSums.fill(0);
-    this.history.hops = this.background.blocks = this.judgedBlocks = 0;
+    this.history.hops = this.background.blocks = this.classifiedBlocks = 0;
   }
 
   /** A hop stands for the middle of its window, and the outer ones for the ends too. */
@@ -116,12 +116,12 @@ export class PauseFinder {
     if (history.hops % BLOCK_HOPS !== 0) return;
     background.add(blockSums, BLOCK_HOPS);
     blockSums.fill(0);
-    if (background.blocks > REACH_BLOCKS) this.judgeBlock();
+    if (background.blocks > REACH_BLOCKS) this.classifyBlock();
   }
 
-  private judgeBlock(): void {
-    const block = this.judgedBlocks++;
+  private classifyBlock(): void {
+    const block = this.classifiedBlocks++;
     this.background.estimateAt(Math.min(block, this.background.blocks - 1));
-    this.segmenter.judge(block * BLOCK_HOPS, Math.min(this.history.hops, (block + 1) * BLOCK_HOPS));
+    this.segmenter.classify(block * BLOCK_HOPS, Math.min(this.history.hops, (block + 1) * BLOCK_HOPS));
   }
 }

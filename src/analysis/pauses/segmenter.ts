@@ -1,4 +1,4 @@
-// Parts the hops into sound and gaps by Page's (1954) cumulative sum, which dates each change back to where its
+// Parts the hops into sound and gaps by Page's (1954) CUSUM test, which dates each change back to where its
 // evidence began. A gap is a pause if it is long and quiet enough, and holds no notes.
 import { type Ramp, ramp } from '../../dsp/formulas.js';
 import type { Background } from './background.js';
@@ -12,11 +12,11 @@ export type HopSpan = readonly [firstHop: number, endHop: number];
 /** A likelihood ratio above this speaks for sound, and one below it for a gap. Noise alone mostly stays below. */
 const NEUTRAL_RATIO = 5;
 /** How much evidence ends a gap, and how much begins one. */
-const SOUND_EVIDENCE = 35;
-const GAP_EVIDENCE = 25;
-const MOST_RATIO = NEUTRAL_RATIO + SOUND_EVIDENCE;
+const SOUND_THRESHOLD = 35;
+const GAP_THRESHOLD = 25;
+const MOST_RATIO = NEUTRAL_RATIO + SOUND_THRESHOLD;
 /** Evidence that has neither won nor faded after this long counts as sound. */
-const MOST_DOUBT_HOPS = 100;
+const MOST_UNDECIDED_HOPS = 100;
 /** A shorter gap may be the closure of a "p", "t" or "k". */
 const LEAST_GAP_HOPS = 12;
 /** Nor is anything shorter than this worth reporting, after the hangovers. */
@@ -53,7 +53,7 @@ export class Segmenter {
   private readonly words: WordReach;
   private isGap = true;
   /** For a change, gathered since `changeHop`. */
-  private evidence = 0;
+  private cusum = 0;
   private changeHop = 0;
   // Of the present gap.
   private firstHop = 0;
@@ -72,16 +72,16 @@ export class Segmenter {
   }
 
   /** Takes the next hops, for which the background has been estimated. */
-  judge(firstHop: number, endHop: number): void {
+  classify(firstHop: number, endHop: number): void {
     const { history, background } = this;
     for (let hop = firstHop; hop < endHop; hop++) {
       const ratio = this.words.covers(hop) ? history.likelihoodRatio(hop, background.powers, MOST_RATIO) : 0;
-      this.evidence += this.isGap ? ratio - NEUTRAL_RATIO : NEUTRAL_RATIO - ratio;
-      const isStale = hop - this.changeHop >= MOST_DOUBT_HOPS;
-      if (this.isGap && (this.evidence >= SOUND_EVIDENCE || isStale)) this.closeGap();
-      else if (!this.isGap && this.evidence >= GAP_EVIDENCE) this.openGap();
-      else if (this.evidence > 0 && !isStale) continue;
-      this.evidence = 0;
+      this.cusum += this.isGap ? ratio - NEUTRAL_RATIO : NEUTRAL_RATIO - ratio;
+      const isStale = hop - this.changeHop >= MOST_UNDECIDED_HOPS;
+      if (this.isGap && (this.cusum >= SOUND_THRESHOLD || isStale)) this.closeGap();
+      else if (!this.isGap && this.cusum >= GAP_THRESHOLD) this.openGap();
+      else if (this.cusum > 0 && !isStale) continue;
+      this.cusum = 0;
       this.changeHop = hop + 1;
       if (this.isGap) this.extendGap();
     }
@@ -108,7 +108,7 @@ export class Segmenter {
     this.words.reset();
     this.pauses.length = 0;
     this.isGap = true;
-    this.evidence = this.changeHop = this.firstHop = this.summedHop = 0;
+    this.cusum = this.changeHop = this.firstHop = this.summedHop = 0;
     this.powerSum = this.nearPeak = this.hangoverHops = this.searches = this.finds = 0;
   }
 
@@ -126,21 +126,23 @@ export class Segmenter {
   private hangoverAfter(hop: number): number {
     const wordPeak = this.history.peakPower(hop - WORD_HOPS, hop);
     const faded = ramp(decibels(wordPeak, this.history.peakPower(hop - EDGE_HOPS, hop)), FADED_DB);
-    return Math.round(HANGOVER_HOPS * faded * this.hiding(wordPeak));
+    return Math.round(HANGOVER_HOPS * faded * this.masking(wordPeak));
   }
 
   private leadBefore(hop: number, gapPower: number): number {
     const { history } = this;
     const wordPeak = history.peakPower(hop, hop + WORD_HOPS);
     const swelling = ramp(decibels(wordPeak, history.peakPower(hop, hop + EDGE_HOPS)), FADED_DB);
-    const leadHops = Math.round((SUDDEN_LEAD_HOPS + (LEAD_HOPS - SUDDEN_LEAD_HOPS) * swelling) * this.hiding(wordPeak));
+    const leadHops = Math.round(
+      (SUDDEN_LEAD_HOPS + (LEAD_HOPS - SUDDEN_LEAD_HOPS) * swelling) * this.masking(wordPeak),
+    );
     // Averaging spreads a sudden start over one hop more.
     const isSpread = history.powerAt(hop) <= 2 * gapPower && history.peakPower(hop + 1, hop + 2) > 8 * gapPower;
     return isSpread ? leadHops - 1 : leadHops;
   }
 
-  /** From 0 to 1: how much of a word's edge the background may hide. */
-  private hiding(wordPeak: number): number {
+  /** From 0 to 1: how much of a word's edge the background may mask. */
+  private masking(wordPeak: number): number {
     return ramp(decibels(wordPeak, this.background.maskingPower), HIDING_DB);
   }
 
@@ -149,7 +151,7 @@ export class Segmenter {
       this.powerSum += this.history.powerAt(this.summedHop++);
       if ((this.summedHop - this.firstHop) % NOTE_INTERVAL_HOPS !== NOTE_HOPS) continue;
       this.searches++;
-      if (this.tones.hearsNotes(this.summedHop - NOTE_HOPS, this.summedHop)) this.finds++;
+      if (this.tones.detectsNotes(this.summedHop - NOTE_HOPS, this.summedHop)) this.finds++;
     }
   }
 
@@ -172,6 +174,6 @@ export class Segmenter {
     if (depthDb > WHINE_DEPTH_DB) return true;
     const isFaint = power < FAINT_POWER && hops >= STEADY_HOPS;
     if (hops < LEAST_GAP_HOPS || (depthDb < neededDb && !isFaint)) return false;
-    return this.searches > 0 ? 2 * this.finds < this.searches : !this.tones.hearsNotes(firstHop, endHop);
+    return this.searches > 0 ? 2 * this.finds < this.searches : !this.tones.detectsNotes(firstHop, endHop);
   }
 }

@@ -11,7 +11,7 @@ import type { Workspace } from '../../dsp/workspace.js';
 
 /** Notes have their strong partials below half of this. */
 const DECIMATED_HZ = 4000;
-/** A short filter will do: a partial that folds down is still a partial. */
+/** A short filter will do: a partial that aliases is still a partial. */
 const TAPS_PER_STEP = 4;
 /** About a quarter of a second, which parts the notes of a chord. */
 const SIZE = 1024;
@@ -99,7 +99,7 @@ export class ToneDetector {
   }
 
   /** Whether notes sound in the middle of a span of hops. */
-  hearsNotes(firstHop: number, endHop: number): boolean {
+  detectsNotes(firstHop: number, endHop: number): boolean {
     const spanFrames = Math.floor((endHop - firstHop) * this.hopFrames);
     const frames = Math.min(SIZE, roundUp(spanFrames - 63, 64));
     this.measure(Math.floor(firstHop * this.hopFrames) + ((spanFrames - frames) >> 1), frames);
@@ -107,7 +107,7 @@ export class ToneDetector {
   }
 
   /** Whether the sound from a hop on is periodic. The last hops of all are too few to tell, and count as such. */
-  hearsVoice(hop: number): boolean {
+  detectsVoice(hop: number): boolean {
     const { decimated, hopFrames } = this;
     const startFrame = Math.floor(hop * hopFrames);
     const frames = roundUp(VOICE_HOPS * hopFrames, 4);
@@ -131,7 +131,7 @@ export class ToneDetector {
     powers.fill(0);
     const [real, imaginary] = [spectrum.index(0), spectrum.index(1)];
     for (let channel = 0; channel < this.decimated.channels; channel++) {
-      this.kernels.windowSlope(this.decimated.address(startFrame, channel), window.at(), window.at(1), frames);
+      this.kernels.windowDifference(this.decimated.address(startFrame, channel), window.at(), window.at(1), frames);
       this.fft.forward(window.at(1), spectrum.at(0), spectrum.at(1));
       for (let bin = 0; bin < powers.length; bin++) {
         powers[bin] += values[real + bin] * values[real + bin] + values[imaginary + bin] * values[imaginary + bin];

@@ -52,8 +52,8 @@ export class WordReach {
     return (
       hop % VOICE_INTERVAL_HOPS === 0 &&
       this.history.likelihoodRatio(hop, this.background.powers, CLEAR_RATIO) === CLEAR_RATIO &&
-      this.tones.hearsVoice(hop) &&
-      this.tones.hearsVoice(hop + VOICE_INTERVAL_HOPS)
+      this.tones.detectsVoice(hop) &&
+      this.tones.detectsVoice(hop + VOICE_INTERVAL_HOPS)
     );
   }
 }

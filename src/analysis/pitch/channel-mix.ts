@@ -28,7 +28,7 @@ export class ChannelMix {
       loudest = channel;
       loudestEnergy = energy;
     }
-    // The mix so far may be deaf to a channel that has only now begun, so the loudest always has a say.
+    // The mix so far may give no weight to a channel that has only now begun, so the loudest always gets some.
     const guide = dot(mono, mono, frames) > loudestEnergy / 4 ? mono : block[loudest];
     for (let channel = 0; channel < block.length; channel++) {
       weights[channel] = MEMORY * weights[channel] + dot(block[channel], guide, frames);

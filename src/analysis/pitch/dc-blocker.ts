@@ -2,7 +2,7 @@ import { copySamples } from '../../core/samples.js';
 import { waveKernels } from '../../dsp/generated/wave.js';
 import { heap } from '../../dsp/heap.js';
 import type { Workspace } from '../../dsp/workspace.js';
-import { FILTER_PAST_FRAMES, Intake } from './intake.js';
+import { FILTER_PAST_FRAMES, InputBuffer } from './input-buffer.js';
 
 /** Well under the lowest pitch, and high enough to settle within a frame or two. */
 const CORNER_HZ = 5;
@@ -11,12 +11,12 @@ const CORNER_HZ = 5;
 export class DcBlocker {
   readonly output: Float32Array[];
   private readonly kernels = waveKernels();
-  private readonly filtered: Intake;
+  private readonly filtered: InputBuffer;
   private readonly pole: number;
 
   constructor(workspace: Workspace, channels: number, sampleRate: number, maxFrames: number) {
     this.output = Array.from({ length: channels }, () => new Float32Array(maxFrames));
-    this.filtered = new Intake(workspace, channels, FILTER_PAST_FRAMES, maxFrames);
+    this.filtered = new InputBuffer(workspace, channels, FILTER_PAST_FRAMES, maxFrames);
     this.pole = 1 - (2 * Math.PI * CORNER_HZ) / sampleRate;
   }
 
@@ -28,7 +28,7 @@ export class DcBlocker {
    * Fills `output` with what is new in `input`.
    * @realtime
    */
-  follow(input: Intake): void {
+  follow(input: InputBuffer): void {
     const { filtered, output } = this;
     const frames = input.endFrame - filtered.endFrame;
     const startFrame = filtered.extend(frames);

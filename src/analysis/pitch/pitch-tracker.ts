@@ -8,12 +8,12 @@ import { ChannelMix } from './channel-mix.js';
 import { DcBlocker } from './dc-blocker.js';
 import { EnergyMeter } from './energy-meter.js';
 import { HopReader } from './hop-reader.js';
-import { FILTER_PAST_FRAMES, Intake } from './intake.js';
+import { FILTER_PAST_FRAMES, InputBuffer } from './input-buffer.js';
 import { MAX_REACH_SECONDS, type Method, type MethodSettings } from './method.js';
 import { planMethod } from './methods.js';
 import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './options.js';
+import { PitchValidator } from './pitch-validator.js';
 import type { PitchTrack } from './track.js';
-import { Verdict } from './verdict.js';
 
 export interface PitchTrackerOptions extends TrackOptions {
   sampleRate: number;
@@ -23,9 +23,9 @@ export interface PitchTrackerOptions extends TrackOptions {
 const PIECE_FRAMES = 8192;
 
 /** What depends on the number of channels, which the first write tells. */
-interface Front {
+interface FrontEnd {
   readonly workspace: Workspace;
-  readonly intake: Intake;
+  readonly inputBuffer: InputBuffer;
   readonly blocker: DcBlocker;
   readonly resampler: Resampler;
   readonly reader: HopReader;
@@ -41,11 +41,11 @@ export class PitchTracker {
   private readonly settings: MethodSettings;
   private readonly stepsPerFrame: number;
   private readonly energy: EnergyMeter;
-  private readonly verdict: Verdict;
+  private readonly validator: PitchValidator;
   /** Pitch, confidence and energy. */
   private readonly frames = new FrameFifo(3);
   private readonly frame = [new Float32Array(1), new Float32Array(1), new Float32Array(1)];
-  private front: Front | undefined;
+  private front: FrontEnd | undefined;
   private writtenFrames = 0;
 
   constructor(options: PitchTrackerOptions);
@@ -62,7 +62,7 @@ export class PitchTracker {
     this.stepsPerFrame = plan.stepsPerFrame;
     const waitSeconds = checked.lookaheadMs / 1000 + MAX_REACH_SECONDS + PIECE_FRAMES / this.sampleRate;
     this.energy = new EnergyMeter(this.sampleRate, waitSeconds);
-    this.verdict = new Verdict(plan.method, plan.settings, loudestPower);
+    this.validator = new PitchValidator(plan.method, plan.settings, loudestPower);
   }
 
   /** Frames of the track that are ready to read. */
@@ -78,9 +78,9 @@ export class PitchTracker {
     for (let done = 0; done < count; done += PIECE_FRAMES) {
       const pieceFrames = Math.min(PIECE_FRAMES, count - done);
       front.workspace.open();
-      front.intake.write(input, pieceFrames, offset + done);
-      this.energy.follow(front.intake);
-      front.blocker.follow(front.intake);
+      front.inputBuffer.write(input, pieceFrames, offset + done);
+      this.energy.follow(front.inputBuffer);
+      front.blocker.follow(front.inputBuffer);
       front.resampler.write(front.blocker.output, pieceFrames);
       while (front.reader.availableFrames >= this.method.neededFrames) this.advance(front);
     }
@@ -113,12 +113,12 @@ export class PitchTracker {
     if (this.front) resetFront(this.front);
     this.method.reset();
     this.energy.reset();
-    this.verdict.reset();
+    this.validator.reset();
     this.frames.reset();
     this.writtenFrames = 0;
   }
 
-  private frontFor(input: readonly Float32Array[]): Front {
+  private frontFor(input: readonly Float32Array[]): FrontEnd {
     if (this.front && (this.writtenFrames > 0 || this.front.block.length === input?.length)) return this.front;
     // Anything but an array is left for the check of the block to name.
     const channels = Array.isArray(input) ? checkRange(input.length, CHANNELS) : 1;
@@ -127,7 +127,7 @@ export class PitchTracker {
     const workspace = new Workspace();
     this.front = {
       workspace,
-      intake: new Intake(workspace, channels, this.energy.cellFrames + FILTER_PAST_FRAMES, PIECE_FRAMES),
+      inputBuffer: new InputBuffer(workspace, channels, this.energy.cellFrames + FILTER_PAST_FRAMES, PIECE_FRAMES),
       blocker: new DcBlocker(workspace, channels, this.sampleRate, PIECE_FRAMES),
       resampler,
       reader: new HopReader(resampler, this.settings.hopFrames),
@@ -141,29 +141,29 @@ export class PitchTracker {
   }
 
   /** One step of the method, on silence once the input has run out. */
-  private advance({ reader, mix, block }: Front): void {
-    const { method, verdict, frame, frames } = this;
+  private advance({ reader, mix, block }: FrontEnd): void {
+    const { method, validator, frame, frames } = this;
     const { neededFrames } = method;
     const readFrames = reader.read(block, neededFrames);
     if (block.length > 1) mix.mix(block, readFrames, method.input);
     if (readFrames < neededFrames) method.input.fill(0, readFrames, neededFrames);
-    verdict.write(neededFrames);
+    validator.write(neededFrames);
     method.advance();
     const step = method.finalStep;
     if (step < 0) return;
     const power = this.energy.around((step * this.hopMs * this.sampleRate) / (1000 * this.stepsPerFrame));
-    verdict.check(step, power, block.length);
+    validator.check(step, power, block.length);
     if (step % this.stepsPerFrame !== 0) return;
-    frame[0][0] = verdict.hz;
-    frame[1][0] = verdict.confidence;
+    frame[0][0] = validator.hz;
+    frame[1][0] = validator.confidence;
     frame[2][0] = power;
     frames.write(frame, 1, 0);
   }
 }
 
-function resetFront({ workspace, intake, blocker, resampler, reader, mix }: Front): void {
+function resetFront({ workspace, inputBuffer, blocker, resampler, reader, mix }: FrontEnd): void {
   workspace.open();
-  intake.reset();
+  inputBuffer.reset();
   blocker.reset();
   resampler.reset();
   reader.reset();

@@ -1,9 +1,9 @@
 // Finds a place by the times that clusters and fragments state, which needs no index and reads little.
 import type { ByteReader } from '../bytes.js';
-import { type ClockPoint, type Probe, pointBefore, survey } from '../seek/bisection.js';
-import type { Track, TrackLandmark } from './track.js';
+import { type ClockPoint, type Probe, pointBefore, samplePoints } from '../seek/bisection.js';
+import type { Track, TrackSeekPoint } from './track.js';
 
-export interface ClockNotes {
+export interface ClockCache {
   /** The ticks of the track's first packet, and points from there to its end. */
   clock?: { readonly count: number; readonly points: readonly ClockPoint[] };
 }
@@ -23,13 +23,13 @@ function probeFor(track: Track, count: number): Probe {
   };
 }
 
-async function surveyed(track: Track, bytes: ByteReader): Promise<Required<ClockNotes>['clock']> {
+async function sampledClock(track: Track, bytes: ByteReader): Promise<Required<ClockCache>['clock']> {
   for await (const event of track.events()) {
     if (event.kind !== 'place') continue;
     const { position, count } = event.place;
     const probe = probeFor(track, count);
     const first = position > 0 && (await probe(position, Infinity));
-    return { count, points: first ? await survey(bytes, first, probe) : [] };
+    return { count, points: first ? await samplePoints(bytes, first, probe) : [] };
   }
   return { count: 0, points: [] };
 }
@@ -39,12 +39,12 @@ export async function placeBefore(
   frame: number,
   track: Track,
   bytes: ByteReader,
-  notes: ClockNotes,
-): Promise<TrackLandmark | undefined> {
+  cache: ClockCache,
+): Promise<TrackSeekPoint | undefined> {
   const tabled = track.tabledPlace?.(frame);
   if (tabled) return tabled;
-  notes.clock ??= await surveyed(track, bytes);
-  const { count, points } = notes.clock;
+  cache.clock ??= await sampledClock(track, bytes);
+  const { count, points } = cache.clock;
   const point = await pointBefore(points, frame, probeFor(track, count));
   return point && { position: point.position, count, frame: point.clock };
 }

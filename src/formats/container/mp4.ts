@@ -15,8 +15,8 @@ import {
   noTrackList,
   type Track,
   type TrackEvent,
-  type TrackLandmark,
   type TrackPlace,
+  type TrackSeekPoint,
 } from './track.js';
 
 interface Place {
@@ -61,9 +61,9 @@ function* placesInTables({ tables, lastFrames }: Movie, firstPacket: number): Ge
   }
 }
 
-function tabledPlace({ tables, tickFrames }: Movie, frame: number): TrackLandmark | undefined {
+function tabledPlace({ tables, tickFrames }: Movie, frame: number): TrackSeekPoint | undefined {
   const times = box(tables, 'stts');
-  let place: TrackLandmark | undefined;
+  let place: TrackSeekPoint | undefined;
   for (let row = 0, count = 0, start = 0; row < rowCount(times, 8) && start <= frame; row++) {
     const [packets, frames] = [uintAt(times, 8 + 8 * row), uintAt(times, 12 + 8 * row) * tickFrames];
     const before = Math.min(packets - 1, Math.floor((frame - start) / frames));
@@ -138,10 +138,10 @@ async function* packetsAt(
   let atFrame = startFrame;
   for (const { position, sizeBytes, frames, packet: count } of places) {
     if (count && count % PLACE_PACKETS === 0) yield { kind: 'place', place: { position: 0, count } };
-    const isSound = position >= bytes.position && sizeBytes > 0 && sizeBytes <= MAX_PACKET_BYTES;
-    if (isSound) await bytes.seek(position);
-    const packet = await bytes.take(isSound ? sizeBytes : 0);
-    if (!isSound || packet.length < sizeBytes) return isSound ? CUT_SHORT : BAD_INDEX;
+    const isValid = position >= bytes.position && sizeBytes > 0 && sizeBytes <= MAX_PACKET_BYTES;
+    if (isValid) await bytes.seek(position);
+    const packet = await bytes.take(isValid ? sizeBytes : 0);
+    if (!isValid || packet.length < sizeBytes) return isValid ? CUT_SHORT : BAD_INDEX;
     yield {
       kind: 'packet',
       bytes: packet,

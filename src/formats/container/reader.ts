@@ -3,12 +3,12 @@ import type { AudioReader } from '../audio.js';
 import { type ByteReader, textAt } from '../bytes.js';
 import { host, type PacketDecoder } from '../lossy/decoders.js';
 import { DAMAGED, LossyReader, type Piece, partOf, silenceFor } from '../lossy/reader.js';
-import { Landmarks } from '../seek/landmarks.js';
-import type { SeekNotes } from '../seek/notes.js';
-import { type ClockNotes, placeBefore } from './clock.js';
+import type { SeekCache } from '../seek/seek-cache.js';
+import { SeekPoints } from '../seek/seek-points.js';
+import { type ClockCache, placeBefore } from './clock.js';
 import { codecOf, type TrackCodec } from './codecs.js';
 import { openMp4 } from './mp4.js';
-import type { Track, TrackEvent, TrackLandmark, TrackPlace } from './track.js';
+import type { Track, TrackEvent, TrackPlace, TrackSeekPoint } from './track.js';
 import { openWebm } from './webm.js';
 
 /** A call to a host's decoder goes to another thread and back. */
@@ -16,9 +16,9 @@ const HOST_BATCH_PACKETS = 32;
 /** Packets are counted this far even by a seek that trusts the clock, since that costs no more. */
 const NEAR_SECONDS = 20;
 
-class TrackNotes implements ClockNotes {
-  readonly landmarks = new Landmarks<TrackLandmark>();
-  clock: ClockNotes['clock'];
+class TrackSeekCache implements ClockCache {
+  readonly seekPoints = new SeekPoints<TrackSeekPoint>();
+  clock: ClockCache['clock'];
 }
 
 class ContainerReader extends LossyReader {
@@ -29,8 +29,8 @@ class ContainerReader extends LossyReader {
   /** The audio's frames in one of the track's clock. */
   private readonly scale: number;
   private readonly leadFrames: number;
-  private landmarks: Landmarks<TrackLandmark> | undefined;
-  private start: TrackLandmark | undefined;
+  private seekPoints: SeekPoints<TrackSeekPoint> | undefined;
+  private start: TrackSeekPoint | undefined;
 
   constructor(format: string, bytes: ByteReader, track: Track, codec: TrackCodec, decoder: PacketDecoder) {
     const scale = codec.format.sampleRate / track.clockRate;
@@ -49,23 +49,26 @@ class ContainerReader extends LossyReader {
   }
 
   /** Unless it may trust the clock, it counts packets: WebM's has only milliseconds, and a recorder's wanders. */
-  async seek(frame: number, seekNotes: SeekNotes): Promise<number> {
+  async seek(frame: number, seekCache: SeekCache): Promise<number> {
     if (this.bytes.sizeBytes === undefined) return 0;
-    const notes = seekNotes.as(TrackNotes);
+    const cache = seekCache.as(TrackSeekCache);
     const earlyFrame = frame + this.leadFrames - this.codec.preRollFrames;
-    const isFar = earlyFrame > (notes.landmarks.last?.frame ?? 0) + NEAR_SECONDS * this.info.sampleRate;
-    if (seekNotes.trustsClock && isFar) this.start = await this.placeByClock(earlyFrame, notes);
-    this.start ??= await this.placeByCount(earlyFrame, notes.landmarks);
+    const isFar = earlyFrame > (cache.seekPoints.last?.frame ?? 0) + NEAR_SECONDS * this.info.sampleRate;
+    if (seekCache.trustsClock && isFar) this.start = await this.placeByClock(earlyFrame, cache);
+    this.start ??= await this.placeByCount(earlyFrame, cache.seekPoints);
     this.givenFrames = Math.max(0, (this.start?.frame ?? 0) - this.leadFrames);
     return this.givenFrames;
   }
 
-  private async placeByCount(frame: number, landmarks: Landmarks<TrackLandmark>): Promise<TrackLandmark | undefined> {
+  private async placeByCount(
+    frame: number,
+    seekPoints: SeekPoints<TrackSeekPoint>,
+  ): Promise<TrackSeekPoint | undefined> {
     const { packetFrames } = this.codec;
     if (!packetFrames) return undefined;
-    this.landmarks = landmarks;
-    if (landmarks.isDue(frame)) {
-      const { last } = landmarks;
+    this.seekPoints = seekPoints;
+    if (seekPoints.isDue(frame)) {
+      const { last } = seekPoints;
       let clock = last?.frame ?? 0;
       for await (const event of this.track.events(last)) {
         if (event.kind === 'packet') clock += Math.max(0, packetFrames(event.bytes) - this.tailOf(event));
@@ -73,12 +76,12 @@ class ContainerReader extends LossyReader {
         if (clock > frame) break;
       }
     }
-    return landmarks.before(frame);
+    return seekPoints.before(frame);
   }
 
-  private async placeByClock(frame: number, notes: ClockNotes): Promise<TrackLandmark | undefined> {
+  private async placeByClock(frame: number, cache: ClockCache): Promise<TrackSeekPoint | undefined> {
     const { packetFrames, stepFrames } = this.codec;
-    const place = await placeBefore(frame / this.scale, this.track, this.bytes, notes);
+    const place = await placeBefore(frame / this.scale, this.track, this.bytes, cache);
     if (!place) return undefined;
     const clock = packetFrames ? this.scale * place.frame : (await this.originOf(place)) - (await this.originOf());
     // This takes out the rounding of the clock.
@@ -141,7 +144,7 @@ class ContainerReader extends LossyReader {
   private handle(event: TrackEvent, clock: number): Iterable<Piece> {
     if (event.kind === 'warning') this.warn(event.message);
     if (event.kind === 'metadata') this.learn(event.metadata);
-    if (event.kind === 'place' && this.landmarks?.isDue(clock)) this.landmarks.add({ ...event.place, frame: clock });
+    if (event.kind === 'place' && this.seekPoints?.isDue(clock)) this.seekPoints.add({ ...event.place, frame: clock });
     if (event.kind !== 'resume') return [];
     const gapFrames = Math.round(this.scale * event.atFrame) - clock;
     const silence = [...silenceFor(gapFrames, event.lostBytes, this.info)];

@@ -1,7 +1,7 @@
 // What WebM and MP4 give: the packets of one audio track.
 import { GlissaError } from '../../core/errors.js';
 import type { Metadata } from '../metadata/metadata.js';
-import type { Landmark } from '../seek/landmarks.js';
+import type { SeekPoint } from '../seek/seek-points.js';
 
 /** Where the events can start again. */
 export interface TrackPlace {
@@ -12,7 +12,7 @@ export interface TrackPlace {
 }
 
 /** Its `frame` counts the lead too. */
-export type TrackLandmark = Landmark & TrackPlace;
+export type TrackSeekPoint = SeekPoint & TrackPlace;
 
 export type TrackEvent =
   | { readonly kind: 'place'; readonly place: TrackPlace }
@@ -29,7 +29,7 @@ export interface Track {
   readonly head: Uint8Array;
   /** All frames of the track and its events are at this rate, which only for Opus is sure to be the audio's. */
   readonly clockRate: number;
-  /** If the container overrides the header's. */
+  /** The codec delay, or pre-skip, if the container overrides the header's. */
   readonly leadFrames?: number;
   /** What the container claims, without the lead. */
   readonly frames?: number;
@@ -41,7 +41,7 @@ export interface Track {
   /** Where the first cluster or fragment between two positions seems to start. */
   nextPlace(position: number, endPosition: number): Promise<number | undefined>;
   /** The packet at `frame`, or the last one, if tables list them all. */
-  tabledPlace?(frame: number): TrackLandmark | undefined;
+  tabledPlace?(frame: number): TrackSeekPoint | undefined;
 }
 
 /** 120 ms of 32 channels at Opus's highest bit rate is half of this. */

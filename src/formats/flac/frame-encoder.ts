@@ -5,14 +5,14 @@ import { Workspace } from '../../dsp/workspace.js';
 import { FrameBytes } from './frame-bytes.js';
 import { CRC_BYTES, frameHeaderBytes, type StereoMode, type StreamFormat } from './frame-header.js';
 import { Md5 } from './md5.js';
-import { SubframeEncoder, type Survey } from './subframe-encoder.js';
+import { type Estimate, SubframeEncoder } from './subframe-encoder.js';
 
 /** Within the streamable subset at every sample rate. */
 export const BLOCK_FRAMES = 4096;
 
 interface Layout {
   readonly stereoMode?: StereoMode;
-  readonly surveys: readonly Survey[];
+  readonly estimates: readonly Estimate[];
 }
 
 /** Turns blocks of interleaved PCM into FLAC frames. Only the last block may be short. */
@@ -42,12 +42,12 @@ export class FrameEncoder {
   /** `pcm` is as in WAV. The result is kernel memory: it holds until another workspace is opened. */
   encode(pcm: Uint8Array, frames: number): Uint8Array {
     const { writeBits } = flacEncodeKernels();
-    const { stereoMode, surveys } = this.bestLayout(this.split(pcm, frames), frames);
+    const { stereoMode, estimates } = this.bestLayout(this.split(pcm, frames), frames);
     const { start, top } = this.bytes;
     const header = frameHeaderBytes({ frames, number: this.blocks++, isVariable: false, stereoMode }, this.format);
     let bit = 0;
     for (const byte of header) bit = writeBits(top, bit, byte, 8);
-    for (const survey of surveys) bit = this.subframes.write(top, bit, survey);
+    for (const estimate of estimates) bit = this.subframes.write(top, bit, estimate);
 
     const bodyBytes = Math.ceil(bit / 8);
     flacBytesKernels().mirror(top - bodyBytes, bodyBytes, start + bodyBytes);
@@ -76,18 +76,18 @@ export class FrameEncoder {
   /** Judged by the surveys alone, so that only two channels of the four need a full analysis. */
   private bestLayout(planes: readonly number[], frames: number): Layout {
     const { channels, bitDepth } = this.format;
-    const survey = (plane: number): Survey => this.subframes.survey(plane, frames, bitDepth);
-    if (channels !== 2) return { surveys: planes.map(survey) };
+    const estimate = (plane: number): Estimate => this.subframes.estimate(plane, frames, bitDepth);
+    if (channels !== 2) return { estimates: planes.map(estimate) };
     flacEncodeKernels().makeMidSide(planes[0], planes[1], planes[2], planes[3], frames);
-    const [left, right, mid] = planes.slice(0, 3).map(survey);
-    const side = this.subframes.survey(planes[3], frames, bitDepth + 1);
+    const [left, right, mid] = planes.slice(0, 3).map(estimate);
+    const side = this.subframes.estimate(planes[3], frames, bitDepth + 1);
     const layouts: Layout[] = [
-      { surveys: [left, right] },
-      { stereoMode: 'left-side', surveys: [left, side] },
-      { stereoMode: 'side-right', surveys: [side, right] },
-      { stereoMode: 'mid-side', surveys: [mid, side] },
+      { estimates: [left, right] },
+      { stereoMode: 'left-side', estimates: [left, side] },
+      { stereoMode: 'side-right', estimates: [side, right] },
+      { stereoMode: 'mid-side', estimates: [mid, side] },
     ];
-    const bitsOf = ({ surveys }: Layout): number => surveys[0].bits + surveys[1].bits;
+    const bitsOf = ({ estimates }: Layout): number => estimates[0].bits + estimates[1].bits;
     return layouts.reduce((best, layout) => (bitsOf(layout) < bitsOf(best) ? layout : best));
   }
 }

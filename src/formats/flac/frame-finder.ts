@@ -16,7 +16,7 @@ const SUBFRAME_EXTRA_BYTES = 256;
 const TRAILING_TAG = /^(TAG|ID3|APETAGEX|LYRICS)/;
 
 /** Twice the plain samples. An encoder stores those when it cannot do better, so this is ample. */
-function ampleBytes({ channels, bitDepth }: StreamFormat, frames: number): number {
+function frameBoundBytes({ channels, bitDepth }: StreamFormat, frames: number): number {
   return MAX_HEADER_BYTES + channels * (SUBFRAME_EXTRA_BYTES + 2 * Math.ceil((frames * (bitDepth + 1)) / 8));
 }
 
@@ -41,7 +41,7 @@ export class FrameFinder {
   constructor(bytes: ByteReader, stream: StreamInfo, ahead: Uint8Array = new Uint8Array(0)) {
     this.bytes = bytes;
     this.stream = stream;
-    this.buffer = new Uint8Array(Math.max(ahead.length, ampleBytes(stream, MAX_BLOCK_FRAMES) + WINDOW_BYTES));
+    this.buffer = new Uint8Array(Math.max(ahead.length, frameBoundBytes(stream, MAX_BLOCK_FRAMES) + WINDOW_BYTES));
     this.buffer.set(ahead);
     this.held = this.buffer.subarray(0, ahead.length);
     this.decoder = new FrameDecoder(stream, this.buffer.length, stream.md5 !== undefined);
@@ -80,7 +80,7 @@ export class FrameFinder {
       } else {
         const stream = joinedStreamAt(this.held, this.at);
         if (stream) this.change = { stream };
-        else if (header && (await this.isSound(header))) this.change = { format: header.format };
+        else if (header && (await this.isValid(header))) this.change = { format: header.format };
         if (this.change) return undefined;
       }
       if (header) failures++;
@@ -92,7 +92,7 @@ export class FrameFinder {
   /** Returns where the frame ends. It counts as damaged only once there has been room for the largest. */
   private async decode(header: FrameHeader): Promise<number | undefined> {
     for (const frames of [header.frames, MAX_BLOCK_FRAMES]) {
-      const neededBytes = ampleBytes(this.stream, frames);
+      const neededBytes = frameBoundBytes(this.stream, frames);
       if (this.lacks(neededBytes)) await this.fill(neededBytes);
       const end = this.decoder.decode(this.at, header);
       if (end !== undefined) return end;
@@ -101,8 +101,8 @@ export class FrameFinder {
   }
 
   /** For a frame of another format. Its header alone proves little, since its CRC has only eight bits. */
-  private async isSound(header: FrameHeader): Promise<boolean> {
-    const neededBytes = Math.min(this.buffer.length, ampleBytes(header.format, header.frames));
+  private async isValid(header: FrameHeader): Promise<boolean> {
+    const neededBytes = Math.min(this.buffer.length, frameBoundBytes(header.format, header.frames));
     if (this.lacks(neededBytes)) await this.fill(neededBytes);
     const frame = this.held.subarray(this.at, this.at + neededBytes);
     const decoder = new FrameDecoder(header.format, frame.length);

@@ -1,6 +1,6 @@
 import { type AudioInfo, type AudioReader, checkLimits, type OpenReader, type SampleFormat } from '../audio.js';
 import type { ByteReader } from '../bytes.js';
-import type { SeekNotes } from '../seek/notes.js';
+import type { SeekCache } from '../seek/seek-cache.js';
 import { FrameFinder } from './frame-finder.js';
 import { type FrameHeader, frameHeaderAt, MAX_BLOCK_FRAMES, MAX_HEADER_BYTES } from './frame-header.js';
 import { type Head, headOf, readHead, type StreamInfo } from './head.js';
@@ -78,7 +78,7 @@ class FlacReader implements AudioReader {
     return filled;
   }
 
-  async seek(frame: number, notes: SeekNotes): Promise<number> {
+  async seek(frame: number, cache: SeekCache): Promise<number> {
     const { bytes, finder } = this;
     if (bytes.sizeBytes === undefined) return 0;
     const first = await finder.next();
@@ -87,7 +87,7 @@ class FlacReader implements AudioReader {
     const { blockBefore } = await import('./seek.js');
     const firstFrame = this.silentFrames;
     const file = { bytes, finder, first, statedFrames: this.head.stream.frames };
-    const { position, clock } = await blockBefore(frame - firstFrame, file, notes);
+    const { position, clock } = await blockBefore(frame - firstFrame, file, cache);
     await finder.moveTo(position);
     this.header = undefined;
     this.silentFrames = 0;

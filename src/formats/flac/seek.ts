@@ -1,11 +1,11 @@
 // Finds a block by the numbers in the blocks' own headers. A seek table may be missing or stale, and is not needed.
 import type { ByteReader } from '../bytes.js';
-import { type ClockPoint, type Probe, pointBefore, survey } from '../seek/bisection.js';
-import type { SeekNotes } from '../seek/notes.js';
+import { type ClockPoint, type Probe, pointBefore, samplePoints } from '../seek/bisection.js';
+import type { SeekCache } from '../seek/seek-cache.js';
 import type { FrameFinder } from './frame-finder.js';
 import type { FrameHeader } from './frame-header.js';
 
-class FlacNotes {
+class FlacSeekCache {
   points: readonly ClockPoint[] | undefined;
 }
 
@@ -16,7 +16,7 @@ class FlacNotes {
 export async function blockBefore(
   frames: number,
   file: { bytes: ByteReader; finder: FrameFinder; first: FrameHeader; statedFrames: number },
-  seekNotes: SeekNotes,
+  seekCache: SeekCache,
 ): Promise<ClockPoint> {
   const { bytes, finder, first, statedFrames } = file;
   const start = { position: finder.position, clock: 0 };
@@ -36,15 +36,15 @@ export async function blockBefore(
     if (isOdd || header.isVariable !== first.isVariable || point.clock >= (statedFrames || Infinity)) isRegular = false;
     return point;
   };
-  const notes = seekNotes.as(FlacNotes);
-  const point = await pointBefore(notes.points ?? (await surveyed()), frames, probe);
+  const cache = seekCache.as(FlacSeekCache);
+  const point = await pointBefore(cache.points ?? (await sampledClock()), frames, probe);
   if (point && isRegular) return point;
-  notes.points = [];
+  cache.points = [];
   return start;
 
-  async function surveyed(): Promise<readonly ClockPoint[]> {
-    const points = await survey(bytes, start, probe);
-    notes.points = isRegular ? points : [];
-    return notes.points;
+  async function sampledClock(): Promise<readonly ClockPoint[]> {
+    const points = await samplePoints(bytes, start, probe);
+    cache.points = isRegular ? points : [];
+    return cache.points;
   }
 }

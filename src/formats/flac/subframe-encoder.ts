@@ -6,7 +6,7 @@ import { FIXED_PREDICTORS, fillWindow, linearPredictor, MAX_ORDER, type Predicto
 import { finestPartitionOrder, MAX_PARTITION_ORDER, planRice, type RicePlan, riceBits } from './rice-plan.js';
 
 /** A channel's samples, and what a quick look at them shows. */
-export interface Survey {
+export interface Estimate {
   readonly plane: number;
   readonly frames: number;
   /** Without the wasted bits. */
@@ -55,7 +55,7 @@ export class SubframeEncoder {
     this.fixedResidual = workspace.reserve(4 * maxFrames);
   }
 
-  survey(plane: number, frames: number, fullDepth: number): Survey {
+  estimate(plane: number, frames: number, fullDepth: number): Estimate {
     const kernels = flacEncodeKernels();
     const wastedBits = kernels.wastedBits(plane, frames);
     if (wastedBits < 0) return { plane, frames, depth: fullDepth, wastedBits: 0, fixed: undefined, bits: fullDepth };
@@ -69,10 +69,10 @@ export class SubframeEncoder {
   }
 
   /** Writes from bit `start` of the mirror image that ends at `top`, and returns the next bit. */
-  write(top: number, start: number, survey: Survey): number {
-    const { plane, frames, depth, wastedBits, fixed } = survey;
+  write(top: number, start: number, estimate: Estimate): number {
+    const { plane, frames, depth, wastedBits, fixed } = estimate;
     const { writeBits, writeSamples } = flacEncodeKernels();
-    const coding = fixed && this.bestCoding(survey, fixed);
+    const coding = fixed && this.bestCoding(estimate, fixed);
     const order = coding?.predictor.weights.length ?? 0;
     let [kind, plainFrames] = fixed ? [VERBATIM, frames] : [CONSTANT, 1];
     if (coding) [kind, plainFrames] = [(coding.predictor.isFixed ? FIXED : LINEAR) + order, order];
@@ -84,19 +84,19 @@ export class SubframeEncoder {
   }
 
   /** Undefined if the plain samples are smaller. */
-  private bestCoding(survey: Survey, fixed: Predictor): Coding | undefined {
-    const { frames, depth } = survey;
-    const predictor = linearPredictor(this.autocorrelation(survey), frames, depth);
-    let best = predictor && this.coding(survey, predictor, this.linearResidual);
-    if (!best || survey.bits < best.bits) {
-      const other = this.coding(survey, fixed, this.fixedResidual);
+  private bestCoding(estimate: Estimate, fixed: Predictor): Coding | undefined {
+    const { frames, depth } = estimate;
+    const predictor = linearPredictor(this.autocorrelation(estimate), frames, depth);
+    let best = predictor && this.coding(estimate, predictor, this.linearResidual);
+    if (!best || estimate.bits < best.bits) {
+      const other = this.coding(estimate, fixed, this.fixedResidual);
       if (other && other.bits < (best?.bits ?? Infinity)) best = other;
     }
     return best && best.bits < frames * depth ? best : undefined;
   }
 
   /** Also fills `signal`. */
-  private autocorrelation({ plane, frames, wastedBits }: Survey): Float64Array {
+  private autocorrelation({ plane, frames, wastedBits }: Estimate): Float64Array {
     const kernels = flacEncodeKernels();
     const { base } = this.workspace;
     const [window, lags] = [base + this.window, base + this.numbers];
@@ -107,7 +107,7 @@ export class SubframeEncoder {
     return heap.f64.subarray(lags / 8, lags / 8 + MAX_ORDER + 1);
   }
 
-  private coding({ frames, depth }: Survey, predictor: Predictor, residualOffset: number): Coding | undefined {
+  private coding({ frames, depth }: Estimate, predictor: Predictor, residualOffset: number): Coding | undefined {
     const kernels = flacEncodeKernels();
     const { base } = this.workspace;
     const [numbers, folded] = [base + this.numbers, base + residualOffset];

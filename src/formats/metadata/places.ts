@@ -168,16 +168,16 @@ export function metadataWithin<Moved extends PlacedMetadata>(
 }
 
 /** For the same audio backwards. What lasts until the next of its kind then starts there. */
-export function metadataTurned<Moved extends PlacedMetadata>(metadata: Moved, frames: number): Moved {
+export function metadataReversed<Moved extends PlacedMetadata>(metadata: Moved, frames: number): Moved {
   const turned = (frame: number): number => Math.max(0, frames - frame);
   const durationSeconds = frames / metadata.sampleRate;
-  const turnedSeconds = (seconds: number): number => Math.max(0, durationSeconds - seconds);
+  const reversedSeconds = (seconds: number): number => Math.max(0, durationSeconds - seconds);
   const chapters = metadata.chapters?.map((chapter, index, all) => ({
     ...chapter,
-    startSeconds: turnedSeconds(endSecondsOf(all, index, durationSeconds)),
-    endSeconds: turnedSeconds(chapter.startSeconds),
+    startSeconds: reversedSeconds(endSecondsOf(all, index, durationSeconds)),
+    endSeconds: reversedSeconds(chapter.startSeconds),
   }));
-  const backwards = timingOf(-1, turnedSeconds, (seconds) => seconds);
+  const backwards = timingOf(-1, reversedSeconds, (seconds) => seconds);
   return {
     ...metadata,
     ...withLyrics(metadata, (lrc) => retimeLrc(lrc, backwards)),
@@ -185,7 +185,7 @@ export function metadataTurned<Moved extends PlacedMetadata>(metadata: Moved, fr
     timedLists: listsWith(metadata, ({ id, entries }) =>
       entries
         .map(({ seconds, text }, index) => ({
-          seconds: turnedSeconds(id === 'SYLT' ? (entries[index + 1]?.seconds ?? Infinity) : seconds),
+          seconds: reversedSeconds(id === 'SYLT' ? (entries[index + 1]?.seconds ?? Infinity) : seconds),
           text,
         }))
         .reverse(),

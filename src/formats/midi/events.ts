@@ -85,7 +85,7 @@ function chunksOf(file: TextFile): Uint8Array[] {
 }
 
 /** A data byte has seven bits. */
-function isSound(event: MidiEvent): boolean {
+function isValid(event: MidiEvent): boolean {
   const fields: Partial<Record<(typeof DATA_FIELDS)[number], number>> & Pick<MidiEvent, 'type'> = event;
   return DATA_FIELDS.every((field) => (fields[field] ?? 0) < 128);
 }
@@ -152,7 +152,7 @@ export function* readMidi(file: TextFile): Generator<TimedEvent> {
   for (let first = 0; first < order.length; first += BATCH_EVENTS) {
     const batch = order.subarray(first, first + BATCH_EVENTS);
     const [events] = parse(file, head, index.trackOf(batch)).tracks;
-    if (events.length !== batch.length || !events.every(isSound)) throw damaged(file, NOT_WHOLE);
+    if (events.length !== batch.length || !events.every(isValid)) throw damaged(file, NOT_WHOLE);
     for (const [at, event] of events.entries()) {
       const tick = index.ticks[batch[at]];
       const seconds = clock.seconds + (tick - clock.tick) * clock.tickSeconds;

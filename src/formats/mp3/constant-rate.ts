@@ -48,7 +48,7 @@ async function holds(grid: Grid, bytes: ByteReader): Promise<boolean> {
   return true;
 }
 
-/** The grid of the packets between two positions, if they keep to one. `claimedPackets` is 0 if there is no claim. */
+/** The grid of the packets between two positions, if they keep to one. `claimedPackets` is 0 without a Xing header. */
 export async function gridOf(
   bytes: ByteReader,
   { startPosition, endPosition, claimedPackets }: Record<'startPosition' | 'endPosition' | 'claimedPackets', number>,
@@ -61,7 +61,7 @@ export async function gridOf(
   for (const meanBytes of new Set([paddedBytes, Math.floor(paddedBytes)])) {
     const packets = Math.floor((endPosition - startPosition + SLACK_BYTES) / meanBytes);
     const grid = { startPosition, header, meanBytes, lastPacket: packets - RUN_PACKETS - 1 };
-    // More than was claimed is a second file, whose own claim may sit on the grid like any packet.
+    // More than was claimed is a second file, whose own Xing header may sit on the grid like any packet.
     if (grid.lastPacket > 0 && packets <= (claimedPackets || Infinity) && (await holds(grid, bytes))) return grid;
   }
   return undefined;

@@ -3,22 +3,22 @@
 // joins without a seam, and is all off by the same time.
 import { clamp } from '../../core/samples.js';
 import type { ByteReader } from '../bytes.js';
-import { Landmarks } from '../seek/landmarks.js';
+import { SeekPoints } from '../seek/seek-points.js';
 import { headerAt, MAX_PACKET_BYTES } from './frame.js';
-import { NO_CLAIM } from './info-packet.js';
-import type { Island, Mp3Landmark, Mp3Notes } from './seek.js';
+import type { Island, Mp3SeekCache, Mp3SeekPoint } from './seek.js';
 import { skipJunk } from './sync.js';
+import { NO_XING_HEADER } from './xing-header.js';
 
 export interface Mp3File {
   readonly bytes: ByteReader;
-  readonly start: Mp3Landmark;
+  readonly start: Mp3SeekPoint;
   readonly endPosition: number;
   readonly packetFrames: number;
-  /** Whether the file has the size that its claim says. */
+  /** Whether the file has the size that its Xing header says. */
   readonly isAsClaimed: boolean;
 }
 
-/** Without a claim, the bitrate is measured at this many places, over this much at each. */
+/** Without a Xing header, the bitrate is measured at this many places, over this much at each. */
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 * 1024;
 const TABLE_STEPS = 256;
@@ -43,7 +43,7 @@ async function packetsBetween(bytes: ByteReader, from: number, to: number): Prom
 
 async function meanPacketBytes({ bytes, start, endPosition, isAsClaimed }: Mp3File): Promise<number> {
   const audioBytes = endPosition - start.position;
-  if (isAsClaimed) return audioBytes / start.claim.packets;
+  if (isAsClaimed) return audioBytes / start.xing.packets;
   const places = Array.from({ length: SAMPLES }, (_, index) =>
     Math.floor(start.position + ((index + 0.5) * audioBytes) / SAMPLES),
   );
@@ -58,25 +58,23 @@ async function meanPacketBytes({ bytes, start, endPosition, isAsClaimed }: Mp3Fi
 }
 
 /** The share of the bytes that lies before a share of the time. Within each of the table's steps, it stays nearest to even. */
-function tabledShare(table: Uint8Array, timeShare: number): number {
+function tocShare(toc: Uint8Array, timeShare: number): number {
   const knot = (index: number): number =>
-    index < table.length
-      ? clamp(index / table.length, table[index] / TABLE_STEPS, (table[index] + 1) / TABLE_STEPS)
-      : 1;
-  const index = Math.floor(timeShare * table.length);
-  return knot(index) + (timeShare * table.length - index) * (knot(index + 1) - knot(index));
+    index < toc.length ? clamp(index / toc.length, toc[index] / TABLE_STEPS, (toc[index] + 1) / TABLE_STEPS) : 1;
+  const index = Math.floor(timeShare * toc.length);
+  return knot(index) + (timeShare * toc.length - index) * (knot(index + 1) - knot(index));
 }
 
-function islandOf(mark: Mp3Landmark, isExact: boolean): Island {
-  const landmarks = new Landmarks<Mp3Landmark>();
-  landmarks.add(mark);
-  return { landmarks, isExact };
+function islandOf(mark: Mp3SeekPoint, isExact: boolean): Island {
+  const seekPoints = new SeekPoints<Mp3SeekPoint>();
+  seekPoints.add(mark);
+  return { seekPoints, isExact };
 }
 
 /** The end of a file that is as it claims is as well known as its start. */
-function endIslands({ start: { claim }, endPosition, packetFrames, isAsClaimed }: Mp3File): Island[] {
-  const frame = claim.packets * packetFrames - claim.leadFrames;
-  const end = { frame, position: endPosition, claim, seenPackets: claim.packets, seenBytes: claim.sizeBytes ?? 0 };
+function endIslands({ start: { xing }, endPosition, packetFrames, isAsClaimed }: Mp3File): Island[] {
+  const frame = xing.packets * packetFrames - xing.leadFrames;
+  const end = { frame, position: endPosition, xing, seenPackets: xing.packets, seenBytes: xing.sizeBytes ?? 0 };
   return isAsClaimed ? [islandOf(end, true)] : [];
 }
 
@@ -84,29 +82,31 @@ async function estimatedIsland(frame: number, file: Mp3File, frameBytes: number)
   const { bytes, start, endPosition } = file;
   const audioBytes = endPosition - start.position;
   const timeShare = Math.min(frame * frameBytes, audioBytes - SAMPLE_BYTES) / audioBytes;
-  const table = file.isAsClaimed ? start.claim.table : undefined;
-  await bytes.seek(start.position + Math.floor(audioBytes * (table ? tabledShare(table, timeShare) : timeShare)));
+  const toc = file.isAsClaimed ? start.xing.toc : undefined;
+  await bytes.seek(start.position + Math.floor(audioBytes * (toc ? tocShare(toc, timeShare) : timeShare)));
   await skipJunk(bytes);
   const landedFrame = Math.floor((timeShare * audioBytes) / frameBytes);
   return islandOf(
-    { frame: landedFrame, position: bytes.position, claim: NO_CLAIM, seenPackets: 0, seenBytes: 0 },
+    { frame: landedFrame, position: bytes.position, xing: NO_XING_HEADER, seenPackets: 0, seenBytes: 0 },
     false,
   );
 }
 
-/** Counts back from the island's first landmark until it has one at `frame`. False if the file's start comes first. */
-async function growBack({ landmarks }: Island, frame: number, file: Mp3File, frameBytes: number): Promise<boolean> {
-  for (let first = landmarks.first; first && first.frame > frame; first = landmarks.first) {
+/**
+ * Counts back from the island's first seek point until it has one at `frame`. False if the file's start comes first.
+ */
+async function growBack({ seekPoints }: Island, frame: number, file: Mp3File, frameBytes: number): Promise<boolean> {
+  for (let first = seekPoints.first; first && first.frame > frame; first = seekPoints.first) {
     const from = Math.floor(first.position - (first.frame - frame) * frameBytes - SAMPLE_BYTES);
     const positions = from > file.start.position ? await packetsBetween(file.bytes, from, first.position) : [];
     if (positions.length === 0) return false;
     for (let back = 0; back < positions.length; ) {
       back = Math.min(positions.length, back + MARK_PACKETS);
       const position = positions[positions.length - back];
-      landmarks.addFirst({
+      seekPoints.addFirst({
         frame: first.frame - back * file.packetFrames,
         position,
-        claim: first.claim,
+        xing: first.xing,
         seenPackets: Math.max(0, first.seenPackets - back),
         seenBytes: Math.max(0, first.seenBytes - (first.position - position)),
       });
@@ -119,19 +119,19 @@ async function growBack({ landmarks }: Island, frame: number, file: Mp3File, fra
 export async function islandFor(
   frame: number,
   file: Mp3File,
-  notes: Mp3Notes,
+  cache: Mp3SeekCache,
   maxWalkBytes: number,
 ): Promise<Island | undefined> {
-  const walked = notes.landmarks.last ?? file.start;
+  const walked = cache.seekPoints.last ?? file.start;
   if (frame <= walked.frame || file.endPosition - walked.position <= maxWalkBytes) return undefined;
-  notes.frameBytes ??= (await meanPacketBytes(file)) / file.packetFrames;
-  notes.islands ??= endIslands(file);
-  const { frameBytes, islands } = notes;
-  const bytesAfter = (last: Mp3Landmark): number =>
+  cache.frameBytes ??= (await meanPacketBytes(file)) / file.packetFrames;
+  cache.islands ??= endIslands(file);
+  const { frameBytes, islands } = cache;
+  const bytesAfter = (last: Mp3SeekPoint): number =>
     Math.min((frame - last.frame) * frameBytes, file.endPosition - last.position);
   let [nearest, leastBytes]: [Island | undefined, number] = [undefined, bytesAfter(walked)];
   for (const island of islands) {
-    const { first = walked, last = walked } = island.landmarks;
+    const { first = walked, last = walked } = island.seekPoints;
     const walkBytes = Math.max(0, (first.frame - frame) * frameBytes, bytesAfter(last));
     if (walkBytes < leastBytes) [nearest, leastBytes] = [island, walkBytes];
   }

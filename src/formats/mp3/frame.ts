@@ -5,16 +5,16 @@ export interface PacketHeader {
   readonly channels: number;
   readonly kbps: number;
   readonly sizeBytes: number;
-  /** Where the side information starts and ends. The coded audio follows it. */
-  readonly sideStart: number;
-  readonly sideEnd: number;
+  /** Where the side information starts and ends. The main data follows it. */
+  readonly sideInfoStart: number;
+  readonly sideInfoEnd: number;
 }
 
 export const HEADER_BYTES = 4;
 /** 320 kbit/s at 32 kHz, with a padding byte. */
 export const MAX_PACKET_BYTES = 1441;
 /** The size of the bit reservoir. */
-export const MAX_BACK_BYTES = 511;
+export const MAX_RESERVOIR_BYTES = 511;
 /** The filter banks of every decoder delay the audio by this much. */
 export const DECODER_DELAY_FRAMES = 529;
 
@@ -25,8 +25,8 @@ const MPEG1_KBPS = [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 32
 const MPEG2_KBPS = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160];
 const MONO_MODE = 3;
 const JOINT_STEREO_MODE = 1;
-/** A granule has 576 lines, which are coded in pairs. */
-const MAX_PAIRS = 288;
+/** A granule has 576 lines, and `big_values` counts pairs of them. */
+const MAX_BIG_VALUES = 288;
 
 const isMpeg1 = (sampleRate: number): boolean => sampleRate >= 32_000;
 
@@ -43,7 +43,7 @@ export function meanPacketBytes(sampleRate: number, kbps: number): number {
   return (packetFrames(sampleRate) * kbps * 125) / sampleRate;
 }
 
-export function sideBytes(sampleRate: number, channels: number): number {
+export function sideInfoBytes(sampleRate: number, channels: number): number {
   return (isMpeg1(sampleRate) ? [17, 32] : [9, 17])[channels - 1];
 }
 
@@ -55,8 +55,15 @@ export function headerAt(bytes: Uint8Array, at: number): PacketHeader | undefine
   if (!sampleRate || !kbps) return undefined;
   const channels = bytes[at + 3] >> 6 === MONO_MODE ? 1 : 2;
   const sizeBytes = Math.floor(meanPacketBytes(sampleRate, kbps)) + ((bytes[at + 2] >> 1) & 1);
-  const sideStart = HEADER_BYTES + (bytes[at + 1] & 1 ? 0 : 2);
-  return { sampleRate, channels, kbps, sizeBytes, sideStart, sideEnd: sideStart + sideBytes(sampleRate, channels) };
+  const sideInfoStart = HEADER_BYTES + (bytes[at + 1] & 1 ? 0 : 2);
+  return {
+    sampleRate,
+    channels,
+    kbps,
+    sizeBytes,
+    sideInfoStart,
+    sideInfoEnd: sideInfoStart + sideInfoBytes(sampleRate, channels),
+  };
 }
 
 /** A header and zeros, which decode to silence. */
@@ -75,56 +82,60 @@ function bitsAt(bytes: Uint8Array, bit: number, count: number): number {
   return (((bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2]) >> (24 - (bit & 7) - count)) & ((1 << count) - 1);
 }
 
-const backBitsAt = (sampleRate: number): number => (isMpeg1(sampleRate) ? 9 : 8);
+const mainDataBeginBits = (sampleRate: number): number => (isMpeg1(sampleRate) ? 9 : 8);
 
-/** How far back in the bit reservoir the coded audio of the packet at `at` starts. */
-export function backBytesAt(bytes: Uint8Array, at: number, { sampleRate, sideStart }: PacketHeader): number {
-  return bitsAt(bytes, 8 * (at + sideStart), backBitsAt(sampleRate));
+/** `main_data_begin`: how many bytes back in the bit reservoir the main data of the packet at `at` starts. */
+export function mainDataBeginAt(bytes: Uint8Array, at: number, { sampleRate, sideInfoStart }: PacketHeader): number {
+  return bitsAt(bytes, 8 * (at + sideInfoStart), mainDataBeginBits(sampleRate));
 }
 
-/** A copy that decodes to silence, but hands on its share of the bit reservoir and the `backBytes` before that. */
-export function mutedPacket(packet: Uint8Array, header: PacketHeader, backBytes: number): Uint8Array {
-  const muted = packet.slice().fill(0, header.sideStart, header.sideEnd);
-  const field = backBytes << (16 - backBitsAt(header.sampleRate));
-  muted.set([field >> 8, field & 0xff], header.sideStart);
+/** A copy that decodes to silence, but hands on its share of the bit reservoir and the `mainDataBegin` before that. */
+export function mutedPacket(packet: Uint8Array, header: PacketHeader, mainDataBegin: number): Uint8Array {
+  const muted = packet.slice().fill(0, header.sideInfoStart, header.sideInfoEnd);
+  const field = mainDataBegin << (16 - mainDataBeginBits(header.sampleRate));
+  muted.set([field >> 8, field & 0xff], header.sideInfoStart);
   return muted;
 }
 
 /** In the side information: how many granules a channel has, the bits of each, and where it switches its window. */
 const granuleLayout = (sampleRate: number): number[] => (isMpeg1(sampleRate) ? [2, 59, 33] : [1, 63, 38]);
 
-/** The kind of window of each channel's first granule: 0 is the long one, and 1 to 3 are start, short and stop. */
-export function blockTypesAt(bytes: Uint8Array, at: number, { sampleRate, channels, sideEnd }: PacketHeader): number[] {
+/** The `block_type` of each channel's first granule: 0 is the long window, and 1 to 3 are start, short and stop. */
+export function blockTypesAt(
+  bytes: Uint8Array,
+  at: number,
+  { sampleRate, channels, sideInfoEnd }: PacketHeader,
+): number[] {
   const [granules, granuleBits, switchBit] = granuleLayout(sampleRate);
   return Array.from({ length: channels }, (_, channel) => {
-    const bit = 8 * (at + sideEnd) - (granules * channels - channel) * granuleBits + switchBit;
+    const bit = 8 * (at + sideInfoEnd) - (granules * channels - channel) * granuleBits + switchBit;
     return bitsAt(bytes, bit, 1) && bitsAt(bytes, bit + 1, 2);
   });
 }
 
 /** Whether the side information is possible: its granules are well formed, and their bits fit where it says they lie. */
-function hasSoundSide(bytes: Uint8Array, at: number, header: PacketHeader): boolean {
+function hasValidSideInfo(bytes: Uint8Array, at: number, header: PacketHeader): boolean {
   const { channels, sampleRate } = header;
   const [granules, granuleBits, switchBit] = granuleLayout(sampleRate);
-  const backBytes = backBytesAt(bytes, at, header);
-  let freeBits = 8 * (backBytes + header.sizeBytes - header.sideEnd);
+  const mainDataBegin = mainDataBeginAt(bytes, at, header);
+  let freeBits = 8 * (mainDataBegin + header.sizeBytes - header.sideInfoEnd);
   for (let left = granules * channels; left > 0; left--) {
-    const bit = 8 * (at + header.sideEnd) - left * granuleBits;
+    const bit = 8 * (at + header.sideInfoEnd) - left * granuleBits;
     const switchesToNoWindow = bitsAt(bytes, bit + switchBit, 3) === 0b100;
-    if (bitsAt(bytes, bit + 12, 9) > MAX_PAIRS || switchesToNoWindow) return false;
+    if (bitsAt(bytes, bit + 12, 9) > MAX_BIG_VALUES || switchesToNoWindow) return false;
     freeBits -= bitsAt(bytes, bit, 12);
   }
   return freeBits >= 0;
 }
 
-/** Follows whole, sound packets of one sample rate from `start` on, up to `most` of them. */
+/** Follows whole, valid packets of one sample rate from `start` on, up to `most` of them. */
 export function runAt(bytes: Uint8Array, start: number, most: number): { count: number; end: number } {
   const sampleRate = headerAt(bytes, start)?.sampleRate;
   let [count, end] = [0, start];
   for (; count < most; count++) {
     const header = headerAt(bytes, end);
     if (!header || header.sampleRate !== sampleRate || end + header.sizeBytes > bytes.length) break;
-    if (!hasSoundSide(bytes, end, header)) break;
+    if (!hasValidSideInfo(bytes, end, header)) break;
     end += header.sizeBytes;
   }
   return { count, end };

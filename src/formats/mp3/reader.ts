@@ -6,16 +6,16 @@ import type { ByteReader } from '../bytes.js';
 import { host, type PacketDecoder } from '../lossy/decoders.js';
 import { CUT_SHORT, DAMAGED, LossyReader, type Piece, partOf } from '../lossy/reader.js';
 import { NO_METADATA } from '../metadata/metadata.js';
-import type { Landmarks } from '../seek/landmarks.js';
-import { ESTIMATED, type SeekNotes } from '../seek/notes.js';
+import { ESTIMATED, type SeekCache } from '../seek/seek-cache.js';
+import type { SeekPoints } from '../seek/seek-points.js';
 import { openMp3Decoder } from './decoder.js';
 import { islandFor } from './estimate.js';
 import { headerAt, MAX_PACKET_BYTES, type PacketHeader, packetFrames, runAt, silentPacket } from './frame.js';
-import { claimIn, NO_CLAIM, type StreamClaim } from './info-packet.js';
 import { Reservoir } from './reservoir.js';
-import { CYCLE_PACKETS, landmarkOnGrid, type Mp3Landmark, Mp3Notes, preRollFrames } from './seek.js';
+import { CYCLE_PACKETS, Mp3SeekCache, type Mp3SeekPoint, preRollFrames, seekPointOnGrid } from './seek.js';
 import { skipJunk, skipToFirstPacket } from './sync.js';
 import { isTag, readTrailer, trailerIn } from './trailer.js';
+import { NO_XING_HEADER, type XingHeader, xingHeaderIn } from './xing-header.js';
 
 export { isMp3 } from './sync.js';
 
@@ -32,16 +32,16 @@ const BATCH_PACKETS = 16;
 class Mp3Reader extends LossyReader {
   private readonly bytes: ByteReader;
   private readonly first: PacketHeader;
-  private readonly firstClaim: StreamClaim | undefined;
+  private readonly firstXing: XingHeader | undefined;
   private readonly packetFrames: number;
   private decoder: PacketDecoder | undefined;
   /** Where a file's last tags start. */
   private endPosition = Infinity;
   /** Joined files each start with their own claim, and the counts start again with it. */
-  private claim = NO_CLAIM;
+  private xing = NO_XING_HEADER;
   private seenPackets = 0;
   private seenBytes = 0;
-  /** The packets given since the start or a landmark, and the audio up to the last of them. */
+  /** The packets given since the start or a seek point, and the audio up to the last of them. */
   private passedPackets = 0;
   private passedFrames = 0;
   /** Whether the packets have stopped before some of another sample rate. */
@@ -49,23 +49,23 @@ class Mp3Reader extends LossyReader {
   /** Only after a seek. */
   private opening: readonly Uint8Array[] = [];
   private reservoir: Reservoir | undefined;
-  private landmarks: Landmarks<Mp3Landmark> | undefined;
+  private seekPoints: SeekPoints<Mp3SeekPoint> | undefined;
 
-  constructor(bytes: ByteReader, first: PacketHeader, firstClaim: StreamClaim | undefined) {
-    const claim = firstClaim ?? NO_CLAIM;
+  constructor(bytes: ByteReader, first: PacketHeader, firstXing: XingHeader | undefined) {
+    const xing = firstXing ?? NO_XING_HEADER;
     const { sampleRate, channels } = first;
-    const frames = Math.max(0, claim.packets * packetFrames(sampleRate) - claim.leadFrames - claim.tailFrames);
+    const frames = Math.max(0, xing.packets * packetFrames(sampleRate) - xing.leadFrames - xing.tailFrames);
     super({
       ...NO_METADATA,
       format: 'mp3',
       codec: 'mp3',
       sampleRate,
       channels,
-      frames: claim.packets ? frames : undefined,
+      frames: xing.packets ? frames : undefined,
     });
     this.bytes = bytes;
     this.first = first;
-    this.firstClaim = firstClaim;
+    this.firstXing = firstXing;
     this.packetFrames = packetFrames(sampleRate);
   }
 
@@ -77,39 +77,39 @@ class Mp3Reader extends LossyReader {
     this.learn(trailer.metadata);
     this.endPosition = sizeBytes - trailer.sizeBytes;
     // A file that was cut or joined has another size than it claims. Some encoders leave the first packet out of that.
-    const spareBytes = this.endPosition - this.bytes.position - (this.firstClaim?.sizeBytes ?? 0);
+    const spareBytes = this.endPosition - this.bytes.position - (this.firstXing?.sizeBytes ?? 0);
     if (spareBytes >= 0 && spareBytes <= this.first.sizeBytes)
       this.info = { ...this.info, likelyFrames: this.info.frames };
   }
 
-  async seek(frame: number, seekNotes: SeekNotes): Promise<number> {
-    const { bytes, first, firstClaim, endPosition } = this;
+  async seek(frame: number, seekCache: SeekCache): Promise<number> {
+    const { bytes, first, firstXing, endPosition } = this;
     if (bytes.sizeBytes === undefined) return 0;
-    const notes = seekNotes.as(Mp3Notes);
-    const position = bytes.position + (firstClaim ? first.sizeBytes : 0);
-    const start = { frame: 0, position, claim: firstClaim ?? NO_CLAIM, seenPackets: 0, seenBytes: 0 };
+    const cache = seekCache.as(Mp3SeekCache);
+    const position = bytes.position + (firstXing ? first.sizeBytes : 0);
+    const start = { frame: 0, position, xing: firstXing ?? NO_XING_HEADER, seenPackets: 0, seenBytes: 0 };
     const earlyFrame = frame - preRollFrames(first.sampleRate);
     const file = { bytes, start, endPosition, frameBytes: first.sizeBytes / this.packetFrames };
-    let landmark = await landmarkOnGrid(earlyFrame, file, notes);
-    if (!landmark) {
+    let seekPoint = await seekPointOnGrid(earlyFrame, file, cache);
+    if (!seekPoint) {
       const isAsClaimed = this.info.likelyFrames !== undefined;
       const walked = { ...file, packetFrames: this.packetFrames, isAsClaimed };
-      const island = await islandFor(earlyFrame, walked, notes, seekNotes.maxWalkBytes);
+      const island = await islandFor(earlyFrame, walked, cache, seekCache.maxWalkBytes);
       if (island && !island.isExact) this.warn(ESTIMATED);
-      const { landmarks } = island ?? notes;
-      this.landmarks = landmarks;
-      await this.moveTo(landmarks.last ?? start);
-      if (landmarks.isDue(earlyFrame)) for await (const _ of this.packets()) if (this.passedFrames > earlyFrame) break;
-      landmark = landmarks.before(earlyFrame) ?? start;
+      const { seekPoints } = island ?? cache;
+      this.seekPoints = seekPoints;
+      await this.moveTo(seekPoints.last ?? start);
+      if (seekPoints.isDue(earlyFrame)) for await (const _ of this.packets()) if (this.passedFrames > earlyFrame) break;
+      seekPoint = seekPoints.before(earlyFrame) ?? start;
     }
-    if (landmark !== start) {
+    if (seekPoint !== start) {
       await this.moveTo(start);
       this.opening = await this.openingPackets();
       this.reservoir = new Reservoir();
     }
-    await this.moveTo(landmark);
-    this.givenFrames = landmark.frame;
-    return landmark.frame;
+    await this.moveTo(seekPoint);
+    this.givenFrames = seekPoint.frame;
+    return seekPoint.frame;
   }
 
   /** A file that was cut from another lacks its first reservoir. A seek replays that, to be as far out of step. */
@@ -123,17 +123,17 @@ class Mp3Reader extends LossyReader {
     return packets;
   }
 
-  private async moveTo({ frame, position, claim, seenPackets, seenBytes }: Mp3Landmark): Promise<void> {
+  private async moveTo({ frame, position, xing, seenPackets, seenBytes }: Mp3SeekPoint): Promise<void> {
     await this.bytes.seek(position);
     this.isAtChange = false;
-    [this.claim, this.seenPackets, this.seenBytes] = [claim, seenPackets, seenBytes];
+    [this.xing, this.seenPackets, this.seenBytes] = [xing, seenPackets, seenBytes];
     [this.passedPackets, this.passedFrames] = [0, frame];
   }
 
-  private noteLandmark(): void {
-    const { landmarks, passedFrames: frame, claim, seenPackets, seenBytes } = this;
-    if (this.passedPackets % CYCLE_PACKETS !== 0 || !landmarks?.isDue(frame)) return;
-    landmarks.add({ frame, position: this.bytes.position, claim, seenPackets, seenBytes });
+  private noteSeekPoint(): void {
+    const { seekPoints, passedFrames: frame, xing, seenPackets, seenBytes } = this;
+    if (this.passedPackets % CYCLE_PACKETS !== 0 || !seekPoints?.isDue(frame)) return;
+    seekPoints.add({ frame, position: this.bytes.position, xing, seenPackets, seenBytes });
   }
 
   async nextPart(): Promise<AudioReader | undefined> {
@@ -191,7 +191,7 @@ class Mp3Reader extends LossyReader {
   private async *packets(): AsyncGenerator<Packet> {
     const { bytes } = this;
     while (bytes.position < this.endPosition && !this.isAtChange) {
-      this.noteLandmark();
+      this.noteSeekPoint();
       const ahead = (await bytes.peek(MAX_PACKET_BYTES)).subarray(0, this.endPosition - bytes.position);
       if (ahead.length === 0) break;
       const header = headerAt(ahead, 0);
@@ -206,22 +206,22 @@ class Mp3Reader extends LossyReader {
           this.warn(changeWarning(describeLayout(this.info), describeLayout(header)));
           if (this.info.channels === 1 && !this.info.turnsStereo) this.info = { ...this.info, turnsStereo: true };
         }
-        const claim = claimIn(packet, header);
-        if (claim) [this.claim, this.seenPackets, this.seenBytes] = [claim, 0, 0];
+        const xing = xingHeaderIn(packet, header);
+        if (xing) [this.xing, this.seenPackets, this.seenBytes] = [xing, 0, 0];
         else yield this.counted(packet);
       }
     }
-    if (this.seenPackets < this.claim.packets) this.warn(CUT_SHORT);
+    if (this.seenPackets < this.xing.packets) this.warn(CUT_SHORT);
   }
 
   /** Packets beyond the claim are kept whole: they are another file's. */
   private counted(bytes: Uint8Array): Packet {
-    const { packetFrames: frames, claim } = this;
+    const { packetFrames: frames, xing } = this;
     const position = this.seenPackets++ * frames;
     this.seenBytes += bytes.length;
-    const tailStart = this.seenPackets > claim.packets ? Infinity : claim.packets * frames - claim.tailFrames;
+    const tailStart = this.seenPackets > xing.packets ? Infinity : xing.packets * frames - xing.tailFrames;
     const within = (frame: number): number => Math.min(frames, Math.max(0, frame - position));
-    const [startFrame, endFrame] = [within(claim.leadFrames), within(tailStart)];
+    const [startFrame, endFrame] = [within(xing.leadFrames), within(tailStart)];
     this.passedPackets++;
     this.passedFrames += Math.max(0, endFrame - startFrame);
     return { bytes, startFrame, endFrame };
@@ -243,7 +243,7 @@ class Mp3Reader extends LossyReader {
       return;
     }
     this.isAtChange = next.sampleRate !== first.sampleRate;
-    if ((this.isAtChange && skippedBytes === 0) || isTag(junk) || claimIn(ahead.subarray(0, next.sizeBytes), next))
+    if ((this.isAtChange && skippedBytes === 0) || isTag(junk) || xingHeaderIn(ahead.subarray(0, next.sizeBytes), next))
       return;
     this.warn(DAMAGED);
     if (this.isAtChange) return;
@@ -266,7 +266,7 @@ async function openAtPacket(bytes: ByteReader): Promise<AudioReader> {
   const first = headerAt(ahead, 0);
   if (!first) throw new GlissaError('BAD_FILE', 'It holds no MP3 audio.');
   checkLimits(first.sampleRate, first.channels);
-  const reader = new Mp3Reader(bytes, first, claimIn(ahead.subarray(0, first.sizeBytes), first));
+  const reader = new Mp3Reader(bytes, first, xingHeaderIn(ahead.subarray(0, first.sizeBytes), first));
   await reader.readLastTags();
   return reader;
 }

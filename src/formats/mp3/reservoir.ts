@@ -1,4 +1,4 @@
-import { backBytesAt, headerAt, MAX_BACK_BYTES, mutedPacket } from './frame.js';
+import { headerAt, MAX_RESERVOIR_BYTES, mainDataBeginAt, mutedPacket } from './frame.js';
 
 /**
  * The bit reservoir of a decoder that starts in the middle of a file. The first packets reach back to bytes that it has
@@ -9,7 +9,7 @@ export class Reservoir {
 
   /** Whether no packet can reach back further. */
   get isFull(): boolean {
-    return this.heldBytes >= MAX_BACK_BYTES;
+    return this.heldBytes >= MAX_RESERVOIR_BYTES;
   }
 
   /** The next packet, muted if it needs more than is held. */
@@ -17,7 +17,7 @@ export class Reservoir {
     const { heldBytes } = this;
     const header = headerAt(packet, 0);
     if (!header) return packet;
-    this.heldBytes += header.sizeBytes - header.sideEnd;
-    return backBytesAt(packet, 0, header) > heldBytes ? mutedPacket(packet, header, heldBytes) : packet;
+    this.heldBytes += header.sizeBytes - header.sideInfoEnd;
+    return mainDataBeginAt(packet, 0, header) > heldBytes ? mutedPacket(packet, header, heldBytes) : packet;
   }
 }

@@ -3,15 +3,15 @@ import { concatBytes } from '../bytes.js';
 import type { CoderFormat } from '../lossy/packet-stream.js';
 import type { Segmenting } from '../lossy/segments.js';
 import {
-  backBytesAt,
   blockTypesAt,
   HEADER_BYTES,
   headerAt,
-  MAX_BACK_BYTES,
+  MAX_RESERVOIR_BYTES,
+  mainDataBeginAt,
   meanPacketBytes,
   type PacketHeader,
   packetFrames,
-  sideBytes,
+  sideInfoBytes,
 } from './frame.js';
 
 /** At any rate, the padding bytes repeat after this many packets. A stream that starts there has the same sizes. */
@@ -25,9 +25,9 @@ const SEAM_PACKETS = 12;
 const DELAY_PACKETS = 3;
 
 const headerOf = (packet: Uint8Array): PacketHeader => headerAt(packet, 0) as PacketHeader;
-const backBytesOf = (packet: Uint8Array): number => backBytesAt(packet, 0, headerOf(packet));
+const backBytesOf = (packet: Uint8Array): number => mainDataBeginAt(packet, 0, headerOf(packet));
 const blockTypesOf = (packet: Uint8Array): string => blockTypesAt(packet, 0, headerOf(packet)).join();
-const mainDataOf = (packet: Uint8Array): Uint8Array => packet.subarray(headerOf(packet).sideEnd);
+const mainDataOf = (packet: Uint8Array): Uint8Array => packet.subarray(headerOf(packet).sideInfoEnd);
 
 /**
  * Whether `later` can stand in for `earlier`. It must start with the same windows, or the aliasing of the granule
@@ -61,9 +61,9 @@ function join(earlier: readonly Uint8Array[], later: readonly Uint8Array[]): Uin
 }
 
 export function segmentingOf({ sampleRate, channels, kbps }: CoderFormat): Segmenting {
-  const mainBytes = Math.floor(meanPacketBytes(sampleRate, kbps)) - HEADER_BYTES - sideBytes(sampleRate, channels);
+  const mainBytes = Math.floor(meanPacketBytes(sampleRate, kbps)) - HEADER_BYTES - sideInfoBytes(sampleRate, channels);
   // A packet is whole only when later ones have filled its share of the bit reservoir.
-  const lagPackets = DELAY_PACKETS + Math.ceil(MAX_BACK_BYTES / mainBytes);
+  const lagPackets = DELAY_PACKETS + Math.ceil(MAX_RESERVOIR_BYTES / mainBytes);
   const overlapPackets = WARM_UP_PACKETS + SEAM_PACKETS + lagPackets;
   return { packetFrames: packetFrames(sampleRate), segmentPackets: SEGMENT_PACKETS, overlapPackets, join };
 }

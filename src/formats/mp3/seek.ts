@@ -1,14 +1,14 @@
 // An MP3's packets have no numbers, and the table in its first packet is only good to a 256th of the file.
 import type { ByteReader } from '../bytes.js';
-import { type Landmark, Landmarks } from '../seek/landmarks.js';
+import { type SeekPoint, SeekPoints } from '../seek/seek-points.js';
 import { type Grid, gridOf, positionOn } from './constant-rate.js';
 import { packetFrames } from './frame.js';
-import type { StreamClaim } from './info-packet.js';
+import type { XingHeader } from './xing-header.js';
 
 /** All that a reader needs to go on from a packet. */
-export interface Mp3Landmark extends Landmark {
+export interface Mp3SeekPoint extends SeekPoint {
   readonly position: number;
-  readonly claim: StreamClaim;
+  readonly xing: XingHeader;
   readonly seenPackets: number;
   readonly seenBytes: number;
 }
@@ -27,14 +27,14 @@ export function preRollFrames(sampleRate: number): number {
   return frames * ((frames === 1152 ? 9 : 255) + 3);
 }
 
-/** Landmarks that were not counted from the file's start. */
+/** Seek points that were not counted from the file's start. */
 export interface Island {
-  readonly landmarks: Landmarks<Mp3Landmark>;
+  readonly seekPoints: SeekPoints<Mp3SeekPoint>;
   readonly isExact: boolean;
 }
 
-export class Mp3Notes {
-  readonly landmarks = new Landmarks<Mp3Landmark>();
+export class Mp3SeekCache {
+  readonly seekPoints = new SeekPoints<Mp3SeekPoint>();
   /** Null once it is known that there is none. */
   grid?: Grid | null;
   /** Only where seeks may estimate. `frameBytes` is a mean. */
@@ -42,26 +42,26 @@ export class Mp3Notes {
   frameBytes?: number;
 }
 
-/** A landmark at `frame` or a little before, if that is far from any walk and the bitrate is constant. */
-export async function landmarkOnGrid(
+/** A seek point at `frame` or a little before, if that is far from any walk and the bitrate is constant. */
+export async function seekPointOnGrid(
   frame: number,
-  file: { bytes: ByteReader; start: Mp3Landmark; endPosition: number; frameBytes: number },
-  notes: Mp3Notes,
-): Promise<Mp3Landmark | undefined> {
+  file: { bytes: ByteReader; start: Mp3SeekPoint; endPosition: number; frameBytes: number },
+  cache: Mp3SeekCache,
+): Promise<Mp3SeekPoint | undefined> {
   const { bytes, start, endPosition, frameBytes } = file;
-  const walked = notes.landmarks.last ?? start;
+  const walked = cache.seekPoints.last ?? start;
   if (Math.min((frame - walked.frame) * frameBytes, endPosition - walked.position) <= NEAR_BYTES) return undefined;
-  const { claim, position: startPosition } = start;
-  if (notes.grid === undefined) {
-    notes.grid = (await gridOf(bytes, { startPosition, endPosition, claimedPackets: claim.packets })) ?? null;
+  const { xing, position: startPosition } = start;
+  if (cache.grid === undefined) {
+    cache.grid = (await gridOf(bytes, { startPosition, endPosition, claimedPackets: xing.packets })) ?? null;
   }
-  const { grid } = notes;
+  const { grid } = cache;
   if (!grid) return undefined;
   const frames = packetFrames(grid.header.sampleRate);
-  const wantedPacket = Math.min(grid.lastPacket, (frame + claim.leadFrames) / frames);
+  const wantedPacket = Math.min(grid.lastPacket, (frame + xing.leadFrames) / frames);
   const seenPackets = CYCLE_PACKETS * Math.floor(wantedPacket / CYCLE_PACKETS);
   const position = await positionOn(grid, seenPackets, bytes);
   if (position === undefined) return undefined;
   const seenBytes = position - startPosition;
-  return { frame: seenPackets * frames - claim.leadFrames, position, claim, seenPackets, seenBytes };
+  return { frame: seenPackets * frames - xing.leadFrames, position, xing, seenPackets, seenBytes };
 }

@@ -7,9 +7,9 @@ import { badBitrate, checkChannels, LossyWriter } from '../lossy/writer.js';
 import { id3Bytes } from '../metadata/id3/writer.js';
 import type { Metadata } from '../metadata/metadata.js';
 import { bitratesAt, packetFrames, SAMPLE_RATES } from './frame.js';
-import { EXTRA_DELAY_FRAMES, infoPacket, packetsFor } from './info-packet.js';
 import { openLame } from './lame.js';
 import { segmentingOf } from './seam.js';
+import { EXTRA_DELAY_FRAMES, packetsFor, xingPacket } from './xing-header.js';
 
 /** MP3 has these, but the encoder's interface refuses them. */
 const MISSING_KBPS = [56, 144];
@@ -54,7 +54,7 @@ class Mp3Writer extends LossyWriter {
     this.sink = sink;
     this.format = format;
     this.encoder = new SegmentedEncoder({ sampleRate, channels, kbps }, segmentingOf(format), lanes);
-    this.head = concatBytes([id3Bytes(format), infoPacket(format, format.frames)]);
+    this.head = concatBytes([id3Bytes(format), xingPacket(format, format.frames)]);
   }
 
   async start(): Promise<void> {
@@ -72,7 +72,7 @@ class Mp3Writer extends LossyWriter {
     await this.encodeSilence(2 * packetFrames(format.sampleRate));
     await this.send(await this.encoder.finish());
     this.close();
-    const head = concatBytes([id3Bytes(metadata), infoPacket(format, writtenFrames, this.sentBytes)]);
+    const head = concatBytes([id3Bytes(metadata), xingPacket(format, writtenFrames, this.sentBytes)]);
     await this.sink.replaceHead(this.head.length, head);
   }
 

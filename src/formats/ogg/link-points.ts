@@ -1,5 +1,5 @@
 // The pages of a link at which decoding can start again.
-import { type ClockPoint, type Probe, survey } from '../seek/bisection.js';
+import { type ClockPoint, type Probe, samplePoints } from '../seek/bisection.js';
 import { PacketJoiner, type PageReader } from './packets.js';
 import { FIRST, LAST, type Page } from './page.js';
 
@@ -9,12 +9,12 @@ export function isPoint(page: Page): boolean {
   return new PacketJoiner().packetsOf(page).some(({ length }) => length > 0);
 }
 
-/** `onStranger` is called for each page that is of another stream, or starts one. */
-export function probeFor(pages: PageReader, serial: number, onStranger = (): void => {}): Probe {
+/** `onOtherStream` is called for each page that is of another stream, or starts one. */
+export function probeFor(pages: PageReader, serial: number, onOtherStream = (): void => {}): Probe {
   return async (position, endPosition) => {
     await pages.moveTo(position);
     for (let page = await pages.next(endPosition); page; page = await pages.next(endPosition)) {
-      if (page.serial !== serial || page.flags & FIRST) onStranger();
+      if (page.serial !== serial || page.flags & FIRST) onOtherStream();
       else if (isPoint(page)) return { position: pages.position, clock: page.granule };
     }
     return undefined;
@@ -22,12 +22,12 @@ export function probeFor(pages: PageReader, serial: number, onStranger = (): voi
 }
 
 /** Points from `first` to the end of the file, or none unless all that was seen of it is one stream. */
-export async function surveyedPoints(pages: PageReader, serial: number, first: ClockPoint): Promise<ClockPoint[]> {
+export async function sampledPoints(pages: PageReader, serial: number, first: ClockPoint): Promise<ClockPoint[]> {
   let isAlone = true;
   const probe = probeFor(pages, serial, () => {
     isAlone = false;
   });
-  const points = await survey(pages.bytes, first, (position, endPosition) =>
+  const points = await samplePoints(pages.bytes, first, (position, endPosition) =>
     isAlone ? probe(position, endPosition) : Promise.resolve(undefined),
   );
   return isAlone ? points : [];

@@ -2,7 +2,7 @@
 import { type ByteReader, concatBytes } from '../bytes.js';
 import { MAX_METADATA_BYTES } from '../metadata/metadata.js';
 import {
-  CAPTURE,
+  CAPTURE_PATTERN,
   CONTINUED,
   FULL_SEGMENT,
   MAX_PAGE_BYTES,
@@ -17,11 +17,12 @@ const MAX_PACKET_BYTES = 1.5 * MAX_METADATA_BYTES;
 
 function captureIn(bytes: Uint8Array, from: number): number {
   for (
-    let at = bytes.indexOf(CAPTURE.charCodeAt(0), from);
+    let at = bytes.indexOf(CAPTURE_PATTERN.charCodeAt(0), from);
     at >= 0;
-    at = bytes.indexOf(CAPTURE.charCodeAt(0), at + 1)
+    at = bytes.indexOf(CAPTURE_PATTERN.charCodeAt(0), at + 1)
   ) {
-    if ([...CAPTURE].every((letter, i) => (bytes[at + i] ?? letter.charCodeAt(0)) === letter.charCodeAt(0))) return at;
+    if ([...CAPTURE_PATTERN].every((letter, i) => (bytes[at + i] ?? letter.charCodeAt(0)) === letter.charCodeAt(0)))
+      return at;
   }
   return bytes.length;
 }

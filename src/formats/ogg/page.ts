@@ -3,7 +3,7 @@ import { concatBytes, textAt, viewOf } from '../bytes.js';
 
 export interface Page {
   readonly flags: number;
-  /** The codec's clock at the end of the last packet that ends here, or -1 if none does. */
+  /** The granule position: the codec's clock at the end of the last packet that ends here, or -1 if none does. */
   readonly granule: number;
   readonly serial: number;
   readonly sequence: number;
@@ -20,7 +20,7 @@ export const MAX_SEGMENTS = 255;
 export const PAGE_HEADER_BYTES = 27;
 export const MAX_PAGE_BYTES = PAGE_HEADER_BYTES + MAX_SEGMENTS * (1 + FULL_SEGMENT);
 /** "OggS", and version 0. */
-export const CAPTURE = 'OggS\0';
+export const CAPTURE_PATTERN = 'OggS\0';
 
 const AT = { flags: 5, granule: 6, serial: 14, sequence: 18, checksum: 22, segments: 26 };
 const POLYNOMIAL = 0x04c11db7;
@@ -47,9 +47,9 @@ export function pageSizeIn(bytes: Uint8Array): number {
   return bytes.subarray(PAGE_HEADER_BYTES, bodyStart).reduce((sum, size) => sum + size, bodyStart);
 }
 
-/** The page at the start of `bytes`, if it is whole and sound. It is a copy. */
+/** The page at the start of `bytes`, if it is whole and valid. It is a copy. */
 export function pageIn(bytes: Uint8Array): Page | undefined {
-  if (textAt(bytes, 0, CAPTURE.length) !== CAPTURE) return undefined;
+  if (textAt(bytes, 0, CAPTURE_PATTERN.length) !== CAPTURE_PATTERN) return undefined;
   const sizeBytes = pageSizeIn(bytes);
   if (sizeBytes > bytes.length) return undefined;
   const view = viewOf(bytes);
@@ -76,7 +76,7 @@ export function* pagesIn(bytes: Uint8Array): Generator<Page> {
 export function pageBytes({ flags, granule, serial, sequence, lacing, body }: Page): Uint8Array {
   const page = concatBytes([new Uint8Array(PAGE_HEADER_BYTES), lacing, body]);
   const view = viewOf(page);
-  page.set(new TextEncoder().encode(CAPTURE));
+  page.set(new TextEncoder().encode(CAPTURE_PATTERN));
   page[AT.flags] = flags;
   view.setBigInt64(AT.granule, BigInt(granule), true);
   view.setUint32(AT.serial, serial, true);

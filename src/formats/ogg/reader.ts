@@ -6,7 +6,7 @@ import type { PacketDecoder } from '../lossy/decoders.js';
 import { LossyReader, type Piece } from '../lossy/reader.js';
 import { NO_METADATA, OVERSIZE_WARNING } from '../metadata/metadata.js';
 import { readVorbisComment } from '../metadata/vorbis-comment.js';
-import type { SeekNotes } from '../seek/notes.js';
+import type { SeekCache } from '../seek/seek-cache.js';
 import { describeLink, type Link, LinkDecoder, readLink } from './link.js';
 import { lastGranule, PageReader } from './packets.js';
 
@@ -42,11 +42,11 @@ class OggReader extends LossyReader {
     return link && new OggReader(this.pages, link, await link.head.open(link.headers), undefined);
   }
 
-  async seek(frame: number, notes: SeekNotes): Promise<number> {
+  async seek(frame: number, cache: SeekCache): Promise<number> {
     const { pages, info } = this;
     if (pages.bytes.sizeBytes === undefined || frame === 0) return 0;
     const { OggSeeker } = await import('./seek.js');
-    const landing = await new OggSeeker(pages, info, notes, (message) => this.warn(message)).before(frame);
+    const landing = await new OggSeeker(pages, info, cache, (message) => this.warn(message)).before(frame);
     this.close();
     this.decoder = await landing.link.head.open(landing.link.headers);
     this.firstLink = landing.link;

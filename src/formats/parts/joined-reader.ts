@@ -1,6 +1,6 @@
 // A file whose format changes part of the way through, read as if all of it had the format of its start.
 import { type AudioInfo, type AudioReader, changeWarning, describeLayout, newBlock } from '../audio.js';
-import type { SeekNotes } from '../seek/notes.js';
+import type { SeekCache } from '../seek/seek-cache.js';
 
 function describe(info: AudioInfo): string {
   return `${info.bitDepth === undefined ? '' : `${info.bitDepth}-bit `}${describeLayout(info)}`;
@@ -54,8 +54,8 @@ export class JoinedReader implements AudioReader {
     return 0;
   }
 
-  async seek(frame: number, notes: SeekNotes): Promise<number> {
-    this.frame = (await this.first.seek?.(frame, notes)) ?? 0;
+  async seek(frame: number, cache: SeekCache): Promise<number> {
+    this.frame = (await this.first.seek?.(frame, cache)) ?? 0;
     return this.frame;
   }
 

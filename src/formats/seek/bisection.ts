@@ -23,7 +23,7 @@ const REACH_BYTES = 2 ** 20;
  * Points from `first` to near the end of the file, or none if its clock ever goes back, as in files that were joined.
  * Each lies twice as far in as the last, so at a steady bitrate the first one past a join reads less than the one before.
  */
-export async function survey(bytes: ByteReader, first: ClockPoint, probe: Probe): Promise<ClockPoint[]> {
+export async function samplePoints(bytes: ByteReader, first: ClockPoint, probe: Probe): Promise<ClockPoint[]> {
   const endPosition = bytes.sizeBytes ?? 0;
   const positions: number[] = [];
   for (let step = FIRST_STEP_BYTES; first.position + step < endPosition - TAIL_BYTES[0]; step *= 2) {

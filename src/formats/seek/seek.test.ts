@@ -13,7 +13,7 @@ import { type ByteSource, concatBytes, memorySource, viewOf } from '../bytes.js'
 import { type AudioFormat, decodeAudio, type EncodeAudioOptions, encodeAudio, openAudio } from '../index.js';
 import { pageBytes, pagesIn } from '../ogg/page.js';
 import { openReader } from '../readers.js';
-import { SeekNotes } from './notes.js';
+import { SeekCache } from './seek-cache.js';
 
 forbidPrinting();
 
@@ -168,7 +168,7 @@ test('a pipe, which cannot seek, gives the same frames', async () => {
 });
 
 /** The bytes that a seek reads, and the seconds that are then left to decode and drop. */
-async function costOf(file: Uint8Array, seconds: number, notes = new SeekNotes()) {
+async function costOf(file: Uint8Array, seconds: number, cache = new SeekCache()) {
   let readBytes = 0;
   const source: ByteSource = {
     sizeBytes: file.length,
@@ -180,7 +180,7 @@ async function costOf(file: Uint8Array, seconds: number, notes = new SeekNotes()
   };
   const reader = await openReader(source);
   const { sampleRate } = reader.info;
-  const frame = (await reader.seek?.(seconds * sampleRate, notes)) ?? 0;
+  const frame = (await reader.seek?.(seconds * sampleRate, cache)) ?? 0;
   reader.close?.();
   return { readBytes, droppedSeconds: seconds - frame / sampleRate };
 }
@@ -208,25 +208,25 @@ test('the end of a long file is reached without reading what lies before it', as
 
 test('an MP3 of variable bitrate is walked once, and not decoded', async () => {
   const file = repeated(concatBytes([await constantMp3(128), await constantMp3(64)]), 60);
-  const notes = new SeekNotes();
-  assertCheap(await costOf(file, 1150, notes), file.length + 1e6);
-  for (const seconds of [1100, 300, 1160]) assertCheap(await costOf(file, seconds, notes), 300_000);
+  const cache = new SeekCache();
+  assertCheap(await costOf(file, 1150, cache), file.length + 1e6);
+  for (const seconds of [1100, 300, 1160]) assertCheap(await costOf(file, seconds, cache), 300_000);
 });
 
 test('chained Ogg is walked once, and not decoded', async () => {
   const file = concatBytes([await jingle('opus'), repeated(longOpus(await song('opus'), 300), 3)]);
-  const notes = new SeekNotes();
+  const cache = new SeekCache();
   const { durationSeconds } = (await openAudio(file)).info;
-  assertCheap(await costOf(file, durationSeconds - 30, notes), 1.5 * file.length);
-  for (const share of [0.2, 0.5, 0.9]) assertCheap(await costOf(file, share * durationSeconds, notes));
+  assertCheap(await costOf(file, durationSeconds - 30, cache), 1.5 * file.length);
+  for (const share of [0.2, 0.5, 0.9]) assertCheap(await costOf(file, share * durationSeconds, cache));
 });
 
 testWithProgram('ffmpeg', 'WebM and MP4 are walked once, and not decoded', async () => {
   const long = longOpus(await song('opus'), 300);
   for (const words of ['-f webm', '-f mp4', '-movflags empty_moov -frag_duration 2000000 -f mp4']) {
     const file = ffmpeg({ long }, `-i long -c copy ${words}`);
-    const notes = new SeekNotes();
-    assertCheap(await costOf(file, 200, notes), file.length);
-    assertCheap(await costOf(file, 150, notes), 200_000);
+    const cache = new SeekCache();
+    assertCheap(await costOf(file, 200, cache), file.length);
+    assertCheap(await costOf(file, 150, cache), 200_000);
   }
 });

@@ -3,7 +3,7 @@ import { checkKeys } from '../../core/options.js';
 import type { TuneSettings } from '../../tune/options.js';
 import type { EditedNote } from '../../tune/take/options.js';
 import { checkPartChoice, type PartChoice } from '../midi/part-choice.js';
-import { MAX_NOTES_BYTES } from '../track/notes-seal.js';
+import { MAX_NOTES_BYTES } from '../track/notes-checksum.js';
 import { type Bytes, fileOf } from './given-file.js';
 
 /** Reads a Scala `.scl` file. */

@@ -1,5 +1,5 @@
 import { type MidiEvent, writeMidi } from 'midi-file';
-import { findKeyedNotes, type KeyedNote } from '../../analysis/notes/keys.js';
+import { findQuantisedNotes, type QuantisedNote } from '../../analysis/notes/quantise.js';
 import { concatBytes, viewOf } from '../bytes.js';
 import { type OpenTrackWriter, wholeTrackWriter } from './writer.js';
 
@@ -25,7 +25,7 @@ function encode(events: readonly MidiEvent[]): Uint8Array {
   return bytes;
 }
 
-function midiBytes(notes: readonly KeyedNote[], lastSeconds: number): Uint8Array {
+function midiBytes(notes: readonly QuantisedNote[], lastSeconds: number): Uint8Array {
   let tick = 0;
   const ticksUntil = (seconds: number): number => {
     const ticks = Math.round((Math.min(seconds, lastSeconds) / BEAT_SECONDS) * TICKS_PER_BEAT) - tick;
@@ -52,5 +52,5 @@ function midiBytes(notes: readonly KeyedNote[], lastSeconds: number): Uint8Array
 
 export const openMidi: OpenTrackWriter = (sink, { startSeconds = 0 }) =>
   wholeTrackWriter((track, durationSeconds) =>
-    sink.write(midiBytes(findKeyedNotes(track), startSeconds + durationSeconds)),
+    sink.write(midiBytes(findQuantisedNotes(track), startSeconds + durationSeconds)),
   );

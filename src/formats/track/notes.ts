@@ -1,7 +1,7 @@
 // Notes as a table, to be edited and given to `tune`.
 import { type FoundNote, findNotes } from '../../analysis/notes/find-notes.js';
 import { noteName } from '../../analysis/pitch/note.js';
-import { NOTES_HEADER, sealed } from './notes-seal.js';
+import { NOTES_HEADER, withChecksum } from './notes-checksum.js';
 import { writeText } from './text.js';
 import { type OpenTrackWriter, wholeTrackWriter } from './writer.js';
 
@@ -17,5 +17,5 @@ function lineOf({ startSeconds, endSeconds, midi }: FoundNote, lastSeconds: numb
 export const openNotes: OpenTrackWriter = (sink, { startSeconds = 0 }) =>
   wholeTrackWriter((track, durationSeconds) => {
     const lines = findNotes(track).map((note) => lineOf(note, startSeconds + durationSeconds));
-    return writeText(sink, [sealed(NOTES_HEADER + lines.join(''))]);
+    return writeText(sink, [withChecksum(NOTES_HEADER + lines.join(''))]);
   });

@@ -4,11 +4,11 @@ import { worded } from '../../core/errors.js';
 import { JOB_MODULES } from '../jobs/commands.js';
 import { pathOption } from '../jobs/control.js';
 import { clearLeftovers, lockFolder } from './folder.js';
-import { Ledger } from './ledger.js';
 import { type BatchCounts, type BatchOptions, checkBatchOptions, type Say } from './options.js';
 import { outputName, type Plan } from './plan.js';
 import { planBatch } from './planning.js';
 import { Pool, type Runner } from './pool.js';
+import { ReportFile } from './report-file.js';
 import { BatchRun, type Wording } from './run.js';
 import { SettingsStamps } from './stamps.js';
 
@@ -64,23 +64,23 @@ export async function runBatchWorded(batch: BatchOptions, wording: Wording): Pro
   const runner = await runnerFor(batch, say);
   let tidy = (): void => {};
   try {
-    const ledger = await Ledger.open(resolve(pathOption(batch.outDir, 'outDir')));
+    const reportFile = await ReportFile.open(resolve(pathOption(batch.outDir, 'outDir')));
     const stamps = new SettingsStamps(command, OPTIONS);
-    const plan = await planBatch(batch, OPTIONS, ledger, stamps, say);
+    const plan = await planBatch(batch, OPTIONS, reportFile, stamps, say);
     const unlock = await lockFolder(plan.folder);
     tidy = unlock;
     await runner.takeOver?.(plan.folder, signal);
     clearLeftovers(foldersOf(plan));
-    const run = new BatchRun(plan, ledger, stamps, { ...wording, say, onProgress: batch.onProgress });
+    const run = new BatchRun(plan, reportFile, stamps, { ...wording, say, onProgress: batch.onProgress });
     await run.checkOutputs();
-    await ledger.keepAsPrivateAs(plan.items.map(({ input }) => input));
+    await reportFile.keepAsPrivateAs(plan.items.map(({ input }) => input));
     // Other machines may still be at work on this batch's jobs until it is done.
     tidy = () => {
       if (batch.queue === undefined || run.counts.left === 0) clearLeftovers(foldersOf(plan));
       unlock();
     };
-    await runUntilStopped(run, runner, signal).finally(() => ledger.close());
-    return { ...run.counts, reportPath: ledger.path, warnings: [...said.warning], errors: [...said.error] };
+    await runUntilStopped(run, runner, signal).finally(() => reportFile.close());
+    return { ...run.counts, reportPath: reportFile.path, warnings: [...said.warning], errors: [...said.error] };
   } finally {
     await runner.close();
     tidy();

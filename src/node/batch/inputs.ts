@@ -3,8 +3,8 @@ import { type Dirent, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve, sep } from 'node:path';
 import { GlissaError } from '../../core/errors.js';
 import { attempt, systemCode } from '../errors.js';
-import { REPORT_NAME, sourcesIn } from './ledger.js';
 import { isInside, RealPaths, realPathOf } from './paths.js';
+import { REPORT_NAME, sourcesIn } from './report-file.js';
 
 /** What counts as audio in a folder. A file that is named is taken whatever it is called. */
 const AUDIO_EXTENSIONS = new Set(

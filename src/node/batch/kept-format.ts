@@ -9,9 +9,9 @@ import { fileSource } from '../descriptor.js';
 import { attempt } from '../errors.js';
 import { containerFor } from '../film/containers.js';
 import { withInput } from '../jobs/job.js';
-import { stampOf } from './ledger.js';
 import type { Say } from './options.js';
 import { type Item, isWritten, optionsOf, type Variant } from './plan.js';
+import { stampOf } from './report-file.js';
 
 const EXTENSIONS = new Map([
   ['opus', '.opus'],

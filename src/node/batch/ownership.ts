@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import type { JobOptions } from '../jobs/job.js';
 import { isOwnOutput, type OutputKind } from '../overwrite.js';
-import { UNFINISHED } from './ledger.js';
+import { UNFINISHED } from './report-file.js';
 
 /** An output's path, and the stamp of the file that is there. */
 export interface Occupied {

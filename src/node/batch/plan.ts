@@ -3,8 +3,8 @@ import { basename, extname, isAbsolute, join, relative } from 'node:path';
 import { GlissaError, named, phrase } from '../../core/errors.js';
 import { OUTPUT_FORMATS } from '../../formats/writers.js';
 import type { JobCommand, JobOptions } from '../jobs/job.js';
-import { REPORT_NAME } from './ledger.js';
 import { isInside, keyOf, RealPaths } from './paths.js';
+import { REPORT_NAME } from './report-file.js';
 
 /** An input, and what it has of its own. */
 export interface Item {

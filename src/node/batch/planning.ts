@@ -7,10 +7,10 @@ import { pathOption } from '../jobs/control.js';
 import { type OptionKinds, pathsIn } from '../jobs/option-kinds.js';
 import { findInputs, kindOf } from './inputs.js';
 import { withKeptFormats } from './kept-format.js';
-import { type Ledger, reportName } from './ledger.js';
 import { type BatchOptions, portableOptions, rowsIn, type Say, variantsOf } from './options.js';
 import { realPathOf } from './paths.js';
 import { checkPlan, type Item, optionsOf, outputName, type Plan, type Variant, writesAudio } from './plan.js';
+import { type ReportFile, reportName } from './report-file.js';
 import { atPlace, readRows } from './rows.js';
 import type { SettingsStamps } from './stamps.js';
 
@@ -72,12 +72,12 @@ async function checkOptions(plan: Plan, kinds: OptionKinds, stamps: SettingsStam
 export async function planBatch(
   batch: BatchOptions,
   kinds: OptionKinds,
-  ledger: Ledger,
+  reportFile: ReportFile,
   stamps: SettingsStamps,
   say: Say,
 ): Promise<Plan> {
   const { command } = batch;
-  const { folder } = ledger;
+  const { folder } = reportFile;
   const variants = variantsOf(batch, kinds);
   const from = batch.from === undefined ? undefined : pathOption(batch.from, 'from');
   const [given, listed] = [rowsIn(batch), from === undefined ? [] : await readRows(from, kinds)];
@@ -87,7 +87,7 @@ export async function planBatch(
   const found = await findInputs(patterns, [...listed.filter((row) => typeof row === 'string'), ...rows.keys()], {
     outputFolder,
     isRaw: variants.some(({ options }) => options.raw !== undefined),
-    isOutput: (path) => Boolean(ledger.stampsOf(reportName(relative(outputFolder, path)))),
+    isOutput: (path) => Boolean(reportFile.stampsOf(reportName(relative(outputFolder, path)))),
     warn: (message) => say('warning', message),
   });
   const plain = found.paths.flatMap((input) => rows.get(input) ?? { input });

@@ -4,11 +4,11 @@ import { join, relative } from 'node:path';
 import { show, worded } from '../../core/errors.js';
 import type { JobOptions } from '../jobs/job.js';
 import { type BatchJob, type BatchJobResult, JOB_VERSION, MAX_JOB_FILES, type Outcome } from './batch-job.js';
-import { type Entry, KEPT, type Ledger, reportName, stampOf, UNFINISHED } from './ledger.js';
 import type { BatchOptions, Say } from './options.js';
 import { checkOwnership, isUnmarkable, type Occupied } from './ownership.js';
 import { type Item, optionsOf, outputName, type Plan, type Variant, writesAudio } from './plan.js';
 import type { Runner } from './pool.js';
+import { type Entry, KEPT, type ReportFile, reportName, stampOf, UNFINISHED } from './report-file.js';
 import type { SettingsStamps } from './stamps.js';
 
 /** What opening and writing a file costs, in the bytes of input that take as long. */
@@ -50,7 +50,7 @@ function reportedOptions(options: JobOptions): JobOptions {
 export class BatchRun {
   readonly counts = { done: 0, skipped: 0, failed: 0, left: 0 };
   private readonly plan: Plan;
-  private readonly ledger: Ledger;
+  private readonly reportFile: ReportFile;
   private readonly settingsStamps: SettingsStamps;
   private readonly hooks: RunHooks;
   private readonly tasks: Task[] = [];
@@ -62,9 +62,9 @@ export class BatchRun {
   private isStopped = false;
   private isAbandoned = false;
 
-  constructor(plan: Plan, ledger: Ledger, settingsStamps: SettingsStamps, hooks: RunHooks) {
+  constructor(plan: Plan, reportFile: ReportFile, settingsStamps: SettingsStamps, hooks: RunHooks) {
     this.plan = plan;
-    this.ledger = ledger;
+    this.reportFile = reportFile;
     this.settingsStamps = settingsStamps;
     this.hooks = hooks;
     const all = plan.variants;
@@ -124,7 +124,7 @@ export class BatchRun {
   private earlierStamp(name: string): string | undefined {
     const found = this.found.get(name);
     if (!this.plan.overwrite) return found;
-    const recorded = this.ledger.stampsOf(reportName(name));
+    const recorded = this.reportFile.stampsOf(reportName(name));
     return recorded === UNFINISHED ? found : recorded?.split(' ').at(-1) || undefined;
   }
 
@@ -144,7 +144,8 @@ export class BatchRun {
     const name = outputName(this.plan, item, variant);
     const output = stampOf(join(this.plan.folder, name));
     if (!output) return false;
-    if (this.ledger.stampsOf(reportName(name)) === this.stampsOf(item, inputStamp, variant, output.text)) return true;
+    if (this.reportFile.stampsOf(reportName(name)) === this.stampsOf(item, inputStamp, variant, output.text))
+      return true;
     if (output.bytes > 0) this.found.set(name, output.text);
     return false;
   }
@@ -156,7 +157,7 @@ export class BatchRun {
       for (const variant of variants) {
         const name = outputName(plan, item, variant);
         const stamp = this.found.get(name);
-        const recorded = this.ledger.stampsOf(reportName(name));
+        const recorded = this.reportFile.stampsOf(reportName(name));
         if (stamp) yield { path: join(plan.folder, name), stamp, kind, options: optionsOf(item, variant), recorded };
       }
     }
@@ -196,20 +197,21 @@ export class BatchRun {
     const entries = tasks.flatMap(({ item, variants }) =>
       variants.flatMap((variant) => {
         const name = outputName(this.plan, item, variant);
-        const isKnownByMark = !this.ledger.stampsOf(reportName(name)) && !isUnmarkable(name, optionsOf(item, variant));
+        const isKnownByMark =
+          !this.reportFile.stampsOf(reportName(name)) && !isUnmarkable(name, optionsOf(item, variant));
         if (isKnownByMark && !this.plan.isShared) return [];
         const stamps = this.unfinishedStamps(name);
         return this.entryWith(item, variant, { status: 'failed', error: 'It was not finished.', stamps });
       }),
     );
-    if (entries.length > 0) await this.ledger.add(entries);
+    if (entries.length > 0) await this.reportFile.add(entries);
   }
 
   private async record(tasks: readonly Task[], result: BatchJobResult): Promise<void> {
     const entries = tasks.flatMap((task, file) =>
       task.variants.map((variant, output) => this.entryOf(task, variant, result[file][output])),
     );
-    await this.ledger.add(entries);
+    await this.reportFile.add(entries);
     for (const entry of entries) this.report(entry);
     this.showProgress();
   }

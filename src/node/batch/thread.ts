@@ -18,8 +18,8 @@ import {
   TEMPORARY_OWNER,
 } from './batch-job.js';
 import { DecodedInput } from './decoded-input.js';
-import { stampOf } from './ledger.js';
 import { isUnmarkable } from './ownership.js';
+import { stampOf } from './report-file.js';
 
 /** Enough for every variant of a usual batch. */
 const MAX_PREPARED = 64;

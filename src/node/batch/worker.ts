@@ -33,13 +33,13 @@ const TIMING = { lockDuration: 5000, stalledInterval: 2000, runRetryDelay: 500 }
 /** A job that has taken this many workers down with it fails. */
 const MAX_LOSSES = 5;
 /** How long a worker that is ending waits for Redis to take its last results. */
-const FAREWELL_MS = 2000;
+const GRACE_MS = 2000;
 
 /** Resolves some time after the last job is done. */
-async function farewell(inHand: ReadonlySet<Promise<unknown>>): Promise<void> {
+async function gracePeriod(inHand: ReadonlySet<Promise<unknown>>): Promise<void> {
   do {
     await Promise.allSettled(inHand);
-    await sleep(FAREWELL_MS, undefined, { ref: false });
+    await sleep(GRACE_MS, undefined, { ref: false });
   } while (inHand.size > 0);
 }
 
@@ -83,7 +83,7 @@ export async function startWorker({ queue, root: given, jobs }: WorkerOptions, s
     threads: pool.threads,
     async close() {
       const closed = Promise.all([handBack.leave(), worker.close()]);
-      const isClosed = await Promise.race([closed.then(() => true), farewell(inHand).then(() => false)]);
+      const isClosed = await Promise.race([closed.then(() => true), gracePeriod(inHand).then(() => false)]);
       handBack.close();
       await pool.close();
       return isClosed;

@@ -7,11 +7,11 @@ import { attempt } from '../errors.js';
 import { locatePlugin } from '../plugins/locate.js';
 import { unfinishedPaths } from '../temporary.js';
 import { findNode } from './carried-node.js';
+import { findForeignFile } from './foreign-files.js';
 import type { ExportFormat, ExportJob, Machine } from './job.js';
 import { earlierFormats, exportAt, nativeAdvice, nativeNames, writeNative } from './native.js';
 import { isTaken, publish } from './publish.js';
 import { describeScript, writeScript } from './script.js';
-import { findStranger } from './strangers.js';
 import { targetOf } from './targets.js';
 import { exportWam, isWamOf, WAM_ENDING } from './wam.js';
 
@@ -53,11 +53,11 @@ function checkFree(stemPath: string, ending: string, id: string, job: ExportJob,
   if (!isOwn) throw refusal('is there already, and is no export of this plugin');
   if (earlier && earlier.target !== machine?.target.name) throw refusal(`is an export for ${earlier.target}`);
   if (job.path?.startsWith(realpathSync(path) + sep)) throw refusal("holds the plugin's source");
-  const stranger = findStranger(path, basename(stemPath), ending);
-  if (stranger === undefined) return;
+  const foreignFile = findForeignFile(path, basename(stemPath), ending);
+  if (foreignFile === undefined) return;
   throw new GlissaError(
     'IO',
-    `${stranger} is no part of the export, and would be lost. Move it, or choose another folder.`,
+    `${foreignFile} is no part of the export, and would be lost. Move it, or choose another folder.`,
   );
 }
 

@@ -3,11 +3,11 @@
 import type { ByteSink, ByteSource } from '../../formats/bytes.js';
 import { copyBytes } from '../descriptor.js';
 import type { Container } from './containers.js';
+import type { FilmContext } from './film-context.js';
 import { fpsOf, MAX_USUAL_FPS, rateNear, ratesOf, rateText } from './frame-rate.js';
 import { type Film, filmWords, type Stream } from './probe.js';
 import { fastestTempoOf, hasOwnClock, type Timing } from './timing.js';
 import { type Track, trackName } from './track.js';
-import type { Workshop } from './workshop.js';
 
 type Options = Track['options'];
 
@@ -38,7 +38,7 @@ export interface PictureEncoder {
   readonly options: Options;
 }
 
-export async function pictureEncoder(stream: Stream, container: Container, shop: Workshop): Promise<PictureEncoder> {
+export async function pictureEncoder(stream: Stream, container: Container, shop: FilmContext): Promise<PictureEncoder> {
   const own = stream.codec_name ?? '';
   const codec = Object.hasOwn(ENCODERS, own) && container.holds.test(own) ? own : container.usual.picture;
   const name = await shop.encoderAmong(Object.keys(ENCODERS[codec]));
@@ -92,7 +92,7 @@ export async function encodedPicture(
   stream: Stream,
   encoder: PictureEncoder,
   { map, outputSeconds, startSeconds }: Timing,
-  shop: Workshop,
+  shop: FilmContext,
 ): Promise<Track> {
   const { grid } = ratesOf(stream);
   // At the fastest tempo, every frame still has its place.

@@ -8,6 +8,7 @@ import type { InputOptions, JobHooks, JobInput } from '../jobs/job.js';
 import { type Output, openOutput } from '../output.js';
 import type { Container } from './containers.js';
 import { encodedPicture, pictureEncoder } from './encoded-picture.js';
+import { FilmContext } from './film-context.js';
 import { join } from './join.js';
 import { canCopyPicture, copiedPicture } from './picture.js';
 import { describe, type Film, isCover, isPicture, measure, type Stream } from './probe.js';
@@ -16,7 +17,6 @@ import { soundInput } from './sound-input.js';
 import { subtitleTrack } from './subtitles.js';
 import { type Timing, timingOf } from './timing.js';
 import { type Track, trackName } from './track.js';
-import { Workshop } from './workshop.js';
 
 export interface FilmJob {
   readonly container: Container;
@@ -37,7 +37,7 @@ const SOUND_SHARE = 0.5;
 
 const isSound = ({ codec_type }: Stream): boolean => codec_type === 'audio';
 
-async function openFilm(input: JobInput, { container, options }: FilmJob, shop: Workshop): Promise<Film> {
+async function openFilm(input: JobInput, { container, options }: FilmJob, shop: FilmContext): Promise<Film> {
   const noFilm = (): GlissaError =>
     new GlissaError(
       'BAD_OPTION',
@@ -64,7 +64,7 @@ function together(results: readonly ConversionResult[]): ConversionResult {
   return { ...results[0], peak, clippedSamples: results.reduce((sum, result) => sum + result.clippedSamples, 0) };
 }
 
-async function convertSounds(film: Film, job: FilmJob, shop: Workshop): Promise<Sounds> {
+async function convertSounds(film: Film, job: FilmJob, shop: FilmContext): Promise<Sounds> {
   const streams = film.streams.filter(isSound);
   const plans: SoundPlan[] = [];
   for (const stream of streams) plans.push(await planSound(film, stream, job.container, job.options, shop));
@@ -107,7 +107,7 @@ async function tracksOf(
   film: Film,
   container: Container,
   { timing, tracks: sounds }: Sounds,
-  shop: Workshop,
+  shop: FilmContext,
 ): Promise<Track[]> {
   const { steadyTempo } = timing;
   const setsLengths = Buffer.from(await shop.outputOf(['-h', 'bsf=setts'], 'list its filters')).includes('-duration');
@@ -146,7 +146,7 @@ export async function convertFilm(
   // The sound is read more than once.
   const warn: JobHooks['warn'] = (message) =>
     void (warned.has(message) || (warned.add(message) && hooks.warn(message)));
-  const shop = new Workshop(input.name, { ...hooks, warn });
+  const shop = new FilmContext(input.name, { ...hooks, warn });
   try {
     const film = await openFilm(input, job, shop);
     const sounds = await convertSounds(film, job, shop);

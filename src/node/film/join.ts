@@ -4,12 +4,12 @@ import { OWN_NAME } from '../../formats/metadata/own-mark.js';
 import { attempt } from '../errors.js';
 import { type ScratchFile, temporaryFolderText } from '../temporary.js';
 import type { Container } from './containers.js';
+import type { FilmContext } from './film-context.js';
 import { changeIndex, markQuickTime, stateFrameRates } from './header.js';
 import { retimeLastFrames } from './last-frame.js';
 import { describe, type Film, filmWords, isCover, type ProbedTags, type Stream } from './probe.js';
 import type { Timing } from './timing.js';
 import type { Track } from './track.js';
-import type { Workshop } from './workshop.js';
 
 /** Tags that describe the input's container or count its packets. */
 const STALE_TAG =
@@ -52,7 +52,7 @@ function trackWords({ stream, options }: Track, from: string, at: number, timing
 }
 
 /** Matroska keeps a cover as an attachment. Copied as the stream that FFmpeg shows it as, it would become a picture. */
-async function attaching(film: Film, cover: Stream, at: number, shop: Workshop): Promise<string[]> {
+async function attaching(film: Film, cover: Stream, at: number, shop: FilmContext): Promise<string[]> {
   const words = [
     ...filmWords(film, 0),
     '-map',
@@ -77,7 +77,7 @@ async function joiningWords(
   all: readonly Track[],
   container: Container,
   timing: Timing,
-  shop: Workshop,
+  shop: FilmContext,
 ): Promise<string[]> {
   const chapters = await shop.scratch(new TextEncoder().encode(chapterText(film, timing)));
   const covers = container.isMatroska ? all.filter(({ stream }) => isCover(stream)) : [];
@@ -106,7 +106,7 @@ async function joiningWords(
 }
 
 /** Which tags a container takes depends on the release of FFmpeg, so the output is asked. */
-async function noteLostTags({ format }: Film, path: string, shop: Workshop): Promise<void> {
+async function noteLostTags({ format }: Film, path: string, shop: FilmContext): Promise<void> {
   const kept = Object.keys((await describe(path, shop)).format.tags ?? {}).map((key) => key.toLowerCase());
   for (const key of Object.keys(format.tags ?? {})) {
     if (!STALE_TAG.test(key) && !kept.includes(key.toLowerCase()))
@@ -137,7 +137,7 @@ export async function join(
   tracks: readonly Track[],
   container: Container,
   timing: Timing,
-  shop: Workshop,
+  shop: FilmContext,
   onProgress: (outputSeconds: number) => Promise<void>,
 ): Promise<ScratchFile> {
   const joined = await shop.scratch();

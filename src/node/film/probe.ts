@@ -1,7 +1,7 @@
 // What a film holds, as ffprobe says it.
 import { copyBytes } from '../descriptor.js';
 import { inputWords } from '../ffmpeg/process.js';
-import type { Workshop } from './workshop.js';
+import type { FilmContext } from './film-context.js';
 
 export type ProbedTags = Readonly<Record<string, string>>;
 
@@ -68,7 +68,7 @@ export function filmWords({ path }: Film, zeroSeconds: number): string[] {
   return ['-copyts', '-itsoffset', (-zeroSeconds).toFixed(6), ...inputWords(path)];
 }
 
-export async function describe(path: string, shop: Workshop): Promise<Description> {
+export async function describe(path: string, shop: FilmContext): Promise<Description> {
   const words = [...inputWords(path), '-show_format', '-show_streams', '-show_chapters', '-of', 'json'];
   return JSON.parse(new TextDecoder().decode(await shop.outputOf(words, 'read it as a film', 'ffprobe')));
 }
@@ -88,7 +88,7 @@ function addPacket(extents: readonly Extent[], line: string): void {
 }
 
 /** Headers leave out lengths and bitrates, or count them each in its own way, so the packets are gone through. */
-export async function measure(path: string, description: Description, shop: Workshop): Promise<Film> {
+export async function measure(path: string, description: Description, shop: FilmContext): Promise<Film> {
   const counts = { bytes: 0, leadPackets: 0, hiddenPackets: 0, untimedPackets: 0 };
   const extents = description.streams.map(() => ({ startSeconds: Infinity, endSeconds: 0, ...counts }));
   const entries = 'packet=stream_index,pts_time,duration_time,size,flags';

@@ -6,9 +6,9 @@ import { NO_METADATA } from '../../formats/metadata/metadata.js';
 import { openWav } from '../../formats/wav/reader.js';
 import { paddedReader } from '../../pipeline/part.js';
 import type { JobInput } from '../jobs/job.js';
+import type { FilmContext } from './film-context.js';
 import { type Film, filmWords, isPicture, type Stream } from './probe.js';
 import { trackName } from './track.js';
-import type { Workshop } from './workshop.js';
 
 /** A packet that is further from its time than this is moved there. Clocks in milliseconds stray by less. */
 const MAX_STRAY_SECONDS = 0.02;
@@ -32,7 +32,7 @@ function decodingWords(film: Film, stream: Stream): string[] {
   ];
 }
 
-export async function soundInput(film: Film, stream: Stream, shop: Workshop): Promise<JobInput> {
+export async function soundInput(film: Film, stream: Stream, shop: FilmContext): Promise<JobInput> {
   const pictureEnds = film.streams.filter(isPicture).map(({ index }) => film.extents[index].endSeconds);
   const leastSeconds = Math.max(...pictureEnds) - film.originSeconds;
   const [words, what] = [decodingWords(film, stream), `decode ${trackName(stream)}`];

@@ -9,9 +9,9 @@ import { attempt } from '../errors.js';
 import type { Output } from '../output.js';
 import { type ScratchFile, temporaryFolderText } from '../temporary.js';
 import type { Container } from './containers.js';
+import type { FilmContext } from './film-context.js';
 import type { Film, Stream } from './probe.js';
 import { type Track, trackName } from './track.js';
-import type { Workshop } from './workshop.js';
 
 const LOSSY_ENCODERS: Readonly<Record<string, string>> = {
   aac: 'aac',
@@ -73,7 +73,7 @@ export async function planSound(
   stream: Stream,
   container: Container,
   options: SoundOptions,
-  shop: Workshop,
+  shop: FilmContext,
 ): Promise<SoundPlan> {
   const codec = codecFor(stream, container, options);
   const isLossy = !LOSSLESS.test(codec);

@@ -3,10 +3,10 @@ import { retimeAss } from '../../formats/timed-text/ass.js';
 import { retimeSubRip } from '../../formats/timed-text/subrip.js';
 import { retimeWebVtt } from '../../formats/timed-text/webvtt.js';
 import type { Container } from './containers.js';
+import type { FilmContext } from './film-context.js';
 import { type Film, filmWords, type Stream } from './probe.js';
 import type { Timing } from './timing.js';
 import { retimingFilter, type Track, trackName } from './track.js';
-import type { Workshop } from './workshop.js';
 
 /** A cue that a cut has left without a length, as FFmpeg writes it. Some players would show it until the next. */
 const EMPTY_CUE = /^(?:.+\r?\n)?(\S+) --> \1(?: .*)?\r?\n(?:.+\r?\n)*/gm;
@@ -30,7 +30,7 @@ export async function subtitleTrack(
   container: Container,
   { map, steadyTempo, startSeconds }: Timing,
   setsLengths: boolean,
-  shop: Workshop,
+  shop: FilmContext,
 ): Promise<Track | undefined> {
   const own = stream.codec_name ?? '';
   const text = Object.hasOwn(TEXTS, own) ? TEXTS[own] : undefined;

@@ -66,7 +66,7 @@ export async function openMelody(path: string, choice: PartChoice, outputPath: s
 }
 
 export async function openNotes(path: string, outputPath: string, warn: Warn): Promise<Goal> {
-  const { MAX_NOTES_BYTES } = await import('../../formats/track/notes-seal.js');
+  const { MAX_NOTES_BYTES } = await import('../../formats/track/notes-checksum.js');
   const { readNotes } = await import('../../formats/text/notes.js');
   const notes = readNotes(await readSideFile(path, { role: 'the notes', maxBytes: MAX_NOTES_BYTES }, outputPath));
   const lastSeconds = notes.reduce((last, { startSeconds }) => Math.max(last, startSeconds), 0);

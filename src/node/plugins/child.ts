@@ -64,7 +64,7 @@ const CALLS: Calls = {
     const { outputChannels, tailFrames } = runner.chain;
     return { outputChannels, tailFrames, receivesMidi: runner.receivesMidi };
   },
-  process: async (parcel, isEnd) => runner.process(parcel, isEnd, showProgress),
+  process: async (chunk, isEnd) => runner.process(chunk, isEnd, showProgress),
 };
 
 const isWatched = once(new Worker(WATCHER, { eval: true }), 'message');

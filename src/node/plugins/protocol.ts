@@ -21,7 +21,7 @@ export interface StreamEvent {
 }
 
 /** Audio of any length, with MIDI that has not been passed on before. */
-export interface Parcel {
+export interface Chunk {
   readonly audio: readonly Float32Array[];
   readonly events: readonly StreamEvent[];
 }
@@ -38,8 +38,8 @@ export interface Calls {
     setup: PluginSetup,
     stream: StreamSetup,
   ): Promise<{ outputChannels: number; tailFrames: number; receivesMidi: boolean }>;
-  /** The parcel at the end has no audio. All answers together are as long as all parcels, and aligned with them. */
-  process(parcel: Parcel, isEnd: boolean): Promise<Parcel & { silencedSamples: number }>;
+  /** The chunk at the end has no audio. All answers together are as long as all chunks, and aligned with them. */
+  process(chunk: Chunk, isEnd: boolean): Promise<Chunk & { silencedSamples: number }>;
 }
 
 export interface Request {

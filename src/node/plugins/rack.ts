@@ -6,7 +6,7 @@ import type { Performance } from '../../formats/midi/messages.js';
 import type { Effects } from '../jobs/conversion.js';
 import { MidiFeed } from './midi-feed.js';
 import { PluginProcess, type Supervision } from './plugin-process.js';
-import type { Parcel, PluginSetup } from './protocol.js';
+import type { Chunk, PluginSetup } from './protocol.js';
 
 export interface RackPlugin {
   readonly setup: PluginSetup;
@@ -29,7 +29,7 @@ interface Slot {
   silencedSamples: number;
 }
 
-function withLength({ audio, events }: Parcel, frames: number): Parcel {
+function withLength({ audio, events }: Chunk, frames: number): Chunk {
   return { audio: audio.map((samples) => samples.subarray(0, frames)), events };
 }
 
@@ -95,40 +95,40 @@ export class Rack implements Effects {
 }
 
 /** The audio that comes out of the last slot, in pieces of any length. */
-async function* render(reader: AudioReader, tailFrames: number, slots: readonly Slot[]): AsyncGenerator<Parcel> {
+async function* render(reader: AudioReader, tailFrames: number, slots: readonly Slot[]): AsyncGenerator<Chunk> {
   let inputEndFrame = Infinity;
-  async function* input(): AsyncGenerator<Parcel> {
-    const parcel = { audio: newBlock(reader.info.channels), events: [] };
+  async function* input(): AsyncGenerator<Chunk> {
+    const chunk = { audio: newBlock(reader.info.channels), events: [] };
     let total = 0;
-    for (let frames = await reader.read(parcel.audio); frames > 0; frames = await reader.read(parcel.audio)) {
+    for (let frames = await reader.read(chunk.audio); frames > 0; frames = await reader.read(chunk.audio)) {
       total += frames;
-      yield withLength(parcel, frames);
+      yield withLength(chunk, frames);
     }
     inputEndFrame = total;
-    for (const samples of parcel.audio) samples.fill(0);
-    for (let left = tailFrames; left > 0; left -= parcel.audio[0].length) yield withLength(parcel, left);
+    for (const samples of chunk.audio) samples.fill(0);
+    for (let left = tailFrames; left > 0; left -= chunk.audio[0].length) yield withLength(chunk, left);
   }
 
-  async function* through(parcels: AsyncIterable<Parcel>, slot: Slot): AsyncGenerator<Parcel> {
-    const send = async ({ audio, events }: Parcel, isEnd: boolean): Promise<Parcel> => {
+  async function* through(chunks: AsyncIterable<Chunk>, slot: Slot): AsyncGenerator<Chunk> {
+    const send = async ({ audio, events }: Chunk, isEnd: boolean): Promise<Chunk> => {
       slot.frames += audio[0]?.length ?? 0;
       const own = slot.feed.take(slot.frames, inputEndFrame);
       const result = await slot.child.call('process', { audio, events: [...events, ...own] }, isEnd);
       slot.silencedSamples += result.silencedSamples;
       return result;
     };
-    for await (const parcel of parcels) yield await send(parcel, false);
+    for await (const chunk of chunks) yield await send(chunk, false);
     yield await send({ audio: [], events: [] }, true);
   }
 
   yield* slots.reduce(through, input());
 }
 
-function readerOf(parcels: AsyncIterator<Parcel>): AudioReader['read'] {
+function readerOf(chunks: AsyncIterator<Chunk>): AudioReader['read'] {
   let rest: readonly Float32Array[] = [new Float32Array(0)];
   return async (block) => {
     while (rest[0].length === 0) {
-      const next = await parcels.next();
+      const next = await chunks.next();
       if (next.done) return 0;
       rest = next.value.audio;
     }

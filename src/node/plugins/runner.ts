@@ -4,7 +4,7 @@ import { checkEvent } from '../../plugin/guard.js';
 import { DEFAULT_BLOCK_FRAMES } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/plugin.js';
 import { PluginChain } from '../../plugin/plugin-chain.js';
-import type { Parcel, PluginSetup, StreamEvent, StreamSetup } from './protocol.js';
+import type { Chunk, PluginSetup, StreamEvent, StreamSetup } from './protocol.js';
 import { startOf, valuesOf } from './settings.js';
 
 /** Turns what is no sound into silence, and counts it. */
@@ -48,7 +48,7 @@ export class Runner {
   }
 
   /** `onBlock` follows each of the plugin's blocks. */
-  process({ audio: input, events }: Parcel, isEnd: boolean, onBlock: () => void): Parcel & { silencedSamples: number } {
+  process({ audio: input, events }: Chunk, isEnd: boolean, onBlock: () => void): Chunk & { silencedSamples: number } {
     const { chain } = this;
     chain.sendEvents(
       events.map(({ frame, data }) => ({ offsetFrames: Math.max(0, frame - this.writtenFrames), data })),

@@ -5,7 +5,7 @@ import type { CoderFormat } from '../../formats/lossy/packet-stream.js';
 import type { Metadata } from '../../formats/metadata/metadata.js';
 
 /** The results of several reads, end to end. */
-export interface Parcel {
+export interface Chunk {
   readonly samples: Float32Array<ArrayBuffer>[];
   /** What each read gave. The last is 0 at the end of the audio. */
   readonly counts: number[];
@@ -30,7 +30,7 @@ export interface Written {
 export interface Calls {
   openReader(descriptor: number, name: string, asStereo: boolean): Promise<void>;
   /** Fills `samples`, and hands them back. */
-  read(samples: Float32Array<ArrayBuffer>[]): Promise<Parcel>;
+  read(samples: Float32Array<ArrayBuffer>[]): Promise<Chunk>;
   openWriter(format: string, spec: AudioSpec, options: WriteOptions): Promise<void>;
   write(piece: readonly Float32Array[]): Promise<Written>;
   end(metadata: Metadata): Promise<Written>;

@@ -1,12 +1,12 @@
 // Decodes a file on a thread, a few seconds ahead of whoever reads it.
 import { type AudioInfo, type AudioReader, blockFrames } from '../../formats/audio.js';
-import type { SeekNotes } from '../../formats/seek/notes.js';
-import type { Parcel } from './calls.js';
+import type { SeekCache } from '../../formats/seek/seek-cache.js';
+import type { Chunk } from './calls.js';
 import { errorOf, StageThread } from './thread.js';
 
 /** Enough for the thread to work on while it has no answer from a main thread that is busy. */
-const PARCELS = 4;
-const PARCEL_BLOCKS = 4;
+const CHUNKS = 4;
+const CHUNK_BLOCKS = 4;
 
 /** Stands in for `local`, a new reader of the same file. That does the work after a seek, or if no thread starts. */
 export class ReaderAhead implements AudioReader {
@@ -14,9 +14,9 @@ export class ReaderAhead implements AudioReader {
   private readonly local: AudioReader;
   private readonly openThread: () => Promise<StageThread | undefined>;
   private thread: Promise<StageThread | undefined> | undefined;
-  private readonly coming: Promise<Parcel>[] = [];
-  private parcel: Parcel | undefined;
-  /** Where the next read starts in the parcel. */
+  private readonly coming: Promise<Chunk>[] = [];
+  private chunk: Chunk | undefined;
+  /** Where the next read starts in the chunk. */
   private frame = 0;
 
   constructor(local: AudioReader, descriptor: number, name: string, asStereo: boolean) {
@@ -26,23 +26,23 @@ export class ReaderAhead implements AudioReader {
   }
 
   get info(): AudioInfo {
-    return this.parcel?.info ?? this.local.info;
+    return this.chunk?.info ?? this.local.info;
   }
 
   get warnings(): readonly string[] {
-    return this.parcel?.warnings ?? this.local.warnings;
+    return this.chunk?.warnings ?? this.local.warnings;
   }
 
-  async seek(frame: number, notes: SeekNotes): Promise<number> {
+  async seek(frame: number, cache: SeekCache): Promise<number> {
     this.giveUpThread();
-    return (await this.local.seek?.(frame, notes)) ?? 0;
+    return (await this.local.seek?.(frame, cache)) ?? 0;
   }
 
   async read(block: readonly Float32Array[]): Promise<number> {
     this.thread ??= this.start();
     const thread = await this.thread;
     if (!thread) return this.local.read(block);
-    const { samples, counts } = await this.parcelWithMore(thread);
+    const { samples, counts } = await this.chunkWithMore(thread);
     if (counts[0] === 0) {
       thread.close();
       return 0;
@@ -69,21 +69,21 @@ export class ReaderAhead implements AudioReader {
   private async start(): Promise<StageThread | undefined> {
     const thread = await this.openThread();
     const { channels } = this.local.info;
-    for (let count = 0; thread && count < PARCELS; count++) {
-      const samples = Array.from({ length: channels }, () => new Float32Array(PARCEL_BLOCKS * blockFrames(channels)));
+    for (let count = 0; thread && count < CHUNKS; count++) {
+      const samples = Array.from({ length: channels }, () => new Float32Array(CHUNK_BLOCKS * blockFrames(channels)));
       this.coming.push(thread.call('read', [samples], samples));
     }
     return thread;
   }
 
-  private async parcelWithMore(thread: StageThread): Promise<Parcel> {
-    while (!this.parcel?.counts.length) {
-      const { samples, failure } = this.parcel ?? {};
+  private async chunkWithMore(thread: StageThread): Promise<Chunk> {
+    while (!this.chunk?.counts.length) {
+      const { samples, failure } = this.chunk ?? {};
       if (failure) throw errorOf(failure);
       if (samples) this.coming.push(thread.call('read', [samples], samples));
-      this.parcel = await this.coming.shift();
+      this.chunk = await this.coming.shift();
       this.frame = 0;
     }
-    return this.parcel;
+    return this.chunk;
   }
 }

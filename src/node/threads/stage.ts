@@ -6,7 +6,7 @@ import type { ByteSink } from '../../formats/bytes.js';
 import type { PacketCoder } from '../../formats/lossy/packet-stream.js';
 import { fileSource } from '../descriptor.js';
 import { attempt } from '../errors.js';
-import type { Calls, Failure, Parcel, Reply, Request, SinkCall, Written } from './calls.js';
+import type { Calls, Chunk, Failure, Reply, Request, SinkCall, Written } from './calls.js';
 import { SEGMENTED } from './segmented.js';
 
 let reader: AudioReader;
@@ -30,7 +30,7 @@ function failureOf(error: unknown): Failure {
 }
 
 /** Each read has a block of the usual size, so the audio comes in the same pieces as it would on the main thread. */
-async function read(samples: Float32Array<ArrayBuffer>[]): Promise<Parcel> {
+async function read(samples: Float32Array<ArrayBuffer>[]): Promise<Chunk> {
   const step = blockFrames(samples.length);
   const counts: number[] = [];
   try {

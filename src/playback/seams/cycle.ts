@@ -1,7 +1,7 @@
 import { type Channels, resampleCycle } from '../../resample/cycle.js';
-import { cut } from './hand-over.js';
 import { LoopSeam } from './loop-seam.js';
 import { Patches } from './patches.js';
+import { cut } from './transition.js';
 import type { Sound, Treatment } from './treatment.js';
 
 /** What `treatment` makes of a clip that is a cycle, in `frames` frames. `treatPlainly` knows nothing of that. */

@@ -3,10 +3,10 @@ import type { Part } from '../../core/part.js';
 import { leastFrames } from '../../core/processor.js';
 import { cleanSample } from '../../core/samples.js';
 import { type Channels, resampleCycle, unrolled } from '../../resample/cycle.js';
+import { declickJump } from './declick.js';
 import { attackStart, startsWithAttack } from './downbeat.js';
-import { cut, handOver } from './hand-over.js';
-import { mendJump } from './mend.js';
 import { periodsIn } from './periods.js';
+import { cut, transition } from './transition.js';
 import type { Sound, Treatment } from './treatment.js';
 
 /** The sound on each side of a seam. */
@@ -89,7 +89,7 @@ export class LoopSeam {
     this.input = input.map((sound) => sound.map((samples) => samples.map(cleanSample)));
     const [head, tail = head] = this.input;
     this.hasDownbeat = startsWithAttack(head, tail, inputSampleRate);
-    if (render && !this.hasDownbeat) mendJump(head, tail, inputSampleRate);
+    if (render && !this.hasDownbeat) declickJump(head, tail, inputSampleRate);
     const mayBeNote = this.isShort && lengthOf(this.loop) <= NOTE_SECONDS * inputSampleRate;
     if (!render) this.periods = 1;
     else if (mayBeNote) this.periods = periodsIn(head, inputSampleRate);
@@ -97,16 +97,16 @@ export class LoopSeam {
     if (this.periods && scale) this.periodFrames = (scale * lengthOf(this.loop)) / this.periods;
   }
 
-  /** Its place in the output. `joints` says where other loops' ends have gone, which it shares and adds to. */
-  place(inputFrames: number, outputFrames: number, joints: Map<number, number>): PlacedLoop {
+  /** Its place in the output. `loopPoints` says where other loops' ends have gone, which it shares and adds to. */
+  place(inputFrames: number, outputFrames: number, loopPoints: Map<number, number>): PlacedLoop {
     const { loop, treatment } = this;
-    const [start, end] = [joints.get(loop.startFrame), joints.get(loop.endFrame)];
+    const [start, end] = [loopPoints.get(loop.startFrame), loopPoints.get(loop.endFrame)];
     const frames = Math.max(1, Math.round(this.tunedFrames(outputFrames)));
     const staysLast = loop.startFrame > 0 && loop.endFrame === inputFrames;
     const wantedEnd = end ?? (staysLast ? outputFrames : Math.round(treatment.placeOf(loop.startFrame)) + frames);
     const startFrame = start ?? Math.max(0, Math.min(wantedEnd, outputFrames) - frames);
     const endFrame = Math.max(startFrame + 1, end ?? Math.min(outputFrames, startFrame + frames));
-    joints.set(loop.startFrame, startFrame).set(loop.endFrame, endFrame);
+    loopPoints.set(loop.startFrame, startFrame).set(loop.endFrame, endFrame);
     return { startFrame, endFrame, detune: this.detuneIn(endFrame - startFrame) };
   }
 
@@ -128,7 +128,7 @@ export class LoopSeam {
     const output = treatment.render(round, loop, leadFrames, frames, this.detuneIn(frames));
     const startFrame = this.startNear(output, leadPasses * frames);
     const cycle = unrolled(output, startFrame, frames);
-    handOver(cut(cycle, -overlapFrames), cut(output, startFrame - overlapFrames, startFrame), outputSampleRate);
+    transition(cut(cycle, -overlapFrames), cut(output, startFrame - overlapFrames, startFrame), outputSampleRate);
     return cycle;
   }
 

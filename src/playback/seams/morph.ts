@@ -1,4 +1,5 @@
-// A crossfade between two renderings of one sound, in which no partial cancels. With a partial's phases δ apart,
+// A phase-aligned crossfade between two renderings of one sound, in which no partial cancels. With a partial's phases δ
+// apart,
 //   y = g·((1 − w)·a·exp(jδw) + w·b·exp(−jδ(1 − w))),   w = sin²(πt / 2T),
 // so the two are in phase all the way, and g makes up for what still does not cohere. That is the plain crossfade
 // plus a term with the factor w(1 − w), a quarter of a Hann window: the term is a filter on the windowed spectra.
@@ -44,7 +45,7 @@ function sumsOf(a: Spectrum, b: Spectrum, startBin: number, endBin: number): num
   return sums;
 }
 
-/** For each channel. All turn the same way round, so that the image stays where it is. */
+/** For each channel. All phases rotate the same way, so that the image stays where it is. */
 function partialsOf(from: readonly Spectrum[], to: readonly Spectrum[]): Partial[][] {
   const edges = regionEdges(powerOf([...from, ...to]));
   const partials = from.map((): Partial[] => []);

@@ -1,7 +1,7 @@
 // Keeps loops seamless through a treatment that knows nothing of them, by working each `LoopSeam` into its output.
 import type { Part } from '../../core/part.js';
-import { cut, handOver, handOverLate } from './hand-over.js';
 import { joined, type LoopSeam, type Seam, seamOf } from './loop-seam.js';
+import { cut, lateTransition, transition } from './transition.js';
 import type { Sound, Treatment } from './treatment.js';
 
 /** A change to some frames of the plain output. */
@@ -20,15 +20,15 @@ function overwrite(sound: Sound, source: Sound): void {
   for (const [channel, samples] of sound.entries()) samples.set(source[channel]);
 }
 
-/** Joints that lie nearer than this leave no room for a morph between them. */
+/** Loop points that lie nearer than this leave no room for a morph between them. */
 const NEAR_SECONDS = 0.003;
 
 /** A seam is compared with this many frames on each side of it. */
-const BEND_FRAMES = 64;
-/** It is smooth if the wave bends there by no more than this times as much as it does nearby. */
-const BEND_MARGIN = 1.1;
+const CURVATURE_FRAMES = 64;
+/** It is smooth if the second difference there is at most this times the largest nearby. */
+const CURVATURE_MARGIN = 1.1;
 
-function sharpestBend(samples: Float32Array): number {
+function sharpestCurvature(samples: Float32Array): number {
   let sharpest = 0;
   for (let at = 2; at < samples.length; at++) {
     sharpest = Math.max(sharpest, Math.abs(samples[at] - 2 * samples[at - 1] + samples[at - 2]));
@@ -37,10 +37,11 @@ function sharpestBend(samples: Float32Array): number {
 }
 
 function isSmooth(seam: Seam): boolean {
-  const [before, after] = [cut(seam.before, -BEND_FRAMES), cut(seam.after, 0, BEND_FRAMES)];
+  const [before, after] = [cut(seam.before, -CURVATURE_FRAMES), cut(seam.after, 0, CURVATURE_FRAMES)];
   return joined(before, after).every(
     (both, channel) =>
-      sharpestBend(both) <= BEND_MARGIN * Math.max(sharpestBend(before[channel]), sharpestBend(after[channel])),
+      sharpestCurvature(both) <=
+      CURVATURE_MARGIN * Math.max(sharpestCurvature(before[channel]), sharpestCurvature(after[channel])),
   );
 }
 
@@ -58,7 +59,7 @@ export class Patches {
   private readonly nearFrames: number;
   private readonly outputFrames: number;
   /** Where loops start and end. */
-  private readonly joints: readonly number[];
+  private readonly loopPoints: readonly number[];
   private readonly settled: Settled[] = [];
 
   constructor({ outputSampleRate, render, isTimeBound }: Treatment, loops: readonly Part[], outputFrames: number) {
@@ -67,7 +68,7 @@ export class Patches {
     this.outsideFrames = Math.ceil(outsideSeconds * outputSampleRate);
     this.nearFrames = NEAR_SECONDS * outputSampleRate;
     this.outputFrames = outputFrames;
-    this.joints = loops.flatMap(({ startFrame, endFrame }) => [startFrame, endFrame]);
+    this.loopPoints = loops.flatMap(({ startFrame, endFrame }) => [startFrame, endFrame]);
   }
 
   /** Shorter loops must come first. An end that is settled already stays, and the other is made like it. */
@@ -76,18 +77,18 @@ export class Patches {
     const [atStart, atEnd] = [this.settledAt(startFrame), this.settledAt(endFrame)];
     if (atStart && atEnd) return;
     if (atStart || atEnd) {
-      this.join(atStart ? endFrame : startFrame, (atStart ?? atEnd) as Seam, handOverLate, handOverLate);
+      this.join(atStart ? endFrame : startFrame, (atStart ?? atEnd) as Seam, lateTransition, lateTransition);
     } else if (source.isShort && !settled.some((part) => part.endFrame > startFrame && part.startFrame < endFrame)) {
       const cycle = source.cycle(endFrame - startFrame);
       const around = (frame: number): Seam => seamOf(cycle, frame - startFrame, outsideFrames);
       this.list.push({ startFrame, endFrame, apply: (sound) => overwrite(sound, cycle) });
-      this.leadUpTo(startFrame, around(startFrame).before, handOverLate);
-      this.leadOnFrom(endFrame, around(endFrame).after, handOverLate);
+      this.leadUpTo(startFrame, around(startFrame).before, lateTransition);
+      this.leadOnFrom(endFrame, around(endFrame).after, lateTransition);
       settled.push({ startFrame, endFrame, around });
     } else {
       const seam = source.seam();
-      this.join(startFrame, seam, handOverLate, handOver);
-      this.join(endFrame, seam, handOver, handOverLate);
+      this.join(startFrame, seam, lateTransition, transition);
+      this.join(endFrame, seam, transition, lateTransition);
     }
   }
 
@@ -106,8 +107,8 @@ export class Patches {
       endFrame: loop.endFrame + afterFrames,
       apply: (sound) => {
         if (mayBeSmooth && isSmooth({ before: cut(sound, 0, beforeFrames), after: cut(copy, at) })) return;
-        handOverLate(cut(sound, 0, beforeFrames), cut(copy, at - beforeFrames, at), this.sampleRate);
-        this.handBack(cut(sound, beforeFrames), cut(copy, at, at + afterFrames), handOverLate);
+        lateTransition(cut(sound, 0, beforeFrames), cut(copy, at - beforeFrames, at), this.sampleRate);
+        this.handBack(cut(sound, beforeFrames), cut(copy, at, at + afterFrames), lateTransition);
       },
     });
   }
@@ -119,60 +120,64 @@ export class Patches {
       ?.around(frame);
   }
 
-  /** Works both sides of `seam` into the output at `joint`. */
-  private join(joint: number, { before, after }: Seam, into: typeof handOver, outOf: typeof handOver): void {
-    this.leadUpTo(joint, before, into);
-    this.leadOnFrom(joint, after, outOf);
+  /** Works both sides of `seam` into the output at `loopPoint`. */
+  private join(loopPoint: number, { before, after }: Seam, into: typeof transition, outOf: typeof transition): void {
+    this.leadUpTo(loopPoint, before, into);
+    this.leadOnFrom(loopPoint, after, outOf);
     const around = (frame: number): Seam => {
-      const [sound, at] = [joined(before, after), Math.max(0, before[0].length + frame - joint)];
+      const [sound, at] = [joined(before, after), Math.max(0, before[0].length + frame - loopPoint)];
       return { before: cut(sound, 0, at), after: cut(sound, at) };
     };
-    this.settled.push({ startFrame: joint, endFrame: joint, around });
+    this.settled.push({ startFrame: loopPoint, endFrame: loopPoint, around });
   }
 
-  /** The frames on one side of a joint that are its own: half of the way to the next, or all of the way to an end. */
-  private room(joint: number, direction: 1 | -1): number {
-    const distances = this.joints.map((other) => direction * (other - joint)).filter((each) => each > this.nearFrames);
-    return Math.floor(Math.min(direction > 0 ? this.outputFrames - joint : joint, Math.min(...distances) / 2));
+  /**
+   * The frames on one side of a loop point that are its own: half of the way to the next, or all of the way to an end.
+   */
+  private room(loopPoint: number, direction: 1 | -1): number {
+    const distances = this.loopPoints
+      .map((other) => direction * (other - loopPoint))
+      .filter((each) => each > this.nearFrames);
+    return Math.floor(Math.min(direction > 0 ? this.outputFrames - loopPoint : loopPoint, Math.min(...distances) / 2));
   }
 
-  private reachOf(method: typeof handOver): number {
-    return method === handOverLate ? this.outsideFrames : Infinity;
+  private reachOf(method: typeof transition): number {
+    return method === lateTransition ? this.outsideFrames : Infinity;
   }
 
-  /** How far joints that are near reach out on one side. They will count on the seam's own sound. */
-  private nearReach(joint: number, direction: 1 | -1): number {
+  /** How far loop points that are near reach out on one side. They will count on the seam's own sound. */
+  private nearReach(loopPoint: number, direction: 1 | -1): number {
     return Math.max(
       0,
-      ...this.joints.map((other) => direction * (other - joint)).filter((each) => each <= this.nearFrames),
+      ...this.loopPoints.map((other) => direction * (other - loopPoint)).filter((each) => each <= this.nearFrames),
     );
   }
 
-  private leadUpTo(joint: number, before: Sound, method: typeof handOver): void {
+  private leadUpTo(loopPoint: number, before: Sound, method: typeof transition): void {
     const { length } = before[0];
-    const frames = Math.min(length, this.room(joint, -1), this.reachOf(method));
-    const morphFrames = Math.max(0, frames - this.nearReach(joint, -1));
+    const frames = Math.min(length, this.room(loopPoint, -1), this.reachOf(method));
+    const morphFrames = Math.max(0, frames - this.nearReach(loopPoint, -1));
     const wanted = cut(before, length - frames);
     const apply = (sound: Sound): void => {
       method(cut(sound, 0, morphFrames), cut(wanted, 0, morphFrames), this.sampleRate);
       overwrite(cut(sound, morphFrames), cut(wanted, morphFrames));
     };
-    this.list.push({ startFrame: joint - frames, endFrame: joint, apply });
+    this.list.push({ startFrame: loopPoint - frames, endFrame: loopPoint, apply });
   }
 
-  private leadOnFrom(joint: number, after: Sound, method: typeof handOver): void {
-    const frames = Math.min(after[0].length, this.room(joint, 1), this.reachOf(method));
-    const keptFrames = Math.min(frames, this.nearReach(joint, 1));
+  private leadOnFrom(loopPoint: number, after: Sound, method: typeof transition): void {
+    const frames = Math.min(after[0].length, this.room(loopPoint, 1), this.reachOf(method));
+    const keptFrames = Math.min(frames, this.nearReach(loopPoint, 1));
     const apply = (sound: Sound): void => {
       overwrite(sound, cut(after, 0, keptFrames));
       this.handBack(cut(sound, keptFrames), cut(after, keptFrames, frames), method);
     };
-    this.list.push({ startFrame: joint, endFrame: joint + frames, apply });
+    this.list.push({ startFrame: loopPoint, endFrame: loopPoint + frames, apply });
   }
 
   /** Makes `sound` start as `after` does. */
-  private handBack(sound: Sound, after: Sound, method: typeof handOver): void {
-    const isLate = method === handOverLate;
+  private handBack(sound: Sound, after: Sound, method: typeof transition): void {
+    const isLate = method === lateTransition;
     const result = isLate ? backwards(sound) : after.map((samples) => samples.slice());
     method(result, isLate ? backwards(after) : sound, this.sampleRate);
     overwrite(sound, isLate ? backwards(result) : result);

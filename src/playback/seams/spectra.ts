@@ -63,8 +63,10 @@ export function powerOf(spectra: readonly Spectrum[]): Float64Array {
   return power;
 }
 
-/** 1 for the same partials at the same levels, whatever their phases, about 0.8 for noise, and 0 for nothing shared. */
-export function likeness(first: Float64Array, second: Float64Array): number {
+/**
+ * Of the magnitudes alone: 1 for the same partials at the same levels, about 0.8 for noise, and 0 for nothing shared.
+ */
+export function similarity(first: Float64Array, second: Float64Array): number {
   let [shared, total] = [0, 0];
   for (let bin = 0; bin < first.length; bin++) {
     shared += 2 * Math.sqrt(first[bin] * second[bin]);

@@ -1,6 +1,6 @@
 import { nearestFftSize } from '../../dsp/fft.js';
 import { hann } from '../../dsp/formulas.js';
-import { Recent } from '../../dsp/recent.js';
+import { LruCache } from '../../dsp/lru-cache.js';
 import type { StretchLatency } from '../options.js';
 
 /** The short window follows vibrato and speech, and still tells the harmonics of a low voice apart. */
@@ -38,7 +38,7 @@ export interface Geometry {
   readonly longUnwindow: Float32Array;
 }
 
-const geometries = /* @__PURE__ */ new Recent<Geometry>(4);
+const geometries = /* @__PURE__ */ new LruCache<Geometry>(4);
 
 export function table(length: number, valueAt: (index: number) => number): Float32Array {
   const values = new Float32Array(length);

@@ -3,7 +3,7 @@
 import { clamp } from '../../core/samples.js';
 import type { Ramp } from '../../dsp/formulas.js';
 import { tonalityKernels } from '../../dsp/generated/tonality.js';
-import { Recent } from '../../dsp/recent.js';
+import { LruCache } from '../../dsp/lru-cache.js';
 import { Rows } from '../../dsp/rows.js';
 import type { Workspace } from '../../dsp/workspace.js';
 import { type Geometry, LONG_WINDOWS, table } from './geometry.js';
@@ -75,7 +75,7 @@ const WEIGHTED = 3;
 
 type Tables = Record<'bias' | 'weights', Float32Array>;
 
-const tableCache = /* @__PURE__ */ new Recent<Tables>(4);
+const tableCache = /* @__PURE__ */ new LruCache<Tables>(4);
 
 export class TonalMask {
   /** How far the peaks stand over their surroundings: about 5 for speech and drums, and 10 or more for notes. */

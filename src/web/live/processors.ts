@@ -40,7 +40,7 @@ register<ShifterSetup, FormantSettings, never>(
     };
     return {
       latencyFrames: live.delayFrames,
-      obey(settings) {
+      handle(settings) {
         ({ preserveFormants = preserveFormants, formantSemitones = formantSemitones } = settings);
         semitones = allowed(semitones);
         live.processor.set({ semitones, preserveFormants, formantSemitones });
@@ -59,7 +59,7 @@ register<CorrectorSetup, TuneSettings, never>(CORRECTOR_NAME, [], (setup) => {
   const live = new LiveProcessor(new PitchCorrector(setup));
   return {
     latencyFrames: live.delayFrames,
-    obey: (settings) => live.processor.set(settings),
+    handle: (settings) => live.processor.set(settings),
     process: (input, output) => live.process(orSilence(input, output), output),
   };
 });
@@ -79,7 +79,7 @@ register<TrackerSetup, never, PitchFrame>(TRACKER_NAME, [], ({ channels, ...opti
   let writtenFrames = 0;
   return {
     latencyFrames: latencyOf(tracker, channels),
-    obey() {},
+    handle() {},
     process(input, output, _, frame) {
       for (let channel = 0; channel < input.length; channel++) output[channel].set(input[channel]);
       const startSeconds = (frame - writtenFrames) / sampleRate;

@@ -113,12 +113,12 @@ describe.each(ENGINES)('stems in %s', (engine) => {
     const played = player(undefined, { engine, channelCounts: [1, 2, 1, 1] });
     for (const [source, hz] of [82, 196, 330, 523].entries()) {
       const stem = mix(beat, harmonicTone({ sampleRate, seconds, hz, amplitude: 0.02 }));
-      played.obey('append', { source, sampleRate, channelData: [stem] });
+      played.handle('append', { source, sampleRate, channelData: [stem] });
     }
     const random = seededRandom(1);
     played.start();
     for (let change = 1; change <= 100; change++) {
-      played.obey('seek', { seconds: 2 * random() });
+      played.handle('seek', { seconds: 2 * random() });
       played.set({ tempo: 0.6 + random() });
       played.until(0.03 * change);
     }
@@ -136,7 +136,7 @@ test('a shorter stem is followed by silence, and the longest ends the player', (
   const [short, long] = [busySignal(1000, 1), busySignal(3000, 2)];
   const played = player(undefined, { channelCounts: [1, 1] });
   for (const [source, stem] of [short, long].entries())
-    played.obey('append', { source, sampleRate, channelData: [stem] });
+    played.handle('append', { source, sampleRate, channelData: [stem] });
   played.start();
   played.until(0.2);
   assertSameSamples(
@@ -150,8 +150,8 @@ test('a planned seek falls on its very frame, and a later plan replaces it', () 
   const source = busySignal(sampleRate, 3);
   const played = player(source);
   played.start();
-  played.obey('seek', { seconds: 0.9, time: 0.2 });
-  played.obey('seek', { seconds: 0.5, time: 1001 / sampleRate });
+  played.handle('seek', { seconds: 0.9, time: 0.2 });
+  played.handle('seek', { seconds: 0.5, time: 1001 / sampleRate });
   played.until(0.3);
   assertSameSamples([played.output().subarray(0, 1001)], [source.subarray(0, 1001)]);
   assertSameSamples([played.output().subarray(1201, 7001)], [source.subarray(12_200, 18_000)]);
@@ -160,9 +160,9 @@ test('a planned seek falls on its very frame, and a later plan replaces it', () 
 test('timeupdate comes ten times a second while it plays, and once for a seek or a stop', () => {
   const played = player(tone(220, 2));
   played.until(0.2);
-  played.obey('seek', { seconds: 0.5 });
+  played.handle('seek', { seconds: 0.5 });
   played.start(0.4);
-  played.obey('stop', { time: 0.85 });
+  played.handle('stop', { time: 0.85 });
   played.until(1.5);
   expect(played.updates.map(({ time }) => Math.floor(10 * time))).toEqual([2, 4, 5, 6, 7, 8, 8]);
 });
@@ -171,9 +171,9 @@ describe('a source in pieces', () => {
   const source = mix(tone(220, 6), tone(331, 6)).map((sample) => sample / 2);
   function streamed(options = {}) {
     const played = player(undefined, options);
-    played.obey('open', { sampleRate, frames: source.length });
+    played.handle('open', { sampleRate, frames: source.length });
     const give = (from, to) =>
-      played.obey('piece', { startFrame: from * sampleRate, channelData: [span(source, from, to)] });
+      played.handle('piece', { startFrame: from * sampleRate, channelData: [span(source, from, to)] });
     return { played, give };
   }
 
@@ -187,7 +187,7 @@ describe('a source in pieces', () => {
     }
     give(5, 6);
     give(0, 1);
-    played.obey(
+    played.handle(
       'drop',
       direction > 0 ? { startFrame: 0, endFrame: 3 * sampleRate } : { startFrame: 3 * sampleRate, endFrame: Infinity },
     );
@@ -202,7 +202,7 @@ describe('a source in pieces', () => {
     played.start();
     played.until(0.7);
     expect(played.playhead.at(0.7)).toBe(0.5);
-    played.obey('seek', { seconds: 4 });
+    played.handle('seek', { seconds: 4 });
     played.loop(2, 4.5);
     const time = played.until(0.8);
     expect([played.playhead.at(time), typesOf(played)]).toEqual([4, ['waiting']]);
@@ -219,7 +219,7 @@ describe('a source in pieces', () => {
   test('a seek past what has been appended waits there', () => {
     const played = player(span(source, 0, 1), { moreToCome: true });
     played.start();
-    played.obey('seek', { seconds: 3 });
+    played.handle('seek', { seconds: 3 });
     played.until(0.1);
     played.append(span(source, 1, 2));
     const time = played.until(0.2);
@@ -254,14 +254,14 @@ describe('long pauses', () => {
     played.until(2);
     const seekAndPlay = () => {
       for (const seconds of [48, 20, 1]) {
-        played.obey('seek', { seconds });
+        played.handle('seek', { seconds });
         for (let block = 0; block < 200; block++) played.step();
       }
     };
     assert.deepEqual(buffersAllocatedBy(seekAndPlay), []);
     assert.ok(played.playhead.at(played.until(0)) > 3.4);
-    played.obey('maxPause', { seconds: Infinity });
-    played.obey('seek', { seconds: 1 });
+    played.handle('maxPause', { seconds: Infinity });
+    played.handle('seek', { seconds: 1 });
     assertNear(played.playhead.at(played.until(played.until(0) + 1.5)), 2.5, 0.01, 'second');
   });
 });

@@ -1,10 +1,10 @@
 // What the page and the player's worklet tell each other. Times are the context's, and `seconds` are the source's.
-import type { Voicing } from '../../playback/deck.js';
+import type { EngineSettings } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 
 export const PLAYER_NAME = 'glissa-player';
 
-export interface PlayerSetup extends Voicing {
+export interface PlayerSetup extends EngineSettings {
   /** Of each source, and so of each output. */
   readonly channelCounts: readonly number[];
   readonly maxPauseSeconds: number;
@@ -42,7 +42,7 @@ export type PlayerCommand =
   | { readonly type: 'stop'; readonly time: number }
   | { readonly type: 'seek'; readonly time: number; readonly seconds: number }
   | { readonly type: 'loop'; readonly loop: PlayerLoop | undefined }
-  | { readonly type: 'voicing'; readonly voicing: Voicing };
+  | { readonly type: 'engineSettings'; readonly engineSettings: EngineSettings };
 
 /** From `time` on the source moves steadily, around `loop` if there is one. */
 export interface Anchor {

@@ -2,7 +2,7 @@ import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
 import { GlissaError } from '../../core/errors.js';
 import { checkChoice, checkKeys, checkRange, type OptionRange, RATE } from '../../core/options.js';
 import { TEMPO } from '../../core/tempo.js';
-import type { Voicing } from '../../playback/deck.js';
+import type { EngineSettings } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import {
   changeSettings,
@@ -56,7 +56,11 @@ export const OPTION_NAMES: readonly string[] = /* @__PURE__ */ SETTING_NAMES.con
   'workletUrl',
   'workerUrl',
 );
-export const DEFAULT_VOICING: Voicing = { engine: DEFAULT_ENGINE, preserveFormants: false, formantSemitones: 0 };
+export const DEFAULT_ENGINE_SETTINGS: EngineSettings = {
+  engine: DEFAULT_ENGINE,
+  preserveFormants: false,
+  formantSemitones: 0,
+};
 export const PLAYER_TEMPO: OptionRange = {
   name: 'tempo',
   min: -TEMPO.max,
@@ -77,7 +81,7 @@ export const MAX_PAUSE: OptionRange = {
 /** Shorter, a loop would be a tone of its own. */
 export const MIN_LOOP_SECONDS = 0.001;
 
-export function changeVoicing(current: Voicing, changes: PlayerSettings): Voicing {
+export function changeEngineSettings(current: EngineSettings, changes: PlayerSettings): EngineSettings {
   const {
     engine = current.engine,
     preserveFormants = current.preserveFormants,

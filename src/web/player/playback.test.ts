@@ -34,7 +34,7 @@ test('it starts on the very frame, plays every bit, and ends once, with the last
 test('a stop fades out by its time, and a start goes on from there without a click', () => {
   const played = player(tone(220, 1), { tempo: 0.8 });
   played.start();
-  played.obey('stop', { time: 0.25 });
+  played.handle('stop', { time: 0.25 });
   played.until(0.1);
   played.start(0.4);
   played.until(0.7);
@@ -50,7 +50,7 @@ test('a replaced span is played to the bit, and so is what lies around it', () =
   const [source, patch] = [busySignal(9000, 1), busySignal(2000, 2)];
   const played = player(source.slice());
   for (const startFrame of [3000, 4000, 0, 7000]) {
-    played.obey('replace', { source: 0, startFrame, channelData: [patch] });
+    played.handle('replace', { source: 0, startFrame, channelData: [patch] });
     source.set(patch, startFrame);
   }
   played.start(0, 0);
@@ -62,7 +62,7 @@ test.each(ENGINES)('%s goes over to what replaces the span that it plays, withou
   const played = player(tone(220, 1), { engine, tempo: 0.8 });
   played.start();
   played.until(0.3);
-  played.obey('replace', { source: 0, startFrame: 0.1 * sampleRate, channelData: [tone(277, 0.8)] });
+  played.handle('replace', { source: 0, startFrame: 0.1 * sampleRate, channelData: [tone(277, 0.8)] });
   played.until(0.7);
   assertBelow(largestTick(span(played.output(), 0.1, 0.7)), TICK, 'tick');
   assertPitch(span(played.output(), 0.32, 0.7), 277);
@@ -92,7 +92,7 @@ describe.each(ENGINES)('%s', (engine) => {
       let time = 0;
       for (const [waitSeconds, { seek, loop, ...rates }] of changes) {
         time = played.until(time + waitSeconds);
-        if (seek !== undefined) played.obey('seek', { seconds: seek });
+        if (seek !== undefined) played.handle('seek', { seconds: seek });
         else if (loop) played.loop(...loop);
         else played.set(rates);
       }
@@ -139,7 +139,7 @@ describe.each(ENGINES)('%s', (engine) => {
     const played = player(joined([tone(300, 1), tone(800, 1)]), { engine, tempo: 0.7, semitones: 12 });
     played.start();
     const time = played.until(0.3);
-    played.obey('seek', { seconds: 1.5 });
+    played.handle('seek', { seconds: 1.5 });
     played.until(0.5);
     const soon = span(played.output(), time + 0.005, time + 0.02);
     assertNear(gainDb(soon, tone(800, 1)), 0, 0.5, 'dB');
@@ -187,7 +187,7 @@ describe.each(ENGINES)('%s', (engine) => {
     const exercise = () => {
       for (let block = 0; block < 200; block++) {
         played.set({ tempo: 1.2 + Math.sin(block / 9), semitones: 7 * Math.sin(block / 5) });
-        if (block % 50 === 0) played.obey('seek', { seconds: 0.3 });
+        if (block % 50 === 0) played.handle('seek', { seconds: 0.3 });
         played.step();
       }
     };
@@ -201,7 +201,7 @@ test('a change of engine or of loop while it plays leaves no gap and no jump', (
   played.start();
   for (const [index, engine] of [...ENGINES, 'music'].entries()) {
     played.until(0.2 * (index + 1));
-    played.obey('voicing', { voicing: { engine, preserveFormants: false, formantSemitones: 0 } });
+    played.handle('engineSettings', { engineSettings: { engine, preserveFormants: false, formantSemitones: 0 } });
     played.loop(0, index % 2 ? undefined : 1.9);
   }
   played.until(1);
@@ -228,10 +228,10 @@ describe('pieces', () => {
     const [whole, fed] = [player(source, { tempo: 0.8 }), player(pieces[0], { tempo: 0.8, moreToCome: true })];
     for (const played of [whole, fed]) played.start();
     for (const [index, piece] of pieces.slice(1).entries()) {
-      fed.obey('release', { seconds: fed.playhead.at(fed.until(0.2 + 0.625 * index)) });
+      fed.handle('release', { seconds: fed.playhead.at(fed.until(0.2 + 0.625 * index)) });
       fed.append(piece);
     }
-    fed.obey('moreToCome', { value: false });
+    fed.handle('moreToCome', { value: false });
     for (const played of [whole, fed]) played.until(2.6);
     assertSameSamples([fed.output()], [whole.output()]);
     assert.deepEqual(fed.events, whole.events);
@@ -245,7 +245,7 @@ describe('pieces', () => {
     const second = played.until(0.8);
     played.append(pieces[1]);
     played.until(1.4);
-    played.obey('moreToCome', { value: false });
+    played.handle('moreToCome', { value: false });
     played.until(1.5);
     assertSameSamples([span(played.output(), first, first + 0.495)], [span(pieces[0], 0, 0.495)]);
     assertSameSamples([span(played.output(), second + 0.005, second + 0.495)], [span(pieces[1], 0.005, 0.495)]);

@@ -1,12 +1,12 @@
 // The player's transport, on the audio thread: when it sounds, and from where.
 import { clamp } from '../../core/samples.js';
 import { hann } from '../../dsp/formulas.js';
-import { Deck, FADE_SECONDS, type Voicing } from '../../playback/deck.js';
+import { Deck, type EngineSettings, FADE_SECONDS } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
-import { LoopRoute } from '../../playback/loop-route.js';
+import { LoopEditList } from '../../playback/loop-edit-list.js';
 import { PauseSkipper } from '../../playback/pause-skipper.js';
 import { Recording } from '../../playback/recording.js';
-import { Agenda } from './agenda.js';
+import { CueQueue } from './cue-queue.js';
 import type { PlayerCommand, PlayerReport, PlayerSetup } from './messages.js';
 import { Reporter } from './reporter.js';
 
@@ -29,14 +29,14 @@ export class Playback {
   private readonly channels: number;
   private readonly reporter: Reporter;
   private readonly fadeFrames: number;
-  private readonly agenda = new Agenda();
+  private readonly cueQueue = new CueQueue();
   private sourceRate: number;
   private readonly recording: Recording;
   private maxPauseSeconds: number;
   private skipper: PauseSkipper | undefined;
-  private route: LoopRoute;
+  private editList: LoopEditList;
   private deck: Deck;
-  private voicing: Voicing;
+  private engineSettings: EngineSettings;
   private loop: PlayerLoop | undefined;
   /** `waiting` is playing, but for the lack of source. `blocked` has been turned round, and stands at the start. */
   private state: 'stopped' | 'playing' | 'waiting' | 'blocked' = 'stopped';
@@ -66,14 +66,14 @@ export class Playback {
     this.maxPauseSeconds = setup.maxPauseSeconds;
     this.reporter = new Reporter(outputRate, report);
     this.fadeFrames = Math.ceil(FADE_SECONDS * outputRate);
-    this.voicing = setup;
-    this.route = new LoopRoute(this.recording, outputRate);
+    this.engineSettings = setup;
+    this.editList = new LoopEditList(this.recording, outputRate);
     this.recording.moreToCome = setup.moreToCome;
     this.deck = this.createDeck();
   }
 
   /** `frame` is the first of the next block. */
-  obey(command: PlayerCommand, frame: number): void {
+  handle(command: PlayerCommand, frame: number): void {
     this.frame = Math.max(this.frame, frame);
     switch (command.type) {
       case 'append':
@@ -111,27 +111,27 @@ export class Playback {
       case 'loop':
         this.loop = command.loop;
         if (this.state === 'playing') this.deck.setLoop(command.loop);
-        else this.route.setLoop(command.loop);
+        else this.editList.setLoop(command.loop);
         break;
       case 'release':
         this.release(command.seconds);
         break;
-      case 'voicing':
-        this.voicing = command.voicing;
-        this.deck.setVoicing(command.voicing, this.state === 'playing');
+      case 'engineSettings':
+        this.engineSettings = command.engineSettings;
+        this.deck.setEngineSettings(command.engineSettings, this.state === 'playing');
         break;
       case 'start':
       case 'stop':
-        this.agenda.add({ ...command, frame: Math.max(this.frame, this.frameAt(command.time)) });
+        this.cueQueue.add({ ...command, frame: Math.max(this.frame, this.frameAt(command.time)) });
         this.takeCues(this.frame);
         break;
       case 'seek':
-        this.agenda.addSeek(Math.max(this.frame, this.frameAt(command.time)), command.seconds);
+        this.cueQueue.addSeek(Math.max(this.frame, this.frameAt(command.time)), command.seconds);
         this.takeSeek(this.frame);
     }
     if (this.isHeldUp) this.resume(this.frame);
-    this.reporter.forgetCourse();
-    this.tell(this.frame);
+    this.reporter.forgetTrajectory();
+    this.reportPlayhead(this.frame);
   }
 
   /**
@@ -150,7 +150,7 @@ export class Playback {
       const endFrame = Math.min(
         frame + blockFrames,
         this.stopFrame,
-        this.agenda.nextSeekFrame,
+        this.cueQueue.nextSeekFrame,
         this.startFrame > now ? this.startFrame : Infinity,
       );
       const end = endFrame - frame;
@@ -164,7 +164,7 @@ export class Playback {
       if (now >= this.startFrame) this.start();
       if (this.isHeldUp) this.resume(now);
       if (done === 0) this.skipPause();
-      this.tell(now);
+      this.reportPlayhead(now);
       done = this.state === 'playing' ? done + this.play(output, done, end - done, now) : end;
     }
     this.frame = frame + blockFrames;
@@ -207,7 +207,7 @@ export class Playback {
     this.hasEnded = this.endsThere;
     this.state = this.hasEnded ? 'stopped' : deck.runsToTheEnd ? 'blocked' : 'waiting';
     this.reporter.noteJump();
-    this.tell(frame);
+    this.reportPlayhead(frame);
     if (this.state !== 'blocked') this.reporter.fire(this.hasEnded ? 'ended' : 'waiting', frame);
   }
 
@@ -226,7 +226,7 @@ export class Playback {
   /** What follows a start that is near waits its turn. */
   private takeCues(dueFrame: number): void {
     for (;;) {
-      const cue = this.agenda.take(Math.min(dueFrame, this.startFrame));
+      const cue = this.cueQueue.take(Math.min(dueFrame, this.startFrame));
       if (!cue) return;
       if (cue.type === 'start') this.scheduleStart(Math.max(this.frame, cue.frame), cue.seconds);
       else this.scheduleStop(cue.frame);
@@ -234,7 +234,7 @@ export class Playback {
   }
 
   private takeSeek(frame: number): void {
-    const seconds = this.agenda.takeSeek(frame);
+    const seconds = this.cueQueue.takeSeek(frame);
     if (seconds === undefined) return;
     // A start that is due, and only waits for a fade, goes there too. One that is planned for later keeps its place.
     if (this.startSeconds !== undefined && this.askedStartFrame <= frame) this.startSeconds = seconds;
@@ -313,7 +313,7 @@ export class Playback {
 
   private release(seconds: number): void {
     this.releasedSeconds = seconds;
-    const neededSeconds = Math.min(seconds, this.startSeconds ?? Infinity, this.agenda.firstSeconds);
+    const neededSeconds = Math.min(seconds, this.startSeconds ?? Infinity, this.cueQueue.firstSeconds);
     this.recording.release((neededSeconds - KEPT_SECONDS) * this.sourceRate);
   }
 
@@ -329,13 +329,13 @@ export class Playback {
 
   /** Goes on, if there is audio to go on with, or an end to come to. */
   private resume(frame: number): void {
-    const { deck, route } = this;
+    const { deck, editList } = this;
     if (this.waitsForEnd) {
       if (this.openingSeconds === Infinity) return;
       this.seek(this.openingSeconds);
     }
     const sourceFrame = this.restSeconds * this.sourceRate;
-    const isThere = route.rewind(sourceFrame, deck.direction) < route.endFrame;
+    const isThere = editList.rewind(sourceFrame, deck.direction) < editList.endFrame;
     if (!isThere && !this.endsThere && (this.state === 'waiting' || deck.runsToTheEnd)) return;
     if (isThere && this.state === 'waiting') this.reporter.fire('playing', frame);
     deck.cue(sourceFrame, this.restSeconds > 0);
@@ -347,13 +347,13 @@ export class Playback {
     return this.state === 'playing' ? this.deck.sourceFrame / this.sourceRate : this.restSeconds;
   }
 
-  private tell(frame: number): void {
+  private reportPlayhead(frame: number): void {
     // A place that only waits for the next block, or for a fade, is where the page expects the playhead.
     const isStarting = this.startFrame <= frame || this.startFrame === this.stopFrame;
     const comingSeconds =
       (isStarting ? this.startSeconds : undefined) ?? (this.isStopping ? this.parkedSeconds : undefined);
     const speed = this.state === 'playing' && comingSeconds === undefined ? this.deck.speed : 0;
-    this.reporter.tell(frame, comingSeconds ?? this.seconds, speed, this.loop);
+    this.reporter.reportPlayhead(frame, comingSeconds ?? this.seconds, speed, this.loop);
   }
 
   private frameAt(time: number): number {
@@ -365,7 +365,7 @@ export class Playback {
   private setSourceRate(sourceRate: number): void {
     if (sourceRate !== this.sourceRate) {
       this.sourceRate = sourceRate;
-      this.route = new LoopRoute(this.recording, sourceRate);
+      this.editList = new LoopEditList(this.recording, sourceRate);
       this.deck = this.createDeck();
       this.skipper = undefined;
       if (this.state === 'playing') this.state = 'waiting';
@@ -375,6 +375,6 @@ export class Playback {
 
   private createDeck(): Deck {
     const { sourceRate, outputRate, channels } = this;
-    return new Deck(this.route, { sourceRate, outputRate, channels }, this.voicing);
+    return new Deck(this.editList, { sourceRate, outputRate, channels }, this.engineSettings);
   }
 }

@@ -21,7 +21,7 @@ register<PlayerSetup, PlayerCommand, PlayerReport>(
     const row: Float32Array[] = [];
     return {
       latencyFrames: 0,
-      obey: (command, frame) => playback.obey(command, frame),
+      handle: (command, frame) => playback.handle(command, frame),
       process(_input, _output, parameters, frame, _sideChain, outputs = []) {
         let channel = 0;
         for (const output of outputs) for (const samples of output) row[channel++] = samples;

@@ -2,7 +2,7 @@
 import type { Anchor, PlayerEventType, PlayerReport } from './messages.js';
 import { secondsAt } from './playhead.js';
 
-/** The page is told when its own reckoning of the playhead is this far off. */
+/** The page is told when its own extrapolation of the playhead is this far off. */
 const MAX_ERROR_SECONDS = 0.0002;
 /** Between two `timeupdate` events. A media element takes up to 0.25 s. */
 const UPDATE_SECONDS = 0.1;
@@ -20,22 +20,22 @@ export class Reporter {
   }
 
   /** The next place is reported in any case. */
-  forgetCourse(): void {
+  forgetTrajectory(): void {
     this.anchor = undefined;
   }
 
   /** So is a `timeupdate`, after this block. */
   noteJump(): void {
-    this.forgetCourse();
+    this.forgetTrajectory();
     this.updateFrame = 0;
   }
 
   /** Reports the playhead, unless the page can work it out from the last report. */
-  tell(frame: number, seconds: number, speed: number, loop: Anchor['loop']): void {
+  reportPlayhead(frame: number, seconds: number, speed: number, loop: Anchor['loop']): void {
     const { anchor } = this;
     const time = frame / this.outputRate;
-    const isOnCourse = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
-    if (isOnCourse && (speed === anchor.speed || speed * anchor.speed > 0)) return;
+    const isOnTrajectory = anchor && Math.abs(secondsAt(anchor, time) - seconds) < MAX_ERROR_SECONDS;
+    if (isOnTrajectory && (speed === anchor.speed || speed * anchor.speed > 0)) return;
     this.anchor = { time, seconds, speed, loop };
     this.report({ type: 'anchor', ...this.anchor });
   }

@@ -1,7 +1,7 @@
 import type { AudioBufferLike, AudioClip } from '../../core/clip.js';
 import { badOption, GlissaError } from '../../core/errors.js';
 import { checkChoice, checkKeys, checkOptional, checkRange } from '../../core/options.js';
-import type { Voicing } from '../../playback/deck.js';
+import type { EngineSettings } from '../../playback/deck.js';
 import type { PlayerLoop } from '../../playback/loop.js';
 import { SEMITONES } from '../../stretch/options.js';
 import type { Feeder } from '../stream/feeder.js';
@@ -10,10 +10,10 @@ import { loadWorklet, type WorkletSource } from '../worklet/load.js';
 import { construct, isOffline, WorkletNode, type WorkletNodeEvents } from '../worklet/node.js';
 import { PLAYER_NAME, type PlayerCommand, type PlayerReport, type PlayerSetup } from './messages.js';
 import {
-  changeVoicing,
+  changeEngineSettings,
   checkLoop,
   checkTime,
-  DEFAULT_VOICING,
+  DEFAULT_ENGINE_SETTINGS,
   MAX_PAUSE,
   MAX_SECONDS,
   MIN_LOOP_SECONDS,
@@ -58,7 +58,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private readonly transport = new TransportState();
   /** Of the last event. Offline, Firefox's clock may not have got there yet. */
   private eventTime = 0;
-  private voicing: Voicing;
+  private engineSettings: EngineSettings;
   private expectsMore: boolean;
   private activeLoop: PlayerLoop | undefined;
   /** As it was given, before it was cut to the source's end. */
@@ -77,7 +77,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     const sources = sourcesOf(options);
     const { moreToCome = false } = options;
     const settings = {
-      ...changeVoicing(DEFAULT_VOICING, options),
+      ...changeEngineSettings(DEFAULT_ENGINE_SETTINGS, options),
       maxPauseSeconds: checkOptional(options.maxPauseSeconds, MAX_PAUSE, Infinity),
       moreToCome: checkChoice(moreToCome, 'moreToCome', BOOLEANS),
     };
@@ -133,7 +133,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     });
     this.channelCounts = setup.channelCounts;
     this.lengths = setup.channelCounts.map(() => 0);
-    this.voicing = setup;
+    this.engineSettings = setup;
     this.expectsMore = setup.moreToCome;
     this.skipsPauses = setup.maxPauseSeconds < Infinity;
     this.addEventListener('ended', (event) => this.onended?.(event));
@@ -232,12 +232,12 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   /** Changes the engine, the formants or the longest pause, also while it plays. */
   set(settings: PlayerSettings): void {
     checkKeys(settings, SETTING_NAMES, 'StretchPlayer.set');
-    const voicing = changeVoicing(this.voicing, settings);
+    const engineSettings = changeEngineSettings(this.engineSettings, settings);
     const { maxPauseSeconds } = settings;
     if (maxPauseSeconds !== undefined)
       this.send<PlayerCommand>({ type: 'maxPause', seconds: checkRange(maxPauseSeconds, MAX_PAUSE) });
-    this.send<PlayerCommand>({ type: 'voicing', voicing });
-    this.voicing = voicing;
+    this.send<PlayerCommand>({ type: 'engineSettings', engineSettings });
+    this.engineSettings = engineSettings;
     if (maxPauseSeconds !== undefined) this.skipsPauses = maxPauseSeconds < Infinity;
   }
 
@@ -295,7 +295,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private feedFrom(feeder: Feeder): Promise<void> {
     this.feeder = feeder;
     return feeder.feed({
-      course: () => ({
+      trajectory: () => ({
         seconds: this.positionAt(),
         speed: this.tempo.value * this.rate.value,
         durationSeconds: this.durationSeconds,

@@ -7,7 +7,7 @@ interface Change {
   readonly serial: number;
 }
 
-/** Whether the player plays at a time, by the rules of the worklet's `Agenda`, without waiting to hear from it. */
+/** Whether the player plays at a time, by the rules of the worklet's `CueQueue`, without waiting to hear from it. */
 export class TransportState {
   private changes: Change[] = [];
 

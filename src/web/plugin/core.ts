@@ -96,7 +96,7 @@ export class PluginCore implements NodeCore<PluginCommand> {
     this.wam = setup.wam && new WamMember(setup.wam, this);
   }
 
-  obey(command: PluginCommand): void {
+  handle(command: PluginCommand): void {
     try {
       this.take(command);
     } catch (error) {

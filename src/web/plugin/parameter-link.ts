@@ -49,7 +49,7 @@ export class ParameterLink {
       if (isEcho || value === asAudioParamValue(parameters.get(index))) continue;
       parameters.set(index, value);
       this.isAhead[index] = 0;
-      this.tell(index, false);
+      this.reportValue(index, false);
     }
   }
 
@@ -67,11 +67,11 @@ export class ParameterLink {
       const mustEcho = canEcho && asAudioParamValue(value) !== seen[index];
       if (mustEcho) echoes[index] = asAudioParamValue(value);
       if (canEcho) isAhead[index] = 0;
-      this.tell(index, mustEcho);
+      this.reportValue(index, mustEcho);
     }
   }
 
-  private tell(index: number, movesAudioParam: boolean): void {
+  private reportValue(index: number, movesAudioParam: boolean): void {
     const value = this.parameters.get(index);
     if (value === this.mirrored[index] && !movesAudioParam) return;
     this.mirrored[index] = value;

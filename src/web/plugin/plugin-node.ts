@@ -31,14 +31,18 @@ export interface PluginNodeEvents extends WorkletNodeEvents {
 }
 
 /** @internal The page's own copy of a plugin, which never processes, and how to make the audio thread's the same. */
-export interface Twin {
+export interface PageInstance {
   readonly name: string;
   readonly hosted: HostedPlugin;
   readonly setup: Omit<PluginSetup, 'wam'>;
 }
 
 /** @internal */
-export async function loadTwin(context: BaseAudioContext, options: PluginNodeOptions, owner: string): Promise<Twin> {
+export async function loadPageInstance(
+  context: BaseAudioContext,
+  options: PluginNodeOptions,
+  owner: string,
+): Promise<PageInstance> {
   checkKeys(options, ['plugin', 'preset', 'state', 'parameters', 'channels', 'bpm', 'workletUrl'], owner);
   const { preset, state, parameters: given = {}, bpm } = options;
   const channels = checkOptional(options.channels, CHANNELS, 2);
@@ -84,12 +88,12 @@ export class PluginNode extends WorkletNode<PluginNodeEvents> {
   private readonly questions: { resolve(state?: PluginState): void; reject(error: Error): void }[] = [];
 
   static async create(context: BaseAudioContext, options: PluginNodeOptions): Promise<PluginNode> {
-    const twin = await loadTwin(context, options, 'PluginNode.create');
-    return PluginNode.open(twin, () => new PluginNode(context, twin));
+    const pageInstance = await loadPageInstance(context, options, 'PluginNode.create');
+    return PluginNode.open(pageInstance, () => new PluginNode(context, pageInstance));
   }
 
   /** @internal */
-  protected static async open<Node extends PluginNode>({ hosted }: Twin, create: () => Node): Promise<Node> {
+  protected static async open<Node extends PluginNode>({ hosted }: PageInstance, create: () => Node): Promise<Node> {
     let node: Node;
     try {
       node = create();
@@ -101,7 +105,7 @@ export class PluginNode extends WorkletNode<PluginNodeEvents> {
   }
 
   /** @internal */
-  protected constructor(context: BaseAudioContext, { name, hosted, setup }: Twin, wam?: WamIds) {
+  protected constructor(context: BaseAudioContext, { name, hosted, setup }: PageInstance, wam?: WamIds) {
     const channelCount = inputChannelsOf(setup);
     super(context, processorName(name), {
       numberOfInputs: setup.routing.side.length > 0 ? 2 : 1,

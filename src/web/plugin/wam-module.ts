@@ -4,7 +4,7 @@ import type { ParameterInfo } from '../../plugin/info.js';
 import type { PluginState } from '../../plugin/state.js';
 import type { PluginCommand } from './messages.js';
 import type { PluginNodeOptions } from './options.js';
-import { loadTwin, PluginNode, type Twin } from './plugin-node.js';
+import { loadPageInstance, type PageInstance, PluginNode } from './plugin-node.js';
 import {
   denormalize,
   normalize,
@@ -30,13 +30,13 @@ export class WamNode extends PluginNode {
   readonly instanceId: string;
 
   /** @internal */
-  static openIn(module: WebAudioModule, twin: Twin): Promise<WamNode> {
+  static openIn(module: WebAudioModule, pageInstance: PageInstance): Promise<WamNode> {
     const { groupId, moduleId, instanceId } = module;
-    return PluginNode.open(twin, () => new WamNode(module, twin, { groupId, moduleId, instanceId }));
+    return PluginNode.open(pageInstance, () => new WamNode(module, pageInstance, { groupId, moduleId, instanceId }));
   }
 
-  private constructor(module: WebAudioModule, twin: Twin, ids: WamIds) {
-    super(module.audioContext, twin, ids);
+  private constructor(module: WebAudioModule, pageInstance: PageInstance, ids: WamIds) {
+    super(module.audioContext, pageInstance, ids);
     this.module = module;
     ({ groupId: this.groupId, moduleId: this.moduleId, instanceId: this.instanceId } = ids);
     // So that a host can record it.
@@ -156,9 +156,9 @@ export class WebAudioModule {
     // Some hosts pass an empty object for no state. A real one overrides the first values.
     const hasState = Object.keys(state ?? {}).length > 0;
     const options = hasState ? { ...this.options, state, parameters: undefined } : this.options;
-    const twin = await loadTwin(this.audioContext, options, 'toWebAudioModule');
-    this.descriptor = describeWam(twin.hosted);
-    return WamNode.openIn(this, twin);
+    const pageInstance = await loadPageInstance(this.audioContext, options, 'toWebAudioModule');
+    this.descriptor = describeWam(pageInstance.hosted);
+    return WamNode.openIn(this, pageInstance);
   }
 
   async initialize(state?: PluginState): Promise<WebAudioModule> {

@@ -4,11 +4,11 @@ import { type AudioReader, isForeign, newBlock } from '../../formats/audio.js';
 import type { ByteSource } from '../../formats/bytes.js';
 import { LATE_INDEX } from '../../formats/container/track.js';
 import { openReader } from '../../formats/readers.js';
-import { ESTIMATED, SeekNotes } from '../../formats/seek/notes.js';
+import { ESTIMATED, SeekCache } from '../../formats/seek/seek-cache.js';
 import { blobSource } from '../../pipeline/blob-source.js';
 import type { Download } from '../../pipeline/download.js';
 import { type Excerpt, excerptOf } from '../../pipeline/excerpt.js';
-import { isPassing, RemoteFile } from '../../pipeline/remote-file.js';
+import { isTransient, RemoteFile } from '../../pipeline/remote-file.js';
 import { UrlSource } from '../../pipeline/url-source.js';
 import type { FileFormat } from './messages.js';
 
@@ -23,12 +23,12 @@ const QUICK_DOWNLOAD_MS = 150;
 
 const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
-type OnTrouble = (error: unknown) => void;
+type OnStall = (error: unknown) => void;
 
-/** Tries for as long as the fault is one that may pass. */
-async function patiently<Result>(
+/** Retries for as long as the fault is transient. */
+async function withRetries<Result>(
   work: () => Promise<Result>,
-  onTrouble: OnTrouble,
+  onStall: OnStall,
   signal?: AbortSignal,
 ): Promise<Result> {
   for (let tries = 0; ; tries++) {
@@ -36,8 +36,8 @@ async function patiently<Result>(
     try {
       return await work();
     } catch (error) {
-      if (!isPassing(error)) throw error;
-      if (tries === QUIET_TRIES) onTrouble(error);
+      if (!isTransient(error)) throw error;
+      if (tries === QUIET_TRIES) onStall(error);
       await sleep(Math.min(RETRY_MS.most, RETRY_MS.first * 2 ** tries));
     }
   }
@@ -45,26 +45,26 @@ async function patiently<Result>(
 
 export class AudioFile {
   private readonly bytes: ByteSource;
-  private readonly onTrouble: OnTrouble;
-  private readonly notes = new SeekNotes();
+  private readonly onStall: OnStall;
+  private readonly cache = new SeekCache();
 
-  /** `onTrouble` is told of a fault that has not passed for long. */
-  static async open(file: string | Blob, onTrouble: OnTrouble): Promise<AudioFile> {
-    if (typeof file !== 'string') return new AudioFile(blobSource(file), onTrouble);
+  /** `onStall` is told of a fault that has not passed for long. */
+  static async open(file: string | Blob, onStall: OnStall): Promise<AudioFile> {
+    if (typeof file !== 'string') return new AudioFile(blobSource(file), onStall);
     const remote = new RemoteFile(new URL(file), new AbortController().signal, SILENCE_MS);
     const giveUp = (error: unknown): never => {
       throw error;
     };
-    const bytes = await patiently(() => UrlSource.open(remote), giveUp);
+    const bytes = await withRetries(() => UrlSource.open(remote), giveUp);
     await Promise.race([bytes.download?.reach(Infinity).catch(() => {}), sleep(QUICK_DOWNLOAD_MS)]);
-    return new AudioFile(bytes.download ?? bytes, onTrouble);
+    return new AudioFile(bytes.download ?? bytes, onStall);
   }
 
-  private constructor(bytes: ByteSource, onTrouble: OnTrouble) {
+  private constructor(bytes: ByteSource, onStall: OnStall) {
     this.bytes = bytes;
-    this.onTrouble = onTrouble;
-    this.notes.trustsClock = true;
-    if (bytes instanceof UrlSource) this.notes.maxWalkBytes = MAX_WALK_BYTES;
+    this.onStall = onStall;
+    this.cache.trustsClock = true;
+    if (bytes instanceof UrlSource) this.cache.maxWalkBytes = MAX_WALK_BYTES;
   }
 
   /** Until it is whole, it is read like a pipe, in which a seek decodes all before its place. */
@@ -76,7 +76,7 @@ export class AudioFile {
     const { download } = this;
     const reader = await this.reader().catch(async (error: unknown) => {
       if (!download || !isForeign(error) || error.cause.name !== LATE_INDEX) throw error;
-      await patiently(() => download.reach(Infinity), this.onTrouble);
+      await withRetries(() => download.reach(Infinity), this.onStall);
       return this.reader();
     });
     try {
@@ -84,7 +84,7 @@ export class AudioFile {
       const statedFrames = hasRoughLength && !download ? likelyFrames : frames;
       if (statedFrames || download) return { sampleRate, channels, frames: statedFrames || Infinity, mayGoOn: false };
       // Nothing lies this far in, so it only finds the end.
-      const rest = await excerptOf(reader, Number.MAX_SAFE_INTEGER, Infinity, this.notes);
+      const rest = await excerptOf(reader, Number.MAX_SAFE_INTEGER, Infinity, this.cache);
       await rest.read(newBlock(channels));
       const mayGoOn = rest.warnings.includes(ESTIMATED);
       if (rest.wholeFrames) return { sampleRate, channels, frames: rest.wholeFrames, mayGoOn };
@@ -97,19 +97,19 @@ export class AudioFile {
   /** Once `signal` is aborted, it reads nothing more. */
   async excerpt(startFrame: number, signal: AbortSignal): Promise<Excerpt> {
     const reader = await this.reader(signal);
-    return excerptOf(reader, startFrame, Infinity, this.notes).catch((error: unknown) => {
+    return excerptOf(reader, startFrame, Infinity, this.cache).catch((error: unknown) => {
       reader.close?.();
       throw error;
     });
   }
 
   private async reader(signal?: AbortSignal): Promise<AudioReader> {
-    const { bytes, onTrouble } = this;
+    const { bytes, onStall } = this;
     const reader = await openReader({
       sizeBytes: bytes.sizeBytes,
       isAudioOnly: true,
-      read: (target, position) => patiently(() => bytes.read(target, position), onTrouble, signal),
-      prefetch: (positions) => patiently(async () => bytes.prefetch?.(positions), onTrouble, signal),
+      read: (target, position) => withRetries(() => bytes.read(target, position), onStall, signal),
+      prefetch: (positions) => withRetries(async () => bytes.prefetch?.(positions), onStall, signal),
     });
     if (bytes instanceof UrlSource) bytes.keepHeader();
     return reader;

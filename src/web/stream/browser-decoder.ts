@@ -4,7 +4,7 @@ import { type CodecSetup, type Decoded, host, type PacketDecoder } from '../../f
 import { type Piece, partOf } from '../../formats/lossy/reader.js';
 
 /** A decoder that is this long about its output is taken to hold some back until it is flushed. */
-const PATIENCE_MS = 2000;
+const FLUSH_TIMEOUT_MS = 2000;
 /** What a decoder that starts anew is given first: enough for MP3's bit reservoir, and for Opus to settle. */
 const PRE_ROLL_PACKETS = 16;
 /** Any steady step will do, since the readers keep the time. */
@@ -71,7 +71,7 @@ class BrowserDecoder implements PacketDecoder {
     const decoder = this.send(packets);
     for (let isLate = false; this.outputFrames < frames && decoder.state === 'configured' && !isLate; ) {
       isLate = await new Promise<boolean>((resolve) => {
-        const timer = setTimeout(resolve, PATIENCE_MS, true);
+        const timer = setTimeout(resolve, FLUSH_TIMEOUT_MS, true);
         this.wake = () => {
           clearTimeout(timer);
           resolve(false);

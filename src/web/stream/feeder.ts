@@ -1,12 +1,12 @@
 // The page's side of a player's files: it tells the worker what is wanted, and hands on what comes.
 import { badOption, fromErrorData, GlissaError, named, phrase, show } from '../../core/errors.js';
 import { isOffline } from '../worklet/node.js';
-import type { FeedCommand, FileFormat, FromWorker, ToWorker, Wants } from './messages.js';
-import { around, type Course, liveWants, offlineWants } from './wants.js';
+import { around, liveBufferPlan, offlineBufferPlan, type Trajectory } from './buffer-plan.js';
+import type { BufferPlan, FeedCommand, FileFormat, FromWorker, ToWorker } from './messages.js';
 
 /** What a feeder needs of its player. */
-export interface Fed {
-  course(): Course;
+export interface FeedTarget {
+  trajectory(): Trajectory;
   take(command: FeedCommand): void;
   fire(event: Event): void;
 }
@@ -48,12 +48,12 @@ export class Feeder {
   readonly formats: FileFormat[] = [];
   private readonly context: BaseAudioContext;
   private readonly worker: Worker;
-  /** For each file, the serial of the last wants that it has met. */
+  /** For each file, the serial of the last buffer plan that it has met. */
   private readonly supplied = new Map<number, number>();
-  private player: Fed | undefined;
+  private player: FeedTarget | undefined;
   private planned: { readonly seconds: number; readonly time: number }[] = [];
   private serial = 0;
-  private lastWants = '';
+  private lastBufferPlan = '';
   private failure: GlissaError | undefined;
   private isClosed = false;
   /** Until the first sound is there, wanting more would make `create` wait for that too. */
@@ -100,10 +100,10 @@ export class Feeder {
   }
 
   /** Resolves once the player can sound where it stands. */
-  async feed(player: Fed): Promise<void> {
+  async feed(player: FeedTarget): Promise<void> {
     this.player = player;
     for (const message of this.early?.filter(({ type }) => type === 'open') ?? []) this.receive(message);
-    const { seconds, speed } = player.course();
+    const { seconds, speed } = player.trajectory();
     await this.meet({ fetched: [around(seconds, speed)], kept: [] });
     this.isFollowing = true;
     setTimeout(() => {
@@ -121,12 +121,12 @@ export class Feeder {
     this.follow(true);
   }
 
-  /** For whenever the player's course may have changed. */
+  /** For whenever the player's trajectory may have changed. */
   follow(retries = false): void {
     const { context, player } = this;
     if (!player || !this.isFollowing || isOffline(context)) return;
-    const wants = liveWants(player.course(), this.plannedPlaces().slice(0, MAX_PLANNED));
-    if (retries || JSON.stringify(wants) !== this.lastWants) this.ask(wants, retries);
+    const bufferPlan = liveBufferPlan(player.trajectory(), this.plannedPlaces().slice(0, MAX_PLANNED));
+    if (retries || JSON.stringify(bufferPlan) !== this.lastBufferPlan) this.ask(bufferPlan, retries);
   }
 
   /** Before an offline context renders on. */
@@ -134,7 +134,7 @@ export class Feeder {
     const { context, player } = this;
     if (!player || !isOffline(context) || context.state === 'closed') return;
     const leftSeconds = context.length / context.sampleRate - context.currentTime;
-    await this.meet(offlineWants(player.course(), this.plannedPlaces(), leftSeconds));
+    await this.meet(offlineBufferPlan(player.trajectory(), this.plannedPlaces(), leftSeconds));
   }
 
   close(): void {
@@ -154,14 +154,14 @@ export class Feeder {
     return [...new Set(this.planned.map(({ seconds }) => seconds))];
   }
 
-  private ask(wants: Wants, retries: boolean): void {
-    this.lastWants = JSON.stringify(wants);
+  private ask(bufferPlan: BufferPlan, retries: boolean): void {
+    this.lastBufferPlan = JSON.stringify(bufferPlan);
     if (retries) this.failure = undefined;
-    this.post({ type: 'want', wants, serial: ++this.serial, retries });
+    this.post({ type: 'want', bufferPlan, serial: ++this.serial, retries });
   }
 
-  private meet(wants: Wants): Promise<void> {
-    this.ask(wants, true);
+  private meet(bufferPlan: BufferPlan): Promise<void> {
+    this.ask(bufferPlan, true);
     const { serial } = this;
     return this.until(() => [...this.supplied.values()].every((each) => each >= serial));
   }

@@ -5,7 +5,7 @@ import type { PlayerCommand } from '../player/messages.js';
 /** From and to, in seconds of the source. */
 export type Span = readonly [number, number];
 
-export interface Wants {
+export interface BufferPlan {
   /** The most urgent first. The first is what the playhead needs before it can sound. */
   readonly fetched: readonly Span[];
   /** What is held outside these is dropped. */
@@ -24,7 +24,7 @@ export interface FileFormat {
 export type ToWorker =
   | { readonly type: 'file'; readonly source: number; readonly file: string | Blob }
   /** `retries` makes a source that has failed try again. */
-  | { readonly type: 'want'; readonly wants: Wants; readonly serial: number; readonly retries: boolean };
+  | { readonly type: 'want'; readonly bufferPlan: BufferPlan; readonly serial: number; readonly retries: boolean };
 
 export type SourceReport =
   | ({ readonly type: 'format' } & FileFormat)

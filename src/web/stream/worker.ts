@@ -2,12 +2,12 @@
 import { GlissaError, toErrorData } from '../../core/errors.js';
 import { useBrowserDecoders } from './browser-decoder.js';
 import type { FromWorker, ToWorker } from './messages.js';
-import { Supply } from './supply.js';
+import { SourceLoader } from './source-loader.js';
 
 /** A policy's report of a fetch that it refused comes just after the fetch has failed. */
 const REPORT_MS = 20;
 
-const supplies: Supply[] = [];
+const loaders: SourceLoader[] = [];
 let isRefusedByPolicy = false;
 
 function post(message: FromWorker): void {
@@ -35,10 +35,10 @@ addEventListener('securitypolicyviolation', ({ effectiveDirective }) => {
 });
 addEventListener('message', ({ data }: MessageEvent<ToWorker>) => {
   if (data.type === 'want') {
-    for (const supply of supplies) supply.want(data.wants, data.serial, data.retries);
+    for (const loader of loaders) loader.want(data.bufferPlan, data.serial, data.retries);
     return;
   }
-  const supply = new Supply(data.source, post);
-  supplies.push(supply);
-  supply.open(data.file);
+  const loader = new SourceLoader(data.source, post);
+  loaders.push(loader);
+  loader.open(data.file);
 });

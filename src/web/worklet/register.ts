@@ -5,7 +5,7 @@ import type { FromProcessor, ParameterRange, ToProcessor } from './protocol.js';
 export interface NodeCore<Command> {
   readonly latencyFrames: number;
   /** `frame` is the context's, at the start of the next block. */
-  obey(command: Command, frame: number): void;
+  handle(command: Command, frame: number): void;
   /** `input` is empty while nothing is connected. `output` starts as silence. */
   process(
     input: readonly Float32Array[],
@@ -64,7 +64,7 @@ export function register<Setup, Command, Report>(
       try {
         if ('command' in message) {
           this.serial++;
-          this.core?.obey(message.command, this.frame);
+          this.core?.handle(message.command, this.frame);
         } else if (message.control === 'sync') this.send({ kind: 'synced' });
         else this.core = undefined;
       } catch (error) {

@@ -2,8 +2,8 @@
 import { vertexShift } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
 import type { MethodSettings } from '../method.js';
-import type { Path } from './path.js';
 import { GLIDES, LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
+import type { ViterbiPath } from './viterbi-path.js';
 
 /** A frame that rises over the noise by less than this share of it is not worth trying further. */
 const HOPELESS_SHARE = 0.25;
@@ -30,11 +30,11 @@ const STEADY_GLIDE = 0.07;
 
 export class GlideSearch {
   private readonly periodicity: Periodicity;
-  private readonly path: Path;
+  private readonly path: ViterbiPath;
   private readonly settings: MethodSettings;
   private readonly followedSteps: number;
 
-  constructor(periodicity: Periodicity, path: Path, settings: MethodSettings) {
+  constructor(periodicity: Periodicity, path: ViterbiPath, settings: MethodSettings) {
     this.periodicity = periodicity;
     this.path = path;
     this.settings = settings;
@@ -49,7 +49,7 @@ export class GlideSearch {
     const { periodicity } = this;
     let best = periodicity.plainBest;
     const hasHope =
-      periodicity.size > HOPELESS_SHARE * periodicity.noiseSize && best + MOST_GLIDE_GAIN > voicedPeriodicity;
+      periodicity.magnitude > HOPELESS_SHARE * periodicity.noiseMagnitude && best + MOST_GLIDE_GAIN > voicedPeriodicity;
     if (!hasHope || best >= CLEAR_PERIODICITY) return;
     const likelyGlide = this.glideAt(step);
     // Asked this way round so that NaN allows both.

@@ -10,7 +10,7 @@ const BAND_GROWTH = 0.3;
 const RISE_PER_SECOND = 8;
 const FALL_PER_SECOND = 24;
 /** At the start the floor moves this many times as fast, which then fades, so that it soon finds its place. */
-const START_HASTE = 20;
+const START_SPEEDUP = 20;
 /** The mean power of noise lies this far above its mean level. */
 const MEAN_OVER_LEVEL = 0.83;
 
@@ -47,7 +47,7 @@ export class NoiseFloor {
     this.frames = 0;
   }
 
-  /** Sets how much each bin counts towards the floor's size. */
+  /** Sets how much each bin counts towards the floor's magnitude. */
   drawTables(weights: Rows): void {
     const { edges, bands } = this;
     for (let band = 0; band < bands.length; band++) {
@@ -58,12 +58,12 @@ export class NoiseFloor {
   }
 
   /**
-   * Returns the floor's weighted size.
+   * Returns the floor's weighted magnitude.
    * @realtime
    */
   follow(spectrum: Rows): number {
     const { bands } = this;
-    const seconds = this.hopSeconds * Math.max(1, START_HASTE / Math.max(1, this.frames / 4));
+    const seconds = this.hopSeconds * Math.max(1, START_SPEEDUP / Math.max(1, this.frames / 4));
     const isFilling = this.frames++ < this.fillingFrames;
     if (isFilling) bands.fill(LEVELS, 0);
     return this.kernels.followBands(

@@ -1,7 +1,7 @@
 // How well a frame repeats at each lag: its autocorrelation, divided by the window's own (Boersma 1993), with three
-// changes. The noise floor is taken out first. Harmonics count by size and not by power, and the spectrum's envelope
-// is flattened, so a formant cannot pass for the pitch. And a frame that does not repeat well is tried again along
-// glides, which a steady window would blur.
+// changes. The noise floor is taken out first. Harmonics count by magnitude and not by power, and the spectrum's
+// envelope is flattened, so a formant cannot pass for the pitch. And a frame that does not repeat well is tried again
+// along glides, which a steady window would blur.
 import { clamp, roundUp } from '../../../core/samples.js';
 import { nearestFftSize, RealFft } from '../../../dsp/fft.js';
 import { periodKernels } from '../../../dsp/generated/period.js';
@@ -25,7 +25,10 @@ const TILT_SHARE = 0.7;
 const TILT_HZ = 400;
 /** Power up to this many times the noise floor is taken for noise. */
 const NOISE_EXCESS = 1.8;
-/** This share of the noise's size counts against a frame, or the few peaks that survive in noise would seem to repeat. */
+/**
+ * This share of the noise's magnitude counts against a frame, or the few peaks that survive in noise would seem to
+ * repeat.
+ */
 const NOISE_SHARE = 0.16;
 /** The envelope is the spectrum smoothed over about this much on each side. */
 const ENVELOPE_HZ = 80;
@@ -35,8 +38,8 @@ const FLAT_SHARE_PER_NOISE = 4;
 /** Lower peaks are not worth a place on the path. */
 const MIN_PERIODICITY = 0.1;
 /**
- * With sizes for powers, the correlation of a clean tone falls as the window does, cos². Taking out the noise narrows
- * the partials and slows that fall. It is made up for only so far, since long lags in noise would gain as much.
+ * With magnitudes for powers, the correlation of a clean tone falls as the window does, cos². Taking out the noise
+ * narrows the partials and slows that fall. It is made up for only so far, since long lags in noise would gain as much.
  */
 const WINDOW_FALL = 1.5;
 const LEAST_WINDOW_SHARE = 0.65;
@@ -55,10 +58,10 @@ export class Periodicity {
   readonly peaks: Rows;
   peakCount = 0;
   readonly noise: NoiseFloor;
-  /** The last frame's weighted size above the noise. */
-  size = 0;
+  /** The last frame's weighted magnitude above the noise. */
+  magnitude = 0;
   /** That of the noise. */
-  noiseSize = 0;
+  noiseMagnitude = 0;
   /** How well it repeats at best, along no glide. */
   plainBest = 0;
   /** The shortest lag of a pitch in range, in whole vectors. */
@@ -78,11 +81,11 @@ export class Periodicity {
   /** `weights` over the frame's envelope. */
   private readonly flatWeights: Rows;
   /** Of what stands over the noise. */
-  private readonly sizes: Rows;
+  private readonly magnitudes: Rows;
   /** Half way to the envelope. */
   private readonly smoothed: Rows;
-  /** Complex: what moves the correlation by a quarter of a frame. */
-  private readonly turns: Rows;
+  /** The phase ramp that shifts the correlation by a quarter of a frame. */
+  private readonly phaseRamp: Rows;
   private readonly correlation: Rows;
   private readonly lagWeights: Rows;
   private readonly envelopeMemory: number;
@@ -110,9 +113,9 @@ export class Periodicity {
     this.powers = new Rows(workspace, 1, bins);
     this.weights = new Rows(workspace, 1, bins);
     this.flatWeights = new Rows(workspace, 1, bins);
-    this.sizes = new Rows(workspace, 1, bins);
+    this.magnitudes = new Rows(workspace, 1, bins);
     this.smoothed = new Rows(workspace, 1, bins);
-    this.turns = new Rows(workspace, 2, bins + 1);
+    this.phaseRamp = new Rows(workspace, 2, bins + 1);
     this.correlation = new Rows(workspace, 1, size);
     workspace.open();
     this.drawTables(minHz, maxHz);
@@ -132,40 +135,40 @@ export class Periodicity {
    * @realtime
    */
   measure(centre: number): void {
-    const { kernels, values, spectrum, powers, sizes, weights, flatWeights, windowFrames } = this;
+    const { kernels, values, spectrum, powers, magnitudes, weights, flatWeights, windowFrames } = this;
     const bins = powers.length;
     values.fill(0, 0);
-    this.size = 0;
+    this.magnitude = 0;
     this.multiply(centre - (windowFrames / 2) * SAMPLE_BYTES, this.window.at(), this.frame.at(), windowFrames);
     this.fft.forward(this.frame.at(), spectrum.at(0), spectrum.at(1));
     if (kernels.toPower(spectrum.at(0), spectrum.at(1), bins, powers.at()) === 0) return;
-    this.noiseSize = this.noise.follow(powers);
+    this.noiseMagnitude = this.noise.follow(powers);
     const { envelopeMemory } = this;
     const noise = this.noise.power.at();
     const smoothed = this.smoothed.at();
-    this.size = kernels.denoise(
+    this.magnitude = kernels.denoise(
       powers.at(),
       noise,
       NOISE_EXCESS,
       weights.at(),
       envelopeMemory,
       bins,
-      sizes.at(),
+      magnitudes.at(),
       smoothed,
     );
-    if (this.size === 0) return;
+    if (this.magnitude === 0) return;
     // Without its fundamental, as on a telephone, a voice is mostly the one harmonic under its first formant.
-    const floorShare = FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseSize) / this.size;
+    const floorShare = FLAT_SHARE + (FLAT_SHARE_PER_NOISE * this.noiseMagnitude) / this.magnitude;
     kernels.flatten(smoothed, envelopeMemory, floorShare, weights.at(), bins, flatWeights.at());
-    const flatSize = kernels.turnSizes(
-      sizes.at(),
+    const flatMagnitude = kernels.shiftMagnitudes(
+      magnitudes.at(),
       flatWeights.at(),
-      this.turns.at(),
+      this.phaseRamp.at(),
       spectrum.strideBytes,
       bins,
       spectrum.at(),
     );
-    this.plainBest = this.correlate(flatSize, 0);
+    this.plainBest = this.correlate(flatMagnitude, 0);
   }
 
   /**
@@ -180,10 +183,10 @@ export class Periodicity {
   findPeaks(): void {
     const { kernels, values } = this;
     this.peakCount =
-      this.size > 0 ? kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
+      this.magnitude > 0 ? kernels.findPeaks(values.at(), values.length, MIN_PERIODICITY, this.peaks.at()) : 0;
   }
 
-  /** Fills `spectrum` for a grain along a glide, and returns its size. */
+  /** Fills `spectrum` for a grain along a glide, and returns its magnitude. */
   private warp(centre: number, row: number): number {
     const { kernels, frame, spectrum, flatWeights } = this;
     kernels.warpGrain(
@@ -195,25 +198,28 @@ export class Periodicity {
       frame.at(),
     );
     this.fft.forward(frame.at(), spectrum.at(0), spectrum.at(1));
-    return kernels.turnDenoised(
+    return kernels.shiftDenoised(
       this.noise.power.at(),
       NOISE_EXCESS,
       flatWeights.at(),
-      this.turns.at(),
+      this.phaseRamp.at(),
       spectrum.strideBytes,
       flatWeights.length,
       spectrum.at(),
     );
   }
 
-  /** Raises `values` to the correlation of `spectrum`, whose sizes sum to `flatSize`. Returns its top in range. */
-  private correlate(flatSize: number, penalty: number): number {
+  /**
+   * Raises `values` to the correlation of `spectrum`, whose magnitudes sum to `flatMagnitude`. Returns its top in
+   * range.
+   */
+  private correlate(flatMagnitude: number, penalty: number): number {
     const { spectrum, correlation, values } = this;
-    if (flatSize === 0) return 0;
+    if (flatMagnitude === 0) return 0;
     // Moved by a quarter of a frame, the correlation has its lags at ¼, 1¼ and so on. It is even, so its negative lags
     // give those at ¾, 1¾ and so on, which would otherwise take a transform of twice the size.
     this.fft.inverse(spectrum.at(0), spectrum.at(1), correlation.at());
-    const gain = this.size / (this.size + NOISE_SHARE * this.noiseSize) / flatSize;
+    const gain = this.magnitude / (this.magnitude + NOISE_SHARE * this.noiseMagnitude) / flatMagnitude;
     const falling = correlation.at(0, correlation.length - 1);
     return this.kernels.keepBest(
       correlation.at(),
@@ -245,8 +251,8 @@ export class Periodicity {
     }
     for (let bin = 0; bin < weights.length; bin++) {
       const radians = (Math.PI / 2) * (bin / this.correlation.length);
-      values[this.turns.index(0, bin)] = Math.cos(radians);
-      values[this.turns.index(1, bin)] = Math.sin(radians);
+      values[this.phaseRamp.index(0, bin)] = Math.cos(radians);
+      values[this.phaseRamp.index(1, bin)] = Math.sin(radians);
       const hz = bin / this.binsPerHz;
       const rumble = Math.min(1, (hz / minHz) ** 2);
       values[weights.index(0, bin)] = rumble / (1 + (hz / Math.max(TILT_HZ, TILT_SHARE * maxHz)) ** 2);

@@ -1,7 +1,8 @@
 // A rough pitch is made exact from the frequencies of its harmonics, each measured along the pitch's own glide by
 // reassignment (Auger and Flandrin 1995). Least squares would weight their mean by power, and by the harmonic's number
-// squared. Here the root of the size stands for the power: the harmonic under a moving formant is the loudest, and is
-// pulled off its place. And the number counts only as far as the frame is clear, since jitter blurs high harmonics first.
+// squared. Here the root of the magnitude stands for the power: the harmonic under a moving formant is the loudest, and
+// is pulled off its place. And the number counts only as far as the frame is clear, since jitter blurs high harmonics
+// first.
 import { reassignKernels } from '../../../dsp/generated/reassign.js';
 import { heap } from '../../../dsp/heap.js';
 import { Rows } from '../../../dsp/rows.js';
@@ -38,7 +39,7 @@ export class Refiner {
   }
 
   /**
-   * The pitch, in turns for each frame, within `reachFrames` of `frame`. `glide` is its relative change per frame.
+   * The pitch, in cycles per frame, within `reachFrames` of `frame`. `glide` is its relative change per frame.
    * `clarity` runs from 0 in a frame that is barely voiced to 1 in one that repeats perfectly.
    * @realtime
    */

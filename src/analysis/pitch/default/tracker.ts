@@ -1,14 +1,14 @@
 // The default method: candidates from each frame's periodicity, a path through them, and an exact pitch on that path.
 import { clamp } from '../../../core/samples.js';
 import { Workspace } from '../../../dsp/workspace.js';
-import { Intake } from '../intake.js';
+import { InputBuffer } from '../input-buffer.js';
 import type { Method, MethodSettings } from '../method.js';
 import { GlideSearch } from './glide-search.js';
 import { HALVING_REACH_FRAMES } from './half-rate.js';
-import { Path } from './path.js';
 import { Periodicity } from './periodicity.js';
 import { Refiner } from './refiner.js';
-import { VOICED_PERIODICITY, Voicing } from './voicing.js';
+import { ViterbiPath } from './viterbi-path.js';
+import { VOICED_PERIODICITY, VoicingThreshold } from './voicing.js';
 
 /** The glide is read from the path within this time on each side. */
 const GLIDE_SECONDS = 0.02;
@@ -26,11 +26,11 @@ export class DefaultTracker implements Method {
   private readonly workspace = new Workspace();
   private readonly settings: MethodSettings;
   private readonly periodicity: Periodicity;
-  private readonly voicing: Voicing;
+  private readonly voicing: VoicingThreshold;
   private readonly glides: GlideSearch;
-  private readonly path: Path;
+  private readonly path: ViterbiPath;
   private readonly refiner: Refiner;
-  private readonly signal: Intake;
+  private readonly signal: InputBuffer;
   private readonly glideSteps: number;
   private readonly exactReachFrames: number;
   private newestStep = -1;
@@ -41,10 +41,10 @@ export class DefaultTracker implements Method {
     const { sampleRate, hopFrames, lookaheadSteps } = settings;
     this.settings = settings;
     this.periodicity = new Periodicity(workspace, settings);
-    this.voicing = new Voicing(this.periodicity, settings);
+    this.voicing = new VoicingThreshold(this.periodicity, settings);
     const { reachFrames } = this.periodicity;
     this.glideSteps = Math.max(1, Math.round((GLIDE_SECONDS * sampleRate) / hopFrames));
-    this.path = new Path(settings, lookaheadSteps + this.glideSteps + 1);
+    this.path = new ViterbiPath(settings, lookaheadSteps + this.glideSteps + 1);
     this.glides = new GlideSearch(this.periodicity, this.path, settings);
     // The lowest pitches need more than the window, and get it as far as the look-ahead has already loaded it.
     const lowFrames = Math.ceil((EXACT_PERIODS * sampleRate) / settings.minHz) + 2;
@@ -52,7 +52,7 @@ export class DefaultTracker implements Method {
     this.refiner = new Refiner(workspace, this.exactReachFrames);
     this.input = new Float32Array(Math.max(hopFrames, reachFrames + 1));
     const keptFrames = HALVING_REACH_FRAMES + this.exactReachFrames + lookaheadSteps * hopFrames + reachFrames + 1;
-    this.signal = new Intake(workspace, 1, keptFrames, this.input.length);
+    this.signal = new InputBuffer(workspace, 1, keptFrames, this.input.length);
     this.reset();
   }
 

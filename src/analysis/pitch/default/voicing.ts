@@ -1,4 +1,4 @@
-// How well a frame must repeat to be voiced. In a clean recording the rivals of a voice are breath and the tail of a
+// The adaptive voicing threshold. In a clean recording the rivals of a voice are breath and the tail of a
 // room, which its level gives away. Noise drowns those, and the voice's own periodicity with them.
 import { clamp, roundUp } from '../../../core/samples.js';
 import { spliceKernels } from '../../../dsp/generated/splice.js';
@@ -23,8 +23,8 @@ const FAINT_PER_DB = 0.04;
 const PEAK_PERIODICITY = 0.4;
 const PEAK_FALL_DB_PER_SECOND = 0.7;
 /**
- * Noise earns its reliefs only while a voice is about, or it would itself be voiced. They set in where frames pass this
- * periodicity by this much, as a mean over this time, and are whole at twice as much.
+ * Noise lowers the threshold only near a voice, or it would itself be voiced. That sets in where frames pass this
+ * periodicity by this much, as a mean over this time, and is whole at twice as much.
  */
 const EVIDENT_PERIODICITY = 0.55;
 const PRESENT_EVIDENCE = 0.005;
@@ -37,7 +37,7 @@ const MIDDLE_SECONDS = 0.012;
 const HOLLOW_PER_DB = 0.016;
 const MAX_HOLLOW_DB = 20;
 
-export class Voicing {
+export class VoicingThreshold {
   /** From 0 in a clean recording to 1 in one with as much noise as voice. It is 0 in noise alone. */
   noisiness = 0;
   private readonly dot = spliceKernels().dot;
@@ -63,10 +63,10 @@ export class Voicing {
    * @realtime
    */
   threshold(centre: number): number {
-    const { size, noiseSize, plainBest, windowFrames } = this.periodicity;
-    if (size === 0) return 1 + VOICED_PERIODICITY;
-    const levelDb = 20 * Math.log10(size);
-    const floorDb = 20 * Math.log10(noiseSize);
+    const { magnitude, noiseMagnitude, plainBest, windowFrames } = this.periodicity;
+    if (magnitude === 0) return 1 + VOICED_PERIODICITY;
+    const levelDb = 20 * Math.log10(magnitude);
+    const floorDb = 20 * Math.log10(noiseMagnitude);
     this.peakDb -= PEAK_FALL_DB_PER_SECOND * this.stepSeconds;
     if (plainBest > PEAK_PERIODICITY) this.peakDb = Math.max(levelDb, this.peakDb);
     const evidence = Math.max(0, plainBest - EVIDENT_PERIODICITY);

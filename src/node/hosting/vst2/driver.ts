@@ -52,21 +52,21 @@ export class Vst2Driver implements Driver {
     const { effect } = this;
     const { address } = effect;
     this.configure();
-    const version = effect.ask(abi.OP_VENDOR_VERSION);
+    const version = effect.dispatch(abi.OP_VENDOR_VERSION);
     this.identity = {
       id: `vst2:${read.uint32(address, abi.Effect.uniqueId).toString(16).padStart(8, '0')}`,
-      name: effect.askForText(abi.OP_NAME) || effect.askForText(abi.OP_PRODUCT) || parse(path).name,
-      vendor: effect.askForText(abi.OP_VENDOR) || undefined,
+      name: effect.dispatchForText(abi.OP_NAME) || effect.dispatchForText(abi.OP_PRODUCT) || parse(path).name,
+      vendor: effect.dispatchForText(abi.OP_VENDOR) || undefined,
       version: version > 0 ? `${version}` : undefined,
     };
     this.outputs = Array.from({ length: effect.field('outputs') }, (_, index) => ({
-      name: effect.askForText(abi.OP_OUTPUT_PIN, index) || `Output ${index + 1}`,
+      name: effect.dispatchForText(abi.OP_OUTPUT_PIN, index) || `Output ${index + 1}`,
     }));
     this.inputs = Array.from({ length: effect.field('inputs') }, (_, index) => this.describeInput(index));
     this.parameters = new Vst2Parameters(effect, this.vst2Host);
     this.programs = Array.from(
       { length: effect.field('programs') },
-      (_, index) => effect.askForText(abi.OP_PROGRAM_NAME_AT, index) || `Program ${index + 1}`,
+      (_, index) => effect.dispatchForText(abi.OP_PROGRAM_NAME_AT, index) || `Program ${index + 1}`,
     );
     const { processAdding, processFloats, processDoubles } = abi.Effect;
     this.hasF64 = effect.has(abi.HAS_DOUBLES) && read.pointer(address, processDoubles.offset) !== null;
@@ -77,7 +77,7 @@ export class Vst2Driver implements Driver {
 
   canDo(feature: string): Support {
     if (feature === 'receiveMidi' && this.effect.has(abi.IS_SYNTH)) return 'yes';
-    const answer = this.effect.askWithText(abi.OP_CAN_DO, 0, FEATURES.get(feature) ?? feature);
+    const answer = this.effect.dispatchWithText(abi.OP_CAN_DO, 0, FEATURES.get(feature) ?? feature);
     if (answer === 0) return 'maybe';
     return answer > 0 ? 'yes' : 'no';
   }
@@ -96,15 +96,15 @@ export class Vst2Driver implements Driver {
   }
 
   suspend(): void {
-    this.effect.ask(abi.OP_SWITCH, 0, 0);
+    this.effect.dispatch(abi.OP_SWITCH, 0, 0);
   }
 
   startProcess(): void {
-    this.effect.ask(abi.OP_START);
+    this.effect.dispatch(abi.OP_START);
   }
 
   stopProcess(): void {
-    this.effect.ask(abi.OP_STOP);
+    this.effect.dispatch(abi.OP_STOP);
   }
 
   /** @realtime */
@@ -112,26 +112,26 @@ export class Vst2Driver implements Driver {
     if (isF64 !== this.isF64) this.changePrecision(isF64);
     if (events.length > 0) {
       writeEvents(events, this.events);
-      this.effect.ask(abi.OP_EVENTS, 0, 0, this.events.table.address);
+      this.effect.dispatch(abi.OP_EVENTS, 0, 0, this.events.table.address);
     }
     (isF64 ? this.process64 : this.process32)(this.effect.address, inputs.table.address, outputs.table.address, frames);
   }
 
   tailFrames(): number {
-    const frames = this.effect.ask(abi.OP_TAIL);
+    const frames = this.effect.dispatch(abi.OP_TAIL);
     return frames > NO_TAIL ? frames : 0;
   }
 
   setProgram(index: number): void {
-    this.effect.ask(abi.OP_BEGIN_SET_PROGRAM);
-    this.effect.ask(abi.OP_SET_PROGRAM, 0, index);
-    this.effect.ask(abi.OP_END_SET_PROGRAM);
+    this.effect.dispatch(abi.OP_BEGIN_SET_PROGRAM);
+    this.effect.dispatch(abi.OP_SET_PROGRAM, 0, index);
+    this.effect.dispatch(abi.OP_END_SET_PROGRAM);
   }
 
   vendorSpecific(index: number, value: number, data: Uint8Array | null, real: number): number {
-    if (!data?.length) return this.effect.ask(abi.OP_VENDOR_SPECIFIC, index, value, null, real);
+    if (!data?.length) return this.effect.dispatch(abi.OP_VENDOR_SPECIFIC, index, value, null, real);
     const memory = Memory.of(data);
-    const answer = this.effect.ask(abi.OP_VENDOR_SPECIFIC, index, value, memory.address, real);
+    const answer = this.effect.dispatch(abi.OP_VENDOR_SPECIFIC, index, value, memory.address, real);
     data.set(memory.bytes.subarray(0, data.length));
     return answer;
   }
@@ -139,7 +139,7 @@ export class Vst2Driver implements Driver {
   save(): Uint8Array | undefined {
     if (!this.effect.has(abi.HAS_CHUNKS)) return undefined;
     const result = new Memory(POINTER_BYTES);
-    const count = this.effect.ask(abi.OP_GET_CHUNK, WHOLE_BANK, 0, result.address);
+    const count = this.effect.dispatch(abi.OP_GET_CHUNK, WHOLE_BANK, 0, result.address);
     const bytes = readBytes(result.view.getBigUint64(0, true), count);
     return bytes.length > 0 ? bytes : undefined;
   }
@@ -148,19 +148,19 @@ export class Vst2Driver implements Driver {
   load(bytes: Uint8Array): boolean {
     if (!this.effect.has(abi.HAS_CHUNKS)) return false;
     this.chunk = Memory.of(bytes);
-    this.effect.ask(abi.OP_SET_CHUNK, WHOLE_BANK, bytes.length, this.chunk.address);
+    this.effect.dispatch(abi.OP_SET_CHUNK, WHOLE_BANK, bytes.length, this.chunk.address);
     return true;
   }
 
   close(): void {
-    this.effect.ask(abi.OP_CLOSE);
+    this.effect.dispatch(abi.OP_CLOSE);
     this.vst2Host.close();
   }
 
   private activate(isF64: boolean): void {
-    if (this.hasF64) this.effect.ask(abi.OP_PRECISION, 0, isF64 ? abi.PRECISION_64_BITS : abi.PRECISION_32_BITS);
+    if (this.hasF64) this.effect.dispatch(abi.OP_PRECISION, 0, isF64 ? abi.PRECISION_64_BITS : abi.PRECISION_32_BITS);
     this.isF64 = isF64;
-    this.effect.ask(abi.OP_SWITCH, 0, 1);
+    this.effect.dispatch(abi.OP_SWITCH, 0, 1);
   }
 
   /** A plugin may be told of another width only while it is suspended. */
@@ -172,13 +172,13 @@ export class Vst2Driver implements Driver {
   }
 
   private configure(): void {
-    this.effect.ask(abi.OP_SAMPLE_RATE, 0, 0, null, this.host.sampleRate);
-    this.effect.ask(abi.OP_BLOCK_SIZE, 0, this.host.blockFrames);
+    this.effect.dispatch(abi.OP_SAMPLE_RATE, 0, 0, null, this.host.sampleRate);
+    this.effect.dispatch(abi.OP_BLOCK_SIZE, 0, this.host.blockFrames);
   }
 
   /** The format has no mark for a side chain. Its name tells, or else the custom that it follows the main inputs. */
   private describeInput(index: number): ChannelInfo {
-    const name = this.effect.askForText(abi.OP_INPUT_PIN, index);
+    const name = this.effect.dispatchForText(abi.OP_INPUT_PIN, index);
     const isSideChain = name ? SIDE_CHAIN_NAME.test(name) : this.outputs.length > 0 && index >= this.outputs.length;
     return { name: name || `Input ${index + 1}`, isSideChain };
   }

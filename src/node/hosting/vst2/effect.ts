@@ -8,7 +8,7 @@ const TEXT_BYTES = 1024;
 /** An open plugin: its fields and its dispatcher. */
 export class Effect {
   readonly address: Pointer;
-  private readonly dispatch: NativeFunction<number | bigint>;
+  private readonly dispatcher: NativeFunction<number | bigint>;
   private readonly scratch = new Memory(TEXT_BYTES);
 
   constructor(entry: Pointer, hostCallback: Pointer, path: string) {
@@ -16,8 +16,8 @@ export class Effect {
     if (!address || read.int32(address, abi.Effect.magic) !== abi.VST_MAGIC)
       throw new GlissaError('PLUGIN', `${path} did not make a plugin. It may need other files of its package.`);
     this.address = address;
-    this.dispatch = method(address, abi.Effect.dispatch);
-    this.ask(abi.OP_OPEN);
+    this.dispatcher = method(address, abi.Effect.dispatch);
+    this.dispatch(abi.OP_OPEN);
   }
 
   field(name: 'programs' | 'parameters' | 'inputs' | 'outputs' | 'flags' | 'latencyFrames'): number {
@@ -28,18 +28,18 @@ export class Effect {
     return (this.field('flags') & flag) !== 0;
   }
 
-  ask(opcode: number, index = 0, value = 0, pointer: Pointer | null = null, real = 0): number {
-    return Number(this.dispatch(this.address, opcode, index, value, pointer, real));
+  dispatch(opcode: number, index = 0, value = 0, pointer: Pointer | null = null, real = 0): number {
+    return Number(this.dispatcher(this.address, opcode, index, value, pointer, real));
   }
 
-  askForText(opcode: number, index = 0): string {
+  dispatchForText(opcode: number, index = 0): string {
     this.scratch.bytes.fill(0);
-    this.ask(opcode, index, 0, this.scratch.address);
+    this.dispatch(opcode, index, 0, this.scratch.address);
     return this.scratch.text();
   }
 
-  askWithText(opcode: number, index: number, text: string): number {
+  dispatchWithText(opcode: number, index: number, text: string): number {
     this.scratch.bytes.fill(0).set(Buffer.from(text).subarray(0, TEXT_BYTES - 1));
-    return this.ask(opcode, index, 0, this.scratch.address);
+    return this.dispatch(opcode, index, 0, this.scratch.address);
   }
 }

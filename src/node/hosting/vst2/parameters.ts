@@ -20,7 +20,7 @@ export class Vst2Parameters implements ParameterDriver {
     this.getValue = method(effect.address, abi.Effect.getParameter);
     this.setValue = method(effect.address, abi.Effect.setParameter);
     this.list = Array.from({ length: effect.field('parameters') }, (_, index) => ({
-      name: effect.askForText(abi.OP_PARAMETER_NAME, index),
+      name: effect.dispatchForText(abi.OP_PARAMETER_NAME, index),
       min: 0,
       max: 1,
       default: clamp(this.get(index) || 0, 0, 1),
@@ -42,14 +42,14 @@ export class Vst2Parameters implements ParameterDriver {
 
   parse(index: number, text: string): number | undefined {
     return this.trying(index, () => {
-      const isRead = this.quietly(() => this.effect.askWithText(abi.OP_FROM_TEXT, index, text)) > 0;
+      const isRead = this.quietly(() => this.effect.dispatchWithText(abi.OP_FROM_TEXT, index, text)) > 0;
       return isRead ? this.get(index) : findValue(text, (value) => this.shownAt(index, value));
     });
   }
 
   private shown(index: number): string {
-    const text = this.effect.askForText(abi.OP_DISPLAY, index);
-    const unit = this.effect.askForText(abi.OP_UNIT, index);
+    const text = this.effect.dispatchForText(abi.OP_DISPLAY, index);
+    const unit = this.effect.dispatchForText(abi.OP_UNIT, index);
     return text === '' || text.endsWith(unit) ? text : `${text} ${unit}`;
   }
 

@@ -21,6 +21,7 @@ function recall<Value>(values: Map<string, Value>, key: Key, give: (value: Value
   return VST3_OK;
 }
 
+/** IAttributeList. */
 class Attributes extends HostObject implements Methods<typeof abi.Vst3Attributes> {
   private readonly integers = new Map<string, bigint>();
   private readonly reals = new Map<string, number>();
@@ -69,6 +70,7 @@ class Attributes extends HostObject implements Methods<typeof abi.Vst3Attributes
   }
 }
 
+/** IMessage. */
 class Message extends HostObject implements Methods<typeof abi.Vst3Message> {
   private readonly list = new Attributes();
   private id = Memory.ofText('');
@@ -101,6 +103,7 @@ const PRODUCTS = [
   { id: idBytes(abi.VST3_ATTRIBUTES_ID), Product: Attributes },
 ];
 
+/** IHostApplication. */
 class Application extends HostObject implements Methods<typeof abi.Vst3Application> {
   constructor() {
     super(abi.Vst3Application, abi.VST3_APPLICATION_ID);

@@ -35,7 +35,7 @@ function writeContext({ transport, sampleRate }: Host, steadyFrames: number, { v
   view.setInt32(Vst3Context.beatUnit, transport.beatUnit, true);
 }
 
-/** All that the processor is given for one block, and all that it gives back. */
+/** ProcessData: all that the processor is given for one block, and all that it gives back. */
 export class Block {
   readonly inputs: Buses;
   readonly outputs: Buses;
@@ -92,7 +92,7 @@ export class Block {
     const isDone = this.parts.processor.does(abi.Vst3Processor.process, struct.address);
     for (let index = 0; index < changesOut.count(); index++) {
       const queue = changesOut.queues[index];
-      if (queue.lastShare !== undefined) parameters.moved(queue.id(), queue.lastShare);
+      if (queue.lastNormalised !== undefined) parameters.moved(queue.id(), queue.lastNormalised);
     }
     return isDone;
   }

@@ -5,10 +5,10 @@ import { HostObject, type Methods, tableOf } from './host-object.js';
 import { BAD_ARGUMENT } from './ids.js';
 import { write } from './values.js';
 
-/** The points of one parameter. */
+/** IParamValueQueue: the points of one parameter. */
 class Queue extends HostObject implements Methods<typeof abi.Vst3Queue> {
   private readonly frames: number[] = [];
-  private readonly shares: number[] = [];
+  private readonly normalisedValues: number[] = [];
   private parameterId = 0;
   private length = 0;
 
@@ -16,8 +16,8 @@ class Queue extends HostObject implements Methods<typeof abi.Vst3Queue> {
     super(abi.Vst3Queue, abi.VST3_QUEUE_ID);
   }
 
-  get lastShare(): number | undefined {
-    return this.length > 0 ? this.shares[this.length - 1] : undefined;
+  get lastNormalised(): number | undefined {
+    return this.length > 0 ? this.normalisedValues[this.length - 1] : undefined;
   }
 
   reset(id: number): void {
@@ -33,26 +33,27 @@ class Queue extends HostObject implements Methods<typeof abi.Vst3Queue> {
     return this.length;
   }
 
-  get(index: number, frame: Pointer | null, share: Pointer | null): number {
+  get(index: number, frame: Pointer | null, normalised: Pointer | null): number {
     if (index < 0 || index >= this.length) return BAD_ARGUMENT;
     write.int32(frame, this.frames[index]);
-    write.double(share, this.shares[index]);
+    write.double(normalised, this.normalisedValues[index]);
     return abi.VST3_OK;
   }
 
-  add(frame: number, share: number, index: Pointer | null): number {
+  add(frame: number, normalised: number, index: Pointer | null): number {
     let at = this.length++;
     for (; at > 0 && this.frames[at - 1] > frame; at--) {
       this.frames[at] = this.frames[at - 1];
-      this.shares[at] = this.shares[at - 1];
+      this.normalisedValues[at] = this.normalisedValues[at - 1];
     }
     this.frames[at] = frame;
-    this.shares[at] = share;
+    this.normalisedValues[at] = normalised;
     write.int32(index, at);
     return abi.VST3_OK;
   }
 }
 
+/** IParameterChanges. */
 export class Changes extends HostObject implements Methods<typeof abi.Vst3Changes> {
   /** The first `count()` are in use. */
   readonly queues: Queue[] = [];
@@ -68,8 +69,8 @@ export class Changes extends HostObject implements Methods<typeof abi.Vst3Change
   }
 
   /** @realtime */
-  addPoint(id: number, frame: number, share: number): void {
-    this.queues[this.placeOf(id)].add(frame, share, null);
+  addPoint(id: number, frame: number, normalised: number): void {
+    this.queues[this.placeOf(id)].add(frame, normalised, null);
   }
 
   count(): number {

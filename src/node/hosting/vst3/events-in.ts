@@ -27,7 +27,7 @@ function layoutOf(data: ArrayLike<number>): KeyLayout | undefined {
   return kind === KEY_PRESSURE ? PRESSURE : undefined;
 }
 
-/** A block's notes, key pressure and system-exclusive messages. Each is written when the plugin asks for it. */
+/** The IEventList of a block's notes, key pressure and SysEx. Each is written when the plugin asks for it. */
 export class InputEvents extends HostObject implements Methods<typeof abi.Vst3Events> {
   private readonly events: MidiEvent[] = [];
   /** For each event, where its bytes would start in `longMessages`. */

@@ -29,7 +29,7 @@ const STATUSES: Readonly<Record<number, number | undefined>> = {
   [abi.VST3_PROGRAM_CHANGE]: PROGRAM_CHANGE,
 };
 
-/** The list to which a plugin adds its events. They go on as MIDI. */
+/** The IEventList to which a plugin adds its events. They go on as MIDI. */
 export class OutputEvents extends HostObject implements Methods<typeof abi.Vst3Events> {
   private readonly outbox: Outbox;
 
@@ -61,10 +61,15 @@ export class OutputEvents extends HostObject implements Methods<typeof abi.Vst3E
     const channel = read.uint16(event, body + layout.channel);
     const key = read.uint16(event, body + layout.key);
     if (channel >= MIDI_CHANNELS || key > MAX_DATA) return;
-    const share = readFloat(event, body + layout.velocity) || 0;
+    const normalised = readFloat(event, body + layout.velocity) || 0;
     // A velocity of 0 would turn a faint note on into a note off.
-    const least = layout.status === NOTE_ON && share > 0 ? 1 : 0;
-    this.outbox.sendShort(frame, layout.status | channel, key, clamp(Math.round(MAX_DATA * share), least, MAX_DATA));
+    const least = layout.status === NOTE_ON && normalised > 0 ? 1 : 0;
+    this.outbox.sendShort(
+      frame,
+      layout.status | channel,
+      key,
+      clamp(Math.round(MAX_DATA * normalised), least, MAX_DATA),
+    );
   }
 
   private sendControl(event: Pointer, frame: number): void {

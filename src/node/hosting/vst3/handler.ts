@@ -2,7 +2,7 @@ import * as abi from '../../generated/vst3.js';
 import { HostObject, type Methods } from './host-object.js';
 import type { Vst3Parameters } from './parameters.js';
 
-/** Hears of a controller's own changes. */
+/** IComponentHandler: hears of a controller's own changes. */
 export class Handler extends HostObject implements Methods<typeof abi.Vst3Handler> {
   /** Any value may have changed. */
   isStale = false;
@@ -17,8 +17,8 @@ export class Handler extends HostObject implements Methods<typeof abi.Vst3Handle
     return abi.VST3_OK;
   }
 
-  edit(id: number, share: number): number {
-    this.parameters.edited(id, share);
+  edit(id: number, normalised: number): number {
+    this.parameters.edited(id, normalised);
     return abi.VST3_OK;
   }
 

@@ -13,6 +13,7 @@ export const MAX_DATA = 0x7f;
 export const MIDI_CHANNELS = 16;
 const MAX_BEND = 0x3fff;
 
+/** Asks the IMidiMapping of the controller. */
 export class MidiMapping {
   /** The parameters that controllers, pressure and bend lead to. */
   readonly ids: ReadonlySet<number>;
@@ -36,15 +37,15 @@ export class MidiMapping {
     const first = data[1] & MAX_DATA;
     const second = data[2] & MAX_DATA;
     let id: number | undefined;
-    let share = first / MAX_DATA;
+    let normalised = first / MAX_DATA;
     if (kind === CHANNEL_PRESSURE && data.length > 1) id = this.table[channel][abi.VST3_PRESSURE];
     if (kind === CONTROL && data.length > 2) {
       id = this.table[channel][first];
-      share = second / MAX_DATA;
+      normalised = second / MAX_DATA;
     }
     if (kind === PITCH_BEND && data.length > 2) {
       id = this.table[channel][abi.VST3_PITCH_BEND];
-      share = ((second << 7) | first) / MAX_BEND;
+      normalised = ((second << 7) | first) / MAX_BEND;
     }
     if (kind === PROGRAM_CHANGE && data.length > 1) {
       id = this.ask(channel, abi.VST3_PROGRAM_CHANGE);
@@ -56,8 +57,8 @@ export class MidiMapping {
       }
     }
     if (id === undefined) return;
-    changes.addPoint(id, offsetFrames, share);
-    if (parameters.has(id)) parameters.moved(id, share);
+    changes.addPoint(id, offsetFrames, normalised);
+    if (parameters.has(id)) parameters.moved(id, normalised);
   }
 
   private ask(channel: number, controller: number): number | undefined {

@@ -3,8 +3,8 @@ import * as abi from '../../generated/vst3.js';
 import type { NativeParameter, ParameterDriver } from '../driver.js';
 import { Memory } from '../ffi.js';
 import type { Outbox } from '../outbox.js';
-import { describe, type Entry, isForUser, listEntries, tidy } from './catalogue.js';
 import type { Changes } from './changes.js';
+import { describe, type Entry, isForUser, listEntries, tidy } from './parameter-list.js';
 import type { Method, PluginObject } from './plugin-object.js';
 import { TEXT_BYTES, wideBytes, wideText } from './values.js';
 
@@ -28,7 +28,7 @@ export class Vst3Parameters implements ParameterDriver {
   private readonly indexes: ReadonlyMap<number, number>;
   private readonly program: Entry | undefined;
   /** By index: the shares that both parts have, or are about to. */
-  private readonly shares: Float64Array;
+  private readonly normalisedValues: Float64Array;
   /** By index: the values that those shares stand for, free of the error of converting them twice. */
   private readonly values: Float64Array;
   private readonly scratch = new Memory(TEXT_BYTES);
@@ -41,7 +41,7 @@ export class Vst3Parameters implements ParameterDriver {
     this.list = controller ? own.map((entry) => describe(controller, entry)) : [];
     this.ids = own.map(({ id }) => id);
     this.indexes = new Map(this.ids.map((id, index) => [id, index]));
-    this.shares = Float64Array.from(own, ({ initialShare }) => initialShare);
+    this.normalisedValues = Float64Array.from(own, ({ initialNormalised }) => initialNormalised);
     this.values = Float64Array.from(this.list, (parameter) => parameter.default);
     this.program = entries.find(({ flags }) => flags & abi.VST3_IS_PROGRAM);
     this.programs = this.program ? this.namesOf(this.program) : [];
@@ -53,20 +53,20 @@ export class Vst3Parameters implements ParameterDriver {
   }
 
   get(index: number): number {
-    const share = this.call(Vst3Controller.get, this.ids[index]);
-    return isSame(share, this.shares[index]) ? this.values[index] : this.plainOf(index, share);
+    const normalised = this.call(Vst3Controller.get, this.ids[index]);
+    return isSame(normalised, this.normalisedValues[index]) ? this.values[index] : this.plainOf(index, normalised);
   }
 
   set(index: number, value: number): void {
-    const share = this.shareOf(index, value);
-    this.shares[index] = share;
+    const normalised = this.normalisedOf(index, value);
+    this.normalisedValues[index] = normalised;
     this.values[index] = value;
-    this.waiting.set(this.ids[index], share);
-    this.call(Vst3Controller.set, this.ids[index], share);
+    this.waiting.set(this.ids[index], normalised);
+    this.call(Vst3Controller.set, this.ids[index], normalised);
   }
 
   format(index: number, value: number): string | undefined {
-    const text = this.textOf(this.ids[index], this.shareOf(index, value));
+    const text = this.textOf(this.ids[index], this.normalisedOf(index, value));
     const { unit } = this.list[index];
     // The unit is stated apart from the text, though some plugins put it in both.
     return text && unit && /\d$/.test(text) && !text.endsWith(unit) ? `${text} ${unit}` : text;
@@ -87,9 +87,9 @@ export class Vst3Parameters implements ParameterDriver {
   setProgram(index: number): void {
     if (!this.program || index >= this.programs.length) return;
     const { id, steps } = this.program;
-    const share = steps > 0 ? index / steps : 0;
-    this.waiting.set(id, share);
-    this.call(Vst3Controller.set, id, share);
+    const normalised = steps > 0 ? index / steps : 0;
+    this.waiting.set(id, normalised);
+    this.call(Vst3Controller.set, id, normalised);
     // Some plugins load a program only in the controller.
     this.reread(true);
   }
@@ -97,30 +97,30 @@ export class Vst3Parameters implements ParameterDriver {
   /** Takes on the controller's values. `isNews` if the processor has not got them. */
   reread(isNews: boolean): void {
     for (const [index, id] of this.ids.entries()) {
-      const share = this.call(Vst3Controller.get, id);
-      if (!this.note(index, share)) continue;
+      const normalised = this.call(Vst3Controller.get, id);
+      if (!this.note(index, normalised)) continue;
       this.outbox.isStale = true;
-      if (isNews) this.waiting.set(id, share);
+      if (isNews) this.waiting.set(id, normalised);
     }
   }
 
   /** The controller has moved a parameter. */
-  edited(id: number, share: number): void {
-    this.waiting.set(id, share);
-    this.report(id, share);
+  edited(id: number, normalised: number): void {
+    this.waiting.set(id, normalised);
+    this.report(id, normalised);
   }
 
   /** @realtime The processor has a new value, of its own or from MIDI. */
-  moved(id: number, share: number): void {
+  moved(id: number, normalised: number): void {
     // A value that is still on its way is the newer one.
     if (this.waiting.has(id)) return;
-    this.report(id, share);
-    this.call(Vst3Controller.set, id, share);
+    this.report(id, normalised);
+    this.call(Vst3Controller.set, id, normalised);
   }
 
   /** Adds the waiting values to a block's changes, and lets them go on waiting. */
   copyTo(changes: Changes, frame: number): void {
-    for (const [id, share] of this.waiting) changes.addPoint(id, frame, share);
+    for (const [id, normalised] of this.waiting) changes.addPoint(id, frame, normalised);
   }
 
   /** @realtime */
@@ -130,26 +130,26 @@ export class Vst3Parameters implements ParameterDriver {
     this.waiting.clear();
   }
 
-  private report(id: number, share: number): void {
+  private report(id: number, normalised: number): void {
     const index = this.indexes.get(id);
-    if (index !== undefined && this.note(index, share)) this.outbox.automation.set(index, this.values[index]);
+    if (index !== undefined && this.note(index, normalised)) this.outbox.automation.set(index, this.values[index]);
   }
 
   /** Whether the share is a new one. */
-  private note(index: number, share: number): boolean {
-    if (Number.isNaN(share) || isSame(share, this.shares[index])) return false;
-    this.shares[index] = share;
-    this.values[index] = this.plainOf(index, share);
+  private note(index: number, normalised: number): boolean {
+    if (Number.isNaN(normalised) || isSame(normalised, this.normalisedValues[index])) return false;
+    this.normalisedValues[index] = normalised;
+    this.values[index] = this.plainOf(index, normalised);
     return true;
   }
 
-  private plainOf(index: number, share: number): number {
-    const value = tidy(this.call(Vst3Controller.toPlain, this.ids[index], share));
+  private plainOf(index: number, normalised: number): number {
+    const value = tidy(this.call(Vst3Controller.toPlain, this.ids[index], normalised));
     const { min, step } = this.list[index];
     return step ? min + step * Math.round((value - min) / step) : value;
   }
 
-  private shareOf(index: number, value: number): number {
+  private normalisedOf(index: number, value: number): number {
     return clamp(this.call(Vst3Controller.toShare, this.ids[index], value) || 0, 0, 1);
   }
 
@@ -158,10 +158,12 @@ export class Vst3Parameters implements ParameterDriver {
     return Array.from({ length: Math.min(steps + 1, MAX_PROGRAMS) }, (_, index) => nameOf(index));
   }
 
-  private textOf(id: number, share: number): string | undefined {
+  private textOf(id: number, normalised: number): string | undefined {
     const { scratch } = this;
     scratch.bytes.fill(0);
-    return (this.controller?.does(Vst3Controller.toText, id, share, scratch.address) && wideText(scratch)) || undefined;
+    return (
+      (this.controller?.does(Vst3Controller.toText, id, normalised, scratch.address) && wideText(scratch)) || undefined
+    );
   }
 
   private call(method: Method, ...values: number[]): number {

@@ -7,7 +7,7 @@ import { callWithStream } from './stream.js';
 
 const { Vst3Base, Vst3Component, Vst3Connection, Vst3Controller, Vst3Factory } = abi;
 
-/** The objects that make up one plugin, from their creation to their release. */
+/** The IComponent, IAudioProcessor and IEditController of one plugin, from their creation to their release. */
 export class Parts {
   readonly component: PluginObject;
   readonly processor: PluginObject;

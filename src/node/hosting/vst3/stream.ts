@@ -8,6 +8,7 @@ import { write } from './values.js';
 
 const MAX_BYTES = 2 ** 31 - 1;
 
+/** IBStream. */
 class Stream extends HostObject implements Methods<typeof abi.Vst3Stream> {
   private buffer: Uint8Array;
   private lengthBytes: number;

@@ -1,6 +1,6 @@
-// Where one rendering gives way to another. A morph smears what changes within it, so it takes a steady place.
+// Chooses where to crossfade two renderings. A morph smears transients, so it goes in a stationary span.
 import { morph } from './morph.js';
-import { fftSizeWithin, likeness, powerOf, Spectra } from './spectra.js';
+import { fftSizeWithin, powerOf, Spectra, similarity } from './spectra.js';
 import type { Sound } from './treatment.js';
 
 type Span = readonly [startFrame: number, endFrame: number];
@@ -14,7 +14,7 @@ const FAINT_ENERGY = 1e-4;
 /** Kept clear on each side of an attack, which two renderings may place a little apart. */
 const GUARD_BLOCKS = 2;
 /** Spectra that are less alike than this belong to different sounds. */
-const ALIKE = 0.93;
+const MIN_SIMILARITY = 0.93;
 /** A morph over changing sound is shortened to about this. A shorter one would not tell a chord's partials apart. */
 const BRIEF_SECONDS = 0.1;
 /** Between different sounds: just long enough not to click. */
@@ -24,7 +24,7 @@ export function cut(sound: Sound, startFrame: number, endFrame?: number): Float3
   return sound.map((samples) => samples.subarray(startFrame, endFrame));
 }
 
-/** For each block, of the samples less `tilt` times the one before: 1 brings out the treble. */
+/** For each block, after the pre-emphasis x[n] − `tilt`·x[n − 1]. */
 function blockEnergies(sound: Sound, blockFrames: number, tilt: number): Float64Array {
   const energies = new Float64Array(Math.ceil(sound[0].length / blockFrames));
   for (const samples of sound) {
@@ -36,7 +36,7 @@ function blockEnergies(sound: Sound, blockFrames: number, tilt: number): Float64
 }
 
 /** The spans between attacks, in order. There is at least one. */
-function calmSpans(sound: Sound, sampleRate: number): Span[] {
+function attackFreeSpans(sound: Sound, sampleRate: number): Span[] {
   const blockFrames = Math.ceil(BLOCK_SECONDS * sampleRate);
   const bands = [0, 1].map((tilt) => blockEnergies(sound, blockFrames, tilt));
   const floors = bands.map((energies) => FAINT_ENERGY * Math.max(...energies));
@@ -54,31 +54,31 @@ function calmSpans(sound: Sound, sampleRate: number): Span[] {
   return [...spans, [startFrame, sound[0].length] as const].filter(([start, end]) => end > start);
 }
 
-function likenessOf(first: Sound, second: Sound): number {
+function similarityOf(first: Sound, second: Sound): number {
   const size = fftSizeWithin(first[0].length);
   if (size === 0) return 0;
   const spectra = new Spectra(size);
   const [a, b] = [first, second].map((sound) => powerOf(sound.map((samples) => spectra.forward(samples))));
-  return likeness(a, b);
+  return similarity(a, b);
 }
 
 /** How much the second half of a span is like its first. */
-function steadiness(sound: Sound, [startFrame, endFrame]: Span): number {
+function stationarity(sound: Sound, [startFrame, endFrame]: Span): number {
   const middle = Math.floor((startFrame + endFrame) / 2);
-  return likenessOf(cut(sound, startFrame, middle), cut(sound, middle, endFrame));
+  return similarityOf(cut(sound, startFrame, middle), cut(sound, middle, endFrame));
 }
 
 /** The span if it is steady, or else the steadiest of its halves, and so on. */
 function steadyPart(sound: Sound, span: Span, briefFrames: number): Span {
   const [startFrame, endFrame] = span;
   const quarter = Math.floor((endFrame - startFrame) / 4);
-  if (2 * quarter < briefFrames || steadiness(sound, span) >= ALIKE) return span;
+  if (2 * quarter < briefFrames || stationarity(sound, span) >= MIN_SIMILARITY) return span;
   const halves = [0, 1, 2].map((at): Span => [startFrame + at * quarter, startFrame + (at + 2) * quarter]);
-  const scores = halves.map((half) => steadiness(sound, half));
+  const scores = halves.map((half) => stationarity(sound, half));
   return steadyPart(sound, halves[Math.max(0, scores.indexOf(Math.max(...scores)))], briefFrames);
 }
 
-/** A morph is heard the less, the nearer the two are already and the slower it turns them. */
+/** A morph is heard the less, the nearer the two are already and the slower it rotates their phases. */
 function costOf(from: Sound, to: Sound, [startFrame, endFrame]: Span): number {
   let energy = 0;
   for (const [channel, samples] of from.entries()) {
@@ -93,9 +93,9 @@ function morphWithin(from: Sound, to: Sound, [startFrame, endFrame]: Span): void
 }
 
 /** Changes `from` so that it ends as `to`, another rendering of the same input. */
-export function handOver(from: Sound, to: Sound, sampleRate: number): void {
+export function transition(from: Sound, to: Sound, sampleRate: number): void {
   if (from[0].length === 0) return;
-  const spans = calmSpans([...from, ...to], sampleRate).map((span) =>
+  const spans = attackFreeSpans([...from, ...to], sampleRate).map((span) =>
     steadyPart(from, span, BRIEF_SECONDS * sampleRate),
   );
   const costs = spans.map((span) => costOf(from, to, span));
@@ -103,12 +103,12 @@ export function handOver(from: Sound, to: Sound, sampleRate: number): void {
 }
 
 /** The same where `to` may be another sound. That comes in only at the end, as far back as the two are alike. */
-export function handOverLate(from: Sound, to: Sound, sampleRate: number): void {
+export function lateTransition(from: Sound, to: Sound, sampleRate: number): void {
   const { length } = from[0];
   if (length === 0) return;
   const joinFrames = Math.min(length, Math.ceil(JOIN_SECONDS * sampleRate));
-  const [calmStart, calmEnd] = calmSpans([...from, ...to], sampleRate).at(-1) as Span;
-  let frames = calmEnd === length ? length - calmStart : 0;
-  while (frames > joinFrames && !(likenessOf(cut(from, -frames), cut(to, -frames)) >= ALIKE)) frames >>= 1;
+  const [attackFreeStart, attackFreeEnd] = attackFreeSpans([...from, ...to], sampleRate).at(-1) as Span;
+  let frames = attackFreeEnd === length ? length - attackFreeStart : 0;
+  while (frames > joinFrames && !(similarityOf(cut(from, -frames), cut(to, -frames)) >= MIN_SIMILARITY)) frames >>= 1;
   morphWithin(from, to, [length - Math.max(frames, joinFrames), length]);
 }

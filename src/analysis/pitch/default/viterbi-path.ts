@@ -3,38 +3,38 @@ import { vertexShift, vertexValue } from '../../../dsp/formulas.js';
 import { heap } from '../../../dsp/heap.js';
 import { type MethodSettings, RANGE_SLACK } from '../method.js';
 import { LAGS_PER_FRAME, type Periodicity } from './periodicity.js';
-import { Register } from './register.js';
+import { PitchPrior } from './pitch-prior.js';
 
 /** For each step. State 0 is unvoiced. */
 const STATES = 8;
-/** Merit is periodicity, for a step of this length. */
+/** A candidate's strength is its periodicity, for a step of this length. */
 const USUAL_STEP_SECONDS = 0.01;
 /** A period's multiples repeat as well as it does, so each octave down loses this much. */
 const OCTAVE_COST = 0.085;
 /** Periodicity counts up to this: dividing by the window can lift it further at long lags. */
 const MAX_PERIODICITY = 1;
 /** For each octave of a jump, past what a fast glide covers. */
-const JUMP_COST = 1;
+const OCTAVE_JUMP_COST = 1;
 const GLIDE_COST = 0.43;
 const GLIDE_OCTAVES = 0.25;
 /** A pitch above the range beats its multiples by at least this factor. */
-const ABOVE_RANGE_MERIT = 1.15;
-const VOICING_COST = 0.3;
+const ABOVE_RANGE_STRENGTH = 1.15;
+const VOICED_UNVOICED_COST = 0.3;
 /**
- * In full noise a frame says less, and the voice's habits more. A glide costs this much more, and
- * a pitch below the register loses this share of what it lacks in periodicity.
+ * In full noise a frame counts less, and the prior more. A glide costs this much more, and
+ * a pitch below the prior loses this share of what it lacks in periodicity.
  */
 const NOISY_GLIDE_COST = 0.4;
-const STRANGE_COST = 0.14;
+const PRIOR_COST = 0.14;
 /** Broad noise lets a multiple of the period win by chance, so there an octave down loses this much more. */
 const NOISY_OCTAVE_COST = 0.055;
-/** The octaves' costs repay the dearest leap within this many steps. */
-const REPAYING_STEPS = 10;
+/** Within this many steps, the octave costs outweigh the largest jump cost. */
+const RECOVERY_STEPS = 10;
 const CLEAN_PERIODICITY = 0.6;
 const SAME_PERIODICITY = 0.02;
 const MULTIPLE_SLACK = 0.03;
 
-export class Path {
+export class ViterbiPath {
   /** How many steps it remembers. */
   private readonly steps: number;
   private readonly settings: MethodSettings;
@@ -42,12 +42,12 @@ export class Path {
   /** Rings of `STATES` for each step. */
   private readonly octaves: Float64Array;
   private readonly periodicities: Float64Array;
-  private readonly parents: Uint8Array;
+  private readonly backpointers: Uint8Array;
   private readonly counts: Uint8Array;
   private readonly chosen: Uint8Array;
-  private readonly register: Register;
+  private readonly prior: PitchPrior;
   private noisiness = 0;
-  private readonly merits = new Float64Array(STATES);
+  private readonly strengths = new Float64Array(STATES);
   private readonly totals = new Float64Array(STATES);
   private readonly lastTotals = new Float64Array(STATES);
 
@@ -55,10 +55,10 @@ export class Path {
     this.settings = settings;
     this.steps = steps;
     this.stepShare = settings.hopFrames / settings.sampleRate / USUAL_STEP_SECONDS;
-    this.register = new Register(settings.hopFrames / settings.sampleRate);
+    this.prior = new PitchPrior(settings.hopFrames / settings.sampleRate);
     this.octaves = new Float64Array(steps * STATES);
     this.periodicities = new Float64Array(steps * STATES);
-    this.parents = new Uint8Array(steps * STATES);
+    this.backpointers = new Uint8Array(steps * STATES);
     this.counts = new Uint8Array(steps);
     this.chosen = new Uint8Array(steps);
   }
@@ -87,34 +87,41 @@ export class Path {
   }
 
   /**
-   * Adds a step, in which having no pitch has `unvoicedMerit`, and revises the steps from `oldestStep` on. Step 0
+   * Adds a step, in which having no pitch has `unvoicedStrength`, and revises the steps from `oldestStep` on. Step 0
    * starts anew.
    * @realtime
    */
-  extend(step: number, periodicity: Periodicity, unvoicedMerit: number, noisiness: number, oldestStep: number): void {
+  extend(
+    step: number,
+    periodicity: Periodicity,
+    unvoicedStrength: number,
+    noisiness: number,
+    oldestStep: number,
+  ): void {
     const slot = step % this.steps;
-    if (step === 0) this.register.reset();
+    if (step === 0) this.prior.reset();
     this.noisiness = noisiness;
     const count = this.pickCandidates(slot, periodicity);
-    this.favourRegister(slot, count);
+    this.applyPrior(slot, count);
     this.counts[slot] = count;
-    this.merits[0] = unvoicedMerit;
-    this.periodicities[slot * STATES] = unvoicedMerit;
+    this.strengths[0] = unvoicedStrength;
+    this.periodicities[slot * STATES] = unvoicedStrength;
     const { totals, lastTotals, chosen, steps } = this;
     for (let state = 0; state < STATES; state++) lastTotals[state] = totals[state];
     const lastSlot = (slot || steps) - 1;
     let best = 0;
     for (let state = 0; state < count; state++) {
-      totals[state] = this.stepShare * this.merits[state] + (step > 0 ? this.link(slot, lastSlot, state) : 0);
+      totals[state] =
+        this.stepShare * this.strengths[state] + (step > 0 ? this.bestTransition(slot, lastSlot, state) : 0);
       if (totals[state] > totals[best]) best = state;
     }
     for (let back = step, at = slot, state = best; back >= oldestStep; back--, at = (at || steps) - 1) {
       // From where it meets the last best path, it is that path. Only step 0 is traced again after `leaveMultiple`.
       if (back < step && chosen[at] === state && oldestStep > 0) break;
       chosen[at] = state;
-      state = this.parents[at * STATES + state];
+      state = this.backpointers[at * STATES + state];
     }
-    if ((step - oldestStep) * this.stepShare < REPAYING_STEPS) this.leaveMultiple(oldestStep % this.steps);
+    if ((step - oldestStep) * this.stepShare < RECOVERY_STEPS) this.leaveMultiple(oldestStep % this.steps);
   }
 
   /**
@@ -130,9 +137,9 @@ export class Path {
     if (Math.abs(ratio / Math.round(ratio) - 1) < MULTIPLE_SLACK) this.chosen[slot] = 1;
   }
 
-  /** The peaks of most merit, in order. Returns their number, with the unvoiced state. */
+  /** The peaks of most strength, in order. Returns their number, with the unvoiced state. */
   private pickCandidates(slot: number, { values, peaks, peakCount, noiseBreadth }: Periodicity): number {
-    const { merits, octaves, periodicities } = this;
+    const { strengths, octaves, periodicities } = this;
     const { sampleRate, minHz, maxHz } = this.settings;
     const row = heap.f32;
     const first = values.index();
@@ -155,48 +162,48 @@ export class Path {
       const hz = (LAGS_PER_FRAME * sampleRate) / (index + 0.5 + shift);
       const octave = Math.log2(Math.max(hz, minHz));
       // A tone above the range repeats at every multiple of its period. It is a candidate so that none of them wins.
-      const merit = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_MERIT : 1 - octaveCost * (topOctave - octave));
-      if (count === STATES && merit <= merits[STATES - 1]) continue;
+      const strength = top * (hz > RANGE_SLACK * maxHz ? ABOVE_RANGE_STRENGTH : 1 - octaveCost * (topOctave - octave));
+      if (count === STATES && strength <= strengths[STATES - 1]) continue;
       let rank = count < STATES ? count++ : STATES - 1;
-      for (; rank > 1 && merit > merits[rank - 1]; rank--) {
-        merits[rank] = merits[rank - 1];
+      for (; rank > 1 && strength > strengths[rank - 1]; rank--) {
+        strengths[rank] = strengths[rank - 1];
         octaves[base + rank] = octaves[base + rank - 1];
         periodicities[base + rank] = periodicities[base + rank - 1];
       }
-      merits[rank] = merit;
+      strengths[rank] = strength;
       octaves[base + rank] = octave;
       periodicities[base + rank] = top;
     }
     // The costs of the octaves rank the candidates. They must not make a low voice seem less voiced than a high one.
-    const refund = count > 1 ? periodicities[base + 1] - merits[1] : 0;
-    for (let state = 1; state < count; state++) merits[state] += refund;
+    const refund = count > 1 ? periodicities[base + 1] - strengths[1] : 0;
+    for (let state = 1; state < count; state++) strengths[state] += refund;
     return count;
   }
 
-  private favourRegister(slot: number, count: number): void {
-    const { register, octaves, periodicities } = this;
+  private applyPrior(slot: number, count: number): void {
+    const { prior, octaves, periodicities } = this;
     const base = slot * STATES;
     for (let state = 1; state < count; state++) {
       const doubt = this.noisiness * (1 - periodicities[base + state]);
-      this.merits[state] -= STRANGE_COST * doubt * register.strangeness(octaves[base + state]);
+      this.strengths[state] -= PRIOR_COST * doubt * prior.penaltyAt(octaves[base + state]);
     }
-    register.learn(octaves[base + 1], count > 1 ? periodicities[base + 1] : 0);
+    prior.update(octaves[base + 1], count > 1 ? periodicities[base + 1] : 0);
   }
 
-  /** Picks a state's parent in the step before, and returns the total that it hands on. */
-  private link(slot: number, lastSlot: number, state: number): number {
+  /** Sets a state's backpointer, and returns the best total before it, less the transition cost. */
+  private bestTransition(slot: number, lastSlot: number, state: number): number {
     const { octaves, lastTotals } = this;
     const at = slot * STATES + state;
     const glideCost = GLIDE_COST + NOISY_GLIDE_COST * this.noisiness;
-    let best = lastTotals[0] - (state === 0 ? 0 : VOICING_COST);
-    this.parents[at] = 0;
+    let best = lastTotals[0] - (state === 0 ? 0 : VOICED_UNVOICED_COST);
+    this.backpointers[at] = 0;
     for (let parent = 1; parent < this.counts[lastSlot]; parent++) {
       const apart = Math.abs(octaves[at] - octaves[lastSlot * STATES + parent]);
-      const jumpCost = glideCost * apart + JUMP_COST * Math.max(0, apart - GLIDE_OCTAVES * this.stepShare);
-      const total = lastTotals[parent] - (state === 0 ? VOICING_COST : jumpCost);
+      const jumpCost = glideCost * apart + OCTAVE_JUMP_COST * Math.max(0, apart - GLIDE_OCTAVES * this.stepShare);
+      const total = lastTotals[parent] - (state === 0 ? VOICED_UNVOICED_COST : jumpCost);
       if (total <= best) continue;
       best = total;
-      this.parents[at] = parent;
+      this.backpointers[at] = parent;
     }
     return best;
   }

@@ -2,9 +2,9 @@
 // drops what is no longer needed.
 import { GlissaError, toErrorData } from '../../core/errors.js';
 import { isForeign } from '../../formats/audio.js';
-import { ESTIMATED } from '../../formats/seek/notes.js';
+import { ESTIMATED } from '../../formats/seek/seek-cache.js';
 import { AudioFile } from './audio-file.js';
-import type { FeedCommand, FromWorker, Span, Wants } from './messages.js';
+import type { BufferPlan, FeedCommand, FromWorker, Span } from './messages.js';
 import { CELL_FRAMES, Run } from './run.js';
 
 /** A run that is this near goes on to a cell sooner than a new one could seek there. */
@@ -24,15 +24,15 @@ function explained(error: unknown): GlissaError {
   return error instanceof GlissaError ? error : new GlissaError('RUNTIME', `The file could not be decoded: ${error}`);
 }
 
-export class Supply {
+export class SourceLoader {
   private readonly source: number;
   private readonly post: (message: FromWorker) => void;
   private file: AudioFile | undefined;
   private sampleRate = 0;
   private frames = 0;
   private mayGoOn = false;
-  private wants: Wants = { fetched: [], kept: [] };
-  /** Of the wants, until they are met. */
+  private bufferPlan: BufferPlan = { fetched: [], kept: [] };
+  /** Of the buffer plan, until it is met. */
   private serial: number | undefined;
   private readonly held = new Set<number>();
   /** Held back so that the playhead's first second comes at once, and does not sound in scraps. */
@@ -49,7 +49,7 @@ export class Supply {
 
   async open(given: string | Blob): Promise<void> {
     try {
-      const file = await AudioFile.open(given, (error) => this.tell(error, false));
+      const file = await AudioFile.open(given, (error) => this.reportError(error, false));
       const { download } = file;
       const format = await file.format();
       this.file = file;
@@ -58,14 +58,14 @@ export class Supply {
       if (download?.sizeBytes !== undefined) this.reopen(file);
       else if (download) download.onWhole = () => this.reopen(file);
     } catch (error) {
-      this.tell(error, true);
+      this.reportError(error, true);
     }
   }
 
-  want(wants: Wants, serial: number, retries: boolean): void {
-    [this.wants, this.serial] = [wants, serial];
+  want(bufferPlan: BufferPlan, serial: number, retries: boolean): void {
+    [this.bufferPlan, this.serial] = [bufferPlan, serial];
     this.hasFailed &&= !retries;
-    const kept = [...wants.kept, ...wants.fetched].map((span) => this.cellsOf(span));
+    const kept = [...bufferPlan.kept, ...bufferPlan.fetched].map((span) => this.cellsOf(span));
     const isKept = (cell: number, spare = 0): boolean =>
       kept.some(([first, last]) => first - spare <= cell && cell <= last + spare);
     for (const cell of this.held) if (!isKept(cell)) this.drop(cell);
@@ -81,7 +81,7 @@ export class Supply {
       const { frames, mayGoOn } = await file.format();
       this.setLength(frames, mayGoOn);
     } catch (error) {
-      this.tell(error, false);
+      this.reportError(error, false);
     }
     this.plan();
   }
@@ -102,12 +102,12 @@ export class Supply {
   }
 
   private plan(): void {
-    const { file, source, serial, wants } = this;
-    if (this.hasFailed || this.firstMissing(wants.fetched.slice(0, 1)) === undefined) {
+    const { file, source, serial, bufferPlan } = this;
+    if (this.hasFailed || this.firstMissing(bufferPlan.fetched.slice(0, 1)) === undefined) {
       for (const command of this.outbox.splice(0)) this.post(command);
     }
     if (!file || this.hasFailed) return;
-    const cell = this.firstMissing(wants.fetched);
+    const cell = this.firstMissing(bufferPlan.fetched);
     if (cell === undefined) {
       if (serial !== undefined) this.post({ type: 'supplied', source, serial });
       this.serial = undefined;
@@ -128,7 +128,7 @@ export class Supply {
     } catch (error) {
       if (!run.isClosed) {
         this.hasFailed = true;
-        this.tell(error, true);
+        this.reportError(error, true);
         this.closeRuns((each) => each === run);
       }
     }
@@ -151,7 +151,7 @@ export class Supply {
     for (const warning of warnings) {
       if (!LOSS.test(warning) || this.toldWarnings.has(warning)) continue;
       this.toldWarnings.add(warning);
-      this.tell(new GlissaError('BAD_FILE', `The file does not play in full. ${warning}`), false);
+      this.reportError(new GlissaError('BAD_FILE', `The file does not play in full. ${warning}`), false);
     }
     if (!held.has(cell)) this.outbox.push({ type: 'piece', source, startFrame, channelData });
     held.add(cell);
@@ -178,7 +178,7 @@ export class Supply {
     this.runs = this.runs.filter(({ isClosed }) => !isClosed);
   }
 
-  private tell(error: unknown, stops: boolean): void {
+  private reportError(error: unknown, stops: boolean): void {
     this.post({ type: 'error', source: this.source, error: toErrorData(explained(error)), stops });
   }
 }

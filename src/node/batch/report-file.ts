@@ -90,7 +90,7 @@ export function sourcesIn(folder: string): Promise<Map<string, string>> {
   });
 }
 
-export class Ledger {
+export class ReportFile {
   readonly path: string;
   readonly folder: string;
   /** By output: the stamps of what is whole, and `UNFINISHED`, `KEPT` or nothing for what failed. */
@@ -100,8 +100,8 @@ export class Ledger {
   private isUntidy = false;
   private mode = 0o666;
 
-  static open(folder: string): Promise<Ledger> {
-    return attempt(`read ${join(folder, REPORT_NAME)}`, () => new Ledger(folder));
+  static open(folder: string): Promise<ReportFile> {
+    return attempt(`read ${join(folder, REPORT_NAME)}`, () => new ReportFile(folder));
   }
 
   private constructor(folder: string) {

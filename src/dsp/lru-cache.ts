@@ -1,5 +1,5 @@
-/** Keeps the few values last asked for, such as tables that are slow to draw. */
-export class Recent<Value> {
+/** Keeps the few values that were used most recently, such as tables that are slow to compute. */
+export class LruCache<Value> {
   private readonly values = new Map<string, Value>();
   private readonly capacity: number;
 

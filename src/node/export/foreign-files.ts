@@ -25,14 +25,14 @@ function layoutOf(stem: string, ending: string): Layout | undefined {
   return new Map([['Contents', new Map([[BUNDLE_FOLDER, CODE], ...builds])]]);
 }
 
-function strangersIn(folder: string, layout: Layout | undefined): string[] {
+function foreignFilesIn(folder: string, layout: Layout | undefined): string[] {
   if (!layout || !lstatSync(folder).isDirectory()) return [];
   return readdirSync(folder).flatMap((name) =>
-    layout.has(name) ? strangersIn(join(folder, name), layout.get(name)) : join(folder, name),
+    layout.has(name) ? foreignFilesIn(join(folder, name), layout.get(name)) : join(folder, name),
   );
 }
 
 /** The first path within the earlier export at `path` that no export writes. */
-export function findStranger(path: string, stem: string, ending: string): string | undefined {
-  return strangersIn(path, layoutOf(stem, ending))[0];
+export function findForeignFile(path: string, stem: string, ending: string): string | undefined {
+  return foreignFilesIn(path, layoutOf(stem, ending))[0];
 }

@@ -7,23 +7,23 @@ import {
   meanPacketBytes,
   type PacketHeader,
   packetFrames,
-  sideBytes,
+  sideInfoBytes,
   silentPacket,
 } from './frame.js';
 
-export interface StreamClaim {
+export interface XingHeader {
   /** Of audio, so without the one that says so. 0 if the encoder did not know. */
   readonly packets: number;
-  /** What the decoder gives before and after the audio that went in. */
+  /** The encoder's delay and padding, as they come out of the decoder. */
   readonly leadFrames: number;
   readonly tailFrames: number;
   /** Of all packets, with the one that says so, if the encoder states it. */
   readonly sizeBytes?: number;
-  /** For each hundredth of the time, the 256ths of the file that lie before it. */
-  readonly table?: Uint8Array;
+  /** The table of contents: for each hundredth of the time, the 256ths of the file that lie before it. */
+  readonly toc?: Uint8Array;
 }
 
-export const NO_CLAIM: StreamClaim = { packets: 0, leadFrames: 0, tailFrames: 0 };
+export const NO_XING_HEADER: XingHeader = { packets: 0, leadFrames: 0, tailFrames: 0 };
 
 /** LAME puts this much silence before the audio. */
 const LAME_DELAY_FRAMES = 576;
@@ -39,29 +39,29 @@ const LAME = { method: 9, kbps: 20, delays: 21, fileBytes: 28, checksum: 34, end
 const CONSTANT_BITRATE = 1;
 const VBRI = { start: 36, bytes: 46, packets: 50 };
 
-export function claimIn(packet: Uint8Array, { sampleRate, channels }: PacketHeader): StreamClaim | undefined {
+export function xingHeaderIn(packet: Uint8Array, { sampleRate, channels }: PacketHeader): XingHeader | undefined {
   const view = viewOf(packet);
   const uintAt = (at: number): number => (at + 4 <= packet.length ? view.getUint32(at) : 0);
   if (textAt(packet, VBRI.start, 4) === 'VBRI') {
     return { packets: uintAt(VBRI.packets), sizeBytes: uintAt(VBRI.bytes), leadFrames: 0, tailFrames: 0 };
   }
   // Encoders put it here even when a checksum follows the header.
-  const start = HEADER_BYTES + sideBytes(sampleRate, channels);
+  const start = HEADER_BYTES + sideInfoBytes(sampleRate, channels);
   if (!['Xing', 'Info'].includes(textAt(packet, start, 4))) return undefined;
   const flags = uintAt(start + 4);
   const packets = flags & 1 ? uintAt(start + 8) : 0;
   const sizeBytes = flags & 2 ? uintAt(start + 8 + 4 * (flags & 1)) : undefined;
   const fieldAt = (field: number): number =>
     FIELD_BYTES.slice(0, field).reduce((at, bytes, bit) => at + ((flags >> bit) & 1) * bytes, start + 8);
-  const table = flags & 4 && fieldAt(3) <= packet.length ? packet.slice(fieldAt(2), fieldAt(3)) : undefined;
+  const toc = flags & 4 && fieldAt(3) <= packet.length ? packet.slice(fieldAt(2), fieldAt(3)) : undefined;
   const lame = fieldAt(FIELD_BYTES.length);
   if (!/^(LAME|Lav[cf]|L3\.9)/.test(textAt(packet, lame, 4)))
-    return { packets, sizeBytes, table, leadFrames: 0, tailFrames: 0 };
+    return { packets, sizeBytes, toc, leadFrames: 0, tailFrames: 0 };
   const delays = uintAt(lame + LAME.delays) >>> 8;
   return {
     packets,
     sizeBytes,
-    table,
+    toc,
     leadFrames: (delays >> 12) + DECODER_DELAY_FRAMES,
     tailFrames: Math.max(0, (delays & 0xfff) - DECODER_DELAY_FRAMES),
   };
@@ -83,13 +83,13 @@ function checksumOf(bytes: Uint8Array): number {
 }
 
 /** For a constant bit rate. Without `frames` it states the delay alone; without `audioBytes` it estimates them. */
-export function infoPacket(
+export function xingPacket(
   format: Pick<PacketHeader, 'sampleRate' | 'channels' | 'kbps'>,
   frames: number | undefined,
   audioBytes?: number,
 ): Uint8Array {
   const { sampleRate, channels } = format;
-  const start = HEADER_BYTES + sideBytes(sampleRate, channels);
+  const start = HEADER_BYTES + sideInfoBytes(sampleRate, channels);
   const lame = start + XING_BYTES;
   const [kbps] = bitratesAt(sampleRate).filter(
     (each) => each >= format.kbps && meanPacketBytes(sampleRate, each) >= lame + LAME.end,

@@ -2,7 +2,7 @@
 export const ESTIMATED = 'It has no index, so the place of a seek is an estimate.';
 
 /** What the readers of one file have found out about where its frames lie, kept for the readers that follow. */
-export class SeekNotes {
+export class SeekCache {
   /** Whether a seek in WebM or MP4 may go by the times that the file states, in place of counting its packets. */
   trustsClock = false;
   /** Where a seek in an MP3 would have to read more than this, it estimates the place, and warns `ESTIMATED`. */
@@ -10,9 +10,9 @@ export class SeekNotes {
   private kept: unknown;
 
   /** Each format has a class of its own for them, and a file has one format. */
-  as<Notes>(Kind: new () => Notes): Notes {
-    const notes = this.kept instanceof Kind ? this.kept : new Kind();
-    this.kept = notes;
-    return notes;
+  as<Cache>(Kind: new () => Cache): Cache {
+    const cache = this.kept instanceof Kind ? this.kept : new Kind();
+    this.kept = cache;
+    return cache;
   }
 }

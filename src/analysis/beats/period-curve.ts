@@ -1,5 +1,5 @@
-// How the tempo moves, before it is known which pulse is the beat: the best path through a tempogram, by Viterbi's
-// algorithm. All pulses of a metre move together, so it does not matter which one the path follows.
+// The relative beat period over time: the best path through an autocorrelation tempogram, by Viterbi's algorithm.
+// All metrical levels move together, so it does not matter which one the path follows.
 import { Correlator } from './correlation.js';
 import { addScaled, indexOfMax, quantile, valueAt } from './series.js';
 
@@ -33,25 +33,25 @@ function* localCorrelations(pulse: Float32Array, steps: number): Generator<Float
   }
 }
 
-/** Lets each period take over a neighbour's score at the cost of the change. Returns where each score came from. */
-function spread(scores: Float64Array): Uint16Array {
+/** The Viterbi transition in place: score[i] = max over j of score[j] − cost·|i − j|. Returns each best j. */
+function transition(scores: Float64Array): Uint16Array {
   const cost = CHANGE_COST * Math.log(PERIOD_RATIO);
-  const origins = new Uint16Array(scores.length);
+  const backpointers = new Uint16Array(scores.length);
   for (let at = 0; at < scores.length; at++) {
     const isTaken = at > 0 && scores[at - 1] - cost > scores[at];
-    origins[at] = isTaken ? origins[at - 1] : at;
+    backpointers[at] = isTaken ? backpointers[at - 1] : at;
     if (isTaken) scores[at] = scores[at - 1] - cost;
   }
   for (let at = scores.length - 2; at >= 0; at--) {
     if (scores[at + 1] - cost <= scores[at]) continue;
-    origins[at] = origins[at + 1];
+    backpointers[at] = backpointers[at + 1];
     scores[at] = scores[at + 1] - cost;
   }
-  return origins;
+  return backpointers;
 }
 
-function addMatches(scores: Float64Array, correlation: Float32Array): void {
-  // The pulse has a mean square of 1. Passages far below that have little say.
+function addCombs(scores: Float64Array, correlation: Float32Array): void {
+  // The pulse has a mean square of 1. Passages far below that get little weight.
   const energy = MULTIPLES * (correlation[0] + 0.1 * STEP * WINDOW_STEPS);
   for (let at = 0; at < scores.length; at++) {
     let sum = 0;
@@ -61,27 +61,28 @@ function addMatches(scores: Float64Array, correlation: Float32Array): void {
 }
 
 /** For each hop, the length of a beat there against its usual length. */
-export function driftOf(pulse: Float32Array): Float32Array {
+export function periodCurveOf(pulse: Float32Array): Float32Array {
   const steps = Math.ceil(pulse.length / STEP);
   const scores = new Float64Array(PERIODS.length);
-  const origins: Uint16Array[] = [];
+  const backpointers: Uint16Array[] = [];
   for (const correlation of localCorrelations(pulse, steps)) {
-    origins.push(spread(scores));
-    addMatches(scores, correlation);
+    backpointers.push(transition(scores));
+    addCombs(scores, correlation);
   }
   const path = new Float32Array(steps);
-  for (let step = steps - 1, at = indexOfMax(scores); step >= 0; at = origins[step--][at]) path[step] = PERIODS[at];
+  for (let step = steps - 1, at = indexOfMax(scores); step >= 0; at = backpointers[step--][at])
+    path[step] = PERIODS[at];
   const usual = quantile(path, 0.5);
-  const drift = new Float32Array(pulse.length);
-  for (let hop = 0; hop < drift.length; hop++) drift[hop] = valueAt(path, hop / STEP) / usual;
-  return drift;
+  const periodCurve = new Float32Array(pulse.length);
+  for (let hop = 0; hop < periodCurve.length; hop++) periodCurve[hop] = valueAt(path, hop / STEP) / usual;
+  return periodCurve;
 }
 
-/** Reads rows so that their tempo comes out steady, each into the same array. */
-export function steadyReader(drift: Float32Array): (row: Float32Array) => Float32Array {
-  const next = (place: number): number => place + drift[Math.floor(place)];
+/** Time-warps rows to a constant tempo, each into the same array. */
+export function timeWarper(periodCurve: Float32Array): (row: Float32Array) => Float32Array {
+  const next = (place: number): number => place + periodCurve[Math.floor(place)];
   let hops = 0;
-  for (let place = 0; place <= drift.length - 1; place = next(place)) hops++;
+  for (let place = 0; place <= periodCurve.length - 1; place = next(place)) hops++;
   const steady = new Float32Array(hops);
   return (row) => {
     for (let hop = 0, place = 0; hop < hops; hop++, place = next(place)) steady[hop] = valueAt(row, place);

@@ -16,7 +16,7 @@ export interface Entry {
   readonly unit: string;
   /** One less than its number of values, or 0 if it is continuous. */
   readonly steps: number;
-  readonly initialShare: number;
+  readonly initialNormalised: number;
   readonly flags: number;
 }
 
@@ -30,7 +30,7 @@ export function listEntries(controller: PluginObject): Entry[] {
       name: wideText(info, Vst3Parameter.name),
       unit: wideText(info, Vst3Parameter.unit),
       steps: Math.max(0, info.view.getInt32(Vst3Parameter.steps, true)),
-      initialShare: info.view.getFloat64(Vst3Parameter.initialShare, true),
+      initialNormalised: info.view.getFloat64(Vst3Parameter.initialShare, true),
       flags: info.view.getInt32(Vst3Parameter.flags, true),
     };
   });
@@ -49,15 +49,18 @@ export function tidy(value: number): number {
   return Math.fround(short) === value ? short : value;
 }
 
-export function describe(controller: PluginObject, { id, name, unit, steps, initialShare }: Entry): NativeParameter {
-  const plain = (share: number): number =>
-    clamp(tidy(controller.call(Vst3Controller.toPlain, id, share)) || 0, -Number.MAX_VALUE, Number.MAX_VALUE);
+export function describe(
+  controller: PluginObject,
+  { id, name, unit, steps, initialNormalised }: Entry,
+): NativeParameter {
+  const plain = (normalised: number): number =>
+    clamp(tidy(controller.call(Vst3Controller.toPlain, id, normalised)) || 0, -Number.MAX_VALUE, Number.MAX_VALUE);
   const [first, last] = [plain(0), plain(1)];
   const [min, max] = [Math.min(first, last), Math.max(first, last)];
   const step = (max - min) / steps;
   // Steps are even as shares, which need not make them even in the parameter's unit.
   const isEven = steps > 0 && Math.abs(Math.abs(plain(1 / steps) - first) / step - 1) < STEP_TOLERANCE;
-  const initial = plain(initialShare);
+  const initial = plain(initialNormalised);
   return {
     name,
     ...(unit ? { unit } : {}),

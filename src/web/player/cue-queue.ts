@@ -7,7 +7,7 @@ export interface Cue {
 }
 
 /** The starts, stops and seeks to come, in order. */
-export class Agenda {
+export class CueQueue {
   private readonly cues: Cue[] = [];
   private seeks: { readonly frame: number; readonly seconds: number }[] = [];
 

@@ -1,7 +1,7 @@
 // For formats without an exact clock, in which a frame's place is found by counting the packets before it.
 
 /** A reader's state between two packets. */
-export interface Landmark {
+export interface SeekPoint {
   /** The frames that it has given so far. */
   readonly frame: number;
 }
@@ -9,8 +9,8 @@ export interface Landmark {
 /** About three seconds, which is then the most that a seek decodes in vain. */
 const SPACING_FRAMES = 2 ** 17;
 
-/** The landmarks of one unbroken walk, to which any reader of the file may add. */
-export class Landmarks<Mark extends Landmark> {
+/** The seek points of one unbroken walk, to which any reader of the file may add. */
+export class SeekPoints<Mark extends SeekPoint> {
   private readonly marks: Mark[] = [];
 
   get first(): Mark | undefined {

@@ -10,7 +10,7 @@ import { openScratch, type ScratchFile, temporaryFolderText } from '../temporary
 /** Of a description, a subtitle track or a cover. */
 const MAX_OUTPUT_BYTES = 32_000_000;
 
-export class Workshop {
+export class FilmContext {
   /** The input's, as messages show it. */
   readonly name: string;
   readonly hooks: JobHooks;

@@ -1,8 +1,8 @@
 // Which parts of a source a player should hold, from where it stands and where it is about to go.
 import type { PlayerLoop } from '../../playback/loop.js';
-import type { Span, Wants } from './messages.js';
+import type { BufferPlan, Span } from './messages.js';
 
-export interface Course {
+export interface Trajectory {
   readonly seconds: number;
   /** As the parameters have it, also while it stands. */
   readonly speed: number;
@@ -21,7 +21,7 @@ const PAUSE_SEARCH_SECONDS = 30;
 const SCRATCH_SECONDS = 4;
 const KEPT_SECONDS = 20;
 /** Of playing time, at a place to which it will jump. */
-const LANDING_SECONDS = 4;
+const JUMP_TARGET_SECONDS = 4;
 /** Decoders go forwards, so the way back is fetched in blocks, each with one seek. */
 const BLOCK_SECONDS = 8;
 /** Offline, the page cannot see how the speed is automated. It allows for this, up to so much audio on each side. */
@@ -50,28 +50,28 @@ export function around(seconds: number, speed: number): Span {
 }
 
 /** Where it jumps by itself: to the loop's other end, or for a start backwards, to the end of the source. */
-function landingsOf({ seconds, speed, loop, durationSeconds }: Course): number[] {
+function jumpTargetsOf({ seconds, speed, loop, durationSeconds }: Trajectory): number[] {
   const ends = speed < 0 && seconds === 0 && durationSeconds < Infinity ? [durationSeconds] : [];
   if (!loop) return ends;
   return [...ends, ...(speed < 0 ? [loop.endSeconds, loop.startSeconds] : [loop.startSeconds, loop.endSeconds])];
 }
 
 /** `planned` are the places of starts and seeks to come, the soonest first. */
-export function liveWants(course: Course, planned: readonly number[]): Wants {
-  const { speed, skipsPauses } = course;
-  // Rounded, so that the wants change only a few times a second.
-  const seconds = Math.round(4 * course.seconds) / 4;
-  const pace = Math.max(1, Math.ceil(Math.abs(speed)));
-  const heading = speed < 0 ? -pace : pace;
-  const playing = Math.max(LANDING_SECONDS * pace, Math.min(MAX_AHEAD_SECONDS, AHEAD_SECONDS * pace));
+export function liveBufferPlan(trajectory: Trajectory, planned: readonly number[]): BufferPlan {
+  const { speed, skipsPauses } = trajectory;
+  // Rounded, so that the plan changes only a few times a second.
+  const seconds = Math.round(4 * trajectory.seconds) / 4;
+  const wholeSpeed = Math.max(1, Math.ceil(Math.abs(speed)));
+  const velocity = speed < 0 ? -wholeSpeed : wholeSpeed;
+  const playing = Math.max(JUMP_TARGET_SECONDS * wholeSpeed, Math.min(MAX_AHEAD_SECONDS, AHEAD_SECONDS * wholeSpeed));
   const length = playing + (skipsPauses && speed > 0 ? PAUSE_SEARCH_SECONDS : 0);
-  const landings = [...planned, ...landingsOf(course)];
+  const jumpTargets = [...planned, ...jumpTargetsOf(trajectory)];
   const fetched = [
-    around(seconds, heading),
-    ...ahead(seconds, heading, 2 * pace),
-    ...landings.map((place) => around(place, heading)),
-    ...landings.flatMap((place) => ahead(place, heading, LANDING_SECONDS * pace)),
-    ...ahead(seconds, heading, length),
+    around(seconds, velocity),
+    ...ahead(seconds, velocity, 2 * wholeSpeed),
+    ...jumpTargets.map((place) => around(place, velocity)),
+    ...jumpTargets.flatMap((place) => ahead(place, velocity, JUMP_TARGET_SECONDS * wholeSpeed)),
+    ...ahead(seconds, velocity, length),
     speed < 0 ? ([seconds, seconds + SCRATCH_SECONDS] as const) : ([seconds - SCRATCH_SECONDS, seconds] as const),
   ];
   const reach = length + BLOCK_SECONDS;
@@ -80,10 +80,10 @@ export function liveWants(course: Course, planned: readonly number[]): Wants {
 }
 
 /** All that a rendering can reach in the `leftSeconds` that it has to go. */
-export function offlineWants(course: Course, planned: readonly number[], leftSeconds: number): Wants {
-  const travel = course.speed * leftSeconds;
+export function offlineBufferPlan(trajectory: Trajectory, planned: readonly number[], leftSeconds: number): BufferPlan {
+  const travel = trajectory.speed * leftSeconds;
   const spare = Math.min(OFFLINE_SPARE_SECONDS, OFFLINE_SPEED * leftSeconds + PAUSE_SEARCH_SECONDS);
-  const places = [course.seconds, ...planned, ...landingsOf(course)].sort((a, b) => a - b);
+  const places = [trajectory.seconds, ...planned, ...jumpTargetsOf(trajectory)].sort((a, b) => a - b);
   const spans = places.map((place): Span => [place + Math.min(0, travel) - spare, place + Math.max(0, travel) + spare]);
   // Nothing is urgent, so the first span is empty, and one decoder goes through in order.
   return { fetched: [[0, -1], ...spans], kept: [] };

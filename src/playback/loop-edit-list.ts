@@ -1,43 +1,43 @@
 // A recording, played in either direction, straight or around a loop that may change at any time.
-import { Heading } from './heading.js';
+import { DirectedRecording } from './directed-recording.js';
+import type { EditList } from './edit-list.js';
 import { type PlayerLoop, passAt } from './loop.js';
 import type { Recording } from './recording.js';
-import type { Route } from './route.js';
 
 /** Short, since a loop's end is meant to be heard. */
-export const JOIN_SECONDS = 0.003;
+export const CROSSFADE_SECONDS = 0.003;
 
-/** Each pass of the loop is a leg. */
-export class LoopRoute implements Route {
+/** Each pass of the loop is a segment. */
+export class LoopEditList implements EditList {
   /** What its tape reads. */
-  readonly heading: Heading;
+  readonly directed: DirectedRecording;
   endFrame = 0;
-  readonly maxJoinFrames: number;
+  readonly maxCrossfadeFrames: number;
   private readonly sampleRate: number;
   private loop: PlayerLoop | undefined;
-  /** In frames of the heading. They need not be whole, so that the passes do not drift. */
+  /** In frames of `directed`. They need not be whole, so that the passes do not drift. */
   private loopStart = 0;
   private loopEnd = Infinity;
-  /** A tape frame less the heading's frame, before the first join. */
+  /** A tape frame less that of `directed`, before the first crossfade. */
   private shiftFrames = 0;
 
   constructor(recording: Recording, sampleRate: number) {
-    this.heading = new Heading(recording);
+    this.directed = new DirectedRecording(recording);
     this.sampleRate = sampleRate;
-    this.maxJoinFrames = Math.ceil(JOIN_SECONDS * sampleRate);
+    this.maxCrossfadeFrames = Math.ceil(CROSSFADE_SECONDS * sampleRate);
   }
 
   get lengthFrames(): number {
-    return this.loopEnd < Infinity ? Infinity : this.heading.lengthFrames + this.shiftFrames;
+    return this.loopEnd < Infinity ? Infinity : this.directed.lengthFrames + this.shiftFrames;
   }
 
   /** The first frame that depends on the loop. */
-  get joinFrame(): number {
-    return this.loopEnd - this.maxJoinFrames + this.shiftFrames;
+  get crossfadeFrame(): number {
+    return this.loopEnd - this.maxCrossfadeFrames + this.shiftFrames;
   }
 
-  legAt(frame: number): number {
-    // Half a frame on, since a join is rounded to the nearest. One too early does no harm.
+  segmentAt(frame: number): number {
+    // Half a frame on, since a crossfade is rounded to the nearest. One too early does no harm.
     return Math.max(0, passAt(frame - this.shiftFrames + 0.5, this.loopStart, this.loopEnd) - 1);
   }
 
@@ -51,25 +51,28 @@ export class LoopRoute implements Route {
     return -this.shiftFrames - this.jumpedFrames(pass);
   }
 
-  joinFramesOf(): number {
-    return Math.min(this.maxJoinFrames, Math.floor((this.loopEnd - this.loopStart) / 2));
+  crossfadeFramesOf(): number {
+    return Math.min(this.maxCrossfadeFrames, Math.floor((this.loopEnd - this.loopStart) / 2));
   }
 
   /** Where a position on the tape lies in the recording. */
   sourceAt(frame: number): number {
     const position = frame - this.shiftFrames;
     const pass = passAt(position, this.loopStart, this.loopEnd);
-    return this.heading.along(pass === 0 ? position : position - pass * (this.loopEnd - this.loopStart));
+    return this.directed.along(pass === 0 ? position : position - pass * (this.loopEnd - this.loopStart));
   }
 
-  /** Makes tape and heading agree again, and returns where to start for `sourceFrame`. Past a loop, that is its start. */
+  /**
+   * Makes the tape and `directed` agree again, and returns where to start for `sourceFrame`. Past a loop, that is its
+   * start.
+   */
   rewind(sourceFrame: number, direction: number): number {
-    this.heading.turn(direction);
+    this.directed.turn(direction);
     this.shiftFrames = 0;
     this.placeLoop(sourceFrame);
-    const position = this.heading.along(sourceFrame);
+    const position = this.directed.along(sourceFrame);
     const frame = Math.round(position < this.loopEnd ? position : this.loopStart);
-    this.survey(frame);
+    this.updateEndFrame(frame);
     return frame;
   }
 
@@ -77,17 +80,17 @@ export class LoopRoute implements Route {
    * Sets `endFrame` to where the audio that is held runs out, going on from a position on the tape.
    * @realtime
    */
-  survey(frame: number): void {
-    const { heading, loopStart } = this;
+  updateEndFrame(frame: number): void {
+    const { directed, loopStart } = this;
     const pass = passAt(frame - this.shiftFrames, loopStart, this.loopEnd);
     const offset = this.offsetOf(pass);
-    const loopEnd = Math.min(this.loopEnd, this.loopEnd < Infinity ? heading.lengthFrames : Infinity) - 0.5;
-    const reach = heading.heldAfter(Math.floor(frame) + offset);
+    const loopEnd = Math.min(this.loopEnd, this.loopEnd < Infinity ? directed.lengthFrames : Infinity) - 0.5;
+    const reach = directed.heldAfter(Math.floor(frame) + offset);
     if (reach < loopEnd) {
       this.endFrame = reach - offset;
       return;
     }
-    const nextReach = heading.heldAfter(Math.round(loopStart));
+    const nextReach = directed.heldAfter(Math.round(loopStart));
     this.endFrame = nextReach < loopEnd ? this.endOf(pass) + nextReach - Math.round(loopStart) : Infinity;
   }
 
@@ -98,7 +101,7 @@ export class LoopRoute implements Route {
 
   /** `frame` is where the tape stands, in its first pass. Returns where that lies in the recording. */
   setLoop(loop: PlayerLoop | undefined, frame = 0): number {
-    const sourceFrame = this.heading.along(frame - this.shiftFrames);
+    const sourceFrame = this.directed.along(frame - this.shiftFrames);
     this.loop = loop;
     this.placeLoop(sourceFrame);
     return sourceFrame;
@@ -106,12 +109,12 @@ export class LoopRoute implements Route {
 
   /** Backwards, a loop that has not been reached yet is left behind. */
   private placeLoop(sourceFrame: number): void {
-    const { loop, heading, sampleRate } = this;
-    if (!loop || (heading.direction < 0 && sourceFrame < loop.startSeconds * sampleRate)) {
+    const { loop, directed, sampleRate } = this;
+    if (!loop || (directed.direction < 0 && sourceFrame < loop.startSeconds * sampleRate)) {
       [this.loopStart, this.loopEnd] = [0, Infinity];
       return;
     }
-    const [start, end] = [heading.along(loop.startSeconds * sampleRate), heading.along(loop.endSeconds * sampleRate)];
+    const [start, end] = [directed.along(loop.startSeconds * sampleRate), directed.along(loop.endSeconds * sampleRate)];
     this.loopStart = Math.min(start, end);
     this.loopEnd = Math.max(start, end);
   }

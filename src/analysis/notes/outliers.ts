@@ -7,7 +7,7 @@ import { type Line, peakEnergy } from './line.js';
 /** The mean confidence of breath is about 0.6, and that of a rough or noisy note little more. */
 const SURE_CONFIDENCE = 0.7;
 /** Wider than the leaps of a tune. */
-const STRAY_SEMITONES = 14;
+const OUTLIER_SEMITONES = 14;
 
 function confidenceOf({ confidence }: Line, { start, end }: LineNote): number {
   return confidence.subarray(start, end).reduce((sum, each) => sum + each) / (end - start);
@@ -21,13 +21,13 @@ export function withoutHum(line: Line, notes: readonly LineNote[]): LineNote[] {
 }
 
 /** Leaves out each doubtful note that is far from the sure notes before and after it. */
-export function withoutStrays(line: Line, notes: readonly LineNote[]): LineNote[] {
+export function withoutOutliers(line: Line, notes: readonly LineNote[]): LineNote[] {
   const sure = notes.filter((note) => confidenceOf(line, note) >= SURE_CONFIDENCE);
   let next = 0;
   return notes.filter((note) => {
     if (note === sure[next]) next++;
     // A sure note is among these itself.
     const around = sure.slice(Math.max(0, next - 1), next + 1);
-    return around.length === 0 || around.some(({ midi }) => Math.abs(midi - note.midi) < STRAY_SEMITONES);
+    return around.length === 0 || around.some(({ midi }) => Math.abs(midi - note.midi) < OUTLIER_SEMITONES);
   });
 }

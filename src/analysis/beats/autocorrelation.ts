@@ -5,11 +5,11 @@ const LEAST_LAG = 20;
 /** A row that never repeats better than this is not made to look as if it did. */
 const LEAST_BEST = 0.05;
 /** A lag with few pairs of hops matches by chance, so it counts as if this many more had not matched. */
-const DOUBT_HOPS = 50;
+const SHRINKAGE_HOPS = 50;
 
-/** How well a row of accents matches itself some hops later: 1 if fully, and about 0 by chance. */
-export class Repetition {
-  /** The match of the lag that repeats best. */
+/** The unbiased autocorrelation of an accent signal: 1 where it repeats fully, and about 0 by chance. */
+export class Autocorrelation {
+  /** Its maximum over all lags. */
   readonly best: number;
   private readonly sums: Float32Array;
   private readonly hops: number;
@@ -21,11 +21,11 @@ export class Repetition {
     this.hops = hops;
     this.isCycle = isCycle;
     this.best = LEAST_BEST;
-    for (let lag = LEAST_LAG; lag < sums.length; lag++) this.best = Math.max(this.best, this.matchAt(lag, [1]));
+    for (let lag = LEAST_LAG; lag < sums.length; lag++) this.best = Math.max(this.best, this.combAt(lag, [1]));
   }
 
-  /** The average match at `multiples` of a period, each weighed by its pairs of hops. */
-  matchAt(periodHops: number, multiples: readonly number[]): number {
+  /** A comb: the mean at `multiples` of a period, each weighed by its pairs of hops. */
+  combAt(periodHops: number, multiples: readonly number[]): number {
     let sum = 0;
     let pairs = 0;
     for (const multiple of multiples) {
@@ -34,11 +34,11 @@ export class Repetition {
       sum += valueAt(this.sums, lag);
       pairs += this.isCycle ? this.hops : Math.max(0, this.hops - lag);
     }
-    return sum / (pairs + DOUBT_HOPS);
+    return sum / (pairs + SHRINKAGE_HOPS);
   }
 
-  /** The same against the best, so that a loose band and a machine are judged alike. */
-  shareAt(periodHops: number, multiples: readonly number[]): number {
-    return this.matchAt(periodHops, multiples) / this.best;
+  /** The same over `best`, so that a loose band and a machine are judged alike. */
+  relativeCombAt(periodHops: number, multiples: readonly number[]): number {
+    return this.combAt(periodHops, multiples) / this.best;
   }
 }

@@ -1,11 +1,11 @@
-// Notes as a keyboard plays them.
+// Notes quantised to whole semitones.
 import type { PitchTrack } from '../pitch/track.js';
 import type { LineNote } from './centre.js';
 import { type FoundNote, notesOf, timedNote } from './find-notes.js';
 import { lineOf, peakEnergy } from './line.js';
 
 /** Its `midi` is whole. */
-export interface KeyedNote extends FoundNote {
+export interface QuantisedNote extends FoundNote {
   /** The mean square of its loudest frame. */
   readonly energy: number;
 }
@@ -26,7 +26,7 @@ function tuningOf(notes: readonly LineNote[]): number {
 }
 
 /** The notes of `findNotes`, rounded in the performance's own tuning, so that its intervals hold. */
-export function findKeyedNotes(track: PitchTrack): KeyedNote[] {
+export function findQuantisedNotes(track: PitchTrack): QuantisedNote[] {
   const line = lineOf(track);
   const notes = notesOf(line);
   const tuning = tuningOf(notes);

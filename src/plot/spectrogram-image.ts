@@ -36,7 +36,7 @@ function powerOfRow(power: Float32Array, lowBin: number, highBin: number): numbe
   return peak;
 }
 
-export async function backdrop(spectrogram: Spectrogram, view: View): Promise<string> {
+export async function spectrogramImage(spectrogram: Spectrogram, view: View): Promise<string> {
   const { width, height } = MAIN;
   const { lowMidi, highMidi, durationSeconds } = view;
   const edgeBins = Array.from(

@@ -5,7 +5,7 @@ import type { TapeSource } from './tape.js';
 const FAR_FRAME = 2 ** 36;
 
 /** A recording as it is met going forwards or backwards. Either way, its frames count up. */
-export class Heading implements TapeSource {
+export class DirectedRecording implements TapeSource {
   /** 1, or −1 for backwards. */
   direction = 1;
   private readonly recording: Recording;
@@ -29,7 +29,7 @@ export class Heading implements TapeSource {
     this.pivotFrame = Math.min(FAR_FRAME, this.recording.endFrame);
   }
 
-  /** From a position in the recording to one on this heading, and back. */
+  /** From a position in the recording to one in this direction, and back. */
   along(position: number): number {
     return this.direction > 0 ? position : this.pivotFrame - position;
   }

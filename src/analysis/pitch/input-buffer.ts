@@ -7,7 +7,7 @@ import type { Workspace } from '../../dsp/workspace.js';
 export const FILTER_PAST_FRAMES = 4;
 
 /** The newest block of a stream, cleaned and in kernel memory, after `keptFrames` of what came before it. */
-export class Intake extends SlidingWindow {
+export class InputBuffer extends SlidingWindow {
   private readonly keptFrames: number;
 
   constructor(workspace: Workspace, channels: number, keptFrames: number, maxBlockFrames: number) {

@@ -7,7 +7,7 @@ export const MAX_NOTES_BYTES = 16_000_000;
 
 const DIGITS = 5;
 const PADDING = '000';
-/** The last line up to the milliseconds of its end, the seal if there is one, and the rest. */
+/** The last line up to the milliseconds of its end, the checksum if there is one, and the rest. */
 const LAST_LINE = /^([\d.]+,\d+\.\d{3})(\d*)(,.*\n)$/;
 
 /** By the FNV-1a hash. */
@@ -17,17 +17,19 @@ function checkDigitsOf(text: string): string {
   return `${(hash >>> 0) % 10 ** DIGITS}`.padStart(DIGITS, '0');
 }
 
-function withSeal(table: string, digits: string): string {
+function withDigits(table: string, digits: string): string {
   const start = table.lastIndexOf('\n', table.length - 2) + 1;
-  return table.slice(0, start) + table.slice(start).replace(LAST_LINE, (_, head, _seal, rest) => head + digits + rest);
+  return (
+    table.slice(0, start) + table.slice(start).replace(LAST_LINE, (_, head, _checksum, rest) => head + digits + rest)
+  );
 }
 
-export function sealed(table: string): string {
-  return withSeal(table, PADDING + checkDigitsOf(table));
+export function withChecksum(table: string): string {
+  return withDigits(table, PADDING + checkDigitsOf(table));
 }
 
 /** Whether it is a table of notes just as it was written. */
 export function isUneditedNotes(text: string): boolean {
-  const plain = withSeal(text, '');
-  return text === NOTES_HEADER || (text !== plain && text === sealed(plain));
+  const plain = withDigits(text, '');
+  return text === NOTES_HEADER || (text !== plain && text === withChecksum(plain));
 }

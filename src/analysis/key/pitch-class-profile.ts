@@ -17,7 +17,7 @@ const LOW_MIDI: Ramp = [30, 42];
 const HIGH_MIDI: Ramp = [100, 72];
 /** A peak counts by how far it stands above the mean within this on each side, so that noise and drums hardly do. */
 const FLOOR_REACH_HZ = 30;
-/** Every frame has the same say, unless it is fainter than this share of the mean so far. */
+/** Every frame has the same weight, unless it is fainter than this share of the mean so far. */
 const FAINT_SHARE = 0.2;
 /** About one chord. */
 const OPENING_HOPS = 4;
@@ -34,7 +34,7 @@ export interface Partials {
   readonly density: number;
 }
 
-export class PartialClasses {
+export class PitchClassProfile {
   readonly size: number;
   /** The first frame of the input that it still needs. */
   neededFrame = 0;

@@ -7,7 +7,7 @@ import { LAG_BATCH, normalisedDifferences } from '../../dsp/normalised-differenc
 import { Rows } from '../../dsp/rows.js';
 import { TINY_SAMPLE } from '../../dsp/sliding-window.js';
 import type { Workspace } from '../../dsp/workspace.js';
-import { FILTER_PAST_FRAMES, Intake } from './intake.js';
+import { FILTER_PAST_FRAMES, InputBuffer } from './input-buffer.js';
 import type { MethodSettings } from './method.js';
 import { MIN_HZ } from './options.js';
 
@@ -27,18 +27,18 @@ const OTHER_TONE_RATIO = 1.5;
 const SEARCH_SECONDS = 0.06;
 const ATTACK_SECONDS = 0.03;
 /** The first look compares this share of the longest period. */
-const GLANCE_SHARE = 0.3;
+const COARSE_SHARE = 0.3;
 /** One that is found holds for this long, which takes it to the tone's end. */
 const HOLD_SECONDS = 0.25;
 
 /** Its workspace must be open. */
-export class WaveCheck {
+export class YinCheck {
   /** Of the last pitch that was checked: 0 if the wave repeats perfectly at its period, and 1 if it does not at all. */
   difference = 1;
   private readonly kernels = waveKernels();
   private readonly settings: MethodSettings;
-  private readonly smoothed: Intake;
-  private readonly signal: Intake;
+  private readonly smoothed: InputBuffer;
+  private readonly signal: InputBuffer;
   private readonly differences: Rows;
   /** The period of the lowest tone that is heard as one. */
   private readonly longestFrames: number;
@@ -52,8 +52,8 @@ export class WaveCheck {
     this.longestFrames = roundUp(sampleRate / MIN_HZ.min, 4);
     // No method is further ahead of its final step than its look-ahead and two of the longest periods.
     const keptFrames = lookaheadSteps * hopFrames + 4 * this.longestFrames;
-    this.smoothed = new Intake(workspace, 1, FILTER_PAST_FRAMES, keptFrames);
-    this.signal = new Intake(workspace, 1, keptFrames, 0);
+    this.smoothed = new InputBuffer(workspace, 1, FILTER_PAST_FRAMES, keptFrames);
+    this.signal = new InputBuffer(workspace, 1, keptFrames, 0);
     this.differences = new Rows(workspace, 1, this.longestFrames + 1 + LAG_BATCH);
     this.pole = Math.exp((-2 * Math.PI * CORNER_PER_MIN_HZ * minHz) / sampleRate);
   }
@@ -69,7 +69,7 @@ export class WaveCheck {
    * frames.
    * @realtime
    */
-  follow(input: Intake): void {
+  follow(input: InputBuffer): void {
     const { kernels, smoothed, signal } = this;
     const frames = input.endFrame - signal.endFrame;
     const startFrame = signal.extend(frames);
@@ -103,12 +103,12 @@ export class WaveCheck {
     const leastFrames = frame < this.lowUntilFrame ? this.longestFrames : MATCH_SECONDS * this.settings.sampleRate;
     const count = roundUp(Math.max(lag, leastFrames), 4);
     const start = Math.min(frame - ((count + lag) >> 1), signal.endFrame - count - lag - 1);
-    this.kernels.threeLikenesses(signal.address(start), signal.address(start + lag - 1), count, differences.at());
+    this.kernels.nsdfAtThreeLags(signal.address(start), signal.address(start + lag - 1), count, differences.at());
     const at = differences.index();
     const before = heap.f32[at];
     const middle = heap.f32[at + 1];
     const after = heap.f32[at + 2];
-    // Between lags the likeness follows a cosine. A parabola would miss the top of a high tone's.
+    // Between lags the similarity follows a cosine. A parabola would miss the top of a high tone's.
     const radians = Math.acos((before + after) / (2 * middle));
     if (!(middle > 0 && radians > 0 && radians < 3)) return 1 - middle;
     const turn = radians * (periodFrames - lag);
@@ -121,13 +121,13 @@ export class WaveCheck {
     const start = Math.min(frame, signal.endFrame - 2 * longestFrames);
     const firstLowLag = Math.min(longestFrames, Math.ceil(settings.sampleRate / lowHz + 0.5));
     // A tone repeats in any part of its cycle, so a short look rules out most sound.
-    const glanceFrames = roundUp(GLANCE_SHARE * longestFrames, 4);
+    const coarseFrames = roundUp(COARSE_SHARE * longestFrames, 4);
     const lowLags = longestFrames - firstLowLag + 2;
     normalisedDifferences(
       signal,
       start,
       start + firstLowLag - 1,
-      glanceFrames,
+      coarseFrames,
       lowLags,
       differences.at(0, firstLowLag - 1),
     );
