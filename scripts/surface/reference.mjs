@@ -1,6 +1,7 @@
 // The pages of the reference, from API Extractor's model of each export path.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { anchorOf, pageOf, tableOf } from './markdown.mjs';
 import { TOPICS } from './topics.mjs';
 
 /**
@@ -22,7 +23,7 @@ import { TOPICS } from './topics.mjs';
 
 const NOTE =
   'Made from the source by `npm run surface`. Each function or class is followed by the types that it needs. ' +
-  'Its page of the manual has the ranges and defaults of its options.';
+  'Each option has its range and default where it is declared, and a type that inherits it links there.';
 
 /**
  * Without the number by which API Extractor tells namesakes apart.
@@ -30,13 +31,16 @@ const NOTE =
  */
 const plain = (text) => text.replace(/_\d$/, '');
 
-/** @param {Item} item */
+/**
+ * Its comment, with each paragraph in one line, and without tags.
+ * @param {Item} item
+ */
 function summaryOf({ docComment = '' }) {
-  return docComment
-    .replace(/^\/\*\*|\*\/\s*$|^ *\*(?!\/) ?|@realtime/gm, '')
-    .replace(/\s+/g, ' ')
-    .trim()
-    .replace(/^Constructs a new instance.*/, '');
+  const paragraphs = docComment
+    .replace(/^\/\*\*|\*\/\s*$|^ *\*(?!\/) ?|@realtime|@see[\s*]+\w+/gm, '')
+    .split(/\n\s*\n/)
+    .map((paragraph) => paragraph.replace(/\s+/g, ' ').trim());
+  return paragraphs.filter((text) => text && !text.startsWith('Constructs a new instance')).join('\n\n');
 }
 
 /** @param {Item} item */
@@ -76,6 +80,23 @@ function inSourceOrder(item, root) {
 }
 
 /**
+ * The model gives a constant object no members, so they are read from its declaration.
+ * @param {Item} item
+ * @param {string} root
+ * @returns {Item}
+ */
+function withConstants(item, root) {
+  if (item.kind !== 'Variable' || !item.fileUrlPath) return item;
+  const source = readFileSync(join(root, item.fileUrlPath), 'utf8');
+  const [, body] = new RegExp(`const ${item.name}: \\{(.*?)^\\};`, 'ms').exec(source) ?? [];
+  if (body === undefined) return item;
+  const members = [...body.matchAll(/(?:(\/\*\*.*?\*\/)\s*)?readonly (\w+)(: [^;]*);/gs)].map(
+    ([, docComment, name, type]) => ({ kind: 'Property', name, docComment, excerptTokens: [{ text: name + type }] }),
+  );
+  return { ...item, members, excerptTokens: [{ text: `const ${item.name}` }] };
+}
+
+/**
  * @param {{ members: { members: Item[] }[] }} model
  * @param {string} root
  */
@@ -84,7 +105,7 @@ export function declaredIn(model, root) {
   const declared = new Map();
   for (const item of model.members[0].members) {
     const name = plain(item.name ?? '');
-    declared.set(name, [...(declared.get(name) ?? []), inSourceOrder(item, root)]);
+    declared.set(name, [...(declared.get(name) ?? []), withConstants(inSourceOrder(item, root), root)]);
   }
   return declared;
 }
@@ -96,20 +117,63 @@ export function exportedNames(report) {
 }
 
 /**
- * A member without a comment takes that of the interface or class that it comes from.
+ * The members that a type inherits, each with the type that describes it. `Pick` and `Omit` are followed.
+ * A type that repeats the members of another without extending it names that in a `@see` tag.
  * @param {Item} item
- * @param {Page} page
+ * @param {Page['declared']} declared
+ * @returns {Map<string, string>}
  */
-function tableOf({ members = [], excerptTokens = [] }, { declared }) {
-  if (members.length === 0) return '';
-  const bases = namesIn({ kind: '', excerptTokens }).flatMap((name) => declared.get(name) ?? []);
-  const inherited = bases.flatMap((base) => base.members ?? []);
-  const cell = (/** @type {string} */ text) => text.replaceAll('|', '\\|');
-  const rows = members.map((member) => {
-    const summary = summaryOf(member) || summaryOf(inherited.find(({ name }) => name === member.name) ?? member);
-    return `| \`${cell(signatureOf(member))}\` | ${cell(summary)} |`;
+function inheritedBy(item, declared) {
+  const signature = signatureOf(item).replace(/^((?:abstract )?\w+ \w+)<[^>]*>/, '$1');
+  const [, heritage = ''] =
+    (item.members ? / (?:extends|implements) (.*)/ : /^type \w+ = (Pick<.*>)$/).exec(signature) ?? [];
+  const [, twin] = /@see[\s*]+(\w+)/.exec(item.docComment ?? '') ?? [];
+  const homes = new Map();
+  const bases = `${heritage} ${twin ?? ''}`.matchAll(/(Pick|Omit)<(\w+), ([^>]*)>|(\w+)(?:<[^>]*>)?/g);
+  for (const [, filter, filtered, keys, whole] of bases) {
+    const name = filtered ?? whole;
+    const isKept = (/** @type {string} */ key) =>
+      name === twin
+        ? item.members?.some((member) => member.name === key)
+        : !filter || keys.includes(`'${key}'`) === (filter === 'Pick');
+    for (const base of declared.get(name) ?? []) {
+      const own = (base.members ?? []).flatMap((member) =>
+        member.name && summaryOf(member) ? [[member.name, name]] : [],
+      );
+      for (const [key, home] of [...inheritedBy(base, declared), ...own]) if (isKept(key)) homes.set(key, home);
+    }
+  }
+  return homes;
+}
+
+/**
+ * A declaration, its comment and its members. Those that another type describes are only named, with a link to it.
+ * @param {Item} item
+ * @param {Page['declared']} declared
+ * @param {(name: string) => string} link
+ * @param {(text: string) => string} withLinks
+ */
+function blocksOf(item, declared, link, withLinks) {
+  const inherited = inheritedBy(item, declared);
+  const { members = [] } = item;
+  for (const member of members) if (summaryOf(member)) inherited.delete(member.name ?? '');
+  // A constructor that only takes its options needs no words, and stands with the declaration.
+  const bare = members.filter((member) => member.kind === 'Constructor' && !summaryOf(member));
+  const rows = members.filter((member) => !bare.includes(member) && !inherited.has(member.name ?? ''));
+  const constructions = bare.map((member) => signatureOf(member).replace('constructor', `new ${item.name}`));
+  const fromEach = [...new Set(inherited.values())].map((home) => {
+    const names = [...inherited].filter(([, its]) => its === home).map(([name]) => `\`${name}\``);
+    return `- From ${link(home)}: ${names.join(', ')}.`;
   });
-  return ['| member | meaning |', '|---|---|', ...rows].join('\n');
+  return [
+    ...[signatureOf(item), ...constructions].map((code) => (code.includes('`') ? `\`\` ${code} \`\`` : `\`${code}\``)),
+    withLinks(summaryOf(item)),
+    tableOf(
+      ['member', 'meaning'],
+      rows.map((member) => [`\`${signatureOf(member)}\``, withLinks(summaryOf(member))]),
+    ),
+    fromEach.join('\n'),
+  ];
 }
 
 /**
@@ -126,7 +190,11 @@ function referencePage(page, homes, root) {
   const isHere = (/** @type {string} */ name) => exported.has(name) || (homes.get(name) ?? page.name) === page.name;
   // GitHub's anchors ignore case, and no two names of one page differ by it alone.
   const link = (/** @type {string} */ name) =>
-    `[\`${name}\`](${isHere(name) ? '' : `${homes.get(name)}.md`}#${name.toLowerCase()})`;
+    `[\`${name}\`](${isHere(name) ? '' : `${homes.get(name)}.md`}${anchorOf(name)})`;
+  // A name in lower case, such as `tune`, may as well be an option, a plugin or a command.
+  const isLinked = (/** @type {string} */ name) => /[A-Z]/.test(name) && (declared.has(name) || homes.has(name));
+  const withLinks = (/** @type {string} */ text, /** @type {string} */ within) =>
+    text.replace(/`(\w+)`/g, (code, name) => (name !== within && isLinked(name) ? link(name) : code));
 
   const placed = new Set(heads);
   /** @type {(name: string, level: string, manual?: string) => string[]} */
@@ -135,14 +203,16 @@ function referencePage(page, homes, root) {
     if (!homes.has(name)) homes.set(name, page.name);
     const items = declared.get(name) ?? [];
     const used = usedBy(name);
+    const blocks = items.flatMap((item) => blocksOf(item, declared, link, (text) => withLinks(text, name)));
+    const unlinked = used.map(link).filter((each) => !blocks.some((block) => block.includes(each)));
     const notes = [
       manual && `Manual: ${manual}.`,
-      used.length > 0 && `See ${used.map(link).join(', ')}.`,
+      unlinked.length > 0 && `See ${unlinked.join(', ')}.`,
       !exported.has(name) && 'Not exported by name.',
     ];
     return [
       `${level} ${name}`,
-      ...items.flatMap((item) => [`\`${signatureOf(item)}\``, summaryOf(item), tableOf(item, page)]),
+      ...blocks,
       notes.filter(Boolean).join(' '),
       ...used.flatMap((next) => (isHere(next) && !placed.has(next) ? describe(next, '###') : [])),
     ];
@@ -157,7 +227,7 @@ function referencePage(page, homes, root) {
     return present.flatMap((name) => describe(name, '##', manual));
   });
   for (const name of exported) if (!placed.has(name)) sections.push(...describe(name, '##'));
-  return `${[`# \`${page.title}\``, NOTE, contents.join('\n'), ...sections].filter(Boolean).join('\n\n')}\n`;
+  return pageOf([`# \`${page.title}\``, NOTE, contents.join('\n'), ...sections]);
 }
 
 /**

@@ -73,7 +73,10 @@ export function numberFlag(name: string, range: OptionRange): (text: string) => 
 
 export function addInputFlags(command: Command): Command {
   return command
-    .option('--raw <format:Hz:channels>', 'the input is PCM without a header, such as s16le:44100:2')
+    .option(
+      '--raw <format:Hz:channels>',
+      "the input is PCM without a header, such as s16le:44100:2; formats have FFmpeg's names",
+    )
     .option('--start <time>', 'leave out what comes before, such as 90, 1:30 or 00:01:30,000')
-    .option('--end <time>', 'leave out what comes after');
+    .option('--end <time>', "leave out what comes after (default: the input's end)");
 }

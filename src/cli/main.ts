@@ -9,6 +9,7 @@ import { removeUnfinished } from '../node/temporary.js';
 import { adviceFor } from './advice.js';
 import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
 import { useFlagsOf } from './flags.js';
+import { addNotes } from './help.js';
 import { print, sayAs, withoutPasswords } from './report.js';
 
 /** Each is loaded only when it is named, or for the list in the help. */
@@ -41,6 +42,18 @@ const EXIT: ExitCodes = { badFlags: 2, badValue: 2, badInput: 1 };
 /** The help or the version. Commander cannot wait for a write, nor learn that it failed. */
 let helpText = '';
 
+const NOTES = [
+  'An input or output named - is the standard one, and a piped output is WAV unless --format says otherwise. ' +
+    'Messages go to standard error. A flag that needs the whole input, such as --duration, --normalize or a map, ' +
+    'first copies a piped one into the temporary folder (TMPDIR). Films, M4A and formats that glissa has no codec ' +
+    'for need the ffmpeg on the PATH, or the one that GLISSA_FFMPEG names.',
+  'Type a time as 95.5, 1:35.5, 00:01:35,500, 1m35.5s or 300ms. All times are those of the whole input, with ' +
+    '--start too. Type a tempo or a rate as 1.5, 1.5x, 150%, +50% or 25/23.976.',
+  'An output appears whole or not at all, and never in place of the input. It replaces only an earlier output ' +
+    'of glissa, even one that you have edited if it still bears the mark. For any other file in the way, give ' +
+    '--overwrite, or answer the question on a terminal.',
+];
+
 /** Commander says what is wrong with the words, but not how that usually comes about. */
 function withFix(message: string): string {
   if (!message.includes('too many arguments')) return message;
@@ -66,6 +79,7 @@ async function runCommand(program: Command, words: readonly string[]): Promise<v
     await (await load()).define(command, words);
   }
   if (!COMMANDS.has(words[0])) {
+    addNotes(program, NOTES);
     for (const [name, load] of DROP_INS) (await load()).define(program.command(name));
   }
   await program.parseAsync(words, { from: 'user' });

@@ -1,8 +1,10 @@
 // The flags that set a plugin up, which `fx` and `plugin info` share.
+
 import type { Command } from 'commander';
 import { GlissaError, show } from '../core/errors.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../node/plugins/plugin-process.js';
-import type { PluginChoice } from '../node/plugins/setup.js';
+import { type PluginChoice, TIMEOUT } from '../node/plugins/setup.js';
+import { span } from './help.js';
 
 /** One plugin's flags. */
 export type PluginFlags = Omit<PluginChoice, 'nameOrPath'>;
@@ -28,17 +30,27 @@ export function onceFlag(key: Exclude<keyof PluginFlags, 'settings'>, flagsFor: 
 
 export function setupOptions(command: Command, flagsFor: FlagsFor): Command {
   return command
-    .option('--set <name=value>', 'a parameter, by its id, name or index; may be repeated', (text) =>
-      flagsFor('--set').settings.push(settingOf(text)),
+    .option(
+      '--set <name=value>',
+      'a parameter, by its id, name or index, after any preset or state; may be repeated',
+      (text) => flagsFor('--set').settings.push(settingOf(text)),
     )
     .option('--preset <name>', 'start from a preset, by its name or index', onceFlag('preset', flagsFor))
-    .option('--state <file>', 'start from what "plugin info --save-state" wrote', onceFlag('state', flagsFor))
-    .option('--id <id>', 'which plugin, of a library that holds several', onceFlag('id', flagsFor));
+    .option(
+      '--state <file>',
+      'start from what "plugin info --save-state" wrote, in place of a preset',
+      onceFlag('state', flagsFor),
+    )
+    .option(
+      '--id <id>',
+      'which plugin, of a library that holds several (default: the first)',
+      onceFlag('id', flagsFor),
+    );
 }
 
 export function timeoutOption(command: Command): Command {
   return command.option(
     '--timeout <seconds>',
-    `give up on a plugin that makes no progress for so long (default: ${DEFAULT_TIMEOUT_SECONDS})`,
+    `give up on a plugin that makes no progress for so long, from ${span(TIMEOUT)} (default: ${DEFAULT_TIMEOUT_SECONDS})`,
   );
 }

@@ -41,6 +41,11 @@ const INTERPOLATORS = {
   },
 } satisfies Record<string, Interpolator>;
 
+/**
+ * How a `RateConverter` reads between frames. `floor` holds each frame. `linear`, the default, draws a straight line,
+ * and reads 1 frame ahead. `cubic` is a Catmull-Rom spline, and reads 2. `sinc` is band-limited, with the filter of a
+ * variable `Resampler` at `high`, and reads 64 frames of the lower rate. An object is an interpolator of your own.
+ */
 export type InterpolatorChoice = 'floor' | 'linear' | 'cubic' | 'sinc' | Interpolator;
 
 export function toInterpolator(choice: InterpolatorChoice): Interpolator {

@@ -2,13 +2,18 @@ import { IRAPT_DEFAULTS, IraptGeometry, type IraptSettings } from '../analysis/p
 import { GlissaError, named, type Phrase, phrase } from '../core/errors.js';
 import { checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '../core/options.js';
 
+/**
+ * The parameters of an `Irapt`. The crate approximates the correlation with the two below. Here it is summed exactly,
+ * so they are only checked.
+ */
 export interface IraptParameters extends IraptSettings {
-  /**
-   * Checked as in the irapt crate, which approximates the correlation with it. Here the correlation is exact. The
-   * default is 16384.
-   */
+  /** From `sampleRate / minHz` to 2²⁴. The default is 16384. */
   readonly candidateGeneratorFftSize: number;
-  /** Likewise checked, and without effect. The default is 12. */
+  /**
+   * At most `floor(sampleRate / maxHz)`, and at most `candidateGeneratorFftSize − ceil(sampleRate / minHz)`. The
+   * default is 12, so a `maxHz` above 500 needs a higher rate or a lower value. The error has the largest value allowed
+   * in `cause.maxHalfInterpolationWindowFrames`.
+   */
   readonly halfInterpolationWindowFrames: number;
 }
 

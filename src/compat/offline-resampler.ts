@@ -15,11 +15,15 @@ const BLOCK_FRAMES = 4096;
 /** How `fromCustom` hands its processor to the constructor. */
 const CUSTOM = Symbol('custom');
 
+/** The options of an `OfflineResampler`. Their ranges are those of `ResamplerOptions`. */
 export interface OfflineResamplerOptions {
+  /** The rate of the clips that it is given, in Hz. */
   inputSampleRate: number;
+  /** The rate that they are converted to, in Hz. */
   outputSampleRate: number;
+  /** Of the input and the output. */
   channels: number;
-  /** The default is `high`. */
+  /** The filter: see `ResampleQuality`. The default is `high`. */
   quality?: ResampleQuality;
 }
 
@@ -35,10 +39,14 @@ function framesAtRates([inputSampleRate, outputSampleRate, inputFrames]: readonl
   return Math.round((checkCount(inputFrames, 'inputFrames') * outputSampleRate) / inputSampleRate);
 }
 
-/** Resamples clips piece by piece, and hands the output to a callback. After `NonRtResampler` of fixed-resample. */
+/**
+ * A `Resampler` that takes clips piece by piece, and hands the output to a callback. It follows `NonRtResampler` of the
+ * Rust crate fixed-resample, but no zeros pad the end.
+ */
 export class OfflineResampler {
+  /** How many channels it takes. */
   readonly channels: number;
-  /** The most that one call of a callback gets. */
+  /** The most frames that one call of a callback gets. */
   readonly maxProcessedFrames: number = BLOCK_FRAMES;
   private readonly processor: Processor;
   private readonly input: Float32Array[];
@@ -54,7 +62,7 @@ export class OfflineResampler {
     this.interleaved = new Float32Array(this.output.length * BLOCK_FRAMES);
   }
 
-  /** Around a resampler of the caller's own, or any other processor. */
+  /** Makes one around a resampler of your own, or any other processor. */
   static fromCustom(processor: Processor): OfflineResampler {
     return new OfflineResampler({ [CUSTOM]: checkProcessor(processor, 'OfflineResampler.fromCustom') } as never);
   }
@@ -82,7 +90,11 @@ export class OfflineResampler {
     return frames + this.outputDelayFrames + 3;
   }
 
-  /** The callback's arrays are reused, and only their first `frames` frames count. */
+  /**
+   * Takes one array for each channel, and calls `onProcessed` with all that is ready. `isLast` flushes the rest, also
+   * with empty input or `[]`. The callback's arrays are reused, so copy what you keep, and only their first `frames`
+   * frames count.
+   */
   process(
     planar: readonly (Float32Array | Float64Array)[],
     onProcessed: (channelData: readonly Float32Array[], frames: number) => void,
@@ -99,7 +111,7 @@ export class OfflineResampler {
     );
   }
 
-  /** The callback's array is a view of a reused buffer. */
+  /** `process` for interleaved samples. The callback's array is a view of a reused buffer. */
   processInterleaved(
     samples: InterleavedSamples | readonly [],
     onProcessed: (samples: Float32Array) => void,

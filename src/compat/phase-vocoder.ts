@@ -3,16 +3,28 @@ import { CHANNELS, checkKeys, checkRange, type OptionRange, SAMPLE_RATE } from '
 import { checkBlock } from '../core/processor.js';
 import { Framing, type PhaseVocoderBins, VocoderChannel } from './vocoder-channel.js';
 
+/** The options of a `PhaseVocoder`. All must be given. */
 export interface PhaseVocoderOptions {
+  /** Of the input and the output, from 1 to 32. */
   channels: number;
+  /** Of the input and the output, from 1000 to 768000 Hz. */
   sampleRate: number;
-  /** Any size from 2 up. It is rounded down to a multiple of `overlap`. */
+  /**
+   * The samples in a frame, from 2 to 1,048,576, rounded down to a multiple of `overlap`. Multiples of 32 with no prime
+   * factor above 7 are the fastest.
+   */
   frameSize: number;
-  /** How many frames cover each sample. 4 is usual. */
+  /**
+   * How many frames cover each sample, from 1 to `frameSize`. 4 is usual. A hop is `frameSize / overlap`. It is pvoc's
+   * `time_res`.
+   */
   overlap: number;
 }
 
-/** Fills `synthesis`, which starts zeroed, from `analysis`. Each has one entry for each channel. */
+/**
+ * Fills `synthesis`, which starts zeroed, from `analysis`. Each has one entry for each channel, and every call reuses
+ * their arrays. Copying the bins over gives the input back, at unit gain.
+ */
 export type PhaseVocoderCallback = (
   channels: number,
   bins: number,
@@ -24,12 +36,21 @@ export type PhaseVocoderCallback = (
 const FRAME_SIZE: OptionRange = { name: 'frameSize', min: 2, max: 2 ** 20, hint: '2048 is usual', whole: true };
 const OVERLAP: OptionRange = { ...FRAME_SIZE, name: 'overlap', min: 1, hint: '4 is usual' };
 
-/** Analysis and resynthesis with the caller's function in between, for spectral effects. After the pvoc crate. */
+/**
+ * Turns audio into frequencies and amplitudes, hands them to your function frame by frame, and turns the result back
+ * into audio. It follows the Rust crate pvoc, and is for spectral effects. To change tempo or pitch, use `stretch`.
+ *
+ * The window is Hann's, or rectangular at an `overlap` of 1. The arithmetic is 64-bit. NaN and infinite values, in the
+ * input or in `synthesis`, count as 0.
+ */
 export class PhaseVocoder {
+  /** How many arrays `process` takes and fills. */
   readonly channels: number;
-  /** floor(frameSize / 2) + 1. */
+  /** How many bins a frame has, from 0 Hz up: `floor(frameSize / 2) + 1`. */
   readonly bins: number;
+  /** How many frames cover each sample. */
   readonly overlap: number;
+  /** The rate of the audio, in Hz. */
   readonly sampleRate: number;
   private readonly framing: Framing;
   private readonly lanes: readonly VocoderChannel[];
@@ -62,8 +83,11 @@ export class PhaseVocoder {
   }
 
   /**
-   * Continues the stream with all of `input`, and calls `callback` for each frame to fill `synthesis`. Returns the
-   * number of frames written to `output`; what does not fit waits for the next call. The two may be the same arrays.
+   * Continues the stream with all of `input`, and calls `callback` once for each hop. It returns the number of frames
+   * written to `output`, and what does not fit waits for the next call. The two may be the same arrays.
+   *
+   * Output frame n belongs to input frame n, and is ready less than `frameSize` frames after it. To get the end, give
+   * `frameSize` frames of silence.
    * @realtime
    */
   process(

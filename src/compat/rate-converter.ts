@@ -7,7 +7,7 @@ import { SharedIterator } from './shared-iterator.js';
 
 /** A sample, or one sample for each channel. */
 export type SourceFrame = number | ArrayLike<number>;
-/** A number for a number, and otherwise an array. */
+/** A frame that comes out: a number if the source has numbers, and otherwise an array. */
 export type ConvertedFrame<Source extends SourceFrame> = Source extends number ? number : number[];
 /** Source frames and output frames in the same time. Kept apart, they give exact positions for whole rates. */
 type Rates = readonly [number, number];
@@ -30,7 +30,13 @@ function hzRates(sourceHz: number, targetHz: number): Rates {
   });
 }
 
-/** A lazy iterator of frames at another rate, over any iterable of frames. After `Converter` of dasp. */
+/**
+ * A lazy iterator of frames at another rate, over any iterable of frames, endless ones too. It follows `Converter` of
+ * the Rust crate dasp. It computes a frame at a time, in 64 bits, so for blocks of audio a `Resampler` is far faster.
+ *
+ * The first output frame lies on the first source frame, and n frames at a steady playback scale become `ceil(n /
+ * scale)`. Outside the source is silence, and so is NaN. A scale, or a ratio of rates, may be from 1/1024 to 1024.
+ */
 export class RateConverter<Source extends SourceFrame = SourceFrame>
   implements IterableIterator<ConvertedFrame<Source>>
 {
@@ -70,7 +76,7 @@ export class RateConverter<Source extends SourceFrame = SourceFrame>
     this.frames = frames ?? new SharedIterator(source[Symbol.iterator](), copy);
   }
 
-  /** The default `interpolator` is `linear`, here and in the two below. */
+  /** Converts from one sample rate to another. */
   static fromHzToHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     sourceHz: number,
@@ -80,7 +86,7 @@ export class RateConverter<Source extends SourceFrame = SourceFrame>
     return new RateConverter(source, hzRates(sourceHz, targetHz), interpolator);
   }
 
-  /** 1.5 turns a 2 Hz sine into 3 Hz. */
+  /** Plays the source `scale` times as fast: 1.5 turns a 2 Hz sine into 3 Hz. */
   static scalePlaybackHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     scale: number,
@@ -89,7 +95,7 @@ export class RateConverter<Source extends SourceFrame = SourceFrame>
     return new RateConverter(source, [checkRange(scale, SCALE), 1], interpolator);
   }
 
-  /** 2 gives twice the frames. */
+  /** Multiplies the sample rate by `scale`: 2 gives twice the frames. */
   static scaleSampleHz<Source extends SourceFrame>(
     source: Iterable<Source>,
     scale: number,
@@ -98,19 +104,22 @@ export class RateConverter<Source extends SourceFrame = SourceFrame>
     return new RateConverter(source, [1, checkRange(scale, SCALE)], interpolator);
   }
 
+  /** Changes the two sample rates, for the steps after the next frame. */
   setHzToHz(sourceHz: number, targetHz: number): void {
     this.setRates(hzRates(sourceHz, targetHz));
   }
 
+  /** Changes the scale of `scalePlaybackHz`, for the steps after the next frame. */
   setPlaybackHzScale(scale: number): void {
     this.setRates([checkRange(scale, SCALE), 1]);
   }
 
+  /** Changes the scale of `scaleSampleHz`, for the steps after the next frame. */
   setSampleHzScale(scale: number): void {
     this.setRates([1, checkRange(scale, SCALE)]);
   }
 
-  /** Undefined once the position has passed the source's last frame. */
+  /** The next frame, or undefined once the position has passed the source's last. */
   nextFrame(): ConvertedFrame<Source> | undefined {
     const { frames, interpolator } = this;
     if (!frames) return undefined;
@@ -136,6 +145,7 @@ export class RateConverter<Source extends SourceFrame = SourceFrame>
     return value === undefined ? { done: true, value } : { done: false, value };
   }
 
+  /** The remaining frames, for `for … of` and for spreading. */
   *[Symbol.iterator](): Generator<ConvertedFrame<Source>, void> {
     for (let frame = this.nextFrame(); frame !== undefined; frame = this.nextFrame()) yield frame;
   }

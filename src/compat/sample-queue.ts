@@ -17,6 +17,7 @@ export class SampleQueue {
     fifos.set(this, new FrameFifo(1));
   }
 
+  /** How many samples wait. */
   get length(): number {
     const { startFrame, endFrame } = fifoOf(this);
     return endFrame - startFrame;
@@ -33,6 +34,7 @@ export class SampleQueue {
     fifoOf(this).write([samples as Float32Array], samples.length, 0);
   }
 
+  /** Drops all the samples that wait. */
   clear(): void {
     fifoOf(this).reset();
   }

@@ -4,23 +4,33 @@ import { SincDesign } from '../resample/sinc-design.js';
 import { DEFAULT_FADE_MS } from '../stretch/fast/spans.js';
 import type { SpliceSettings } from './sequence-rule.js';
 
-/** The ids that `setSetting` and `getSetting` take. */
+/** The ids that `setSetting` and `getSetting` take. Ids 2 to 5 affect only the `fast` engine. */
 export const Setting = {
-  /** 0 lets aliases through when the pitch goes up. */
+  /** 0 or 1. 0 lets aliases through when the pitch goes up. The default is 1. */
   USE_AA_FILTER: 0,
-  /** Taps of the filter that pitch and rate go through, 8 to 128. Until it is set, a steeper filter serves. */
+  /**
+   * Taps of the filter that pitch and rate go through, from 8 to 128, rounded up to a multiple of 4. More keep more
+   * treble. It reads 64 at first. But until it is set, and while `USE_AA_FILTER` is 1, the stretcher's own filter
+   * serves, which keeps the most and looks further ahead.
+   */
   AA_FILTER_LENGTH: 1,
-  /** 1 stops each search for a splice after its coarse step. */
+  /** 0 or 1. 1 stops each search for a splice after its coarse step. The default is 0. */
   USE_QUICKSEEK: 2,
-  /** The length of each spliced piece. 0 lets it follow the sound. */
+  /**
+   * The length of each spliced piece, from 0 to 500. 0, the default, lets it follow the sound. Splices keep clear of
+   * attacks, so a piece near one is shorter or longer.
+   */
   SEQUENCE_MS: 3,
-  /** The span searched for each splice. 0 lets it follow the sound. */
+  /** The span searched for each splice, from 0 to 200. 0, the default, lets it follow the sound. */
   SEEKWINDOW_MS: 4,
-  /** The length of a crossfade. While `SEQUENCE_MS` is 0, steady sound gets longer ones. */
+  /**
+   * The length of a crossfade, from 1 to 100. The default is 8. While `SEQUENCE_MS` is 0, steady sound gets up to four
+   * times as much.
+   */
   OVERLAP_MS: 5,
-  /** Read-only: input frames used for each batch. */
+  /** Read-only: the input frames used by one piece, or by one hop of 20 ms while `SEQUENCE_MS` is 0. */
   NOMINAL_INPUT_SEQUENCE: 6,
-  /** Read-only: output frames made in each batch. */
+  /** Read-only: the output frames made from those. */
   NOMINAL_OUTPUT_SEQUENCE: 7,
   /** Read-only: input frames needed before the first output. */
   INITIAL_LATENCY: 8,

@@ -29,7 +29,10 @@ function checkId(id: unknown): void {
   throw badOption('id', id, `be a value of Setting, such as Setting.USE_QUICKSEEK, got ${show(id)}.`);
 }
 
-/** SoundTouch's interface on glissa's engines: a queue of interleaved samples. Counts are in frames. */
+/**
+ * SoundTouch's interface on glissa's engines, and with glissa's limits: a queue of interleaved samples. Counts are in
+ * frames. Setters chain, and those of tempo and pitch work in the middle of a stream.
+ */
 export class SoundTouch {
   private readonly engine: StretchEngine;
   private readonly writable = new WritableSettings();
@@ -39,7 +42,7 @@ export class SoundTouch {
   /** Made at first need, once the format is known. */
   private stream: SoundTouchStream | undefined;
 
-  /** The default `engine` is `fast`. */
+  /** Makes an empty queue. The default `engine` is `fast`. */
   constructor(options: { engine?: StretchEngine } = {}) {
     checkKeys(options, ['engine'], 'SoundTouch');
     const { engine = 'fast' } = options;
@@ -56,43 +59,55 @@ export class SoundTouch {
     return '2.3.2';
   }
 
+  /** Sets the channels, from 1 to 32. It is needed before `putSamples`, and a change needs empty buffers. */
   setChannels(channels: number): this {
     return this.setFormat(checkRange(channels, CHANNELS), this.sampleRate);
   }
 
+  /** Sets the rate, from 1000 to 768000 Hz. It is needed before `putSamples`, and a change needs empty buffers. */
   setSampleRate(sampleRate: number): this {
     return this.setFormat(this.channels, checkRange(sampleRate, SAMPLE_RATE));
   }
 
+  /** Sets the speed at the same pitch, from 0.02 to 50: 2 is twice as fast. It starts at 1. */
   setTempo(factor: number): this {
     return this.change({ tempo: checkRange(factor, TEMPO) });
   }
 
+  /**
+   * Sets tempo and pitch together, like tape. From 0.02 to 50, and so must its product with the tempo be. It starts at
+   * 1.
+   */
   setRate(factor: number): this {
     return this.change({ rate: checkRange(factor, RATE) });
   }
 
+  /** Sets the factor on every frequency, from 1/16 to 16: 2 is an octave up. It starts at 1. */
   setPitch(factor: number): this {
     return this.change({ semitones: 12 * Math.log2(checkRange(factor, PITCH)) });
   }
 
+  /** `setTempo` in percent, from −98 to 4900: 0 is unchanged, and 100 twice as fast. */
   setTempoChange(percent: number): this {
     return this.change({ tempo: factorOf(percent) });
   }
 
+  /** `setRate` in percent, from −98 to 4900: 0 is unchanged. */
   setRateChange(percent: number): this {
     return this.change({ rate: factorOf(percent) });
   }
 
+  /** `setPitch` in octaves, from −4 to 4. */
   setPitchOctaves(octaves: number): this {
     return this.change({ semitones: 12 * checkRange(octaves, OCTAVES) });
   }
 
+  /** `setPitch` in semitones, from −48 to 48. */
   setPitchSemitones(semitones: number): this {
     return this.change({ semitones: checkRange(semitones, SEMITONES) });
   }
 
-  /** Chains, like the other setters. Throws for an id that is read-only or unknown. */
+  /** Changes a `Setting`. It throws for an id that is read-only or unknown, and for a value out of range. */
   setSetting(id: number, value: number | boolean): this {
     checkId(id);
     if (!this.writable.set(id, value))
@@ -101,7 +116,7 @@ export class SoundTouch {
     return this;
   }
 
-  /** Returns 0 for an unknown id, and for a read-only one while the sample rate is not set. */
+  /** Reads a `Setting`. It returns 0 for an unknown id, and for a read-only one while the sample rate is not set. */
   getSetting(id: number): number {
     checkId(id);
     const isReadOnly = id >= Setting.NOMINAL_INPUT_SEQUENCE && id <= Setting.INITIAL_LATENCY && Number.isInteger(id);
@@ -117,7 +132,7 @@ export class SoundTouch {
     return 1 / speedOf(this.settings);
   }
 
-  /** Adds `frames` frames, or all of `samples`. */
+  /** Adds `frames` frames of input, or all of `samples`. */
   putSamples(samples: InterleavedSamples, frames?: number): void {
     const stream = this.open();
     checkSamples(samples);
@@ -140,8 +155,9 @@ export class SoundTouch {
     return frames;
   }
 
-  /** Puts, flushes and receives in one call. The result is the same kind of array as `samples`. */
+  /** Puts, flushes and receives all that is ready, in one call. */
   generateAudio(samples: Float32Array): Float32Array;
+  /** The same for 64-bit samples, which come back as such. */
   generateAudio(samples: Float64Array): Float64Array;
   generateAudio(samples: InterleavedSamples): InterleavedSamples {
     this.putSamples(samples);
@@ -172,7 +188,7 @@ export class SoundTouch {
     return this.stream?.unprocessedFrames ?? 0;
   }
 
-  /** 0 until it is set. */
+  /** The number of channels, or 0 until it is set. */
   numChannels(): number {
     return this.channels;
   }

@@ -9,9 +9,9 @@ const TURN = 2 * Math.PI;
 
 /** One channel's bins in one frame. */
 export interface PhaseVocoderBins {
-  /** In Hz. */
+  /** Each bin's frequency in Hz. It is true for a partial within `overlap / 2` bins. */
   readonly frequency: Float64Array;
-  /** A sine on a bin's centre has its own amplitude there. */
+  /** Each bin's amplitude. A sine on a bin's centre has its own amplitude there. */
   readonly amplitude: Float64Array;
 }
 

@@ -5,19 +5,25 @@ import { checkBlock, type Processor } from './processor.js';
 
 /** A whole piece of audio in memory: one array for each channel, all of one length, with full scale at ±1. */
 export interface AudioClip {
+  /** Frames a second, from 1000 to 768000. A frame is one sample of each channel. */
   readonly sampleRate: number;
+  /** The samples, in one array for each of 1 to 32 channels. NaN and infinite samples count as silence. */
   readonly channelData: readonly Float32Array[];
 }
 
 /** A clip that glissa made. Its arrays are not shared, so `copyToChannel` and `postMessage` take them. */
 export interface NewClip extends AudioClip {
+  /** The samples, in a new array for each channel. */
   readonly channelData: readonly Float32Array<ArrayBuffer>[];
 }
 
 /** The part of a Web Audio `AudioBuffer` that glissa reads. */
 export interface AudioBufferLike {
+  /** Frames a second, from 1000 to 768000. */
   readonly sampleRate: number;
+  /** How many channels it has, from 1 to 32. */
   readonly numberOfChannels: number;
+  /** The samples of one channel, counted from 0. */
   getChannelData(channel: number): Float32Array;
 }
 

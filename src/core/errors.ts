@@ -43,17 +43,32 @@ export function worded(message: Phrase, nameOf = (option: string): string => opt
 type Fields = Pick<GlissaError, 'option' | 'value' | 'min' | 'max'>;
 type Details = { cause?: unknown } & Fields;
 
-/** The error that glissa throws for every mistake a caller can mend. Its message names the cause and the fix. */
+/**
+ * The error that glissa throws for every mistake a caller can mend. Its message names the cause and the fix. One about
+ * a single option also has `option` and `value`, so that a form can mark the control and word its own message.
+ */
 export class GlissaError extends Error {
+  /** Tells it from other errors where `instanceof` cannot, as with a second copy of glissa. */
   override readonly name = 'GlissaError';
+  /** The kind of mistake. Codes are stable, while messages may be reworded. */
   readonly code: GlissaErrorCode;
-  /** The option that it is about, if it is about one. */
+  /**
+   * The option, argument or plugin's parameter that it is about. For a part of one it is a path, such as
+   * `pitchMap[3].semitones`. Of two that conflict, it is one. In a `PLUGIN` error, these fields tell of a mistake that
+   * the plugin made.
+   */
   declare readonly option?: string;
-  /** What was given for that option. */
+  /**
+   * What was given for that option. In an error from the audio thread or a plugin's process, an object is replaced by a
+   * description, such as `an array of 3`.
+   */
   declare readonly value?: unknown;
-  /** The least that the option may be, where it has a range. */
+  /**
+   * The least that the option may be, if it has a range, for this input and the other options as they are. Not every
+   * number in a range need be allowed: MP3 has a list of bitrates.
+   */
   declare readonly min?: number;
-  /** The most that it may be. */
+  /** The most that the option may be, in the same way. */
   declare readonly max?: number;
   /** @internal */
   declare readonly phrase: Phrase;

@@ -31,7 +31,10 @@ function toSteps(block: readonly Float32Array[], frames: number): void {
   }
 }
 
-/** Any processor, for interleaved samples. Each array's type says whether it holds floats or 16-bit PCM. */
+/**
+ * Any processor, for interleaved samples. Each array's type says whether it holds floats or 16-bit PCM. 16-bit output
+ * is rounded without dither, and clips at full scale. It allocates no buffers as it runs.
+ */
 export class InterleavedProcessor<Inner extends Processor = Processor> {
   /** For everything but `write` and `read`: `end`, `set`, `reset` and the counts. */
   readonly processor: Inner;

@@ -10,9 +10,15 @@ function rangeAdvice(): Phrase {
   return phrase`Give a Stretcher ${named('maxSemitones')}, so that its latency covers every shift from the start.`;
 }
 
-/** Runs a processor in step with live audio: n frames in give n frames out, a constant `delayFrames` late. */
+/**
+ * Runs a processor in step with a microphone, a plugin host or an AudioWorklet: n frames in give n frames out, a
+ * constant `delayFrames` late.
+ *
+ * A processor that changes the duration or the sample rate is refused with `BAD_OPTION`. Give a `Stretcher`
+ * `maxSemitones`, so that the delay covers every shift from the start.
+ */
 export class LiveProcessor<Inner extends Processor = Processor> {
-  /** For `set`. Writing and reading are left to `process`. */
+  /** The processor, for its `set`. Leave writing and reading to `process`. */
   readonly processor: Inner;
   /** The processor's latency at the start. The output begins with this much silence. */
   readonly delayFrames: number;
@@ -40,7 +46,11 @@ export class LiveProcessor<Inner extends Processor = Processor> {
   }
 
   /**
-   * Takes `frames` frames from `offset` on, and fills as many. By default, all that `input` holds. The two may be the same arrays.
+   * Takes `frames` frames from `offset` on, by default all of `input`, and fills as many of `output`. The two may be
+   * the same arrays, and blocks may vary in size.
+   *
+   * If a `set` has changed the duration, or raised the latency past the delay, it throws `BAD_STATE` before it takes
+   * the block.
    * @realtime
    */
   process(input: readonly Float32Array[], output: readonly Float32Array[], frames?: number, offset = 0): void {

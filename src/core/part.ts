@@ -2,10 +2,14 @@
 import { badOption, named, phrase } from './errors.js';
 import { checkOptional, type OptionRange } from './options.js';
 
+/** Works on a part of the input, as if that were all of it. Its edges are not faded. */
 export interface PartOptions {
-  /** Leaves out what comes before this. The default is 0. */
+  /** Leaves out what comes before this. A start past the input's end is an error. The default is 0. */
   startSeconds?: number;
-  /** Leaves out what comes from this on. By default nothing is. */
+  /**
+   * Leaves out what comes from this on. It must lie after the start. An end past the input's means that end, which is
+   * also the default.
+   */
   endSeconds?: number;
 }
 

@@ -1,18 +1,31 @@
 import { badOption, GlissaError, show } from './errors.js';
 
-/** Anything that turns a stream of audio into another. Blocks are planar: one array for each channel. */
+/**
+ * Anything that turns a stream of audio into another. Write blocks of any size, read what has become available, and
+ * after the last block call `end` and read the rest. There is nothing to dispose of.
+ *
+ * A block has one array for each channel. A frame is one sample of each channel, and the ratio is output frames for
+ * each input frame: 1.25 at tempo 0.8.
+ */
 export interface Processor {
+  /** How many arrays `write` takes. It never changes. */
   readonly inputChannels: number;
+  /** How many arrays `read` fills. It never changes. */
   readonly outputChannels: number;
+  /** The rate of what is written, in Hz. It never changes. */
   readonly inputSampleRate: number;
+  /** The rate of what is read, in Hz. It never changes. */
   readonly outputSampleRate: number;
-  /** In input frames: after n frames in, at least floor((n − latencyFrames) × ratio) have become available. */
+  /**
+   * How far it looks ahead, in input frames. After n frames in, at least `floor((n − latencyFrames) × ratio)` have
+   * become available. The output itself is aligned, so nothing needs trimming.
+   */
   readonly latencyFrames: number;
   /** Output frames that are ready to read. */
   readonly availableFrames: number;
   /** The exact length that `inputFrames` become at the current settings. */
   outputFrames(inputFrames: number): number;
-  /** The input still needed before `outputFrames` can be read. */
+  /** The input still needed before `outputFrames` can be read. After `end` it is 0. */
   requiredFrames(outputFrames: number): number;
   /** Copies `frames` frames, from `offset` on. By default, all that the arrays hold. Throws after `end`. */
   write(input: readonly Float32Array[], frames?: number, offset?: number): void;
@@ -20,7 +33,7 @@ export interface Processor {
   end(): void;
   /** Fills up to `frames` frames, from `offset` on, and returns how many it filled. */
   read(output: readonly Float32Array[], frames?: number, offset?: number): number;
-  /** Makes it as new, with the current settings. */
+  /** Starts a new stream, with the current settings. */
   reset(): void;
 }
 

@@ -5,12 +5,17 @@ import { isSpeedAllowed, TEMPO, tempoUpTo } from './tempo.js';
 
 /** A moment of the input, and when it should come out. */
 export interface TimeMapPoint {
+  /** The moment of the input, from its start. */
   readonly inputSeconds: number;
+  /** When that moment is heard, from the start of the output. */
   readonly outputSeconds: number;
 }
 
+/** The time between two moments. */
 export interface TimeSpan {
+  /** Where it begins. */
   readonly startSeconds: number;
+  /** Where it ends. */
   readonly endSeconds: number;
 }
 
@@ -59,7 +64,10 @@ function stepError(map: unknown, { xs, ys }: Points, index: number, impliedCount
   return badOption('timeMap', map, phrase`be playable, but where ${named('timeMap')}${step} seconds, ${fault}.`);
 }
 
-/** Says where each moment of the input comes out, and the other way round. */
+/**
+ * Says where each moment of the input comes out, and the other way round. `timeMapOf` gives the one that a stretch
+ * follows.
+ */
 export class TimeMap {
   /**
    * 1, or −1 for a map that runs backwards.
@@ -80,7 +88,10 @@ export class TimeMap {
   private readonly isWhole: boolean;
   private readonly inverse: Points;
 
-  /** `points` are as the option `timeMap` takes them, and `tempo` applies after the last. */
+  /**
+   * Makes a map without any audio. `points` are as the option `timeMap` takes them, and `tempo`, by default 1, applies
+   * after the last.
+   */
   constructor(points?: readonly TimeMapPoint[], tempo?: number);
   /** @internal */
   constructor(points: readonly TimeMapPoint[] | Points | undefined, tempo?: number, isWhole?: boolean);
@@ -119,7 +130,9 @@ export class TimeMap {
     return Math.max(0, this.direction * (isEnd ? inverse.yUpTo(outputSeconds) : inverse.yAt(outputSeconds, tempo)));
   }
 
-  /** When a span of the input is heard. It takes in no silence at its edges, and never ends before it starts. */
+  /**
+   * When a span of the input is heard. It takes in no silence at its edges, and one inside a cut shrinks to nothing.
+   */
   toOutputSpan({ startSeconds, endSeconds }: TimeSpan): TimeSpan {
     const [first, last] = this.direction > 0 ? [startSeconds, endSeconds] : [endSeconds, startSeconds];
     const start = this.toOutputSeconds(first);

@@ -22,24 +22,40 @@ import { type Consent, REPLACE_ANY } from './overwrite.js';
 import { choiceOf, choicesOf, type FxPlugin, type PluginStart, START_NAMES } from './plugins/choice.js';
 import type { PluginDescription } from './plugins/description.js';
 
+/**
+ * What every function takes that does a command's job and writes a file. The output's folder must exist. The output
+ * appears whole or not at all, and never in place of the input or of a file that an option names.
+ */
 interface OutputControl extends JobControl {
-  /** Replaces a file of the output's name even if it is no earlier output of glissa. The default is false. */
+  /**
+   * Replaces any file of the output's name. By default only an earlier output of glissa is replaced, and any other file
+   * in the way is a `BAD_OPTION` before the work.
+   */
   overwrite?: boolean;
 }
 
+/** The options of `stretchFile`. */
 export interface StretchFileOptions extends StretchJobOptions, OutputControl {}
+/** The options of `resampleFile`. */
 export interface ResampleFileOptions extends ResampleJobOptions, OutputControl {}
+/** The options of `tuneFile`. */
 export interface TuneFileOptions extends TuneJobOptions, OutputControl {}
+/** The options of `pitchFile`. */
 export interface PitchFileOptions extends PitchJobOptions, OutputControl {}
+/** The options of `beatsFile`. */
 export interface BeatsFileOptions extends BeatsJobOptions, OutputControl {}
+/** The options of `retimeFile`. Give `tempo`, `timeMap` or both. */
 export interface RetimeFileOptions extends RetimeJobOptions, OutputControl {}
+/** The options of `describeFile`. */
 export interface DescribeFileOptions extends InfoJobOptions, JobControl {}
 
+/** The options of `fxFile`. */
 export interface FxFileOptions extends FxJobOptions, OutputControl {
-  /** Up to 32, in the order in which they run. A name or a path alone keeps the plugin's defaults. */
+  /** From 1 to 32 plugins, in the order in which they run. A name or a path alone keeps the plugin's defaults. */
   plugins: readonly (string | URL | FxPlugin)[];
 }
 
+/** The options of `describePlugin`. */
 export interface DescribePluginOptions extends PluginStart, Pick<FxJobOptions, 'timeoutSeconds'> {
   /** Adds the plugin's `state` to the description. The default is false. */
   withState?: boolean;
@@ -47,23 +63,27 @@ export interface DescribePluginOptions extends PluginStart, Pick<FxJobOptions, '
   signal?: AbortSignal;
 }
 
+/** What `stretchFile` has written and found. */
 export interface StretchFileResult extends ProcessFileResult {
-  /** The input's beats a minute, if `bpm` had them detected. */
+  /** The input's beats a minute, if `bpm` was one number or `warp` was given. */
   readonly detectedBpm?: number;
 }
 
+/** What `tuneFile` has written and found. */
 export interface TuneFileResult extends ProcessFileResult {
   /** The input's key and A4, if they were to be detected and it has them. */
   readonly detectedKey?: DetectedKey;
 }
 
+/** What an analysis of a file has read. */
 export interface PitchFileResult {
-  /** Of the input. */
+  /** The length of the input, or of its part. */
   readonly durationSeconds: number;
   /** Damage in the input that was worked around. */
   readonly warnings: readonly string[];
 }
 
+/** What `beatsFile` has read and found. */
 export interface BeatsFileResult extends PitchFileResult {
   /** What was written, unless the input has no beat. */
   readonly beats?: Beats;
@@ -102,7 +122,10 @@ function audioResult({ durationSeconds, peak, clippedSamples, warnings }: Warned
   return { durationSeconds, peak, clippedSamples, warnings };
 }
 
-/** Changes a file's tempo, pitch or both, in fixed memory. The output keeps its tags and bit depth, and appears whole or not at all. */
+/**
+ * Changes a file's tempo, pitch or both, in fixed memory. It writes the same bytes as `glissa stretch`. Name a film as
+ * the output, and the picture follows the sound.
+ */
 export async function stretchFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -112,7 +135,7 @@ export async function stretchFile(
   return { ...audioResult(result), ...(detectedBpm !== undefined && { detectedBpm }) };
 }
 
-/** Changes a file's sample rate, in fixed memory. The output appears whole, or not at all. */
+/** Changes a file's sample rate, in fixed memory, as `glissa resample` does. */
 export async function resampleFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -121,7 +144,10 @@ export async function resampleFile(
   return audioResult(await runOnFiles('resample', inputPath, outputPath, options));
 }
 
-/** Corrects the pitch of one voice in a file, in little memory. The output appears whole, or not at all. */
+/**
+ * Corrects the pitch of one voice in a file, as `glissa tune` does. It reads the input twice, once to find the notes
+ * and once to correct them, and keeps only the pitch track in memory.
+ */
 export async function tuneFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -131,7 +157,10 @@ export async function tuneFile(
   return { ...audioResult(result), ...(detectedKey && { detectedKey }) };
 }
 
-/** Tracks a file's pitch, into a table, MIDI notes or a plot. The output appears whole, or not at all. */
+/**
+ * Tracks a file's pitch, into a table, notes, MIDI or a plot, as `glissa pitch` does. Times are those of the whole
+ * input, with `startSeconds` too. The audio is never held in memory.
+ */
 export function pitchFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -140,7 +169,10 @@ export function pitchFile(
   return runOnFiles('pitch', inputPath, outputPath, options);
 }
 
-/** Finds a file's beats and bars, into a table, labels or a plot. The output appears whole, or not at all. */
+/**
+ * Finds a file's beats and bars, into a table, labels or a plot, as `glissa beats` does. Times are those of the whole
+ * input, with `startSeconds` too. Without a beat, the output holds none, and a warning says so.
+ */
 export function beatsFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -149,7 +181,10 @@ export function beatsFile(
   return runOnFiles('beats', inputPath, outputPath, options);
 }
 
-/** Moves the times of a SubRip, WebVTT, ASS, LRC or TextGrid file. Every other byte stays. */
+/**
+ * Does to a file what `retimeText` does to bytes, as `glissa retime` does. An existing output is replaced if it differs
+ * from the input only in its times. Other text needs `overwrite`, and a recording is never replaced.
+ */
 export async function retimeFile(
   inputPath: string | URL,
   outputPath: string | URL,
@@ -164,7 +199,9 @@ export async function retimeFile(
   });
 }
 
-/** A file's format, true length and tags, and on request its tempo and key. */
+/**
+ * A file's format, true length and tags, and on request its tempo and key. It gives what `glissa info --json` prints.
+ */
 export async function describeFile(
   inputPath: string | URL,
   options: DescribeFileOptions = {},
@@ -176,8 +213,16 @@ export async function describeFile(
 }
 
 /**
- * Runs a file through plugins, each in a process of its own: one that crashes or hangs only rejects the promise. The
- * input `none` is silence, for an instrument. The output appears whole, or not at all.
+ * Runs a file through plugins, as `glissa fx` does. Each has a process of its own, so one that crashes or hangs only
+ * rejects the promise, with `PLUGIN`. An abort ends them at once.
+ *
+ * The output is as long as the input plus the tail, and the plugins' latency is made up for. Channels reach them as in
+ * a `PluginChain`. `channels`, `channel` and `sampleRate` act on what the last one gives, though for 1 or 2 `channels`,
+ * surround sound is also mixed to stereo before the first. `normalize` runs the plugins twice, so one that makes random
+ * sound may miss the peak.
+ *
+ * The input `none` is silence, for an instrument: 48 kHz, stereo and 24 bits, unless the options say otherwise. A file
+ * of that name is `./none`.
  */
 export async function fxFile(
   inputPath: string | URL,
@@ -207,7 +252,11 @@ export async function describePlugin(
   return stateJson === undefined ? description : { ...description, state: JSON.parse(stateJson) };
 }
 
-/** Runs a command over many files, on every core or through a queue. A file that fails is counted, and the rest go on. */
+/**
+ * Runs a command over many files, on every core or through a queue, as `glissa batch` does. A wrong option rejects the
+ * promise before any work. A file that fails does not, so look at `failed` and `left`. The same call carries on after
+ * an interruption.
+ */
 export async function runBatch(options: BatchOptions): Promise<BatchResult> {
   return (await import('./batch/batch.js')).runBatchWorded(options, {});
 }

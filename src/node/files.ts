@@ -16,29 +16,36 @@ import { withInput } from './jobs/job.js';
 import { openOutput } from './output.js';
 import { REPLACE_ANY } from './overwrite.js';
 
+/** The levels of the audio that was written. */
 export interface WriteResult {
-  /** Before any limiting, lowering or clipping; 1 is full scale. */
+  /** The highest sample before any limiting, lowering or clipping. 1 is full scale. */
   readonly peak: number;
-  /** Samples that stop at full scale, as they do only with `clipping: 'clip'`. */
+  /** How many samples stop at full scale, as they do only with `clipping: 'clip'`. */
   readonly clippedSamples: number;
 }
 
+/** The options of `processFile`. */
 export interface ProcessFileOptions extends EncodeOptions, JobControl {}
 
+/** What was written from one audio file into another. */
 export interface ProcessFileResult extends WriteResult {
-  /** Of the output. */
+  /** The length of the output. */
   readonly durationSeconds: number;
-  /** What the caller should know, such as damage in the input that was worked around. */
+  /** What the caller should know, such as damage in the input that was worked around, or peaks that were limited. */
   readonly warnings: readonly string[];
 }
 
+/** Makes a processor for the input's format, once the file is open. It may be called again for a second pass. */
 type CreateProcessor = (format: { sampleRate: number; channels: number }) => Processor;
 
 function targetAt(path: string, options: EncodeOptions): Target {
   return targetOf(formatFor(path, extname(path), options.format), options);
 }
 
-/** Reads a whole file. Its content decides the format. */
+/**
+ * Reads a whole file into memory, with its tags and all else that it says. Its content decides the format, not its
+ * name. What glissa has no codec for goes through FFmpeg. For a long file, use `openAudio`.
+ */
 export async function readAudio(path: string | URL): Promise<DecodedAudio> {
   return withInput(pathOf(path, 'readAudio'), undefined, async (input) => {
     const reader = await input.reader();
@@ -47,7 +54,10 @@ export async function readAudio(path: string | URL): Promise<DecodedAudio> {
   });
 }
 
-/** Writes a clip in the format that the extension names. The file appears whole, or not at all. */
+/**
+ * Writes a clip in the format that the extension names, at its exact length. A sample rate that the format lacks is
+ * converted to the nearest that it has. The file appears whole or not at all, and replaces any file of that name.
+ */
 export async function writeAudio(
   path: string | URL,
   clip: ClipToWrite,
@@ -80,7 +90,13 @@ function processorFor({ sampleRate, channels }: AudioInfo, given: Processor | Cr
   );
 }
 
-/** Runs a file through a processor into another, in fixed memory. The output appears whole, or not at all. */
+/**
+ * Runs a file through a processor into another, in fixed memory. `processor` is a new one, or a function that makes one
+ * for the input's format.
+ *
+ * Tags and the cover are carried over. Chapters, cues and loops move with the sound, and the tempo, key and root note
+ * follow a `Stretcher`. The output appears whole or not at all. It replaces any file of that name, but never the input.
+ */
 export async function processFile(
   inputPath: string | URL,
   outputPath: string | URL,

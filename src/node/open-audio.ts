@@ -35,8 +35,8 @@ async function openPath(path: string, signal: AbortSignal | undefined): Promise<
 }
 
 /**
- * Opens a file of any length, to read blocks from any position. A pipe is first copied into the temporary folder.
- * Aborting `signal` closes the audio, and what is being read is rejected with its reason.
+ * Opens a file of any length, to read blocks from any position in fixed memory. A pipe is first copied into the
+ * temporary folder. Aborting `signal` closes the audio at any time, and what is being read is rejected with its reason.
  */
 export async function openAudio(path: string | URL, options: { signal?: AbortSignal } = {}): Promise<OpenedAudio> {
   const signal = checkedSignal(options);

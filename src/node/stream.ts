@@ -2,7 +2,10 @@ import { Duplex } from 'node:stream';
 import { checkProcessor, type Processor } from '../core/processor.js';
 import { PcmStream, type PcmStreamOptions } from '../pipeline/pcm-stream.js';
 
-/** A stream of raw PCM through `processor`. It works no further ahead than its reader asks, even within one chunk. */
+/**
+ * A Node stream of raw PCM through `processor`. Chunks may be cut anywhere. It works no further ahead than its reader
+ * asks, even within one chunk.
+ */
 export function toNodeStream(processor: Processor, options: PcmStreamOptions): Duplex {
   const pcm = new PcmStream(checkProcessor(processor, 'toNodeStream'), options, 'toNodeStream');
   let job: { results: Iterator<Uint8Array>; done(): void } | undefined;

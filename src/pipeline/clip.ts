@@ -12,18 +12,24 @@ import {
 import { type AudioMetadata, checkedMetadata, publicMetadata } from '../formats/metadata/public-metadata.js';
 import { withTimeTagsRead } from '../formats/metadata/time-tags.js';
 
+/** A whole file's audio in memory, with what the file says about it. Opus is always at 48 kHz. */
 export interface DecodedAudio extends AudioClip, AudioMetadata {
+  /**
+   * The samples, in a new array for each channel, in WAV's order. They are 32-bit floats, so 32-bit integers and 64-bit
+   * floats keep 24 significant bits.
+   */
   readonly channelData: readonly Float32Array<ArrayBuffer>[];
   /** The container, such as `wav`, `flac`, `mp3` or `ogg`. */
   readonly format: string;
-  /** As FFmpeg names it, such as `pcm_s16le` or `opus`. */
+  /** The codec, as FFmpeg names it, such as `pcm_s16le` or `opus`. */
   readonly codec: string;
   /** The bits in use, or `float`. A lossy codec has none. */
   readonly bitDepth?: number | 'float';
   /** The speakers, as the bits of a WAV channel mask, if the file names them. */
   readonly channelMask?: number;
+  /** Its tags, named as in `AudioMetadata`. It is empty if the file has none. */
   readonly tags: Readonly<Record<string, string>>;
-  /** Damage that was worked around, such as an end that is cut off. */
+  /** Damage that was worked around. A file that is cut short gives what it holds. */
   readonly warnings: readonly string[];
 }
 

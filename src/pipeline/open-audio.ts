@@ -41,8 +41,14 @@ async function sourceOf(source: Source, signal: AbortSignal): Promise<ByteSource
 }
 
 /**
- * Opens a file of any length, to read blocks from any position. A URL is fetched by ranges. Aborting `signal` closes
+ * Opens bytes, a `Blob`, a `File` or a URL of any length, to read blocks from any position. Aborting `signal` closes
  * the audio at any time, and what is waiting is rejected with its reason.
+ *
+ * A URL is fetched by ranges. From a server without them, the whole file is fetched on opening. A server of another
+ * origin must allow CORS, and should expose `Content-Range`, which saves a request.
+ *
+ * An HTTP error, a failed connection and a file that changes are `IO` errors. Nothing is retried, but the audio stays
+ * open, so a new loop can go on from where the last one failed.
  */
 export async function openAudio(
   source: ArrayBuffer | ArrayBufferView | Blob | URL | string,

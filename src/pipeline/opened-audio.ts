@@ -11,7 +11,13 @@ import { excerptOf } from './excerpt.js';
 
 /** A file of any length, read a block at a time. */
 export interface OpenedAudio {
-  /** What the file says of itself. It is replaced if reading shows that its length is another. */
+  /**
+   * What the file says of itself, and its `channels`, `frames` and `durationSeconds`.
+   *
+   * While `hasExactLength` is false, the length is only the header's claim, as it may be for MP3, WebM, MP4 and what
+   * FFmpeg reads. No position depends on that claim, and `info` is replaced when a loop reaches the end. Any other
+   * length is found on opening, which takes as long as a seek to the end.
+   */
   readonly info: Omit<DecodedAudio, 'channelData' | 'warnings'> & {
     readonly channels: number;
     readonly frames: number;
@@ -23,10 +29,13 @@ export interface OpenedAudio {
   readonly warnings: readonly string[];
   /**
    * The audio between two times, each rounded to a frame, and by default all of it. The clips vary in length, and are
-   * the caller's to keep. A start past the end is an error. Any number of these may run at once.
+   * yours to keep. Any number of loops may run at once, and leaving one frees its decoder.
+   *
+   * The samples are those of the file decoded whole, bit for bit, though Opus may differ very slightly. An end past
+   * that of the audio is cut to it. A start past the end is a `BAD_OPTION`, whose `max` is the true duration.
    */
   blocks(options?: { startSeconds?: number; endSeconds?: number }): AsyncGenerator<NewClip, void, undefined>;
-  /** Frees the file and all decoders. Loops that still run then throw. It may be called twice. */
+  /** Frees the file and all decoders. A loop that still runs then throws `BAD_STATE`. It may be called twice. */
   close(): void;
 }
 

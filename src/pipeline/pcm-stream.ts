@@ -6,12 +6,13 @@ import { concatBytes } from '../formats/bytes.js';
 import { PcmDecoder } from '../formats/pcm/decoder.js';
 import { PcmEncoder } from '../formats/pcm/encoder.js';
 
-/** Raw PCM: interleaved, little-endian and without a header. */
+/** Raw PCM: interleaved, little-endian and without a header. A last frame that is not whole is dropped. */
 export interface PcmStreamOptions {
+  /** How the samples that go in are coded. */
   sampleFormat: SampleFormat;
-  /** By default, `sampleFormat`. */
+  /** How the samples that come out are coded. The default is `sampleFormat`. */
   outputSampleFormat?: SampleFormat;
-  /** Whether integer output is dithered, as it is by default. */
+  /** Whether integer output is dithered, as in `EncodeOptions`. The default is true. */
   dither?: boolean;
 }
 

@@ -39,7 +39,10 @@ function streamOf<Input, Output>(chunks: Chunks<Input, Output>): TransformStream
   });
 }
 
-/** A stream of planar blocks through `processor`. Every block that comes out is new, and the reader's to keep. */
+/**
+ * A web stream of blocks through `processor`, each with one array for each channel. Every block that comes out is new,
+ * and the reader's to keep. A `TransformStream` can wait only between chunks, so it queues all the output of one.
+ */
 export function toTransformStream(processor: Processor): TransformStream<readonly Float32Array[], Float32Array[]>;
 /** A stream of raw PCM through `processor`. Chunks may be cut anywhere. */
 export function toTransformStream(

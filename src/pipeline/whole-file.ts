@@ -12,11 +12,17 @@ import { ENCODE_OPTION_NAMES, type EncodeOptions, targetOf } from './encode-opti
 import { type Pipeline, peakOf, runPipeline } from './pipeline.js';
 import { type Fallback, pipelineTo, type Target } from './target.js';
 
+/** The options of `encodeAudio` and `writeAudio`. */
 export interface EncodeAudioOptions extends EncodeOptions, AudioMetadata {}
 
 export const ENCODE_AUDIO_OPTION_NAMES: readonly string[] = /* @__PURE__ */ ENCODE_OPTION_NAMES.concat(METADATA_NAMES);
 
-/** Decodes a whole file. Its content decides the format. */
+/**
+ * Decodes a whole file from its bytes, in a page too. Its content decides the format. Bytes of no known format are a
+ * `BAD_FILE`, and a format that needs FFmpeg is `UNSUPPORTED`.
+ *
+ * MP3, Vorbis and Opus import other packages, so in a page use a bundler, or call `useBrowserDecoders` first.
+ */
 export async function decodeAudio(bytes: ArrayBuffer | ArrayBufferView): Promise<DecodedAudio> {
   const reader = await openReader(memorySource(checkedBytes(bytes, 'decodeAudio')));
   return readClip(reader).finally(() => reader.close?.());
@@ -42,7 +48,13 @@ export async function writeClip(
   return { ...levels, peak: Math.max(peak, levels.peak) };
 }
 
-/** Encodes a clip as a whole file, by default WAV. Peaks that the format cannot hold are limited. */
+/**
+ * Encodes a clip as a whole file, by default WAV, at its exact length. A sample rate that the format lacks is converted
+ * to the nearest that it has. M4A needs FFmpeg, and so `writeAudio`.
+ *
+ * MP3 and Vorbis import other packages. In a page they need a bundler, and `data:` in a content security policy's
+ * `connect-src`.
+ */
 export async function encodeAudio(
   clip: ClipToWrite,
   options: EncodeAudioOptions = {},

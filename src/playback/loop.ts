@@ -1,6 +1,8 @@
 /** A span of the source that repeats. */
 export interface PlayerLoop {
+  /** Where it goes back to, within the audio that the player holds. */
   readonly startSeconds: number;
+  /** Where it turns, at least 1 ms after the start. An end past that of the source is cut to it. */
   readonly endSeconds: number;
 }
 

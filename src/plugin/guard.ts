@@ -47,6 +47,7 @@ export class PluginGuard implements PluginCalls {
     this.info = { name: calls.constructor.name, inputs: 0, outputs: 0 };
   }
 
+  /** True between `resume` and `suspend`, when it takes blocks. */
   get isResumed(): boolean {
     return this.resumed;
   }

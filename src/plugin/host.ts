@@ -4,24 +4,29 @@ import type { MidiEvent } from './info.js';
 
 /** Where the music stands at the start of the block being processed. */
 export interface Transport {
+  /** Whether the music runs. */
   isPlaying: boolean;
+  /** The time since the music's start, in frames. */
   positionFrames: number;
-  /** In quarter notes. */
+  /** The same in quarter notes. */
   positionBeats: number;
+  /** The tempo, in quarter notes a minute. */
   bpm: number;
+  /** The beats in a bar: the 6 of 6/8. */
   beatsPerBar: number;
-  /** 4 is a quarter note. */
+  /** The note that is a beat: the 8 of 6/8. */
   beatUnit: number;
 }
 
+/** The options of a `Host`. */
 export interface HostOptions {
-  /** In Hz. The default is 48000. */
+  /** The rate of the audio, from 1000 to 768000 Hz. The default is 48000. */
   sampleRate?: number;
-  /** The most frames in one call of `process`. The default is 128. */
+  /** The most frames in one call of `process`, from 1 to 65536. The default is 128. */
   blockFrames?: number;
-  /** For a plugin that can take any number. The default is 2. */
+  /** The channels of the audio, from 1 to 32, for a plugin that can take any number. The default is 2. */
   channels?: number;
-  /** What the transport says. The default is 120. */
+  /** The tempo of the transport, from 1 to 1000. The default is 120. */
   bpm?: number;
   /** The plugin, or its editor, has moved a parameter. */
   onAutomate?(id: string, value: number): void;

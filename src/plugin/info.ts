@@ -2,14 +2,19 @@
 import { badOption, GlissaError, show } from '../core/errors.js';
 import { CHANNELS, checkChoice, checkKeys, checkRange, type OptionRange } from '../core/options.js';
 
+/** One parameter of a plugin, in its real unit. Any other field is an error. */
 export interface ParameterInfo {
   /** Names it in code, in stored states and to a DAW, so it must never change. */
   readonly id: string;
+  /** What a control is labelled with. */
   readonly name: string;
-  /** Such as `dB`. */
+  /** Shown after the value, such as `dB`. */
   readonly unit?: string;
+  /** Its least value. */
   readonly min: number;
+  /** Its greatest value. */
   readonly max: number;
+  /** The value that it starts with, from `min` to `max`. */
   readonly default: number;
   /**
    * Values are rounded to `min` plus a multiple of this. By default they are not rounded, unless there are `choices`.
@@ -21,40 +26,57 @@ export interface ParameterInfo {
   readonly scale?: 'linear' | 'log';
 }
 
+/** A named set of values that comes with a plugin. */
 export interface PresetInfo {
+  /** What hosts list it as. `loadPreset` takes it in any case. */
   readonly name: string;
-  /** By id. Those left out take their defaults. */
+  /** Values by id. Those left out take their defaults. */
   readonly parameters: Readonly<Record<string, number>>;
 }
 
+/** What a plugin says about itself. */
 export interface PluginInfo {
+  /** What hosts show it as. */
   readonly name: string;
-  /** Channels, side chains included. An instrument has no inputs. */
+  /**
+   * Its input channels, from 0 to 32, side chains included. An instrument has none. To take any number, give
+   * `host.channels`.
+   */
   readonly inputs: number;
+  /** Its output channels, from 0 to 32. A meter has none. */
   readonly outputs: number;
-  /** Names it in stored states and to a DAW, such as `com.example.clipper`. The default is its name. */
+  /**
+   * Names it in stored states and to a DAW, such as `com.example.clipper`, so it must never change. The default is its
+   * name.
+   */
   readonly id?: string;
-  /** By default it is empty. */
+  /** Its maker, for display. By default it is empty. */
   readonly vendor?: string;
-  /** The default is `0.0.0`. */
+  /** Its version, for display. The default is `0.0.0`. */
   readonly version?: string;
   /** How late its output is. Hosts read it after `resume`, and it must not change until `suspend`. The default is 0. */
   readonly latencyFrames?: number;
+  /** What a user can set and automate. By default there is nothing. */
   readonly parameters?: readonly ParameterInfo[];
+  /** Named sets of values to start from. By default there are none. */
   readonly presets?: readonly PresetInfo[];
   /** Raise it when stored states need `migrateState`. The default is 1. */
   readonly stateVersion?: number;
 }
 
+/** One input or output channel of a plugin. */
 export interface ChannelInfo {
+  /** What a host labels it with. */
   readonly name: string;
   /** An input that steers the effect and is not heard. The default is false. */
   readonly isSideChain?: boolean;
 }
 
-/** A MIDI message, `offsetFrames` into the block that it belongs to. */
+/** A MIDI message, and its place in time. */
 export interface MidiEvent {
+  /** How far into its block it comes, as a whole number from 0. */
   readonly offsetFrames: number;
+  /** Its bytes, starting with the status, such as `[0x90, 60, 100]`. */
   readonly data: ArrayLike<number>;
 }
 

@@ -6,7 +6,11 @@ import { checkState, type PluginState, STATE_FORMAT, STATE_VERSION } from './sta
 /** A parameter's id, or its index. */
 export type ParameterKey = string | number;
 
-/** What the parameters ask of their `Plugin`. */
+/**
+ * What `PluginParameters` asks of its plugin.
+ *
+ * @see Plugin
+ */
 export interface ParameterOwner {
   getInfo(): PluginInfo;
   saveData(): unknown;
@@ -21,7 +25,7 @@ const SHOWN_DIGITS = 4;
 
 /** A plugin's parameters, presets and state. Extend it to keep the values elsewhere, or to word them your own way. */
 export class PluginParameters {
-  /** In the order of their indexes. */
+  /** The parameters' descriptions, in the order of their indexes. */
   readonly list: readonly ParameterInfo[];
   readonly #owner: ParameterOwner;
   readonly #info: PluginInfo;
@@ -29,6 +33,7 @@ export class PluginParameters {
   readonly #values: Float64Array;
   #listeners: readonly ((id: string, value: number) => void)[] = [];
 
+  /** Takes the parameters from the plugin's `getInfo`, each at its default. */
   constructor(plugin: ParameterOwner) {
     this.#owner = plugin;
     this.#info = checkInfo(plugin.getInfo());
@@ -37,11 +42,15 @@ export class PluginParameters {
     this.#values = Float64Array.from(this.list, (parameter) => parameter.default);
   }
 
+  /** The presets' names, in the order of their indexes. */
   get presets(): readonly string[] {
     return (this.#info.presets ?? []).map(({ name }) => name);
   }
 
-  /** @realtime */
+  /**
+   * A parameter's place in `list`. It throws for an unknown key, as every method here does.
+   * @realtime
+   */
   indexOf(key: ParameterKey): number {
     const index = typeof key === 'string' ? this.#indexes.get(key) : key;
     if (index !== undefined && this.list[index]) return index;
@@ -50,7 +59,7 @@ export class PluginParameters {
   }
 
   /**
-   * In its own unit.
+   * The present value, in the parameter's own unit.
    * @realtime
    */
   get(key: ParameterKey): number {
@@ -58,7 +67,7 @@ export class PluginParameters {
   }
 
   /**
-   * A value outside the range becomes the nearest within it.
+   * Sets a value, rounded to the step. One outside the range becomes the nearest within it.
    * @realtime
    */
   set(key: ParameterKey, value: number): void {
@@ -80,7 +89,10 @@ export class PluginParameters {
     return choices?.[Math.round(value - min)] ?? (unit ? `${digits} ${unit}` : `${digits}`);
   }
 
-  /** The value that text such as `-6 dB` or `minor` stands for, or undefined. It may lie outside the range. */
+  /**
+   * The value that text such as `-6 dB`, `2,5 kHz` or a choice's name stands for, or undefined. It may lie outside the
+   * range.
+   */
   parse(key: ParameterKey, text: string): number | undefined {
     const { min, unit = '', choices = [] } = this.list[this.indexOf(key)];
     const plain = text.trim().toLowerCase();
@@ -101,7 +113,7 @@ export class PluginParameters {
     };
   }
 
-  /** By its name or its index. */
+  /** Loads a preset, by its name or its index. Parameters that it leaves out take their defaults. */
   loadPreset(key: string | number): void {
     const { presets = [], name } = this.#info;
     const preset =
@@ -115,6 +127,7 @@ export class PluginParameters {
     this.#setAll(preset.parameters ?? {});
   }
 
+  /** All that is set, with what the plugin's `saveData` gives, as plain JSON to store. */
   getState(): PluginState {
     const data = this.#owner.saveData();
     return {
@@ -127,7 +140,9 @@ export class PluginParameters {
     };
   }
 
-  /** A parameter that the state lacks takes its default. After an error, no parameter has changed. */
+  /**
+   * Loads what `getState` gave. A state that does not fit is a `BAD_FILE`. After an error, no parameter has changed.
+   */
   setState(state: PluginState): void {
     const [info, owner] = [this.#info, this.#owner];
     const isOld = checkState(state, info).stateVersion < (info.stateVersion ?? 1);

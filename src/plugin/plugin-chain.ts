@@ -12,24 +12,40 @@ import { Stage } from './stage.js';
 import type { PluginState } from './state.js';
 import { checkValues, type ParameterValues } from './values.js';
 
-/** A plugin with what it starts with, applied in this order. */
+/**
+ * A plugin with what it starts with. `preset`, `state` and `parameters` are applied in that order. Without any, it
+ * keeps its defaults.
+ */
 export interface ChainLink {
+  /** The plugin. One instance can stand in a chain only once. */
   readonly plugin: PluginSource;
-  /** These three are applied in this order. Without any, the plugin keeps its defaults. */
+  /** The preset that it starts from, by name or index. */
   readonly preset?: string | number;
+  /** The saved state that it starts from. */
   readonly state?: PluginState;
+  /** The first values of parameters, by id. One out of range is refused. */
   readonly parameters?: ParameterValues;
 }
 
+/** The options of a `PluginChain`. */
 export interface PluginChainOptions {
+  /** Of the input and the output, from 1000 to 768000 Hz. */
   sampleRate: number;
+  /** Of the input, from 1 to 32. The plugins decide how many come out. */
   channels: number;
+  /** The plugins, in the order in which they run. */
   plugins: readonly (PluginSource | ChainLink)[];
-  /** The plugins always get blocks of this many frames, however the stream is cut. The default is 128. */
+  /**
+   * The plugins get blocks of this many frames however the stream is cut, and shorter ones only at a `set`. From 1 to
+   * 65536; the default is 128.
+   */
   blockFrames?: number;
-  /** What their transport says. The default is 120. */
+  /** The tempo of their transport, from 1 to 1000. The default is 120. */
   bpm?: number;
-  /** By default, the tails that the plugins state. */
+  /**
+   * How long the output sounds on after the input, from 0 to 3600. By default it is the sum of what the plugins state,
+   * at most 60 s each. Few native plugins state any, so give it for a reverb or a delay.
+   */
   tailSeconds?: number;
 }
 
@@ -61,13 +77,22 @@ function linkOf(given: PluginSource | ChainLink): ChainLink {
   return given;
 }
 
-/** Plugins one after another, as a processor: without their latency, and with their tails. */
+/**
+ * Plugins one after another, as a processor. Its output is aligned with its input, and longer by `tailFrames`.
+ *
+ * Mono goes to both sides of a stereo input, a mono effect runs once for each channel, and side chains are silent. Any
+ * other plugin with too few inputs for the channels that reach it is refused. An instrument replaces the sound that
+ * reaches it, and a plugin without outputs lets it pass. MIDI that a plugin sends goes to the next.
+ */
 export class PluginChain implements Processor {
   readonly inputChannels: number;
   readonly outputChannels: number;
   readonly inputSampleRate: number;
   readonly outputSampleRate: number;
-  /** In order. Change their parameters through `set`, which is exact to the frame. */
+  /**
+   * The plugins, in order, with only the first copy of a mono effect. Change their parameters through `set`, which
+   * reaches every copy.
+   */
   readonly plugins: readonly HostedPlugin[];
   private readonly stages: Stage[] = [];
   private readonly blockFrames: number;
@@ -121,12 +146,12 @@ export class PluginChain implements Processor {
     this.reset();
   }
 
-  /** The plugins' own, and the wait for a whole block. */
+  /** The plugins' own latency, and the wait for a whole block. */
   get latencyFrames(): number {
     return this.delayFrames + this.blockFrames - 1;
   }
 
-  /** What it adds to the length. */
+  /** How much longer the output is than the input. */
   get tailFrames(): number {
     if (this.givenTailFrames !== undefined) return this.givenTailFrames;
     const maxFrames = Math.round(MAX_STATED_TAIL_SECONDS * this.inputSampleRate);
@@ -140,8 +165,8 @@ export class PluginChain implements Processor {
   }
 
   /**
-   * Changes parameters of the plugin at `index`, from the next frame written. A chain of one needs no index. After an
-   * error, none has changed.
+   * Changes parameters of the plugin at `index`, exactly from the next frame written. A chain of one needs no index. A
+   * value out of range is refused, and then none has changed.
    */
   set(parameters: ParameterValues, index?: number): void {
     const stage = this.stageAt(index ?? (this.stages.length === 1 ? 0 : undefined));

@@ -18,12 +18,16 @@ let offeredHost: Host | undefined;
  * `resume` and `suspend`.
  */
 export abstract class Plugin {
+  /** The program that runs it, with the sample rate, the block size and the transport. */
   readonly host: Host;
   #parameters: PluginParameters | undefined;
   readonly #narrow = [new Block(Float32Array), new Block(Float32Array)];
   readonly #wide = [new Block(Float64Array), new Block(Float64Array)];
 
-  /** By default, the host that is loading it. */
+  /**
+   * A constructor of your own gets the host, and passes it on with `super(host)`. By default it is the host that is
+   * loading the plugin.
+   */
   constructor(host?: Host) {
     this.host = host ?? offeredHost ?? new Host();
     // It is given once, so that a plugin within a plugin has a host of its own.
@@ -31,18 +35,22 @@ export abstract class Plugin {
     this.host.plugin ??= this;
   }
 
+  /** Says what the plugin is: its name, channels, parameters and presets. */
   abstract getInfo(): PluginInfo;
 
   /** Called once, before anything else. Suspended only. */
   init(): void {}
 
-  /** Suspended only. `host.sampleRate` holds it too. */
+  /** Tells it the sample rate in Hz, which `host.sampleRate` holds too. Suspended only. */
   setSampleRate(_sampleRate: number): void {}
 
-  /** No block will be longer, though any may be shorter. Suspended only. */
+  /** Tells it the most frames in a block. Any block may be shorter. Suspended only. */
   setBlockSize(_blockFrames: number): void {}
 
-  /** Such as `receiveMidi`, `sendMidi` or `processF64`. Suspended only. */
+  /**
+   * Answers a host's question, such as `receiveMidi`, `sendMidi` or `processF64`. By default the first and the last go
+   * by whether you wrote `processEvents` and `processF64`, and all else is `maybe`. Suspended only.
+   */
   canDo(feature: string): Support {
     if (feature === 'receiveMidi') return this.processEvents === Plugin.prototype.processEvents ? 'no' : 'yes';
     if (feature === 'processF64') return this.processF64 === Plugin.prototype.processF64 ? 'no' : 'yes';
@@ -52,6 +60,7 @@ export abstract class Plugin {
   /** A new stream begins: allocate here, and forget the last one's sound. */
   resume(): void {}
 
+  /** The stream is over, and no block comes until the next `resume`. */
   suspend(): void {}
 
   /** Blocks are about to come. Resumed only. */
@@ -60,10 +69,16 @@ export abstract class Plugin {
   /** No blocks will come for now. Resumed only. */
   stopProcess(): void {}
 
-  /** The events of the next block, in order of time. They hold until that block is done. Resumed only. */
+  /** Gets the MIDI of the next block, in order of time. The events hold until that block is done. Resumed only. */
   processEvents(_events: readonly MidiEvent[]): void {}
 
-  /** Fills `outputs`, one array for each channel, all as long as the block. By default it copies. Resumed only. */
+  /**
+   * Fills `outputs` from `inputs`, which have one array for each channel, all as long as the block. Outputs start as
+   * silence. By default it calls your `processF64`, or else copies. Resumed only.
+   *
+   * A plugin with neither inputs nor outputs, such as an arpeggiator, gets one output array that shows the block's
+   * length and is not heard.
+   */
   process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): void {
     if (this.processF64 === Plugin.prototype.processF64) {
       copyChannels(inputs, outputs);
@@ -78,7 +93,7 @@ export abstract class Plugin {
     copyChannels(wideOutputs, outputs);
   }
 
-  /** The same in 64 bits. Write either, and the other follows. Resumed only. */
+  /** `process` in 64 bits. Write either, and the other follows. Resumed only. */
   processF64(inputs: readonly Float64Array[], outputs: readonly Float64Array[]): void {
     if (this.process === Plugin.prototype.process) {
       copyChannels(inputs, outputs);
@@ -93,15 +108,17 @@ export abstract class Plugin {
     copyChannels(narrowOutputs, outputs);
   }
 
-  /** The frames for which it sounds on after its input has stopped, beyond its latency. */
+  /** The frames for which it sounds on after its input has stopped, beyond its latency. The default is 0. */
   getTailSize(): number {
     return 0;
   }
 
+  /** Names the input channel at `index`, from 0, and says whether it is a side chain. By default they are numbered. */
   getInputInfo(index: number): ChannelInfo {
     return { name: `Input ${index + 1}` };
   }
 
+  /** Names the output channel at `index`, from 0. By default they are numbered. */
   getOutputInfo(index: number): ChannelInfo {
     return { name: `Output ${index + 1}` };
   }
@@ -111,13 +128,19 @@ export abstract class Plugin {
     return undefined;
   }
 
-  /** Made from `getInfo().parameters`. If you write your own, return the same object every time. */
+  /**
+   * Its parameters, presets and state, made from `getInfo`. To word values your own way, return a subclass of
+   * `PluginParameters`, and the same object every time.
+   */
   getParameterObject(): PluginParameters {
     this.#parameters ??= new PluginParameters(this);
     return this.#parameters;
   }
 
-  /** Hosts keep the first that it returns. Without one, a page builds an editor from the parameters. */
+  /**
+   * Its own controls, for a page. Hosts keep the first that it returns. Without one, a page builds an editor from the
+   * parameters. Only here may a plugin use the DOM, timers or `fetch`, which a worklet lacks.
+   */
   getEditor(): PluginEditor | undefined {
     return undefined;
   }
@@ -127,7 +150,7 @@ export abstract class Plugin {
     return undefined;
   }
 
-  /** Takes what `saveData` gave, or undefined. */
+  /** Takes what `saveData` gave, or undefined, when a state is loaded. */
   loadData(_data: unknown): void {}
 
   /** Brings a state with an older `stateVersion` up to date. */
@@ -138,16 +161,21 @@ export abstract class Plugin {
 
 /** What a plugin can ask of, and tell, the program that runs it. Each plugin has its own. */
 export class Host {
+  /** The program that runs the plugin: `glissa`. */
   readonly name: string = 'glissa';
+  /** The version of glissa. */
   readonly version: string = VERSION;
-  /** As the plugin was last told. */
+  /** The rate in Hz, as the plugin was last told. */
   sampleRate: number;
+  /** The most frames in a block, as the plugin was last told. */
   blockFrames: number;
-  /** Of the audio that will come, for a plugin that can take any number. */
+  /** The channels of the audio that will come, for a plugin that can take any number. */
   readonly channels: number;
-  /** Whoever runs the plugin keeps it up to date. */
+  /** Where the music stands. Whoever runs the plugin keeps it up to date. */
   readonly transport: Transport;
+  /** Hears the plugin's calls of `automate`. It starts as the option of that name. */
   onAutomate: HostOptions['onAutomate'];
+  /** Gets the MIDI of the plugin's `sendEvents`. It starts as the option of that name. */
   onEvents: HostOptions['onEvents'];
   /** @internal The one that it serves. */
   plugin: Plugin | undefined;
@@ -177,12 +205,16 @@ export class Host {
     this.onAutomate?.(id, parameters?.get(id) ?? value);
   }
 
-  /** For the plugin, while it processes: MIDI out, with offsets into the present block. */
+  /**
+   * For the plugin, while it processes: sends MIDI, with offsets into the present block. It counts as `latencyFrames`
+   * late, like the audio.
+   */
   sendEvents(events: readonly MidiEvent[]): void {
     this.onEvents?.(events);
   }
 }
 
+/** A class that extends `Plugin`, such as the default export of a plugin's module. */
 export type PluginClass = new (host: Host) => Plugin;
 /** A class, a function that makes a plugin for a host, or a plugin that was already made with a host of its own. */
 export type PluginSource = PluginClass | ((host: Host) => Plugin) | Plugin;
@@ -214,10 +246,14 @@ function make(source: PluginSource, host: Host): Plugin {
   );
 }
 
-/** A plugin behind the same methods, held to its states. A call out of turn is refused, and a failure names the plugin. */
+/**
+ * A plugin behind the same methods, held to its states. A call in the wrong state throws `BAD_STATE`, and whatever the
+ * plugin throws becomes a `PLUGIN` error with its name.
+ */
 export class HostedPlugin extends PluginGuard {
+  /** The plugin itself. Calls made on it directly are not checked. */
   readonly plugin: Plugin;
-  /** The plugin's own. */
+  /** The host that the plugin sees. Move its `transport` as you process. */
   readonly host: Host;
 
   /** @internal */

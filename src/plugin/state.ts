@@ -6,14 +6,18 @@ export const STATE_VERSION = 1;
 
 /** All that a user has set in a plugin. It is plain JSON, and is also the form of a stored preset. */
 export interface PluginState {
+  /** Marks the JSON as a plugin's state. */
   readonly format: 'glissa-plugin-state';
-  /** Of this format. */
+  /** The version of this layout, which is 1. */
   readonly version: number;
-  /** The plugin's id. */
+  /** The plugin's id. Another plugin's state is refused. */
   readonly plugin: string;
-  /** The plugin's `stateVersion` when it was saved. */
+  /**
+   * The plugin's `stateVersion` when it was saved. A newer one is refused, and an older one goes through
+   * `migrateState`.
+   */
   readonly stateVersion: number;
-  /** By id, in their own units. */
+  /** Values by id, in their own units. A missing one takes its default, and an unknown one is ignored. */
   readonly parameters: Readonly<Record<string, number>>;
   /** What the plugin's `saveData` gave. */
   readonly data?: unknown;

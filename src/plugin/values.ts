@@ -1,7 +1,7 @@
 import { checkKeys, checkRange } from '../core/options.js';
 import type { HostedPlugin } from './plugin.js';
 
-/** By id, in their own units. */
+/** Values of a plugin's parameters, by id and in their own units. */
 export type ParameterValues = Readonly<Record<string, number>>;
 
 /** Refuses what `PluginParameters.set` would bend into range. */

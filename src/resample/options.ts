@@ -1,7 +1,11 @@
 import { badOption } from '../core/errors.js';
 import { checkRange, RATE } from '../core/options.js';
 
-/** `live` looks ahead the least, and `best` computes in 64 bits. */
+/**
+ * `live` is for calls and monitoring, and looks ahead by about 32 frames of the lower rate. `high` is for files and
+ * playback. `best` is for masters and measurement, and at a fixed rate computes in 64 bits. Those two work in blocks,
+ * and look ahead by some thousands of frames.
+ */
 export type ResampleQuality = 'live' | 'high' | 'best';
 export const QUALITIES: readonly ResampleQuality[] = ['live', 'high', 'best'];
 export const DEFAULT_QUALITY: ResampleQuality = 'high';

@@ -4,16 +4,23 @@ import { resampleCycle } from './cycle.js';
 import type { ResampleQuality } from './options.js';
 import { Resampler } from './resampler.js';
 
+/** The options of `resample`. */
 export interface ResampleOptions {
-  /** Of the result, in Hz. */
+  /** The rate of the result, from 1000 to 768000 Hz, whole or not. */
   sampleRate: number;
-  /** The default is `high`. */
+  /** The filter: see `ResampleQuality`. The default is `high`. */
   quality?: ResampleQuality;
-  /** The clip is a cycle: its end joins its start. The default is false. */
+  /**
+   * The clip is a cycle, so the end of the result joins its start. Otherwise silence is taken to lie before and after
+   * it. The default is false.
+   */
   loop?: boolean;
 }
 
-/** Returns a new clip at another sample rate. */
+/**
+ * Returns a new clip at another sample rate, with no delay and in linear phase. n frames become `Math.round(n × new
+ * rate / old rate)`. Between equal rates, samples pass bit for bit. Channels never mix.
+ */
 export function resample(audio: AudioClip | AudioBufferLike, options: ResampleOptions): NewClip {
   const clip = toClip(audio);
   checkKeys(options, ['sampleRate', 'quality', 'loop'], 'resample');

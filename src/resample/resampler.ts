@@ -14,15 +14,30 @@ import { PolyphaseConversion } from './polyphase-conversion.js';
 import { Schedule } from './schedule.js';
 import { SincConversion } from './sinc-conversion.js';
 
+/** The options of a `Resampler`. */
 export interface ResamplerOptions {
+  /** The rate of what is written, from 1000 to 768000 Hz, whole or not. */
   inputSampleRate: number;
+  /** The rate of what is read, in the same range. */
   outputSampleRate: number;
+  /** Of the input and the output, from 1 to 32. */
   channels: number;
-  /** The default is `high`. */
+  /** The filter: see `ResampleQuality`. The default is `high`. */
   quality?: ResampleQuality;
-  /** Allows `rate`, here and in `set`. The default is false. */
+  /**
+   * Allows `rate`, here and in `set`, to follow a clock's drift or to make a tape stop. The default is false.
+   *
+   * A variable resampler always filters, also at rate 1. It has short filters of its own, all in 32 bits, so `best`
+   * buys a wider band and no less noise.
+   */
   variable?: boolean;
-  /** The speed of the input, as of a tape: 2 gives half the frames, an octave up. The default is 1. */
+  /**
+   * The speed of the input, as of a tape: 2 gives half the frames, an octave up. From 0.02 to 50; the default is 1. It
+   * needs `variable`.
+   *
+   * `rate × inputSampleRate / outputSampleRate` may be at most 1024. While that is above 1, each 1.5% of change redraws
+   * the filter, which costs least at `live`.
+   */
   rate?: number;
 }
 
@@ -45,7 +60,12 @@ function createConversion(
   return new PolyphaseConversion(context);
 }
 
-/** Changes the sample rate of a stream. The work is done in `read`, so unread output takes no memory. */
+/**
+ * Changes the sample rate of a stream. The work is done in `read`, so unread output takes no memory.
+ *
+ * The first one for a ratio draws its tables, which is too slow for an audio thread. Later ones share them. A steep way
+ * down, such as `best` from 768 to 1 kHz, takes tens of megabytes.
+ */
 export class Resampler implements Processor {
   readonly inputChannels: number;
   readonly outputChannels: number;
@@ -92,7 +112,10 @@ export class Resampler implements Processor {
     return this.settledFrames - this.outputFrame;
   }
 
-  /** Changes the rate of a `variable` resampler, from the next frame written. */
+  /**
+   * Changes the `rate` of a `variable` resampler, from the next frame written. The position never jumps, and the band
+   * limit follows at once.
+   */
   set(settings: { rate?: number }): void {
     checkKeys(settings, SETTING_NAMES, 'Resampler.set');
     this.takeRate(settings.rate);

@@ -8,10 +8,19 @@ import { clamp } from '../core/samples.js';
 import { TEMPO } from '../core/tempo.js';
 import type { TimeMapPoint, TimeSpan } from '../core/time-map.js';
 
+/** Sets the tempo in beats a minute. `minBpm` and `maxBpm` say where to look for the input's. */
 export interface BpmOptions extends Pick<TempoOptions, 'minBpm' | 'maxBpm'> {
-  /** The beats a minute to reach, in place of `tempo`. The input's are detected, unless both are given as `[from, to]`. */
+  /**
+   * The beats a minute to reach, in place of `tempo` or `durationSeconds`. With one number, the input's tempo is
+   * detected, and an input without a beat throws `UNSUPPORTED`. `[96, 120]` detects nothing, and is the same as a tempo
+   * of 1.25.
+   */
   bpm?: number | readonly [from: number, to: number];
-  /** With `bpm`: puts every beat on a steady grid. The default is false. */
+  /**
+   * With `bpm`: puts every beat on a steady grid, so that a live band keeps time with a click. The grid starts at the
+   * first beat. With `[from, to]`, beats are looked for within a factor of 1.2 of `from`. A warp is a time map, so it
+   * cannot go with `timeMap` or `maxPauseSeconds`. The default is false.
+   */
   warp?: boolean;
 }
 

@@ -1,5 +1,17 @@
 // What each engine can do. This is data alone, so code that only checks options brings no engine into its bundle.
 
+/**
+ * The algorithm that stretches.
+ *
+ * `music`, a phase vocoder, suits most things: mixes, chords, singing and speech. It keeps the stereo image, and the
+ * sum of the channels.
+ *
+ * `voice` (pitch-synchronous overlap-add) is for one speaker or singer, from 50 Hz to C7, and keeps the voice as dry as
+ * it was. Chords and a second speaker roughen.
+ *
+ * `fast` (waveform-similarity overlap-add) takes the least work, and suits speech, single instruments and many streams
+ * at once. Chords can warble, and it cannot move formants.
+ */
 export type StretchEngine = 'music' | 'voice' | 'fast';
 
 export interface Capabilities {

@@ -8,24 +8,38 @@ export type { StretchEngine };
 export const ENGINES = /* @__PURE__ */ Object.keys(CAPABILITIES) as readonly StretchEngine[];
 export const DEFAULT_ENGINE: StretchEngine = 'music';
 
+/**
+ * How far a stream looks ahead. `normal` sounds best, and `low` suits live input.
+ *
+ * At `low`, a shift keeps less treble, `music` does without its long window, `fast` searches less far, and `voice`
+ * serves voices from 80 Hz. Voices hardly suffer, but chords and bass warble.
+ */
 export type StretchLatency = 'normal' | 'low';
 export const LATENCIES: readonly StretchLatency[] = ['normal', 'low'];
 
-/** What can change while a stream runs. */
+/** The tempo and the pitch. These can change while a stream runs. */
 export interface StretchSettings {
-  /** 2 is twice as fast at the same pitch. From 0.02 to 50; the default is 1. */
+  /** The speed, at the same pitch: 2 is twice as fast. From 0.02 to 50; the default is 1. */
   tempo?: number;
-  /** 12 is an octave up at the same tempo. From −48 to 48; the default is 0. */
+  /** The shift, at the same tempo: 12 is an octave up. From −48 to 48, whole or not; the default is 0. */
   semitones?: number;
-  /** Tempo and pitch together, like tape. It multiplies with both. From 0.02 to 50; the default is 1. */
+  /**
+   * Tempo and pitch together, like tape: 2 is twice as fast and an octave up. It multiplies with both. From 0.02 to 50,
+   * and so must `tempo × rate` be; the default is 1.
+   */
   rate?: number;
   /**
-   * Keeps a voice's formants where they are while the pitch moves. Not with the `fast` engine. The default is false.
+   * Keeps a voice's character while its pitch moves, by holding its formants in place. That goes for a shift by
+   * `semitones`, by `rate` and by a map. It is meant for one voice, and keeps the overall level. The `fast` engine
+   * refuses it. The default is false.
+   *
+   * `music` filters the spectrum, by at most 24 dB. `voice` then leaves unvoiced sound unshifted, and keeps the
+   * formants within two octaves of where the pitch would take them.
    */
   preserveFormants?: boolean;
   /**
-   * Moves the formants, from where they would otherwise be. From −48 to 48. Not with the `fast` engine. The default is
-   * 0.
+   * Moves the formants from where they would otherwise be: 3 is a smaller voice, and −3 a larger one. From −48 to 48;
+   * the default is 0. The `fast` engine refuses any other value.
    */
   formantSemitones?: number;
 }

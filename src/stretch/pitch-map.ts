@@ -4,7 +4,9 @@ import { SEMITONES } from './options.js';
 
 /** A moment of the input, and the shift there. */
 export interface PitchMapPoint {
+  /** The moment of the input, from its start. It must not fall from one point to the next. */
   readonly inputSeconds: number;
+  /** The shift at that moment, from −48 to 48. */
   readonly semitones: number;
 }
 

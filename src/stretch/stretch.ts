@@ -12,6 +12,10 @@ import { STRETCH_OPTION_NAMES, Stretcher, type StretcherOptions } from './stretc
 import { TIME_OPTION_NAMES, type TimeOptions } from './time-options.js';
 import { planTime, type TimePlan } from './time-plan.js';
 
+/**
+ * The options of `stretch` and `timeMapOf`. All times are those of the whole input, so a map still fits when you try it
+ * on a part.
+ */
 export interface StretchOptions
   extends Omit<StretcherOptions, 'sampleRate' | 'channels'>,
     TimeOptions,
@@ -30,7 +34,13 @@ function planClip(clip: AudioClip, options: StretchOptions): TimePlan & { part: 
   return { ...planTime({ ...options, tempo, ...timing?.settings }, { sampleRate, frames, part, pauses }), part };
 }
 
-/** Returns a new clip with another tempo, pitch or both. */
+/**
+ * Returns a new clip with another tempo, pitch or both. It is synchronous, and leaves its input alone.
+ *
+ * The result has `Math.round(frames / (tempo × rate))` frames, unless a map, a part or another option of time changes
+ * that. Peaks can rise by a few dB, and are not clipped. Stretch stems or microphones together, as the channels of one
+ * clip, so that they stay in step. For audio that arrives in pieces, or is too long for memory, use a `Stretcher`.
+ */
 export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): NewClip {
   const clip = toClip(audio);
   checkKeys(options, OPTION_NAMES, 'stretch');
@@ -50,7 +60,10 @@ export function stretch(audio: AudioClip | AudioBufferLike, options: StretchOpti
   return { sampleRate, channelData: cycle };
 }
 
-/** The map that `stretch` follows for this clip and these options. */
+/**
+ * The `TimeMap` that `stretch` follows for this clip and these options, without the work of stretching. Use it to move
+ * subtitles, markers and anything else that has a time.
+ */
 export function timeMapOf(audio: AudioClip | AudioBufferLike, options: StretchOptions = {}): TimeMap {
   const clip = toClip(audio);
   checkKeys(options, OPTION_NAMES, 'timeMapOf');

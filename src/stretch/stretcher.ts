@@ -26,23 +26,38 @@ import { Renderer } from './renderer.js';
 import { Schedule } from './schedule.js';
 import type { PitchGuide } from './voice/guide.js';
 
+/** The options of a `Stretcher`. */
 export interface StretcherOptions extends StretchSettings {
+  /** Of the input and the output, from 1000 to 768000 Hz. */
   sampleRate: number;
+  /** Of the input and the output, from 1 to 32. */
   channels: number;
-  /** `music`, the default, suits most things. `voice` is for one speaker or singer. `fast` takes the least work. */
+  /** The algorithm: see `StretchEngine`. The default is `music`. */
   engine?: StretchEngine;
-  /** `low` gives up some quality in chords and bass for a look-ahead that suits live input. The default is `normal`. */
+  /** How far it looks ahead: see `StretchLatency`. The default is `normal`. */
   latency?: StretchLatency;
   /**
-   * Fixed points, in order from an implied (0, 0). `tempo` applies after the last. Two points with one `outputSeconds`
-   * make a cut, and two with one `inputSeconds` a silence.
+   * Pins moments of the input to moments of the output. The points rise from an implied (0, 0), with a steady tempo
+   * from 0.02 to 50 between them. `tempo` or `durationSeconds` governs what follows the last point, and `rate` speeds
+   * up the whole result. In a stream, times count from its start, and again from `reset`.
+   *
+   * Two points with one `outputSeconds` make a cut, and two with one `inputSeconds` a silence. Each join fades over the
+   * 10 ms before it, so an attack just after it stays whole. Neither adds to `latencyFrames`.
+   *
+   * For a whole clip or file, a map runs backwards if its first point is at output time 0 and its input times fall from
+   * there.
    */
   timeMap?: readonly TimeMapPoint[];
-  /** Added to `semitones`: linear between points, and held at both ends. Two points at one time make a step. */
+  /**
+   * A shift that changes over time, added to `semitones`. It slides straight from point to point, and holds before the
+   * first and after the last. Two points at one time make a step. The sum must keep within ±48, or within
+   * `maxSemitones`.
+   */
   pitchMap?: readonly PitchMapPoint[];
   /**
-   * The most that `semitones` will ever be, up or down. `latencyFrames` then covers that whole range. By default no
-   * range is announced.
+   * Announces the most that `semitones` will ever be, up or down, from 0 to 48. `latencyFrames` then covers that whole
+   * range, memory for it is reserved at once, and `set` throws beyond it. With the `voice` engine, the formants must
+   * keep to it too. Give it for a `LiveProcessor`. By default no range is announced.
    */
   maxSemitones?: number;
 }
@@ -65,7 +80,13 @@ export const STRETCH_OPTION_NAMES: readonly string[] = [
 /** The input buffer starts with room for blocks of this size. */
 const USUAL_BLOCK_FRAMES = 8192;
 
-/** Changes the tempo and pitch of a stream. The work is done in `read`, so unread output takes no memory. */
+/**
+ * Changes the tempo and pitch of a stream. The work is done in `read`, so unread output takes no memory, though unread
+ * input does.
+ *
+ * Options that need the length beforehand, such as `durationSeconds` and `reverse`, are only for `stretch` and for
+ * files.
+ */
 export class Stretcher implements Processor {
   readonly inputChannels: number;
   readonly outputChannels: number;
@@ -128,6 +149,10 @@ export class Stretcher implements Processor {
     this.reset();
   }
 
+  /**
+   * How far it looks ahead, in input frames. That grows with the tempo and as the pitch falls, and covers the extremes
+   * of any map and of `maxSemitones`.
+   */
   get latencyFrames(): number {
     const { maxSpeed, minPitch, maxPitch } = this.schedule.extremes(this.settings);
     return this.renderer.latencyFrames(maxSpeed, minPitch, maxPitch);

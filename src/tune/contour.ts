@@ -5,9 +5,12 @@ import { centsOf } from './units.js';
 
 /** Pitch over time, in two arrays of one length. A `PitchTrack` is one. */
 export interface TuneContour {
-  /** From the start of the clip or stream, and never falling. Two points at one time make a step. */
+  /**
+   * The time of each point, from the start of the clip or stream, and never falling. Two points at one time make a
+   * step.
+   */
   readonly seconds: ArrayLike<number>;
-  /** 0 leaves the voice alone. */
+  /** The pitch at each point, up to 20000. Wherever the nearest point has 0, the voice is left alone. */
   readonly hz: ArrayLike<number>;
 }
 

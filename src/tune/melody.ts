@@ -5,10 +5,11 @@ import { SEMITONE_CENTS } from './units.js';
 
 /** A note of a melody. Times count from the start of the clip or stream. */
 export interface TuneNote {
+  /** Where it begins. */
   readonly startSeconds: number;
-  /** May be `Infinity`. */
+  /** Where it ends, which is not before its start. It may be `Infinity`. */
   readonly endSeconds: number;
-  /** 69 is A4. It need not be whole. */
+  /** Its pitch, from 0 to 127, where 69 is A4. It need not be whole. */
   readonly midi: number;
 }
 

@@ -10,27 +10,51 @@ import { centsOf } from './units.js';
 /** What can change while a stream runs. Give one of `scale`, `notes` and `target`; the default is chromatic. */
 export interface TuneSettings {
   /**
-   * A name, such as `A minor`, `F# major pentatonic` or `chromatic`. Or the cents of each degree above `rootHz`, in
-   * any order, repeated every `periodCents`. The root is a degree only if it is listed. `[]` leaves the voice alone.
-   * Without `notes` or `target`, the default is `chromatic`.
+   * The pitches that the voice may sing. Without `notes` or `target`, the default is `chromatic`.
+   *
+   * A name is `chromatic`, or a key and a mode, such as `A minor` or `B♭ dorian`, in any case and with any spaces or
+   * hyphens. The modes are `major`, `minor`, `harmonic minor`, `melodic minor` (rising), `ionian`, `dorian`,
+   * `phrygian`, `lydian`, `mixolydian`, `aeolian`, `locrian`, `major pentatonic` (or `pentatonic`), `minor pentatonic`,
+   * `blues`, `major blues` and `whole tone`.
+   *
+   * An array gives up to 10,000 degrees in cents above `rootHz`, in any order, repeated every `periodCents`. The root
+   * is a degree only if it is listed, so `[400, 700]` means every E and G. `[]` leaves the voice alone.
    */
   scale?: string | readonly number[];
-  /** For a scale in cents: the pitch of 0 cents. The default is middle C at `referenceHz`. */
+  /** For a scale in cents: the pitch of 0 cents, from 1 to 20000 Hz. The default is middle C at `referenceHz`. */
   rootHz?: number;
-  /** For a scale in cents: the interval at which it repeats. The default is 1200, an octave. */
+  /**
+   * For a scale in cents: the interval at which it repeats, from 1 to 100000. For a Scala scale, that is its last
+   * pitch. The default is 1200, an octave.
+   */
   periodCents?: number;
-  /** A melody. Between notes the voice is left alone. Of overlapping notes, the one that began last counts. */
+  /**
+   * A melody, in any order. The voice goes to that very octave, and is left alone between notes. Of notes that overlap,
+   * the one that began last counts, and of a chord the highest. A singer who changes note up to `retuneMs` early or
+   * late, and at most 80 ms, keeps the slide.
+   */
   notes?: readonly TuneNote[];
-  /** A contour, such as a `PitchTrack`: linear in Hz between points, and held at both ends. */
+  /**
+   * A contour to follow, such as a `PitchTrack`. It runs straight in Hz from point to point, and holds at both ends, as
+   * a PitchTier does in Praat. With a `retuneMs`, the voice follows its average and keeps its own vibrato.
+   */
   target?: TuneContour;
-  /** 0 is the hard effect. From about 100 on, vibrato and slides stay. The default is 100, or 0 with `target`. */
+  /**
+   * How gently it corrects, from 0 to 1000: the error is averaged over this time, within a note. 0 is the hard effect,
+   * with every cycle on the note. From about 100, vibrato and slides stay, and higher values keep slow drift too. The
+   * default is 100, or 0 with `target`.
+   */
   retuneMs?: number;
-  /** The share of the change that is made, from 0 (none) to 1, the default. */
+  /**
+   * The share of the change that is made, harmony included, from 0 to 1. A stream that starts at 0 passes bit for bit.
+   * The default is 1.
+   */
   amount?: number;
-  /** The frequency of A4. The default is 440. */
+  /** The frequency of A4, from 220 to 880, for named scales, `notes` and the default `rootHz`. The default is 440. */
   referenceHz?: number;
   /**
-   * A harmony: 2 is a third up in a major scale. With `notes` or `target`, a degree is a semitone. The default is 0.
+   * A harmony, in whole steps of the scale, from −48 to 48: 2 is a third up in a major scale. With only `notes` or
+   * `target`, a step is a semitone. The default is 0.
    */
   shiftDegrees?: number;
 }

@@ -13,17 +13,27 @@ import {
 } from './options.js';
 import { TuneGuide } from './tune-guide.js';
 
+/** The options of a `PitchCorrector`. */
 export interface PitchCorrectorOptions extends TuneSettings {
+  /** Of the input and the output, from 1000 to 768000 Hz. */
   sampleRate: number;
+  /** Of the input and the output, from 1 to 32. All get the same correction. */
   channels: number;
   /**
-   * `low` suits live input. It cannot see a note coming, so it follows a change of note a little later. The default is
-   * `normal`.
+   * `normal`, the default, changes note where the singer does. `low` suits live input, and serves voices from 80 Hz. It
+   * cannot see a note coming, so it follows a change of note a little later.
    */
   latency?: StretchLatency;
 }
 
-/** Moves the pitch of one voice, as it arrives, to a scale, a melody or a contour. Formants, timing and unvoiced sound stay. */
+/**
+ * Moves the pitch of one voice, as it arrives, to a scale, a melody or a contour. Formants, timing and unvoiced sound
+ * stay.
+ *
+ * It cannot wait for the end of a note, so it guesses each as it comes. Use `tune` for a recording. Nor can it know the
+ * key: it refuses `auto`, and without a scale `shiftDegrees` counts semitones. Times count from the start of the
+ * stream, or from `reset`.
+ */
 export class PitchCorrector implements Processor {
   readonly inputChannels: number;
   readonly outputChannels: number;
@@ -51,7 +61,7 @@ export class PitchCorrector implements Processor {
     this.stretcher = guidedVoice(sampleRate, channels, latency, this.guide);
   }
 
-  /** It depends on `latency` and the sample rate alone. */
+  /** How far it looks ahead. That depends on `latency` and the sample rate alone. */
   get latencyFrames(): number {
     return this.stretcher.latencyFrames;
   }
@@ -62,7 +72,7 @@ export class PitchCorrector implements Processor {
 
   /**
    * Changes any of the settings, from the next frame written. Each of `scale`, `notes` and `target` replaces the
-   * others. After an error, nothing has changed.
+   * others, and is copied. Changing a number allocates no buffer. After an error, nothing has changed.
    */
   set(settings: TuneSettings): void {
     checkKeys(settings, SETTING_NAMES, 'PitchCorrector.set');

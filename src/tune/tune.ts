@@ -28,7 +28,14 @@ export function tuneClip(clip: AudioClip, options: PackedTuneOptions): NewClip {
   return processClip(guidedVoice(sampleRate, channels, 'normal', plan), clip);
 }
 
-/** Returns a new clip of the same length, with the notes of its voice moved to a scale, a melody or a contour. */
+/**
+ * Returns a new clip, with one voice moved to a scale, a melody or a contour. It first finds the notes of the whole
+ * take, and then corrects each. Length, timing and formants stay, and what is no note, such as breath or hum, is not
+ * moved.
+ *
+ * It is for one dry voice: all channels get the same correction, and an instrument that plays in a pause is corrected
+ * too. The pitch moves by at most two octaves.
+ */
 export function tune(audio: AudioClip | AudioBufferLike, options: TuneOptions = {}): NewClip {
   const clip = toClip(audio);
   checkKeys(options, TUNE_OPTION_NAMES, 'tune');

@@ -11,19 +11,24 @@ import { periodCurveOf } from './period-curve.js';
 import { placeBeats } from './place-beats.js';
 import { mean, normalised, quantile, weightedSum } from './series.js';
 
+/** The tempo of a recording, and how sure that is. */
 export interface DetectedTempo {
-  /** Beats a minute. */
+  /** Beats a minute. If the tempo changes, this is the usual one. */
   readonly bpm: number;
-  /** From 0 to 1: how fully the onsets repeat from beat to beat. */
+  /**
+   * From 0 to 1: how fully the onsets repeat from beat to beat. Under 0.2, check the beats before you rely on them. It
+   * does not say whether the tempo is halved or doubled.
+   */
   readonly confidence: number;
 }
 
+/** The beats and bars of a recording. */
 export interface Beats extends DetectedTempo {
-  /** The time of each beat. */
+  /** The time of each beat. They follow a tempo that drifts, and go on through a break. */
   readonly beatSeconds: readonly number[];
-  /** Those of them that begin a bar. */
+  /** The times of the beats that begin a bar. */
   readonly downbeatSeconds: readonly number[];
-  /** 3 or 4. */
+  /** 3 or 4, one of the two for the whole input. */
   readonly beatsPerBar: number;
 }
 

@@ -1,12 +1,18 @@
 import { GlissaError, named, type Phrase, phrase } from '../../core/errors.js';
 import { checkChoice, checkKeys, checkOptional, type OptionRange } from '../../core/options.js';
 
+/**
+ * Where to look for the tempo. A pattern at 170 beats a minute also repeats at 85, so if you know the style, give a
+ * range that cannot hold a tempo and its double.
+ */
 export interface TempoOptions {
-  /** The slowest answer allowed, from 30 beats a minute. The default is 60. */
+  /** The slowest answer allowed, from 30 to 400 beats a minute, and below `maxBpm`. The default is 60. */
   minBpm?: number;
-  /** The fastest answer allowed, up to 400. The default is 200. */
+  /** The fastest answer allowed, from 30 to 400 beats a minute. The default is 200. */
   maxBpm?: number;
-  /** The input is a cycle of a whole number of beats, so its length gives the exact tempo. The default is false. */
+  /**
+   * The input is a loop of whole beats, so its length gives the exact tempo. One bar is enough. The default is false.
+   */
   loop?: boolean;
 }
 

@@ -9,12 +9,17 @@ export function beatsOfClip({ sampleRate, channelData }: AudioClip, settings: Be
   return findBeats(extractor.end(), settings);
 }
 
-/** The beats and bars of a clip, or undefined if it has no beat. They follow a tempo that drifts. */
+/**
+ * The beats and bars of a clip. Silence, noise, held notes and speech have no beat, and give undefined. It needs one
+ * bar of drums, and more of other music.
+ */
 export function trackBeats(audio: AudioClip | AudioBufferLike, options: TempoOptions = {}): Beats | undefined {
   return beatsOfClip(toClip(audio), checkTempoOptions(options, 'trackBeats'));
 }
 
-/** The tempo of a clip, or undefined if it has no beat. */
+/**
+ * The tempo of a clip, or undefined if it has no beat. It is the analysis of `trackBeats`, without the beats' times.
+ */
 export function detectTempo(audio: AudioClip | AudioBufferLike, options: TempoOptions = {}): DetectedTempo | undefined {
   const beats = beatsOfClip(toClip(audio), checkTempoOptions(options, 'detectTempo'));
   return beats && { bpm: beats.bpm, confidence: beats.confidence };

@@ -8,12 +8,16 @@ import { melodyLogLikelihoods } from './melody.js';
 import type { Partials } from './pitch-class-profile.js';
 import { NO_LINE, type SoloLine } from './solo-line.js';
 
+/** The key and the tuning of a recording. */
 export interface DetectedKey {
-  /** Such as `A minor` or `Bb major`. The option `scale` takes it. */
+  /** A major or a minor key, such as `A minor` or `Bb major`. `tune` takes it as its `scale`. */
   readonly key: string;
   /** The recording's own A4, within a quarter tone of 440 Hz. */
   readonly referenceHz: number;
-  /** From 0 to 1: how far this key stands out from the other 23. */
+  /**
+   * From 0 to 1: how far this key stands out from the other 23. Under 0.5, it may well be the relative key, or one a
+   * fifth away.
+   */
   readonly confidence: number;
 }
 

@@ -8,9 +8,14 @@ import { splitAtSteps } from './steps.js';
 
 /** A note as it was sung or played. */
 export interface FoundNote {
+  /** Where it begins, with any scoop into it. */
   readonly startSeconds: number;
+  /** Where it ends, with any fall from it. */
   readonly endSeconds: number;
-  /** The pitch that it is held at, or that its vibrato swings around. 69 is 440 Hz. It is not rounded. */
+  /**
+   * The pitch that it is held at, or that its vibrato swings around. It is not rounded: 69.2 is an A4 that is 20 cents
+   * above 440 Hz.
+   */
   readonly midi: number;
 }
 
@@ -51,7 +56,16 @@ export function timedNote({ startSeconds, stepSeconds }: Line, { start, end, mid
   return { startSeconds: edgeSeconds(start), endSeconds: edgeSeconds(end), midi };
 }
 
-/** The notes of one voice or instrument, in order. They never overlap. */
+/**
+ * The notes in a pitch track, in order. They never overlap. With a `maxHz` of 2200, these are the notes that `tune`
+ * corrects. Keep `hopMs` at 20 or less for quick tunes.
+ *
+ * A note ends where the voice stops for more than 30 ms, where the level dips by 8 dB, or where the pitch steps.
+ * Between steady notes, a third of a semitone is enough. A sound of less than 70 ms is no note.
+ *
+ * A scoop or a fall belongs to the note beside it, but does not count towards its pitch. A slow slide becomes a run of
+ * notes. A vibrato of up to ±100 cents is one note, and a trill gives one for each pitch that it rests on.
+ */
 export function findNotes(track: PitchTrack): FoundNote[] {
   checkTrack(track, 'findNotes');
   const line = lineOf(track);

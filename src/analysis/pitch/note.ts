@@ -10,8 +10,9 @@ export interface Note {
   readonly cents: number;
 }
 
+/** The options of `nearestNote`. */
 export interface NoteOptions {
-  /** The frequency of A4. The default is 440. */
+  /** The frequency of A4, from 220 to 880. The default is 440. */
   readonly referenceHz?: number;
 }
 
@@ -46,7 +47,10 @@ export function midiOfName(name: string): number {
   return 12 * (Number(octave) + 1) + NAMES.indexOf(letter?.toUpperCase()) + (sharp ? 1 : 0) - (flat ? 1 : 0);
 }
 
-/** The equal-tempered note nearest to `hz`, as a tuner shows it. */
+/**
+ * The equal-tempered note nearest to `hz`, as a tuner shows it. It throws below 1 Hz, so leave out unvoiced frames,
+ * which have 0.
+ */
 export function nearestNote(hz: number, options: NoteOptions = {}): Note {
   checkKeys(options, [REFERENCE_HZ.name], 'nearestNote');
   const exact = hzToMidi(checkRange(hz, HZ), checkOptional(options.referenceHz, REFERENCE_HZ, CONCERT_HZ));

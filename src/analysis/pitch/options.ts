@@ -1,19 +1,34 @@
 import { badOption } from '../../core/errors.js';
 import { checkChoice, checkOptional, type OptionRange } from '../../core/options.js';
 
+/**
+ * `default` finds a path through the peaks of an autocorrelation, and holds up best in noise. `irapt` is the method of
+ * `Irapt`, at any sample rate. It has no voicing decision of its own, so a frame is unvoiced where its confidence is
+ * under ½.
+ */
 export type TrackMethod = 'default' | 'irapt';
 export const METHODS: readonly TrackMethod[] = ['default', 'irapt'];
 
+/**
+ * How pitch is tracked. A range much wider than the sound needs costs accuracy, since formants and hiss can then pass
+ * for a high pitch. A tone well outside the range has no pitch.
+ */
 export interface TrackOptions {
-  /** The lowest pitch, from 20 Hz. The default is 50. */
+  /** The lowest pitch, from 20 Hz, and below `maxHz`. A lower one takes a longer window. The default is 50. */
   minHz?: number;
-  /** The highest pitch, up to 5000 Hz. The default is 1100, or 0.4 of the sample rate if that is less. */
+  /**
+   * The highest pitch, up to 5000 Hz and at most 0.4 of the sample rate. The default is 1100, or that share of the rate
+   * if it is less.
+   */
   maxHz?: number;
-  /** From 1 to 1000. The default is 10. */
+  /** The time from one frame of the track to the next, from 1 to 1000. The default is 10. */
   hopMs?: number;
-  /** How long a frame waits, beyond its analysis window, for later sound to settle it. The default is 150. */
+  /**
+   * How long a frame waits, beyond its analysis window, for later sound to settle it. From 0, which suits a tuner, to
+   * 2000. The default is 150.
+   */
   lookaheadMs?: number;
-  /** The default is `default`. */
+  /** The algorithm: see `TrackMethod`. The default is `default`. */
   method?: TrackMethod;
 }
 

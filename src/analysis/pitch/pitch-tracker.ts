@@ -15,7 +15,9 @@ import { checkTrackOptions, TRACK_OPTION_NAMES, type TrackOptions } from './opti
 import { PitchValidator } from './pitch-validator.js';
 import type { PitchTrack } from './track.js';
 
+/** The options of a `PitchTracker`. */
 export interface PitchTrackerOptions extends TrackOptions {
+  /** Of the input, from 1000 to 768000 Hz. */
   sampleRate: number;
 }
 
@@ -33,7 +35,13 @@ interface FrontEnd {
   readonly block: Float32Array[];
 }
 
-/** Tracks the pitch of a stream. The work is done in `write`, and frames wait until they are read. */
+/**
+ * Tracks the pitch of a stream. The work is done in `write`, and frames wait until they are read. The track is the same
+ * however the input is cut.
+ *
+ * Unlike `trackPitch`, it cannot know how loud the voice will be. Until it has heard one, it takes sound at the pitches
+ * of mains hum for hum if that is under −50 dBFS.
+ */
 export class PitchTracker {
   private readonly sampleRate: number;
   private readonly hopMs: number;
@@ -70,7 +78,10 @@ export class PitchTracker {
     return this.frames.endFrame - this.frames.startFrame;
   }
 
-  /** Takes one array for each channel. A stream keeps the number of channels that it starts with. */
+  /**
+   * Takes `frames` frames from `offset` on, by default all, in one array for each channel. A stream keeps the number of
+   * channels that it starts with, until `reset`.
+   */
   write(input: readonly Float32Array[], frames?: number, offset = 0): void {
     checkNotEnded(this.frames.ended);
     const front = this.frontFor(input);
@@ -108,7 +119,7 @@ export class PitchTracker {
     return count;
   }
 
-  /** Makes it as new. */
+  /** Starts a new stream, with the same options. */
   reset(): void {
     if (this.front) resetFront(this.front);
     this.method.reset();

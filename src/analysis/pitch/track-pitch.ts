@@ -39,7 +39,12 @@ function loudestPower(channelData: readonly Float32Array[], sampleRate: number):
   return loudest;
 }
 
-/** The pitch of one voice or instrument over the whole of a clip. */
+/**
+ * Tracks the pitch of one voice or instrument over a whole clip. It does not tell the notes of a chord apart.
+ *
+ * The result does not depend on the level. Channels are mixed along their strongest common part, so a silent or
+ * anti-phase one hides nothing. Mains hum, about 25 dB or more under the loudest voice, is unvoiced.
+ */
 export function trackPitch(audio: AudioClip | AudioBufferLike, options: TrackOptions = {}): PitchTrack {
   const { sampleRate, channelData } = toClip(audio);
   checkKeys(options, TRACK_OPTION_NAMES, 'trackPitch');

@@ -1,14 +1,17 @@
 import type { TrackOptions } from './options.js';
 
-/** Pitch over time: four arrays of one length, with one entry for each frame. */
+/** Pitch over time: four arrays of one length, with a frame for every hop that starts within the input. */
 export interface PitchTrack {
-  /** Frame k is centred on k × the hop. */
+  /** The time of each frame's centre. Frame k lies at k × the hop. */
   readonly seconds: Float64Array;
-  /** 0 where unvoiced. */
+  /** The pitch, or 0 where the sound is unvoiced. */
   readonly hz: Float32Array;
-  /** From 0 to 1. Over ½, the frame by itself looks voiced. */
+  /**
+   * From 0 to 1. Over ½, the frame by itself looks voiced, though its neighbours can overrule that. A clean tone has
+   * over 0.9.
+   */
   readonly confidence: Float32Array;
-  /** The mean square of the input around the frame. */
+  /** The input's mean square over all channels, under a Hann window of 35 ms. */
   readonly energy: Float32Array;
 }
 

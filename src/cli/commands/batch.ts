@@ -11,6 +11,7 @@ import type { JobCommand, JobOptions } from '../../node/jobs/job.js';
 import { isPath, type OptionKinds } from '../../node/jobs/option-kinds.js';
 import { BatchProgress } from '../batch-progress.js';
 import { flagOf, type GivenFlag, givenFlags, optionsFrom, optionsOf } from '../flags.js';
+import { addNotes, span } from '../help.js';
 import { addOverwriteFlag } from '../overwrite.js';
 import { ENDING_SIGNALS } from '../progress.js';
 import { say, sayAs } from '../report.js';
@@ -33,12 +34,22 @@ const COMMANDS: Record<JobCommand, () => Promise<{ addFlags(command: Command, ha
 };
 /** Only what is safe in a folder's name. Any other text with a comma is one value. */
 const LIST = /^[\w.+-]+(, ?[\w.+-]+)+$/;
-const EXAMPLES = `
-Examples:
-  glissa batch resample corpus --out-dir corpus-16k --sample-rate 16000 --channels 1
-  glissa batch stretch "corpus/**/*.flac" --out-dir perturbed --rate 0.9,1,1.1
-  glissa batch stretch --from jobs.csv --out-dir perturbed
-  glissa batch pitch --from files.txt --out-dir tracks --format PitchTier`;
+const NOTES = [
+  "Each output is the file that the command gives alone. Without --format it keeps its input's format, while " +
+    'pitch and beats write CSV, and info always JSON. Values with commas between them give an output each, up to ' +
+    `${MAX_VARIANTS} for an input, in folders such as rate-0.9.`,
+  'A folder is searched for audio and films, or for .raw and .pcm with --raw. Hidden files are left out, and ' +
+    'links are followed. Paths in --from count from the working folder. A cell of its table wins over the flag, ' +
+    'and an empty cell leaves the flag in force.',
+  'A wrong flag, two inputs with one output, or a file in the way is refused before any work. A bad input is ' +
+    'named, and the rest go on. After an interruption, run the same command to carry on.',
+];
+const EXAMPLES = [
+  'glissa batch resample corpus --out-dir corpus-16k --sample-rate 16000 --channels 1',
+  'glissa batch stretch "corpus/**/*.flac" --out-dir perturbed --rate 0.9,1,1.1',
+  'glissa batch stretch --from jobs.csv --out-dir perturbed',
+  'glissa batch pitch --from files.txt --out-dir tracks --format PitchTier',
+];
 
 /** Every combination of the values in the lists, by the name of its folder. */
 function variantsOf(lists: readonly GivenFlag[], kinds: OptionKinds): Record<string, JobOptions> {
@@ -134,23 +145,23 @@ async function batch(name: JobCommand, inputs: readonly string[], command: Comma
 }
 
 export async function define(command: Command, words: readonly string[]): Promise<void> {
-  command
-    .description('Run stretch, resample, pitch, tune or info over many files, on every core or on many machines.')
-    .addHelpText('after', EXAMPLES);
+  addNotes(command, NOTES, EXAMPLES).description(
+    'Run stretch, resample, pitch, beats, tune or info over many files, on every core or on many machines.',
+  );
   for (const name of JOB_COMMANDS) {
     const sub = command.command(name).description(`As "glissa ${name}", for each input.`);
     // Only the one that is named is loaded.
     if (!words.includes(name)) continue;
     addOverwriteFlag(sub)
       .showHelpAfterError(`Run "glissa batch ${name} --help" for its usage.`)
-      .argument('[inputs...]', 'files, folders or globs')
+      .argument('[inputs...]', 'any files, folders or globs')
       .requiredOption('--out-dir <folder>', 'where the outputs and the report go')
       .option(
         '--from <file>',
-        'inputs, one a line, or CSV with a column "input" and one for each flag; - is standard input',
+        'more inputs, one a line, or CSV with a column "input" and one for each flag; - is standard input',
       )
       .option('--base <folder>', 'the folder whose layout is kept (default: the deepest that holds all inputs)')
-      .option('--jobs <count>', `${JOBS.hint} (default: one for each core)`)
+      .option('--jobs <count>', `${JOBS.hint}, from ${span(JOBS)}; not with --queue (default: one for each core)`)
       .option('--queue <url>', 'give the jobs to "glissa worker" through Redis, such as redis://host:6379')
       .optionsGroup(`As in "glissa ${name}". Values with commas between them give an output each:`);
     (await COMMANDS[name]()).addFlags(sub, false).action((inputs: string[]) => batch(name, inputs, sub));

@@ -2,7 +2,14 @@ import type { Command } from 'commander';
 import { describePath, descriptionJson, type FileDescription, OPTIONS } from '../../node/jobs/info.js';
 import { addBpmRangeFlags, addLoopFlag } from '../bpm-flags.js';
 import { addInputFlags, optionsOf } from '../flags.js';
+import { addNotes } from '../help.js';
 import { clockText, print, warn } from '../report.js';
+
+const NOTES = [
+  'The length is what the input really holds, so a pipe and compressed audio are read to the end. --min-bpm, ' +
+    '--max-bpm and --loop need --bpm.',
+];
+const EXAMPLES = ['glissa info song.wav --json --bpm --key'];
 
 function table(audio: FileDescription): string {
   const mask = audio.channelMask === undefined ? '' : ` (mask 0x${audio.channelMask.toString(16)})`;
@@ -31,13 +38,14 @@ function table(audio: FileDescription): string {
 /** A batch always writes JSON. */
 export function addFlags(command: Command): Command {
   addInputFlags(command)
-    .option('--json', 'print JSON')
+    .option('--json', 'print JSON, for a program to read')
     .option('--bpm', 'detect the tempo, in beats a minute')
-    .option('--key', 'detect the key and the tuning');
+    .option('--key', 'detect the key, and the frequency of A4');
   return addLoopFlag(addBpmRangeFlags(command));
 }
 
 export function define(command: Command): void {
+  addNotes(command, NOTES, EXAMPLES);
   addFlags(command)
     .description("Show a file's format, length, tags and chapters, and on request its tempo and key.")
     .argument('<in>', 'an audio file, or - for standard input')

@@ -5,6 +5,7 @@ import { saveText } from '../../node/output.js';
 import type { ParameterDescription, PluginDescription } from '../../node/plugins/description.js';
 import { plainText } from '../../node/plugins/plugin-process.js';
 import { optionsOf } from '../flags.js';
+import { addNotes } from '../help.js';
 import { addOverwriteFlag, userConsent } from '../overwrite.js';
 import { defineExport } from '../plugin-export.js';
 import { type PluginFlags, setupOptions, timeoutOption } from '../plugin-flags.js';
@@ -21,6 +22,11 @@ interface InfoFlags {
 const SHOWN_DIGITS = 6;
 /** One long list of choices must not push every other row aside. */
 const MAX_COLUMN_WIDTH = 32;
+
+const NOTES = [
+  'The latency and the tail are those at 48 kHz. The plugin runs in a process of its own, as for "glissa fx".',
+];
+const EXAMPLES = ['glissa plugin info tune --set key=A --set scale=minor --save-state a-minor.json'];
 
 function columns(rows: readonly (readonly unknown[])[]): string {
   const cells = rows.map((row) => row.map((cell) => plainText(String(cell))));
@@ -93,8 +99,12 @@ export function define(command: Command): void {
     .description("Show a plugin's parameters, presets and latency, and on request save its state.")
     .showHelpAfterError('Run "glissa plugin info --help" for its usage.')
     .argument('<name|path>', 'a built-in, an ES module, or a VST3, CLAP or VST2-compatible plugin')
-    .option('--json', 'print JSON');
-  setupOptions(info, () => own).option('--save-state <file>', 'write all that is set as JSON, for --state');
+    .option('--json', 'print JSON, for a program to read');
+  addNotes(info, NOTES, EXAMPLES);
+  setupOptions(info, () => own).option(
+    '--save-state <file>',
+    'write all that is set as JSON, for --state; - is standard output',
+  );
   timeoutOption(addOverwriteFlag(info)).action((nameOrPath: string, flags: InfoFlags) =>
     showInfo(nameOrPath, own, { ...flags, ...optionsOf(info, { timeoutSeconds: 'number' }) }),
   );

@@ -1,15 +1,28 @@
 import type { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { TEMPO } from '../../core/tempo.js';
 import { runRubberband } from '../../node/jobs/rubberband.js';
+import { SEMITONES } from '../../stretch/options.js';
 import type { ExitCodes } from '../drop-ins/drop-in.js';
 import { defineFlags, type RubberbandFlags, withWholeNames } from '../drop-ins/rubberband-flags.js';
 import { useFlagsOf } from '../flags.js';
+import { addNotes, span } from '../help.js';
 import { withHooks } from '../run.js';
 
 export const EXIT: ExitCodes = { badFlags: 2, badValue: 1, badInput: 1 };
 
 /** The release whose flags are all taken. Scripts read the version to learn which they may use. */
 const FLAGS_VERSION = '3.1.2';
+
+const NOTES = [
+  'All -t and -T multiply. Short flags may be joined, as in -FT1.5, and a long one may be cut short. A tempo ' +
+    `outside ${span(TEMPO)}, or a shift outside ${span(SEMITONES)} semitones, is clamped with a warning, and so ` +
+    'is a hold or a jump in a time map. A map that runs backwards, or has fractions of frames, is an error. A ' +
+    'time map and a pitch map work together.',
+  'A first pass finds the peak, and a result that would clip is lowered as far as it takes. A float file never ' +
+    "is. The output's extension picks its format, and an unknown one means WAV. It replaces any file but the " +
+    'input.',
+];
 
 async function convert(inputPath: string, outputPath: string, flags: RubberbandFlags): Promise<void> {
   const { quiet } = flags;
@@ -29,6 +42,7 @@ async function convert(inputPath: string, outputPath: string, flags: RubberbandF
 }
 
 export function define(command: Command): void {
+  addNotes(command, NOTES);
   defineFlags(command)
     .description("Stand in for Rubber Band's rubberband, with the music engine.")
     .argument('<in>', 'an audio file, or - for standard input')

@@ -1,29 +1,29 @@
 import type { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
+import { DEFAULT_BEAT_SETTINGS } from '../../analysis/beats/options.js';
 import { type Phrase, worded } from '../../core/errors.js';
 import { reductionText } from '../../node/jobs/conversion.js';
 import { analyseOnly, PERCENT, runSoundstretch } from '../../node/jobs/soundstretch.js';
 import { SEMITONES } from '../../stretch/options.js';
 import type { ExitCodes } from '../drop-ins/drop-in.js';
 import { asksForLicence, parseSwitches, type Switches } from '../drop-ins/soundstretch-switches.js';
+import { addNotes } from '../help.js';
 import { warn } from '../report.js';
 import { withHooks } from '../run.js';
 
 export const EXIT: ExitCodes = { badFlags: 255, badValue: 255, badInput: 255 };
 
 const SWITCHES = `
-IN and OUT may be the words stdin and stdout. Without OUT, nothing is written.
-
 Switches:
   -tempo=N    change the tempo by N percent (${PERCENT.min} to ${PERCENT.max})
   -rate=N     change tempo and pitch together by N percent (${PERCENT.min} to ${PERCENT.max})
   -pitch=N    change the pitch by N semitones (${SEMITONES.min} to ${SEMITONES.max})
-  -bpm        detect the tempo and print it
+  -bpm        detect the tempo (${DEFAULT_BEAT_SETTINGS.minBpm} to ${DEFAULT_BEAT_SETTINGS.maxBpm} beats a minute) and print it
   -bpm=N      also change the tempo to N beats a minute, in place of -tempo
   -quick      search less closely for each splice
   -naa        leave out the anti-alias filter
-  -speech     use short pieces, which suit speech
-  -license    name the licence`;
+  -speech     use pieces of 40 ms, which suit speech
+  -license    name glissa's licence`;
 
 const SWITCH_NAMES: Record<string, string> = {
   tempoPercent: '-tempo',
@@ -31,6 +31,14 @@ const SWITCH_NAMES: Record<string, string> = {
   semitones: '-pitch',
   targetBpm: '-bpm',
 };
+
+const NOTES = [
+  'The file names come first, and may be the words stdin and stdout. Without OUT, nothing is written. The case ' +
+    'of a switch is ignored, its first letter is enough, and the last of a repeated one wins. A value out of ' +
+    'range is clamped, with a warning.',
+  "The output's extension picks its format, and an unknown one means WAV. It replaces any file but the input. " +
+    'Peaks that would clip are limited.',
+];
 
 function inSwitches(message: Phrase): string {
   return worded(message, (option) => SWITCH_NAMES[option] ?? option);
@@ -61,7 +69,8 @@ export function define(command: Command): void {
     .description("Stand in for SoundTouch's soundstretch, with the fast engine.")
     .usage('IN [OUT] [switches]')
     .helpOption('--help')
-    .addHelpText('after', SWITCHES)
+    .addHelpText('after', SWITCHES);
+  addNotes(command, NOTES)
     .allowUnknownOption()
     .allowExcessArguments()
     .action(async () => {

@@ -2,9 +2,16 @@ import type { Command } from 'commander';
 import { JOBS } from '../../node/batch/pool.js';
 import { startWorker } from '../../node/batch/worker.js';
 import { optionsOf } from '../flags.js';
+import { addNotes, span } from '../help.js';
 import { say, sayAs } from '../report.js';
 
 const ENDING_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+const NOTES = [
+  'It needs the packages bullmq and ioredis, the same glissa as the batch, and the same paths to the files. ' +
+    'GLISSA_QUEUE_PASSWORD keeps the password out of the process list. Whoever can write to the queue can replace ' +
+    'files under the root. An interrupt lets it finish the jobs in hand, and a second one stops it at once.',
+];
 
 /** The second signal finds no handler, and ends the process at once. */
 function nextSignal(): Promise<void> {
@@ -29,10 +36,14 @@ async function work({ queue, root }: { queue: string; root: string }, command: C
 }
 
 export function define(command: Command): void {
+  addNotes(command, NOTES);
   command
     .description('Do the jobs that "glissa batch --queue" gives out, until interrupted.')
-    .requiredOption('--queue <url>', 'such as redis://host:6379')
+    .requiredOption(
+      '--queue <url>',
+      'the Redis server: redis://[user:password@]host[:port][/database], or rediss:// for TLS',
+    )
     .option('--root <folder>', 'the only folder whose files it reads and writes', '.')
-    .option('--jobs <count>', `${JOBS.hint} (default: one for each core)`)
+    .option('--jobs <count>', `${JOBS.hint}, from ${span(JOBS)} (default: one for each core)`)
     .action(work);
 }

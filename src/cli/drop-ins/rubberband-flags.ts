@@ -48,15 +48,15 @@ export function defineFlags(command: Command): Command {
       'the length of the result, in place of -t and -T',
       numberFlag('--duration', SECONDS),
     )
-    .option('-p, --pitch <semitones>', 'raise the pitch', numberFlag('--pitch', SHIFT))
+    .option('-p, --pitch <semitones>', 'raise the pitch; it combines with -f', numberFlag('--pitch', SHIFT))
     .option('-f, --frequency <X>', 'multiply every frequency by X', numberFlag('--frequency', RATIO))
     .option('-M, --timemap <file>', 'lines of input frame and output frame; -t, -T or -D sets the total length')
-    .option('--pitchmap <file>', 'lines of input frame and semitones')
-    .option('--freqmap <file>', 'lines of input frame and frequency factor')
+    .option('--pitchmap <file>', 'lines of input frame and semitones; each holds until the next, on top of -p and -f')
+    .option('--freqmap <file>', 'the same, with a factor on every frequency')
     .option('-F, --formant', "keep a voice's character while its pitch moves")
-    .option('--ignore-clipping', 'do not lower the gain when the result would clip')
+    .option('--ignore-clipping', 'keep the gain at 1 when the result would clip, which also lets a pipe stream')
     .option('-q, --quiet', 'print only warnings and errors')
-    .option('-V, --version', 'print the version')
+    .option('-V, --version', "print the release whose flags it takes, and glissa's version")
     .option('-H, --full-help', 'the same as --help');
   for (const flags of IGNORED)
     command.addOption(command.createOption(flags).helpGroup('Accepted, and without effect:'));

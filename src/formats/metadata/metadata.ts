@@ -1,9 +1,11 @@
 // What a file says beside its audio.
 import type { Tags } from './tags.js';
 
+/** A picture in an audio file. */
 export interface Cover {
-  /** Such as `image/jpeg`. */
+  /** Such as `image/jpeg`. On reading, the picture's content goes before the type that the file claims. */
   readonly mimeType: string;
+  /** The picture's own file, of up to 16 MB. */
   readonly bytes: Uint8Array;
 }
 
@@ -15,10 +17,13 @@ export interface Cue {
   readonly label?: Uint8Array;
 }
 
-/** A sampler's loop. `endFrame` is the first frame after it. */
+/** A span that a sampler repeats while a key is held. */
 export interface Loop {
+  /** Its first frame, counted from 0. */
   readonly startFrame: number;
+  /** The first frame after it. */
   readonly endFrame: number;
+  /** The way in which it plays. `alternating` goes to and fro. */
   readonly direction: 'forward' | 'alternating' | 'backward';
   /** How often it plays; 0 is for ever. */
   readonly count: number;

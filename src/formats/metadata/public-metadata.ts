@@ -11,28 +11,51 @@ import { type Tags, tagText, tagValues, utf8 } from './tags.js';
 
 /** A marked place, or with `endFrame` a region. */
 export interface AudioCue {
+  /** The place, or the region's first frame, counted from 0. */
   readonly frame: number;
+  /** Where the region ends, which is not before `frame`. */
   readonly endFrame?: number;
+  /** The text that an editor shows there. */
   readonly label?: string;
 }
 
+/** A titled section of a recording, as in a podcast or an audiobook. */
 export interface AudioChapter {
+  /** Where it begins. */
   readonly startSeconds: number;
-  /** Left out if it lasts until the next, or the end. */
+  /** Where it ends. It is left out if it lasts until the next chapter, or the end. */
   readonly endSeconds?: number;
+  /** What a player lists it as. It may be empty. */
   readonly title: string;
+  /** A link that a player may show with it. */
   readonly url?: string;
+  /** A picture of its own, which only ID3 tags hold. */
   readonly cover?: Cover;
 }
 
+/** What a file says beside its audio. As options for writing, each goes before the clip's own. */
 export interface AudioMetadata {
-  /** `title`, `artist`, `album`, `track`, `date`, `genre`, `comment`, `copyright`; others under the format's names. */
+  /**
+   * Texts such as `title`, `artist`, `album`, `track`, `date`, `genre`, `comment`, `copyright` and `software`. Less
+   * common ones have the names of Vorbis comments, such as `COMPOSER` and `BPM`, or else the format's own ids, such as
+   * `TSRC`. Either spelling can be written to any format.
+   *
+   * Several values are joined by `; `, and are written as several again unless you change the text.
+   */
   readonly tags?: Readonly<Record<string, string>>;
+  /** The picture that players show. */
   readonly cover?: Cover | undefined;
+  /** Up to 10,000 chapters, in order. The tracks of a cue sheet are read as chapters too. */
   readonly chapters?: readonly AudioChapter[] | undefined;
+  /** The marked places and regions of a WAV or AIFF file. */
   readonly cues?: readonly AudioCue[] | undefined;
+  /**
+   * The spans that a sampler repeats. In a file that is processed, the first 32 stay seamless, though on a pipe only if
+   * they stand before the audio. A loop of one note gets the nearest whole number of periods, so its end may lie a
+   * little off the place that the tempo gives.
+   */
   readonly loops?: readonly Loop[] | undefined;
-  /** The MIDI note at which a sampler plays it unchanged. It need not be whole. */
+  /** The MIDI note at which a sampler plays it unchanged, from 0 to 128. It need not be whole. */
   readonly rootMidi?: number | undefined;
 }
 

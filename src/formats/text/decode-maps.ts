@@ -4,8 +4,9 @@ import type { TimeMapPoint } from '../../core/time-map.js';
 import type { PitchMapPoint } from '../../stretch/pitch-map.js';
 import { type Bytes, fileOf } from './given-file.js';
 
+/** The options of `decodeTimeMap` and `decodePitchMap`. */
 export interface DecodeMapOptions {
-  /** That of the audio which the map is for. Only a map in frames, which has no header, needs it. */
+  /** The rate of the audio which the map is for. Only a map in frames, which has no header, needs it. */
   readonly sampleRate?: number;
 }
 
@@ -14,7 +15,10 @@ function checkOptions(options: DecodeMapOptions, owner: string): DecodeMapOption
   return options.sampleRate === undefined ? {} : { sampleRate: checkRange(options.sampleRate, SAMPLE_RATE) };
 }
 
-/** Reads a time map: seconds under a header, or Rubber Band's pairs of frames. */
+/**
+ * Reads a time map, into options for `stretch`: seconds under a header, or Rubber Band's pairs of frames. A map in
+ * frames that ends within the first 50 ms is refused, as seconds that lack their header.
+ */
 export async function decodeTimeMap(
   bytes: Bytes,
   options: DecodeMapOptions = {},
@@ -25,7 +29,10 @@ export async function decodeTimeMap(
   return { timeMap: Array.from(points, ([inputSeconds, outputSeconds]) => ({ inputSeconds, outputSeconds })).slice(1) };
 }
 
-/** Reads a pitch map: seconds and semitones under a header, or Rubber Band's frames and semitones. */
+/**
+ * Reads a pitch map, into options for `stretch`: seconds and semitones under a header, or Rubber Band's frames and
+ * semitones. Without a header, each value holds until the next line.
+ */
 export async function decodePitchMap(
   bytes: Bytes,
   options: DecodeMapOptions = {},

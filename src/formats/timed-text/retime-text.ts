@@ -4,8 +4,12 @@ import { TimeMap, type TimeMapPoint } from '../../core/time-map.js';
 import { concatBytes } from '../bytes.js';
 import { type Bytes, fileOf } from '../text/given-file.js';
 
+/** Where the times go. Give `tempo`, `timeMap` or both. */
 export interface RetimeOptions {
-  /** 2 is twice as fast. With `timeMap`, it applies after the last point. */
+  /**
+   * The tempo of the stretch, from 0.02 to 50: 2 is twice as fast. With `timeMap`, it applies after the last point. The
+   * default is 1.
+   */
   readonly tempo?: number;
   /** The points that `stretch` takes. */
   readonly timeMap?: readonly TimeMapPoint[];
@@ -26,7 +30,13 @@ function mapOf(timing: TimeMap | RetimeOptions): TimeMap {
   return new TimeMap(timing.timeMap, timing.tempo);
 }
 
-/** Moves the times of a SubRip, WebVTT, ASS, LRC or TextGrid file. Every other byte stays. */
+/**
+ * Moves the times of a SubRip, WebVTT, ASS, SSA, LRC or TextGrid file, so that it fits audio that was stretched.
+ * `timing` is what the stretch was given, or the `TimeMap` that it followed.
+ *
+ * Every other byte stays, in UTF-8, UTF-16 or a code page. A time keeps its manner of writing, so `[01:02]` is rounded
+ * to whole seconds. A file that cannot be retimed is an error that names its line.
+ */
 export async function retimeText(bytes: Bytes, timing: TimeMap | RetimeOptions): Promise<Uint8Array> {
   const map = mapOf(timing);
   const { MAX_TIMED_TEXT_BYTES, retimeTimedText } = await import('./timed-text.js');

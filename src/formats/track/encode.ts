@@ -8,13 +8,20 @@ import { checkKeys, checkOptional, type OptionRange, SAMPLE_RATE } from '../../c
 import { MemorySink } from '../bytes.js';
 import { DATA_FORMATS, type TrackFormat } from './formats.js';
 
-/** All but `format` say how the track was made. One that comes straight from `trackPitch` knows them itself. */
+/**
+ * The options of `encodeTrack`. All but `format` say how the track was made, which `json` records. A track that comes
+ * straight from `trackPitch` knows that itself. A copy, or one from a `PitchTracker`, does not: its `hopMs` is then
+ * taken from its first two frames.
+ */
 export interface EncodeTrackOptions extends TrackOptions {
-  /** The default is `csv`. */
+  /**
+   * What is written: the track (`csv`, `tsv`, `json` or Praat's `PitchTier`), or its notes (`mid`, or the table
+   * `notes`). The default is `csv`.
+   */
   format?: 'csv' | 'tsv' | 'json' | 'PitchTier' | 'mid' | 'notes';
-  /** Of the audio. Only `json` needs it. */
+  /** The rate of the audio that was tracked. Only `json` needs it. */
   sampleRate?: number;
-  /** Of the audio. The default is a hop past the last frame. */
+  /** The length of that audio, for `json`, `PitchTier` and `mid`. The default is a hop past the last frame. */
   durationSeconds?: number;
 }
 
@@ -35,7 +42,10 @@ function hopMsOf({ seconds }: PitchTrack): number | undefined {
   return hopMs >= HOP_MS.min && hopMs <= HOP_MS.max ? hopMs : undefined;
 }
 
-/** A pitch track as a file, the same that `glissa pitch` writes. */
+/**
+ * A pitch track as the bytes that `glissa pitch` writes. It draws no plots, since those show the audio too. `mid`
+ * imports another package, so use a bundler for it in a page.
+ */
 export async function encodeTrack(
   track: PitchTrack,
   options: EncodeTrackOptions = {},

@@ -12,9 +12,11 @@ import { ReportFile } from './report-file.js';
 import { BatchRun, type Wording } from './run.js';
 import { SettingsStamps } from './stamps.js';
 
+/** How a batch ended. */
 export interface BatchResult extends BatchCounts {
   /** The file that has a line for each output. */
   readonly reportPath: string;
+  /** Each warning that `onMessage` got, once. */
   readonly warnings: readonly string[];
   /** Why outputs failed. Each names its input. */
   readonly errors: readonly string[];

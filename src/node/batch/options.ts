@@ -17,48 +17,90 @@ import { JOBS } from './pool.js';
 
 /** How many of a batch's outputs have come to each end. */
 export interface BatchCounts {
+  /** Made in this run. */
   readonly done: number;
   /** Left as an earlier run made them. */
   readonly skipped: number;
+  /** Tried without success. The report says why. */
   readonly failed: number;
   /** Not tried yet, or not at all once the disk is full. */
   readonly left: number;
 }
 
+/** What a batch has to say while it runs. */
 export interface BatchMessage {
+  /** An `error` tells of an output that failed. A `note` needs no action on a file, such as that no worker is there. */
   readonly kind: 'note' | 'warning' | 'error';
+  /** The message, for a person to read. */
   readonly text: string;
 }
 
+/** The options of a batch of one command. */
 interface BatchOf<Command, Options> {
   /** What is done to each input. `info` writes what `describeFile` gives, as JSON. */
   command: Command;
-  /** Files, folders and globs. A file may come with options of its own, and with a name for its output within `outDir`. */
+  /**
+   * Files, folders and globs. An object is one file with options of its own, and perhaps a path for its `output` within
+   * `outDir`.
+   *
+   * A folder is searched for the usual extensions of audio and films, or for `.raw` and `.pcm` with `raw`. Hidden files
+   * are left out, links are followed, and names must be UTF-8. What another batch has made of the same inputs, in a
+   * folder within it, is left out with a warning unless you name that folder too.
+   */
   inputs?: readonly (string | URL | { input: string | URL; output?: string; options?: Partial<Options> })[];
-  /** A file that lists more inputs, one a line, or a table with a column `input` and one for each option. */
+  /**
+   * A file of up to 256 MB that lists more inputs, one a line, or a table with a column `input` and one for each
+   * option. Its paths count from the working folder, and `-` is the standard input.
+   *
+   * A list may have blank lines and quotes, be in UTF-16, or come from `find -print0`. A line that starts with `#` is a
+   * comment, unless it names a file.
+   */
   from?: string | URL;
-  /** Where the outputs and the report go. */
+  /**
+   * Where the outputs and the report go. It may lie among the inputs: the report tells outputs from them, so keep it.
+   * Other files in it are left out with a warning, unless all inputs lie there.
+   */
   outDir: string | URL;
-  /** The folder whose layout is kept. By default it is the deepest that holds all inputs. */
+  /**
+   * Outputs lie in `outDir` as their inputs lie in this folder. By default it is the deepest that holds all that was
+   * named.
+   */
   base?: string | URL;
-  /** Those of the command's function, such as `stretchFile`, for every input. */
+  /**
+   * Those of the command's function, such as `stretchFile`, for every input.
+   *
+   * Without a `format`, an output has its input's format and codec, and a film stays a film. From a container that
+   * glissa does not write, the codec goes into its usual one, such as Opus into `.opus` and AAC into `.m4a`, or into
+   * WAV if a `bitDepth` is given. Any other codec becomes WAV, with a warning. `pitch` and `beats` write CSV.
+   */
   options?: Partial<Options>;
-  /** Several outputs for each input, from one decode: by the name of its folder, the options in which each differs. */
+  /**
+   * Up to 1,000 outputs for each input, from one decode. Each key names a folder within `outDir`, and its value holds
+   * the options in which that output differs.
+   */
   variants?: Readonly<Record<string, Partial<Options>>>;
-  /** Replaces files in `outDir` even if glissa did not write them, or they have changed since. The default is false. */
+  /**
+   * Replaces files in `outDir` even if glissa did not write them, or they have changed since. By default such a file in
+   * the way refuses the batch before any work.
+   */
   overwrite?: boolean;
-  /** How many threads work at a time. The default is one for each core. */
+  /** How many threads work at a time, from 1 to 1024. Not with `queue`. The default is one for each core. */
   jobs?: number;
-  /** The address of a Redis server, through which workers on any machine get the jobs. */
+  /**
+   * The address of a Redis server, through which `glissa worker` on any machine gets the jobs:
+   * `redis://[user:password@]host[:port][/database]`, or `rediss://` for TLS. The variable `GLISSA_QUEUE_PASSWORD` may
+   * hold the password. It needs the packages `bullmq` and `ioredis`, and a server that is not in cluster mode.
+   */
   queue?: string | URL;
   /** Stops the batch. The promise is then rejected with its reason, and the same call carries on later. */
   signal?: AbortSignal;
-  /** `fraction` is the share of this run's work that is over. */
+  /** Gets the counts so far, and `fraction`, the share of this run's work that is over. */
   onProgress?(progress: BatchCounts & { fraction: number }): void;
   /** Gets each warning and each failure as it happens, and notes such as that no worker is there. */
   onMessage?(message: BatchMessage): void;
 }
 
+/** The options of `runBatch`. The `command` decides which `options` go with it. */
 export type BatchOptions =
   | BatchOf<'stretch', StretchJobOptions>
   | BatchOf<'resample', ResampleJobOptions>

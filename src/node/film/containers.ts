@@ -1,7 +1,9 @@
 // The containers that films are written in, and the codecs that each holds, as FFmpeg names them.
 import { extname } from 'node:path';
 
-/** `mov` is QuickTime's. */
+/**
+ * The containers that a film is written in. `mov` is QuickTime's. Films need FFmpeg 4.4 or later, with its `ffprobe`.
+ */
 export type FilmFormat = 'mp4' | 'mov' | 'mkv' | 'webm';
 
 export interface Container {

@@ -30,16 +30,20 @@ const OPT: OptionRange = { name: 'opt', min: -3.4e38, max: 3.4e38, hint: 'a 32-b
 const NO_CHANNELS: readonly Samples[] = [];
 const byOffset = (first: MidiEvent, second: MidiEvent): number => first.offsetFrames - second.offsetFrames;
 
-/** Makes an instance for each host. */
+/** A native plugin's loaded library. Give it to a `PluginChain`, or to the `load` of a `Host`. */
 export interface NativePluginSource {
+  /** Makes a new instance for `host`, suspended. */
   (host: Host): PluginInstance;
   /** Closes every instance that it has made. */
   close(): void;
 }
 
 /**
- * A VST3, CLAP or VST2-compatible plugin. It runs in this process, and so a crash in it ends the process. It checks its
- * own states and blocks, since native code would answer a wrong call with a crash.
+ * A VST3, CLAP or VST2-compatible plugin behind the interface of `Plugin`. It needs 64-bit Linux or Windows x64, and
+ * the optional package `koffi`. Elsewhere it throws `UNSUPPORTED`.
+ *
+ * It runs in this process, so if it crashes or hangs, so does Node. `fxFile` and `describePlugin` use a child process.
+ * It checks its own states and blocks, since native code would answer a wrong call with a crash.
  */
 export class PluginInstance extends Plugin {
   private readonly driver: Driver;
@@ -55,7 +59,14 @@ export class PluginInstance extends Plugin {
   private narrow!: AudioBuffers;
   private wide!: AudioBuffers;
 
-  /** Loads the library. `id` picks one of a VST3 or CLAP file's plugins; the default is the first. */
+  /**
+   * Loads the library, and gives a source of instances for a `PluginChain` or a `Host`. Name a VST3 plugin by its
+   * `.vst3` folder or file, or by the library in the folder. A library with several formats is taken as VST3 if it is
+   * in a bundle or named `.vst3`, and otherwise as CLAP.
+   *
+   * `id` picks one of a VST3 or CLAP file's plugins. The default is the first, and the error for an unknown id lists
+   * them all.
+   */
   static async open(path: string, options: { id?: string } = {}): Promise<NativePluginSource> {
     checkKeys(options, ['id'], 'PluginInstance.open');
     if (typeof path !== 'string' || path.includes('\0'))
@@ -103,14 +114,35 @@ export class PluginInstance extends Plugin {
     }
   }
 
+  /**
+   * What the plugin says of itself. Its channels and parameters are read once, at loading, and its latency at each
+   * `resume`. Its `id` is a VST3 class's 32 hexadecimal digits, a CLAP plugin's own, or `vst2:` and a number in
+   * hexadecimal.
+   *
+   * A parameter's id comes from its name: `Low-Mid Freq` is `low-mid-freq`, and a second of that name is
+   * `low-mid-freq-2`. Read-only parameters are left out, and so are VST3's hidden ones and those that only stand for
+   * MIDI. The presets are the plugin's programs, and CLAP has none.
+   */
   getInfo(): PluginInfo {
     return this.info;
   }
 
+  /**
+   * Its parameters, in the units that it states, which for a VST2-compatible plugin are always 0 to 1. `format` and
+   * `parse` use the plugin's own text. `setState` loads the data, and then sets only the parameters that differ from
+   * it.
+   *
+   * Values reach a VST3 plugin only with a block. So while it is suspended, `resume`, `loadPreset` and the calls for
+   * state first wake it for one frame of silence, if a value is waiting.
+   */
   override getParameterObject(): PluginParameters {
     return this.parameters;
   }
 
+  /**
+   * An input's name. In VST3 and CLAP, every bus but the main one is a side chain. In a VST2-compatible plugin, the
+   * inputs named as one are, or without names those beyond the number of outputs.
+   */
   override getInputInfo(index: number): ChannelInfo {
     return this.driver.inputs[index] ?? super.getInputInfo(index);
   }
@@ -119,6 +151,7 @@ export class PluginInstance extends Plugin {
     return this.driver.outputs[index] ?? super.getOutputInfo(index);
   }
 
+  /** The tail that the plugin states, in frames. It may be `Infinity`, and few plugins state any. */
   override getTailSize(): number {
     return this.use('getTailSize', (driver) => driver.tailFrames());
   }
@@ -129,8 +162,8 @@ export class PluginInstance extends Plugin {
   }
 
   /**
-   * A VST2-compatible plugin takes `(index, value, data, opt)`, may write into the bytes of `data`, and answers with a
-   * number. VST3 and CLAP have no such call, and give undefined.
+   * A VST2-compatible plugin takes `(index, value, data, opt)`, and answers with a number. `data` is null, or a
+   * `Uint8Array` that it may read and write during the call. VST3 and CLAP have no such call, and give undefined.
    */
   override vendorSpecific(...values: readonly unknown[]): unknown {
     const [index = 0, value = 0, data = null, opt = 0] = values;
@@ -185,24 +218,39 @@ export class PluginInstance extends Plugin {
     this.isProcessing = false;
   }
 
-  /** @realtime */
+  /**
+   * MIDI for the next block. A VST2-compatible plugin gets all messages. A CLAP plugin gets them on its first note
+   * port, or only note on and note off if it takes only CLAP's notes.
+   *
+   * A VST3 plugin gets notes, key pressure and system exclusive, and the controllers, pressure and bend that it maps to
+   * parameters. A program change picks a preset.
+   * @realtime
+   */
   override processEvents(events: readonly MidiEvent[]): void {
     this.need('resumed', 'processEvents');
     events.forEach(checkEvent);
     for (let index = 0; index < events.length; index++) this.events.push(events[index]);
   }
 
-  /** @realtime */
+  /**
+   * Runs a block through the plugin. Its MIDI reaches the host's `onEvents`, and its own moves `onAutomate`, once the
+   * call has returned.
+   * @realtime
+   */
   override process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): void {
     this.run('process', this.narrow, inputs, outputs);
   }
 
-  /** @realtime In 32 bits, if the plugin has no more. */
+  /**
+   * Runs in 64 bits where `canDo('processF64')` is `yes`, and otherwise in 32. A change between this and `process`
+   * restarts a VST3 or VST2-compatible plugin, which cuts off its sound.
+   * @realtime
+   */
   override processF64(inputs: readonly Float64Array[], outputs: readonly Float64Array[]): void {
     this.run('processF64', this.wide, inputs, outputs);
   }
 
-  /** The plugin's own bytes, in base64. */
+  /** The plugin's own state in base64, if it has one. */
   override saveData(): unknown {
     const bytes = this.use('getState', (driver) => driver.save());
     return bytes && Buffer.from(bytes).toString('base64');
@@ -219,7 +267,7 @@ export class PluginInstance extends Plugin {
     this.parameters.noticeAll();
   }
 
-  /** Frees the plugin. A second call does nothing. */
+  /** Frees the plugin, which garbage collection never does. The library stays loaded. A second call does nothing. */
   close(): void {
     if (this.phase === 'closed') return;
     if (this.isProcessing) this.driver.stopProcess();

@@ -28,18 +28,43 @@ import {
 } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
+/**
+ * The output of a job that writes audio. By default the sample rate, channels, speaker layout, bit depth, tags and
+ * cover follow the input, as far as the format allows. Chapters, cues and loops move with the sound.
+ */
 export interface AudioJobOptions extends InputOptions, Omit<EncodeOptions, 'format'> {
-  /** By default the one that the output's extension names. */
+  /**
+   * The format, whatever the output is named. By default its extension decides, and no extension means WAV. `fxFile`
+   * writes no films.
+   *
+   * By the extension alone, the input's codec stays where the container can hold it. From MP4 to `.m4a` or `.m4b`, ALAC
+   * and Opus stay, and FLAC or PCM becomes ALAC. From Ogg to `.ogg` or `.oga`, FLAC and Opus stay. Given here, `m4a`
+   * and `m4b` always mean AAC, and `ogg` Vorbis.
+   */
   format?: AudioFormat | FilmFormat;
-  /** Converts to this rate. By default it is the input's, or the nearest that the format holds. */
+  /**
+   * Resamples the result to this rate, at quality `high`, which rounds its length once more. A whole number from 1000
+   * to 768000; one that the format lacks is refused. By default it is the input's, or the nearest that the format
+   * holds.
+   */
   sampleRate?: number;
-  /** Mixes down to this many, following the speaker layout. */
+  /**
+   * Mixes down to this many, from 1 to 8, before any other processing. 2 also makes mono into stereo. By default they
+   * stay.
+   *
+   * The output has the usual layout for its count: mono, stereo, 3.0, quad, 5.0, 5.1, 6.1 or 7.1. A centre or surround
+   * speaker that it lacks goes to the front pair at −3 dB, side and back speakers stand in for each other, and LFE is
+   * dropped. The mix is scaled so that it cannot clip, so stereo becomes its average.
+   */
   channels?: number;
-  /** Keeps only this channel, counted from 1. */
+  /** Keeps only this channel, counted from 1. Not with `channels`. */
   channel?: number;
-  /** Changes the level, from −120 to 120. The default is 0. */
+  /** Changes the level, by −120 to 120 dB. The default is 0. */
   gainDb?: number;
-  /** Brings the peak to just under full scale, in place of `gainDb`. */
+  /**
+   * Raises or lowers the sample peak to −0.1 dB, or a little less for a lossy format. The audio is processed twice. Not
+   * with `gainDb`. The default is false.
+   */
   normalize?: boolean;
 }
 
@@ -57,7 +82,7 @@ export const AUDIO_OPTIONS: OptionKinds = {
   format: 'name',
 };
 
-const GAIN: OptionRange = { name: 'gainDb', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
+export const GAIN: OptionRange = { name: 'gainDb', min: -120, max: 120, hint: 'in dB; -6 is half the amplitude' };
 
 export function mixFor({ channels, channel }: AudioJobOptions): AudioOutput['mix'] {
   checkExclusive({ channels, channel });

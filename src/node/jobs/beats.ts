@@ -20,8 +20,12 @@ import {
 import type { OptionKinds } from './option-kinds.js';
 import { readBeats, TEMPO_OPTIONS } from './tempo.js';
 
+/** What `beatsFile` and a batch of `beats` both take. */
 export interface BeatsJobOptions extends InputOptions, TempoOptions {
-  /** By default the one that the output's extension names, or else `csv`. */
+  /**
+   * What is written: a table (`csv` or `json`), labels for Audacity (`txt`) or a plot (`svg` or `png`). By default the
+   * output's extension decides, and no extension means `csv`.
+   */
   format?: 'csv' | 'json' | 'txt' | 'svg' | 'png';
 }
 

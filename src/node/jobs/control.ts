@@ -3,11 +3,20 @@ import { fileURLToPath } from 'node:url';
 import { badOption, GlissaError, show, worded } from '../../core/errors.js';
 import type { JobHooks, JobOptions } from './job.js';
 
-/** What every function on files takes. */
+/**
+ * What every function on files takes. A path is a string or a `file:` URL, and `-` is the standard input or output. The
+ * functions print nothing: what a command would say is in the result's `warnings`.
+ */
 export interface JobControl {
-  /** Stops the work. The promise is then rejected with its reason, and no output is left. */
+  /**
+   * Stops the work. The promise is then rejected with its reason. No partial file is left, and an existing output stays
+   * as it was.
+   */
   signal?: AbortSignal;
-  /** `fraction` is undefined while the input's length is not known. */
+  /**
+   * Is called as the work goes on. `fraction` runs from 0 to 1, and is undefined while the input's length is not known.
+   * Where the work takes two passes, as with `normalize`, `fraction` covers both and `outputSeconds` starts again.
+   */
   onProgress?(progress: { outputSeconds: number; fraction: number | undefined }): void;
 }
 

@@ -14,14 +14,23 @@ import type { Conversion, ConversionResult } from './conversion.js';
 import { type JobHooks, type JobInput, withInput } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
+/** What holds for a whole run of plugins. */
 export interface FxJobOptions extends AudioJobOptions {
-  /** The tempo that plugins are told. The default is 120. */
+  /** The tempo that plugins are told, from 1 to 1000. The default is 120. */
   bpm?: number;
-  /** How long the output sounds on after the input. By default the sum of what the plugins state. */
+  /**
+   * How long the output sounds on after the input, from 0 to 3600. By default it is the sum of what the plugins state,
+   * at most 60 s each. Many reverbs and delays state nothing, so give it for those.
+   */
   tailSeconds?: number;
-  /** Gives up on a plugin that makes no progress for so long, while loading too. The default is 30. */
+  /**
+   * Gives up on a plugin that makes no progress for so long, while loading too. From 0.1 s to a day; the default is 30.
+   */
   timeoutSeconds?: number;
-  /** The length of the input `none`, the silence that an instrument gets. By default that of the MIDI files. */
+  /**
+   * The length of the input `none`, the silence that an instrument gets, up to a day. By default it is that of the
+   * longest MIDI file.
+   */
   durationSeconds?: number;
 }
 

@@ -20,6 +20,7 @@ import {
 import type { OptionKinds } from './option-kinds.js';
 import { readBeats, TEMPO_OPTIONS } from './tempo.js';
 
+/** What `describeFile` and a batch of `info` both take. `minBpm`, `maxBpm` and `loop` need `bpm`. */
 export interface InfoJobOptions extends InputOptions, TempoOptions {
   /** Detects the tempo too. The default is false. */
   bpm?: boolean;
@@ -27,31 +28,40 @@ export interface InfoJobOptions extends InputOptions, TempoOptions {
   key?: boolean;
 }
 
+/** What a file holds. `glissa info --json` prints the same fields. */
 export interface FileDescription {
   /** The container, such as `wav`, `flac`, `mp3` or `ogg`. */
   readonly format: string;
   /** As FFmpeg names it, such as `pcm_s16le` or `opus`. */
   readonly codec: string;
-  /** The bits in use, or `float`. A lossy codec has none. */
+  /** The bits in use, such as 20 in a 24-bit file, or `float`. A lossy codec has none. */
   readonly bitDepth?: number | 'float';
+  /** Frames a second, as the audio is decoded. */
   readonly sampleRate: number;
+  /** How many channels the audio has. */
   readonly channels: number;
   /** The speakers, as the bits of a WAV channel mask, if the file names them. */
   readonly channelMask?: number;
+  /**
+   * The length that it really holds, whatever its header claims. A pipe, and compressed audio, are read to the end for
+   * that.
+   */
   readonly frames: number;
+  /** The same length in seconds. */
   readonly durationSeconds: number;
-  /** Only when asked for. Null if there is no steady beat. */
+  /** The tempo in beats a minute, if `bpm` asked for it. Null if there is no steady beat. */
   readonly bpm?: number | null;
-  /** From 0 to 1, if there is a beat. */
+  /** The `confidence` of `DetectedTempo`, if there is a beat. */
   readonly bpmConfidence?: number;
-  /** Only when asked for, such as `A minor`. Null if there is none. */
+  /** The key, such as `A minor`, if `key` asked for it. Null if there is none. */
   readonly key?: string | null;
-  /** From 0 to 1, if there is a key. */
+  /** The `confidence` of `DetectedKey`, if there is a key. */
   readonly keyConfidence?: number;
   /** The recording's own A4, if there is a key. */
   readonly referenceHz?: number;
+  /** Its tags, named as in `AudioMetadata`. */
   readonly tags: Readonly<Record<string, string>>;
-  /** Only if it has any. */
+  /** Its chapters, in order, if it has any. */
   readonly chapters?: readonly Omit<AudioChapter, 'cover'>[];
   /** Damage that was worked around. */
   readonly warnings: readonly string[];

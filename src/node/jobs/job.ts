@@ -36,7 +36,11 @@ export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> &
 
 /** What every job that reads audio takes. */
 export interface InputOptions extends PartOptions {
-  /** The input is PCM without a header, laid out as this says: `s16le:44100:2` is the format, the rate and the channels. */
+  /**
+   * Says that the input is PCM without a header, and gives its format, rate and channels, such as `s16le:44100:2`. The
+   * formats have FFmpeg's names: `u8`, `s8`, `s16le`, `s24le`, `s32le`, `f32le`, `f64le`, the same with `be`, `alaw`
+   * and `mulaw`.
+   */
   raw?: string;
 }
 

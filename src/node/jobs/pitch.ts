@@ -29,12 +29,19 @@ import {
 } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
+/** What `pitchFile` and a batch of `pitch` both take. For `notes` and `mid`, the default `maxHz` is 2200. */
 export interface PitchJobOptions extends InputOptions, TrackOptions {
-  /** Tracks only this channel, counted from 1. */
+  /** Tracks only this channel, counted from 1. By default all are tracked as one voice. */
   channel?: number;
-  /** By default the one that the output's extension names, or else `csv`. */
+  /**
+   * What is written: a track (`csv`, `tsv`, `json` or Praat's `PitchTier`), its notes (`mid`, or the table `notes`) or
+   * a plot (`svg` or `png`). By default the output's extension decides, and no extension means `csv`.
+   */
   format?: 'csv' | 'tsv' | 'json' | 'PitchTier' | 'mid' | 'notes' | 'svg' | 'png';
-  /** For a plot: the path of another audio file, such as the input once tuned. Its pitch is drawn over the input's. */
+  /**
+   * For a plot: the path of another audio file, such as the input once tuned. It is tracked with the same options, but
+   * for `raw`, and its pitch is drawn over the input's.
+   */
   compare?: string | URL;
 }
 

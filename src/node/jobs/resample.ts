@@ -8,12 +8,16 @@ import { type Conversion, type ConversionResult, measureLength } from './convers
 import type { PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
+/** What `resampleFile` and a batch of `resample` both take. */
 export interface ResampleJobOptions extends AudioJobOptions {
-  /** The new rate, in Hz. */
+  /** The new rate, a whole number from 1000 to 768000 Hz. */
   sampleRate: number;
-  /** The default is `high`. */
+  /**
+   * The filter: see `ResampleQuality`. The default is `high`. 16-bit output limits the signal-to-noise ratio to about
+   * 90 dB, whatever the quality.
+   */
   quality?: ResampleQuality;
-  /** The input is a cycle: its end joins its start. The default is false. */
+  /** The input is a cycle, so the end of the result joins its start. The default is false. */
   loop?: boolean;
 }
 

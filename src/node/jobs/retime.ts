@@ -22,12 +22,16 @@ import { readSmallFile, STANDARD_INPUT } from '../small-file.js';
 import type { JobHooks } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 
+/** Where the times go. Give what the stretch of the audio had. */
 export interface RetimeJobOptions {
-  /** 2 is twice as fast. With `timeMap`, it applies after the last point. */
+  /**
+   * The tempo of the stretch, from 0.02 to 50: 2 is twice as fast. With `timeMap`, it applies after the last point. Not
+   * with a `TimeMap`, which has its own. The default is 1.
+   */
   tempo?: number;
   /** A map's file, its points, or what `timeMapOf` gives. */
   timeMap?: string | URL | readonly TimeMapPoint[] | TimeMap;
-  /** That of the audio, for a map's file in frames. */
+  /** The audio's sample rate. Only a map's file in frames, which has no header, needs it. */
   sampleRate?: number;
 }
 

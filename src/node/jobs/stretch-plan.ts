@@ -13,12 +13,19 @@ import { type JobHooks, type JobInput, partOfInput, readerOf, readThrough } from
 import type { MapsFor } from './map-files.js';
 import { readBeats } from './tempo.js';
 
+/**
+ * The options of a stretch that need a look at the whole file. A piped input is first copied into the temporary folder
+ * for them.
+ */
 export interface PlannedOptions extends TimeOptions, PartOptions {
-  /** Fixed points, or the path of a file that holds them. */
+  /**
+   * Points, as in `StretcherOptions`, or the path of a map file. A file that reaches past the input's end gets a
+   * warning.
+   */
   timeMap?: string | URL | readonly TimeMapPoint[];
-  /** Shifts over time, or the path of a file that holds them. */
+  /** Shifts over time, as in `StretcherOptions`, or the path of a map file. */
   pitchMap?: string | URL | readonly PitchMapPoint[];
-  /** A file to write the map that was followed into, as `timeMap` reads it. */
+  /** A file to write the map that was followed into, as `timeMap` and `retimeFile` read it. Not in a batch. */
   saveMap?: string | URL;
 }
 

@@ -20,6 +20,7 @@ import type { JobHooks, JobInput, PreparedJob } from './job.js';
 import type { OptionKinds } from './option-kinds.js';
 import type { FilePlan, PlannedOptions } from './stretch-plan.js';
 
+/** What `stretchFile` and a batch of `stretch` both take. */
 export interface StretchJobOptions
   extends StretchSettings,
     PlannedOptions,

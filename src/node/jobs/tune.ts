@@ -23,12 +23,22 @@ import { isPath, type OptionKinds } from './option-kinds.js';
 import type { Goal } from './tune-files.js';
 import { mayBeLive, TakeConversion } from './tune-take.js';
 
+/**
+ * What `tuneFile` and a batch of `tune` both take. Give at most one of `scale`, `midi` and `target`. `notes` goes
+ * alone, or beside `scale`. `referenceHz` cannot go with `target` or `rootHz`.
+ */
 export interface TuneJobOptions extends Omit<TuneOptions, 'scale' | 'notes' | 'target'>, PartChoice, AudioJobOptions {
-  /** A name such as `A minor`, `auto`, the cents of each degree, or the path of a Scala `.scl` file. The default is chromatic. */
+  /**
+   * What `TuneOptions` takes, or the path of a Scala `.scl` file. A text with a dot or a slash is a path. The default
+   * is chromatic.
+   */
   scale?: string | URL | readonly number[];
   /** Notes that win over the scale, or the path of a table of them, as `pitchFile` writes it. */
   notes?: string | URL | readonly EditedNote[];
-  /** The path of a MIDI file, whose melody is followed. */
+  /**
+   * The path of a MIDI file, whose melody is followed as `decodeMelody` reads it. In its rests the voice is left alone.
+   * A melody or a contour gets a warning if it holds no pitch, or reaches more than a second past the input's end.
+   */
   midi?: string | URL;
   /** A contour to follow, or the path of a PitchTier, or of a table or JSON of seconds and Hz. */
   target?: string | URL | TuneContour;

@@ -11,17 +11,35 @@ export interface PluginStart {
   id?: string;
   /** Starts from a preset, by its name or index. */
   preset?: string | number;
-  /** Starts from a saved state, in place of a preset: the state itself, or the path of its JSON. */
+  /**
+   * Starts from a saved state, in place of a preset: the state itself, or the path of its JSON, in UTF-8 or UTF-16 and
+   * up to 100 MB.
+   */
   state?: PluginState | string | URL;
-  /** Set last, by id, name or index. A number is in the parameter's own units. The plugin reads a text, such as `-9 dB`. */
+  /**
+   * Values that are set after any preset or state. A key is tried as an id, then as an id or a name in any case, then
+   * as an index from 0.
+   *
+   * A number is in the parameter's own units, which for a VST2-compatible plugin are 0 to 1. The plugin reads any other
+   * text, such as `minor` or `-9 dB`. A value out of range is refused.
+   */
   parameters?: Readonly<Record<string, number | string>>;
 }
 
 /** One plugin of `fxFile`, and how it is set up. */
 export interface FxPlugin extends PluginStart {
-  /** A built-in's name, or the path of a module or a native plugin. */
+  /**
+   * A built-in (`pitch-shift` or `tune`), the path of a native plugin (`.vst3`, `.clap`, `.so` or `.dll`), or that of
+   * an ES module whose default export extends `Plugin`. A plugin is a program, and runs with your rights.
+   *
+   * From Node 20.6 on, a module's imports of `glissa` lead to the running package. TypeScript needs Node 22.13 or
+   * later, or the package `rolldown`. Syntax that cannot simply be erased, such as `enum`, always needs that.
+   */
   plugin: string | URL;
-  /** The path of a MIDI file to play into it. */
+  /**
+   * The path of a MIDI file to play into it: all tracks and channels, each event on its frame. Where the input ends,
+   * notes are released and the rest is dropped.
+   */
   midi?: string | URL;
 }
 

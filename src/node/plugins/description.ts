@@ -37,15 +37,15 @@ export interface PluginDescription {
   readonly sideChainInputs: number;
   /** Whether it says that it takes MIDI. */
   readonly receivesMidi: boolean;
-  /** At which the frames are counted. */
+  /** The rate at which the latency and the tail are counted: 48000. */
   readonly sampleRate: number;
   /** How late its output is. */
   readonly latencyFrames: number;
   /** How long it sounds on after its input. Null for a tail without an end. */
   readonly tailFrames: number | null;
-  /** Those that can be set. */
+  /** The parameters that can be set, in the order of their indexes. */
   readonly parameters: readonly ParameterDescription[];
-  /** Their names, in the order of their indexes. */
+  /** The names of its presets, in the order of their indexes. */
   readonly presets: readonly string[];
   /** All that is set, if `withState` asked for it. */
   readonly state?: PluginState;

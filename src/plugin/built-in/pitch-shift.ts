@@ -18,7 +18,16 @@ const PRESETS: readonly PresetInfo[] = [
   { name: 'Deeper voice', parameters: { semitones: -4, preserveFormants: 1, formantSemitones: -2 } },
 ];
 
-/** Shifts the pitch with the `music` engine. A MIDI key adds its distance from middle C, and so does the bend wheel. */
+/**
+ * The built-in `pitch-shift`, which shifts with the `music` engine. Its parameters are `semitones` (±24),
+ * `formantSemitones` (±12) and `preserveFormants` (`off` or `on`), all 0 at first. Its presets are `Octave down`,
+ * `Octave up` and `Deeper voice`.
+ *
+ * The last MIDI key that is down adds its distance from middle C, and the bend wheel up to ±2 semitones.
+ *
+ * Its latency is that of a `Stretcher` at `normal` over the whole range. For a performer who listens to the result, use
+ * a `PitchShiftNode`.
+ */
 export class PitchShiftPlugin extends LivePlugin<Stretcher> {
   getInfo(): PluginInfo {
     return this.builtInInfo('pitch-shift', PARAMETERS, PRESETS);

@@ -29,7 +29,14 @@ const PRESETS: readonly PresetInfo[] = [
   { name: 'Hard', parameters: { retuneMs: 0 } },
 ];
 
-/** Corrects a voice to a scale. While MIDI keys are down it goes to the last one, or to the nearest in any octave. */
+/**
+ * The built-in `tune`, which is a `PitchCorrector` at low latency. Its parameters are `key` (at first C), `scale` (a
+ * mode, at first chromatic), `midi`, and from `TuneSettings`, `retuneMs`, `amount`, `referenceHz` (400 to 480) and
+ * `shiftDegrees` (±12). Its presets are `Natural` and `Hard`.
+ *
+ * `midi` says what keys do while they are down. With `note`, the default, the voice sings the last one. With `scale` it
+ * sings the nearest in any octave, and `off` ignores them. The bend wheel moves the keys by up to ±2 semitones.
+ */
 export class TunePlugin extends LivePlugin<PitchCorrector> {
   getInfo(): PluginInfo {
     return this.builtInInfo('tune', PARAMETERS, PRESETS);

@@ -28,18 +28,32 @@ export interface EditedNote extends TuneNote {
   readonly alternative?: { readonly midi: number; readonly line: number };
 }
 
+/** The options of `tune`. Give one of `scale`, `notes` and `target`, or `notes` beside a `scale`. */
 export interface TuneOptions extends Omit<TuneSettings, 'scale' | 'notes'> {
   /**
-   * A name, such as `A minor`, `F# major pentatonic` or `chromatic`. `auto` is the key that is detected, at the take's
-   * own A4. Or the cents of each degree above `rootHz`, repeated every `periodCents`. Without `notes` or `target`, the
-   * default is `chromatic`, or `auto` with `shiftDegrees`.
+   * A name or the cents of each degree, as in `TuneSettings`, or `auto`. Each sung note goes to the degree that is
+   * nearest to its centre. Without `notes` or `target`, the default is `chromatic`, or `auto` if `shiftDegrees` is
+   * given.
+   *
+   * `auto` is the key that `detectKey` finds, or chromatic if it finds none. It keeps to the take's own A4 unless you
+   * give `referenceHz`, so give that to fit a backing track.
    */
   scale?: string | readonly number[];
-  /** A melody, or some notes to mend. They win over `scale`. Without a `scale`, the voice is left alone between them. */
+  /**
+   * A melody, as in `TuneSettings`, or some notes to mend. They win over `scale`, and without one the voice is left
+   * alone between them. A note that is given as `findNotes` found it stays as it was sung, unless a `retuneMs` is
+   * given.
+   */
   notes?: readonly EditedNote[];
-  /** The lowest pitch that is taken for a note. The default is 50. */
+  /**
+   * The lowest pitch that is taken for a note, from 20 Hz to below 2200. The highest is C7. Not with `target`. The
+   * default is 50.
+   */
   minHz?: number;
-  /** `low` corrects as a `PitchCorrector` does for live input, unless another option needs the whole take. */
+  /**
+   * `low` corrects as a `PitchCorrector` does for live input, unless another option needs the whole take. The default
+   * is `normal`.
+   */
   latency?: StretchLatency;
 }
 

@@ -4,8 +4,9 @@ import { construct, WorkletNode, type WorkletNodeEvents } from '../worklet/node.
 
 const WORKLET: WorkletSource = () => import('../generated/live-worklet.js');
 
+/** What every node for live input takes. */
 export interface LiveNodeOptions extends WorkletNodeOptions {
-  /** The input is mixed up or down to this many. The default is 2. */
+  /** The input is mixed up or down to this many, from 1 to 32. The default is 2. */
   channels?: number;
 }
 
@@ -50,7 +51,7 @@ export abstract class LiveNode<Events extends WorkletNodeEvents = WorkletNodeEve
     });
   }
 
-  /** How late its audio comes out, which never changes. */
+  /** How late its audio comes out, which never changes. The browser's own input and output delays come on top. */
   get latencySeconds(): number {
     return this.latencyFrames / this.context.sampleRate;
   }

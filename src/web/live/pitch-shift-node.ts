@@ -16,14 +16,21 @@ import {
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type FormantSettings, SHIFTER_NAME, type ShifterSetup } from './messages.js';
 
+/** The options of a `PitchShiftNode`. */
 export interface PitchShiftNodeOptions extends FormantSettings, LiveNodeOptions {
-  /** The first value of the parameter. The default is 0. */
+  /** The first value of the parameter `semitones`. The default is 0. */
   semitones?: number;
-  /** The default is `music`. */
+  /** The algorithm: see `StretchEngine`. The default is `music`. */
   engine?: StretchEngine;
-  /** The default is `low`. `normal` suits a media element, where sound matters more than delay. */
+  /**
+   * How far it looks ahead: see `StretchLatency`. The default is `low`. `normal` suits a media element, where sound
+   * matters more than delay.
+   */
   latency?: StretchLatency;
-  /** How far `semitones` can go, up or down. The delay grows with it. The default is 12, or more if the first shift is. */
+  /**
+   * How far `semitones` can go, up or down, from 0 to 48. The delay grows with it. The default is 12, or the first
+   * shift if that is more.
+   */
   maxSemitones?: number;
 }
 
@@ -43,11 +50,15 @@ function refuseTempo(options: unknown): void {
   );
 }
 
-/** Shifts the pitch of live input. */
+/**
+ * Shifts the pitch of live input. That comes at its own pace, so the node refuses `tempo` and `rate`. For a media
+ * element, use its `playbackRate`.
+ */
 export class PitchShiftNode extends LiveNode {
   private readonly setup: ShifterSetup;
   private settings: Settings;
 
+  /** Loads the worklet, and makes a node that is ready to connect. */
   static async create(context: BaseAudioContext, options: PitchShiftNodeOptions = {}): Promise<PitchShiftNode> {
     refuseTempo(options);
     checkKeys(
@@ -78,12 +89,12 @@ export class PitchShiftNode extends LiveNode {
     this.settings = settings;
   }
 
-  /** 12 is an octave up. It is kept within `maxSemitones`. */
+  /** The shift, to set or automate: 12 is an octave up. It is kept within `maxSemitones`. */
   get semitones(): AudioParam {
     return this.parameter('semitones');
   }
 
-  /** Changes the formants. */
+  /** Changes the formants while it runs. */
   set(settings: FormantSettings): void {
     refuseTempo(settings);
     checkKeys(settings, SETTING_NAMES, 'PitchShiftNode.set');

@@ -4,10 +4,12 @@ import type { WorkletNodeEvents } from '../worklet/node.js';
 import { channelsOf, LIVE_OPTION_NAMES, LiveNode, type LiveNodeOptions } from './live-node.js';
 import { type PitchFrame, TRACKER_NAME, type TrackerSetup } from './messages.js';
 
-/** Here the default `lookaheadMs` is 20. */
+/** The options of a `PitchTrackerNode`. Here the default `lookaheadMs` is 20. */
 export interface PitchTrackerNodeOptions extends TrackOptions, LiveNodeOptions {}
 
+/** The events of a `PitchTrackerNode`, by their types. */
 export interface PitchTrackerNodeEvents extends WorkletNodeEvents {
+  /** A frame of the track is ready, once for every hop. The event's `detail` holds it. */
   pitch: CustomEvent<PitchFrame>;
 }
 
@@ -20,6 +22,7 @@ const LIVE_LOOKAHEAD_MS = 20;
  * audio passes through unchanged, and its output need not be connected.
  */
 export class PitchTrackerNode extends LiveNode<PitchTrackerNodeEvents> {
+  /** Loads the worklet, and makes a node that is ready to connect. */
   static async create(context: BaseAudioContext, options: PitchTrackerNodeOptions = {}): Promise<PitchTrackerNode> {
     checkKeys(options, [...TRACK_OPTION_NAMES, ...LIVE_OPTION_NAMES], OWNER);
     const { lookaheadMs = LIVE_LOOKAHEAD_MS } = options;

@@ -14,32 +14,56 @@ import {
 } from '../../stretch/options.js';
 import type { WorkletNodeOptions } from '../worklet/load.js';
 
-/** What `set` changes. The rest are parameters. */
+/** What a player's `set` changes. Tempo and pitch are `AudioParam`s instead. */
 export interface PlayerSettings extends Pick<StretchSettings, 'preserveFormants' | 'formantSemitones'> {
-  /** The default is `music`. */
+  /** The algorithm: see `StretchEngine`. The default is `music`. */
   engine?: StretchEngine;
-  /** Longer pauses shrink to this while it plays forwards. The default is Infinity, which leaves them all. */
+  /**
+   * Longer pauses shrink to this while it plays forwards: it finds them ahead of the playhead, and jumps over their
+   * middles. Positions, seeks and loops stay in the source's time. The default is `Infinity`, which leaves them all.
+   */
   maxPauseSeconds?: number;
 }
 
-/** Samples, which are copied, or a file of any length. A string is a URL. */
+/**
+ * What a player plays. An `AudioBuffer` or a clip, at any sample rate, is copied.
+ *
+ * A URL, a `Blob` or a `File` may be of any length, since a worker fetches and decodes only the part around the
+ * playhead. It may be WAV, AIFF, FLAC, MP3, Vorbis or Opus in Ogg or WebM, or AAC or Opus in MP4. The lossy ones go
+ * through the browser's own decoders. A server of another origin must allow CORS.
+ *
+ * Of a file, the player holds 20 to 30 s ahead, the last 20 s, the ends of its loop, and the places of planned starts
+ * and seeks. Anywhere else it fires `waiting`. So to start elsewhere on an exact frame, seek there first, or plan the
+ * start a second ahead.
+ */
 export type PlayerSource = AudioClip | AudioBufferLike | string | URL | Blob;
 
+/**
+ * The options of a `StretchPlayer`. `tempo`, `semitones` and `rate` are the first values of its parameters, so here
+ * `tempo` and `rate` may also be 0 or negative.
+ */
 export interface StretchPlayerOptions
   extends PlayerSettings,
     Pick<StretchSettings, 'tempo' | 'semitones' | 'rate'>,
     WorkletNodeOptions {
-  /** Without one, use `append`. */
+  /** What it plays. Without one, use `append`. */
   source?: PlayerSource;
-  /** In place of `source`: stems of one sample rate, on one playhead. Output k is source k. */
+  /**
+   * Stems, in place of `source`. They are stretched together on one playhead, and output k is source k, so each can
+   * have its own fader. They need one sample rate, and may have 32 channels in all. A shorter one is followed by
+   * silence.
+   */
   sources?: readonly PlayerSource[];
-  /** Of each output. The default is its source's count, or else 2. */
+  /** How many channels each output has. The default is its source's count, or else 2. */
   channels?: number;
-  /** By default it does not loop. */
+  /** The first value of the player's `loop`. By default it does not loop. */
   loop?: PlayerLoop;
-  /** See the property. The default is false. */
+  /** The first value of the player's `moreToCome`. The default is false. */
   moreToCome?: boolean;
-  /** Where the package's `glissa/worker.js` is served, for a page that plays files and whose policy refuses `blob:`. */
+  /**
+   * Where the package's `glissa/worker.js` is served, for a page that plays files and whose policy refuses `blob:` in
+   * `worker-src`. By default the worker starts from a `blob:` address.
+   */
   workerUrl?: string | URL;
 }
 

@@ -35,23 +35,43 @@ const PIECE_FRAMES = 2 ** 18;
 
 /** The events of a player, by their types. */
 export interface StretchPlayerEvents extends WorkletNodeEvents {
-  /** The last sample has come out. */
+  /** Once, after the last sample has come out. `stop` does not fire it. */
   ended: Event;
-  /** The audio at the playhead is not there yet. */
+  /**
+   * The audio at the playhead is not there yet, as after a seek in a file or on a slow connection, which it keeps
+   * trying.
+   */
   waiting: Event;
-  /** It goes on after `waiting`. */
+  /** The audio has come, and the player goes on after `waiting`. */
   playing: Event;
-  /** The playhead has moved: ten times a second while it plays, and after a seek or a stop. */
+  /**
+   * The playhead has moved: ten times a second while it plays, and after a seek or a stop. Read `positionAt()` then.
+   */
   timeupdate: Event;
   /** A file has turned out to have another length. */
   durationchange: Event;
-  /** A seek in an MP3 of variable bitrate has landed by an estimate, so the sound may be off the playhead. */
+  /**
+   * A seek has landed by an estimate, so the sound may be off the playhead. That happens only in an MP3 of variable
+   * bitrate from a URL, more than 512 kB past what was played from its start.
+   *
+   * With a Xing table, which most encoders write, it can be off by about 1.5% of the duration. Without one, the
+   * duration is an estimate too. For chapters or a transcript, serve M4A, Opus or a constant bitrate.
+   */
   estimate: Event;
 }
 
-/** Plays a recording, or its stems, at any tempo and pitch, and in either direction. */
+/**
+ * Plays a recording, or its stems, at any tempo and pitch, and in either direction. It is an `AudioNode`, so connect it
+ * to hear it.
+ *
+ * Its `AudioParam`s act once for each block of 128 frames, with its mean, and `tempo × rate` stops at 50. Both can be
+ * automated through 0. A player that is turned round and reaches the start waits there, and goes on when it is turned
+ * again.
+ */
 export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
+  /** A handler for the `ended` event, in place of `addEventListener`. */
   onended: ((event: Event) => void) | null = null;
+  /** A handler for the `timeupdate` event, in place of `addEventListener`. */
   ontimeupdate: ((event: Event) => void) | null = null;
   private readonly channelCounts: readonly number[];
   private readonly playhead = new Playhead();
@@ -72,6 +92,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   private skipsPauses: boolean;
   private feeder: Feeder | undefined;
 
+  /**
+   * Loads the worklet, opens the source and makes a player, which stands still until `start`. It rejects with the cause
+   * if a file cannot be fetched or read, or if the browser lacks its decoder.
+   */
   static async create(context: BaseAudioContext, options: StretchPlayerOptions = {}): Promise<StretchPlayer> {
     checkKeys(options, OPTION_NAMES, 'StretchPlayer.create');
     const sources = sourcesOf(options);
@@ -140,32 +164,41 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.addEventListener('timeupdate', (event) => this.ontimeupdate?.(event));
   }
 
-  /** 2 is twice as fast at the same pitch. Within 0.02 of 0 it holds the sound, and below that it plays backwards. */
+  /**
+   * The speed at the same pitch, from −50 to 50: 2 is twice as fast. Within 0.02 of 0 it holds the sound, and below
+   * that it plays backwards. Set its `value`, or automate it.
+   */
   get tempo(): AudioParam {
     return this.parameter('tempo');
   }
 
-  /** 12 is an octave up at the same tempo. */
+  /** The shift at the same tempo, from −48 to 48: 12 is an octave up. */
   get semitones(): AudioParam {
     return this.parameter('semitones');
   }
 
-  /** Tempo and pitch together, like a record: 0 stands still, and −1 is backwards. */
+  /** Tempo and pitch together, like a record, from −50 to 50: 0 stands still in silence, and −1 is backwards. */
   get rate(): AudioParam {
     return this.parameter('rate');
   }
 
-  /** Of the longest source, with all that has been appended. Infinity while the download of a file hides it. */
+  /**
+   * The length of the longest source, with all that has been appended. It is `Infinity` while a file without a stated
+   * length downloads from a server that answers no ranges.
+   */
   get durationSeconds(): number {
     return this.sourceRate && Math.max(...this.lengths) / this.sourceRate;
   }
 
-  /** From the time of a start until that of a stop or the end, also while it waits for audio. */
+  /** True from the time of a start until that of a stop or the end, also while it waits for audio. */
   get isPlaying(): boolean {
     return !this.isClosed && this.transport.isPlayingAt(Math.max(this.context.currentTime, this.eventTime));
   }
 
-  /** The span that repeats, or undefined. A playhead that is past its end goes to its start. */
+  /**
+   * The span that repeats, in either direction, or undefined. Its last 3 ms fade into what leads up to its start. A
+   * playhead that is past its end goes to its start.
+   */
   get loop(): PlayerLoop | undefined {
     return this.activeLoop;
   }
@@ -179,7 +212,7 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.feeder?.follow();
   }
 
-  /** While it is true, a player that runs out waits for `append` instead of ending. */
+  /** While it is true, a player that runs out waits for `append` instead of ending, and so does a seek past the end. */
   get moreToCome(): boolean {
     return this.expectsMore;
   }
@@ -190,9 +223,11 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   }
 
   /**
-   * Plays from the context's time `when`, or at once. Without `offsetSeconds` it goes on from where it stands, or from
-   * the start if it has ended. It may be called any number of times. Like `stop`, it cancels what was planned for
-   * `when` or later.
+   * Plays from that very frame of the context's time `when`, or at once. Without `offsetSeconds` it goes on from where
+   * it stands, or after the end from the first place that it still holds. Started backwards, it plays from the end
+   * unless it stands elsewhere, and ends at the start.
+   *
+   * Any number of starts and stops can be planned ahead. Each cancels what was planned for its own time or later.
    */
   start(when = 0, offsetSeconds?: number): void {
     const seconds = offsetSeconds === undefined ? undefined : this.checkPlace(offsetSeconds, 'offsetSeconds');
@@ -204,7 +239,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.feeder?.expect(seconds ?? this.positionAt(), time);
   }
 
-  /** Fades out by the context's time `when`, or within 5 ms, and keeps its place. */
+  /**
+   * Fades out over the 5 ms before the context's time `when`, or over the next 5 ms, and keeps its place. It replaces a
+   * planned stop that no start follows.
+   */
   stop(when = 0): void {
     this.send<PlayerCommand>({ type: 'stop', time: checkTime(when, 'when') });
     this.playhead.forgetFrom(when, this.context.currentTime);
@@ -212,8 +250,11 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
   }
 
   /**
-   * Goes to a place in the source at the context's time `when`, or at once, whether it is playing or not. Players that
-   * are given one `when` jump on the same frame.
+   * Goes to a place in the source on that very frame of the context's time `when`, or at once. If it is playing, it
+   * crossfades for 5 ms. A place outside the source means its nearer end.
+   *
+   * It cancels the seeks planned for that time or later, while planned starts and stops stand. To keep several players
+   * together, give each the same `when`, a little ahead.
    */
   seek(seconds: number, when = 0): void {
     const place = this.checkPlace(typeof seconds === 'number' ? Math.max(seconds, 0) : seconds, 'seconds');
@@ -223,7 +264,14 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     this.feeder?.expect(place, time);
   }
 
-  /** The place in the source, in seconds, that comes out at a time of the context. */
+  /**
+   * The place in the source, in seconds, that comes out at a time of the context, by default the present. For a time to
+   * come, it assumes the present speed. It learns of a change of speed by a message, so on a busy page it can be off by
+   * the wait times the change.
+   *
+   * For what the listener hears now, subtract `context.outputLatency` from the time, except in Firefox on Linux, where
+   * reading that can freeze the tab.
+   */
   positionAt(time: number = this.context.currentTime): number {
     if (typeof time !== 'number' || Number.isNaN(time)) checkTime(time, 'time');
     return Math.min(this.lastSeconds, this.playhead.at(time));
@@ -241,14 +289,20 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     if (maxPauseSeconds !== undefined) this.skipsPauses = maxPauseSeconds < Infinity;
   }
 
-  /** Adds a copy of `clip` to the end of the source. All pieces have one sample rate, and the player's channels or one. */
+  /**
+   * Adds a copy of `clip` to the end of the source. All pieces have one sample rate, and the player's channels or one.
+   * Stay a second or more ahead of the playhead, and they sound as one. Not for stems or a file.
+   */
   append(clip: AudioClip | AudioBufferLike): void {
     if (this.lengths.length > 1 || this.feeder)
       throw new GlissaError('BAD_STATE', 'Stems and files cannot be appended to. Give them whole.');
     this.appendTo(0, decoded(clip));
   }
 
-  /** Puts a copy of `clip` in place of as much of the source, from `startSeconds` on. It may be playing there. */
+  /**
+   * Puts a copy of `clip` in place of as much of the source, from the frame nearest to `startSeconds`. If it is playing
+   * there, the old sound fades into the new in 5 ms. The clip's own ends are not faded. Not for stems or a file.
+   */
   replace(clip: AudioClip | AudioBufferLike, startSeconds: number): void {
     if (this.lengths.length > 1 || this.feeder)
       throw new GlissaError('BAD_STATE', 'Parts of stems and files cannot be replaced. Give one decoded source.');
@@ -265,7 +319,10 @@ export class StretchPlayer extends WorkletNode<StretchPlayerEvents> {
     );
   }
 
-  /** Frees the source before `seconds`, but never what the playhead, the loop or a planned start still needs. */
+  /**
+   * Frees the source before `seconds`, by default the playhead, in whole pieces of at most 262,144 frames. It never
+   * frees what the playhead, the loop or a planned start still needs. A file is freed as it plays, without this.
+   */
   release(seconds: number = this.positionAt()): void {
     const limit = Math.min(checkTime(seconds, 'seconds'), this.positionAt(), this.activeLoop?.startSeconds ?? Infinity);
     // A file is freed as it plays.

@@ -23,10 +23,11 @@ import {
 import type { PluginNodeOptions } from './options.js';
 import type { WamIds } from './wam-api.js';
 
+/** The events of a `PluginNode`, by their types. */
 export interface PluginNodeEvents extends WorkletNodeEvents {
   /** The plugin sends MIDI, at `seconds` of the context's time. */
   midi: CustomEvent<{ seconds: number; data: Uint8Array }>;
-  /** The plugin, or its editor, has moved a parameter. */
+  /** The plugin, or its editor, has moved a parameter through `host.automate`. */
   automate: CustomEvent<{ id: string; value: number }>;
 }
 
@@ -74,7 +75,14 @@ function checkMidi(data: ArrayLike<number>): Uint8Array {
   );
 }
 
-/** Any plugin as a node. Input 0 takes its audio, and input 1 its side chain, if it has one. */
+/**
+ * Any plugin as a node. Input 0 is mixed up or down to the plugin's main inputs, and input 1 takes its side chain, if
+ * it has one. A plugin without outputs lets the audio pass, `latencySeconds` late.
+ *
+ * `parameters.get(id)` gives an `AudioParam` in the parameter's own unit, which acts at the start of each block of 128
+ * frames. Whoever moved a parameter last decides it: the `AudioParam`, the mirror or the plugin. The others follow a
+ * few blocks later.
+ */
 export class PluginNode extends WorkletNode<PluginNodeEvents> {
   /** @internal */
   protected readonly hosted: HostedPlugin;
@@ -87,6 +95,7 @@ export class PluginNode extends WorkletNode<PluginNodeEvents> {
   private followed: string | undefined;
   private readonly questions: { resolve(state?: PluginState): void; reject(error: Error): void }[] = [];
 
+  /** Loads the plugin, in the page and in the worklet, and makes a node that is ready to connect. */
   static async create(context: BaseAudioContext, options: PluginNodeOptions): Promise<PluginNode> {
     const pageInstance = await loadPageInstance(context, options, 'PluginNode.create');
     return PluginNode.open(pageInstance, () => new PluginNode(context, pageInstance));
@@ -119,42 +128,50 @@ export class PluginNode extends WorkletNode<PluginNodeEvents> {
     this.linkMirror();
   }
 
-  /** The plugin's delay, which never changes. */
+  /** The plugin's delay, which never changes. The node does not make up for it. */
   get latencySeconds(): number {
     return this.latencyFrames / this.context.sampleRate;
   }
 
+  /** What the plugin says of itself, with its latency on the audio thread. */
   getInfo(): PluginInfo {
     return { ...this.hosted.getInfo(), latencyFrames: this.latencyFrames };
   }
 
-  /** A mirror of the plugin's parameters. What is set here reaches the audio thread, and what moves there shows here. */
+  /**
+   * A mirror of the plugin's parameters and presets. What is set here reaches the audio thread, and what moves there
+   * shows here. Setting it does not cancel automation that is planned.
+   */
   getParameterObject(): PluginParameters {
     return this.hosted.getParameterObject();
   }
 
-  /** The plugin's own, or else one built from its parameters. */
+  /**
+   * The plugin's own editor, or else one built from its parameters, which works by keyboard and follows the light or
+   * dark scheme.
+   */
   getEditor(): PluginEditor {
     this.editor ??= this.hosted.getEditor() ?? defaultEditor(this.hosted);
     return this.editor;
   }
 
-  /** From the audio thread, with what `saveData` gives there. */
+  /** The state on the audio thread, with what `saveData` gives there. Store this one, and not the mirror's. */
   async getState(): Promise<PluginState> {
     return (await this.ask('getState')) as PluginState;
   }
 
-  /** Resolves once the audio thread has it. A state that is refused changes nothing. */
+  /** Loads a state, and resolves once the audio thread has it. A state that is refused changes nothing. */
   async setState(state: PluginState): Promise<void> {
     this.getParameterObject().setState(state);
     await this.ask('ping');
   }
 
-  /** One message, for that very frame of the context's time, or at once. */
+  /** Sends one MIDI message, for that very frame of the context's time `when`, or at once. */
   sendMidi(data: ArrayLike<number>, when = 0): void {
     this.send<PluginCommand>({ type: 'midi', data: checkMidi(data), time: checkTime(when, 'when') });
   }
 
+  /** Suspends the plugin, and frees the node for good. */
   override close(): void {
     if (this.isClosed) return;
     this.send<PluginCommand>({ type: 'close' });

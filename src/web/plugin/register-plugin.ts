@@ -12,7 +12,7 @@ import {
   processorName,
 } from './messages.js';
 
-/** Each node makes a plugin of its own, so one that is already made will not do. */
+/** A plugin's class, or a function that makes one. Each node makes its own, so an instance will not do. */
 export type PluginMaker = PluginClass | ((host: Host) => Plugin);
 
 /** Those of this thread, by name. A worklet's file holds another copy of glissa, so they meet in a global. */
@@ -49,7 +49,11 @@ export function registerWith(name: string, plugin: PluginMaker, getParameters: (
   );
 }
 
-/** Call it in a file of your own, and give `PluginNode` that file as `workletUrl`, with `name` as its `plugin`. */
+/**
+ * Names a plugin for a `PluginNode`, under a bundler or a strict content security policy. Call it in a file of your
+ * own, for any number of plugins. Then give the node that file as `workletUrl`, and `name` as `plugin`. The page and
+ * the worklet both run the file.
+ */
 export function registerPlugin(name: string, plugin: PluginMaker): void {
   if (typeof name !== 'string' || typeof plugin !== 'function') {
     throw new GlissaError(

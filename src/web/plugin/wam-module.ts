@@ -22,11 +22,18 @@ function typeOf({ min, max, choices, step = choices && 1 }: ParameterInfo): WamP
   return [min, max, step].every(Number.isInteger) ? 'int' : 'float';
 }
 
-/** The `WamNode` of the API. */
+/**
+ * The node of a `WebAudioModule`: a `PluginNode` with the methods that a host of such modules calls. Its state is the
+ * plugin's own.
+ */
 export class WamNode extends PluginNode {
+  /** The module that it belongs to. */
   readonly module: WebAudioModule;
+  /** The host's group, as its module has it. */
   readonly groupId: string;
+  /** The plugin's `id`, as its module has it. */
   readonly moduleId: string;
+  /** Names this instance, as its module does. */
   readonly instanceId: string;
 
   /** @internal */
@@ -46,6 +53,7 @@ export class WamNode extends PluginNode {
     });
   }
 
+  /** Describes the parameters with these ids, or without any, all of them. */
   async getParameterInfo(...ids: string[]): Promise<Record<string, WamParameterInfo>> {
     return this.mapParameters(ids, (parameter) => {
       const type = typeOf(parameter);
@@ -67,6 +75,7 @@ export class WamNode extends PluginNode {
     });
   }
 
+  /** The present values of the parameters with these ids, or of all. With `normalized` they run from 0 to 1. */
   async getParameterValues(normalized = false, ...ids: string[]): Promise<Record<string, WamParameterData>> {
     return this.mapParameters(ids, (parameter) => {
       const value = this.getParameterObject().get(parameter.id);
@@ -74,7 +83,7 @@ export class WamNode extends PluginNode {
     });
   }
 
-  /** Resolves once the audio thread has them. */
+  /** Sets parameters, and resolves once the audio thread has them. An unknown id is ignored. */
   async setParameterValues(values: Record<string, WamParameterData>): Promise<void> {
     const parameters = this.getParameterObject();
     for (const [key, data] of Object.entries(values)) {
@@ -84,11 +93,12 @@ export class WamNode extends PluginNode {
     await this.ask('ping');
   }
 
-  /** In frames. */
+  /** The plugin's latency in frames, for the host to make up for. */
   async getCompensationDelay(): Promise<number> {
     return this.latencyFrames;
   }
 
+  /** Plans events, each for the very frame of its `time`. */
   scheduleEvents(...events: WamEvent[]): void {
     const wrong = events.findIndex((event) => typeof event?.type !== 'string');
     if (wrong >= 0) {
@@ -97,18 +107,25 @@ export class WamNode extends PluginNode {
     this.send<PluginCommand>({ type: 'wam', events });
   }
 
+  /** Drops the events that are planned and have not acted yet. */
   clearEvents(): void {
     this.send<PluginCommand>({ type: 'clear' });
   }
 
+  /**
+   * Sends the plugin's MIDI to the module with this `instanceId`. One that the browser runs earlier in the block gets
+   * it a block late. For hosts to offer this, a plugin answers `yes` to `canDo('sendMidi')`.
+   */
   connectEvents(toId: string, output?: number): void {
     this.send<PluginCommand>({ type: 'connect', toId, output });
   }
 
+  /** Stops sending to that module, or without an id, to any. */
   disconnectEvents(toId?: string, output?: number): void {
     if (!this.isClosed) this.send<PluginCommand>({ type: 'disconnect', toId, output });
   }
 
+  /** What hosts call for `close`. */
   destroy(): void {
     this.close();
   }
@@ -120,15 +137,21 @@ export class WamNode extends PluginNode {
   }
 }
 
-/** The `WebAudioModule` of the API. What describes the plugin is known once it is initialised. */
+/** One plugin in a host of Web Audio Modules. What describes the plugin is known once it is initialised. */
 export class WebAudioModule {
+  /** Always true. Hosts know a module by it. */
   readonly isWebAudioModule = true;
+  /** The host's group, within which modules can send each other events. */
   readonly groupId: string;
-  /** Unique among all copies of glissa in a page. */
+  /** Names this instance, as `connectEvents` takes it. It is unique among all copies of glissa in a page. */
   readonly instanceId: string = `glissa-${crypto.randomUUID()}`;
+  /** The context that it was made for. */
   audioContext: BaseAudioContext;
+  /** The node that makes the sound. It is there once the module is initialised. */
   audioNode!: WamNode;
+  /** What a host lists about the plugin. */
   descriptor!: WamDescriptor;
+  /** Whether `initialize` has finished. */
   initialized = false;
   private readonly options: PluginNodeOptions;
   private readonly unmounts = new WeakMap<Element, () => void>();
@@ -140,18 +163,24 @@ export class WebAudioModule {
     this.options = options;
   }
 
+  /** The plugin's `id`, which all its instances share. */
   get moduleId(): string {
     return this.descriptor?.identifier;
   }
 
+  /** The plugin's name, for display. */
   get name(): string {
     return this.descriptor?.name;
   }
 
+  /** The plugin's maker, or an empty text. */
   get vendor(): string {
     return this.descriptor?.vendor;
   }
 
+  /**
+   * Loads the plugin and makes a node for it. `initialize` calls it. A `state` goes before the options' first values.
+   */
   async createAudioNode(state?: PluginState): Promise<WamNode> {
     // Some hosts pass an empty object for no state. A real one overrides the first values.
     const hasState = Object.keys(state ?? {}).length > 0;
@@ -161,12 +190,14 @@ export class WebAudioModule {
     return WamNode.openIn(this, pageInstance);
   }
 
+  /** Makes `audioNode`, from `state` if one is given, and resolves to the module. */
   async initialize(state?: PluginState): Promise<WebAudioModule> {
     this.audioNode ??= await this.createAudioNode(state);
     this.initialized = true;
     return this;
   }
 
+  /** A new element that holds the plugin's editor, for the host to place. */
   async createGui(): Promise<Element> {
     if (!this.audioNode) throw new GlissaError('BAD_STATE', 'Await initialize() before createGui().');
     const gui = document.createElement('div');
@@ -175,6 +206,7 @@ export class WebAudioModule {
     return gui;
   }
 
+  /** Unmounts the editor from an element that `createGui` gave. */
   destroyGui(gui: Element): void {
     this.unmounts.get(gui)?.();
     this.unmounts.delete(gui);

@@ -3,10 +3,13 @@ import type { PluginState } from '../../plugin/state.js';
 import type { PluginNodeOptions } from './options.js';
 import { WebAudioModule } from './wam-module.js';
 
-/** What a host imports. */
+/** The class that a host of Web Audio Modules imports. */
 export interface WebAudioModuleClass {
+  /** Always true. Hosts know such a class by it. */
   readonly isWebAudioModuleConstructor: boolean;
+  /** Makes a module in the host's group and initialises it, from `state` if one is given. */
   createInstance(groupId: string, context: BaseAudioContext, state?: PluginState): Promise<WebAudioModule>;
+  /** Makes a module that still needs `initialize`. */
   new (groupId: string, context: BaseAudioContext): WebAudioModule;
 }
 

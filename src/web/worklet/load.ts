@@ -1,7 +1,11 @@
 import { badOption, GlissaError, named, phrase, show } from '../../core/errors.js';
 
+/** What every node takes. */
 export interface WorkletNodeOptions {
-  /** Where the package's `glissa/worklet.js` is served, for a page whose content security policy refuses `blob:`. */
+  /**
+   * Where the package's `glissa/worklet.js` is served, for a page whose content security policy refuses `blob:`. By
+   * default the worklet is loaded from a `blob:` address.
+   */
   workletUrl?: string | URL;
 }
 

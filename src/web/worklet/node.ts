@@ -1,7 +1,7 @@
 import { fromErrorData, GlissaError } from '../../core/errors.js';
 import type { FromProcessor, ToProcessor } from './protocol.js';
 
-/** So that `glissa/web` can be imported where there is no Web Audio: on a server, or in a worker. */
+/** `AudioWorkletNode`, or a stand-in, so that `glissa/web` can be imported on a server or in a worker. */
 const Base: typeof AudioWorkletNode = /* @__PURE__ */ (() =>
   globalThis.AudioWorkletNode ?? (EventTarget as unknown as typeof AudioWorkletNode))();
 
@@ -40,26 +40,35 @@ function syncsOf(context: OfflineAudioContext): Set<() => Promise<void>> {
 
 /** The events of every node, by their types. */
 export interface WorkletNodeEvents {
-  /** Its worklet has failed, and the node is closed. */
+  /**
+   * Something has failed, and the event's `error` says what. If it was the worklet or a plugin, the node is closed.
+   *
+   * A player also fires it for a fault of its file, and stays open. It plays damage as silence. After a failed request
+   * it plays what it holds, and the next `seek` or `start` tries again.
+   */
   error: ErrorEvent;
 }
 
 export interface WorkletNode<Events extends WorkletNodeEvents = WorkletNodeEvents> {
+  /** Listens to one of the node's own events, with its type. */
   addEventListener<Type extends keyof Events>(
     type: Type,
     listener: (event: Events[Type]) => void,
     options?: boolean | AddEventListenerOptions,
   ): void;
+  /** Listens to any other event, as every `EventTarget` does. */
   addEventListener(
     type: string,
     listener: EventListenerOrEventListenerObject,
     options?: boolean | AddEventListenerOptions,
   ): void;
+  /** Stops a listener to one of the node's own events. */
   removeEventListener<Type extends keyof Events>(
     type: Type,
     listener: (event: Events[Type]) => void,
     options?: boolean | EventListenerOptions,
   ): void;
+  /** Stops any other listener. */
   removeEventListener(
     type: string,
     listener: EventListenerOrEventListenerObject,
@@ -67,7 +76,13 @@ export interface WorkletNode<Events extends WorkletNodeEvents = WorkletNodeEvent
   ): void;
 }
 
-/** The page's half of a node. A failure of its worklet comes as an `error` event. */
+/**
+ * What all of glissa's nodes are: an `AudioWorkletNode` that loads its own worklet. That needs a page on HTTPS or
+ * localhost.
+ *
+ * They work in an `OfflineAudioContext` too, whose `startRendering` and `resume` then wait until each node has been
+ * told everything. Plan the rendering before that, with times and automation.
+ */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows inherited methods
 // biome-ignore lint/correctness/noUnusedVariables: the interface uses Events
 export abstract class WorkletNode<Events extends WorkletNodeEvents = WorkletNodeEvents> extends Base {

@@ -3,27 +3,31 @@ import { isFftSize } from '../../../dsp/fft.js';
 
 /** The settings of IRAPT (Azarov, Vashkevich and Petrovsky 2012). */
 export interface IraptSettings {
-  /** The rate of the samples that it is given, in Hz. The default is 6000. */
+  /**
+   * The rate of the samples that it is given, from 1000 to 768000 Hz. High notes need a higher one, and the work grows
+   * with its square. The default is 6000.
+   */
   readonly sampleRate: number;
-  /** From one estimate to the next. It is rounded to whole frames. The default is 0.005. */
+  /** The time between estimates, from 0.001 to 1, rounded to whole frames. The default is 0.005. */
   readonly harmonicsEstimationIntervalSeconds: number;
-  /** The length of the filters that split the signal into bands. The default is 0.05. */
+  /** The length of the filters that split the signal into bands, from 0.005 to 1. The default is 0.05. */
   readonly harmonicsEstimationWindowSeconds: number;
-  /** How long an estimate stays open to correction. The default is 0.3. */
+  /** How long an estimate stays open to correction, from one interval to 60. The default is 0.3. */
   readonly candidateSelectionWindowSeconds: number;
-  /** The lowest pitch. The default is 50. */
+  /** The lowest pitch, from 10 Hz. With `maxHz` it is the crate's `pitch_range`. The default is 50. */
   readonly minHz: number;
-  /** The highest pitch. The default is 450. */
+  /** The highest pitch, up to 20000 Hz and at most half of `sampleRate`. The default is 450. */
   readonly maxHz: number;
-  /** Candidates for each frame of lag. The default is 2. */
+  /** Candidates for each frame of lag, from 1 to 64. The default is 2. */
   readonly interpolationFactor: number;
   /**
-   * How much less the lowest pitch scores than the highest, so that a period beats its multiples. The default is 0.25.
+   * How much less the lowest pitch scores than the highest, so that a period beats its multiples. From 0 to 1; the
+   * default is 0.25.
    */
   readonly candidateTaper: number;
-  /** The share of a path's score that carries over to the next estimate. The default is 0.95. */
+  /** The share of a path's score that carries over to the next estimate, from 0 to 1. The default is 0.95. */
   readonly candidateStepDecay: number;
-  /** The most candidates by which a path moves between two estimates. The default is 23. */
+  /** The most candidates by which a path moves between two estimates, from 0 to 10,000. The default is 23. */
   readonly candidateMaxJump: number;
 }
 
