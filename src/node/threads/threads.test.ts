@@ -83,9 +83,9 @@ test('damage, a wrong bitrate and a file that turns stereo are met as on one cor
 
 test.runIf(process.platform === 'linux')('no thread starts under a limit on addresses', () => {
   const box = sandbox({ 'in.mp3': files['in.mp3'], 'machine.cjs': MACHINE });
-  // Enough for the WebAssembly memories of one thread.
+  // 10 GB for each WebAssembly memory: the kernels', the decoder's, that of `fetch`, and two for encoders that overlap.
   const { status, stderr } = box.shell(
-    'ulimit -v 48000000; NODE_OPTIONS="-r ./machine.cjs" CORES=2 glissa resample in.mp3 out.mp3 --sample-rate 48000',
+    'ulimit -v 58000000; NODE_OPTIONS="-r ./machine.cjs" CORES=2 glissa resample in.mp3 out.mp3 --sample-rate 48000',
   );
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
 });
