@@ -1,8 +1,7 @@
 // The passes and tables of one transform of block-fft.ts, which explains the method.
 import { roundUp } from '../core/samples.js';
+import { POINT_BYTES } from '../dsp/fft-plan.js';
 
-/** A vector of real parts and one of imaginary parts. */
-export const POINT_BYTES = 32;
 const PRIMES = [7, 5, 3, 2];
 
 interface Pass {

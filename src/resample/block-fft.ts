@@ -5,12 +5,13 @@
 // each lane holds every Lth term, and all go through one FFT of N/2L points. That FFT has a dimension for each prime
 // factor, with no twiddles between them (Good 1958), which costs nothing since both its ends go by tables anyway.
 // One more pass joins the lanes. The way back has the same steps in the opposite order.
+import { POINT_BYTES } from '../dsp/fft-plan.js';
 import { type BlockFftKernels, blockFftKernels } from '../dsp/generated/block-fft.js';
 import { blockFft64Kernels } from '../dsp/generated/block-fft64.js';
 import { heap } from '../dsp/heap.js';
 import { TINY_SAMPLE } from '../dsp/sliding-window.js';
 import type { Workspace } from '../dsp/workspace.js';
-import { type BlockFftPlan, POINT_BYTES } from './block-fft-plan.js';
+import type { BlockFftPlan } from './block-fft-plan.js';
 import type { BlockPlan } from './block-plan.js';
 
 /** Between the real and the imaginary parts, so that the two of a bin fall in different sets of the cache. */
