@@ -1,6 +1,6 @@
-// Runs the docs against the built package. Examples for a browser, and most for a shell, run with their part's tests.
+// Runs the manual's programs against the built package, and checks its links and tables.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
@@ -9,22 +9,11 @@ import { judgePitch } from '../bench/judge/pitch/command.js';
 import { judgeResample } from '../bench/judge/resample/command.js';
 import { judgeSongs } from '../bench/judge/songs/command.js';
 import { judgeStretch } from '../bench/judge/stretch/command.js';
-import { encodeAudio } from '../src/formats/index.js';
 import { Stretcher } from '../src/index.js';
 import { ENGINES, LATENCIES } from '../src/stretch/options.js';
-import { sandbox } from '../src/testing/cli.js';
-import { testWithProgram } from '../src/testing/programs.js';
-import { sine } from '../src/testing/signals.js';
+import { blocksOf, found, PAGES, projectFor, textOf } from '../src/testing/manual.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
-const PAGES = [
-  'README.md',
-  'CHANGELOG.md',
-  ...readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
-].filter((page) => page.endsWith('.md'));
-const found = (page, pattern) => [...textOf(page).matchAll(pattern)].map(([, text]) => text);
-const blocksOf = (page, language) => found(page, new RegExp(`\`{3}${language}\n(.*?)\`{3}`, 'gs'));
 const DONE = { status: 0, stderr: '' };
 
 /** What the examples take for granted: two seconds of stereo, and somewhere to send sound. */
@@ -36,61 +25,10 @@ globalThis.song = {
 globalThis.play = () => {};
 `;
 
-/** And the files named `song`, and the folder `corpus`, that they read. */
-async function givenFiles(program) {
-  const clip = {
-    sampleRate: 44_100,
-    channelData: [220, 330].map((hz) => sine({ sampleRate: 44_100, seconds: 1, hz })),
-  };
-  const names = [...program.matchAll(/'(song\.\w+)'/g)].map(([, name]) => name);
-  if (program.includes("'corpus'")) names.push('corpus/song.wav');
-  return Object.fromEntries(
-    await Promise.all(names.map(async (name) => [name, await encodeAudio(clip, { format: name.split('.')[1] })])),
-  );
-}
-
-/** A folder with the package installed. */
-function project(files: Record<string, string | Uint8Array> = {}) {
-  const box = sandbox();
-  for (const [name, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(box.path(name)), { recursive: true });
-    writeFileSync(box.path(name), bytes);
-  }
-  mkdirSync(box.path('node_modules'));
-  symlinkSync(ROOT, box.path('node_modules/glissa'), 'junction');
-  return box;
-}
-
-/** Without npm, whose `ci` would build the package again. */
-function withoutNpm(script) {
-  return script
-    .replace('npm ci && npm run demo', 'node node_modules/glissa/examples/demo.mjs')
-    .replace(/^node /gm, '"$0" ')
-    .replaceAll('npx glissa', 'glissa');
-}
-
-testWithProgram('bash', "the README's first screen works as typed, with no file of the reader's", () => {
-  const box = project({ 'slow.mjs': blocksOf('README.md', 'ts').join('') });
-  expect(box.shell(withoutNpm(`${blocksOf('README.md', 'sh').join('')}node slow.mjs`))).toMatchObject(DONE);
-  expect(readdirSync(box.path('demo-output'))).toEqual(expect.arrayContaining(['slow.flac', 'slow-too.flac']));
-  expect(box.read('demo-output/slow-too.flac').equals(box.read('demo-output/slow.flac'))).toBe(true);
-});
-
-testWithProgram('bash', 'the first try of docs/install.md, and the commands of docs/tempo.md, find a tempo', () => {
-  const box = project();
-  const { stdout, ...outcome } = box.shell(withoutNpm(blocksOf('docs/install.md', 'sh').join('')));
-  expect(outcome).toEqual(DONE);
-  expect(stdout.toString()).toMatch(/tempo +[\d.]+ BPM/);
-
-  copyFileSync(box.path('demo-output/piece.wav'), box.path('song.wav'));
-  const lines = found('docs/tempo.md', /^\| `glissa (.*?)`/gm);
-  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0, 0, 0, 0]);
-});
-
 for (const page of PAGES.filter((each) => each !== 'README.md')) {
   blocksOf(page, 'ts').forEach((program, index) => {
     test(`example ${index + 1} of ${page} runs`, async () => {
-      const { path } = project({ ...(await givenFiles(program)), 'example.mjs': GIVEN + program });
+      const { path } = await projectFor(program, { 'example.mjs': GIVEN + program });
       const options = { cwd: path('.'), env: {}, encoding: 'utf8' } as const;
       // Node 20 now and then locks up at its exit, waiting for its own compiler's thread.
       expect(spawnSync(process.execPath, ['--no-concurrent-recompilation', 'example.mjs'], options)).toMatchObject(
@@ -99,14 +37,6 @@ for (const page of PAGES.filter((each) => each !== 'README.md')) {
     });
   });
 }
-
-testWithProgram('cc', 'the export of docs/export.md prints what the page shows', () => {
-  const [line, ...printed] = blocksOf('docs/export.md', '(?:text|console)')[0].split('\n');
-  const box = project({ 'clipper.ts': textOf('examples/plugins/clipper.ts') });
-  const { status, stdout, stderr } = box.glissa(line.replace('$ glissa', ''));
-  expect(status, stderr).toBe(0);
-  expect(stdout.toString() + stderr).toBe(printed.join('\n'));
-});
 
 // A whole run takes minutes. A judge names the first flag that it does not know, so that must be the one added here.
 test('the judges take the flags of every command in the docs', async () => {
@@ -117,7 +47,7 @@ test('the judges take the flags of every command in the docs', async () => {
     resample: judgeResample,
     songs: judgeSongs,
   };
-  const lines = PAGES.flatMap((page) => found(page, /npm run judge -- ([^`\n]+)/g));
+  const lines = PAGES.flatMap((page) => found(page, /^\$ npm run judge -- (.+)/gm));
   expect(lines.length).toBeGreaterThan(5);
   for (const line of lines) {
     const [name, ...words] = line.match(/'.*?'|\S+/g);

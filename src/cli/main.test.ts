@@ -127,14 +127,6 @@ if (process.platform === 'linux') {
   });
 }
 
-testWithProgram('ffmpeg', 'the shell examples of docs/cli.md run', () => {
-  const box = sandbox({ 'song.wav': SONG });
-  box.run('ffmpeg', ['-i', 'song.wav', 'song.flac']);
-  const examples = [...readFileSync(projectFile('docs/cli.md'), 'utf8').matchAll(/```sh\n(.*?)```/gs)];
-  expect(box.shell(examples.map(([, script]) => script).join(''))).toMatchObject({ status: 0, stderr: '' });
-  expect(parseWav(box.read('slow.wav')).frames).toBe(50_000);
-});
-
 test('the demo stretches a piece of its own, or the file that is named, and says where the results are', () => {
   const box = sandbox({ 'my song.wav': SONG });
   const demo = (...words) => box.run(process.execPath, [projectFile('examples/demo.mjs'), ...words]);

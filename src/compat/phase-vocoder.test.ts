@@ -126,7 +126,7 @@ test('bad options and blocks are refused by name', () => {
 
 /** What an example of the docs plays, given `samples` as its song. */
 function playedByExample(heading, samples) {
-  const page = readFileSync(new URL('../../docs/phase-vocoder.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/compat.md', import.meta.url), 'utf8');
   const [, program] = /```ts\nimport .*?\n(.*?)```/s.exec(page.slice(page.indexOf(heading)));
   let played;
   const play = ([output], frames) => (played = output.subarray(0, frames));
@@ -136,7 +136,7 @@ function playedByExample(heading, samples) {
 
 test.each([137, 233])('the robot of the docs turns a note of %d Hz into one of 100 Hz', (hz) => {
   const note = harmonicTone({ hz, seconds: 1, sampleRate });
-  const robot = playedByExample('## A robot voice', note).subarray(4410);
+  const robot = playedByExample('## `PhaseVocoder`', note).subarray(4410);
   const changeAfter = (lag) => rms(robot.subarray(lag).map((sample, frame) => sample - robot[frame])) / rms(robot);
   assertBelow(changeAfter(441), 0.1, 'change after 10 ms');
   assert.ok(changeAfter(Math.round(sampleRate / hz)) > 0.5, 'the old period is gone');
@@ -145,7 +145,7 @@ test.each([137, 233])('the robot of the docs turns a note of %d Hz into one of 1
 
 test('the freeze of the docs holds the first note, steadily, while the song moves on', () => {
   const notes = [sine({ hz: 440, seconds: 0.6, sampleRate }), sine({ hz: 700, seconds: 1.4, sampleRate })];
-  const frozen = playedByExample('## A spectral freeze', joined(notes)).subarray(sampleRate);
+  const frozen = playedByExample('This freeze', joined(notes)).subarray(sampleRate);
   assertNear(strongestHz(spectrumOf(frozen, sampleRate)), 440, 0.5, 'Hz');
   assertNear(gainDb(frozen, notes[0]), 0, 0.5, 'gain in dB');
   assertBelow(levelSwingDb(frozen, 512), 0.5, 'swing in dB');

@@ -1,4 +1,4 @@
-// The filters behind each quality. docs/resample.md has their measured figures.
+// The filters behind each quality. docs/accuracy.md has their measured figures.
 import type { BlockDesign } from './block-plan.js';
 import type { ResampleQuality } from './options.js';
 import { LIVE_SINC, SincDesign } from './sinc-design.js';

@@ -1,9 +1,8 @@
 // The example pages, and the programs of docs/web.md, as a reader would run them.
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { encodeAudio } from '../../src/formats/index.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { KIT_PAGE, MICROPHONE_HZ, openPage, openSite, ROOT, sampleRate, tone, wavOf } from './page.js';
+import { KIT_PAGE, MICROPHONE_HZ, openPage, openSite, ROOT, tone, wavOf } from './page.js';
 
 const PROGRAMS = [...readFileSync(`${ROOT}/docs/web.md`, 'utf8').matchAll(/```js\n(.*?)```/gs)].map(([, text]) => text);
 const IMPORT_MAP = '<script type="importmap">{ "imports": { "glissa/web": "/dist/web.js" } }</script>';
@@ -12,7 +11,6 @@ testWithProgram('chromium', 'each program of docs/web.md runs, and makes a sound
   expect(PROGRAMS.length).toBeGreaterThanOrEqual(3);
   const { origin } = await openSite({
     '/index.html': { body: KIT_PAGE.replace('<script', `${IMPORT_MAP}<script`) },
-    '/episode.mp3': { body: await encodeAudio({ sampleRate, channelData: [tone(10)] }, { format: 'mp3' }) },
     ...Object.fromEntries(PROGRAMS.map((body, index) => [`/${index}.js`, { body }])),
   });
   const page = await openPage(origin);

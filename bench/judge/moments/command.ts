@@ -1,7 +1,7 @@
-// `npm run judge -- moments` finds the worst moments of a stretcher, which a mean would hide. See docs/sound.md.
+// `npm run judge -- moments` finds the worst moments of a stretcher, which a mean would hide. See docs/judges.md.
 import { parseArgs } from 'node:util';
 import { pickNames, withUsage } from '../shared/usage.js';
-import { FLAGS, keeperFor, readSetup, type Setup } from '../stretch/flags.js';
+import { FLAG_HELP, FLAGS, keeperFor, readSetup, type Setup } from '../stretch/flags.js';
 import type { Tool } from '../stretch/tools.js';
 import { printReport, type ToolResult } from './report.js';
 import { SUITES } from './suites/index.js';
@@ -9,7 +9,8 @@ import { runMoments, type SuiteResult } from './trial.js';
 
 const USAGE = `usage: npm run judge -- moments [--engine NAME,..|all] [--latency normal|low|all] [--peers NAME,..|all]
          [--cmd 'tool {in} {out} {tempo} {semitones}']
-         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]`;
+         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]
+${FLAG_HELP}`;
 
 interface Plan extends Setup {
   readonly suites: readonly string[];

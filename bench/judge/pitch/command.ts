@@ -1,4 +1,4 @@
-// `npm run judge -- pitch` scores pitch trackers on signals whose pitch is known. See docs/pitch.md.
+// `npm run judge -- pitch` scores pitch trackers on signals whose pitch is known. See docs/accuracy.md.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -13,7 +13,14 @@ import { commandTracker, glissaTracker, PEERS, type Tracker, writeSignal } from 
 import { formatTrack, type Track } from './track.js';
 
 const USAGE = `usage: npm run judge -- pitch [--method NAME,..|all] [--peers NAME,..|all] [--cmd 'tool {in} {out} {min} {max}']
-         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]`;
+         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]
+
+--peers       praat and praat-filtered need Praat.
+--cmd         Gets a mono 16-bit WAV and the range in Hz. It writes CSV with the columns time and frequency, 0 where
+              unvoiced. A signal on which it fails counts as unvoiced, and makes the exit status 1.
+--recordings  FLAC or WAV files named speech-*, singing-* or instrument-*, each with its labels in such a CSV file of
+              the same name. It needs FFmpeg.
+--dump        Keeps each signal and its truth.`;
 
 const FLAGS = {
   method: { type: 'string' },

@@ -1,4 +1,11 @@
-// The figures of merit of a pitch track. docs/pitch.md defines them.
+// The figures of merit of a pitch track, in percent but for the last:
+//   overall      frames that are unvoiced in both, or voiced and within 50 cents
+//   rpa          voiced labels that are met within 50 cents (raw pitch accuracy)
+//   voicingF1    2 × frames voiced in both ÷ (voiced labels + voiced estimates)
+//   gpe          of the frames voiced in both, those more than 20% off (gross pitch error)
+//   octave       voiced labels missed by whole octaves, give or take 50 cents
+//   mfpe         the mean relative error of the frames voiced in both and at most 20% off (fine pitch error)
+//   medianCents  the median error of the frames voiced in both
 import { median, sum } from '../shared/numbers.js';
 import { hzAt, type Track } from './track.js';
 

@@ -1,4 +1,4 @@
-// `npm run judge -- resample` measures sample-rate converters from the outside. See docs/resample.md.
+// `npm run judge -- resample` measures sample-rate converters from the outside. See docs/accuracy.md.
 import { parseArgs } from 'node:util';
 import { QUALITIES } from '../../../src/resample/options.js';
 import { printTable } from '../shared/table.js';
@@ -8,7 +8,14 @@ import { defaultPairs, planProbe, type RatePair, renderProbe } from './probe.js'
 import { type Converter, commandConverter, glissaConverter, PEERS, variableConverter } from './tools.js';
 
 const USAGE = `usage: npm run judge -- resample [--quality NAME,..|all] [--variable] [--peers NAME,..|all]
-         [--cmd 'tool {in} {out} {rate}'] [--pair IN:OUT].. [--seed N] [--json]`;
+         [--cmd 'tool {in} {out} {rate}'] [--pair IN:OUT].. [--seed N] [--json]
+
+--peers  soxr-hq, soxr-vhq and swresample need FFmpeg. sox-h and sox-v need SoX.
+--cmd    It must write a mono WAV, best in floats: 16 bits cap the SNR at 92 dB.
+--pair   Only this pair of rates, from 4000 to 384000 Hz.
+
+"far rej" is the rejection without the tones from 95 to 105% of the lower Nyquist frequency. The judge does not see
+channels, block sizes or latency, and a filter longer than 2048 frames of the lower rate scores too low.`;
 
 const FLAGS = {
   quality: { type: 'string' },

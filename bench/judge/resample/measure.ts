@@ -1,4 +1,4 @@
-// Turns a resampled probe into figures. docs/resample.md defines them.
+// Turns a resampled probe into figures. docs/accuracy.md defines them.
 import { best, dot } from '../shared/numbers.js';
 import { AMPLITUDE, type Probe } from './probe.js';
 

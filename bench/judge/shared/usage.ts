@@ -7,8 +7,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : `${error}`;
 }
 
-/** Runs `read`, and turns whatever it throws into a UsageError that ends with `usage`. */
+/** Runs `read`, and turns whatever it throws into a UsageError that ends with `usage`. `--help` prints that alone. */
 export async function withUsage<Options>(usage: string, read: () => Options | Promise<Options>): Promise<Options> {
+  if (process.argv.includes('--help')) {
+    console.log(usage);
+    process.exit(0);
+  }
   try {
     return await read();
   } catch (error) {

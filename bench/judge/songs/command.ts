@@ -1,4 +1,4 @@
-// `npm run judge -- songs` scores tempo, beats, downbeats and key on a folder of labelled songs. See docs/tempo.md.
+// `npm run judge -- songs` scores tempo, beats, downbeats and key on a folder of labelled songs. See docs/accuracy.md.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -9,7 +9,12 @@ import { printTable } from '../shared/table.js';
 import { withUsage } from '../shared/usage.js';
 import { type Facts, FIGURES, meanScore, type Score, score } from './score.js';
 
-const USAGE = `usage: npm run judge -- songs --recordings DIR [--cmd 'tool {in}']... [--speed FACTOR] [--json]`;
+const USAGE = `usage: npm run judge -- songs --recordings DIR [--cmd 'tool {in}']... [--speed FACTOR] [--json]
+
+--recordings  Audio files and a labels.json, which has each song by its file's name. Any label may be left out:
+              { "song": { "bpm": 120, "beatSeconds": [5, 5.5], "downbeatSeconds": [5], "key": "F# minor" } }
+--cmd         Gets a WAV file, and prints such fields as JSON.
+--speed       Plays the songs faster or slower.`;
 const LABELS = 'labels.json';
 const FLAGS = {
   recordings: { type: 'string' },

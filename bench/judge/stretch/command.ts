@@ -1,7 +1,7 @@
-// `npm run judge -- stretch` scores time stretchers and pitch shifters from the outside. See docs/sound.md.
+// `npm run judge -- stretch` scores time stretchers and pitch shifters from the outside. See docs/judges.md.
 import { parseArgs } from 'node:util';
 import { pickNames, withUsage } from '../shared/usage.js';
-import { FLAGS, keeperFor, readSetup, type Setup, TEXT } from './flags.js';
+import { FLAG_HELP, FLAGS, keeperFor, readSetup, type Setup, TEXT } from './flags.js';
 import { printReport, type ToolResult } from './report.js';
 import { overallScores, type SuiteResult } from './score.js';
 import { drawSettings } from './settings.js';
@@ -12,7 +12,9 @@ import { runSuite } from './trial.js';
 
 const USAGE = `usage: npm run judge -- stretch [--engine NAME,..|all] [--latency normal|low|all] [--peers NAME,..|all]
          [--cmd 'tool {in} {out} {tempo} {semitones}' [--formant-cmd '...']]
-         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]`;
+         [--recordings DIR] [--only SUITE,..] [--seed N] [--json] [--dump DIR]
+${FLAG_HELP}
+--formant-cmd is --cmd with the formants preserved, for the suite formants. A single note 40 cents off fails too.`;
 
 interface Plan extends Setup {
   readonly suites: readonly Suite[];

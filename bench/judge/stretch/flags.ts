@@ -11,6 +11,17 @@ import { commandTool, engineTool, type Tool } from './tools.js';
 import type { TrialOptions } from './trial.js';
 
 export const TEXT = { type: 'string' } as const;
+export const FLAG_HELP = `
+--peers       rubberband-r3, rubberband-r3-centre, rubberband-r2, soundstretch, soundstretch-speech and praat need
+              Debian's rubberband-cli, soundstretch and praat. signalsmith-stretch, soundtouchjs and rubberband-wasm
+              come with npm ci.
+--cmd         A command for sh. It gets float WAV at 44.1 kHz, and writes any WAV of that rate and channel count.
+--recordings  Mono or stereo files of at least 3 s. A name that starts with speech or singing is a voice.
+--dump        Keeps each input, output and ideal as WAV.
+--json        Prints every figure. Use npm run --silent to keep npm's own lines out.
+
+The exit status is 1 if a tool fails, or its output is silent, holds NaN or is 0.15 s too long or short.`;
+
 export const FLAGS = {
   engine: TEXT,
   latency: TEXT,

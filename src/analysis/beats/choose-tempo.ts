@@ -35,7 +35,7 @@ const METRES = [
 const LONGEST_MULTIPLE = 8;
 /** A beat divides in two or in three. */
 const DIVISIONS = [[1 / 2], [1 / 3, 2 / 3]];
-/** The weights of the cues, in units of log odds. docs/tempo.md says how they were set. */
+/** The weights of the cues, in units of log odds. docs/accuracy.md says how they were set. */
 const CUE_WEIGHTS = { pulse: 4.5, body: 8, harmony: 3, harmonyWithinBeat: -1.7, bassInBars: 7 };
 /**
  * Listeners tap near this tempo. Yet whatever repeats at a beat also repeats at two, so the cues favour slow pulses,

@@ -112,13 +112,6 @@ test.each([
   );
 });
 
-test('the examples of the manual run', () => {
-  const box = sandbox(FILES);
-  const page = readFileSync(new URL('../../../docs/fx.md', import.meta.url), 'utf8');
-  expect(box.shell([...page.matchAll(/```sh\n(.*?)```/gs)].map(([, script]) => script).join(''))).toMatchObject(DONE);
-  expect(box.list()).toEqual(expect.arrayContaining(['low.wav', 'song.wav', 'tuned.flac']));
-});
-
 const EQ = '/usr/lib/vst/3BandEQ-vst.so';
 testWithFile(EQ, 'dpf-plugins-vst', "a VST2-compatible EQ's gain is as set", () => {
   const box = sandbox(FILES);

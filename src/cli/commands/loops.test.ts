@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { decodeAudio, encodeAudio } from '../../formats/index.js';
 import { PitchCorrector, Resampler, resample, Stretcher, stretch } from '../../index.js';
@@ -153,13 +153,6 @@ test.each([1, 6])('--loop on %d s gives what the library gives, from a pipe too'
   const [resampled] = (await convert(bytes, 'resample --loop --sample-rate 44100 --end 0:09', true)).channelData;
   expect(resampled.length).toBe(resample(clip, { loop: true, sampleRate: 44_100 }).channelData[0].length);
   assertSmooth(twice(resampled), 44_100 / 251, 'resampled');
-});
-
-test('the commands of docs/loops.md run', async () => {
-  const page = readFileSync(new URL('../../../docs/loops.md', import.meta.url), 'utf8');
-  const box = sandbox({ 'song.wav': await fileOf(note(900), [[100, 300]]) });
-  const lines = [...page.matchAll(/^glissa (.*)$/gm)].map(([, line]) => line);
-  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0]);
 });
 
 const LOOPED = () => fileOf(note(400), [[150, 301]]);

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { TimeMap } from '../../core/time-map.js';
 import { retimeFile } from '../../node/index.js';
@@ -23,13 +22,6 @@ test.each([
   expect(box.glissa(`retime talk.srt out.srt ${flags}`)).toMatchObject({ status: 0, stderr: '' });
   expect(box.read('out.srt')).toEqual(expected);
   expect(box.glissa(`retime - - ${flags}`, cue(3, 6)).stdout).toEqual(expected);
-});
-
-test('the commands of docs/retime.md run', () => {
-  const page = readFileSync(new URL('../../../docs/retime.md', import.meta.url), 'utf8');
-  const box = sandbox(FILES);
-  const lines = [...page.matchAll(/^glissa (.*)/gm)].map(([, line]) => line);
-  expect(lines.map((line) => box.glissa(line).status)).toEqual([0, 0, 0]);
 });
 
 test('an earlier output is replaced, and other subtitles only with --overwrite', () => {

@@ -340,7 +340,7 @@ testWithProgram('redis-server', 'the examples of docs/batch.md run', async () =>
   expect(box.shell(`trap 'kill $(jobs -p) 2>/dev/null || true' EXIT; QUEUE=${urlOf(port)}\n${asProgram}`).status).toBe(
     0,
   );
-  const outputs = ['corpus-16k/a/one.wav', 'perturbed/rate-1.1/b/two.flac', 'tracks/b/two.csv', 'corpus-8k/a/one.wav'];
+  const outputs = ['slow/a/one.flac', 'varied/one-fast.flac', 'tracks/b/two.csv', 'corpus-8k/a/one.wav'];
   expect(outputs.filter((name) => !existsSync(box.path(name)))).toEqual([]);
 });
 

@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { findNotes, trackPitch } from '../../index.js';
@@ -301,13 +301,6 @@ testWithProgram('ffmpeg', 'in a batch a film stays a film, and sound stays sound
       .join(),
   ).toBe('a.mp4,b.mkv,c.m4a,a.wav,b.wav,c.wav');
   expectTimes(box.flashSeconds('out/tempo-2/a.mp4'), at(2), 0.002);
-});
-
-testWithProgram('ffmpeg', 'the commands of docs/films.md run', () => {
-  const lines = readFileSync(new URL('../../../docs/films.md', import.meta.url), 'utf8').match(/^glissa \w+ talk.*/gm);
-  const box = filmBox();
-  expect(box.must(`ff ${BOTH} talk.mp4\n${lines.join('\n')}`)).toBe('');
-  expect(box.list()).toEqual(['fast.mp4', 'lower.mp4', 'map.csv', 'short.mkv', 'talk.mp4']);
 });
 
 test('a stated frame rate never drifts by more than 10 ms', () => {
