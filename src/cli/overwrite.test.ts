@@ -28,10 +28,14 @@ test.each([
   expect(box.read('take2.wav').equals(TAKES['take2.wav'])).toBe(false);
 });
 
-test.each(['tsv', 'json', 'PitchTier', 'mid', 'svg', 'png'])('a track as %s replaces an earlier one', (format) => {
-  const box = sandbox(TAKES);
-  expect(box.shell(`for n in 1 2; do glissa pitch take$n.wav out.${format}; done`)).toMatchObject({ status: 0 });
-});
+test.each(['tsv', 'json', 'PitchTier', 'mid', 'svg', 'png'])(
+  'a track as %s replaces an earlier one',
+  async (format) => {
+    const { path, read } = sandbox(TAKES);
+    const track = (take) => pitchFile(path(take), path(`out.${format}`)).then(() => read(`out.${format}`));
+    expect((await track('take1.wav')).equals(await track('take2.wav'))).toBe(false);
+  },
+);
 
 test.each([
   ['film.mkv', '\x1aE\xdf\xa3 a film'],

@@ -23,6 +23,8 @@ function run(box: ReturnType<typeof corpus>, script: string): string {
   return stdout.toString();
 }
 
+const mp3s: Record<string, Promise<Uint8Array>> = {};
+
 test.each([
   [320, 2, 'glissa stretch a.mp3 b.mp3', 320],
   [256, 1, 'glissa stretch a.mp3 b.mp3', 256],
@@ -34,9 +36,11 @@ test.each([
   [320, 2, 'cat a.mp3 | glissa stretch - b.mp3', 320],
   [320, 2, 'tail -c +1500 a.mp3 > cut.mp3; glissa stretch cut.mp3 b.mp3', 320],
   [320, 2, 'glissa rubberband -q -p 1 a.mp3 b.mp3', 320],
-  [320, 2, 'glissa batch stretch a.mp3 --out-dir out --semitones 0,1; mv out/*1/a.mp3 b.mp3', 320],
+  [320, 2, 'glissa batch stretch a.mp3 --out-dir out --semitones 0,1 --engine fast; mv out/*1/a.mp3 b.mp3', 320],
 ])('an MP3 of %d kbit/s in %d channels, through "%s", has %d', async (bitrateKbps, channels, script, expectedKbps) => {
-  const box = corpus({ 'a.mp3': await encodeAudio(noise(channels), { format: 'mp3', bitrateKbps }) });
+  const key = `${bitrateKbps} ${channels}`;
+  mp3s[key] ??= encodeAudio(noise(channels), { format: 'mp3', bitrateKbps });
+  const box = corpus({ 'a.mp3': await mp3s[key] });
   run(box, script);
   assertKbps(box.read('b.mp3'), expectedKbps);
 });

@@ -9,6 +9,13 @@ import { onTestFinished } from 'vitest';
 import { skipOnWindows } from './programs.js';
 
 export const CLI_PATH = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** A space in the project's own path parts no words. */
+function wordsOf(line: string): string[] {
+  const words = line.replaceAll(ROOT, '\0').split(' ').filter(Boolean);
+  return [CLI_PATH, ...words.map((word) => word.replaceAll('\0', () => ROOT))];
+}
 
 /** A folder that holds `files`, in which commands run. It is removed when the test ends. */
 export function sandbox(files: Record<string, Uint8Array | string> = {}) {
@@ -24,7 +31,6 @@ export function sandbox(files: Record<string, Uint8Array | string> = {}) {
     const { status, stdout, stderr } = spawnSync(program, words, { cwd, env, input, maxBuffer: 2 ** 28 });
     return { status, stdout, stderr: stderr.toString() };
   }
-  const wordsOf = (line: string) => [CLI_PATH, ...line.split(' ').filter(Boolean)];
   return {
     run,
     path: (name: string) => join(cwd, name),

@@ -2,7 +2,7 @@
 
 const TURN = 2 * Math.PI;
 /** Nuttall's four-term window (1981): its side lobes lie 93 dB down and keep falling. */
-const WINDOW_TERMS = [0.355768, -0.487396, 0.144232, -0.012604];
+const [A0, A1, A2, A3] = [0.355768, -0.487396, 0.144232, -0.012604];
 
 export interface Spectrum {
   /** The mean square in each bin, from 0 Hz to Nyquist. */
@@ -10,13 +10,25 @@ export interface Spectrum {
   readonly binHz: number;
 }
 
+const twiddles = new Map<number, Float64Array[]>();
+
+function twiddlesOf(size: number): Float64Array[] {
+  const table = (wave: (radians: number) => number) =>
+    new Float64Array(size / 2).map((_, k) => wave((-TURN * k) / size));
+  const tables = twiddles.get(size) ?? [table(Math.cos), table(Math.sin)];
+  twiddles.set(size, tables);
+  return tables;
+}
+
 /** Decimation in frequency (Gentleman and Sande 1966), in place. The bins come out in bit-reversed order. */
 function transform(real: Float64Array, imaginary: Float64Array): void {
+  const [cosines, sines] = twiddlesOf(real.length);
   for (let half = real.length / 2; half >= 1; half /= 2) {
-    for (let k = 0; k < half; k++) {
-      const cos = Math.cos((Math.PI * k) / half);
-      const sin = -Math.sin((Math.PI * k) / half);
-      for (let low = k; low < real.length; low += 2 * half) {
+    const step = real.length / 2 / half;
+    for (let start = 0; start < real.length; start += 2 * half) {
+      for (let low = start, k = 0; low < start + half; low++, k += step) {
+        const cos = cosines[k];
+        const sin = sines[k];
         const re = real[low] - real[low + half];
         const im = imaginary[low] - imaginary[low + half];
         real[low] += real[low + half];
@@ -35,8 +47,9 @@ export function spectrumOf(samples: Float32Array, sampleRate: number): Spectrum 
   const imaginary = new Float64Array(size);
   let windowEnergy = 0;
   for (let frame = 0; frame < samples.length; frame++) {
-    const radians = (TURN * (frame + 0.5)) / samples.length;
-    const weight = WINDOW_TERMS.reduce((sum, term, k) => sum + term * Math.cos(k * radians), 0);
+    // cos 2x and cos 3x follow from cos x.
+    const cos = Math.cos((TURN * (frame + 0.5)) / samples.length);
+    const weight = A0 + A1 * cos + A2 * (2 * cos * cos - 1) + A3 * cos * (4 * cos * cos - 3);
     real[frame] = weight * samples[frame];
     windowEnergy += weight ** 2;
   }
@@ -51,7 +64,9 @@ export function spectrumOf(samples: Float32Array, sampleRate: number): Spectrum 
 
 /** The mean square between two frequencies, in dB. A full-scale sine has −3. */
 export function bandDb({ power, binHz }: Spectrum, lowHz: number, highHz: number): number {
-  return 10 * Math.log10(power.reduce((sum, each, bin) => (isIn(bin * binHz, lowHz, highHz) ? sum + each : sum), 0));
+  let sum = 0;
+  for (let bin = 0; bin < power.length; bin++) if (isIn(bin * binHz, lowHz, highHz)) sum += power[bin];
+  return 10 * Math.log10(sum);
 }
 
 /** All that lies further than `widthHz` from `hz`, against what lies within: sidebands, aliases and noise. */

@@ -193,7 +193,7 @@ test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leav
   skipOnWindows('FIFOs');
   const names = Array.from({ length: 8 }, (_, index) => `${index + 10}.wav`);
   const box = corpus(Object.fromEntries(names.map((name) => [`in/${name}`, wav(40_000)])));
-  const line = 'batch stretch in --out-dir out --tempo 0.2 --jobs 1';
+  const line = 'batch stretch in --out-dir out --tempo 0.2 --engine fast --jobs 1';
   // The last output is a pipe that nothing reads, so the batch cannot end before its signal.
   mkdirSync(box.path('out'));
   box.run('mkfifo', ['out/17.wav']);

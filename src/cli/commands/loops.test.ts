@@ -7,6 +7,7 @@ import { PluginChain } from '../../plugin/plugin-chain.js';
 import { sandbox } from '../../testing/cli.js';
 import { assertSmooth, cycleOf, powerSwingDb, twice } from '../../testing/loops.js';
 import { assertBelow, assertNear, assertSameSamples, SWING_DB } from '../../testing/measures.js';
+import { pairsOf } from '../../testing/properties.js';
 import { joined, whiteNoise } from '../../testing/signals.js';
 
 const sampleRate = 27_778;
@@ -78,8 +79,8 @@ const LAYOUTS: [name: string, periods: number, spans: number[][]][] = [
   ],
 ];
 
-for (const [line, periodFrames] of LINES) {
-  test.each(LAYOUTS)(`${line}: loops %s stay seamless`, async (_, periods, spans) => {
+for (const [[line, periodFrames], [layout, periods, spans]] of pairsOf(LINES, LAYOUTS)) {
+  test(`${line}: loops ${layout} stay seamless`, async () => {
     const result = await convert(await fileOf(note(periods), spans), line);
     expect(result.loops).toHaveLength(spans.length);
     for (const loop of result.loops) {

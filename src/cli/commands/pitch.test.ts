@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { parseMidi } from 'midi-file';
 import { expect, test, vi } from 'vitest';
 import { trackPitch } from '../../index.js';
+import { pitchFile } from '../../node/index.js';
 import { CLI_PATH, sandbox } from '../../testing/cli.js';
 import { skipOnWindows, testWithProgram } from '../../testing/programs.js';
 import { harmonicTone, joined } from '../../testing/signals.js';
@@ -103,13 +104,16 @@ test('in the plot, the contour lies at the names of its notes', () => {
   expect(svg).toContain('>C#4<');
 });
 
-test("a file's name stays text in the SVG, and is drawn in the PNG without the machine's fonts", () => {
+test("a file's name stays text in the SVG, and is drawn in the PNG without the machine's fonts", async () => {
+  skipOnWindows('quotes or angle brackets in names');
   const name = `<script>&"\x01é.wav`;
   const box = sandbox({ [name]: TUNE, 'Ж.wav': TUNE, 'Я.wav': TUNE });
   const svg = box.glissa(`pitch ${name} --format svg`).stdout.toString();
   expect(svg).toContain('>&#60;script&#62;&#38;&#34; é.wav</text>');
   expect(svg).not.toContain('<script');
-  const [odd, first, second] = [name, 'Ж.wav', 'Я.wav'].map((each) => box.glissa(`pitch ${each} --format png`).stdout);
+  // In this process, since each new one would take seconds to warm the renderer up.
+  const drawn = (each) => pitchFile(box.path(each), box.path('plot.png')).then(() => box.read('plot.png'));
+  const [odd, first, second] = [await drawn(name), await drawn('Ж.wav'), await drawn('Я.wav')];
   expect([odd.toString('latin1', 1, 4), odd.readUInt32BE(16), odd.readUInt32BE(20)]).toEqual(['PNG', 1920, 1080]);
   expect(first.equals(second)).toBe(false);
 });

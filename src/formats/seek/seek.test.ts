@@ -21,16 +21,18 @@ forbidPrinting();
 const OPUS_ERROR = 1e-4;
 /** A few units in the last place. */
 const ROUNDING_ERROR = 1e-6;
-const SONG = busyClip(20);
+const SONG_SECONDS = 20;
 
 const files = new Map<string, Promise<Uint8Array>>();
-function song(format: AudioFormat, options: EncodeAudioOptions = {}): Promise<Uint8Array> {
-  const key = JSON.stringify([format, options]);
-  files.set(key, files.get(key) ?? encodeAudio(SONG, { format, ...options }));
+/** Each file is made once. `shape` is that of `busyClip`. */
+function encoded(shape: Parameters<typeof busyClip>, options: EncodeAudioOptions): Promise<Uint8Array> {
+  const key = JSON.stringify([shape, options]);
+  files.set(key, files.get(key) ?? encodeAudio(busyClip(...shape), options));
   return files.get(key) as Promise<Uint8Array>;
 }
-const jingle = (format: AudioFormat, channels = 2) => encodeAudio(busyClip(1.3, 44_100, channels), { format });
-const other = (format: AudioFormat) => encodeAudio(busyClip(4, 32_000, 1), { format });
+const song = (format: AudioFormat, options: EncodeAudioOptions = {}) => encoded([SONG_SECONDS], { format, ...options });
+const jingle = (format: AudioFormat, channels = 2) => encoded([1.3, 44_100, channels], { format });
+const other = (format: AudioFormat) => encoded([4, 32_000, 1], { format });
 const mp3 = () => song('mp3', { bitrateKbps: 320 });
 const flac = () => song('flac', { bitDepth: 16 });
 const cut = (file: Uint8Array) => file.subarray(0, Math.floor(0.9 * file.length));
@@ -185,23 +187,23 @@ async function costOf(file: Uint8Array, seconds: number, cache = new SeekCache()
   return { readBytes, droppedSeconds: seconds - frame / sampleRate };
 }
 
-function assertCheap({ readBytes, droppedSeconds }: Awaited<ReturnType<typeof costOf>>, mostBytes = 1.5e6): void {
+const MOST_BYTES = 1.5e6;
+
+function assertCheap({ readBytes, droppedSeconds }: Awaited<ReturnType<typeof costOf>>, mostBytes = MOST_BYTES): void {
   assert.ok(readBytes <= mostBytes, `${readBytes} bytes were read`);
   assert.ok(droppedSeconds >= 0 && droppedSeconds < 10, `${droppedSeconds} s are decoded in vain`);
 }
 
-const constantMp3 = async (bitrateKbps: number) =>
-  bareMp3(await encodeAudio(busyClip(10, 48_000), { format: 'mp3', bitrateKbps }));
-const LONG = {
-  sampleRate: 44_100,
-  channelData: SONG.channelData.map((samples) => new Float32Array(repeated(new Uint8Array(samples.buffer), 10).buffer)),
-};
+const constantMp3 = async (bitrateKbps: number) => bareMp3(await encoded([10, 48_000], { format: 'mp3', bitrateKbps }));
 
 test('the end of a long file is reached without reading what lies before it', async () => {
-  for (const format of ['wav', 'aiff', 'flac'] as const) {
-    assertCheap(await costOf(await encodeAudio(LONG, { format, bitDepth: 16 }), 190));
+  const lossless = (['wav', 'aiff', 'flac'] as const).map((format) => ({ format, bitDepth: 16 }) as const);
+  const long = busyClip(90);
+  for (const options of [...lossless, { format: 'ogg', bitrateKbps: 400 } as const]) {
+    const file = await encodeAudio(long, options);
+    assert.ok(file.length > 2 * MOST_BYTES, `${file.length} bytes of ${options.format} are too few to tell`);
+    assertCheap(await costOf(file, 85));
   }
-  assertCheap(await costOf(await encodeAudio(LONG, { format: 'ogg', bitrateKbps: 400 }), 190));
   assertCheap(await costOf(repeated(await constantMp3(128), 360), 3540));
   assertCheap(await costOf(longOpus(await song('opus'), 3600), 2000));
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GlissaError } from '../../core/errors.js';
+import { assertSameSamples } from '../../testing/measures.js';
 import { buildWav, chunk, FORMATS, infoList, steppedTones, uint } from '../../testing/wav.js';
 import { newBlock } from '../audio.js';
 import { tagText } from '../metadata/tags.js';
@@ -87,7 +88,8 @@ test('every sample format and channel count is read exactly, however a pipe cuts
   const property = fc.asyncProperty(shape, async ({ format, channels, frames, pieceBytes, ...header }) => {
     const tones = steppedTones(channels, frames, Math.min(24, Number(format.slice(1))), 0.99);
     const audio = await readAll(buildWav({ channelData: tones, format, ...header }), pieceBytes);
-    expect(audio).toMatchObject({ sampleFormat: format, channelMask: header.channelMask, channelData: tones });
+    expect(audio).toMatchObject({ sampleFormat: format, channelMask: header.channelMask });
+    assertSameSamples(audio.channelData, tones);
   });
   await fc.assert(property, { seed: 1, numRuns: 80 });
 });
