@@ -3,7 +3,7 @@ import fc from 'fast-check';
 /** `TEST_SEED=7 TEST_EFFORT=20 npx vitest run` tries other cases, and twenty times as many as `.ci/run`. */
 const SEED = Number(process.env.TEST_SEED ?? 1);
 /** `npm test` draws this share of the cases, to stay quick. `.ci/run` draws them all. */
-const QUICK_EFFORT = 0.15;
+const QUICK_EFFORT = 0.3;
 export const EFFORT = Number(process.env.TEST_EFFORT ?? QUICK_EFFORT);
 
 const parametersFor = (runs: number) => ({ seed: SEED, numRuns: Math.ceil(runs * EFFORT), includeErrorInReport: true });
