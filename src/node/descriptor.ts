@@ -1,6 +1,17 @@
 // Files are read and written synchronously, which spares each block a trip through the thread pool. Pipes are not,
 // because they may keep us waiting for any length of time, and a signal must still get through.
-import { fstatSync, ftruncateSync, open, read, readSync, write, writeSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  ftruncateSync,
+  open,
+  openSync,
+  read,
+  readSync,
+  write,
+  writeSync,
+} from 'node:fs';
 import nodeModule from 'node:module';
 import { type ByteSource, WINDOW_BYTES } from '../formats/bytes.js';
 import { systemCode } from './errors.js';
@@ -44,6 +55,20 @@ export function isTerminal(descriptor: number): boolean {
 /** Opening a FIFO waits for its other end. */
 export function openWhenReady(path: string, flags: 'r' | 'w'): Promise<number> {
   return whenReady((done) => open(path, flags, done));
+}
+
+/** Waits for a reader by polling. A thread that waited for one within `open` could not be ended, not even by Ctrl-C. */
+export async function openFifoToWrite(path: string): Promise<number> {
+  for (;;) {
+    try {
+      const probe = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
+      // Closed only now, or the reader would meet the end.
+      return await openWhenReady(path, 'w').finally(() => closeSync(probe));
+    } catch (error) {
+      if (systemCode(error) !== 'ENXIO') throw error;
+      await new Promise((resolve) => setTimeout(resolve, TURN_MS));
+    }
+  }
 }
 
 export function fileSource(descriptor: number): ByteSource {

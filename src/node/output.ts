@@ -18,7 +18,15 @@ import {
 import { dirname, resolve } from 'node:path';
 import { GlissaError } from '../core/errors.js';
 import type { ByteSink } from '../formats/bytes.js';
-import { isTerminal, moveTail, openWhenReady, shareEventLoop, writeToFile, writeToPipe } from './descriptor.js';
+import {
+  isTerminal,
+  moveTail,
+  openFifoToWrite,
+  openWhenReady,
+  shareEventLoop,
+  writeToFile,
+  writeToPipe,
+} from './descriptor.js';
 import { attempt, systemCode } from './errors.js';
 import { type Consent, type OutputKind, OverwriteGuard } from './overwrite.js';
 import { temporaryPath, unfinishedPaths } from './temporary.js';
@@ -210,6 +218,7 @@ async function openTarget(
   const isText = kind === 'text';
   const stats = checkOutputIsNot(path, input, 'the input');
   if (STDOUT_PATHS.includes(path)) return streamOutput(STDOUT, isText);
+  if (stats?.isFIFO()) return streamOutput(await openFifoToWrite(path), isText);
   if (stats && !stats.isFile()) return streamOutput(await openWhenReady(path, 'w'), isText);
   const guard = new OverwriteGuard(path, kind, consent);
   await guard.check(stats);

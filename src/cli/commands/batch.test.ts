@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, existsSync, mkdirSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished, test } from 'vitest';
 import { corpus, filesUnder, reportOf, until } from '../../testing/batch.js';
 import { CLI_PATH } from '../../testing/cli.js';
 import { skipOnWindows, testWithProgram } from '../../testing/programs.js';
@@ -193,7 +194,7 @@ test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leav
   skipOnWindows('FIFOs');
   const names = Array.from({ length: 8 }, (_, index) => `${index + 10}.wav`);
   const box = corpus(Object.fromEntries(names.map((name) => [`in/${name}`, wav(40_000)])));
-  const line = 'batch stretch in --out-dir out --tempo 0.2 --engine fast --jobs 1';
+  const line = 'batch stretch in --out-dir out --tempo 0.2 --jobs 1';
   // The last output is a pipe that nothing reads, so the batch cannot end before its signal.
   mkdirSync(box.path('out'));
   box.run('mkfifo', ['out/17.wav']);
@@ -210,6 +211,19 @@ test.each(['SIGKILL', 'SIGINT'])('after %s the same command carries on, and leav
   expect(box.glissa(line)).toMatchObject({ status: 0, stderr: expect.stringMatching(/\d+ done, \d+ already there/) });
   expect(filesUnder(box.path('out'))).toEqual([...names, 'glissa-report.jsonl']);
   for (const name of names) expect(box.read(`out/${name}`).equals(box.read('out/10.wav'))).toBe(true);
+});
+
+testWithProgram('mkfifo', 'SIGINT ends a batch that waits for a reader of its output', async () => {
+  const box = corpus({ 'in/a.wav': wav(100) });
+  mkdirSync(box.path('out/rate-2'), { recursive: true });
+  box.run('mkfifo', ['out/rate-2/a.wav']);
+  const child = box.start('batch stretch in --out-dir out --rate 1,2');
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await until(() => existsSync(box.path('out/rate-1/a.wav')));
+  // Nothing shows when it has got from there to the pipe.
+  await sleep(500);
+  child.kill('SIGINT');
+  expect((await once(child, 'exit'))[1]).toBe('SIGINT');
 });
 
 test.skipIf(!existsSync('/dev/full'))('a full disk stops it early, and the same command then carries on', () => {
