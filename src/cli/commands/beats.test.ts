@@ -31,11 +31,15 @@ test('a part keeps the times of the input, and counts bars from its first downbe
   expect(rows).toEqual([near([1.75, 0, 3]), near([2.25, 1, 1]), near([2.75, 1, 2])]);
 });
 
-test.each(['csv', 'json', 'txt', 'svg', 'png'])("its own %s is replaced, and another program's is not", async (format) => {
-  const box = sandbox({ 'in.wav': WALTZ, [`theirs.${format}`]: '0.250000\t0.250000\t1:1\n' });
-  for (const _ of [1, 2]) expect((await beatsFile(box.path('in.wav'), box.path(`out.${format}`))).warnings).toEqual([]);
-  expect(box.glissa(`beats in.wav theirs.${format}`).stderr).toContain('--overwrite');
-});
+test.each(['csv', 'json', 'txt', 'svg', 'png'])(
+  "its own %s is replaced, and another program's is not",
+  async (format) => {
+    const box = sandbox({ 'in.wav': WALTZ, [`theirs.${format}`]: '0.250000\t0.250000\t1:1\n' });
+    for (const _ of [1, 2])
+      expect((await beatsFile(box.path('in.wav'), box.path(`out.${format}`))).warnings).toEqual([]);
+    expect(box.glissa(`beats in.wav theirs.${format}`).stderr).toContain('--overwrite');
+  },
+);
 
 test('the plot has the tempo, a line for each beat, and the name as text', () => {
   const box = sandbox({ 'a&b.wav': WALTZ });
