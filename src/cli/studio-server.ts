@@ -91,22 +91,23 @@ async function answer(
   }
 }
 
-async function listen(server: Server, port: number): Promise<void> {
+/** On the first of `ports` that is free. Windows refuses those that it has reserved. */
+async function listen(server: Server, [port, ...others]: readonly number[]): Promise<void> {
   await attempt(`listen on port ${port}`, () =>
     once(server.listen(port, LOOPBACK), 'listening').catch((cause) => {
-      if (systemCode(cause) !== 'EADDRINUSE') throw cause;
-      throw new GlissaError('IO', `Port ${port} is in use. Give another --port, or leave it out for a free one.`, {
-        cause,
-      });
+      const code = systemCode(cause);
+      if (others.length > 0 && (code === 'EADDRINUSE' || code === 'EACCES')) return listen(server, others);
+      if (code !== 'EADDRINUSE') throw cause;
+      throw new GlissaError('IO', `Port ${port} is in use. Give another --port, or 0 for any free one.`, { cause });
     }),
   );
 }
 
-/** Resolves to the page's address. Port 0 is any free one. */
-export async function serveStudio(path: string | undefined, port: number): Promise<string> {
+/** Resolves to the page's address, on the first of `ports` that is free. Port 0 is any free one. */
+export async function serveStudio(path: string | undefined, ports: readonly number[]): Promise<URL> {
   const routes = await pageRoutes(basename(path ?? ''));
   if (path !== undefined) routes.set('/recording', await recordingRoute(path));
   const server = createServer((request, response) => answer(routes, request, response));
-  await listen(server, port);
-  return `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`;
+  await listen(server, ports);
+  return new URL(`http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`);
 }

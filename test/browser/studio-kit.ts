@@ -50,7 +50,7 @@ export async function visit(address, { microphonePath = undefined, ...options } 
 
 /** The studio as the command serves it, with one file open. */
 export async function visitWith(name, bytes, options = {}) {
-  const server = sandbox({ [name]: bytes }).start(`studio ${name}`);
+  const server = sandbox({ [name]: bytes }).start(`studio ${name} --port 0`);
   onTestFinished(() => void server.kill());
   const [output] = await once(server.stdout, 'data');
   const studio = await visit(/http\S+/.exec(output)[0], options);

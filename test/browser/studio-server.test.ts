@@ -1,11 +1,12 @@
 // The command that serves the studio, and what the built page is made of.
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { bundleScript, SCRIPTS } from '../../scripts/build-studio.mjs';
-import { sandbox } from '../../src/testing/cli.js';
+import { CLI_PATH, sandbox } from '../../src/testing/cli.js';
 import { IS_WINDOWS } from '../../src/testing/programs.js';
 
 const BUILT = new URL('../../dist/studio/', import.meta.url);
@@ -28,7 +29,7 @@ async function startStudio(box, line) {
 
 test('it serves the page and the one file on loopback, and nothing else', async () => {
   const box = sandbox({ [NAME]: 'the sound', 'other.txt': 'private' });
-  const { hostname, port, ask } = await startStudio(box, `studio ${NAME}`);
+  const { hostname, port, ask } = await startStudio(box, `studio ${NAME} --port 0`);
   expect(hostname).toBe('127.0.0.1');
   expect((await ask('/')).body).toContain(`data-recording="${ESCAPED}"`);
   for (const name of readdirSync(BUILT).filter((name) => name !== 'index.html')) {
@@ -53,7 +54,7 @@ test('it serves the page and the one file on loopback, and nothing else', async 
 
 test('a missing file, a folder, a bad port and a port in use are clear errors', async () => {
   const box = sandbox();
-  const { port, ask } = await startStudio(box, 'studio');
+  const { port, ask } = await startStudio(box, 'studio --port 0');
   expect((await ask('/recording')).status).toBe(404);
   for (const [line, status, message] of [
     ['studio gone.wav', 1, 'Cannot read gone.wav: no such file or folder.'],
@@ -63,6 +64,40 @@ test('a missing file, a folder, a bad port and a port in use are clear errors', 
   ] as const) {
     expect(box.glissa(line)).toMatchObject({ status, stderr: expect.stringContaining(`glissa: error: ${message}`) });
   }
+});
+
+/** Stands in for the system's ports, of which `taken` are in use. It opens no socket. */
+const portsWith = (taken) => `
+  const { Server } = require('node:net');
+  Server.prototype.listen = function (port) {
+    const error = Object.assign(new Error('In use'), { code: 'EADDRINUSE' });
+    this.address = () => ({ port: port || 50000 });
+    process.nextTick(() => (${JSON.stringify(taken)}.includes(port) ? this.emit('error', error) : this.emit('listening')));
+    return this;
+  };`;
+
+test.each([
+  [[], [], 4410, false],
+  [[4410, 4411], [], 4412, true],
+  [Array.from({ length: 10 }, (_, index) => 4410 + index), [], 50_000, true],
+  [[], ['--port', '0'], 50_000, false],
+])('with the ports %j taken and the flags %j, its address has the port %i', (taken, flags, port, isMoved) => {
+  const box = sandbox({ 'ports.cjs': portsWith(taken) });
+  const output = String(execFileSync(process.execPath, ['-r', box.path('ports.cjs'), CLI_PATH, 'studio', ...flags]));
+  expect(output).toContain(`http://127.0.0.1:${port}/`);
+  expect(output.includes('remembers markers and notes separately')).toBe(isMoved);
+});
+
+test('it passes over a port that is really in use', async () => {
+  const { port } = await startStudio(sandbox(), 'studio --port 0');
+  const preload = `
+    const { prototype } = require('node:net').Server;
+    const [{ listen }, ports] = [prototype, [${port}, 0]];
+    prototype.listen = function (_, host) { return listen.call(this.unref(), ports.shift(), host); };`;
+  const box = sandbox({ 'ports.cjs': preload });
+  const output = String(execFileSync(process.execPath, ['-r', box.path('ports.cjs'), CLI_PATH, 'studio']));
+  expect(output).toMatch(/^The studio is at http.*\nPort 4410 is in use/);
+  expect(output).not.toContain(`:${port}/`);
 });
 
 test('the only third-party code in the page is Preact, so none of it is under the LGPL', async () => {
