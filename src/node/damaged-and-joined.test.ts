@@ -1,15 +1,16 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
 import { concatBytes } from '../formats/bytes.js';
-import { encodeAudio } from '../formats/index.js';
+import { decodeAudio, encodeAudio, openAudio as openBytes } from '../formats/index.js';
 import { pageBytes, pagesIn } from '../formats/ogg/page.js';
 import { sandbox } from '../testing/cli.js';
 import { assertSurvives, decode, pipeOf } from '../testing/codecs.js';
 import { assertBelow, assertNear, assertSameSamples, rms } from '../testing/measures.js';
+import { pluginModule } from '../testing/plugin-modules.js';
 import { testWithProgram } from '../testing/programs.js';
-import { silence, sine, whiteNoise } from '../testing/signals.js';
-import { readAudio } from './index.js';
+import { joined, silence, sine, whiteNoise } from '../testing/signals.js';
+import { openAudio, readAudio } from './index.js';
 
 const sampleRate = 44_100;
 const noise = () =>
@@ -113,4 +114,54 @@ testWithProgram('ffmpeg', 'a batch with several outputs keeps the stereo of a fi
   run(box, 'glissa batch stretch a.flac --out-dir out --tempo 1,2; mv out/*2/a.flac b.flac');
   const { channelData } = await readAudio(box.path('b.flac'));
   expect(channelData.map(({ length }) => length)).toEqual([4 * sampleRate, 4 * sampleRate]);
+});
+
+/** A second of mono, and then one with the right side silent. */
+async function turningStereo(format: 'flac' | 'mp3' | 'ogg' | 'opus'): Promise<Uint8Array> {
+  const tone = sine({ sampleRate, seconds: 1, hz: 440 });
+  const parts = [[tone], [tone, ...silence(1, sampleRate)]];
+  return concatBytes(
+    await Promise.all(parts.map((channelData) => encodeAudio({ sampleRate, channelData }, { format }))),
+  );
+}
+
+function expectLeftOnly({ sampleRate, channelData }, what: string): void {
+  const levels = channelData.map((samples) => rms(samples.subarray(1.25 * sampleRate, 1.75 * sampleRate)));
+  expect(levels.length, what).toBe(2);
+  assertBelow(levels[1] / levels[0], 0.01, `the right side of ${what}`);
+}
+
+for (const format of ['flac', 'mp3', 'ogg', 'opus'] as const) {
+  test(`${format} that turns stereo is stereo in decodeAudio and openAudio`, async () => {
+    const bytes = await turningStereo(format);
+    const box = sandbox({ in: bytes });
+    const whole = await readAudio(box.path('in'));
+    expectLeftOnly(whole, 'readAudio');
+    assertSameSamples((await decodeAudio(bytes)).channelData, whole.channelData);
+    for (const audio of [await openBytes(bytes), await openAudio(box.path('in'))]) {
+      expect(audio.info.channels).toBe(2);
+      const blocks = [];
+      for await (const { channelData } of audio.blocks()) blocks.push(channelData);
+      assertSameSamples(
+        [0, 1].map((side) => joined(blocks.map((block) => block[side]))),
+        whole.channelData,
+      );
+      expect(audio.warnings).toEqual(whole.warnings);
+      audio.close();
+    }
+  });
+
+  test(`${format} that turns stereo is stereo through a plugin, and into a pipe`, async () => {
+    const box = sandbox({ in: await turningStereo(format), 'copy.mjs': pluginModule('') });
+    run(box, 'glissa fx in fx.wav --plugin ./copy.mjs; glissa stretch in - | cat > piped.wav');
+    for (const name of ['fx.wav', 'piped.wav']) expectLeftOnly(await readAudio(box.path(name)), name);
+  });
+}
+
+test('a plugin that would refuse stereo still gets such a file, as mono', async () => {
+  const spread = pluginModule('process([input], outputs) { for (const each of outputs) each.set(input); }', {
+    outputs: 2,
+  });
+  const box = sandbox({ in: await turningStereo('flac'), 'spread.mjs': spread });
+  expect(run(box, 'glissa fx in out.wav --plugin ./spread.mjs')).toMatch(/changes to .*stereo.*mono/);
 });

@@ -1,7 +1,7 @@
 import { type BigIntStats, closeSync, constants, fstatSync, openSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { GlissaError, prefixed } from '../core/errors.js';
-import { type AudioInfo, type AudioReader, isForeign, relayedReader } from '../formats/audio.js';
+import { type AudioInfo, type AudioReader, isForeign, newBlock, relayedReader } from '../formats/audio.js';
 import { type ByteSource, concatBytes, memorySource } from '../formats/bytes.js';
 import type { RawLayout } from '../formats/pcm/raw.js';
 import { openReader } from '../formats/readers.js';
@@ -100,6 +100,20 @@ export class Input {
     if (!turnsStereo || this.asStereo || this.isPipe) return false;
     this.asStereo = true;
     return true;
+  }
+
+  /** The same before any reading, by a seek to the end. It is for an output that cannot be written again. */
+  async widenAhead(): Promise<boolean> {
+    if (this.isPipe) return false;
+    const reader = await this.reader();
+    try {
+      if (reader.info.channels > 1 || !reader.seek) return false;
+      const { excerptOf } = await import('../pipeline/excerpt.js');
+      await (await excerptOf(reader, Number.MAX_SAFE_INTEGER)).read(newBlock(1));
+      return this.widen(reader.info);
+    } finally {
+      reader.close?.();
+    }
   }
 
   /** Copies a pipe to disk, so that its true length is known and it can be read twice. `head` is what was read of it. */

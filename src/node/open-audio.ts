@@ -29,6 +29,7 @@ async function openPath(path: string, signal: AbortSignal | undefined): Promise<
       if (!input.stats.isDirectory()) await input.spool();
       return input.reader();
     },
+    widen: input.widen.bind(input),
     close: () => input.close(),
   };
   return openRereadable(file, signal);

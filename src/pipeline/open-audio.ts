@@ -3,7 +3,7 @@ import { GlissaError, show } from '../core/errors.js';
 import { type ByteSource, checkedBytes, memorySource } from '../formats/bytes.js';
 import { openReader } from '../formats/readers.js';
 import { blobSource } from './blob-source.js';
-import { checkedSignal, type OpenedAudio, openRereadable } from './opened-audio.js';
+import { checkedSignal, type OpenedAudio, openRereadable, type Rereadable } from './opened-audio.js';
 import { RemoteFile } from './remote-file.js';
 import { UrlSource } from './url-source.js';
 
@@ -56,20 +56,29 @@ export async function openAudio(
 ): Promise<OpenedAudio> {
   const closing = new AbortController();
   let opening: Promise<ByteSource> | undefined;
-  const file = {
+  let asStereo = false;
+  const file: Rereadable = {
     async reader() {
       opening ??= sourceOf(source, closing.signal);
       const bytes = await opening;
-      const reader = await openReader({
-        sizeBytes: bytes.sizeBytes,
-        prefetch: bytes.prefetch?.bind(bytes),
-        async read(target, position) {
-          closing.signal.throwIfAborted();
-          return bytes.read(target, position);
+      const reader = await openReader(
+        {
+          sizeBytes: bytes.sizeBytes,
+          prefetch: bytes.prefetch?.bind(bytes),
+          async read(target, position) {
+            closing.signal.throwIfAborted();
+            return bytes.read(target, position);
+          },
         },
-      });
+        asStereo,
+      );
       if (bytes instanceof UrlSource) bytes.keepHeader();
       return reader;
+    },
+    widen({ turnsStereo }) {
+      if (!turnsStereo || asStereo) return false;
+      asStereo = true;
+      return true;
     },
     close() {
       closing.abort();

@@ -42,6 +42,8 @@ export interface OpenedAudio {
 /** A file that can be read any number of times, and by several readers at once. */
 export interface Rereadable {
   reader(): Promise<AudioReader>;
+  /** `info` is that of a reader at its end. True if that has lost stereo which new readers now keep. */
+  widen?(info: AudioInfo): boolean;
   /** Makes all reads fail from then on. */
   close(): void;
 }
@@ -108,6 +110,9 @@ class OpenFile implements OpenedAudio {
     } finally {
       this.release(reader);
     }
+    if (!this.file.widen?.(reader.info)) return;
+    this.pastWarnings.clear();
+    await this.describe();
   }
 
   blocks(options: Parameters<OpenedAudio['blocks']>[0] = {}): AsyncGenerator<NewClip, void, undefined> {

@@ -1,7 +1,7 @@
 // Whole files, as bytes in memory.
 import { checkKeys } from '../core/options.js';
 import type { AudioReader, Levels } from '../formats/audio.js';
-import { type ByteSink, checkedBytes, MemorySink, memorySource } from '../formats/bytes.js';
+import { type ByteSink, type ByteSource, checkedBytes, MemorySink, memorySource } from '../formats/bytes.js';
 import { type AudioMetadata, METADATA_NAMES } from '../formats/metadata/public-metadata.js';
 import { openReader } from '../formats/readers.js';
 import { formatNamed } from '../formats/writers.js';
@@ -17,6 +17,12 @@ export interface EncodeAudioOptions extends EncodeOptions, AudioMetadata {}
 
 export const ENCODE_AUDIO_OPTION_NAMES: readonly string[] = /* @__PURE__ */ ENCODE_OPTION_NAMES.concat(METADATA_NAMES);
 
+async function decodeSource(source: ByteSource, asStereo: boolean): Promise<DecodedAudio> {
+  const reader = await openReader(source, asStereo);
+  const clip = await readClip(reader).finally(() => reader.close?.());
+  return reader.info.turnsStereo && !asStereo ? decodeSource(source, true) : clip;
+}
+
 /**
  * Decodes a whole file from its bytes, in a page too. Its content decides the format. Bytes of no known format are a
  * `BAD_FILE`, and a format that needs FFmpeg is `UNSUPPORTED`.
@@ -24,8 +30,7 @@ export const ENCODE_AUDIO_OPTION_NAMES: readonly string[] = /* @__PURE__ */ ENCO
  * MP3, Vorbis and Opus import other packages, so in a page use a bundler, or call `useBrowserDecoders` first.
  */
 export async function decodeAudio(bytes: ArrayBuffer | ArrayBufferView): Promise<DecodedAudio> {
-  const reader = await openReader(memorySource(checkedBytes(bytes, 'decodeAudio')));
-  return readClip(reader).finally(() => reader.close?.());
+  return decodeSource(memorySource(checkedBytes(bytes, 'decodeAudio')), false);
 }
 
 /** `open` gives a new reader of the clip for each pass. */

@@ -40,6 +40,8 @@ export interface Effects {
   /** Called for each pass over the input. */
   open(reader: AudioReader): Promise<AudioReader>;
   readonly warnings: readonly string[];
+  /** Once opened: whether stereo would be refused, so that an input that turns stereo must stay mono. */
+  readonly takesOnlyMono: boolean;
   close(): void;
 }
 
@@ -231,6 +233,9 @@ async function run(
       output,
     );
   let pipeline = await open(firstReader);
+  const mayWiden = firstReader.info.channels === 1 && !conversion.hasFixedChannels && !effects?.takesOnlyMono;
+  if (mayWiden && !sink.restart && (await input.widenAhead?.()))
+    return run(conversion, input, asked, sink, hooks, opened);
   const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);
@@ -247,7 +252,7 @@ async function run(
   if (looksFirst) pipeline = await open();
   let gain = gainFor(output.gain, firstPeak, maxPeak);
   let levels = await write(gain);
-  if (sink.restart && !effects && !conversion.hasFixedChannels && input.widen?.(pipeline.reader.info)) {
+  if (mayWiden && sink.restart && input.widen?.(pipeline.reader.info)) {
     await sink.restart();
     return run(conversion, input, asked, sink, hooks, opened);
   }

@@ -62,7 +62,7 @@ const CALLS: Calls = {
     showProgress();
     runner = new Runner(source, setup, stream);
     const { outputChannels, tailFrames } = runner.chain;
-    return { outputChannels, tailFrames, receivesMidi: runner.receivesMidi };
+    return { outputChannels, tailFrames, receivesMidi: runner.receivesMidi, takesOnlyMono: runner.takesOnlyMono };
   },
   process: async (chunk, isEnd) => runner.process(chunk, isEnd, showProgress),
 };

@@ -37,7 +37,7 @@ export interface Calls {
   open(
     setup: PluginSetup,
     stream: StreamSetup,
-  ): Promise<{ outputChannels: number; tailFrames: number; receivesMidi: boolean }>;
+  ): Promise<{ outputChannels: number; tailFrames: number; receivesMidi: boolean; takesOnlyMono: boolean }>;
   /** The chunk at the end has no audio. All answers together are as long as all chunks, and aligned with them. */
   process(chunk: Chunk, isEnd: boolean): Promise<Chunk & { silencedSamples: number }>;
 }

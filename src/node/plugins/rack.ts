@@ -35,6 +35,7 @@ function withLength({ audio, events }: Chunk, frames: number): Chunk {
 
 /** Close it after use. */
 export class Rack implements Effects {
+  takesOnlyMono = false;
   private readonly plugins: readonly RackPlugin[];
   private readonly options: RackOptions;
   private readonly children: PluginProcess[] = [];
@@ -77,6 +78,7 @@ export class Rack implements Effects {
         throw new GlissaError('BAD_OPTION', message, { option: 'midi', value: midi });
       }
       channels = opened.outputChannels;
+      this.takesOnlyMono ||= opened.takesOnlyMono;
       statedTailFrames += opened.tailFrames;
     }
     const tailFrames = tailSeconds === undefined ? statedTailFrames : Math.round(tailSeconds * sampleRate);

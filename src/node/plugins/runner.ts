@@ -23,6 +23,8 @@ function silenceFaults(audio: readonly Float32Array[]): number {
 export class Runner {
   readonly chain: PluginChain;
   readonly receivesMidi: boolean;
+  /** It has one input, and unlike a mono effect it cannot run once for each channel. */
+  readonly takesOnlyMono: boolean;
   private readonly hosted: HostedPlugin;
   private readonly sentEvents: StreamEvent[] = [];
   private writtenFrames = 0;
@@ -37,7 +39,9 @@ export class Runner {
     this.receivesMidi = hosted.canDo('receiveMidi') !== 'no';
     chain.set(valuesOf(hosted, setup.settings));
     chain.reset();
-    const { latencyFrames = 0 } = hosted.getInfo();
+    const { latencyFrames = 0, inputs, outputs } = hosted.getInfo();
+    const allInputs = Array.from({ length: inputs }, (_, index) => hosted.getInputInfo(index));
+    this.takesOnlyMono = outputs !== 1 && allInputs.filter(({ isSideChain }) => !isSideChain).length === 1;
     hosted.host.onEvents = (events) => {
       for (const event of events) {
         checkEvent(event);
