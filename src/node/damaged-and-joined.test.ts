@@ -165,3 +165,11 @@ test('a plugin that would refuse stereo still gets such a file, as mono', async 
   const box = sandbox({ in: await turningStereo('flac'), 'spread.mjs': spread });
   expect(run(box, 'glissa fx in out.wav --plugin ./spread.mjs')).toMatch(/changes to .*stereo.*mono/);
 });
+
+test('all of two joined FLAC files comes out of a pipe, and one alone has its length in the header', async () => {
+  const one = await encodeAudio({ sampleRate, channelData: silence(2, sampleRate) }, { format: 'flac' });
+  const box = sandbox({ one, two: concatBytes([one, one]) });
+  const [single, both] = ['one', 'two'].map((name) => box.glissa(`stretch ${name} - --bit-depth 16`).stdout);
+  expect(Buffer.from(single).readUInt32LE(40)).toBe(4 * sampleRate);
+  expect((await decodeAudio(both)).channelData[0].length).toBe(2 * sampleRate);
+});

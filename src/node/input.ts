@@ -39,6 +39,7 @@ export class Input {
   private readonly descriptors: number[] = [];
   private readonly readers = new Set<AudioReader>();
   private asStereo = false;
+  private isLongerThanClaimed = false;
   private isClosed = false;
 
   /** With `raw`, it is PCM without a header. */
@@ -84,7 +85,7 @@ export class Input {
     this.readers.add(reader);
     const relayed = relayedReader(
       reader,
-      (info) => info,
+      (info) => (this.isLongerThanClaimed ? { ...info, hasRoughLength: true } : info),
       [],
       (call) => this.named(call),
     );
@@ -102,15 +103,23 @@ export class Input {
     return true;
   }
 
-  /** The same before any reading, by a seek to the end. It is for an output that cannot be written again. */
-  async widenAhead(): Promise<boolean> {
+  /**
+   * For an output that cannot be written again: seeks to the end for what the header does not tell, which is later
+   * stereo, or more FLAC than it claims. True if new readers now differ.
+   */
+  async lookAhead(mayWiden: boolean): Promise<boolean> {
     if (this.isPipe) return false;
     const reader = await this.reader();
     try {
-      if (reader.info.channels > 1 || !reader.seek) return false;
+      const { format, frames = Infinity, hasRoughLength } = reader.info;
+      const mayBeLonger = format === 'flac' && !hasRoughLength;
+      if (!reader.seek || !(mayWiden || mayBeLonger)) return false;
       const { excerptOf } = await import('../pipeline/excerpt.js');
-      await (await excerptOf(reader, Number.MAX_SAFE_INTEGER)).read(newBlock(1));
-      return this.widen(reader.info);
+      const end = await excerptOf(reader, Number.MAX_SAFE_INTEGER);
+      await end.read(newBlock(reader.info.channels));
+      const isLonger = mayBeLonger && (end.wholeFrames ?? 0) > frames;
+      this.isLongerThanClaimed ||= isLonger;
+      return (mayWiden && this.widen(reader.info)) || isLonger;
     } finally {
       reader.close?.();
     }

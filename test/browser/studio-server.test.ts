@@ -70,9 +70,9 @@ test('a missing file, a folder, a bad port and a port in use are clear errors', 
 const portsWith = (taken) => `
   const { Server } = require('node:net');
   Server.prototype.listen = function (port) {
-    const error = Object.assign(new Error('In use'), { code: 'EADDRINUSE' });
+    const error = Object.assign(new Error('In use'), { code: 'EADDRINUSE', errno: -98, syscall: 'listen' });
     this.address = () => ({ port: port || 50000 });
-    process.nextTick(() => (${JSON.stringify(taken)}.includes(port) ? this.emit('error', error) : this.emit('listening')));
+    setImmediate(() => (${JSON.stringify(taken)}.includes(port) ? this.emit('error', error) : this.emit('listening')));
     return this;
   };`;
 

@@ -234,8 +234,7 @@ async function run(
     );
   let pipeline = await open(firstReader);
   const mayWiden = firstReader.info.channels === 1 && !conversion.hasFixedChannels && !effects?.takesOnlyMono;
-  if (mayWiden && !sink.restart && (await input.widenAhead?.()))
-    return run(conversion, input, asked, sink, hooks, opened);
+  if (!sink.restart && (await input.lookAhead?.(mayWiden))) return run(conversion, input, asked, sink, hooks, opened);
   const { spec, clipping, maxPeak } = pipeline;
   // Most audio fits, so where the output can be written again, that is cheaper than looking first.
   const looksFirst = output.gain === 'normalize' || (clipping === 'lower' && !sink.restart);

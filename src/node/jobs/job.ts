@@ -29,7 +29,7 @@ export interface JobHooks extends Consent {
 }
 
 export type JobInput = Pick<Input, 'name' | 'reader' | 'spool' | 'close'> &
-  Partial<Pick<Input, 'stats' | 'widen' | 'widenAhead' | 'filePath'>> & {
+  Partial<Pick<Input, 'stats' | 'widen' | 'lookAhead' | 'filePath'>> & {
     /** What this is a part of. */
     readonly whole?: JobInput;
   };
@@ -93,7 +93,7 @@ export function partOfInput(input: JobInput, options: PartOptions): JobInput {
     whole: input,
     reader,
     widen: input.widen?.bind(input),
-    widenAhead: input.widenAhead?.bind(input),
+    lookAhead: input.lookAhead?.bind(input),
     spool: () => input.spool(),
     close: () => input.close(),
   };
