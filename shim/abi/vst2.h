@@ -39,8 +39,10 @@ enum {
   HOST_AUTOMATE = 0, HOST_WANT_MIDI = 6, HOST_TIME = 7, HOST_EVENTS = 8, HOST_IO_CHANGED = 13, HOST_LEVEL = 23,
   HOST_BEGIN_EDIT = 43, HOST_END_EDIT = 44,
   HOST_VERSION = 1, HOST_SAMPLE_RATE = 16, HOST_BLOCK_SIZE = 17, HOST_VENDOR = 32, HOST_PRODUCT = 33, HOST_CAN_DO = 37,
-  HOST_UPDATE_DISPLAY = 42,
+  HOST_UPDATE_DISPLAY = 42, HOST_VENDOR_SPECIFIC = 35,
 };
+// glissa's own index for the last, since the interface has no way to say that a block failed. It reads "Glfa".
+enum { VENDOR_BLOCK_FAILED = 0x476c6661 };
 enum { LEVEL_OFFLINE = 4, CATEGORY_EFFECT = 1, CATEGORY_SYNTH = 2 };
 // The room that hosts give. A parameter's texts have 8 bytes on paper, but every host allows for more.
 enum { SHORT_TEXT_BYTES = 24, NAME_BYTES = 32, LONG_TEXT_BYTES = 64 };

@@ -17,7 +17,8 @@ enum { MAX_PARAMETERS = 1024, AUDIO_BYTES = 65536, EVENT_BYTES = 65536, TEXT_PIE
 // One request of each kind may be on its way. Node serves them in the order in which they were made.
 enum { ASK_BLOCK, ASK_CALL, ASK_STOP, ASK_KINDS };
 
-enum { BLOCK_WIDE = 1, BLOCK_RESET = 2, BLOCK_LOST_MIDI = 4 };
+// The last is an answer's: the plugin threw.
+enum { BLOCK_WIDE = 1, BLOCK_RESET = 2, BLOCK_LOST_MIDI = 4, BLOCK_FAILED = 8 };
 typedef struct { double is_playing, position_frames, position_beats, bpm, beats_per_bar, beat_unit; } Transport;
 
 // The body is the audio, one channel after another. The events begin at the next multiple of 8 bytes.

@@ -88,10 +88,10 @@ static int32_t process(const ClapPlugin *plugin, const ClapProcess *given) {
   connect_channels(&block, given);
   self->sysex_bytes = 0;
   double tail_frames = self->instance->tail_frames;
-  process_block(self->instance, &block);
+  bool is_done = process_block(self->instance, &block);
   end_notes(self, given->frames);
   if (self->host_tail && tail_frames != self->instance->tail_frames) self->host_tail->changed(self->host);
-  return CLAP_CONTINUE;
+  return is_done ? CLAP_CONTINUE : CLAP_PROCESS_FAILED;
 }
 
 static bool init(const ClapPlugin *plugin) {

@@ -165,7 +165,7 @@ static void write_outputs(const Block *block, uint32_t start, uint32_t frames, c
 }
 
 // Gives the frames that came back in time.
-static uint32_t exchange(Instance *self, const Block *block) {
+static uint32_t exchange(Instance *self, const Block *block, bool *has_thrown) {
   double seconds = fmax(LEAST_DEADLINE_SECONDS, DEADLINE_SHARE * block->frames / self->sample_rate);
   double deadline_seconds = now_seconds() + seconds;
   if (self->owes_block && !receive_part(self, block, 0, 0, true)) return 0;
@@ -175,6 +175,7 @@ static uint32_t exchange(Instance *self, const Block *block) {
     send_part(self, block, start, frames);
     if (!receive_part(self, block, start, deadline_seconds, false)) break;
     write_outputs(block, start, frames, wire_of(self)->answer.body);
+    *has_thrown |= (wire_of(self)->answer.flags & BLOCK_FAILED) != 0;
     start += frames;
   }
   return start;
@@ -187,15 +188,17 @@ static bool try_audio(Instance *self) {
   return false;
 }
 
-void process_block(Instance *self, const Block *block) {
+bool process_block(Instance *self, const Block *block) {
   uint32_t done = 0;
+  bool has_thrown = false;
   if (atomic_exchange(&self->is_new_stream, false)) forget_carried(self);
   if (block->frames > 0 && try_audio(self)) {
-    done = exchange(self, block);
+    done = exchange(self, block, &has_thrown);
     unlock(&self->audio_lock);
   }
   write_outputs(block, done, block->frames - done, NULL);
   carry_queue(self);
+  return !self->is_offline || (done == block->frames && !has_thrown);
 }
 
 void stop_processing(Instance *self) {

@@ -3,6 +3,8 @@
 
 Manifest manifest;
 bool has_manifest;
+// By this symbol glissa's own hosts know an export, and can say why a block may have failed.
+EXPORTED const char glissa_export[] = EXPORT_FORMAT;
 
 static char *fields, *cursor, *end;
 static bool is_damaged;
@@ -61,7 +63,7 @@ static void read_preset(Preset *preset) {
 }
 
 static bool read_fields(void) {
-  if (strcmp(text(), EXPORT_FORMAT) != 0) return false;
+  if (strcmp(text(), glissa_export) != 0) return false;
   manifest.json_id = text();
   // The system that it is for.
   text();

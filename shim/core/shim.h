@@ -147,7 +147,8 @@ void queue_short_midi(Instance *self, uint32_t frame, const uint8_t *data);
 void queue_value(Instance *self, uint32_t frame, uint32_t index, double value);
 // Whether an event that the plugin sends is no system-exclusive message.
 bool is_short_midi(const Event *event, const uint8_t *data);
-void process_block(Instance *self, const Block *block);
+// False if an offline rendering got silence in place of the plugin's sound. Live, it is better to go on.
+bool process_block(Instance *self, const Block *block);
 void stop_processing(Instance *self);
 
 // text.c: parameters as text.

@@ -84,7 +84,7 @@ static void process(Vst *self, const void *inputs, const void *outputs, int32_t 
   if (outputs) memcpy(block.outputs, outputs, manifest.output_count * sizeof(void *));
   self->instance->is_offline = tell_host(self, HOST_LEVEL, 0, 0, NULL, 0) == LEVEL_OFFLINE;
   self->out.count = self->sysex_bytes = 0;
-  process_block(self->instance, &block);
+  if (!process_block(self->instance, &block)) tell_host(self, HOST_VENDOR_SPECIFIC, VENDOR_BLOCK_FAILED, 0, NULL, 0);
   if (self->out.count > 0) tell_host(self, HOST_EVENTS, 0, 0, &self->out, 0);
 }
 

@@ -123,9 +123,9 @@ static int32_t process(void *facet, Vst3Process *given) {
   self->process = given;
   self->sysex_bytes = 0;
   queue_changes(self);
-  process_block(self->instance, &block);
+  bool is_done = process_block(self->instance, &block);
   if (block.outputs[0]) given->outputs->silence_mask = silence_mask(&block);
-  return VST3_OK;
+  return is_done ? VST3_OK : VST3_FALSE;
 }
 
 static uint32_t get_needs(void *facet UNUSED) {

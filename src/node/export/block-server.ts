@@ -3,6 +3,7 @@ import { cleanSample } from '../../core/samples.js';
 import { Block, outputArrays } from '../../plugin/blocks.js';
 import type { HostedPlugin } from '../../plugin/plugin.js';
 import {
+  BLOCK_FAILED,
   BLOCK_LOST_MIDI,
   BLOCK_RESET,
   BLOCK_WIDE,
@@ -67,12 +68,14 @@ export class BlockServer {
     this.isWide = (flags & BLOCK_WIDE) !== 0;
     this.frames = request.words[Packet.frames / 4];
     const eventsAt = this.audioEnd(this.outputs);
+    answer.words[Packet.flags / 4] = 0;
     try {
       this.run(flags);
       answer.doubles[Packet.tailFrames / 8] = Math.ceil(this.hosted.plugin.getTailSize()) || 0;
     } catch (error) {
       if (!this.hasFailed) console.error(error);
       this.hasFailed = true;
+      answer.words[Packet.flags / 4] = BLOCK_FAILED;
       answer.bytes.fill(0, Packet.body, eventsAt);
     }
     answer.words[Packet.eventBytes / 4] = this.outbox.moveTo(answer, eventsAt);

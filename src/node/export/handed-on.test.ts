@@ -33,8 +33,12 @@ async function killEach({ PluginInstance }, libraries) {
     const plugin = await PluginInstance.load(library);
     const output = new Float32Array(64);
     const block = () => {
-      plugin.process([new Float32Array(64)], [output.fill(-1)]);
-      return output[63];
+      try {
+        plugin.process([new Float32Array(64)], [output.fill(-1)]);
+        return output[63];
+      } catch (error) {
+        return error.code;
+      }
     };
     plugin.resume();
     const pid = block();
@@ -51,7 +55,7 @@ async function killEach({ PluginInstance }, libraries) {
   return results;
 }
 
-const SURVIVED = Array(3).fill([true, 0, 0, true]);
+const SURVIVED = Array(3).fill([true, 'PLUGIN', 'PLUGIN', true]);
 
 testWithProgram('cc', 'with --node it runs where there is no Node, once moved, and outlives that Node', () => {
   const { folder, advice } = handOn('für Linux', ['--node', process.execPath]);
@@ -99,7 +103,7 @@ testUnderWine('so does one for Windows, and its Node ends when the DAW crashes',
   expect(pid).toBeGreaterThan(0);
 });
 
-testUnderWine('an export for Windows without a Node finds one by GLISSA_NODE or the PATH, or is silent', () => {
+testUnderWine('an export for Windows without a Node finds one by GLISSA_NODE or the PATH, or fails', () => {
   const { folder, advice } = handOn('plain', ['--target', 'win-x64', '--format', 'clap']);
   expect(advice).toMatch(/needs Windows 10 or later, and Node 20 or later.*--node/);
   const sounds = (env) => underWine([windowsPath(`${folder}/telltale.clap`)], killEach, env)[0][0];

@@ -10,6 +10,12 @@ import { Vst2Driver } from './vst2/driver.js';
 import { isNamedVst3, libraryInBundle } from './vst3/bundle.js';
 import { openVst3 } from './vst3/entry.js';
 
+export interface Library {
+  readonly create: DriverFactory;
+  /** Whether `glissa plugin export` made it. */
+  readonly isExport: boolean;
+}
+
 const FORMATS = 'glissa hosts VST3, CLAP and VST2-compatible plugins';
 
 function fileOf(path: string): string {
@@ -30,16 +36,12 @@ function load(path: string, realPath: string): ReturnType<typeof loadLibrary> {
 }
 
 /** The library's symbols decide its format. Of several, it is VST3 if it is named so, and otherwise CLAP comes first. */
-export async function openLibrary(path: string, id: string | undefined): Promise<DriverFactory> {
-  checkSystem();
-  // The loader would look for a bare name in the system's folders.
-  const realPath = await attempt(`read ${path}`, () => {
-    const file = fileOf(path);
-    checkBinary(file);
-    return realpathSync(file);
-  });
-  await loadFfi();
-  const symbol = load(path, realPath);
+function factoryOf(
+  symbol: ReturnType<typeof loadLibrary>,
+  path: string,
+  realPath: string,
+  id: string | undefined,
+): DriverFactory {
   const clapEntry = symbol('clap_entry');
   const vst2Entry = symbol('VSTPluginMain') ?? symbol('main');
   const vst3Entry = symbol('GetPluginFactory');
@@ -53,4 +55,17 @@ export async function openLibrary(path: string, id: string | undefined): Promise
       { option: 'id', value: id },
     );
   return (host, outbox) => new Vst2Driver(vst2Entry, path, host, outbox);
+}
+
+export async function openLibrary(path: string, id: string | undefined): Promise<Library> {
+  checkSystem();
+  // The loader would look for a bare name in the system's folders.
+  const realPath = await attempt(`read ${path}`, () => {
+    const file = fileOf(path);
+    checkBinary(file);
+    return realpathSync(file);
+  });
+  await loadFfi();
+  const symbol = load(path, realPath);
+  return { create: factoryOf(symbol, path, realPath, id), isExport: symbol('glissa_export') !== undefined };
 }

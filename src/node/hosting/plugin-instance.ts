@@ -9,14 +9,17 @@ import type { ChannelInfo, MidiEvent, PluginInfo } from '../../plugin/info.js';
 import type { PluginParameters } from '../../plugin/parameters.js';
 import { Host, Plugin } from '../../plugin/plugin.js';
 import { type AudioBuffers, Channels } from './buffers.js';
-import type { Driver, DriverFactory } from './driver.js';
-import { openLibrary } from './library.js';
+import type { Driver } from './driver.js';
+import { type Library, openLibrary } from './library.js';
 import { Outbox } from './outbox.js';
 import { NativeParameters, withIds } from './parameters.js';
 
 type Samples = Float32Array | Float64Array;
 type Phase = 'suspended' | 'resumed' | 'closed';
 
+const EXPORT_ADVICE =
+  'It found no Node, its Node has ended or hung, or it threw. ' +
+  'Put Node on the PATH or in GLISSA_NODE, or set GLISSA_EXPORT_LOG to a file for what the plugin says.';
 const INDEX: OptionRange = { name: 'index', min: -(2 ** 31), max: 2 ** 31 - 1, hint: '32 bits', whole: true };
 const VALUE: OptionRange = {
   name: 'value',
@@ -47,6 +50,7 @@ export interface NativePluginSource {
  */
 export class PluginInstance extends Plugin {
   private readonly driver: Driver;
+  private readonly isExport: boolean;
   private readonly outbox = new Outbox();
   private readonly parameters: NativeParameters;
   private readonly events: MidiEvent[] = [];
@@ -71,9 +75,9 @@ export class PluginInstance extends Plugin {
     checkKeys(options, ['id'], 'PluginInstance.open');
     if (typeof path !== 'string' || path.includes('\0'))
       throw badOption('path', path, `be the path of a plugin, got ${show(path)}.`);
-    const create = await openLibrary(path, options.id);
+    const library = await openLibrary(path, options.id);
     const made: PluginInstance[] = [];
-    const source = (host: Host): PluginInstance => made[made.push(new PluginInstance(host, create)) - 1];
+    const source = (host: Host): PluginInstance => made[made.push(new PluginInstance(host, library)) - 1];
     const close = (): void => {
       for (const instance of made.splice(0)) instance.close();
     };
@@ -86,8 +90,9 @@ export class PluginInstance extends Plugin {
     return (await PluginInstance.open(path, { id: options.id }))(options.host ?? new Host());
   }
 
-  private constructor(host: Host, create: DriverFactory) {
+  private constructor(host: Host, { create, isExport }: Library) {
     super(host);
+    this.isExport = isExport;
     this.driver = create(this.host, this.outbox);
     const { identity, inputs, outputs, parameters, programs } = this.driver;
     this.info = {
@@ -294,6 +299,9 @@ export class PluginInstance extends Plugin {
     copyChannels(NO_CHANNELS, audio.outputs.of(frames));
     try {
       this.driver.process(audio, frames, this.events);
+    } catch (error) {
+      if (!this.isExport || !(error instanceof GlissaError)) throw error;
+      throw new GlissaError('PLUGIN', `${error.message} ${EXPORT_ADVICE}`, { cause: error });
     } finally {
       this.events.length = 0;
     }

@@ -1,4 +1,5 @@
 import { parse } from 'node:path';
+import { GlissaError } from '../../../core/errors.js';
 import type { Support } from '../../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
 import type { Host } from '../../../plugin/plugin.js';
@@ -88,7 +89,7 @@ export class Vst2Driver implements Driver {
     for (const samples of audio.inputs.of(1)) samples.fill(0);
     this.activate(audio.isF64);
     this.startProcess();
-    this.process(audio, 1, []);
+    this.run(audio, 1, []);
     this.stopProcess();
     this.suspend();
     this.activate(audio.isF64);
@@ -108,13 +109,11 @@ export class Vst2Driver implements Driver {
   }
 
   /** @realtime */
-  process({ inputs, outputs, isF64 }: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
-    if (isF64 !== this.isF64) this.changePrecision(isF64);
-    if (events.length > 0) {
-      writeEvents(events, this.events);
-      this.effect.dispatch(abi.OP_EVENTS, 0, 0, this.events.table.address);
-    }
-    (isF64 ? this.process64 : this.process32)(this.effect.address, inputs.table.address, outputs.table.address, frames);
+  process(audio: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
+    this.vst2Host.hasBlockFailed = false;
+    this.run(audio, frames, events);
+    if (this.vst2Host.hasBlockFailed)
+      throw new GlissaError('PLUGIN', `The plugin ${this.identity.name} failed to process a block.`);
   }
 
   tailFrames(): number {
@@ -155,6 +154,16 @@ export class Vst2Driver implements Driver {
   close(): void {
     this.effect.dispatch(abi.OP_CLOSE);
     this.vst2Host.close();
+  }
+
+  /** @realtime */
+  private run({ inputs, outputs, isF64 }: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
+    if (isF64 !== this.isF64) this.changePrecision(isF64);
+    if (events.length > 0) {
+      writeEvents(events, this.events);
+      this.effect.dispatch(abi.OP_EVENTS, 0, 0, this.events.table.address);
+    }
+    (isF64 ? this.process64 : this.process32)(this.effect.address, inputs.table.address, outputs.table.address, frames);
   }
 
   private activate(isF64: boolean): void {

@@ -13,6 +13,8 @@ export class Vst2Host {
   readonly callback: Pointer;
   /** While the host itself sets a parameter, which some plugins report back as automation. */
   isSetting = false;
+  /** Only glissa's own exports can say so. */
+  hasBlockFailed = false;
   private readonly host: Host;
   private readonly outbox: Outbox;
   private readonly callbacks = new Callbacks();
@@ -59,6 +61,9 @@ export class Vst2Host {
       case abi.HOST_UPDATE_DISPLAY:
         this.outbox.isStale = true;
         return 1;
+      case abi.HOST_VENDOR_SPECIFIC:
+        this.hasBlockFailed ||= index === abi.VENDOR_BLOCK_FAILED;
+        return 0;
       case abi.HOST_WANT_MIDI:
       case abi.HOST_IO_CHANGED:
         return 1;
