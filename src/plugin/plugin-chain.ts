@@ -62,7 +62,7 @@ export const TAIL_SECONDS: OptionRange = {
   hint: 'how long it sounds on after the input',
 };
 /** A plugin may state a tail without an end. */
-const MAX_STATED_TAIL_SECONDS = 60;
+export const MAX_TAIL_SECONDS = 60;
 
 function apply(stage: Stage, values: ParameterValues): void {
   stage.each((hosted) => {
@@ -154,7 +154,7 @@ export class PluginChain implements Processor {
   /** How much longer the output is than the input. */
   get tailFrames(): number {
     if (this.givenTailFrames !== undefined) return this.givenTailFrames;
-    const maxFrames = Math.round(MAX_STATED_TAIL_SECONDS * this.inputSampleRate);
+    const maxFrames = Math.round(MAX_TAIL_SECONDS * this.inputSampleRate);
     let frames = 0;
     for (const hosted of this.plugins) frames += Math.min(maxFrames, hosted.getTailSize());
     return frames;

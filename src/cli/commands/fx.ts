@@ -36,7 +36,7 @@ export function define(command: Command): void {
     .usage('<in> <out> --plugin <name|path> [its options] [--plugin ...] [options]')
     .option(
       '--tail <[M:]S>',
-      `how long it sounds on after the input, up to ${TAIL_SECONDS.max} s (default: what the plugins state)`,
+      `how long it sounds on after the input, up to ${TAIL_SECONDS.max} s (default: while the plugins are heard)`,
     )
     .option('--duration <[M:]S>', `the length of the input ${NO_INPUT}, up to a day (default: the longest MIDI file's)`)
     .option('--bpm <number>', `the tempo that plugins are told, from ${span(BPM)} (default: ${DEFAULT_BPM})`);

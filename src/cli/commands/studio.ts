@@ -10,9 +10,7 @@ const USUAL_PORT = 4410;
 /** In order, so that a second studio finds its own markers again too. The last is any free one. */
 const PORTS = [...Array.from({ length: 10 }, (_, index) => USUAL_PORT + index), 0];
 
-const NOTES = [
-  'Without a file it opens a built-in piece. The browser remembers your work for each address.',
-];
+const NOTES = ['Without a file it opens a built-in piece. The browser remembers your work for each address.'];
 
 export function define(command: Command): void {
   addNotes(command, NOTES);

@@ -20,7 +20,7 @@ export interface FxJobOptions extends AudioJobOptions {
   bpm?: number;
   /**
    * How long the output sounds on after the input, from 0 to 3600. By default it is the sum of what the plugins state,
-   * at most 60 s each. Many reverbs and delays state nothing, so give it for those.
+   * at most 60 s each. It goes on for up to 60 s if a reverb or an echo is still heard then.
    */
   tailSeconds?: number;
   /**

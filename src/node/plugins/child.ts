@@ -58,11 +58,17 @@ function showProgress(): void {
 const CALLS: Calls = {
   describe,
   async open(setup, stream) {
-    const { source } = await loadPlugin(setup.nameOrPath, setup.id);
+    const { source, path } = await loadPlugin(setup.nameOrPath, setup.id);
     showProgress();
     runner = new Runner(source, setup, stream);
     const { outputChannels, tailFrames } = runner.chain;
-    return { outputChannels, tailFrames, receivesMidi: runner.receivesMidi, takesOnlyMono: runner.takesOnlyMono };
+    return {
+      outputChannels,
+      tailFrames,
+      receivesMidi: runner.receivesMidi,
+      takesOnlyMono: runner.takesOnlyMono,
+      isBuiltIn: path === undefined,
+    };
   },
   process: async (chunk, isEnd) => runner.process(chunk, isEnd, showProgress),
 };

@@ -34,10 +34,17 @@ export interface StreamSetup {
 
 export interface Calls {
   describe(setup: PluginSetup, withState: boolean): Promise<{ description: PluginDescription; stateJson?: string }>;
+  /** Only a built-in is known to state its whole tail. */
   open(
     setup: PluginSetup,
     stream: StreamSetup,
-  ): Promise<{ outputChannels: number; tailFrames: number; receivesMidi: boolean; takesOnlyMono: boolean }>;
+  ): Promise<{
+    outputChannels: number;
+    tailFrames: number;
+    receivesMidi: boolean;
+    takesOnlyMono: boolean;
+    isBuiltIn: boolean;
+  }>;
   /** The chunk at the end has no audio. All answers together are as long as all chunks, and aligned with them. */
   process(chunk: Chunk, isEnd: boolean): Promise<Chunk & { silencedSamples: number }>;
 }

@@ -3,10 +3,12 @@ import { GlissaError, named, phrase } from '../../core/errors.js';
 import { type AudioInfo, type AudioReader, derivedReader, newBlock } from '../../formats/audio.js';
 import { mixedReader, mixToChannels } from '../../formats/channel-mix.js';
 import type { Performance } from '../../formats/midi/messages.js';
+import { MAX_TAIL_SECONDS } from '../../plugin/plugin-chain.js';
 import type { Effects } from '../jobs/conversion.js';
 import { MidiFeed } from './midi-feed.js';
 import { PluginProcess, type Supervision } from './plugin-process.js';
 import type { Chunk, PluginSetup } from './protocol.js';
+import { TailMeter } from './tail.js';
 
 export interface RackPlugin {
   readonly setup: PluginSetup;
@@ -15,7 +17,7 @@ export interface RackPlugin {
 
 export interface RackOptions extends Supervision {
   readonly bpm?: number;
-  /** In place of the sum of those that the plugins state. */
+  /** In place of as long as the plugins state, or are heard to sound on. */
   readonly tailSeconds?: number;
   /** An input with more is mixed down first. */
   readonly maxChannels?: number;
@@ -27,6 +29,15 @@ interface Slot {
   readonly feed: MidiFeed;
   frames: number;
   silencedSamples: number;
+}
+
+/** What a stream has come to know of its length. */
+interface Extent {
+  /** Infinity until the input has ended. */
+  inputFrames: number;
+  tailFrames: number;
+  /** While the tail may yet turn out longer. */
+  meter?: TailMeter;
 }
 
 function withLength({ audio, events }: Chunk, frames: number): Chunk {
@@ -70,6 +81,7 @@ export class Rack implements Effects {
     this.slots = slots;
     let { channels } = reader.info;
     let statedTailFrames = 0;
+    let areBuiltIn = true;
     for (const [index, { setup, midi }] of this.plugins.entries()) {
       const opened = await slots[index].child.call('open', setup, { sampleRate, channels, bpm });
       if (midi && !opened.receivesMidi) {
@@ -80,15 +92,20 @@ export class Rack implements Effects {
       channels = opened.outputChannels;
       this.takesOnlyMono ||= opened.takesOnlyMono;
       statedTailFrames += opened.tailFrames;
+      areBuiltIn &&= opened.isBuiltIn;
     }
     const tailFrames = tailSeconds === undefined ? statedTailFrames : Math.round(tailSeconds * sampleRate);
+    const mayGrow = tailSeconds === undefined && !areBuiltIn && tailFrames < MAX_TAIL_SECONDS * sampleRate;
+    const meter = mayGrow ? new TailMeter(sampleRate, tailFrames) : undefined;
+    const extent: Extent = { inputFrames: Infinity, tailFrames, meter };
     const describe = (info: AudioInfo): AudioInfo => ({
       ...info,
       channels,
       channelMask: channels === info.channels ? info.channelMask : undefined,
-      frames: info.frames === undefined ? undefined : info.frames + tailFrames,
+      frames: info.frames === undefined ? undefined : info.frames + extent.tailFrames,
+      hasRoughLength: info.hasRoughLength || extent.meter !== undefined,
     });
-    return derivedReader(reader, describe, readerOf(render(reader, tailFrames, slots)));
+    return derivedReader(reader, describe, readerOf(withHeardTail(render(reader, extent, slots), extent)));
   }
 
   close(): void {
@@ -97,8 +114,7 @@ export class Rack implements Effects {
 }
 
 /** The audio that comes out of the last slot, in pieces of any length. */
-async function* render(reader: AudioReader, tailFrames: number, slots: readonly Slot[]): AsyncGenerator<Chunk> {
-  let inputEndFrame = Infinity;
+async function* render(reader: AudioReader, extent: Extent, slots: readonly Slot[]): AsyncGenerator<Chunk> {
   async function* input(): AsyncGenerator<Chunk> {
     const chunk = { audio: newBlock(reader.info.channels), events: [] };
     let total = 0;
@@ -106,15 +122,16 @@ async function* render(reader: AudioReader, tailFrames: number, slots: readonly 
       total += frames;
       yield withLength(chunk, frames);
     }
-    inputEndFrame = total;
+    extent.inputFrames = total;
     for (const samples of chunk.audio) samples.fill(0);
-    for (let left = tailFrames; left > 0; left -= chunk.audio[0].length) yield withLength(chunk, left);
+    for (let left = extent.tailFrames; left > 0; left -= chunk.audio[0].length) yield withLength(chunk, left);
+    while (extent.meter && !extent.meter.isDone) yield chunk;
   }
 
   async function* through(chunks: AsyncIterable<Chunk>, slot: Slot): AsyncGenerator<Chunk> {
     const send = async ({ audio, events }: Chunk, isEnd: boolean): Promise<Chunk> => {
       slot.frames += audio[0]?.length ?? 0;
-      const own = slot.feed.take(slot.frames, inputEndFrame);
+      const own = slot.feed.take(slot.frames, extent.inputFrames);
       const result = await slot.child.call('process', { audio, events: [...events, ...own] }, isEnd);
       slot.silencedSamples += result.silencedSamples;
       return result;
@@ -124,6 +141,29 @@ async function* render(reader: AudioReader, tailFrames: number, slots: readonly 
   }
 
   yield* slots.reduce(through, input());
+}
+
+/** Holds back what follows the stated tail, until it is known how much of that is heard. */
+async function* withHeardTail(chunks: AsyncIterable<Chunk>, extent: Extent): AsyncGenerator<Chunk> {
+  const { meter } = extent;
+  if (!meter) return yield* chunks;
+  const held: Chunk[] = [];
+  let frame = 0;
+  for await (const chunk of chunks) {
+    meter.add(chunk.audio, extent.inputFrames - frame);
+    const sureFrames = Math.max(0, extent.inputFrames + extent.tailFrames - frame);
+    frame += chunk.audio[0].length;
+    if (sureFrames > 0) yield withLength(chunk, sureFrames);
+    if (sureFrames < chunk.audio[0].length)
+      held.push({ ...chunk, audio: chunk.audio.map((each) => each.subarray(sureFrames)) });
+  }
+  let leftFrames = meter.lengthFrames() - extent.tailFrames;
+  extent.tailFrames += leftFrames;
+  extent.meter = undefined;
+  for (const chunk of held) {
+    if (leftFrames > 0) yield withLength(chunk, leftFrames);
+    leftFrames -= chunk.audio[0].length;
+  }
 }
 
 function readerOf(chunks: AsyncIterator<Chunk>): AudioReader['read'] {
