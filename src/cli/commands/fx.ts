@@ -13,8 +13,8 @@ import { withHooks } from '../run.js';
 const NOTES = [
   'A plugin is pitch-shift, tune, an ES module (.js, .mjs, .ts, .mts) or a native one (.vst3, .clap, .so, ' +
     '.dll). It is a program, and runs with your rights. Up to 32 run in the order given. A value of --set is a ' +
-    'number in the units of the parameter, or text for the plugin to read, such as minor or "-9 dB". Many reverbs ' +
-    'state no tail, so give --tail for those.',
+    'number in the units of the parameter, or text for the plugin to read, such as minor or "-9 dB". Without ' +
+    '--tail, a reverb or an echo goes on until it has died away, for up to 60 s.',
   `The input ${NO_INPUT} is silence, for an instrument: 48 kHz, stereo and 24 bits, unless the output flags say ` +
     'otherwise. For a file, --sample-rate, --channels and --channel act on what the last plugin gives.',
 ];
