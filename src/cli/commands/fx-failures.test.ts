@@ -60,7 +60,7 @@ test.each([
 test('a plugin that is slow but gets on is waited for', () => {
   const body = 'process() { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100); }';
   const box = sandbox({ 'slow.js': pluginModule(body) });
-  const line = 'fx none out.wav --duration 0.06 --channels 1 --timeout 2 --plugin slow.js';
+  const line = 'fx none out.wav --duration 0.06 --tail 0 --channels 1 --timeout 2 --plugin slow.js';
   expect(box.glissa(line)).toMatchObject({ status: 0, stderr: '' });
 });
 
