@@ -2,10 +2,14 @@
 import { clampUnit, constant, sine } from './lib/functions';
 import { mulAdd, sumLanes } from './lib/vector';
 
-/** 3t² − 2t³, with t clamped to 0 and 1. ease(t) + ease(1 − t) = 1. */
-function ease(t: v128): v128 {
-  const x = clampUnit(t);
-  return f32x4.mul(f32x4.mul(x, x), f32x4.sub(constant(3), f32x4.add(x, x)));
+/**
+ * w × (1 + lift × w × (1 − w)), where w = 3t² − 2t³ rises from t = 0 to 1, and falls in the same way from 1 to 2.
+ * w(t) + w(1 − t) = 1. `lift` makes up for the level that two unlike signals lose where they cross.
+ */
+function windowAt(t: v128, lift: f32): v128 {
+  const x = clampUnit(f32x4.pmin(t, f32x4.sub(constant(2), t)));
+  const w = f32x4.mul(f32x4.mul(x, x), f32x4.sub(constant(3), f32x4.add(x, x)));
+  return f32x4.mul(w, mulAdd(constant(1), constant(lift), f32x4.mul(w, f32x4.sub(constant(1), w))));
 }
 
 /**
@@ -50,11 +54,8 @@ export function filter(input: usize, taps: usize, tapCount: i32, output: usize, 
   }
 }
 
-/**
- * Overlap-adds one channel under half a window: sum[i] += gain × w × (1 + lift × w × (1 − w)) × (input[i] − mean),
- * with w = ease(start + i × step). `lift` makes up for the level that two unlike signals lose where they cross.
- */
-export function addHalfWindow(
+/** Overlap-adds one channel: sum[i] += gain × windowAt(start + i × step) × (input[i] − mean). */
+export function addWindow(
   input: usize,
   sum: usize,
   count: i32,
@@ -66,10 +67,23 @@ export function addHalfWindow(
 ): void {
   let index = f32x4(0, 1, 2, 3);
   for (let at = 0; at < count << 2; at += 16, index = f32x4.add(index, constant(4))) {
-    const share = ease(mulAdd(constant(start), index, constant(step)));
-    const raised = mulAdd(constant(1), constant(lift), f32x4.mul(share, f32x4.sub(constant(1), share)));
+    const share = inline.always(windowAt(mulAdd(constant(start), index, constant(step)), lift));
     const samples = f32x4.sub(v128.load(input + at), constant(mean));
-    const added = f32x4.mul(f32x4.mul(f32x4.mul(share, constant(gain)), raised), samples);
+    const added = f32x4.mul(f32x4.mul(share, constant(gain)), samples);
+    v128.store(sum + at, f32x4.add(v128.load(sum + at), v128.and(added, f32x4.lt(index, constant(f32(count))))));
+  }
+}
+
+/** The same for a sinusoid: sum[i] += gain × windowAt(start + i × step) × sin 2π(turns + i × turnsStep). */
+// biome-ignore format: the arguments go in groups
+export function addSine(
+  sum: usize, count: i32, start: f32, step: f32, gain: f32, lift: f32, turns: f32, turnsStep: f32,
+): void {
+  let index = f32x4(0, 1, 2, 3);
+  for (let at = 0; at < count << 2; at += 16, index = f32x4.add(index, constant(4))) {
+    const share = inline.always(windowAt(mulAdd(constant(start), index, constant(step)), lift));
+    const samples = sine(mulAdd(constant(turns), index, constant(turnsStep)));
+    const added = f32x4.mul(f32x4.mul(share, constant(gain)), samples);
     v128.store(sum + at, f32x4.add(v128.load(sum + at), v128.and(added, f32x4.lt(index, constant(f32(count))))));
   }
 }

@@ -24,8 +24,6 @@ const VARIANTS = [
 for (const variant of VARIANTS) {
   const { engine } = variant;
   const { attackSeconds, hopSeconds } = PROMISES[engine];
-  // Under its formants, `voice` gives a pure tone harmonics as it shifts it. They would count as a swing in level.
-  const shift = engine === 'voice' && variant.preserveFormants ? 0.2 : 1;
   testContract(`Stretcher ${JSON.stringify(variant)}`, {
     create: (format, settings) => new Stretcher({ ...format, ...variant, ...settings }),
     ratio: ({ tempo = 1, rate = 1 }) => 1 / (tempo * rate),
@@ -37,10 +35,10 @@ for (const variant of VARIANTS) {
       any: fc.oneof(ANY_SETTINGS, fc.record({ semitones: SEMITONES })),
       usual: [
         { tempo: 1 },
-        { semitones: 4 * shift },
-        { tempo: 1.5, semitones: -3 * shift },
+        { semitones: 4 },
+        { tempo: 1.5, semitones: -3 },
         { tempo: 1, semitones: 0, rate: 1 },
-        { rate: 1.1 ** shift },
+        { rate: 1.1 },
         { tempo: 0.7, rate: 1 },
       ],
       ranges: [

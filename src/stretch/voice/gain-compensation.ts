@@ -53,33 +53,28 @@ export class GainCompensation {
     this.cut(placed, halfWindowFrames);
   }
 
-  private cut({ inputFrame, means }: Grain, halfWindowFrames: number): void {
+  private cut(placed: Grain, halfWindowFrames: number): void {
     const { kernels, input, grain } = this;
+    const { inputFrame, means, toneShare, toneTurnsPerFrame } = placed;
     const half = Math.max(1, Math.round(halfWindowFrames));
-    const centreFrame = Math.round(inputFrame);
-    this.count = 2 * half;
+    const firstFrame = Math.round(inputFrame) - half;
+    const count = 2 * half;
+    this.count = count;
     for (let channel = 0; channel < input.channels; channel++) {
-      const mean = means[channel];
-      grain.fill(channel, 0, 0, this.count + 4);
-      kernels.addHalfWindow(
-        input.address(centreFrame - half, channel),
-        grain.at(channel),
-        half,
+      const row = grain.at(channel);
+      grain.fill(channel, 0, 0, count + 4);
+      kernels.addWindow(input.address(firstFrame, channel), row, count, 0, 1 / half, 1, 0, means[channel]);
+      if (toneShare === 0) continue;
+      const turns = placed.toneTurns[channel] + (firstFrame - inputFrame) * toneTurnsPerFrame;
+      kernels.addSine(
+        row,
+        count,
         0,
         1 / half,
-        1,
+        -toneShare * placed.toneAmplitudes[channel],
         0,
-        mean,
-      );
-      kernels.addHalfWindow(
-        input.address(centreFrame, channel),
-        grain.at(channel, half),
-        half,
-        1,
-        -1 / half,
-        1,
-        0,
-        mean,
+        turns,
+        toneTurnsPerFrame,
       );
     }
   }

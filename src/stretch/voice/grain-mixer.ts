@@ -36,7 +36,7 @@ export class GrainMixer {
    * Adds the falling half of `from` and the rising half of `to`. `difference` is their normalised difference.
    * @realtime
    */
-  join(from: Grain, to: Grain, halfWindowFrames: number, difference: number): void {
+  join(from: Grain, to: Grain, halfWindowFrames: number, difference: number, pitchRatio: number): void {
     const { sum } = this;
     const endFrame = Math.ceil(Math.max(to.centreFrame, from.centreFrame + halfWindowFrames));
     sum.makeRoom(this.frame, endFrame);
@@ -50,6 +50,8 @@ export class GrainMixer {
     const lift = 4 * (1 / Math.sqrt(1 - difference / 2) - 1);
     this.addHalf(from, from.centreFrame, from.centreFrame + halfWindowFrames, 1, lift);
     this.addHalf(to, Math.max(this.frame, to.centreFrame - halfWindowFrames), to.centreFrame, 0, lift);
+    this.addTone(from, pitchRatio, from.centreFrame, to.centreFrame, 1, 1, 0);
+    this.addTone(to, pitchRatio, from.centreFrame, to.centreFrame, 0, 1, 0);
   }
 
   /** @realtime */
@@ -72,6 +74,31 @@ export class GrainMixer {
         lift,
         means,
       );
+    this.addTone(grain, 1, startFrame, endFrame, startShare, -gain, lift);
+  }
+
+  /** Adds half a window of the grain's tone at `ratio` times its frequency, unless that is past Nyquist. */
+  private addTone(
+    grain: Grain,
+    ratio: number,
+    startFrame: number,
+    endFrame: number,
+    startShare: number,
+    gain: number,
+    lift: number,
+  ): void {
+    const turnsPerFrame = ratio * grain.toneTurnsPerFrame;
+    if (grain.toneShare === 0 || turnsPerFrame >= 0.5) return;
+    const firstFrame = Math.ceil(startFrame);
+    const count = Math.ceil(endFrame) - firstFrame;
+    const step = (1 - 2 * startShare) / (endFrame - startFrame);
+    const firstShare = startShare + (firstFrame - startFrame) * step;
+    for (let channel = 0; channel < this.input.channels; channel++) {
+      const sum = this.sum.address(firstFrame, channel);
+      const amplitude = gain * grain.toneShare * grain.toneAmplitudes[channel];
+      const turns = grain.toneTurns[channel] + (firstFrame - grain.centreFrame) * turnsPerFrame;
+      this.kernels.addSine(sum, count, firstShare, step, amplitude, lift, turns, turnsPerFrame);
+    }
   }
 
   private addHalfWindow(
@@ -99,7 +126,7 @@ export class GrainMixer {
         samples = delayed.at();
       }
       const sum = this.sum.address(firstFrame, channel);
-      kernels.addHalfWindow(samples, sum, count, firstShare, step, gain, lift, means?.[channel] ?? 0);
+      kernels.addWindow(samples, sum, count, firstShare, step, gain, lift, means?.[channel] ?? 0);
     }
   }
 }

@@ -109,6 +109,7 @@ export class GrainPair {
     const mark = Math.floor(markIndex);
     this.computeFeatures(to, markIndex);
     to.means.fill(0);
+    to.toneShare = 0;
     to.share = markIndex - mark;
     to.lagFrames = marks.periodOf(mark);
     to.gain = to.share > 0 ? 1 / Math.sqrt(1 - 2 * to.share * (1 - to.share) * marks.differenceOf(mark)) : 1;
@@ -123,7 +124,9 @@ export class GrainPair {
     const periodFrames = isLeap(stepFrames, risingFrames) ? stepFrames : (stepFrames + risingFrames) / 2;
     const turns = (to.nudgesFrames - from.nudgesFrames) / periodFrames;
     const spacingFrames = periodFrames / pitchRatio;
-    return spacingFrames + clamp((turns - Math.round(turns)) * periodFrames, -spacingFrames / 2, spacingFrames / 2);
+    // A pulse keeps its length, but a sinusoid's turn takes the new period.
+    const turnFrames = periodFrames + from.toneShare * (spacingFrames - periodFrames);
+    return spacingFrames + clamp((turns - Math.round(turns)) * turnFrames, -spacingFrames / 2, spacingFrames / 2);
   }
 
   private computeFeatures(grain: Grain, markIndex: number): void {

@@ -10,6 +10,7 @@ import { GrainPair, SAME_FRAMES } from './grain-pair.js';
 import type { PitchGuide } from './guide.js';
 import type { PeriodFinder } from './period-finder.js';
 import type { PitchMarks } from './pitch-marks.js';
+import { PureTone } from './pure-tone.js';
 import type { Spans } from './spans.js';
 import { TransientAnchors } from './transient-anchors.js';
 
@@ -37,6 +38,7 @@ export class GrainPlanner {
   private readonly guide: PitchGuide | undefined;
   readonly anchors: TransientAnchors;
   private readonly compensation: GainCompensation;
+  private readonly tone: PureTone;
   private readonly longestFrames: number;
   private seed = 1;
   /** Input frames for each stretched frame. */
@@ -59,6 +61,7 @@ export class GrainPlanner {
     this.anchors = new TransientAnchors(context, spans);
     this.longestFrames = finder.longestFrames;
     this.compensation = new GainCompensation(context, finder.longestFrames);
+    this.tone = new PureTone(context, spans, finder.longestFrames);
   }
 
   restart(stretchedFrame: number, inputFrame: number): void {
@@ -76,6 +79,7 @@ export class GrainPlanner {
   plan(leadFrame: number): void {
     const { pair } = this;
     const { timeMap, input } = this.context;
+    const wasShifted = pair.pitchRatio !== 1;
     pair.advance();
     const { from, to } = pair;
     const knownFrame = Math.min(from.centreFrame, leadFrame - 1);
@@ -97,8 +101,15 @@ export class GrainPlanner {
       fallFrames,
     );
     if (to.isUnmarked || pair.pitchRatio === 1) return;
+    if (!wasShifted && !from.isUnmarked) this.findTone(from);
+    this.findTone(to);
     const periodFrames = Math.min(to.periodFrames, this.loadedFrame - to.inputFrame);
     this.compensation.apply(to, periodFrames, pair.pitchRatio, MAX_OVERLAP);
+  }
+
+  private findTone(grain: Grain): void {
+    const frame = Math.min(grain.inputFrame, this.loadedFrame - grain.periodFrames);
+    this.tone.find(grain, frame, this.marks.differenceOf(Math.floor(grain.markIndex)));
   }
 
   /** Whether the input may begin with a note whose marks no grain has reached. Only a jump from a mark is in phase. */

@@ -10,6 +10,12 @@ export class Grain {
   gain = 1;
   /** The DC offset to take off each channel. Grains under two periods long have one, which adds up to a rumble. */
   readonly means: Float32Array;
+  /** The share of its strongest harmonic that moves as a sinusoid: 1 for a pure tone, and 0 for most voices. */
+  toneShare = 0;
+  toneTurnsPerFrame = 0;
+  /** That harmonic's amplitude in each channel, and the phase of its sine at the centre. */
+  readonly toneAmplitudes: Float32Array;
+  readonly toneTurns: Float32Array;
   /** Its pitch mark's number, with a fraction if it lies between two. An unmarked grain, on no voiced mark, has −1. */
   markIndex = -1;
   /** The marks' features at that index, copied since a high tempo may overwrite them before the next grain. */
@@ -19,6 +25,8 @@ export class Grain {
 
   constructor(channels: number) {
     this.means = new Float32Array(channels);
+    this.toneAmplitudes = new Float32Array(channels);
+    this.toneTurns = new Float32Array(channels);
   }
 
   /** Where its centre lies in the input, before any mixing. */
@@ -47,5 +55,6 @@ export class Grain {
     this.share = 0;
     this.gain = 1;
     this.means.fill(0);
+    this.toneShare = 0;
   }
 }

@@ -8,14 +8,15 @@ import {
   assertSameSamples,
   eventFrames,
   gainDb,
+  levelSwingDb,
   middle,
   peak,
   rms,
 } from '../../testing/measures.js';
 import { between, forAll, ratioBetween } from '../../testing/properties.js';
-import { harmonicTone, joined, mix, scaled, sine, whiteNoise } from '../../testing/signals.js';
+import { harmonicTone, joined, mix, sampled, scaled, sine, whiteNoise } from '../../testing/signals.js';
 import { buzzedVowel } from '../../testing/singer.js';
-import { bandDb, centsBetween, spectrumOf, strongestHz } from '../../testing/spectrum.js';
+import { bandDb, centsBetween, impurityDb, spectrumOf, strongestHz } from '../../testing/spectrum.js';
 
 const sampleRate = 24_000;
 const lasting = (seconds) => ({ sampleRate, seconds });
@@ -69,6 +70,34 @@ describe.each(['normal', 'low'])('at %s latency', (latency) => {
       assertNear(gainDb(output, input), 0, 1, 'dB');
     },
   );
+
+  test('a whistle stays as pure, as loud and as steady when it moves against its formants', () => {
+    const rate = 44_100;
+    const shifts = fc.oneof(between(-12, 12), fc.constantFrom(-12, 12));
+    forAll(fc.tuple(ratioBetween(85, 3500), shifts, fc.boolean()), 40, ([hz, shift, movesPitch]) => {
+      const input = sine({ sampleRate: rate, seconds: 0.6, hz });
+      const options = movesPitch ? { semitones: shift, preserveFormants: true } : { formantSemitones: shift };
+      const clip = { sampleRate: rate, channelData: [input, scaled(input, -0.5)] };
+      const wantedHz = movesPitch ? hz * 2 ** (shift / 12) : hz;
+      for (const [channel, samples] of stretch(clip, { engine: 'voice', latency, ...options }).channelData.entries()) {
+        const output = middle(samples);
+        assertBelow(impurityDb(spectrumOf(output, rate), wantedHz, 25), -50, 'dB of all but the tone');
+        assertNear(gainDb(output, clip.channelData[channel]), 0, 0.2, 'dB');
+        assertBelow(levelSwingDb(output, framesIn(0.05)), 0.2, 'dB of swing');
+      }
+    });
+  });
+
+  test.each([-12, -5, 7, 12])('a breathy whistle with vibrato gains no harmonic at a shift of %d', (semitones) => {
+    const whistle = sampled(lasting(0.8), (t) => 0.3 * Math.sin(2 * Math.PI * 1200 * t + 3 * Math.sin(35 * t)));
+    const input = mix(whistle, whiteNoise({ ...lasting(0.8), seed: 2, amplitude: 0.02 }));
+    const output = middle(run(input, { semitones, preserveFormants: true, latency }));
+    const spectrum = spectrumOf(output, sampleRate);
+    const hz = 1200 * 2 ** (semitones / 12);
+    const harmonicDb = (nth) => bandDb(spectrum, nth * hz - 100, nth * hz + 100);
+    for (const nth of [2, 3]) assertBelow(harmonicDb(nth) - harmonicDb(1), -35, `dB of harmonic ${nth}`);
+    assertNear(gainDb(output, input), 0, 0.3, 'dB');
+  });
 
   test('a gliding voice keeps its pitch at every moment, and its pulses stay as sharp', () => {
     const hzAt = (seconds) => 140 * 2 ** (0.3 * Math.sin(2 * Math.PI * seconds));

@@ -86,8 +86,8 @@ export class VoiceEngine implements Engine {
     marks.extend(input.horizonFrame, hopRatio < 1 && !isShifted, isShifted || this.guide !== undefined);
     planner.plan(leadFrame);
     const { halfWindowFrames } = planner;
-    const { from, to, difference } = planner.pair;
-    mixer.join(from, to, halfWindowFrames, difference);
+    const { from, to, difference, pitchRatio } = planner.pair;
+    mixer.join(from, to, halfWindowFrames, difference, pitchRatio);
     // If this half window reaches past the next centre, the following grain will reach back about as far.
     const overlapFrames = Math.max(0, halfWindowFrames - (to.centreFrame - from.centreFrame));
     this.finalFrame = Math.floor(to.centreFrame - Math.min(overlapFrames, this.leadFrames));
