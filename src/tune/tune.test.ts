@@ -86,23 +86,27 @@ test.each([
   expect(new LiveProcessor(corrector).delayFrames).toBeLessThanOrEqual((ms / 1000) * sampleRate);
 });
 
-test.each([
-  [48_000, 2],
-  [16_000, 6],
-  [8000, 12],
-])('at %i Hz, a sawtooth up to 40 cents from 880 Hz lands within %i cents', (sampleRate, maxCents) => {
-  for (const cents of [-40, -24, -12, 12, 28, 40]) {
-    const hz = hzOf(81 + cents / 100);
-    const sawtooth = sampled({ sampleRate, seconds: 0.5 }, (seconds) => {
-      let sum = 0;
-      for (let k = 1; k * hz < sampleRate / 2; k++) sum += (0.3 * Math.sin(2 * Math.PI * k * hz * seconds)) / k;
-      return sum;
-    });
-    const [output] = tune({ sampleRate, channelData: [sawtooth] }, { retuneMs: 0 }).channelData;
-    const spectrum = spectrumOf(output.subarray(0.2 * sampleRate, 0.4 * sampleRate), sampleRate);
-    expect(Math.abs(centsBetween(880, strongestHz(spectrum)))).toBeLessThan(maxCents);
-  }
-});
+test.each([48_000, 22_050, 16_000, 11_025, 8000])(
+  'at %i Hz, a sawtooth up to 40 cents from an A lands within 2 cents, also live',
+  (sampleRate) => {
+    for (const midi of [69, 81, 93]) {
+      for (const cents of [-40, -24, -12, 12, 28, 40]) {
+        const hz = hzOf(midi + cents / 100);
+        const sawtooth = sampled({ sampleRate, seconds: 0.5 }, (seconds) => {
+          let sum = 0;
+          for (let k = 1; k * hz < sampleRate / 2; k++) sum += (0.3 * Math.sin(2 * Math.PI * k * hz * seconds)) / k;
+          return sum;
+        });
+        const [whole] = tune({ sampleRate, channelData: [sawtooth] }, { retuneMs: 0 }).channelData;
+        const streamed = ['low', 'normal'].map((latency) => live(sawtooth, { sampleRate, retuneMs: 0, latency }));
+        for (const output of [whole, ...streamed]) {
+          const spectrum = spectrumOf(output.subarray(0.2 * sampleRate, 0.4 * sampleRate), sampleRate);
+          expect(Math.abs(centsBetween(hzOf(midi), strongestHz(spectrum)))).toBeLessThan(2);
+        }
+      }
+    }
+  },
+);
 
 test('a harmony a fifth up leaves the formants where they were', () => {
   const harmony = tuned(HELD, { scale: 'C major', shiftDegrees: 4 });

@@ -10,6 +10,7 @@ import type { SlidingWindow } from '../../dsp/sliding-window.js';
 import type { EngineContext } from '../engine.js';
 import { DecimatedSignal } from './decimated-signal.js';
 import { HighNotes } from './high-notes.js';
+import { LagRefiner } from './lag-refiner.js';
 import type { Spans } from './spans.js';
 
 /** What each octave down adds to a minimum's cost, since a wave repeats at every multiple of its period. */
@@ -25,6 +26,10 @@ const CLEAR_DIFFERENCE = 0.25;
 const STEADY_RATIO = 1.4;
 /** At sample rates of a few kHz, a shorter window would make the fine period depend on where in the cycle it lies. */
 const MIN_FINE_FRAMES = 32;
+/** For a partial of ω radians a frame, a parabola misses the period by up to this many frames, times 2 − 2 cos ω. */
+const PARABOLA_ERROR_FRAMES = 0.03;
+/** Half a cent. A period that may be further off is refined. */
+const PERIOD_TOLERANCE = 0.0003;
 /** Pre-emphasis that sharpens the glottal pulses: 6 dB an octave above this. */
 const PULSE_EMPHASIS_HZ = 2000;
 /** A pulse rings on, so its mark lies this share of a period after the centre of the pre-emphasised energy. */
@@ -52,6 +57,7 @@ export class PeriodFinder {
   /** Backwards, then forwards. */
   private readonly differences: Rows;
   private readonly high: HighNotes;
+  private readonly refiner: LagRefiner;
   /** The last period if it was a high note's, or 0, and the frame from which one is sought in any case. */
   private highFrames = 0;
   private highDueFrame = -Infinity;
@@ -65,6 +71,7 @@ export class PeriodFinder {
     this.high = new HighNotes(context, spans);
     const { factor } = this.decimated;
     this.longestFrames = spans.maxPeriod + this.slackFrames(spans.maxPeriod);
+    this.refiner = new LagRefiner(context, this.fineCount(this.longestFrames));
     this.lags = Math.ceil(spans.maxPeriod / factor) + 2;
     this.matchCount = roundUp(spans.match / factor, 4);
     this.differences = new Rows(
@@ -237,7 +244,13 @@ export class PeriodFinder {
     }
     const shift = vertexShift(values[at - 1], values[at], values[at + 1]) || 0;
     this.difference = Math.max(0, values[at] - (shift * (values[at - 1] - values[at + 1])) / 4);
-    return lag + best + shift;
+    const periodFrames = lag + best + shift;
+    // The dip's fourth difference over its second is the mean of 2 − 2 cos ω, which is at most 4.
+    const bend = values[at - 1] - 2 * values[at] + values[at + 1];
+    const isInside = Math.abs(best) < slackFrames - 1;
+    const brightness = isInside ? Math.min(4, 4 - (values[at - 2] - 2 * values[at] + values[at + 2]) / bend) : 4;
+    const isExact = PARABOLA_ERROR_FRAMES * brightness < PERIOD_TOLERANCE * periodFrames;
+    return isExact ? periodFrames : this.refiner.refine(firstFrame, count, periodFrames);
   }
 
   /**
