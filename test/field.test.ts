@@ -140,9 +140,8 @@ describe.each(FORMATS)('at $sampleRate Hz in $channels channels', (format) => {
     }
   });
 
-  // The bands of `irapt` are too wide to part these harmonics: see docs/pitch.md.
-  test("a bass guitar's low E is 41.2 Hz", () => {
-    const { hz } = trackPitch(clipOf(format, harmonicTone({ ...lasting(0.6), hz: 41.2 })), { minHz: 30 });
+  test.each(METHODS)("%s: a bass guitar's low E is 41.2 Hz", (method) => {
+    const { hz } = trackPitch(clipOf(format, harmonicTone({ ...lasting(0.6), hz: 41.2 })), { minHz: 30, method });
     for (const each of hz.subarray(15, 45)) assertNear(centsBetween(41.2, each), 0, 3, 'cents');
   });
 

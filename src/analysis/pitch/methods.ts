@@ -1,5 +1,5 @@
 import { DefaultTracker } from './default/tracker.js';
-import { IRAPT_DEFAULTS } from './irapt/settings.js';
+import { HALF_BAND_HZ, IRAPT_DEFAULTS, STEADY_HZ } from './irapt/settings.js';
 import { IraptTracker } from './irapt/tracker.js';
 import { type Method, type MethodSettings, RANGE_SLACK } from './method.js';
 import type { TrackMethod, TrackOptions } from './options.js';
@@ -51,7 +51,7 @@ function createIrapt({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }: Me
   const stepSeconds = hopFrames / sampleRate;
   // Its limits are for each step, and in lags, so they scale with the step and the rate.
   const stepShare = stepSeconds / IRAPT_DEFAULTS.harmonicsEstimationIntervalSeconds;
-  return new VoicedIrapt({
+  const settings = {
     ...IRAPT_DEFAULTS,
     sampleRate,
     minHz,
@@ -60,7 +60,9 @@ function createIrapt({ sampleRate, hopFrames, minHz, maxHz, lookaheadSteps }: Me
     candidateSelectionWindowSeconds: (lookaheadSteps + 1) * stepSeconds,
     candidateStepDecay: IRAPT_DEFAULTS.candidateStepDecay ** stepShare,
     candidateMaxJump: Math.ceil((IRAPT_DEFAULTS.candidateMaxJump * stepShare * sampleRate) / IRAPT_DEFAULTS.sampleRate),
-  });
+  };
+  // In a range for speech, a low voice glides too fast for narrow bands. Only notes that would be lost get them.
+  return new VoicedIrapt(settings, minHz < IRAPT_DEFAULTS.minHz ? STEADY_HZ : 2 * HALF_BAND_HZ);
 }
 
 /** The method, at a rate at which its steps are whole frames, and the track's hop is whole steps. */

@@ -38,6 +38,33 @@ describe.each(METHODS)('%s', (method) => {
     assertNear(track.energy[30], 0.125, 0.003, 'mean square');
   });
 
+  test('a bass note anywhere in the range is read within 3 cents', () => {
+    forAll(fc.tuple(ratioBetween(20, 49), ratioBetween(1.02, 4)), 20, ([minHz, ratio]) => {
+      const { hz } = trackOf(harmonicTone({ sampleRate, seconds: 1, hz: ratio * minHz }), { method, minHz });
+      assertBelow(worstCents(between(hz, 0.3, 0.7), ratio * minHz), 3, 'cents');
+    });
+    assertBelow(
+      worstCents(between(trackOf(harmonicTone({ ...span, hz: 55 }), { method }).hz, 0.2, 0.4), 55),
+      3,
+      'cents',
+    );
+  });
+
+  test('a plucked bass line is followed from note to note', () => {
+    const notesHz = [41.2, 82.41, 55, 30.87, 123.47, 49];
+    const pluck = (hz) =>
+      harmonicTone({ sampleRate, seconds: 0.4, hz }).map(
+        (sample, frame) => sample * Math.exp((-3 * frame) / sampleRate),
+      );
+    const { hz } = trackOf(joined(notesHz.map(pluck)), { method, minHz: 30 });
+    for (const [index, noteHz] of notesHz.entries()) {
+      // Frames whose five periods on either side lie within the note.
+      const edgeFrames = Math.ceil(500 / noteHz);
+      const held = hz.subarray(40 * index + edgeFrames, 40 * (index + 1) - edgeFrames);
+      assertBelow(worstCents([...held], noteHz), 5, `cents from ${noteHz} Hz`);
+    }
+  });
+
   test('a glide of 1000 Hz a second is followed on time', () => {
     const glide = sampled({ sampleRate, seconds: 0.3 }, (seconds) => {
       const radians = 2 * Math.PI * (120 * seconds + 500 * seconds ** 2);

@@ -39,6 +39,7 @@ test('the correlation and the refined pitch are those of the plain formulas', ()
     const signal = new SlidingWindow(workspace, 1, samples.length);
     const bands = new Bands(workspace, sampleRate, geometry);
     heap.f32.set(samples, signal.index(0));
+    signal.endFrame = samples.length;
     bands.measure(signal, STEP);
 
     const plain = plainBands(samples, STEP * geometry.hopFrames);

@@ -1,4 +1,4 @@
-import { RealFft } from '../../../dsp/fft.js';
+import { nearestFftSize, RealFft } from '../../../dsp/fft.js';
 import { lowPassTap } from '../../../dsp/formulas.js';
 import { iraptKernels } from '../../../dsp/generated/irapt.js';
 import { spectrumKernels } from '../../../dsp/generated/spectrum.js';
@@ -15,13 +15,20 @@ export const HARMONIC_TOLERANCE = 0.1;
  * A Hamming-windowed sinc. Its length is even, so that two of them, one frame apart, straddle a whole frame. Its gain
  * makes the bands' squared amplitudes add up to the signal's mean square (Parseval).
  */
-function bandFilter(sampleRate: number, { reachFrames, fftSize }: IraptGeometry): Float32Array {
+function bandFilter(halfBandTurns: number, reachFrames: number, fftSize: number): Float32Array {
   const taps = Float32Array.from({ length: 2 * reachFrames }, (_, tap) => {
     const frames = tap + 0.5 - reachFrames;
-    return (0.54 + 0.46 * Math.cos((Math.PI * frames) / reachFrames)) * lowPassTap(HALF_BAND_HZ / sampleRate, frames);
+    return (0.54 + 0.46 * Math.cos((Math.PI * frames) / reachFrames)) * lowPassTap(halfBandTurns, frames);
   });
   const gain = Math.sqrt(2 / (fftSize * taps.reduce((sum, tap) => sum + tap * tap, 0)));
   return taps.map((tap) => gain * tap);
+}
+
+/** Bands of one width. There are as many of each, so narrower ones cover only the lower part of the spectrum. */
+interface FilterBank {
+  readonly fft: RealFft;
+  readonly filter: Rows;
+  readonly windowed: Rows;
 }
 
 /**
@@ -35,9 +42,8 @@ export class Bands {
   private readonly geometry: IraptGeometry;
   private readonly firstBin: number;
   private readonly count: number;
-  private readonly fft: RealFft;
-  private readonly filter: Rows;
-  private readonly windowed: Rows;
+  /** The paper's bands, then those of half the width, a third and so on. */
+  private readonly banks: FilterBank[] = [];
   /** Real and imaginary parts, half a frame before the step and then half a frame after it. */
   private readonly spectra: Rows;
   private readonly cosines: Rows;
@@ -46,36 +52,42 @@ export class Bands {
   private readonly correlations: Rows;
   private readonly energies: Float64Array;
 
-  constructor(workspace: Workspace, sampleRate: number, geometry: IraptGeometry) {
+  constructor(workspace: Workspace, sampleRate: number, geometry: IraptGeometry, maxNarrowing = 1) {
     const { fftSize, windowSteps } = geometry;
     this.sampleRate = sampleRate;
     this.geometry = geometry;
     // Every band lies wholly between 0 Hz and Nyquist.
     this.firstBin = Math.ceil((HALF_BAND_HZ * fftSize) / sampleRate);
     this.count = fftSize / 2 + 1 - 2 * this.firstBin;
-    this.fft = new RealFft(workspace, fftSize);
-    this.filter = new Rows(workspace, 1, 2 * geometry.reachFrames);
-    this.windowed = new Rows(workspace, 1, fftSize);
-    this.spectra = new Rows(workspace, 4, this.fft.bins);
+    for (let narrowing = 1; narrowing <= maxNarrowing; narrowing++) {
+      const size = nearestFftSize(narrowing * fftSize);
+      const filter = new Rows(workspace, 1, 2 * narrowing * geometry.reachFrames);
+      this.banks.push({ fft: new RealFft(workspace, size), filter, windowed: new Rows(workspace, 1, size) });
+    }
+    this.spectra = new Rows(workspace, 4, this.banks[maxNarrowing - 1].fft.bins);
     this.cosines = new Rows(workspace, 1, 3 * this.count);
     this.bands = new Rows(workspace, 2 * windowSteps, this.count);
     this.correlations = new Rows(workspace, windowSteps, geometry.candidates);
     this.energies = new Float64Array(windowSteps);
     workspace.open();
-    this.filter.set(0, bandFilter(sampleRate, geometry));
+    for (const [index, { filter, windowed }] of this.banks.entries()) {
+      filter.set(0, bandFilter(HALF_BAND_HZ / (index + 1) / sampleRate, filter.length / 2, windowed.length));
+    }
   }
 
   /**
-   * Measures a step, and returns the address of its correlation at each candidate's lag.
+   * Measures a step, and returns the address of its correlation at each candidate's lag. A filter that would reach past
+   * the end of the signal ends there instead.
    * @realtime
    */
-  measure(signal: SlidingWindow, step: number): number {
-    const { kernels, spectra, windowed, count, firstBin } = this;
-    const { hopFrames, reachFrames, shortestLag, lagStep, candidates, windowSteps } = this.geometry;
+  measure(signal: SlidingWindow, step: number, narrowing = 1): number {
+    const { kernels, spectra, count, firstBin } = this;
+    const { fft, filter, windowed } = this.banks[narrowing - 1];
+    const { hopFrames, shortestLag, lagStep, candidates, windowSteps } = this.geometry;
+    const firstFrame = Math.min(step * hopFrames - filter.length / 2, signal.endFrame - filter.length - 1);
     for (let shift = 0; shift < 2; shift++) {
-      const samples = signal.address(step * hopFrames - reachFrames + shift);
-      this.multiply(samples, this.filter.at(), windowed.at(), this.filter.length);
-      this.fft.forward(windowed.at(), spectra.at(2 * shift), spectra.at(2 * shift + 1));
+      this.multiply(signal.address(firstFrame + shift), filter.at(), windowed.at(), filter.length);
+      fft.forward(windowed.at(), spectra.at(2 * shift), spectra.at(2 * shift + 1));
     }
     const slot = step % windowSteps;
     const bands = this.bands.at(2 * slot);

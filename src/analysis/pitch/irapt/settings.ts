@@ -48,6 +48,14 @@ export const IRAPT_DEFAULTS: IraptSettings = {
 /** Half the width of a band. It parts the harmonics of any pitch above about 70 Hz. */
 export const HALF_BAND_HZ = 35;
 
+/** From here up the bands are narrow enough for a steady pitch not to waver. */
+export const STEADY_HZ = 100;
+
+/** How many times narrower the bands must be for a pitch. */
+export function narrowingFor(hz: number): number {
+  return Math.ceil(STEADY_HZ / hz);
+}
+
 /** The sizes that follow from the settings. A step is the time of one estimate, and a lag is in frames. */
 export class IraptGeometry {
   readonly hopFrames: number;

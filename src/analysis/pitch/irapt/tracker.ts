@@ -3,8 +3,9 @@ import { heap } from '../../../dsp/heap.js';
 import { SlidingWindow, TINY_SAMPLE } from '../../../dsp/sliding-window.js';
 import { Workspace } from '../../../dsp/workspace.js';
 import { Bands, HARMONIC_TOLERANCE } from './bands.js';
+import { BassWatch } from './bass.js';
 import { PathSearch } from './path-search.js';
-import { HALF_BAND_HZ, IraptGeometry, type IraptSettings } from './settings.js';
+import { HALF_BAND_HZ, IraptGeometry, type IraptSettings, narrowingFor } from './settings.js';
 import { TimeWarp } from './time-warp.js';
 
 /**
@@ -25,6 +26,7 @@ export class IraptTracker {
   private readonly behindFrames: number;
   private readonly signal: SlidingWindow;
   protected readonly bands: Bands;
+  private readonly bass: BassWatch | undefined;
   private readonly search: PathSearch;
   private readonly warp: TimeWarp;
   /** Rings, by step: the best path's candidates, and what they stand for. They reach as far back as the warp does. */
@@ -33,7 +35,8 @@ export class IraptTracker {
   private readonly confidences: Float64Array;
   private finalHz = 0;
 
-  constructor(settings: IraptSettings) {
+  /** Notes under `bassHz` get narrower bands than the paper's. */
+  constructor(settings: IraptSettings, bassHz = 0) {
     const { workspace } = this;
     const { sampleRate } = settings;
     const geometry = new IraptGeometry(settings);
@@ -42,13 +45,17 @@ export class IraptTracker {
     this.settings = settings;
     this.hopFrames = hopFrames;
     this.windowSteps = windowSteps;
-    this.bands = new Bands(workspace, sampleRate, geometry);
+    const hasBass = settings.minHz < bassHz;
+    const maxNarrowing = hasBass ? narrowingFor(settings.minHz) : 1;
+    this.bands = new Bands(workspace, sampleRate, geometry, maxNarrowing);
+    this.bass = hasBass ? new BassWatch(workspace, settings, geometry, bassHz) : undefined;
     this.search = new PathSearch(workspace, settings, geometry);
     this.warp = new TimeWarp(workspace, { sampleRate, lowestHz, hopFrames, toleranceHz: HALF_BAND_HZ });
 
     const openFrames = (windowSteps - 1) * hopFrames;
-    this.aheadFrames = Math.max(reachFrames, this.warp.reachFrames - openFrames);
-    this.behindFrames = Math.max(reachFrames, this.warp.reachFrames);
+    // The longest filter may lag by one reach, so that the usual ranges wait no longer for it.
+    this.aheadFrames = Math.max(reachFrames, (maxNarrowing - 1) * reachFrames, this.warp.reachFrames - openFrames);
+    this.behindFrames = Math.max(hasBass ? (maxNarrowing + 1) * reachFrames : reachFrames, this.warp.reachFrames);
     this.input = new Float32Array(Math.max(hopFrames, this.aheadFrames + 1));
     // Twice what it must hold, so that it seldom slides.
     this.signal = new SlidingWindow(workspace, 1, 2 * (this.behindFrames + openFrames + this.input.length));
@@ -72,7 +79,10 @@ export class IraptTracker {
     this.workspace.open();
     this.load();
     const step = ++this.newestStep;
-    this.traceBack(this.search.extend(step, this.bands.measure(this.signal, step)));
+    const narrowing = this.bass?.narrowingAt(this.signal, step);
+    const correlation = this.bands.measure(this.signal, step, narrowing);
+    this.bass?.dampMultiples(correlation);
+    this.traceBack(this.search.extend(step, correlation));
     if (this.finalStep >= 0) this.refineFinalStep();
   }
 
