@@ -82,7 +82,7 @@ export function addSine(
   let index = f32x4(0, 1, 2, 3);
   for (let at = 0; at < count << 2; at += 16, index = f32x4.add(index, constant(4))) {
     const share = inline.always(windowAt(mulAdd(constant(start), index, constant(step)), lift));
-    const samples = sine(mulAdd(constant(turns), index, constant(turnsStep)));
+    const samples = inline.always(sine(mulAdd(constant(turns), index, constant(turnsStep))));
     const added = f32x4.mul(f32x4.mul(share, constant(gain)), samples);
     v128.store(sum + at, f32x4.add(v128.load(sum + at), v128.and(added, f32x4.lt(index, constant(f32(count))))));
   }

@@ -108,6 +108,21 @@ test.each([48_000, 22_050, 16_000, 11_025, 8000])(
   },
 );
 
+// With a period of 12.5 frames and harmonics up to Nyquist, five cycles repeat far better at a whole lag than one does.
+test.fails('live, a pulse train near A6 lands within 2 cents too', () => {
+  const sampleRate = 22_050;
+  for (const cents of [-40, -24, -12, 12, 28, 40]) {
+    const hz = hzOf(93 + cents / 100);
+    const pulses = sampled({ sampleRate, seconds: 0.5 }, (seconds) =>
+      mean([1, 2, 3, 4, 5, 6].map((k) => 0.5 * Math.sin(2 * Math.PI * k * hz * seconds))),
+    );
+    const output = live(pulses, { sampleRate, retuneMs: 0 }).subarray(0.2 * sampleRate, 0.4 * sampleRate);
+    const spectrum = spectrumOf(output, sampleRate);
+    const fundamental = { ...spectrum, power: spectrum.power.slice(0, 2600 / spectrum.binHz) };
+    expect(Math.abs(centsBetween(1760, strongestHz(fundamental)))).toBeLessThan(2);
+  }
+});
+
 test('a harmony a fifth up leaves the formants where they were', () => {
   const harmony = tuned(HELD, { scale: 'C major', shiftDegrees: 4 });
   expect(Math.abs(trackedCentsOff(harmony, 55, 0.3, 0.9))).toBeLessThan(5);

@@ -67,6 +67,7 @@ export class GrainPlanner {
   restart(stretchedFrame: number, inputFrame: number): void {
     this.anchors.restart(inputFrame);
     this.pair.to.placeUnmarked(stretchedFrame, inputFrame - stretchedFrame, -Infinity);
+    this.tone.restart();
     this.seed = 1;
     this.alignedAnchorFrame = -1;
     this.guidedFrame = -Infinity;
@@ -109,7 +110,7 @@ export class GrainPlanner {
 
   private findTone(grain: Grain): void {
     const frame = Math.min(grain.inputFrame, this.loadedFrame - grain.periodFrames);
-    this.tone.find(grain, frame, this.marks.differenceOf(Math.floor(grain.markIndex)));
+    this.tone.find(grain, frame, this.marks.differenceOf(Math.floor(grain.markIndex)), this.pair.pitchRatio);
   }
 
   /** Whether the input may begin with a note whose marks no grain has reached. Only a jump from a mark is in phase. */

@@ -30,6 +30,8 @@ const MIN_FINE_FRAMES = 32;
 const PARABOLA_ERROR_FRAMES = 0.03;
 /** Half a cent. A period that may be further off is refined. */
 const PERIOD_TOLERANCE = 0.0003;
+/** Where cycles differ by more than this share of the dip's second difference, noise outweighs the parabola's error. */
+const NOISY_BENDS = 0.5;
 /** Pre-emphasis that sharpens the glottal pulses: 6 dB an octave above this. */
 const PULSE_EMPHASIS_HZ = 2000;
 /** A pulse rings on, so its mark lies this share of a period after the centre of the pre-emphasised energy. */
@@ -245,8 +247,9 @@ export class PeriodFinder {
     const shift = vertexShift(values[at - 1], values[at], values[at + 1]) || 0;
     this.difference = Math.max(0, values[at] - (shift * (values[at - 1] - values[at + 1])) / 4);
     const periodFrames = lag + best + shift;
-    // The dip's fourth difference over its second is the mean of 2 − 2 cos ω, which is at most 4.
     const bend = values[at - 1] - 2 * values[at] + values[at + 1];
+    if (this.difference > NOISY_BENDS * bend) return periodFrames;
+    // The dip's fourth difference over its second is the mean of 2 − 2 cos ω, which is at most 4.
     const isInside = Math.abs(best) < slackFrames - 1;
     const brightness = isInside ? Math.min(4, 4 - (values[at - 2] - 2 * values[at] + values[at + 2]) / bend) : 4;
     const isExact = PARABOLA_ERROR_FRAMES * brightness < PERIOD_TOLERANCE * periodFrames;

@@ -13,6 +13,8 @@ import type { Spans } from './spans.js';
 
 /** The share of the tone that is taken out goes from none to all as the other harmonics fall from −12 to −22 dB. */
 const REST_AMPLITUDES: Ramp = [0.25, 0.08];
+/** The harmonics that PSOLA adds grow with the shift. Under this share of the pitch, fainter ones of its own mask them. */
+const FULL_SHIFT = 0.1;
 /** Half a cycle on, a wave that is worth a fit correlates with itself this well, as a share of what a sinusoid does. */
 const LEAST_LIKENESS = 0.8;
 /** The period of a note above the engine's range holds up to this many of its cycles. */
@@ -25,6 +27,8 @@ export class PureTone {
   private readonly spans: Spans;
   /** A windowed channel, and a sinusoid to hold against it. */
   private readonly rows: Rows;
+  /** Grains centred before this stretched frame follow one that had no tone, and are taken to have none either. */
+  private dueFrame = -Infinity;
 
   constructor({ workspace, input }: EngineContext, spans: Spans, maxPeriodFrames: number) {
     this.input = input;
@@ -32,23 +36,30 @@ export class PureTone {
     this.rows = new Rows(workspace, 2, 2 * maxPeriodFrames + 2);
   }
 
+  restart(): void {
+    this.dueFrame = -Infinity;
+  }
+
   /**
    * Gives `grain` its tone, if it has one, from the two cycles around `frame`. `noiseShare` of their power does not
-   * repeat.
+   * repeat, and their pitch is to move by `ratio`.
    * @realtime
    */
-  find(grain: Grain, frame: number, noiseShare: number): void {
-    const { periodFrames } = grain;
+  find(grain: Grain, frame: number, noiseShare: number, ratio: number): void {
+    const { periodFrames, centreFrame } = grain;
+    if (centreFrame < this.dueFrame) return;
+    const masking = Math.max(1, FULL_SHIFT / Math.abs(ratio - 1));
     const maxCycles = periodFrames < this.spans.highPeriod ? MAX_CYCLES : 1;
     for (let cycles = 1; cycles <= maxCycles && 2 * cycles < periodFrames; cycles++) {
       if (!this.mayBeTone(frame, periodFrames, periodFrames / cycles)) continue;
       const restShare = this.fit(grain, frame, cycles / periodFrames) - noiseShare;
-      const share = ramp(Math.sqrt(Math.max(0, restShare)), REST_AMPLITUDES);
+      const share = ramp(Math.sqrt(Math.max(0, restShare)) * masking, REST_AMPLITUDES);
       if (!(share > 0)) continue;
       grain.toneShare = share;
       grain.toneTurnsPerFrame = cycles / periodFrames;
       return;
     }
+    this.dueFrame = centreFrame + this.spans.toneStep;
   }
 
   private mayBeTone(frame: number, periodFrames: number, cycleFrames: number): boolean {

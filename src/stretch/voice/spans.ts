@@ -9,6 +9,8 @@ const NORMAL_MS = {
   /** Periods under this are also sought at the full rate: always where the coarse period is short, or else this often. */
   highPeriod: 1.1,
   highStep: 20,
+  /** A voice that is no pure tone is tested again this much later. */
+  toneStep: 20,
   /** The window of the coarse period search. Less mistakes a formant for the pitch, and more blurs a glide. */
   match: 24,
   /** The shortest window of the fine search. */
