@@ -5,6 +5,7 @@ import { clamp } from '../../core/samples.js';
 import { CAPABILITIES } from '../capabilities.js';
 import { type EngineContext, hopRatioBetween } from '../engine.js';
 import { GainCompensation } from './gain-compensation.js';
+import type { Grain } from './grain.js';
 import { DELAY_TAPS } from './grain-mixer.js';
 import { GrainPair, SAME_FRAMES } from './grain-pair.js';
 import type { PitchGuide } from './guide.js';
