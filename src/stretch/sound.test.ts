@@ -77,12 +77,19 @@ describe.each(ENGINES)('%s', (engine) => {
   });
 
   test('a note stays in tune at every sample rate', () => {
-    for (const rate of [1000, 8000, 22_050, 44_100, 96_000, 768_000]) {
-      // Splices on whole frames would detune a period of 9.09 frames, so the lowest rate gets one of 10.
-      const hz = rate === 1000 ? 100 : 110;
-      const [output] = run([sine({ hz, seconds: 0.5, sampleRate: rate })], { tempo: 0.8, semitones: 3 }, rate);
-      assertInTune(output, hz * pitchOf({ semitones: 3 }), rate, { rate });
+    for (const rate of [8000, 22_050, 44_100, 96_000, 768_000]) {
+      const [output] = run([sine({ hz: 110, seconds: 0.5, sampleRate: rate })], { tempo: 0.8, semitones: 3 }, rate);
+      assertInTune(output, 110 * pitchOf({ semitones: 3 }), rate, { rate });
     }
+  });
+
+  // `fast` splices on whole frames, and a low note gives it few to choose from.
+  (engine === 'fast' ? test.fails : test).each([
+    [1000, 110, 0.5],
+    [8000, 71.8, 2],
+  ])('at a rate of %i Hz, a note of %d Hz stays in tune at tempo %d', (rate, hz, tempo) => {
+    const [output] = run([sine({ hz, seconds: 2, sampleRate: rate })], { tempo }, rate);
+    assertInTune(output, hz, rate, { rate });
   });
 
   test('the most channels at the highest rate all keep their sound', () => {
