@@ -31,6 +31,9 @@ export interface Pipeline {
   readonly maxPeak: number;
 }
 
+/** A batch uses one processor for file after file, and new blocks would cost a short file a share of its time. */
+const blocksOf = /* @__PURE__ */ new WeakMap<Processor, Float32Array[][]>();
+
 /** Runs all that `reader` holds through `processor` into `writer`, in fixed memory. It does not end the writer. */
 export async function processStream(
   reader: AudioReader,
@@ -38,8 +41,8 @@ export async function processStream(
   writer: Pick<AudioWriter, 'write'>,
   onBlock?: (outputFrames: number) => void | Promise<void>,
 ): Promise<void> {
-  const input = newBlock(processor.inputChannels);
-  const output = newBlock(processor.outputChannels);
+  const [input, output] = blocksOf.get(processor) ?? [processor.inputChannels, processor.outputChannels].map(newBlock);
+  blocksOf.set(processor, [input, output]);
   const capacityFrames = output[0].length;
   let filledFrames = 0;
   let writtenFrames = 0;
