@@ -44,7 +44,7 @@ testPage('README.md', [], 'the command and the program write the same file', asy
 });
 
 testPage('docs/install.md', [], 'the first try finds a tempo', async (page) => {
-  expect((await typed(page)).stdout).toMatch(/tempo +[\d.]+ BPM/);
+  expect((await typed(page)).stdout).toMatch(/^format +mp3$.*^tempo +[\d.]+ BPM/ms);
 });
 
 testPage('docs/guides/practise.md', [], 'the song and its passage are slower', async (page) => {

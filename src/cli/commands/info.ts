@@ -14,8 +14,9 @@ const EXAMPLES = ['glissa info song.wav --json --bpm --key'];
 function table(audio: FileDescription): string {
   const mask = audio.channelMask === undefined ? '' : ` (mask 0x${audio.channelMask.toString(16)})`;
   const depth = typeof audio.bitDepth === 'number' ? `${audio.bitDepth} bits` : audio.bitDepth;
+  const coding = audio.codec === audio.format ? audio.format : `${audio.format}, ${audio.codec}`;
   const rows = [
-    ['format', `${audio.format}, ${audio.codec}${depth ? `, ${depth}` : ''}`],
+    ['format', `${coding}${depth ? `, ${depth}` : ''}`],
     ['sample rate', `${audio.sampleRate} Hz`],
     ['channels', `${audio.channels}${mask}`],
     ['duration', `${clockText(audio.durationSeconds, 3)} (${audio.frames} frames)`],
