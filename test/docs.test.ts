@@ -1,7 +1,7 @@
 // Runs the manual's programs against the built package, and checks its links and tables.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { judgeMoments } from '../bench/judge/moments/command.js';
@@ -65,7 +65,7 @@ function anchorsOf(page) {
   );
 }
 
-test('links between the pages lead to a file, and to a heading in it', () => {
+test('links between the pages lead to a file of the package, and to a heading in it', () => {
   const links = PAGES.flatMap((page) =>
     found(page, /\]\((?!https?:)([^) ]+)\)(?!:)/g).map((link) => {
       const [file, anchor] = link.split('#');
@@ -76,6 +76,9 @@ test('links between the pages lead to a file, and to a heading in it', () => {
   const leadsSomewhere = ({ target, anchor }) =>
     existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor));
   expect(links.filter((link) => !leadsSomewhere(link))).toEqual([]);
+
+  const packed = ['README.md', ...JSON.parse(textOf('package.json')).files];
+  expect(links.filter(({ target }) => !packed.includes(target.split(sep)[0]))).toEqual([]);
 });
 
 test('docs/licences.md names every package that glissa can load', () => {
