@@ -36,11 +36,9 @@ testWithProgram('chromium', 'the decks of the guide start in step, come in on a 
   const program = blocksOf('docs/guides/decks.md', 'js')
     .join('')
     .replace('new AudioContext();', 'await kit.recordedContext(); await context.suspend();');
-  const imports = { glissa: '/dist/index.js', 'glissa/web': '/dist/web.js' };
+  const markup = blocksOf('docs/guides/decks.md', 'html')[0].replaceAll('./node_modules/glissa/', '/');
   const { origin } = await openSite({
-    '/index.html': {
-      body: KIT_PAGE.replace('<script', `<script type="importmap">${JSON.stringify({ imports })}</script><script`),
-    },
+    '/index.html': { body: KIT_PAGE.replace('<script', `${markup}<script`) },
     '/decks.js': { body: `${program}Object.assign(globalThis, { a, b, cue, crossfade, spinBack });` },
     '/a.mp3': await songOf(0, 120, 0.1),
     '/b.mp3': await songOf(1, 104, 0.37),
@@ -68,11 +66,14 @@ testWithProgram('chromium', 'the decks of the guide start in step, come in on a 
     }
   }
 
-  assertInStep(await heardAfter(2.2, "import('/decks.js').then(() => {})"));
+  await page.getByRole('button', { name: 'Play' }).click();
+  await page.waitForFunction('globalThis.cue !== undefined');
+  assertInStep(await heardAfter(2.2, ''));
   await heardAfter(0.3, 'b.player.stop()');
   assertInStep(await heardAfter(4, 'cue(b, a)'));
   const [left, right] = await heardAfter(1.5, 'crossfade(1); spinBack(b)');
   assertBelow(peak(span(left, 0.1)), 0.01, 'peak of the first deck');
   expect(peak(span(right, 0, 1))).toBeGreaterThan(0.1);
   assertBelow(peak(span(right, 1.3)), 0.01, 'peak after the spin');
+  assertInStep(await heardAfter(4, 'crossfade(0.5); cue(b, a)'));
 });
