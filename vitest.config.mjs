@@ -13,6 +13,9 @@ const ISOLATED = [
 process.env.MALLOC_MMAP_THRESHOLD_ ??= `${2 ** 25}`;
 process.env.MALLOC_TRIM_THRESHOLD_ ??= `${2 ** 30}`;
 
+// As in src/cli/optimiser.ts: most code of a test is done before optimising it would pay.
+const execArgv = process.versions.node.startsWith('20.') ? ['--interrupt-budget=500000'] : [];
+
 export default defineConfig({
   test: {
     // The default leaves a core idle, which is half of a small machine.
@@ -26,7 +29,13 @@ export default defineConfig({
       // The rest share processes, and so load and compile the product once.
       {
         extends: true,
-        test: { name: 'shared', include: ['{src,bench,test}/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+        test: {
+          name: 'shared',
+          include: ['{src,bench,test}/**/*.test.ts'],
+          exclude: ISOLATED,
+          isolate: false,
+          execArgv,
+        },
       },
     ],
   },

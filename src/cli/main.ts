@@ -10,6 +10,7 @@ import { adviceFor } from './advice.js';
 import type { DropIn, ExitCodes } from './drop-ins/drop-in.js';
 import { useFlagsOf } from './flags.js';
 import { addNotes } from './help.js';
+import { optimiseLater } from './optimiser.js';
 import { print, sayAs, withoutPasswords } from './report.js';
 
 /** Each is loaded only when it is named, or for the list in the help. */
@@ -122,6 +123,7 @@ function failUnfinished(): void {
   process.exitCode = 1;
 }
 
+optimiseLater();
 process.once('beforeExit', failUnfinished).once('exit', prepareToExit);
 // Not awaited, since the command is built as CommonJS.
 void run(commandLine(process.argv)).finally(() => {

@@ -12,7 +12,6 @@ import { isPath, type OptionKinds } from '../../node/jobs/option-kinds.js';
 import { BatchProgress } from '../batch-progress.js';
 import { flagOf, type GivenFlag, givenFlags, optionsFrom, optionsOf } from '../flags.js';
 import { addNotes, span } from '../help.js';
-import { optimiseLater } from '../optimiser.js';
 import { addOverwriteFlag } from '../overwrite.js';
 import { ENDING_SIGNALS } from '../progress.js';
 import { say, sayAs } from '../report.js';
@@ -115,7 +114,6 @@ async function runAndReport(batch: JobOptions): Promise<void> {
       sayAs(kind, text);
     },
   };
-  optimiseLater();
   try {
     await runBatchWorded({ ...batch, ...control } as BatchOptions, { nameOf: flagOf, flagsOf });
   } catch (error) {
