@@ -180,6 +180,10 @@ static void obey(const char *command) {
     stream_at = kept[0], CALL(component, save, &stream), kept_ends[0] = stream_at;
     stream_at = kept[1], CALL(controller, save, &stream), kept_ends[1] = stream_at;
     printf("%.*s\n", (int)(kept_ends[0] - kept[0]), kept[0]);
+  } else if (!strcmp(command, "saved-controller")) {
+    putchar('"');
+    for (char *at = kept[1]; at < kept_ends[1]; at++) printf("%02x", (unsigned char)*at);
+    puts("\"");
   } else if (!strcmp(command, "load")) {
     // As within a preset file, where more follows.
     stream_at = kept[0], stream_end = strcpy(kept_ends[0], "List") + 4, printf("%d\n", CALL(component, load, &stream));

@@ -190,6 +190,10 @@ testWithProgram('cc', 'a preset is chosen in a block or at the controller, and d
   ]);
 });
 
+testWithProgram('cc', "the controller's state in a DAW's project stays the program's number, in four bytes", () => {
+  expect(daw([`show ${PROGRAM} as 1`, 'save', 'saved-controller']).at(-1)).toBe('01000000');
+});
+
 testWithProgram('cc', 'the host is told once when the latency changes with the sample rate', () => {
   const results = daw([START, 'latency', 'activate 44100', 'activate 44100', 'latency']);
   expect(results).toEqual([480, { restart: VST3_LATENCY_CHANGED }, 441]);
