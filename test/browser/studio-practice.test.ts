@@ -30,9 +30,16 @@ test('settings belong to their recording, and two tabs keep each other’s marke
   await press(other.page, 's ArrowRight ArrowRight m');
   await button('Go to marker 3').waitFor();
   // The loop and its switch are remembered together.
-  await press(other.page, 'l l');
-  await press(page, 'l x');
-  await press(other.page, 'l');
+  const storedIn = (tab) => tab.evaluate(() => JSON.stringify(Object.entries(localStorage).sort()));
+  for (const [tab, keys] of [
+    [other.page, 'l l'],
+    [page, 'l x'],
+    [other.page, 'l'],
+  ]) {
+    await press(tab, keys);
+    // The browser takes a moment to show one tab's storage to the other, less than a person takes to change tabs.
+    await expect.poll(async () => (await storedIn(page)) === (await storedIn(other.page)), PATIENT).toBe(true);
+  }
   await page.reload();
   await button('Go to marker 3').waitFor();
   expect(await page.locator('.stage .loop:not(.off)').count()).toBe(1);
