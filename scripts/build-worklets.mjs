@@ -31,6 +31,9 @@ const UNUSED_BY_PLUGINS = {
     export const checkPitchMap = () => new Points(), retimedPitchMap = undefined;`,
   'time-map.ts': `import { Points } from './points.js';
     export const checkTimeMap = () => new Points().add(0, 0); export function runsBackwards() { return false; }`,
+  // Only the corrector has a windowed sinc, and that never resamples.
+  'sinc.ts': 'export const sincKernels = () => undefined;',
+  'periodic-interpolator.ts': `export { SincInterpolator as PeriodicInterpolator } from './sinc-interpolator.js';`,
   'tape.ts': absent('Tape'),
   'splices.ts': `${absent('Splices')} export const hasSplices = () => false;`,
 };

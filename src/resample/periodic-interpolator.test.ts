@@ -6,7 +6,8 @@ import { Workspace } from '../dsp/workspace.js';
 import { assertBelow, assertSameSamples, peak } from '../testing/measures.js';
 import { between, forAll, ratioBetween } from '../testing/properties.js';
 import { mix, scaled, whiteNoise } from '../testing/signals.js';
-import { nearRatio, PeriodicInterpolator } from './periodic-interpolator.js';
+import { nearRatio } from './near-ratio.js';
+import { PeriodicInterpolator } from './periodic-interpolator.js';
 import { LIVE_SINC } from './sinc-design.js';
 import { SincInterpolator } from './sinc-interpolator.js';
 

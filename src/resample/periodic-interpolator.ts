@@ -4,13 +4,10 @@ import { clamp, roundUp } from '../core/samples.js';
 import { periodicKernels } from '../dsp/generated/periodic.js';
 import { heap } from '../dsp/heap.js';
 import type { SlidingWindow } from '../dsp/sliding-window.js';
+import { periodOf } from './near-ratio.js';
 import type { SincDesign } from './sinc-design.js';
 import { SincInterpolator, type Walk } from './sinc-interpolator.js';
 
-/** 0.03 cents: a hundredth of what the ear can tell apart, and enough for every whole semitone within an octave. */
-export const RATIO_TOLERANCE = 1.7e-5;
-/** A fifth down needs 442 frames, whose taps just fit the table. */
-const MAX_PERIOD_FRAMES = 448;
 const TABLE_BYTES = 96 * 1024;
 /** A shorter period is drawn several times over, to spread the cost of a call. */
 const MIN_PERIOD_FRAMES = 96;
@@ -20,24 +17,6 @@ const STEADY_FRAMES = 2048;
 const GROUP_FRAMES = 4;
 /** A group reads up to this far past the frames that its first needs, with taps of 0. That limits the step. */
 const OVERRUN_FRAMES = 16;
-
-/** The denominator of the first convergent of `ratio`'s continued fraction that is within `tolerance`, or 0. */
-function periodOf(ratio: number, tolerance: number): number {
-  for (let rest = ratio, before = 0, period = 1; period <= MAX_PERIOD_FRAMES; ) {
-    if (Math.abs(Math.round(ratio * period) / period - ratio) <= tolerance * ratio) return period;
-    rest = 1 / (rest - Math.floor(rest));
-    const next = Math.floor(rest) * period + before;
-    before = period;
-    period = next;
-  }
-  return 0;
-}
-
-/** A ratio of small whole numbers within `RATIO_TOLERANCE` of `step`, or else `step`. */
-export function nearRatio(step: number): number {
-  const period = periodOf(step, RATIO_TOLERANCE);
-  return period > 0 ? Math.round(step * period) / period : step;
-}
 
 /** A `SincInterpolator` that is more than twice as fast on a long walk at a step that `nearRatio` gave. */
 export class PeriodicInterpolator extends SincInterpolator {

@@ -3,7 +3,7 @@
 //   input ── engine ──▶ stretched ── resampler ──▶ output
 //
 // The timeline ties them together. It is a list of segments, and within each all three move at steady rates.
-import { nearRatio } from '../resample/periodic-interpolator.js';
+import { nearRatio } from '../resample/near-ratio.js';
 
 // A segment is six numbers: where it starts on each axis, its input and stretched frames per output frame,
 // and the factor by which the engine moves the formants against the pitch.

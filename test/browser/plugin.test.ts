@@ -2,7 +2,7 @@
 import { expect } from 'vitest';
 import Clipper from '../../examples/plugins/clipper.js';
 import Synth from '../../examples/plugins/synth.js';
-import { Host, PitchShiftPlugin } from '../../src/plugin/index.js';
+import { Host, PitchShiftPlugin, TunePlugin } from '../../src/plugin/index.js';
 import { assertSameSamples, peak } from '../../src/testing/measures.js';
 import { busySignal, silence } from '../../src/testing/signals.js';
 import { sampleRate } from './page.js';
@@ -61,6 +61,7 @@ for (const [plugin, source, parameters, notes] of [
   ['/clipper.js', Clipper, { threshold: 0.1 }, []],
   ['/synth.js', Synth, { gain: -7.3, release: 33.3 }, NOTES],
   ['pitch-shift', PitchShiftPlugin, { semitones: 3.3, preserveFormants: 1 }, NOTES],
+  ['tune', TunePlugin, { retuneMs: 0, shiftDegrees: 3 }, NOTES],
 ]) {
   testWithPlugins(`${plugin} gives the same samples in Node, as a node and as a WAM`, {}, async (page) => {
     const direct = renderInNode(source, parameters, notes);
