@@ -1,6 +1,6 @@
 // The passes of the resampler's FFT, for either precision. src/resample/block-fft.ts explains the method.
 import { dft, PLAIN, TWIDDLED } from './butterflies';
-import { add, im, mul, POINT_BYTES, re, sub } from './points';
+import { add, column, im, mul, POINT_BYTES, re, sub } from './points';
 import { cleaned } from './vector';
 
 /** For a point that is folded or unfolded: its place, and then its twist. */
@@ -96,16 +96,6 @@ export function dftPass<T>(radix: i32, isTwiddled: bool, at: usize, bytes: i32, 
       twiddleAt = twiddles;
     }
   } while (at < end);
-}
-
-/** Lane `lane` of each of the L vectors. Inlined for every lane, the calls share their first shuffles. */
-function column<T>(lane: i32, a: v128, b: v128, c: v128, d: v128): v128 {
-  if (sizeof<T>() === 4) {
-    const upper = lane < 2 ? v128.shuffle<f32>(a, b, 0, 4, 1, 5) : v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-    b = lane < 2 ? v128.shuffle<f32>(c, d, 0, 4, 1, 5) : v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-    a = upper;
-  }
-  return lane & 1 ? v128.shuffle<f64>(a, b, 1, 3) : v128.shuffle<f64>(a, b, 0, 2);
 }
 
 /** A part of a product with the group's twiddle for `lane`, from 1 on. With constant offsets, V8 saves registers. */

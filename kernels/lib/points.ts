@@ -31,3 +31,13 @@ export function storePoint(point: usize, real: v128, imaginary: v128): void {
   v128.store(point, real);
   v128.store(point, imaginary, 16);
 }
+
+/** Lane `lane` of each of the L vectors. Inlined for every lane, the calls share their first shuffles. */
+export function column<T>(lane: i32, a: v128, b: v128, c: v128, d: v128): v128 {
+  if (sizeof<T>() === 4) {
+    const upper = lane < 2 ? v128.shuffle<f32>(a, b, 0, 4, 1, 5) : v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+    b = lane < 2 ? v128.shuffle<f32>(c, d, 0, 4, 1, 5) : v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+    a = upper;
+  }
+  return lane & 1 ? v128.shuffle<f64>(a, b, 1, 3) : v128.shuffle<f64>(a, b, 0, 2);
+}

@@ -3,7 +3,7 @@
 // points, without a shuffle (Gentleman and Sande 1966, in place). One more pass parts the pairs and joins the 2L
 // spectra by a DFT of 2L. Its first stage needs no shuffle either, and leaves two halves that each fit the registers.
 import { dft, PLAIN, TWIDDLED, weigh } from './butterflies';
-import { add, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
+import { add, column, im, mul, POINT_BYTES, re, storePoint, sub } from './points';
 
 /** What the joining pass keeps for one value of k: two points. Its twiddles are as long. */
 const PAIR_BYTES = 2 * POINT_BYTES;
@@ -36,16 +36,6 @@ export function lastPass<T>(radix: i32, from: usize, to: usize, bytes: i32, toLe
     from += radix * POINT_BYTES;
     places += 4;
   } while (from < end);
-}
-
-/** Lane `lane` of each of the L vectors. Inlined for every lane, the calls share their first shuffles. */
-function column<T>(lane: i32, a: v128, b: v128, c: v128, d: v128): v128 {
-  if (sizeof<T>() === 4) {
-    const upper = lane < 2 ? v128.shuffle<f32>(a, b, 0, 4, 1, 5) : v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-    b = lane < 2 ? v128.shuffle<f32>(c, d, 0, 4, 1, 5) : v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-    a = upper;
-  }
-  return lane & 1 ? v128.shuffle<f64>(a, b, 1, 3) : v128.shuffle<f64>(a, b, 0, 2);
 }
 
 function twiddledRe<T>(real: v128, imaginary: v128, twiddle: usize): v128 {

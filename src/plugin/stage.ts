@@ -6,6 +6,11 @@ import type { HostOptions } from './host.js';
 import type { MidiEvent } from './info.js';
 import { Host, type HostedPlugin, type PluginSource } from './plugin.js';
 
+/** The indices of those of its `inputs` that are no side chain. */
+export function mainInputsOf(hosted: HostedPlugin, inputs: number): number[] {
+  return Array.from({ length: inputs }, (_, index) => index).filter((index) => !hosted.getInputInfo(index).isSideChain);
+}
+
 /** A plugin and its own arrays. A mono effect has one for each channel. */
 interface Copy {
   readonly hosted: HostedPlugin;
@@ -59,9 +64,7 @@ export class Stage {
     this.inputChannels = channels;
     this.pluginInputs = inputs;
     this.pluginOutputs = outputArrays(inputs, outputs);
-    this.mainInputs = Array.from({ length: inputs }, (_, index) => index).filter(
-      (index) => !first.getInputInfo(index).isSideChain,
-    );
+    this.mainInputs = mainInputsOf(first, inputs);
     const isMono = this.mainInputs.length === 1 && outputs === 1;
     if (isMono && channels > 1 && typeof source !== 'function') throw tooFewCopies(name, channels);
     if (this.mainInputs.length > 0 && this.mainInputs.length < channels && !isMono) {

@@ -6,7 +6,7 @@ export const RATIO_TOLERANCE = 1.7e-5;
 const MAX_PERIOD_FRAMES = 448;
 
 /** The denominator of the first convergent of `ratio`'s continued fraction that is within `tolerance`, or 0. */
-export function periodOf(ratio: number, tolerance: number): number {
+export function denominatorOf(ratio: number, tolerance: number): number {
   for (let rest = ratio, before = 0, period = 1; period <= MAX_PERIOD_FRAMES; ) {
     if (Math.abs(Math.round(ratio * period) / period - ratio) <= tolerance * ratio) return period;
     rest = 1 / (rest - Math.floor(rest));
@@ -19,6 +19,6 @@ export function periodOf(ratio: number, tolerance: number): number {
 
 /** A ratio of small whole numbers within `RATIO_TOLERANCE` of `step`, or else `step`. */
 export function nearRatio(step: number): number {
-  const period = periodOf(step, RATIO_TOLERANCE);
+  const period = denominatorOf(step, RATIO_TOLERANCE);
   return period > 0 ? Math.round(step * period) / period : step;
 }

@@ -4,7 +4,7 @@ import { clamp, roundUp } from '../core/samples.js';
 import { periodicKernels } from '../dsp/generated/periodic.js';
 import { heap } from '../dsp/heap.js';
 import type { SlidingWindow } from '../dsp/sliding-window.js';
-import { periodOf } from './near-ratio.js';
+import { denominatorOf } from './near-ratio.js';
 import type { SincDesign } from './sinc-design.js';
 import { SincInterpolator, type Walk } from './sinc-interpolator.js';
 
@@ -57,7 +57,7 @@ export class PeriodicInterpolator extends SincInterpolator {
     this.drawnOrigin = origin;
     this.drawnStep = step;
     this.groupTaps = roundUp(this.taps + Math.ceil((GROUP_FRAMES - 1) * step), 4);
-    const shortest = periodOf(step, 4 * Number.EPSILON);
+    const shortest = denominatorOf(step, 4 * Number.EPSILON);
     const periodFrames = shortest > 0 ? roundUp(MIN_PERIOD_FRAMES, shortest) : 0;
     const groups = Math.ceil(periodFrames / GROUP_FRAMES);
     const fits = groups * this.groupBytes <= TABLE_BYTES && this.groupTaps - this.taps <= OVERRUN_FRAMES;

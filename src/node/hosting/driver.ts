@@ -1,5 +1,6 @@
 // What `PluginInstance` needs of a format. It checks every call first, so a driver trusts its arguments.
 
+import { GlissaError } from '../../core/errors.js';
 import type { Support } from '../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent, ParameterInfo } from '../../plugin/info.js';
 import type { Host } from '../../plugin/plugin.js';
@@ -50,3 +51,7 @@ export interface Driver {
 }
 
 export type DriverFactory = (host: Host, outbox: Outbox) => Driver;
+
+export function pluginFailure(name: string, action: string): GlissaError {
+  return new GlissaError('PLUGIN', `The plugin ${name} failed to ${action}.`);
+}

@@ -4,6 +4,7 @@ import { checkEvent } from '../../plugin/guard.js';
 import { DEFAULT_BLOCK_FRAMES } from '../../plugin/host.js';
 import type { HostedPlugin, PluginSource } from '../../plugin/plugin.js';
 import { PluginChain } from '../../plugin/plugin-chain.js';
+import { mainInputsOf } from '../../plugin/stage.js';
 import type { Chunk, PluginSetup, StreamEvent, StreamSetup } from './protocol.js';
 import { startOf, valuesOf } from './settings.js';
 
@@ -40,8 +41,7 @@ export class Runner {
     chain.set(valuesOf(hosted, setup.settings));
     chain.reset();
     const { latencyFrames = 0, inputs, outputs } = hosted.getInfo();
-    const allInputs = Array.from({ length: inputs }, (_, index) => hosted.getInputInfo(index));
-    this.takesOnlyMono = outputs !== 1 && allInputs.filter(({ isSideChain }) => !isSideChain).length === 1;
+    this.takesOnlyMono = outputs !== 1 && mainInputsOf(hosted, inputs).length === 1;
     hosted.host.onEvents = (events) => {
       for (const event of events) {
         checkEvent(event);

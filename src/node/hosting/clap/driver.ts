@@ -1,10 +1,9 @@
-import { GlissaError } from '../../../core/errors.js';
 import type { Support } from '../../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
 import type { Host } from '../../../plugin/plugin.js';
 import * as abi from '../../generated/clap.js';
 import type { AudioBuffers } from '../buffers.js';
-import type { Driver } from '../driver.js';
+import { type Driver, pluginFailure } from '../driver.js';
 import { Memory, type NativeFunction, type Pointer } from '../ffi.js';
 import type { Outbox } from '../outbox.js';
 import { InputEvents, outputEvents, writeTransport } from './events.js';
@@ -51,7 +50,7 @@ export class ClapDriver implements Driver {
     if (!plugin?.bind<boolean>(ClapPlugin.init)()) {
       plugin?.bind(ClapPlugin.destroy)();
       callbacks.release();
-      throw this.failure('start. It may need other files of its package');
+      throw pluginFailure(this.identity.name, 'start. It may need other files of its package');
     }
     this.plugin = plugin;
     plugin.extension(abi.CLAP_ID_RENDER)?.bind(ClapRender.set)(abi.CLAP_RENDER_OFFLINE);
@@ -87,7 +86,7 @@ export class ClapDriver implements Driver {
     const { sampleRate, blockFrames } = this.host;
     const activate = this.plugin.bind<boolean>(ClapPlugin.activate);
     if (!activate(sampleRate, 1, blockFrames))
-      throw this.failure(`resume at ${sampleRate} Hz with blocks of ${blockFrames} frames`);
+      throw pluginFailure(this.identity.name, `resume at ${sampleRate} Hz with blocks of ${blockFrames} frames`);
     this.isActive = true;
     this.steadyFrames = 0;
     return this.plugin.extension(abi.CLAP_ID_LATENCY)?.bind<number>(ClapFrames.get)() ?? 0;
@@ -99,7 +98,8 @@ export class ClapDriver implements Driver {
   }
 
   startProcess(): void {
-    if (!this.plugin.bind<boolean>(ClapPlugin.startProcessing)()) throw this.failure('start processing');
+    if (!this.plugin.bind<boolean>(ClapPlugin.startProcessing)())
+      throw pluginFailure(this.identity.name, 'start processing');
   }
 
   stopProcess(): void {
@@ -118,7 +118,8 @@ export class ClapDriver implements Driver {
     block.setPointer(ClapProcess.inputs, this.inputPorts.connect(inputs, isF64));
     block.setPointer(ClapProcess.outputs, this.outputPorts.connect(outputs, isF64));
     this.steadyFrames += frames;
-    if (this.processBlock(block.address) === abi.CLAP_PROCESS_FAILED) throw this.failure('process a block');
+    if (this.processBlock(block.address) === abi.CLAP_PROCESS_FAILED)
+      throw pluginFailure(this.identity.name, 'process a block');
   }
 
   tailFrames(): number {
@@ -131,7 +132,7 @@ export class ClapDriver implements Driver {
     if (!extension) return undefined;
     this.flush();
     const bytes = saveState(extension);
-    if (!bytes) throw this.failure('save its state');
+    if (!bytes) throw pluginFailure(this.identity.name, 'save its state');
     return bytes.length > 0 ? bytes : undefined;
   }
 
@@ -160,9 +161,5 @@ export class ClapDriver implements Driver {
     this.clapHost.wantsFlush = false;
     this.parameters.moveTo(this.eventsIn, 0);
     this.flushEvents?.(this.eventsIn.struct.address, this.eventsOut.address);
-  }
-
-  private failure(action: string): GlissaError {
-    return new GlissaError('PLUGIN', `The plugin ${this.identity.name} failed to ${action}.`);
   }
 }

@@ -1,11 +1,10 @@
 import { parse } from 'node:path';
-import { GlissaError } from '../../../core/errors.js';
 import type { Support } from '../../../plugin/calls.js';
 import type { ChannelInfo, MidiEvent } from '../../../plugin/info.js';
 import type { Host } from '../../../plugin/plugin.js';
 import * as abi from '../../generated/vst2.js';
 import { type AudioBuffers, EventList } from '../buffers.js';
-import type { Driver } from '../driver.js';
+import { type Driver, pluginFailure } from '../driver.js';
 import { Memory, method, type NativeFunction, POINTER_BYTES, type Pointer, read, readBytes } from '../ffi.js';
 import type { Outbox } from '../outbox.js';
 import { Effect } from './effect.js';
@@ -112,8 +111,7 @@ export class Vst2Driver implements Driver {
   process(audio: AudioBuffers, frames: number, events: readonly MidiEvent[]): void {
     this.vst2Host.hasBlockFailed = false;
     this.run(audio, frames, events);
-    if (this.vst2Host.hasBlockFailed)
-      throw new GlissaError('PLUGIN', `The plugin ${this.identity.name} failed to process a block.`);
+    if (this.vst2Host.hasBlockFailed) throw pluginFailure(this.identity.name, 'process a block');
   }
 
   tailFrames(): number {

@@ -1,5 +1,6 @@
-import { GlissaError } from '../../../core/errors.js';
+import type { GlissaError } from '../../../core/errors.js';
 import * as abi from '../../generated/vst3.js';
+import { pluginFailure } from '../driver.js';
 import { applicationAddress } from './application.js';
 import { ID_BYTES, idBytes } from './ids.js';
 import { PluginObject } from './plugin-object.js';
@@ -34,7 +35,7 @@ export class Parts {
   }
 
   failure(action: string): GlissaError {
-    return new GlissaError('PLUGIN', `The plugin ${this.name} failed to ${action}.`);
+    return pluginFailure(this.name, action);
   }
 
   close(): void {
