@@ -77,9 +77,11 @@ describe.each(ENGINES)('%s', (engine) => {
   });
 
   test('a note stays in tune at every sample rate', () => {
-    for (const rate of [8000, 22_050, 44_100, 96_000, 768_000]) {
-      const [output] = run([sine({ hz: 110, seconds: 0.5, sampleRate: rate })], { tempo: 0.8, semitones: 3 }, rate);
-      assertInTune(output, 110 * pitchOf({ semitones: 3 }), rate, { rate });
+    for (const rate of [1000, 8000, 22_050, 44_100, 96_000, 768_000]) {
+      // The lowest rate gets a period of whole frames here, and any other in the next test.
+      const hz = rate === 1000 ? 100 : 110;
+      const [output] = run([sine({ hz, seconds: 0.5, sampleRate: rate })], { tempo: 0.8, semitones: 3 }, rate);
+      assertInTune(output, hz * pitchOf({ semitones: 3 }), rate, { rate });
     }
   });
 

@@ -81,14 +81,21 @@ test('damage, a wrong bitrate and a file that turns stereo are met as on one cor
   expect(box.list().filter((name) => /^\.|^\d\.(mp3|opus)/.test(name))).toEqual([]);
 });
 
-test.runIf(process.platform === 'linux')('no thread starts under a limit on addresses', () => {
+/** Each WebAssembly memory takes 10 GB of addresses: the kernels', the decoder's, that of `fetch`, and each encoder's. */
+function assertEncodesWithin(kilobytes) {
   const box = sandbox({ 'in.mp3': files['in.mp3'], 'machine.cjs': MACHINE });
-  // 10 GB for each WebAssembly memory: the kernels', the decoder's, that of `fetch`, and two for encoders that overlap.
   const { status, stderr } = box.shell(
-    'ulimit -v 58000000; NODE_OPTIONS="-r ./machine.cjs" CORES=2 glissa resample in.mp3 out.mp3 --sample-rate 48000',
+    `ulimit -v ${kilobytes}; NODE_OPTIONS="-r ./machine.cjs" CORES=2 glissa resample in.mp3 out.mp3 --sample-rate 48000`,
   );
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-});
+}
+
+const IS_LINUX = process.platform === 'linux';
+test.runIf(IS_LINUX)('no thread starts under a limit on addresses', () => assertEncodesWithin(58_000_000));
+// Two encoders are alive where segments overlap, also on one thread. Later versions of Node need fewer addresses.
+test
+  .runIf(IS_LINUX && process.versions.node.startsWith('20.'))
+  .fails('the addresses for one encoder are enough', () => assertEncodesWithin(48_000_000));
 
 test('a writer that is closed while it opens leaves its sink alone', async () => {
   const sink = { write: vi.fn(async () => {}), replaceHead: vi.fn(async () => true) };
