@@ -1,9 +1,9 @@
 // The manual's pages and examples, and a project in which a reader would try them.
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { encodeAudio } from '../formats/index.js';
-import { sandbox } from './cli.js';
+import { corpus } from './batch.js';
 import { drums } from './drums.js';
 import { buildMidi } from './midi.js';
 import { mix, scaled } from './signals.js';
@@ -63,13 +63,9 @@ const made = new Map();
 
 /** A folder with the package installed, `files`, and those of the given files that `example` names. */
 export async function projectFor(example: string, files: Record<string, string | Uint8Array> = {}) {
-  const box = sandbox();
   const named = Object.keys(GIVEN).filter((name) => example.includes(name.split('/')[0]));
   for (const name of named) if (!made.has(name)) made.set(name, await GIVEN[name](name));
-  for (const [name, bytes] of [...named.map((name) => [name, made.get(name)]), ...Object.entries(files)]) {
-    mkdirSync(dirname(box.path(name)), { recursive: true });
-    writeFileSync(box.path(name), bytes);
-  }
+  const box = corpus({ ...Object.fromEntries(named.map((name) => [name, made.get(name)])), ...files });
   mkdirSync(box.path('node_modules'));
   symlinkSync(ROOT, box.path('node_modules/glissa'), 'junction');
   return box;

@@ -5,8 +5,8 @@ import { encodeAudio } from '../../src/formats/index.js';
 import { assertBelow, assertNear, eventFrames, peak } from '../../src/testing/measures.js';
 import { serve } from '../../src/testing/opened.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { harmonicTone, joined, mix, sampled, whiteNoise } from '../../src/testing/signals.js';
-import { KIT_PAGE, openPage, openSite, ROOT, sampleRate, span } from './page.js';
+import { harmonicTone, joined, mix, whiteNoise } from '../../src/testing/signals.js';
+import { drumOn, KIT_PAGE, openPage, openSite, ROOT, sampleRate, span } from './page.js';
 
 async function openExample(name) {
   const html = readFileSync(`${ROOT}/examples/${name}`, 'utf8').replace(
@@ -51,13 +51,7 @@ testWithProgram('chromium', 'the two decks fall into step, also after a spin bac
     [0, a, 120, 0.1],
     [1, b, 104, 0.37],
   ]) {
-    const drum = sampled({ sampleRate, seconds: 20 }, (seconds) => {
-      const since = (seconds - firstSeconds) % (60 / bpm);
-      return since < 0 ? 0 : 0.8 * Math.sin(2 * Math.PI * 900 * since) * Math.exp(-200 * since);
-    });
-    await deck
-      .getByLabel('Song')
-      .setInputFiles(await fileOf([0, 1].map((each) => (each === side ? drum : drum.map(() => 0)))));
+    await deck.getByLabel('Song').setInputFiles(await fileOf(drumOn(side, bpm, firstSeconds)));
     await deck.getByText(`${bpm}.0 BPM`).waitFor();
   }
   const hitsOf = (sides) =>

@@ -1,10 +1,11 @@
 // The example pages, and the programs of docs/web.md, as a reader would run them.
-import { readFileSync } from 'node:fs';
-import { expect } from 'vitest';
-import { testWithProgram } from '../../src/testing/programs.js';
-import { KIT_PAGE, MICROPHONE_HZ, openPage, openSite, ROOT, tone, wavOf } from './page.js';
 
-const PROGRAMS = [...readFileSync(`${ROOT}/docs/web.md`, 'utf8').matchAll(/```js\n(.*?)```/gs)].map(([, text]) => text);
+import { expect } from 'vitest';
+import { blocksOf } from '../../src/testing/manual.js';
+import { testWithProgram } from '../../src/testing/programs.js';
+import { KIT_PAGE, MICROPHONE_HZ, openPage, openSite, tone, wavOf } from './page.js';
+
+const PROGRAMS = blocksOf('docs/web.md', 'js');
 const IMPORT_MAP = '<script type="importmap">{ "imports": { "glissa/web": "/dist/web.js" } }</script>';
 
 testWithProgram('chromium', 'each program of docs/web.md runs, and makes a sound', async () => {

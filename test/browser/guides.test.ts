@@ -4,8 +4,7 @@ import { encodeAudio } from '../../src/formats/index.js';
 import { blocksOf } from '../../src/testing/manual.js';
 import { assertBelow, eventFrames, peak } from '../../src/testing/measures.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { sampled } from '../../src/testing/signals.js';
-import { KIT_PAGE, openPage, openSite, sampleRate, span, tone } from './page.js';
+import { drumOn, KIT_PAGE, openPage, openSite, sampleRate, span, tone } from './page.js';
 
 const mp3Of = async (channelData) => ({ body: await encodeAudio({ sampleRate, channelData }, { format: 'mp3' }) });
 
@@ -24,14 +23,6 @@ testWithProgram('chromium', 'the podcast player of the guide plays, skips and pa
 });
 
 testWithProgram('chromium', 'the decks of the guide start in step, come in on a bar, fade and spin back', async () => {
-  // A drum for each deck, on a side of its own.
-  const songOf = (side, bpm, firstSeconds) => {
-    const drum = sampled({ sampleRate, seconds: 20 }, (seconds) => {
-      const since = (seconds - firstSeconds) % (60 / bpm);
-      return since < 0 ? 0 : 0.8 * Math.sin(2 * Math.PI * 900 * since) * Math.exp(-200 * since);
-    });
-    return mp3Of([0, 1].map((each) => (each === side ? drum : drum.map(() => 0))));
-  };
   // The clock stands while the program runs, so that a slow machine changes nothing.
   const program = blocksOf('docs/guides/decks.md', 'js')
     .join('')
@@ -40,8 +31,8 @@ testWithProgram('chromium', 'the decks of the guide start in step, come in on a 
   const { origin } = await openSite({
     '/index.html': { body: KIT_PAGE.replace('<script', `${markup}<script`) },
     '/decks.js': { body: `${program}Object.assign(globalThis, { a, b, cue, crossfade, spinBack });` },
-    '/a.mp3': await songOf(0, 120, 0.1),
-    '/b.mp3': await songOf(1, 104, 0.37),
+    '/a.mp3': await mp3Of(drumOn(0, 120, 0.1)),
+    '/b.mp3': await mp3Of(drumOn(1, 104, 0.37)),
   });
   const page = await openPage(origin);
   async function heardAfter(seconds, statement) {

@@ -9,7 +9,7 @@ import { encodeAudio } from '../../src/formats/index.js';
 import { launchChromium, type Site, type SitePage, serve } from '../../src/testing/browser.js';
 import { assertNear } from '../../src/testing/measures.js';
 import { testWithProgram } from '../../src/testing/programs.js';
-import { sine } from '../../src/testing/signals.js';
+import { sampled, sine } from '../../src/testing/signals.js';
 import { centsBetween, spectrumOf, strongestHz } from '../../src/testing/spectrum.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -21,6 +21,15 @@ export const KIT_PAGE = '<!doctype html><script type="module" src="/test/browser
 export const tone = (seconds: number, hz = 220): Float32Array => sine({ sampleRate, seconds, hz });
 export const wavOf = (samples: Float32Array): Promise<Uint8Array> =>
   encodeAudio({ sampleRate, channelData: [samples] }, { format: 'wav' });
+
+/** Twenty seconds of stereo, with a drum on one `side` alone, so that two decks can be told apart. */
+export function drumOn(side: number, bpm: number, firstSeconds: number): Float32Array[] {
+  const drum = sampled({ sampleRate, seconds: 20 }, (seconds) => {
+    const since = (seconds - firstSeconds) % (60 / bpm);
+    return since < 0 ? 0 : 0.8 * Math.sin(2 * Math.PI * 900 * since) * Math.exp(-200 * since);
+  });
+  return [0, 1].map((each) => (each === side ? drum : drum.map(() => 0)));
+}
 
 /** From one time to another, in seconds. */
 export function span(sound: Float32Array, from: number, to = sound.length / sampleRate): Float32Array {

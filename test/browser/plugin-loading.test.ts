@@ -1,17 +1,17 @@
 // The ways in which a user's plugin reaches a worklet, with the programs of docs/web-plugins.md.
+
 import { cpSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { build as rolldown } from 'rolldown';
 import { createServer, build as vite } from 'vite';
 import { expect, onTestFinished } from 'vitest';
 import { sandbox } from '../../src/testing/cli.js';
+import { blocksOf } from '../../src/testing/manual.js';
 import { testWithProgram } from '../../src/testing/programs.js';
 import { KIT_PAGE, openPage, openSite, ROOT } from './page.js';
 import { EXAMPLES, exampleText, moduleOf, SDK_PATH, testWithPlugins } from './plugin-kit.js';
 
-const BLOCKS = [...readFileSync(`${ROOT}/docs/web-plugins.md`, 'utf8').matchAll(/```js\n(.*?)```/gs)].map(
-  ([, text]) => text,
-);
+const BLOCKS = blocksOf('docs/web-plugins.md', 'js');
 /** Those that begin with a file's name make a project, and each of the others is a program. */
 const fileName = (text) => /^\/\/ (\S+)\n/.exec(text)?.[1];
 const PROJECT = Object.fromEntries(BLOCKS.filter(fileName).map((text) => [fileName(text), text]));

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createConnection, createServer } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { Queue } from 'bullmq';
@@ -8,6 +8,7 @@ import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { worded } from '../../core/errors.js';
 import { corpus, filesUnder, reportOf, until } from '../../testing/batch.js';
+import { blocksOf } from '../../testing/manual.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, parseWav, steppedTones } from '../../testing/wav.js';
 
@@ -333,8 +334,7 @@ testWithProgram('redis-server', 'the examples of docs/batch.md run', async () =>
   const box = corpus({ 'corpus/a/one.wav': wav(4000), 'corpus/b/two.wav': wav(4000) });
   const port = await freePort();
   await startRedis(box, port);
-  const page = readFileSync(new URL('../../../docs/batch.md', import.meta.url), 'utf8');
-  const script = [...page.matchAll(/```sh\n(.*?)```/gs)].map(([, lines]) => lines).join('');
+  const script = blocksOf('docs/batch.md', 'sh').join('');
   // As a program and not a function, so that the signal reaches it.
   const asProgram = script.replace('glissa worker', '"$0" "$CLI" worker');
   expect(box.shell(`trap 'kill $(jobs -p) 2>/dev/null || true' EXIT; QUEUE=${urlOf(port)}\n${asProgram}`).status).toBe(

@@ -1,7 +1,8 @@
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect } from 'vitest';
 import { CLI_PATH, sandbox } from '../../testing/cli.js';
+import { blocksOf } from '../../testing/manual.js';
 import { testWithProgram } from '../../testing/programs.js';
 import { buildWav, parseWav, steppedTones } from '../../testing/wav.js';
 
@@ -9,8 +10,7 @@ testWithProgram('bash', 'the steps of docs/drop-ins.md put glissa behind both ol
   const box = sandbox({ 'song.wav': buildWav({ channelData: steppedTones(2, 8000) }) });
   mkdirSync(box.path('installed'));
   symlinkSync(CLI_PATH, box.path('installed/glissa'));
-  const page = readFileSync(new URL('../../../docs/drop-ins.md', import.meta.url), 'utf8');
-  const steps = [...page.matchAll(/```sh\n(.*?)```/gs)].map(([, script]) => script).join('');
+  const steps = blocksOf('docs/drop-ins.md', 'sh').join('');
   const installed = `unset -f glissa; HOME=$PWD; PATH="$PWD/installed:${dirname(process.execPath)}:$PATH"`;
 
   const { status, stderr } = box.shell(`${installed}\n${steps}\nsoundstretch -license`);

@@ -1,9 +1,11 @@
 // Other makers' plugins, from Debian's packages.
-import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
 import { decodeAudio, encodeAudio } from '../../formats/index.js';
 import { sandbox } from '../../testing/cli.js';
+import { blocksOf } from '../../testing/manual.js';
 import { gainDb, middle, peak, rms } from '../../testing/measures.js';
 import { inChild } from '../../testing/native.js';
 import { testWithFile } from '../../testing/programs.js';
@@ -54,7 +56,7 @@ testWithFile(EQ, 'dpf-plugins-vst', "an EQ's gain is as set, and JavaScript keep
 
 testWithFile(EQ, 'dpf-plugins-vst', "the manual's example cuts a file by 6 dB", async () => {
   const root = fileURLToPath(new URL('../../..', import.meta.url));
-  const [, program] = /```js\n(.*?)```/s.exec(readFileSync(`${root}docs/native-plugins.md`, 'utf8'));
+  const [program] = blocksOf('docs/native-plugins.md', 'js');
   const song = await encodeAudio({ sampleRate: 48_000, channelData: [TONE, TONE] }, { format: 'wav' });
   const { path, run, read } = sandbox({ 'song.wav': song, 'example.mjs': program });
   mkdirSync(path('node_modules'));
